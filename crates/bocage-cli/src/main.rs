@@ -1,0 +1,3 @@
+//! The `bocage` command.
+
+fn main() {}

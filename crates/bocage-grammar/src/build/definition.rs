@@ -1,0 +1,309 @@
+//! Alternatives, items and terminals as a person writes them.
+
+use crate::{
+    Assoc, Datum, Location, NullRanking, Regex,
+    model::{Binding, Notes, TerminalFlags},
+};
+
+/// One alternative of a rule or group, built up item by item. [`Alt::new`] alone is `EMPTY`.
+///
+/// ```
+/// use bocage_grammar::{Alt, Item};
+///
+/// let sum = Alt::new().then("E").literal("+").then("E").priority(1).left();
+/// let call = Alt::new().then("Name").then(Item::symbol("E").star().separated_by("Comma"));
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Alt {
+    pub(crate) items: Vec<Item>,
+    pub(crate) binding: Binding,
+    pub(crate) prec: Option<String>,
+    pub(crate) dynamic: bool,
+    pub(crate) rank: i32,
+    pub(crate) null_ranking: NullRanking,
+    pub(crate) transparent: bool,
+    pub(crate) notes: Notes,
+}
+
+impl Alt {
+    /// An alternative that matches nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Appends an item. A string is the name of a symbol.
+    pub fn then(mut self, item: impl Into<Item>) -> Self {
+        self.items.push(item.into());
+        self
+    }
+
+    /// Appends an inline literal.
+    pub fn literal(self, text: impl Into<String>) -> Self {
+        self.then(Item::literal(text))
+    }
+
+    /// Sets the priority. The default is 10, and the higher one wins a conflict.
+    pub fn priority(mut self, priority: i32) -> Self {
+        self.binding.priority = Some(priority);
+        self
+    }
+
+    /// Sets the associativity.
+    pub fn assoc(mut self, assoc: Assoc) -> Self {
+        self.binding.assoc = Some(assoc);
+        self
+    }
+
+    /// Makes it left-associative.
+    pub fn left(self) -> Self {
+        self.assoc(Assoc::Left)
+    }
+
+    /// Makes it right-associative.
+    pub fn right(self) -> Self {
+        self.assoc(Assoc::Right)
+    }
+
+    /// Takes the level that [`GrammarBuilder::level`](crate::GrammarBuilder::level) gave `name`.
+    pub fn prec(mut self, name: impl Into<String>) -> Self {
+        self.prec = Some(name.into());
+        self
+    }
+
+    /// Exempts it from `prefer_shifts`.
+    pub fn nops(mut self) -> Self {
+        self.binding.nops = true;
+        self
+    }
+
+    /// Exempts it from `prefer_shifts_over_empty`.
+    pub fn nopse(mut self) -> Self {
+        self.binding.nopse = true;
+        self
+    }
+
+    /// Has the dynamic filter asked about it.
+    pub fn dynamic(mut self) -> Self {
+        self.dynamic = true;
+        self
+    }
+
+    /// Sets the rank. The default is 0, and the higher one comes first.
+    pub fn rank(mut self, rank: i32) -> Self {
+        self.rank = rank;
+        self
+    }
+
+    /// Says which of its null variants come first.
+    pub fn null_ranking(mut self, null_ranking: NullRanking) -> Self {
+        self.null_ranking = null_ranking;
+        self
+    }
+
+    /// Names it for actions, as `@name` does.
+    pub fn action(mut self, name: impl Into<String>) -> Self {
+        self.notes.action = Some(name.into());
+        self
+    }
+
+    /// Attaches user data.
+    pub fn data(mut self, key: impl Into<String>, value: impl Into<Datum>) -> Self {
+        self.notes.data.push((key.into(), value.into()));
+        self
+    }
+}
+
+/// A symbol, literal or group within an [`Alt`], perhaps repeated and named.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Item {
+    pub(crate) atom: Atom,
+    pub(crate) repeat: Option<Repeat>,
+    pub(crate) separator: Option<Box<Item>>,
+    /// The separator may also follow the last item.
+    pub(crate) trailing: bool,
+    pub(crate) greedy: bool,
+    pub(crate) name: Option<String>,
+    pub(crate) flag: bool,
+    pub(crate) hidden: bool,
+    pub(crate) location: Option<Location>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Atom {
+    Symbol(String),
+    Literal(String),
+    Group(Vec<Alt>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Repeat {
+    Optional,
+    Star,
+    Plus,
+}
+
+impl Item {
+    fn new(atom: Atom) -> Self {
+        Self {
+            atom,
+            repeat: None,
+            separator: None,
+            trailing: false,
+            greedy: false,
+            name: None,
+            flag: false,
+            hidden: false,
+            location: None,
+        }
+    }
+
+    /// The rule or terminal of this name, which may be defined later.
+    pub fn symbol(name: impl Into<String>) -> Self {
+        Self::new(Atom::Symbol(name.into()))
+    }
+
+    /// An inline literal.
+    pub fn literal(text: impl Into<String>) -> Self {
+        Self::new(Atom::Literal(text.into()))
+    }
+
+    /// `(a | b)`.
+    pub fn group(alternatives: impl IntoIterator<Item = Alt>) -> Self {
+        Self::new(Atom::Group(alternatives.into_iter().collect()))
+    }
+
+    /// `X?`.
+    pub fn optional(self) -> Self {
+        self.repeated(Repeat::Optional)
+    }
+
+    /// `X*`.
+    pub fn star(self) -> Self {
+        self.repeated(Repeat::Star)
+    }
+
+    /// `X+`.
+    pub fn plus(self) -> Self {
+        self.repeated(Repeat::Plus)
+    }
+
+    /// A second operator applies to the whole of the first, as in `(X+)?`.
+    fn repeated(mut self, repeat: Repeat) -> Self {
+        if self.repeat.is_some() {
+            let (name, flag) = (self.name.take(), std::mem::take(&mut self.flag));
+            self = Self { name, flag, ..Self::group([Alt::new().then(self)]) };
+        }
+        Self { repeat: Some(repeat), ..self }
+    }
+
+    /// Puts a separator between the items of [`star`](Self::star) or [`plus`](Self::plus).
+    pub fn separated_by(self, separator: impl Into<Item>) -> Self {
+        Self { separator: Some(Box::new(separator.into())), ..self }
+    }
+
+    /// Makes the option or repetition take as much as still leaves a parse.
+    pub fn greedy(self) -> Self {
+        Self { greedy: true, ..self }
+    }
+
+    /// `name=X`.
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), flag: false, ..self }
+    }
+
+    /// `name?=X`.
+    pub fn flag(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), flag: true, ..self }
+    }
+
+    /// Leaves it out of trees.
+    pub fn hidden(self) -> Self {
+        Self { hidden: true, ..self }
+    }
+}
+
+impl From<&str> for Item {
+    fn from(name: &str) -> Self {
+        Self::symbol(name)
+    }
+}
+
+impl From<String> for Item {
+    fn from(name: String) -> Self {
+        Self::symbol(name)
+    }
+}
+
+/// The definition of a named terminal.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Terminal {
+    pub(crate) body: Body,
+    pub(crate) flags: TerminalFlags,
+    pub(crate) notes: Notes,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    Literal(String),
+    CaselessLiteral(String),
+    /// In Python's syntax, still to be checked.
+    Python(String),
+    Regex(Regex),
+    /// The name of the nonterminal for [`Pattern::Derived`](crate::Pattern::Derived).
+    Derived(String),
+    Custom,
+}
+
+impl Terminal {
+    pub(crate) fn new(body: Body) -> Self {
+        Self { body, flags: TerminalFlags::default(), notes: Notes::default() }
+    }
+
+    /// Matches exactly `text`.
+    pub fn literal(text: impl Into<String>) -> Self {
+        Self::new(Body::Literal(text.into()))
+    }
+
+    /// Matches a regex, read as Python reads it with VERBOSE and MULTILINE.
+    pub fn regex(source: impl Into<String>) -> Self {
+        Self::new(Body::Python(source.into()))
+    }
+
+    /// Has no body: a recognizer or a lexer of the user's finds its tokens.
+    pub fn custom() -> Self {
+        Self::new(Body::Custom)
+    }
+
+    /// Sets the priority. The default is 10, and the higher one wins at a position.
+    pub fn priority(mut self, priority: i32) -> Self {
+        self.flags.priority = Some(priority);
+        self
+    }
+
+    /// Makes it win against tokens that are equal in all else.
+    pub fn prefer(mut self) -> Self {
+        self.flags.prefer = true;
+        self
+    }
+
+    /// Has the dynamic filter asked about its tokens.
+    pub fn dynamic(mut self) -> Self {
+        self.flags.dynamic = true;
+        self
+    }
+
+    /// Names it for actions, as `@name` does.
+    pub fn action(mut self, name: impl Into<String>) -> Self {
+        self.notes.action = Some(name.into());
+        self
+    }
+
+    /// Attaches user data.
+    pub fn data(mut self, key: impl Into<String>, value: impl Into<Datum>) -> Self {
+        self.notes.data.push((key.into(), value.into()));
+        self
+    }
+}

@@ -1,0 +1,97 @@
+//! Turns `%left`, `%right` and `%nonassoc` into priorities.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{Alt, Atom, Body, GrammarBuilder, Item};
+use crate::{
+    Assoc, Diagnostic, DiagnosticKind,
+    diagnostic::suggest,
+    model::{Binding, DEFAULT_PRIORITY},
+};
+
+type Rung = (i32, Assoc);
+
+/// The declared levels. They lie just below the default priority: the last one is 9.
+pub(super) struct Levels<'a> {
+    by_name: HashMap<&'a str, Rung>,
+    by_text: HashMap<&'a str, Rung>,
+    /// The text of each named terminal that is a literal.
+    texts: HashMap<&'a str, &'a str>,
+}
+
+impl<'a> Levels<'a> {
+    pub fn new(builder: &'a GrammarBuilder, errors: &mut Vec<Diagnostic>) -> Self {
+        let texts = builder.terminals.iter().filter_map(|(name, terminal)| match &terminal.body {
+            Body::Literal(text) => Some((name.as_str(), text.as_str())),
+            _ => None,
+        });
+        let mut levels =
+            Self { by_name: HashMap::new(), by_text: HashMap::new(), texts: texts.collect() };
+        let nonterminals: HashSet<&str> = builder.rules.iter().map(|r| r.name.as_str()).collect();
+        let lowest = DEFAULT_PRIORITY - builder.levels.len() as i32;
+        for (priority, level) in (lowest..).zip(&builder.levels) {
+            for member in &level.members {
+                let rung = (priority, level.assoc);
+                let problem = match &member.atom {
+                    Atom::Symbol(name) if nonterminals.contains(name.as_str()) => Some(format!(
+                        "`{name}` is a rule, and only terminals and names for `prec` take a level"
+                    )),
+                    Atom::Symbol(name) => levels
+                        .by_name
+                        .insert(name, rung)
+                        .map(|_| format!("`{name}` has two levels")),
+                    Atom::Literal(text) => levels
+                        .by_text
+                        .insert(text, rung)
+                        .map(|_| format!("`{text}` has two levels")),
+                    Atom::Group(_) => Some("a group cannot take a level".to_owned()),
+                };
+                let at = member.location.clone();
+                errors.extend(problem.map(|why| Diagnostic::new(DiagnosticKind::Invalid(why), at)));
+            }
+        }
+        levels
+    }
+
+    /// What `alt` declares, with the gaps filled from its level.
+    pub fn binding(&self, alt: &Alt, errors: &mut Vec<Diagnostic>) -> Binding {
+        let mut binding = alt.binding;
+        let rung = match &alt.prec {
+            Some(name) => self.named(name).or_else(|| self.by_text.get(name.as_str()).copied()),
+            None if binding.priority.is_some() => None,
+            None => self.last_declared(&alt.items, 0),
+        };
+        if let Some((priority, assoc)) = rung {
+            binding.priority.get_or_insert(priority);
+            binding.assoc.get_or_insert(assoc);
+        } else if let Some(name) = &alt.prec {
+            let why = format!("`prec` names `{name}`, which no %left, %right or %nonassoc lists");
+            errors.push(
+                Diagnostic::new(DiagnosticKind::Invalid(why), alt.notes.location.clone())
+                    .with_help(suggest(name, self.by_name.keys().copied())),
+            );
+        }
+        binding
+    }
+
+    fn named(&self, name: &str) -> Option<Rung> {
+        self.by_name.get(name).or_else(|| self.by_text.get(self.texts.get(name)?)).copied()
+    }
+
+    /// The level of the last declared terminal. A group counts if its alternatives agree, as in
+    /// `E ('+' | '-') E`.
+    fn last_declared(&self, items: &[Item], depth: usize) -> Option<Rung> {
+        /// Groups nested deeper than this are not searched.
+        const DEPTH: usize = 8;
+        items.iter().rev().find_map(|item| match &item.atom {
+            Atom::Symbol(name) => self.named(name),
+            Atom::Literal(text) => self.by_text.get(text.as_str()).copied(),
+            Atom::Group(_) if depth == DEPTH => None,
+            Atom::Group(alts) => {
+                let mut rungs = alts.iter().map(|alt| self.last_declared(&alt.items, depth + 1));
+                let first = rungs.next()??;
+                rungs.all(|rung| rung == Some(first)).then_some(first)
+            }
+        })
+    }
+}

@@ -1,0 +1,353 @@
+//! Resolves names and lowers definitions to symbols and rules.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{Alt, Atom, Body, GrammarBuilder, Item, Terminal, helpers::HelperKey, levels::Levels};
+use crate::{
+    Diagnostic, DiagnosticKind, Grammar, GrammarError, Lexing, Location, Pattern, Regex, Rule,
+    RuleId, Slot, Symbol, SymbolId, SymbolKind,
+    diagnostic::suggest,
+    model::{Binding, GrammarData, Notes},
+    nulls, python_regex,
+};
+
+/// Only this many undefined names get a suggestion, which costs a pass over all names.
+const SUGGESTIONS: usize = 50;
+
+pub(super) struct Lowering<'a> {
+    builder: &'a GrammarBuilder,
+    levels: Levels<'a>,
+    pub symbols: Vec<Symbol>,
+    rules: Vec<Rule>,
+    names: HashMap<String, SymbolId>,
+    literals: HashMap<&'a str, SymbolId>,
+    pub helpers: HashMap<HelperKey, SymbolId>,
+    /// The helpers by what is left of their keys without bindings.
+    pub shapes: HashMap<HelperKey, SymbolId>,
+    /// For each symbol, the first that differs from it only in what it inherits.
+    pub twins: Vec<SymbolId>,
+    /// Names used without a definition. Each may yet turn out to be an inline literal's text.
+    unknown: Vec<(&'a str, SymbolId)>,
+    written: HashSet<(SymbolId, Vec<SymbolId>)>,
+    alternatives: HashMap<&'a str, usize>,
+    size: usize,
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+}
+
+pub(super) fn lower(builder: &GrammarBuilder) -> Result<Grammar, GrammarError> {
+    let mut errors = builder.errors.clone();
+    let mut lowering = Lowering {
+        builder,
+        levels: Levels::new(builder, &mut errors),
+        symbols: Vec::new(),
+        rules: Vec::new(),
+        names: HashMap::new(),
+        literals: HashMap::new(),
+        helpers: HashMap::new(),
+        shapes: HashMap::new(),
+        twins: Vec::new(),
+        unknown: Vec::new(),
+        written: HashSet::new(),
+        alternatives: HashMap::new(),
+        size: 0,
+        errors,
+        warnings: builder.warnings.clone(),
+    };
+    lowering.declare();
+    lowering.define();
+    lowering.finish()
+}
+
+impl<'a> Lowering<'a> {
+    /// Gives every defined name its symbol.
+    fn declare(&mut self) {
+        let builder = self.builder;
+        for rule in &builder.rules {
+            if !self.names.contains_key(&rule.name) {
+                let id = self.symbol(rule.name.clone(), SymbolKind::Nonterminal, &rule.location);
+                self.names.insert(rule.name.clone(), id);
+            }
+        }
+        for (name, terminal) in &builder.terminals {
+            let location = &terminal.notes.location;
+            if self.names.contains_key(name) {
+                self.error(DiagnosticKind::DefinedTwice(name.clone()), location);
+                continue;
+            }
+            let id = self.symbol(name.clone(), SymbolKind::Terminal, location);
+            self.names.insert(name.clone(), id);
+            let pattern = self.pattern(terminal);
+            let symbol = &mut self.symbols[id.index()];
+            symbol.pattern = Some(pattern);
+            symbol.flags = terminal.flags;
+            symbol.notes = terminal.notes.clone();
+        }
+    }
+
+    fn pattern(&mut self, terminal: &Terminal) -> Pattern {
+        let location = &terminal.notes.location;
+        match &terminal.body {
+            Body::Literal(text) => self.literal_pattern(text, location),
+            Body::CaselessLiteral(text) => Pattern::CaselessLiteral(text.clone()),
+            Body::Regex(regex) => Pattern::Regex(regex.clone()),
+            Body::Custom => Pattern::Custom,
+            Body::Python(written) => match python_regex::translate(written) {
+                Ok(translated) => {
+                    Pattern::Regex(Regex { written: written.clone(), translated, longest: false })
+                }
+                Err(why) => {
+                    self.error(DiagnosticKind::BadRegex(why), location);
+                    Pattern::Custom
+                }
+            },
+            Body::Derived(name) => {
+                self.defined(name, location).map_or(Pattern::Custom, Pattern::Derived)
+            }
+        }
+    }
+
+    fn literal_pattern(&mut self, text: &str, location: &Option<Location>) -> Pattern {
+        if text.is_empty() {
+            self.invalid("an empty literal never matches: write EMPTY for nothing", location);
+        }
+        Pattern::Literal(text.to_owned())
+    }
+
+    fn define(&mut self) {
+        let builder = self.builder;
+        let aliases: HashMap<&str, &str> =
+            builder.aliases.iter().map(|(name, shown)| (name.as_str(), shown.as_str())).collect();
+        for rule in &builder.rules {
+            let symbol = self.names[&rule.name];
+            let shown = aliases.get(rule.name.as_str()).copied().unwrap_or(&rule.name);
+            let count = self.alternatives.entry(shown).or_default();
+            let alternative = *count;
+            *count += usize::from(!rule.alt.transparent);
+            let binding = self.levels.binding(&rule.alt, &mut self.errors);
+            let slots = self.slots(&rule.alt, binding, 0);
+            self.add_written(symbol, slots, binding, &rule.alt, alternative);
+            if self.size > builder.limits.max_size() {
+                self.error(DiagnosticKind::TooLarge(builder.limits.max_size()), &rule.location);
+                self.unknown.clear();
+                return;
+            }
+        }
+        for (name, shown) in aliases {
+            if let Some(id) = self.names.get(name) {
+                shown.clone_into(&mut self.symbols[id.index()].name);
+            }
+        }
+    }
+
+    /// The binding of a group's alternative: its own declarations over those it inherits.
+    pub fn group_binding(&mut self, alt: &Alt, inherited: Binding) -> Binding {
+        let own = match alt.prec {
+            Some(_) => self.levels.binding(alt, &mut self.errors),
+            None => alt.binding,
+        };
+        Binding {
+            priority: own.priority.or(inherited.priority),
+            assoc: own.assoc.or(inherited.assoc),
+            nops: own.nops || inherited.nops,
+            nopse: own.nopse || inherited.nopse,
+        }
+    }
+
+    /// Lowers the items of `alt`. The helpers that can end the rule inherit its binding, so that
+    /// `'if' E ('else' E)? {right}` means what it seems to.
+    pub fn slots(&mut self, alt: &'a Alt, binding: Binding, depth: usize) -> Vec<Slot> {
+        let tail = alt.items.iter().rposition(|item| !item.may_be_absent()).unwrap_or(0);
+        let mut names = HashSet::new();
+        let mut slots = Vec::with_capacity(alt.items.len());
+        for (index, item) in alt.items.iter().enumerate() {
+            if let Some(name) = item.name.as_ref().filter(|&name| !names.insert(name)) {
+                self.invalid(&format!("two items are named `{name}`"), &item.location);
+            }
+            let inherited = if index >= tail { binding } else { Binding::default() };
+            slots.push(Slot {
+                name: item.name.clone(),
+                flag: item.flag,
+                hidden: item.hidden,
+                ..Slot::new(self.item(item, inherited, depth))
+            });
+        }
+        slots
+    }
+
+    /// The symbol for an item's atom, before any repetition.
+    pub fn atom(&mut self, item: &'a Item, inherited: Binding, depth: usize) -> SymbolId {
+        match &item.atom {
+            Atom::Symbol(name) => match self.names.get(name) {
+                Some(&id) => id,
+                None => self.literal(name, &item.location, true),
+            },
+            Atom::Literal(text) => self.literal(text, &item.location, false),
+            Atom::Group(_) if depth >= self.builder.limits.max_nesting() => {
+                self.error(DiagnosticKind::TooDeep(depth), &item.location);
+                SymbolId::new(0)
+            }
+            Atom::Group(alts) => self.group(alts, inherited, depth + 1, &item.location),
+        }
+    }
+
+    /// The inline literal with this text. A bare name stands for one, as it does in parglare, if
+    /// the grammar also has it in quotes.
+    fn literal(&mut self, text: &'a str, location: &Option<Location>, bare: bool) -> SymbolId {
+        let id = self.literals.get(text).copied().unwrap_or_else(|| {
+            let name = format!("'{}'", text.escape_debug().to_string().replace("\\\"", "\""));
+            let id = self.symbol(name, SymbolKind::Literal, location);
+            self.literals.insert(text, id);
+            if bare {
+                self.unknown.push((text, id));
+            }
+            id
+        });
+        if !bare && self.symbols[id.index()].pattern.is_none() {
+            self.symbols[id.index()].pattern = Some(self.literal_pattern(text, location));
+        }
+        id
+    }
+
+    pub fn symbol(&mut self, name: String, kind: SymbolKind, at: &Option<Location>) -> SymbolId {
+        let id = SymbolId::new(self.symbols.len());
+        self.size += usize::from(matches!(kind, SymbolKind::Terminal));
+        self.twins.push(id);
+        self.symbols.push(Symbol {
+            id,
+            name,
+            kind,
+            rules: Vec::new(),
+            pattern: None,
+            flags: Default::default(),
+            greedy: false,
+            null_rule: None,
+            notes: Notes { location: at.clone(), ..Notes::default() },
+        });
+        id
+    }
+
+    /// Adds a rule that the user wrote, unless it is there already.
+    pub fn add_written(
+        &mut self,
+        symbol: SymbolId,
+        slots: Vec<Slot>,
+        binding: Binding,
+        alt: &Alt,
+        alternative: usize,
+    ) {
+        let shape = slots.iter().map(|slot| self.twins[slot.symbol.index()]).collect();
+        if !self.written.insert((symbol, shape)) {
+            let name = self.symbols[symbol.index()].name.clone();
+            let kind = DiagnosticKind::DuplicateAlternative(name);
+            self.warnings.push(Diagnostic::new(kind, alt.notes.location.clone()));
+            return;
+        }
+        let rule = self.add_rule(symbol, slots, binding);
+        rule.alternative = alternative;
+        rule.dynamic = alt.dynamic;
+        rule.rank = alt.rank;
+        rule.null_ranking = alt.null_ranking;
+        rule.transparent = alt.transparent;
+        rule.notes = alt.notes.clone();
+    }
+
+    pub fn add_rule(&mut self, symbol: SymbolId, slots: Vec<Slot>, binding: Binding) -> &mut Rule {
+        let id = RuleId::new(self.rules.len());
+        let owner = &mut self.symbols[symbol.index()];
+        self.size += 1 + slots.len();
+        self.rules.push(Rule {
+            id,
+            symbol,
+            alternative: owner.rules.len(),
+            slots,
+            binding,
+            dynamic: false,
+            rank: 0,
+            null_ranking: Default::default(),
+            transparent: owner.kind == SymbolKind::Items,
+            notes: Notes { location: owner.notes.location.clone(), ..Notes::default() },
+        });
+        owner.rules.push(id);
+        &mut self.rules[id.index()]
+    }
+
+    fn defined(&mut self, name: &str, location: &Option<Location>) -> Option<SymbolId> {
+        let id = self.names.get(name).copied();
+        if id.is_none() {
+            self.undefined(name, location);
+        }
+        id
+    }
+
+    fn undefined(&mut self, name: &str, location: &Option<Location>) {
+        let names = self.names.keys().map(String::as_str).chain(["EMPTY"]);
+        let help = (self.errors.len() < SUGGESTIONS).then(|| suggest(name, names)).flatten();
+        let kind = DiagnosticKind::Undefined(name.to_owned());
+        self.errors.push(Diagnostic::new(kind, location.clone()).with_help(help));
+    }
+
+    fn error(&mut self, kind: DiagnosticKind, location: &Option<Location>) {
+        self.errors.push(Diagnostic::new(kind, location.clone()));
+    }
+
+    pub fn invalid(&mut self, why: &str, location: &Option<Location>) {
+        self.error(DiagnosticKind::Invalid(why.to_owned()), location);
+    }
+
+    fn start(&mut self) -> Option<SymbolId> {
+        let builder = self.builder;
+        let Some((name, location)) = &builder.start else {
+            return builder.rules.first().map(|rule| self.names[&rule.name]);
+        };
+        let id = self.defined(name, location)?;
+        if self.symbols[id.index()].is_terminal() {
+            self.invalid(&format!("the start symbol `{name}` is a terminal"), location);
+        }
+        Some(id)
+    }
+
+    /// The symbols `LAYOUT` and `KEYWORD`. In SLIF these are names like any other.
+    fn special_symbols(&mut self) -> (Option<SymbolId>, Option<SymbolId>) {
+        if self.builder.lexing != Lexing::Ranked {
+            return (None, None);
+        }
+        let keyword = self.names.get("KEYWORD").map(|id| &self.symbols[id.index()]);
+        let keyword = keyword.filter(|symbol| symbol.is_terminal()).cloned();
+        if let Some(symbol) = keyword.as_ref().filter(|s| s.pattern == Some(Pattern::Custom))
+            && self.errors.is_empty()
+        {
+            self.invalid("KEYWORD needs a regex", &symbol.notes.location);
+        }
+        (self.names.get("LAYOUT").copied(), keyword.map(|symbol| symbol.id))
+    }
+
+    fn finish(mut self) -> Result<Grammar, GrammarError> {
+        for (name, id) in std::mem::take(&mut self.unknown) {
+            if !self.symbols[id.index()].is_terminal() {
+                self.undefined(name, &self.symbols[id.index()].notes.location.clone());
+            }
+        }
+        let start = self.start();
+        let (layout, keyword) = self.special_symbols();
+        if start.is_none() && self.errors.is_empty() {
+            self.error(DiagnosticKind::NoRules, &None);
+        }
+        let Some(start) = start.filter(|_| self.errors.is_empty()) else {
+            return Err(GrammarError::new(self.errors));
+        };
+        let Self { mut symbols, rules, mut names, literals, warnings, builder, .. } = self;
+        for &id in literals.values() {
+            names.entry(symbols[id.index()].name.clone()).or_insert(id);
+        }
+        for (text, id) in literals {
+            names.entry(text.to_owned()).or_insert(id);
+        }
+        nulls::assign(&mut symbols, &rules);
+        let lexing = builder.lexing;
+        let data = GrammarData { symbols, rules, names, start, layout, keyword, lexing, warnings };
+        Ok(Grammar(Arc::new(data)))
+    }
+}

@@ -1,0 +1,96 @@
+//! The builder, which every notation goes through.
+
+mod definition;
+mod helpers;
+mod levels;
+mod lower;
+
+pub use definition::{Alt, Item, Terminal};
+pub(crate) use definition::{Atom, Body, Repeat};
+
+use crate::{Assoc, Diagnostic, Grammar, GrammarError, GrammarLimits, Lexing, Location};
+
+/// Collects rules and terminals in any order and checks them all at once.
+///
+/// ```
+/// use bocage_grammar::{Alt, Grammar, Terminal};
+///
+/// let grammar = Grammar::builder()
+///     .rule("E", Alt::new().then("E").literal("+").then("E").left())
+///     .rule("E", Alt::new().then("Number"))
+///     .terminal("Number", Terminal::regex(r"\d+"))
+///     .build()?;
+/// assert_eq!(grammar.rules().len(), 2);
+/// # Ok::<(), bocage_grammar::GrammarError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct GrammarBuilder {
+    pub(crate) rules: Vec<RuleDefinition>,
+    pub(crate) terminals: Vec<(String, Terminal)>,
+    pub(crate) levels: Vec<Level>,
+    pub(crate) start: Option<(String, Option<Location>)>,
+    pub(crate) lexing: Lexing,
+    /// Pairs of a defined name and the name that trees show for it.
+    pub(crate) aliases: Vec<(String, String)>,
+    pub(crate) limits: GrammarLimits,
+    /// What a notation's reader found, to be reported along with the builder's own findings.
+    pub(crate) errors: Vec<Diagnostic>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct RuleDefinition {
+    pub name: String,
+    /// Where the name is written.
+    pub location: Option<Location>,
+    pub alt: Alt,
+}
+
+/// One line of `%left`, `%right` or `%nonassoc`.
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    pub assoc: Assoc,
+    pub members: Vec<Item>,
+}
+
+impl GrammarBuilder {
+    /// Adds an alternative to the nonterminal `name`. The first one added is the start.
+    pub fn rule(&mut self, name: impl Into<String>, alt: Alt) -> &mut Self {
+        self.rules.push(RuleDefinition { name: name.into(), location: None, alt });
+        self
+    }
+
+    /// Defines a named terminal.
+    pub fn terminal(&mut self, name: impl Into<String>, terminal: Terminal) -> &mut Self {
+        self.terminals.push((name.into(), terminal));
+        self
+    }
+
+    /// Declares a level of operators, as `%left` does. A later level binds tighter. Its members
+    /// are literals, names of terminals, or names for [`Alt::prec`].
+    pub fn level<I: Into<Item>>(
+        &mut self,
+        assoc: Assoc,
+        members: impl IntoIterator<Item = I>,
+    ) -> &mut Self {
+        self.levels.push(Level { assoc, members: members.into_iter().map(Into::into).collect() });
+        self
+    }
+
+    /// Makes `name` the start in place of the first rule.
+    pub fn start(&mut self, name: impl Into<String>) -> &mut Self {
+        self.start = Some((name.into(), None));
+        self
+    }
+
+    /// Replaces the default limits.
+    pub fn limits(&mut self, limits: GrammarLimits) -> &mut Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Checks the definitions and lowers them to plain rules.
+    pub fn build(&self) -> Result<Grammar, GrammarError> {
+        lower::lower(self)
+    }
+}

@@ -1,0 +1,28 @@
+//! Grammars for the Bocage parser. Most programs depend on `bocage`, which re-exports this crate.
+//!
+//! # Vocabulary
+//!
+//! - A **symbol** is a *terminal*, which matches text, or a *nonterminal*, which has rules.
+//! - A **rule** is one alternative of a nonterminal: a row of **slots**, each holding a symbol.
+//! - A **helper** is a nonterminal that stands for a group, an option or a repetition.
+//! - A symbol is **nullable** if it can match nothing, and **nulled** where it does.
+//! - **Layout** is the text skipped between tokens.
+//!
+//! A [`GrammarBuilder`] collects definitions as a person writes them ([`Alt`], [`Item`],
+//! [`Terminal`]) and lowers them to a [`Grammar`], which holds plain rules only.
+
+mod build;
+mod diagnostic;
+mod id;
+mod limits;
+mod model;
+mod nulls;
+mod pattern;
+mod python_regex;
+
+pub use build::{Alt, GrammarBuilder, Item, Terminal};
+pub use diagnostic::{Diagnostic, DiagnosticKind, GrammarError, Location, Source};
+pub use id::{RuleId, SymbolId};
+pub use limits::GrammarLimits;
+pub use model::{Assoc, Datum, Grammar, Lexing, NullRanking, Rule, Slot, Symbol, SymbolKind};
+pub use pattern::{Pattern, Regex};

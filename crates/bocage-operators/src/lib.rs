@@ -1,0 +1,1 @@
+//! A parser for expressions whose operators change at run time.
