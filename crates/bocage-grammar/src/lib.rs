@@ -16,6 +16,7 @@ mod diagnostic;
 mod id;
 mod limits;
 mod model;
+mod notation;
 mod nulls;
 mod pattern;
 mod python_regex;

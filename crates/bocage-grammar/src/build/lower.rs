@@ -283,6 +283,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn undefined(&mut self, name: &str, location: &Option<Location>) {
+        if self.builder.incomplete || self.builder.broken.iter().any(|broken| broken == name) {
+            return;
+        }
         let names = self.names.keys().map(String::as_str).chain(["EMPTY"]);
         let help = (self.errors.len() < SUGGESTIONS).then(|| suggest(name, names)).flatten();
         let kind = DiagnosticKind::Undefined(name.to_owned());

@@ -36,6 +36,10 @@ pub struct GrammarBuilder {
     /// What a notation's reader found, to be reported along with the builder's own findings.
     pub(crate) errors: Vec<Diagnostic>,
     pub(crate) warnings: Vec<Diagnostic>,
+    /// Names whose definitions have errors, so that using them is not one more.
+    pub(crate) broken: Vec<String>,
+    /// An error kept a reader from part of the text, where any name may be defined.
+    pub(crate) incomplete: bool,
 }
 
 #[derive(Clone, Debug)]
