@@ -11,6 +11,7 @@
 //! A [`GrammarBuilder`] collects definitions as a person writes them ([`Alt`], [`Item`],
 //! [`Terminal`]) and lowers them to a [`Grammar`], which holds plain rules only.
 
+pub mod analysis;
 mod build;
 mod diagnostic;
 mod id;
@@ -20,6 +21,7 @@ mod notation;
 mod nulls;
 mod pattern;
 mod python_regex;
+pub mod rewrite;
 
 pub use build::{Alt, GrammarBuilder, Item, Terminal};
 pub use diagnostic::{Diagnostic, DiagnosticKind, GrammarError, Location, Source};
