@@ -2,6 +2,9 @@
 
 use std::{fmt, ops::Range, sync::Arc};
 
+/// A grammar reports no more errors than this, and no more warnings.
+pub(crate) const MAX_DIAGNOSTICS: usize = 200;
+
 /// A named text that a grammar was read from.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Source {
@@ -56,6 +59,7 @@ impl Location {
     /// The column of the span's start, in characters from 1.
     pub fn column(&self) -> usize {
         let before = &self.source.text[..self.span.start];
+        let before = before.trim_start_matches('\u{FEFF}');
         1 + before.chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count()
     }
 }
@@ -101,8 +105,11 @@ pub enum DiagnosticKind {
     #[error("the grammar has more than {0} rules and slots, the limit on grammar size")]
     TooLarge(usize),
     /// The grammar passes [`GrammarLimits::nesting`](crate::GrammarLimits::nesting).
-    #[error("groups nest more than {0} deep, the limit on grammar nesting")]
+    #[error("groups or imports nest more than {0} deep, the limit on grammar nesting")]
     TooDeep(usize),
+    /// The grammar passes [`GrammarLimits::text`](crate::GrammarLimits::text).
+    #[error("the grammar is longer than {0} bytes, the limit on grammar text")]
+    TooLong(usize),
     /// A warning: the named symbol has the same alternative twice.
     #[error("this alternative of `{0}` is written twice and counts once")]
     DuplicateAlternative(String),
@@ -167,10 +174,11 @@ impl GrammarError {
             diagnostic.location.as_ref().map(|at| (at.source.name.clone(), at.span.start))
         });
         diagnostics.dedup();
+        diagnostics.truncate(MAX_DIAGNOSTICS);
         Self { diagnostics }
     }
 
-    /// The errors, at least one, in the order of the source.
+    /// The errors, at least one and at most 200, in the order of the source.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }

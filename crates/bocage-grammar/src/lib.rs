@@ -28,4 +28,5 @@ pub use diagnostic::{Diagnostic, DiagnosticKind, GrammarError, Location, Source}
 pub use id::{RuleId, SymbolId};
 pub use limits::GrammarLimits;
 pub use model::{Assoc, Datum, Grammar, Lexing, NullRanking, Rule, Slot, Symbol, SymbolKind};
+pub use notation::{FileLoader, GrammarReader, Loader, Notation, UnknownNotation};
 pub use pattern::{Pattern, Regex};

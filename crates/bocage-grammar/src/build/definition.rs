@@ -241,6 +241,8 @@ impl From<String> for Item {
 #[must_use]
 pub struct Terminal {
     pub(crate) body: Body,
+    /// It is written inside a rule, and its name only serves to refer to it.
+    pub(crate) inline: bool,
     pub(crate) flags: TerminalFlags,
     pub(crate) notes: Notes,
 }
@@ -259,7 +261,7 @@ pub(crate) enum Body {
 
 impl Terminal {
     pub(crate) fn new(body: Body) -> Self {
-        Self { body, flags: TerminalFlags::default(), notes: Notes::default() }
+        Self { body, inline: false, flags: TerminalFlags::default(), notes: Notes::default() }
     }
 
     /// Matches exactly `text`.

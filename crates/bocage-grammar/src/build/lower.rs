@@ -8,7 +8,7 @@ use super::{Alt, Atom, Body, GrammarBuilder, Item, Terminal, helpers::HelperKey,
 use crate::{
     Diagnostic, DiagnosticKind, Grammar, GrammarError, Lexing, Location, Pattern, Regex, Rule,
     RuleId, Slot, Symbol, SymbolId, SymbolKind,
-    diagnostic::suggest,
+    diagnostic::{MAX_DIAGNOSTICS, suggest},
     model::{Binding, GrammarData, Notes},
     nulls, python_regex,
 };
@@ -61,6 +61,11 @@ pub(super) fn lower(builder: &GrammarBuilder) -> Result<Grammar, GrammarError> {
     lowering.finish()
 }
 
+/// The name of the inline literal with this text.
+pub(crate) fn literal_name(text: &str) -> String {
+    format!("'{}'", text.escape_debug().to_string().replace("\\\"", "\""))
+}
+
 impl<'a> Lowering<'a> {
     /// Gives every defined name its symbol.
     fn declare(&mut self) {
@@ -77,7 +82,8 @@ impl<'a> Lowering<'a> {
                 self.error(DiagnosticKind::DefinedTwice(name.clone()), location);
                 continue;
             }
-            let id = self.symbol(name.clone(), SymbolKind::Terminal, location);
+            let kind = if terminal.inline { SymbolKind::Literal } else { SymbolKind::Terminal };
+            let id = self.symbol(name.clone(), kind, location);
             self.names.insert(name.clone(), id);
             let pattern = self.pattern(terminal);
             let symbol = &mut self.symbols[id.index()];
@@ -120,6 +126,11 @@ impl<'a> Lowering<'a> {
         let builder = self.builder;
         let aliases: HashMap<&str, &str> =
             builder.aliases.iter().map(|(name, shown)| (name.as_str(), shown.as_str())).collect();
+        for (&name, &shown) in &aliases {
+            if let Some(id) = self.names.get(name) {
+                shown.clone_into(&mut self.symbols[id.index()].name);
+            }
+        }
         for rule in &builder.rules {
             let symbol = self.names[&rule.name];
             let shown = aliases.get(rule.name.as_str()).copied().unwrap_or(&rule.name);
@@ -133,11 +144,6 @@ impl<'a> Lowering<'a> {
                 self.error(DiagnosticKind::TooLarge(builder.limits.max_size()), &rule.location);
                 self.unknown.clear();
                 return;
-            }
-        }
-        for (name, shown) in aliases {
-            if let Some(id) = self.names.get(name) {
-                shown.clone_into(&mut self.symbols[id.index()].name);
             }
         }
     }
@@ -164,7 +170,10 @@ impl<'a> Lowering<'a> {
         let mut slots = Vec::with_capacity(alt.items.len());
         for (index, item) in alt.items.iter().enumerate() {
             if let Some(name) = item.name.as_ref().filter(|&name| !names.insert(name)) {
-                self.invalid(&format!("two items are named `{name}`"), &item.location);
+                let why =
+                    format!("two items are named `{name}`, and only the first is found by it");
+                let warning = Diagnostic::new(DiagnosticKind::NoEffect(why), item.location.clone());
+                self.warnings.push(warning);
             }
             let inherited = if index >= tail { binding } else { Binding::default() };
             slots.push(Slot {
@@ -197,8 +206,7 @@ impl<'a> Lowering<'a> {
     /// the grammar also has it in quotes.
     fn literal(&mut self, text: &'a str, location: &Option<Location>, bare: bool) -> SymbolId {
         let id = self.literals.get(text).copied().unwrap_or_else(|| {
-            let name = format!("'{}'", text.escape_debug().to_string().replace("\\\"", "\""));
-            let id = self.symbol(name, SymbolKind::Literal, location);
+            let id = self.symbol(literal_name(text), SymbolKind::Literal, location);
             self.literals.insert(text, id);
             if bare {
                 self.unknown.push((text, id));
@@ -283,10 +291,13 @@ impl<'a> Lowering<'a> {
     }
 
     fn undefined(&mut self, name: &str, location: &Option<Location>) {
-        if self.builder.incomplete || self.builder.broken.iter().any(|broken| broken == name) {
+        if self.builder.may_define(name) {
             return;
         }
-        let names = self.names.keys().map(String::as_str).chain(["EMPTY"]);
+        let names = self.names.values().map(|id| &self.symbols[id.index()]);
+        let names = names.filter(|symbol| symbol.kind != SymbolKind::Literal).map(Symbol::name);
+        let names = names.chain(self.builder.spare.iter().map(String::as_str));
+        let names = names.chain((self.builder.lexing == Lexing::Ranked).then_some("EMPTY"));
         let help = (self.errors.len() < SUGGESTIONS).then(|| suggest(name, names)).flatten();
         let kind = DiagnosticKind::Undefined(name.to_owned());
         self.errors.push(Diagnostic::new(kind, location.clone()).with_help(help));
@@ -341,13 +352,17 @@ impl<'a> Lowering<'a> {
         let Some(start) = start.filter(|_| self.errors.is_empty()) else {
             return Err(GrammarError::new(self.errors));
         };
-        let Self { mut symbols, rules, mut names, literals, warnings, builder, .. } = self;
-        for &id in literals.values() {
-            names.entry(symbols[id.index()].name.clone()).or_insert(id);
+        let Self { mut symbols, rules, mut names, mut warnings, builder, .. } = self;
+        let inline = || symbols.iter().filter(|symbol| symbol.kind == SymbolKind::Literal);
+        for symbol in inline() {
+            names.entry(symbol.name.clone()).or_insert(symbol.id);
         }
-        for (text, id) in literals {
-            names.entry(text.to_owned()).or_insert(id);
+        for symbol in inline() {
+            if let Some(Pattern::Literal(text)) = &symbol.pattern {
+                names.entry(text.clone()).or_insert(symbol.id);
+            }
         }
+        warnings.truncate(MAX_DIAGNOSTICS);
         nulls::assign(&mut symbols, &rules);
         let lexing = builder.lexing;
         let data = GrammarData { symbols, rules, names, start, layout, keyword, lexing, warnings };

@@ -7,8 +7,13 @@ mod lower;
 
 pub use definition::{Alt, Item, Terminal};
 pub(crate) use definition::{Atom, Body, Repeat};
+pub(crate) use lower::literal_name;
 
-use crate::{Assoc, Diagnostic, Grammar, GrammarError, GrammarLimits, Lexing, Location};
+use hashbrown::HashSet;
+
+use crate::{
+    Assoc, Diagnostic, DiagnosticKind, Grammar, GrammarError, GrammarLimits, Lexing, Location,
+};
 
 /// Collects rules and terminals in any order and checks them all at once.
 ///
@@ -37,9 +42,13 @@ pub struct GrammarBuilder {
     pub(crate) errors: Vec<Diagnostic>,
     pub(crate) warnings: Vec<Diagnostic>,
     /// Names whose definitions have errors, so that using them is not one more.
-    pub(crate) broken: Vec<String>,
+    pub(crate) broken: HashSet<String>,
     /// An error kept a reader from part of the text, where any name may be defined.
     pub(crate) incomplete: bool,
+    /// Names that a reader saw defined and left out as unused. A misspelt name may mean one.
+    pub(crate) spare: Vec<String>,
+    /// About how many rules and slots a reader has met, so that it can stop before memory does.
+    pub(crate) counted: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -95,6 +104,28 @@ impl GrammarBuilder {
 
     /// Checks the definitions and lowers them to plain rules.
     pub fn build(&self) -> Result<Grammar, GrammarError> {
+        if self.is_overfull() {
+            return Err(GrammarError::new(self.errors.clone()));
+        }
         lower::lower(self)
+    }
+
+    /// Counts what a reader has met `at` a place towards the limit on size.
+    pub(crate) fn count(&mut self, size: usize, at: &Location) -> Result<(), Diagnostic> {
+        self.counted += size;
+        if !self.is_overfull() {
+            return Ok(());
+        }
+        self.incomplete = true;
+        Err(Diagnostic::new(DiagnosticKind::TooLarge(self.limits.max_size()), Some(at.clone())))
+    }
+
+    pub(crate) fn is_overfull(&self) -> bool {
+        self.counted > self.limits.max_size()
+    }
+
+    /// Whether an error may have kept a reader from the definition of `name`.
+    pub(crate) fn may_define(&self, name: &str) -> bool {
+        self.incomplete || self.broken.contains(name)
     }
 }

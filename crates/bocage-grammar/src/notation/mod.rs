@@ -1,25 +1,70 @@
 //! Readers for grammars written as text.
 
+mod loader;
 mod pg;
+mod reader;
+mod slif;
 mod tokens;
 
-use std::str::FromStr;
+use std::{fmt, path::Path, str::FromStr};
 
-use crate::{Grammar, GrammarBuilder, GrammarError, Source};
+pub use loader::{FileLoader, Loader};
+pub use reader::GrammarReader;
 
-impl Grammar {
-    /// Reads a grammar in the `.pg` notation.
-    pub fn from_pg(text: &str) -> Result<Self, GrammarError> {
-        let mut builder = GrammarBuilder::default();
-        pg::parse(&Source::new("<grammar>", text), &mut builder);
-        builder.build()
+/// A way to write a grammar. It displays as, and parses from, `pg` or `slif`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Notation {
+    /// Bocage's own notation, a superset of parglare's.
+    Pg,
+    /// The notation of Marpa's scanless interface.
+    Slif,
+}
+
+impl Notation {
+    /// Tells the notation from a file's extension (`.pg`, `.slif` or `.bnf`), or else from how its
+    /// text starts.
+    ///
+    /// ```
+    /// use bocage_grammar::Notation;
+    ///
+    /// assert_eq!(Notation::detect("sum.bnf", ""), Notation::Slif);
+    /// assert_eq!(Notation::detect("sum.txt", "Sum ::= 'n'"), Notation::Slif);
+    /// assert_eq!(Notation::detect("sum.txt", "Sum: 'n';"), Notation::Pg);
+    /// ```
+    pub fn detect(name: &str, text: &str) -> Self {
+        let extension = Path::new(name).extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            Some("pg") => Self::Pg,
+            Some("slif" | "bnf") => Self::Slif,
+            _ if slif::is_slif(text) => Self::Slif,
+            _ => Self::Pg,
+        }
     }
 }
 
-impl FromStr for Grammar {
-    type Err = GrammarError;
-
-    fn from_str(text: &str) -> Result<Self, GrammarError> {
-        Self::from_pg(text)
+impl fmt::Display for Notation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Pg => "pg",
+            Self::Slif => "slif",
+        })
     }
 }
+
+impl FromStr for Notation {
+    type Err = UnknownNotation;
+
+    fn from_str(name: &str) -> Result<Self, UnknownNotation> {
+        match name {
+            "pg" => Ok(Self::Pg),
+            "slif" => Ok(Self::Slif),
+            _ => Err(UnknownNotation(name.to_owned())),
+        }
+    }
+}
+
+/// The error for a name that is no [`Notation`]'s.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0:?} is not a notation: expected `pg` or `slif`")]
+pub struct UnknownNotation(String);

@@ -146,18 +146,24 @@ pub(super) fn no_effect(why: impl Into<String>, at: Location) -> Diagnostic {
     Diagnostic::new(DiagnosticKind::NoEffect(why.into()), Some(at))
 }
 
-/// The start of `text`, safe to print.
-pub(super) fn excerpt(text: &str) -> String {
-    const LENGTH: usize = 60;
+/// `text` with its control characters escaped.
+pub(super) fn printable(text: &str) -> String {
     let mut shown = String::new();
-    for c in text.chars().take(LENGTH) {
+    for c in text.chars() {
         match c {
             '\'' | '"' | '\\' => shown.push(c),
             _ => shown.extend(c.escape_debug()),
         }
     }
-    shown.extend(text.chars().nth(LENGTH).map(|_| '…'));
     shown
+}
+
+/// The start of `text`, safe to print.
+pub(super) fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((cut, _)) => printable(&text[..cut]) + "…",
+        None => printable(text),
+    }
 }
 
 /// The length in bytes of the longest start of `text` whose characters all pass `test`.

@@ -13,20 +13,21 @@ use crate::{
 };
 
 /// `import 'path' as name;`
-pub(in crate::notation) struct Import {
+pub(super) struct Import {
     pub path: String,
     pub name: Option<String>,
     pub at: Location,
 }
 
 /// Adds the file's definitions and errors to `builder`, and returns its imports.
-pub(in crate::notation) fn parse(
-    source: &Arc<Source>,
-    builder: &mut GrammarBuilder,
-) -> Vec<Import> {
+pub(super) fn parse(source: &Arc<Source>, builder: &mut GrammarBuilder) -> Vec<Import> {
     let tokens = Tokens::new(source, scan);
-    let mut parser = Parser { tokens, builder, imports: Vec::new(), in_terminals: false };
-    while !parser.tokens.at_end() && parser.builder.errors.len() < MAX_ERRORS {
+    let mut parser =
+        Parser { tokens, builder, imports: Vec::new(), in_terminals: false, header_length: 0 };
+    while !parser.tokens.at_end()
+        && parser.builder.errors.len() < MAX_ERRORS
+        && !parser.builder.is_overfull()
+    {
         if let Err(error) = parser.statement() {
             parser.builder.errors.push(error);
             parser.recover();
@@ -41,6 +42,8 @@ struct Parser<'a, 'b> {
     builder: &'b mut GrammarBuilder,
     imports: Vec<Import>,
     in_terminals: bool,
+    /// The bytes before the current rule's colon. Each alternative gets a copy of what they say.
+    header_length: usize,
 }
 
 impl<'a> Parser<'a, '_> {
@@ -97,6 +100,7 @@ impl<'a> Parser<'a, '_> {
             false => None,
         };
         let at = self.tokens.locate(path);
+        self.builder.count(1, &at)?;
         self.imports.push(Import { path: inside(path.text).replace(r"\\", r"\"), name, at });
         self.end("`as` or `;`")
     }
@@ -125,8 +129,10 @@ impl<'a> Parser<'a, '_> {
             Kind::Text => Item::literal(unquote(token.text)),
             _ => return Err(self.tokens.expected("a name or a string")),
         };
+        let at = self.tokens.locate(token);
+        self.builder.count(1, &at)?;
         self.tokens.next();
-        Ok(Item { location: Some(self.tokens.locate(token)), ..item })
+        Ok(Item { location: Some(at), ..item })
     }
 
     fn action(&mut self) -> Option<String> {
@@ -146,7 +152,7 @@ impl<'a> Parser<'a, '_> {
         let outcome =
             if self.in_terminals { self.terminal(name, action) } else { self.rule(name, action) };
         if outcome.is_err() {
-            self.builder.broken.push(name.text.to_owned());
+            self.builder.broken.insert(name.text.to_owned());
         }
         outcome
     }
@@ -167,6 +173,7 @@ impl<'a> Parser<'a, '_> {
         }
         terminal.notes.action = action;
         terminal.notes.location = Some(self.tokens.since(name.start));
+        self.builder.count(1, &self.tokens.locate(name))?;
         self.builder.terminal(name.text, terminal);
         self.end("`;`")
     }
@@ -177,6 +184,8 @@ impl<'a> Parser<'a, '_> {
         for entry in braces::entries(&mut self.tokens)? {
             self.builder.errors.extend(entry.apply_to_alt(&mut shared).err());
         }
+        let action_length = shared.notes.action.as_ref().map_or(0, String::len);
+        self.header_length = action_length + self.tokens.since(name.start).span().len();
         self.tokens.expect(":")?;
         for alt in self.alternatives(&shared, 0)? {
             let location = Some(self.tokens.locate(name));
@@ -205,6 +214,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn alternative(&mut self, shared: &Alt, depth: usize) -> Parsed<Alt> {
+        let copied = if depth == 0 { self.header_length / 256 } else { 0 };
+        self.builder.count(1 + copied, &self.tokens.locate(self.tokens.peek()))?;
         let mut alt = shared.clone();
         alt.notes.action = self.action().or(alt.notes.action);
         let start = self.tokens.peek().start;

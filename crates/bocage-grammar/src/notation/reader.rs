@@ -1,0 +1,134 @@
+//! The way in from text to a grammar.
+
+use std::{fmt, path::Path, str::FromStr, sync::Arc};
+
+use super::{FileLoader, Loader, Notation, loader::read_text, pg, slif};
+use crate::{
+    Diagnostic, DiagnosticKind, Grammar, GrammarBuilder, GrammarError, GrammarLimits, Source,
+};
+
+/// What messages call a grammar that was given as a string.
+const UNNAMED: &str = "<grammar>";
+
+/// Reads grammars with settings of your choice.
+///
+/// ```
+/// use bocage_grammar::{GrammarReader, Notation};
+///
+/// let reader = GrammarReader::new().notation(Notation::Slif);
+/// let error = reader.read("pairs", "Pair ::= Key '=' value  key ~ 'k'  value ~ 'v'").unwrap_err();
+/// assert_eq!(error.to_string(), "pairs:1:10: `Key` is not defined (did you mean `key`?)");
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct GrammarReader {
+    notation: Option<Notation>,
+    loader: Option<Arc<dyn Loader>>,
+    limits: GrammarLimits,
+}
+
+impl GrammarReader {
+    /// A reader that [detects](Notation::detect) the notation and keeps the default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads every grammar in this notation.
+    pub fn notation(self, notation: Notation) -> Self {
+        Self { notation: Some(notation), ..self }
+    }
+
+    /// Finds imports through `loader`. Without one, [`read`](Self::read) allows no imports and
+    /// [`read_file`](Self::read_file) uses a [`FileLoader`].
+    pub fn loader(self, loader: impl Loader + 'static) -> Self {
+        Self { loader: Some(Arc::new(loader)), ..self }
+    }
+
+    /// Replaces the default limits.
+    pub fn limits(self, limits: GrammarLimits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Reads `text`. Messages call it `name`, and its imports are relative to that name.
+    pub fn read(&self, name: &str, text: &str) -> Result<Grammar, GrammarError> {
+        self.read_with(name, text, self.loader.as_deref())
+    }
+
+    /// Reads a file in UTF-8, or in UTF-16 with a byte-order mark.
+    pub fn read_file(&self, path: impl AsRef<Path>) -> Result<Grammar, GrammarError> {
+        let name = path.as_ref().to_string_lossy();
+        let text = read_text(path.as_ref()).map_err(|error| {
+            failure(DiagnosticKind::Unreadable(format!("cannot read {name:?}: {error}")))
+        })?;
+        self.read_with(&name, &text, Some(self.loader.as_deref().unwrap_or(&FileLoader)))
+    }
+
+    fn read_with(
+        &self,
+        name: &str,
+        text: &str,
+        loader: Option<&dyn Loader>,
+    ) -> Result<Grammar, GrammarError> {
+        if text.len() > self.limits.max_text() {
+            return Err(failure(DiagnosticKind::TooLong(self.limits.max_text())));
+        }
+        let source = Source::new(name, text);
+        let mut builder = GrammarBuilder { limits: self.limits.clone(), ..Default::default() };
+        match self.notation.unwrap_or_else(|| Notation::detect(name, text)) {
+            Notation::Pg => pg::read(&source, loader, &mut builder),
+            Notation::Slif => slif::read(&source, &mut builder),
+        }
+        builder.build()
+    }
+}
+
+fn failure(kind: DiagnosticKind) -> GrammarError {
+    GrammarError::new(vec![Diagnostic::new(kind, None)])
+}
+
+impl fmt::Debug for GrammarReader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("GrammarReader")
+            .field("notation", &self.notation)
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Grammar {
+    /// Reads a grammar in the `.pg` notation. It reads no files, so it allows no imports.
+    ///
+    /// ```
+    /// let grammar = bocage_grammar::Grammar::from_pg("Sum: Sum '+' Sum {left} | 'n';")?;
+    /// assert_eq!(grammar.rules().len(), 2);
+    /// # Ok::<(), bocage_grammar::GrammarError>(())
+    /// ```
+    pub fn from_pg(text: &str) -> Result<Self, GrammarError> {
+        GrammarReader::new().notation(Notation::Pg).read(UNNAMED, text)
+    }
+
+    /// Reads a grammar in Marpa's SLIF notation.
+    ///
+    /// ```
+    /// let grammar = bocage_grammar::Grammar::from_slif(r"List ::= word+  word ~ [\w]+")?;
+    /// assert_eq!(grammar[grammar.start()].name(), "List");
+    /// # Ok::<(), bocage_grammar::GrammarError>(())
+    /// ```
+    pub fn from_slif(text: &str) -> Result<Self, GrammarError> {
+        GrammarReader::new().notation(Notation::Slif).read(UNNAMED, text)
+    }
+
+    /// Reads a file in [either notation](Notation::detect), and the files that it imports.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, GrammarError> {
+        GrammarReader::new().read_file(path)
+    }
+}
+
+/// Reads a grammar in [either notation](Notation::detect), without imports.
+impl FromStr for Grammar {
+    type Err = GrammarError;
+
+    fn from_str(text: &str) -> Result<Self, GrammarError> {
+        GrammarReader::new().read(UNNAMED, text)
+    }
+}

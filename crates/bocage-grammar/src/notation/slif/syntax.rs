@@ -1,0 +1,75 @@
+//! A SLIF source after parsing.
+
+use super::{adverbs::Adverbs, class::Class};
+use crate::{Location, build::Repeat};
+
+#[derive(Default)]
+pub(super) struct Document {
+    pub structural: Vec<Rule>,
+    pub lexical: Vec<Rule>,
+    pub start: Option<(String, Location)>,
+    pub discards: Vec<Primary>,
+    /// The `:lexeme` statements.
+    pub lexemes: Vec<(String, Location, Adverbs)>,
+    pub lexeme_default: Option<Adverbs>,
+    pub inaccessible: Option<Treatment>,
+    /// The symbols that `event` statements name.
+    pub watched: Vec<(String, Location)>,
+}
+
+/// What to do about a symbol that the start does not lead to.
+#[derive(Clone, Copy)]
+pub(super) enum Treatment {
+    Ok,
+    Warn,
+    Fatal,
+}
+
+/// One alternative.
+#[derive(Clone)]
+pub(super) struct Rule {
+    /// The name on the left, or that of one of its [layers](super::layers).
+    pub name: String,
+    pub name_at: Location,
+    pub primaries: Vec<Primary>,
+    /// The quantifier on the only primary.
+    pub repeat: Option<Repeat>,
+    pub adverbs: Adverbs,
+    /// It only leads from one layer to the next.
+    pub is_step: bool,
+    pub at: Location,
+}
+
+impl Rule {
+    /// The primaries and the separator.
+    pub fn parts(&self) -> impl Iterator<Item = &Primary> {
+        self.primaries.iter().chain(&self.adverbs.separator)
+    }
+
+    pub fn allows_trailing_separator(&self) -> bool {
+        self.adverbs.separator.is_some() && !self.adverbs.proper
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Primary {
+    pub term: Term,
+    pub hidden: bool,
+    pub at: Location,
+}
+
+impl Primary {
+    pub fn name(&self) -> Option<&str> {
+        match &self.term {
+            Term::Name(name) => Some(name),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Term {
+    Name(String),
+    Text { text: String, caseless: bool },
+    Class(Class),
+}
