@@ -1,0 +1,33 @@
+//! Writes users' text so that it stays text.
+
+use std::fmt::{self, Write};
+
+/// Text in backticks for a message, with control characters escaped.
+pub(crate) struct Ticked<'a>(pub &'a str);
+
+impl fmt::Display for Ticked<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_char('`')?;
+        for c in self.0.chars() {
+            if c.is_control() { write!(f, "{}", c.escape_debug()) } else { f.write_char(c) }?;
+        }
+        f.write_char('`')
+    }
+}
+
+/// Text as a JSON string.
+pub(crate) struct Json<'a>(pub &'a str);
+
+impl fmt::Display for Json<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_char('"')?;
+        for c in self.0.chars() {
+            match c {
+                '"' | '\\' | '\n' | '\r' | '\t' => write!(f, "{}", c.escape_default()),
+                _ if c.is_control() => write!(f, "\\u{:04x}", u32::from(c)),
+                _ => f.write_char(c),
+            }?;
+        }
+        f.write_char('"')
+    }
+}
