@@ -1,5 +1,7 @@
 //! Bounds on the size of a grammar.
 
+/// The most that [`GrammarLimits::nesting`] can be.
+pub(crate) const MAX_NESTING: usize = 500;
 /// The most that [`GrammarLimits::text`] can be.
 pub(crate) const MAX_TEXT: usize = 256 << 20;
 
@@ -41,6 +43,6 @@ impl GrammarLimits {
 
     /// The nesting in force: readers and lowering recurse on groups.
     pub(crate) fn max_nesting(&self) -> usize {
-        self.nesting.min(500)
+        self.nesting.min(MAX_NESTING)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::{
     Assoc, Datum, Location, NullRanking, Regex,
+    limits::MAX_NESTING,
     model::{Binding, Notes, TerminalFlags},
 };
 
@@ -128,6 +129,8 @@ pub struct Item {
     pub(crate) flag: bool,
     pub(crate) hidden: bool,
     pub(crate) location: Option<Location>,
+    /// How deep its groups nest.
+    pub(crate) height: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -156,6 +159,7 @@ impl Item {
             flag: false,
             hidden: false,
             location: None,
+            height: 0,
         }
     }
 
@@ -171,7 +175,14 @@ impl Item {
 
     /// `(a | b)`.
     pub fn group(alternatives: impl IntoIterator<Item = Alt>) -> Self {
-        Self::new(Atom::Group(alternatives.into_iter().collect()))
+        let mut alts: Vec<Alt> = alternatives.into_iter().collect();
+        let deepest = alts.iter_mut().flat_map(|alt| &mut alt.items).max_by_key(|item| item.height);
+        let height = deepest.as_ref().map_or(0, |item| item.height);
+        match deepest {
+            // It passes every limit already. Growing no more keeps `Drop` and `Clone` shallow.
+            Some(item) if height > MAX_NESTING => std::mem::replace(item, Self::symbol("")),
+            _ => Self { height: height + 1, ..Self::new(Atom::Group(alts)) },
+        }
     }
 
     /// `X?`.
@@ -200,7 +211,9 @@ impl Item {
 
     /// Puts a separator between the items of [`star`](Self::star) or [`plus`](Self::plus).
     pub fn separated_by(self, separator: impl Into<Item>) -> Self {
-        Self { separator: Some(Box::new(separator.into())), ..self }
+        let separator = Self { separator: None, ..separator.into() };
+        let height = self.height.max(separator.height);
+        Self { separator: Some(Box::new(separator)), height, ..self }
     }
 
     /// Makes the option or repetition take as much as still leaves a parse.

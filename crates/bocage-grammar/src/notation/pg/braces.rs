@@ -4,7 +4,7 @@ use super::scan::unquote;
 use crate::{
     Alt, Assoc, Datum, Diagnostic, Location, NullRanking, Terminal,
     diagnostic::suggest,
-    notation::tokens::{Kind, Parsed, Tokens, excerpt, invalid},
+    notation::tokens::{Kind, Parsed, Tokens, excerpt, invalid, no_effect},
 };
 
 const RULE_WORDS: [&str; 7] = ["left", "reduce", "right", "shift", "dynamic", "nops", "nopse"];
@@ -99,6 +99,13 @@ impl Entry<'_> {
             Setting::Data(key, datum) => terminal.notes.data.push((key.to_owned(), datum)),
         }
         Ok(())
+    }
+
+    /// A warning if it is one of the keys that only mean something for a rule.
+    pub fn doubt_on_terminal(&self) -> Option<Diagnostic> {
+        let Setting::Data(key @ ("rank" | "null_ranking"), _) = self.setting else { return None };
+        let warning = no_effect(format!("`{key}` is only data on a terminal"), self.at.clone());
+        Some(warning.with_help("give it to a rule".to_owned()))
     }
 
     /// Whether it names a level, which then outranks what the rule's own braces say.

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     Alt, Assoc, Diagnostic, DiagnosticKind, GrammarBuilder, Item, Location, Source, Terminal,
     build::{Level, Repeat, RuleDefinition},
-    notation::tokens::{Kind, MAX_ERRORS, Parsed, Token, Tokens, invalid},
+    notation::tokens::{Kind, MAX_ERRORS, Parsed, Token, Tokens, invalid, no_effect},
 };
 
 /// `import 'path' as name;`
@@ -126,13 +126,23 @@ impl<'a> Parser<'a, '_> {
         let token = self.tokens.peek();
         let item = match token.kind {
             Kind::Name => Item::symbol(token.text),
-            Kind::Text => Item::literal(unquote(token.text)),
+            Kind::Text => Item::literal(self.string(token)),
             _ => return Err(self.tokens.expected("a name or a string")),
         };
         let at = self.tokens.locate(token);
         self.builder.count(1, &at)?;
         self.tokens.next();
         Ok(Item { location: Some(at), ..item })
+    }
+
+    fn string(&mut self, token: Token<'_>) -> String {
+        let text = unquote(token.text);
+        if matches!(&*text, "\\r" | "\\r\n") && !token.text.contains(r"\\") {
+            let why = r"`\r` in a string is a backslash and an `r`";
+            let help = "write a carriage return in a regex".to_owned();
+            self.builder.warnings.push(no_effect(why, self.tokens.locate(token)).with_help(help));
+        }
+        text
     }
 
     fn action(&mut self) -> Option<String> {
@@ -160,7 +170,10 @@ impl<'a> Parser<'a, '_> {
     fn terminal(&mut self, name: Token<'a>, action: Option<String>) -> Parsed<()> {
         self.tokens.expect(":")?;
         let mut terminal = match self.tokens.peek().kind {
-            Kind::Text => Terminal::literal(unquote(self.tokens.next().text)),
+            Kind::Text => {
+                let token = self.tokens.next();
+                Terminal::literal(self.string(token))
+            }
             Kind::Pattern => Terminal::regex(inside(self.tokens.next().text)),
             _ if self.tokens.peek().is(";") || self.tokens.peek().is("{") => Terminal::custom(),
             _ => {
@@ -169,6 +182,7 @@ impl<'a> Parser<'a, '_> {
             }
         };
         for entry in braces::entries(&mut self.tokens)? {
+            self.builder.warnings.extend(entry.doubt_on_terminal());
             self.builder.errors.extend(entry.apply_to_terminal(&mut terminal).err());
         }
         terminal.notes.action = action;
@@ -191,15 +205,15 @@ impl<'a> Parser<'a, '_> {
             let location = Some(self.tokens.locate(name));
             self.builder.rules.push(RuleDefinition { name: name.text.to_owned(), location, alt });
         }
-        self.end("`|` or `;`").map_err(|error| self.explain(error))
+        self.end("`|` or `;`").map_err(|error| self.explain(error, false))
     }
 
     /// Adds help for the slips that people make in a rule.
-    fn explain(&self, error: Diagnostic) -> Diagnostic {
+    fn explain(&self, error: Diagnostic, is_empty: bool) -> Diagnostic {
         let token = self.tokens.peek();
         let help = match token.kind {
             Kind::Pattern => "a regex needs a name of its own, after the word `terminals`",
-            _ if token.is(";") || token.is("|") || token.is(")") => "write EMPTY for nothing",
+            _ if is_empty && matches!(token.text, ";" | "|" | ")") => "write EMPTY for nothing",
             _ => return error,
         };
         error.with_help(help.to_owned())
@@ -220,7 +234,7 @@ impl<'a> Parser<'a, '_> {
         alt.notes.action = self.action().or(alt.notes.action);
         let start = self.tokens.peek().start;
         if !self.at_item() {
-            return Err(self.explain(self.tokens.expected("a name, a string or `(`")));
+            return Err(self.explain(self.tokens.expected("a name, a string or `(`"), true));
         }
         while self.at_item() {
             alt.items.extend(self.item(depth)?);

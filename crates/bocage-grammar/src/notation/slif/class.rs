@@ -172,7 +172,7 @@ fn posix(name: &str) -> Option<&'static str> {
         "digit" => r"\d",
         "graph" => r"[^\s\p{Cc}\p{Cn}]",
         "lower" => r"\p{Lowercase}",
-        "print" => r"[^\s\p{Cc}\p{Cn}]\p{Z}",
+        "print" => r"[^\s\p{Cc}\p{Cn}]\p{Zs}",
         "punct" => r"\p{P}[:punct:]",
         "space" => r"\s",
         "upper" => r"\p{Uppercase}",

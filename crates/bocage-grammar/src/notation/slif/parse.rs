@@ -193,7 +193,8 @@ impl Parser<'_, '_> {
             if !is_alone && rule.repeat.is_some() {
                 return Err(invalid("a sequence must be a rule of its own", rule.at));
             } else if !is_alone && rule.primaries.is_empty() {
-                let help = "an empty alternative must be a rule of its own".to_owned();
+                let is_empty = self.at_boundary() || self.tokens.peek().text.starts_with('|');
+                let help = is_empty.then(|| "an empty alternative is a rule of its own".to_owned());
                 return Err(self.tokens.expected("a symbol, a string or a class").with_help(help));
             }
             level.push(rule);
