@@ -212,6 +212,10 @@ impl Item {
     /// Puts a separator between the items of [`star`](Self::star) or [`plus`](Self::plus).
     pub fn separated_by(self, separator: impl Into<Item>) -> Self {
         let separator = Self { separator: None, ..separator.into() };
+        if separator.height > MAX_NESTING {
+            // As in `group`, what is too deep stands for all that is built around it.
+            return separator;
+        }
         let height = self.height.max(separator.height);
         Self { separator: Some(Box::new(separator)), height, ..self }
     }
