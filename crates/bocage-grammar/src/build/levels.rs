@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Alt, Atom, Body, GrammarBuilder, Item};
+use super::{Alt, Atom, Body, GrammarBuilder, Item, lower::SUGGESTIONS};
 use crate::{
     Assoc, Diagnostic, DiagnosticKind,
     diagnostic::suggest,
@@ -66,9 +66,11 @@ impl<'a> Levels<'a> {
             binding.assoc.get_or_insert(assoc);
         } else if let Some(name) = &alt.prec {
             let why = format!("`prec` names `{name}`, which no %left, %right or %nonassoc lists");
+            let names = self.by_name.keys().copied();
+            let help = (errors.len() < SUGGESTIONS).then(|| suggest(name, names)).flatten();
             errors.push(
                 Diagnostic::new(DiagnosticKind::Invalid(why), alt.notes.location.clone())
-                    .with_help(suggest(name, self.by_name.keys().copied())),
+                    .with_help(help),
             );
         }
         binding

@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// Only this many undefined names get a suggestion, which costs a pass over all names.
-const SUGGESTIONS: usize = 50;
+pub(super) const SUGGESTIONS: usize = 50;
 
 pub(super) struct Lowering<'a> {
     builder: &'a GrammarBuilder,

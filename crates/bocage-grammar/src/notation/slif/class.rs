@@ -52,12 +52,14 @@ impl Class {
                 (Member::Set(set), None) => set,
             };
         }
-        let regex = if caseless { format!("(?i:{regex}])") } else { regex + "]" };
+        regex.push(']');
         let parsed = regex_syntax::parse(&regex).map_err(|_| "it names an unknown property")?;
         let weight = match parsed.kind() {
             HirKind::Class(hir::Class::Unicode(class)) => class.ranges().len(),
             _ => 1,
         };
+        // The flag comes last because folding a wide class is slow, and checks nothing.
+        let regex = if caseless { format!("(?i:{regex})") } else { regex };
         Ok(Self { written: token.into(), regex: regex.into(), weight })
     }
 }
