@@ -1,4 +1,58 @@
-//! Parse with any context-free grammar.
+//! Parse with any context-free grammar, ambiguous ones above all.
+//!
+//! ```
+//! use bocage::{Grammar, Parser};
+//!
+//! let grammar: Grammar = "E: E '+' E {left, 1} | E '*' E {left, 2} | 'n';".parse()?;
+//! let forest = Parser::new(&grammar)?.parse("n + n * n")?;
+//! let tree = forest.first_tree();
+//! assert_eq!(tree.sexpr().to_string(), r#"(E (E "n") "+" (E (E "n") "*" (E "n")))"#);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Vocabulary
+//!
+//! - A [`Grammar`] has **symbols** and **rules**; [`grammar`] defines those words.
+//! - A **token** is a stretch of the input that a terminal matches. **Layout** lies between tokens.
+//! - A [`Parser`] turns a text into a [`Forest`], which holds every parse with common parts shared.
+//! - A [`ForestNode`] is a symbol over a span. Each way to derive it is a [`Reading`], and it is
+//!   **ambiguous** if it has several.
+//! - A [`Filter`] prunes the forest, and the [`RankingMethod`] orders what is left.
+//! - A [`Tree`] is one parse, made of [`Node`]s. A symbol that matches nothing is **nulled**.
 
+// The stages, in the order in which data passes through them.
+mod compile;
+mod scan;
+
+mod earley;
+mod lr;
+
+mod forest;
+
+mod prune;
+
+mod rank;
+
+mod tree;
+
+mod parser;
+
+// What the stages share.
+mod arena;
+mod error;
+mod flat;
+mod limits;
+mod options;
+mod record;
+
+pub use arena::Arena;
 pub use bocage_grammar as grammar;
+pub use bocage_grammar::{Grammar, GrammarError};
 pub use bocage_operators as operators;
+pub use error::{DroppedError, ParseError, Place, SetupError, SyntaxError};
+pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
+pub use limits::{CancelToken, Limit, LimitError, Limits};
+pub use options::{Filter, Lexical, RankingMethod, UnknownName};
+pub use parser::{Forest, ParseOptions, Parser, ParserBuilder, Trees};
+pub use scan::{Token, TokenRequest};
+pub use tree::{Children, Node, Tree, Visit, Walk};

@@ -1,0 +1,103 @@
+//! The memory that a forest lives in.
+
+use std::{fmt, sync::Arc};
+
+use bumpalo::Bump;
+use self_cell::{MutBorrow, self_cell};
+
+use crate::{compile::Compiled, forest::Graph, record::Record};
+
+/// Memory for forests, to be reused from one parse to the next.
+///
+/// Without one, each forest has an arena of its own, which is freed in one step along with the
+/// forest and its trees.
+///
+/// ```
+/// use bocage::{Arena, ParseOptions, Parser};
+///
+/// let parser = Parser::new(&"S: 'a'+;".parse()?)?;
+/// let mut arena = Arena::new();
+/// for line in ["a a", "a a a"] {
+///     let forest = parser.parse_with(line, ParseOptions::new().arena(&mut arena))?;
+///     assert_eq!(forest.count(), 1);
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Default)]
+pub struct Arena(Bump);
+
+impl Arena {
+    /// An arena that has taken no memory yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The bytes that it holds.
+    pub fn capacity(&self) -> usize {
+        self.0.allocated_bytes()
+    }
+
+    pub(crate) fn reuse(&mut self) -> &Bump {
+        self.0.reset();
+        &self.0
+    }
+}
+
+impl fmt::Debug for Arena {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Arena").field("capacity", &self.capacity()).finish()
+    }
+}
+
+/// What a parse leaves in the arena: the only tree, or else a graph.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Stored<'a> {
+    /// The root of the only tree, whose other records are in `chunks`.
+    pub tree: Option<Record>,
+    pub chunks: &'a [&'a [Record]],
+    pub graph: Graph<'a>,
+}
+
+self_cell!(
+    pub(crate) struct OwnArena {
+        owner: MutBorrow<Bump>,
+        #[covariant]
+        dependent: Stored,
+    }
+);
+
+pub(crate) enum Home<'a> {
+    Own(OwnArena),
+    Lent(Stored<'a>),
+}
+
+impl<'a> Home<'a> {
+    /// Runs `fill` in the user's arena, or in a new one.
+    pub fn new<E>(
+        lent: Option<&'a Bump>,
+        fill: impl for<'b> FnOnce(&'b Bump) -> Result<Stored<'b>, E>,
+    ) -> Result<Self, E> {
+        match lent {
+            Some(bump) => fill(bump).map(Self::Lent),
+            None => OwnArena::try_new(MutBorrow::new(Bump::new()), |bump| fill(bump.borrow_mut()))
+                .map(Self::Own),
+        }
+    }
+}
+
+/// All that a forest and its trees share.
+pub(crate) struct Parsed<'a> {
+    pub compiled: Arc<Compiled>,
+    pub text: &'a str,
+    pub home: Home<'a>,
+}
+
+impl Parsed<'_> {
+    #[inline]
+    pub fn stored(&self) -> &Stored<'_> {
+        match &self.home {
+            Home::Own(arena) => arena.borrow_dependent(),
+            Home::Lent(stored) => stored,
+        }
+    }
+}

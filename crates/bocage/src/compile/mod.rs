@@ -1,0 +1,49 @@
+//! Turns a grammar into the tables that the later stages read.
+
+mod cfg;
+mod dots;
+mod first;
+mod precedence;
+mod stratify;
+
+pub(crate) use cfg::{Cfg, CfgRule};
+pub(crate) use dots::Dots;
+pub(crate) use first::TerminalSets;
+pub(crate) use precedence::{Closer, Precedence, Verdict};
+pub(crate) use stratify::stratify;
+
+use bocage_grammar::Grammar;
+
+use crate::record::Shape;
+
+/// A grammar with all that is worked out from it once.
+#[derive(Debug)]
+pub(crate) struct Compiled {
+    pub grammar: Grammar,
+    pub dots: Dots,
+    pub cfg: Cfg,
+    pub precedence: Precedence,
+    /// For each of the user's rules: its left side in `cfg`, and its shape.
+    pub lhs: Vec<u32>,
+    pub shapes: Vec<Shape>,
+}
+
+impl Compiled {
+    pub fn new(grammar: &Grammar, start: bocage_grammar::SymbolId, precedence: Precedence) -> Self {
+        let dots = Dots::new(grammar);
+        let cfg = Cfg::new(grammar, &dots, start);
+        let lhs = grammar.rules().iter().map(|rule| cfg.number[rule.symbol().index()]).collect();
+        Self { grammar: grammar.clone(), dots, cfg, precedence, lhs, shapes: Shape::all(grammar) }
+    }
+
+    /// The user's symbol for a terminal or nonterminal of `cfg`.
+    pub fn symbol(&self, number: u32) -> &bocage_grammar::Symbol {
+        &self.grammar[self.cfg.user[number as usize]]
+    }
+
+    /// The rule of one of the user's dots.
+    #[inline]
+    pub fn rule(&self, dot: u32) -> &bocage_grammar::Rule {
+        &self.grammar[self.dots[dot].rule]
+    }
+}

@@ -1,0 +1,12 @@
+//! The Earley recognizer. It records every way in which each item came about, as [`Links`].
+
+mod chart;
+mod leo;
+mod links;
+mod recognizer;
+mod tables;
+
+pub(crate) use chart::Chart;
+pub(crate) use links::{Child, Link, Links, ScannedToken};
+pub(crate) use recognizer::{Progress, Recognizer, RecognizerSettings};
+pub(crate) use tables::EarleyCache;

@@ -1,0 +1,200 @@
+//! Drives the chart from position to position.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use super::{
+    Chart, Child, EarleyCache, ScannedToken,
+    chart::{Context, Mark},
+    tables::{Prediction, Viability},
+};
+use crate::{
+    Limit,
+    compile::Cfg,
+    flat::NONE,
+    limits::Budget,
+    scan::{Comparison, Lexeme, Lookahead, Scanner, Terminals},
+};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RecognizerSettings {
+    /// How tokens compete as they are scanned.
+    pub eager: Comparison,
+    /// Whether a parse may end before the input does.
+    pub may_stop: bool,
+    /// Whether the start symbol may be nulled.
+    pub nullable: bool,
+}
+
+/// There is one set for each position at which a token may start. Tokens may differ in length,
+/// so several can be on their way to later sets.
+pub(crate) struct Recognizer<'a> {
+    pub cfg: &'a Cfg,
+    pub chart: &'a mut Chart,
+    terminals: &'a Terminals,
+    cache: &'a mut EarleyCache,
+    settings: RecognizerSettings,
+    progress: &'a mut Progress,
+}
+
+/// Where a [`Recognizer`] stands. With the chart, it is all that must be kept between steps.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Progress {
+    /// The position of the newest set.
+    pub position: usize,
+    /// Tokens on their way, by the position at which they arrive.
+    pending: BinaryHeap<Reverse<(u32, u32)>>,
+    /// The tokens that arrived in the newest set, and the chart before they did.
+    arrivals: Vec<u32>,
+    before: Mark,
+    /// The start symbol over all the input up to the newest set, if that is a parse.
+    pub root: Option<Child>,
+    /// The last such root in any set.
+    pub longest: Option<Child>,
+}
+
+impl<'a> Recognizer<'a> {
+    pub fn new(
+        cfg: &'a Cfg,
+        terminals: &'a Terminals,
+        settings: RecognizerSettings,
+        cache: &'a mut EarleyCache,
+        chart: &'a mut Chart,
+        progress: &'a mut Progress,
+    ) -> Self {
+        Self { cfg, chart, terminals, cache, settings, progress }
+    }
+
+    pub fn progress(&self) -> &Progress {
+        self.progress
+    }
+
+    /// Goes back to an earlier state, which was saved right after its set was built.
+    pub fn restore(&mut self, progress: &Progress, budget: &mut Budget) -> Result<(), Limit> {
+        self.progress.clone_from(progress);
+        self.rebuild(budget)
+    }
+
+    /// Builds the first set, at `position`.
+    pub fn begin(&mut self, position: usize, budget: &mut Budget) -> Result<(), Limit> {
+        *self.progress = Progress { position, ..Progress::default() };
+        self.build(Lookahead::ANY, budget)
+    }
+
+    /// The symbols that may start in `set`.
+    #[inline]
+    pub fn prediction(&self, set: u32) -> Prediction<'_> {
+        self.cache.predictions.get(self.chart.sets[set as usize].prediction)
+    }
+
+    /// The terminals that the newest set expects. All are there only if it had no lookahead.
+    pub fn expected(&self) -> impl Iterator<Item = u32> {
+        let prediction = self.prediction(self.chart.newest());
+        (0..self.cfg.end).filter(move |&terminal| prediction.has(terminal))
+    }
+
+    /// Sends a token from the newest set to the set at `arrival`.
+    #[inline]
+    pub fn send(
+        &mut self,
+        token: Lexeme,
+        start: usize,
+        payload: u32,
+        arrival: usize,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let (Lexeme { terminal, end }, set) = (token, self.chart.newest());
+        self.progress.pending.push(Reverse((arrival as u32, self.chart.tokens.len() as u32)));
+        let token = ScannedToken { terminal, start: start as u32, end, set, payload };
+        budget.push(&mut self.chart.tokens, token)
+    }
+
+    /// Where the nearest token on its way arrives.
+    #[inline]
+    pub fn next_position(&self) -> Option<usize> {
+        self.progress.pending.peek().map(|&Reverse((position, _))| position as usize)
+    }
+
+    /// Builds the set at `position`, the nearest at which tokens arrive.
+    #[inline]
+    pub fn step(
+        &mut self,
+        position: usize,
+        lookahead: Lookahead,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let Progress { pending, arrivals, .. } = &mut *self.progress;
+        arrivals.clear();
+        while let Some(&Reverse((_, token))) =
+            pending.peek().filter(|top| top.0.0 as usize == position)
+        {
+            arrivals.push(token);
+            pending.pop();
+        }
+        self.progress.position = position;
+        self.progress.before = self.chart.mark();
+        self.build(lookahead, budget)
+    }
+
+    /// Builds the newest set again without lookahead, so that it holds all that could come next.
+    pub fn rebuild(&mut self, budget: &mut Budget) -> Result<(), Limit> {
+        self.chart.rewind(self.progress.before);
+        self.build(Lookahead::ANY, budget)
+    }
+
+    #[inline]
+    fn build(&mut self, lookahead: Lookahead, budget: &mut Budget) -> Result<(), Limit> {
+        let (cfg, EarleyCache { predictions, viability }) = (self.cfg, &mut *self.cache);
+        let flags =
+            viability.under(lookahead, cfg, self.terminals, self.settings.may_stop, budget)?;
+        self.chart
+            .fill_set(&self.progress.arrivals, &mut Context { cfg, predictions, flags, budget })?;
+        self.chart.finish_set(cfg, predictions, budget)?;
+        self.progress.root = match self.chart.newest() {
+            0 => self.settings.nullable.then_some(Child::NULL),
+            _ => self.chart.completed(cfg, cfg.start, 0).map(Child::node),
+        };
+        self.progress.longest = self.progress.root.or(self.progress.longest);
+        Ok(())
+    }
+
+    /// Reads on from the newest set until no token is on its way, or `sets` more have been built.
+    /// Returns the root if all the input was read and is a parse.
+    pub fn read(
+        &mut self,
+        scanner: &mut Scanner,
+        mut sets: usize,
+        budget: &mut Budget,
+    ) -> Result<Option<Child>, Limit> {
+        let (text, fine) = (scanner.text().as_bytes(), Viability::is_fine(self.cfg));
+        let mut tokens = Vec::new();
+        // The last layout skipped. Tokens that compete often end together.
+        let mut gap = (usize::MAX, 0);
+        loop {
+            let prediction = self.prediction(self.chart.newest());
+            let at = self.progress.position;
+            let start =
+                scanner.scan(at, |terminal| prediction.has(terminal), &mut tokens, budget)?;
+            self.progress.position = start;
+            if tokens.len() > 1 && self.settings.eager != Comparison::Nothing {
+                let standing =
+                    |t: &Lexeme| self.terminals.standing(self.settings.eager, t.terminal, t.end);
+                let best = tokens.iter().map(standing).max();
+                tokens.retain(|token| Some(standing(token)) == best);
+            }
+            for &token in &tokens {
+                if gap.0 != token.end as usize {
+                    gap = (token.end as usize, scanner.skip(token.end as usize, budget)?);
+                }
+                self.send(token, start, NONE, gap.1, budget)?;
+            }
+            let Some(next) = self.next_position() else {
+                return Ok(self.progress.root.filter(|_| start == text.len()));
+            };
+            if sets == 0 {
+                return Ok(None);
+            }
+            sets -= 1;
+            self.step(next, self.terminals.lookahead(text, next, fine), budget)?;
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! Handles for walking a forest in the user's own rules.
+
+use std::{fmt, hash::Hash, ops::Range};
+
+use bocage_grammar::{Rule, Symbol};
+
+use super::{Branch, Graph};
+use crate::{compile::Compiled, earley::Child, flat::NONE};
+
+/// A graph with what gives it meaning: a finished forest, or one that a filter is building.
+pub(crate) trait Packed: Sync {
+    fn graph(&self) -> Graph<'_>;
+    fn compiled(&self) -> &Compiled;
+    fn text(&self) -> &str;
+}
+
+/// Tells the nodes of one forest apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ForestNodeId(Spot);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Spot {
+    Visible(Child),
+    Nulled { symbol: u32, at: u32 },
+}
+
+/// A symbol over a span, with all the ways in which it is derived there.
+///
+/// Nodes are shared: one stands below every reading that has it. A symbol and a span can have
+/// several nodes, where a filter or a cycle leaves different trees under different parents.
+///
+/// Unlike a tree, a forest shows every rule of the [`Grammar`](crate::Grammar): a repetition holds
+/// a left-recursive chain of [`Items`](crate::grammar::SymbolKind::Items) nodes, since its
+/// readings may share their first items.
+#[derive(Clone, Copy)]
+pub struct ForestNode<'f> {
+    packed: &'f dyn Packed,
+    spot: Spot,
+}
+
+impl<'f> ForestNode<'f> {
+    /// `child` is a token or a symbol's vertex.
+    pub(crate) fn visible(packed: &'f dyn Packed, child: Child) -> Self {
+        Self { packed, spot: Spot::Visible(child) }
+    }
+
+    pub(crate) fn nulled(packed: &'f dyn Packed, symbol: usize, at: u32) -> Self {
+        Self { packed, spot: Spot::Nulled { symbol: symbol as u32, at } }
+    }
+
+    pub(crate) fn child(&self) -> Child {
+        match self.spot {
+            Spot::Visible(child) => child,
+            Spot::Nulled { .. } => Child::NULL,
+        }
+    }
+
+    fn branches(&self) -> &'f [Branch] {
+        self.child().as_node().map_or(&[], |vertex| self.packed.graph().of(vertex))
+    }
+
+    /// A key for this node in maps and sets.
+    pub fn id(&self) -> ForestNodeId {
+        ForestNodeId(self.spot)
+    }
+
+    /// Its symbol.
+    pub fn symbol(&self) -> &'f Symbol {
+        let compiled = self.packed.compiled();
+        match (self.spot, self.child().as_token()) {
+            (Spot::Nulled { symbol, .. }, _) => &compiled.grammar.symbols()[symbol as usize],
+            (_, Some(token)) => {
+                compiled.symbol(self.packed.graph().tokens[token as usize].terminal)
+            }
+            _ => &compiled.grammar[compiled.rule(self.branches()[0].dot).symbol()],
+        }
+    }
+
+    /// Its symbol's name.
+    pub fn name(&self) -> &'f str {
+        self.symbol().name()
+    }
+
+    /// Byte offsets, from its first token to its last.
+    pub fn span(&self) -> Range<usize> {
+        let (start, end) = match self.spot {
+            Spot::Visible(child) => self.packed.graph().span(child).unwrap_or_default(),
+            Spot::Nulled { at, .. } => (at, at),
+        };
+        start as usize..end as usize
+    }
+
+    /// The input within its span.
+    pub fn text(&self) -> &'f str {
+        self.packed.text().get(self.span()).unwrap_or_default()
+    }
+
+    /// Whether it is a token.
+    pub fn is_token(&self) -> bool {
+        self.child().as_token().is_some()
+    }
+
+    /// Whether it matches nothing. It then counts as one tree and has no readings.
+    pub fn is_nulled(&self) -> bool {
+        self.child() == Child::NULL
+    }
+
+    /// Whether it has more than one reading. Its children may be ambiguous even if it is not.
+    pub fn is_ambiguous(&self) -> bool {
+        let graph = self.packed.graph();
+        let mut branches = self.branches();
+        while let [only] = branches {
+            branches = if only.left == NONE { &[] } else { graph.of(only.left) };
+        }
+        !branches.is_empty()
+    }
+
+    /// The ways in which it is derived: each a rule with one row of children. A token or a nulled
+    /// symbol has none. They are made on demand, since a long rule can have very many.
+    pub fn readings(&self) -> Readings<'f> {
+        Readings {
+            node: *self,
+            path: Some(self.branches()).filter(|b| !b.is_empty()).into_iter().collect(),
+        }
+    }
+}
+
+impl PartialEq for ForestNode<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.spot == other.spot && std::ptr::addr_eq(self.packed, other.packed)
+    }
+}
+
+impl Eq for ForestNode<'_> {}
+
+impl Hash for ForestNode<'_> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.spot.hash(state);
+    }
+}
+
+impl fmt::Debug for ForestNode<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}@{:?}", self.name(), self.span())
+    }
+}
+
+/// One way to derive a [`ForestNode`]: a rule and its children. The dynamic filter also sees a
+/// token as a reading, which has neither.
+#[derive(Clone)]
+pub struct Reading<'f> {
+    node: ForestNode<'f>,
+    rule: Option<&'f Rule>,
+    children: Vec<ForestNode<'f>>,
+}
+
+impl<'f> Reading<'f> {
+    pub(crate) fn of_token(node: ForestNode<'f>) -> Self {
+        Self { node, rule: None, children: Vec::new() }
+    }
+
+    /// The node that it is a reading of.
+    pub fn node(&self) -> ForestNode<'f> {
+        self.node
+    }
+
+    /// The name of the node's symbol.
+    pub fn name(&self) -> &'f str {
+        self.node.name()
+    }
+
+    /// The rule, unless it is a token.
+    pub fn rule(&self) -> Option<&'f Rule> {
+        self.rule
+    }
+
+    /// One child for each slot of the rule.
+    pub fn children(&self) -> &[ForestNode<'f>] {
+        &self.children
+    }
+
+    /// The child that the rule calls `name`.
+    pub fn get(&self, name: &str) -> Option<ForestNode<'f>> {
+        let index = self.rule?.slots().iter().position(|slot| slot.name() == Some(name))?;
+        Some(self.children[index])
+    }
+
+    /// Byte offsets, from its first token to its last.
+    pub fn span(&self) -> Range<usize> {
+        let span = self.node.span();
+        span.start..self.children.last().map_or(span.end, |last| last.span().end)
+    }
+
+    /// The input within its span.
+    pub fn text(&self) -> &'f str {
+        self.node.packed.text().get(self.span()).unwrap_or_default()
+    }
+}
+
+impl fmt::Debug for Reading<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} {:?}", self.node, self.children)
+    }
+}
+
+/// The iterator of [`ForestNode::readings`].
+#[derive(Clone, Debug)]
+pub struct Readings<'f> {
+    node: ForestNode<'f>,
+    /// From the last slot leftwards: the branch being followed, and those after it.
+    path: Vec<&'f [Branch]>,
+}
+
+impl<'f> Iterator for Readings<'f> {
+    type Item = Reading<'f>;
+
+    fn next(&mut self) -> Option<Reading<'f>> {
+        let (packed, graph) = (self.node.packed, self.node.packed.graph());
+        let mut left = self.path.last()?[0].left;
+        while left != NONE {
+            self.path.push(graph.of(left));
+            left = graph.of(left)[0].left;
+        }
+        let rule = packed.compiled().rule(self.path[0][0].dot);
+        let mut at = self.node.span().start as u32;
+        let children = rule.slots().iter().enumerate().map(|(index, slot)| {
+            let branch = self.path.get(rule.slots().len() - 1 - index);
+            let child = branch.map_or(Child::NULL, |branches| branches[0].right);
+            match graph.span(child) {
+                Some((_, end)) => {
+                    at = end;
+                    ForestNode::visible(packed, child)
+                }
+                None => ForestNode::nulled(packed, slot.symbol().index(), at),
+            }
+        });
+        let reading = Reading { node: self.node, rule: Some(rule), children: children.collect() };
+        while let Some(branches) = self.path.pop() {
+            if branches.len() > 1 {
+                self.path.push(&branches[1..]);
+                break;
+            }
+        }
+        Some(reading)
+    }
+}
+
+impl std::iter::FusedIterator for Readings<'_> {}

@@ -1,0 +1,293 @@
+//! A parser's options.
+
+use std::{fmt, sync::Arc};
+
+use bocage_grammar::{Grammar, Lexing, Pattern, Symbol, SymbolId, SymbolKind};
+
+use super::{Engine, Parser};
+use crate::{
+    Filter, Lexical, Limits, RankingMethod, Reading, SetupError, Token, TokenRequest,
+    compile::{Compiled, Precedence},
+    lr::LrGrammar,
+    prune::dynamic,
+    scan::{Comparison, Recognizer, ScanSettings, Terminals, TokenHook},
+};
+
+/// The options of a [`Parser`].
+///
+/// ```
+/// use bocage::{Parser, RankingMethod};
+///
+/// let grammar = "S: 'a' S {rank: 1} | S 'a' | 'a';".parse()?;
+/// let parser = Parser::builder(&grammar).ranking_method(RankingMethod::HighRuleOnly).build()?;
+/// assert_eq!(parser.parse("a a a")?.count(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct ParserBuilder {
+    grammar: Grammar,
+    pub(crate) ranking_method: RankingMethod,
+    lexical: Lexical,
+    prefer_shifts: bool,
+    prefer_shifts_over_empty: bool,
+    start: Option<String>,
+    ignore_case: bool,
+    skipped: Option<String>,
+    pub(crate) consume_input: bool,
+    pub(crate) limits: Limits,
+    disabled: Vec<Filter>,
+    recognizers: Vec<(String, Recognizer)>,
+    token_hook: Option<TokenHook>,
+    pub(crate) dynamic_filter: Option<dynamic::Factory>,
+    pub(crate) shortcuts: Shortcuts,
+}
+
+/// The fast paths. None of them changes a result, and tests switch them to show it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shortcuts {
+    pub deterministic: bool,
+    pub stratify: bool,
+    /// Use Leo items from the first set on, and not only once a chain has grown long.
+    pub leo_at_once: bool,
+}
+
+impl ParserBuilder {
+    pub(super) fn new(grammar: &Grammar) -> Self {
+        Self {
+            grammar: grammar.clone(),
+            ranking_method: RankingMethod::default(),
+            lexical: Lexical::default(),
+            prefer_shifts: false,
+            prefer_shifts_over_empty: false,
+            start: None,
+            ignore_case: false,
+            skipped: None,
+            consume_input: true,
+            limits: Limits::default(),
+            disabled: Vec::new(),
+            recognizers: Vec::new(),
+            token_hook: None,
+            dynamic_filter: None,
+            shortcuts: Shortcuts { deterministic: true, stratify: true, leo_at_once: false },
+        }
+    }
+
+    /// Sets how ranks order and prune trees.
+    pub fn ranking_method(self, ranking_method: RankingMethod) -> Self {
+        Self { ranking_method, ..self }
+    }
+
+    /// Sets when and how tokens compete. A SLIF grammar has rules of its own for that.
+    pub fn lexical(self, lexical: Lexical) -> Self {
+        Self { lexical, ..self }
+    }
+
+    /// Where priority and associativity leave a tie between closing a rule and reading on, reads
+    /// on, unless the rule is empty or marked `nops`.
+    pub fn prefer_shifts(self, prefer_shifts: bool) -> Self {
+        Self { prefer_shifts, ..self }
+    }
+
+    /// As [`prefer_shifts`](Self::prefer_shifts), for empty rules that are not marked `nopse`.
+    pub fn prefer_shifts_over_empty(self, prefer_shifts_over_empty: bool) -> Self {
+        Self { prefer_shifts_over_empty, ..self }
+    }
+
+    /// Parses from the nonterminal `name` in place of the grammar's start.
+    pub fn start(self, name: impl Into<String>) -> Self {
+        Self { start: Some(name.into()), ..self }
+    }
+
+    /// Makes literals and regexes match in any case.
+    pub fn ignore_case(self, ignore_case: bool) -> Self {
+        Self { ignore_case, ..self }
+    }
+
+    /// Skips these characters between tokens, in place of blanks, tabs and line ends. An empty
+    /// string skips nothing. It is an error if the grammar says what to skip.
+    pub fn skip_characters(self, characters: impl Into<String>) -> Self {
+        Self { skipped: Some(characters.into()), ..self }
+    }
+
+    /// With `false`, parses the longest prefix of the input that is in the language. The root's
+    /// span says where it ends.
+    pub fn consume_input(self, consume_input: bool) -> Self {
+        Self { consume_input, ..self }
+    }
+
+    /// Replaces the default limits.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Switches one filter on or off. All are on at first.
+    pub fn filter(mut self, filter: Filter, enabled: bool) -> Self {
+        self.disabled.retain(|&other| other != filter);
+        self.disabled.extend((!enabled).then_some(filter));
+        self
+    }
+
+    /// Switches every filter off, which leaves the unpruned forest.
+    pub fn no_filters(self) -> Self {
+        Self { disabled: Filter::ALL.to_vec(), ..self }
+    }
+
+    /// Gives a terminal that has no body its recognizer. That gets the input and a byte offset,
+    /// and returns the length in bytes of the token there. An empty match is no token.
+    ///
+    /// ```
+    /// let grammar = "S: Counted+; terminals Counted: ;".parse()?;
+    /// let parser = bocage::Parser::builder(&grammar)
+    ///     .recognizer("Counted", |text, at| {
+    ///         let (digits, rest) = text[at..].split_once(':')?;
+    ///         Some(digits.len() + 1 + rest.get(..digits.parse().ok()?)?.len())
+    ///     })
+    ///     .build()?;
+    /// let tree = parser.parse("3:a b 1::")?.first_tree();
+    /// assert_eq!(tree.sexpr().to_string(), r#"(S [Counted:"3:a b" Counted:"1::"])"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn recognizer(
+        mut self,
+        terminal: impl Into<String>,
+        recognizer: impl Fn(&str, usize) -> Option<usize> + Send + Sync + 'static,
+    ) -> Self {
+        self.recognizers.push((terminal.into(), Arc::new(recognizer)));
+        self
+    }
+
+    /// Has `hook` say which tokens stand at each position. It can run the default scanner and
+    /// change or add to what that finds. The tokens that it returns then compete as any others do.
+    pub fn token_hook(
+        self,
+        hook: impl Fn(&mut TokenRequest<'_>) -> Vec<Token> + Send + Sync + 'static,
+    ) -> Self {
+        Self { token_hook: Some(Arc::new(hook)), ..self }
+    }
+
+    /// Has a callback keep or drop each reading of the rules and terminals marked `dynamic`.
+    ///
+    /// `fresh` makes the callback anew for each parse, so it can have state. The callback gets a
+    /// reading and its rivals, and returns whether to keep it. The rivals of a rule's reading are
+    /// the node's other readings, and those of a token are the other tokens at its position, less
+    /// any that have been dropped.
+    ///
+    /// The calls go through the packed forest once, from left to right: by where a reading ends,
+    /// then the shorter first, and children before their parents. Within a node they go by rule,
+    /// then by where the children end. So the callback has seen all that lies before and inside a
+    /// reading, and children show only what was kept. It is not asked about a reading that has
+    /// lost a child, but it is about one whose parents will all be dropped later.
+    ///
+    /// ```
+    /// let grammar = "E: left=E '-' right=E {dynamic} | 'n';".parse()?;
+    /// let parser = bocage::Parser::builder(&grammar)
+    ///     .dynamic_filter(|| |reading, _rivals| reading.get("right").is_some_and(|e| e.text() == "n"))
+    ///     .build()?;
+    /// assert_eq!(parser.parse("n - n - n - n")?.count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn dynamic_filter<F>(self, fresh: impl Fn() -> F + Send + Sync + 'static) -> Self
+    where
+        F: FnMut(&Reading<'_>, &[Reading<'_>]) -> bool + 'static,
+    {
+        Self { dynamic_filter: Some(Arc::new(move || Box::new(fresh()))), ..self }
+    }
+
+    /// For this project's own tests, and not part of the stable interface.
+    #[cfg(feature = "unstable-shortcuts")]
+    #[doc(hidden)]
+    pub fn shortcuts(self, deterministic: bool, stratify: bool, leo_at_once: bool) -> Self {
+        Self { shortcuts: Shortcuts { deterministic, stratify, leo_at_once }, ..self }
+    }
+
+    /// Checks the options against the grammar and compiles it.
+    pub fn build(self) -> Result<Parser, SetupError> {
+        let grammar = &self.grammar;
+        if grammar.lexing() == Lexing::Longest && self.lexical == Lexical::Off {
+            let why =
+                "lexical mode `off` does not apply to SLIF, where the longest token always wins";
+            return Err(SetupError::Conflict(why.to_owned()));
+        }
+        let is_rule = |symbol: &Symbol| symbol.kind() == SymbolKind::Nonterminal;
+        let start = self
+            .start
+            .as_ref()
+            .map_or(Ok(grammar.start()), |name| self.find(name, "rule", is_rule))?;
+        let precedence =
+            Precedence::new(grammar, self.prefer_shifts, self.prefer_shifts_over_empty);
+        let compiled = Compiled::new(grammar, start, precedence);
+
+        let is_custom = |symbol: &Symbol| symbol.pattern() == Some(&Pattern::Custom);
+        let recognizers = self.recognizers.iter().map(|(name, recognizer)| {
+            Ok((self.find(name, "terminal without a body", is_custom)?, recognizer.clone()))
+        });
+        let settings = ScanSettings {
+            ignore_case: self.ignore_case,
+            skipped: self.skipped.as_deref(),
+            recognizers: recognizers.collect::<Result<_, SetupError>>()?,
+            hook: self.token_hook.clone(),
+            limits: &self.limits,
+        };
+        let cfg = &compiled.cfg;
+        let terminals = Terminals::new(grammar, cfg, settings)?;
+        let roots =
+            grammar.layout().map(|id| cfg.number[id.index()]).into_iter().chain([cfg.start]);
+
+        let plain = self.consume_input && self.token_hook.is_none() && self.callback().is_none();
+        let lr = (plain && self.shortcuts.deterministic)
+            .then(|| LrGrammar::new(&compiled, self.runs(Filter::Priorities)));
+        Ok(Parser(Arc::new(Engine {
+            lr: lr.flatten(),
+            unrecognized: terminals.unrecognized(&cfg.reachable(roots)),
+            terminals,
+            compiled: Arc::new(compiled),
+            settings: self,
+            stratified: Default::default(),
+            pool: Default::default(),
+        })))
+    }
+
+    fn find(
+        &self,
+        name: &str,
+        wanted: &'static str,
+        fits: impl Fn(&Symbol) -> bool,
+    ) -> Result<SymbolId, SetupError> {
+        self.grammar.find(name).filter(|symbol| fits(symbol)).map(Symbol::id).ok_or_else(|| {
+            let known = self.grammar.symbols().iter().filter(|symbol| fits(symbol));
+            SetupError::unknown(name, wanted, known.map(Symbol::name))
+        })
+    }
+
+    pub(crate) fn runs(&self, filter: Filter) -> bool {
+        !self.disabled.contains(&filter)
+    }
+
+    pub(crate) fn callback(&self) -> Option<&dynamic::Factory> {
+        self.dynamic_filter.as_ref().filter(|_| self.runs(Filter::Dynamic))
+    }
+
+    /// How tokens compete, and whether they do so while scanning.
+    pub(crate) fn token_rules(&self) -> (Comparison, bool) {
+        match self.lexical {
+            _ if !self.runs(Filter::Tokens) || self.grammar.lexing() == Lexing::Longest => {
+                (Comparison::Nothing, false)
+            }
+            Lexical::Forest => (Comparison::Everything, false),
+            Lexical::Eager => (Comparison::Everything, true),
+            Lexical::Off => (Comparison::Priority, false),
+        }
+    }
+}
+
+impl fmt::Debug for ParserBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ParserBuilder")
+            .field("ranking_method", &self.ranking_method)
+            .field("lexical", &self.lexical)
+            .field("start", &self.start)
+            .field("disabled", &self.disabled)
+            .finish_non_exhaustive()
+    }
+}

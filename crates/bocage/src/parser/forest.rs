@@ -1,0 +1,174 @@
+//! The result of a parse.
+
+use std::{
+    fmt,
+    sync::{Arc, OnceLock},
+};
+
+use bocage_grammar::Grammar;
+
+use super::Trees;
+use crate::{
+    ForestNode, RankingMethod, Tree, TreeCount,
+    arena::Parsed,
+    compile::Compiled,
+    earley::Child,
+    forest::{Counts, Graph, GraphBuf, Packed},
+    rank::ByIndex,
+    record::Kind,
+    tree::TreeBuilder,
+};
+
+/// Every parse of one input that the filters kept, with common parts shared. It holds at least one
+/// tree, and may hold astronomically many.
+///
+/// ```
+/// let parser = bocage::Parser::new(&"E: E '+' E | 'n';".parse()?)?;
+/// let text = vec!["n"; 40].join(" + ");
+/// let forest = parser.parse(&text)?;
+/// assert_eq!(forest.count().to_string(), "680425371729975800390");
+/// assert_eq!(forest.ambiguities().next().map(|node| node.text()), Some("n + n + n"));
+/// assert_eq!(forest.trees().take(3).count(), 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Forest<'a> {
+    pub(crate) parsed: Arc<Parsed<'a>>,
+    pub(crate) ranking_method: RankingMethod,
+    /// The deterministic path's tree as a graph, once something has asked for that.
+    restated: OnceLock<GraphBuf>,
+    counts: OnceLock<Counts>,
+}
+
+impl<'a> Forest<'a> {
+    pub(crate) fn new(parsed: Parsed<'a>, ranking_method: RankingMethod) -> Self {
+        Self {
+            parsed: Arc::new(parsed),
+            ranking_method,
+            restated: OnceLock::new(),
+            counts: OnceLock::new(),
+        }
+    }
+
+    /// The input, which spans point into.
+    pub fn input(&self) -> &'a str {
+        self.parsed.text
+    }
+
+    /// The grammar that it was parsed with.
+    pub fn grammar(&self) -> &Grammar {
+        &self.parsed.compiled.grammar
+    }
+
+    /// Whether it holds more than one tree. This takes no time.
+    pub fn is_ambiguous(&self) -> bool {
+        self.parsed.stored().graph.is_ambiguous()
+    }
+
+    /// The exact number of trees, from one pass over the forest.
+    pub fn count(&self) -> TreeCount {
+        if self.is_ambiguous() { TreeCount(self.graph().count()) } else { 1.into() }
+    }
+
+    /// Each tree once, in the order of the ranking method. They are made on demand.
+    pub fn trees(&self) -> Trees<'_, 'a> {
+        Trees::new(self)
+    }
+
+    /// The first of [`trees`](Self::trees).
+    pub fn first_tree(&self) -> Tree<'a> {
+        self.trees().next().expect("a forest holds a tree")
+    }
+
+    /// Tree number `index`, from 0, or `None` from [`count`](Self::count) on.
+    ///
+    /// Each tree has one number, the same on every run, and a random number gives a uniform sample.
+    /// The numbers do not follow the order of [`trees`](Self::trees).
+    pub fn tree_at(&self, index: impl Into<TreeCount>) -> Option<Tree<'a>> {
+        let TreeCount(index) = index.into();
+        if !self.is_ambiguous() {
+            return (index.bits() == 0).then(|| self.first_tree());
+        }
+        let (graph, compiled, counts) = (self.graph(), self.compiled(), self.counts());
+        (index < counts.of(graph.root().as_node())).then(|| {
+            let picker = ByIndex { graph, dots: &compiled.dots, counts, index };
+            let (root, records) = TreeBuilder::new(graph, compiled, picker).build();
+            Tree::new(Arc::clone(&self.parsed), root, Some(records))
+        })
+    }
+
+    /// A tree drawn uniformly at random. `random` gives 64 random bits at each call.
+    pub fn sample(&self, mut random: impl FnMut() -> u64) -> Tree<'a> {
+        if !self.is_ambiguous() {
+            return self.first_tree();
+        }
+        // With 128 bits to spare, the bias of the remainder is below 2^-128.
+        let count = self.counts().of(self.graph().root().as_node());
+        let bytes: Vec<u8> =
+            (0..count.bits() / 64 + 3).flat_map(|_| random().to_le_bytes()).collect();
+        let index = TreeCount(num_bigint::BigUint::from_bytes_le(&bytes) % count);
+        self.tree_at(index).expect("the index is below the count")
+    }
+
+    fn counts(&self) -> &Counts {
+        self.counts.get_or_init(|| Counts::new(&self.graph()))
+    }
+
+    /// The node of the start symbol.
+    pub fn root(&self) -> ForestNode<'_> {
+        match self.parsed.stored().tree.filter(|root| root.kind() == Kind::Nulled) {
+            Some(root) => ForestNode::nulled(self, root.id(), root.start),
+            None => ForestNode::visible(self, self.graph().root()),
+        }
+    }
+
+    /// The nodes of all nonterminals that match something, each after the nodes below it.
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = ForestNode<'_>> {
+        let (graph, dots) = (self.graph(), &self.compiled().dots);
+        let symbols =
+            (0..graph.len()).filter(move |&vertex| dots[graph.of(vertex)[0].dot].complete);
+        symbols.map(|vertex| ForestNode::visible(self, Child::node(vertex)))
+    }
+
+    /// The nodes that have more than one reading: the shortest first, and then from the left.
+    pub fn ambiguities(&self) -> impl ExactSizeIterator<Item = ForestNode<'_>> {
+        let mut nodes = Vec::new();
+        if self.is_ambiguous() {
+            nodes.extend(self.nodes().filter(ForestNode::is_ambiguous));
+        }
+        nodes.sort_by_key(|node| (node.span().len(), node.span().start));
+        nodes.into_iter()
+    }
+
+    /// The bytes that it takes in its arena.
+    pub fn size_in_bytes(&self) -> usize {
+        let stored = self.parsed.stored();
+        let Graph { vertices, branches, tokens } = stored.graph;
+        let records: usize = stored.chunks.iter().map(|chunk| size_of_val(*chunk)).sum();
+        records + size_of_val(vertices) + size_of_val(branches) + size_of_val(tokens)
+    }
+}
+
+impl Packed for Forest<'_> {
+    fn graph(&self) -> Graph<'_> {
+        let stored = self.parsed.stored();
+        let Some(root) = stored.tree else {
+            return stored.graph;
+        };
+        let restate = || GraphBuf::from_tree(self.compiled(), root, stored.chunks);
+        self.restated.get_or_init(|| restate().expect("out of memory")).view()
+    }
+
+    fn compiled(&self) -> &Compiled {
+        &self.parsed.compiled
+    }
+
+    fn text(&self) -> &str {
+        self.parsed.text
+    }
+}
+
+impl fmt::Debug for Forest<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Forest").field("ambiguous", &self.is_ambiguous()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,164 @@
+//! The facade: a parser, the pipeline that it runs, and the forest that it returns.
+
+mod builder;
+mod forest;
+mod pipeline;
+mod trees;
+
+use std::{
+    fmt,
+    sync::{Arc, Mutex, OnceLock, PoisonError},
+    time::Instant,
+};
+
+use bocage_grammar::Grammar;
+pub use builder::ParserBuilder;
+pub use forest::Forest;
+pub(crate) use pipeline::{Run, Scratch};
+pub use trees::Trees;
+
+use crate::{
+    Arena, CancelToken, Filter, Limits, ParseError, RankingMethod, SetupError,
+    compile::{Cfg, Compiled, stratify},
+    lr::LrGrammar,
+    scan::Terminals,
+};
+
+/// A grammar made ready for parsing. Build it once: it is `Send + Sync`, and clones are cheap.
+///
+/// ```
+/// use bocage::{Grammar, Parser};
+///
+/// let grammar: Grammar = "E: E '-' E | 'n';".parse()?;
+/// let forest = Parser::new(&grammar)?.parse("n - n - n")?;
+/// assert_eq!(forest.count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Parser(pub(crate) Arc<Engine>);
+
+pub(crate) struct Engine {
+    pub settings: ParserBuilder,
+    pub compiled: Arc<Compiled>,
+    pub terminals: Terminals,
+    /// Present if the deterministic path may be tried.
+    pub lr: Option<LrGrammar>,
+    /// A terminal that parsing text would need a recognizer for.
+    pub unrecognized: Option<u32>,
+    /// Built when the Earley recognizer is first needed.
+    stratified: OnceLock<Option<Cfg>>,
+    /// One for each thread that has parsed at the same time as another.
+    #[allow(clippy::vec_box, reason = "each parse moves one out and back")]
+    pool: Mutex<Vec<Box<Scratch>>>,
+}
+
+impl Engine {
+    /// The grammar that the Earley recognizer runs.
+    pub fn earley_cfg(&self) -> &Cfg {
+        let Compiled { grammar, dots, cfg, precedence, .. } = &*self.compiled;
+        let wanted = self.settings.runs(Filter::Priorities) && self.settings.shortcuts.stratify;
+        let build =
+            || (wanted && precedence.decides).then(|| stratify(grammar, dots, cfg, precedence))?;
+        self.stratified.get_or_init(build).as_ref().unwrap_or(cfg)
+    }
+
+    pub fn take_scratch(&self) -> Box<Scratch> {
+        self.pool.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default()
+    }
+
+    pub fn return_scratch(&self, mut scratch: Box<Scratch>) {
+        scratch.trim();
+        self.pool.lock().unwrap_or_else(PoisonError::into_inner).push(scratch);
+    }
+}
+
+impl Parser {
+    /// A parser with the default options.
+    pub fn new(grammar: &Grammar) -> Result<Self, SetupError> {
+        Self::builder(grammar).build()
+    }
+
+    /// Starts a parser with options.
+    pub fn builder(grammar: &Grammar) -> ParserBuilder {
+        ParserBuilder::new(grammar)
+    }
+
+    /// A builder that has this parser's options, for making a variant of it.
+    pub fn to_builder(&self) -> ParserBuilder {
+        self.0.settings.clone()
+    }
+
+    /// Its grammar.
+    pub fn grammar(&self) -> &Grammar {
+        &self.0.compiled.grammar
+    }
+
+    /// The symbol that inputs must match.
+    pub fn start(&self) -> &bocage_grammar::Symbol {
+        self.0.compiled.symbol(self.0.compiled.cfg.start)
+    }
+
+    /// How it orders trees.
+    pub fn ranking_method(&self) -> RankingMethod {
+        self.0.settings.ranking_method
+    }
+
+    /// Its limits.
+    pub fn limits(&self) -> &Limits {
+        &self.0.settings.limits
+    }
+
+    /// Finds every parse of `text` that the filters keep.
+    pub fn parse<'a>(&self, text: &'a str) -> Result<Forest<'a>, ParseError> {
+        self.parse_with(text, ParseOptions::new())
+    }
+
+    /// As [`parse`](Self::parse), with an arena, a deadline or a way to cancel.
+    pub fn parse_with<'a>(
+        &self,
+        text: &'a str,
+        options: ParseOptions<'a>,
+    ) -> Result<Forest<'a>, ParseError> {
+        let mut scratch = self.0.take_scratch();
+        let forest = Run::new(&self.0, text, options).parse(&mut scratch);
+        self.0.return_scratch(scratch);
+        forest
+    }
+}
+
+impl fmt::Debug for Parser {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Parser").field(&self.0.settings).finish()
+    }
+}
+
+/// Options for one parse.
+#[derive(Debug, Default)]
+#[must_use]
+pub struct ParseOptions<'a> {
+    arena: Option<&'a mut Arena>,
+    deadline: Option<Instant>,
+    cancel: Option<CancelToken>,
+}
+
+impl<'a> ParseOptions<'a> {
+    /// No arena, no deadline and no way to cancel.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Empties `arena` and builds the forest in it.
+    pub fn arena(self, arena: &'a mut Arena) -> Self {
+        Self { arena: Some(arena), ..self }
+    }
+
+    /// Gives up soon after `deadline`, with [`Limit::Deadline`](crate::Limit::Deadline).
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Gives up soon after `token` is cancelled, with [`Limit::Cancelled`](crate::Limit::Cancelled).
+    pub fn cancel(self, token: &CancelToken) -> Self {
+        Self { cancel: Some(token.clone()), ..self }
+    }
+}

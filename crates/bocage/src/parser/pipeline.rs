@@ -1,0 +1,300 @@
+//! One parse, stage by stage: try the deterministic path, else recognize, extract and prune.
+
+use std::sync::{Arc, LazyLock};
+
+use bumpalo::Bump;
+use regex::Regex;
+
+use super::{Engine, Forest, ParseOptions};
+use crate::{
+    DroppedError, Filter, Limit, ParseError, Place, RankingMethod, SyntaxError,
+    arena::{Home, Parsed, Stored},
+    earley::{Chart, Child, EarleyCache, Progress, Recognizer, RecognizerSettings},
+    forest::GraphBuf,
+    limits::Budget,
+    lr::{self, Automaton, Outcome},
+    prune::{self, Failure},
+    record::{Assembler, Chunks, Record},
+    scan::{Comparison, ScanCache, Scanner},
+};
+
+/// A table or buffer larger than this is not kept for the next parse.
+const KEPT_BYTES: usize = 32 << 20;
+
+/// The mutable side of a parser: tables that fill as they are used, and buffers.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    pub scan: ScanCache,
+    automaton: Automaton,
+    pub earley: Workspace,
+}
+
+/// What the Earley recognizer and the filters work in.
+#[derive(Default)]
+pub(crate) struct Workspace {
+    cache: EarleyCache,
+    chart: Chart,
+    progress: Progress,
+    graph: GraphBuf,
+}
+
+impl Scratch {
+    pub(super) fn trim(&mut self) {
+        fn trim<T: Default>(part: &mut T, bytes: fn(&T) -> usize) {
+            if bytes(part) > KEPT_BYTES {
+                *part = T::default();
+            }
+        }
+        trim(&mut self.scan, ScanCache::bytes);
+        trim(&mut self.automaton, Automaton::bytes);
+        trim(&mut self.earley.cache, EarleyCache::bytes);
+        trim(&mut self.earley.chart, Chart::bytes);
+        trim(&mut self.earley.graph, GraphBuf::bytes);
+    }
+}
+
+impl Engine {
+    pub fn scanner<'a>(&'a self, cache: &'a mut ScanCache, text: &'a str) -> Scanner<'a> {
+        Scanner::new(&self.compiled.grammar, &self.compiled.cfg, &self.terminals, cache, text)
+    }
+
+    /// The recognizer that stands where `workspace` was left.
+    pub fn recognizer<'a>(&'a self, workspace: &'a mut Workspace) -> Recognizer<'a> {
+        let (by, eager) = self.settings.token_rules();
+        let settings = RecognizerSettings {
+            eager: if eager { by } else { Comparison::Nothing },
+            may_stop: !self.settings.consume_input,
+            nullable: self.compiled.symbol(self.compiled.cfg.start).is_nullable(),
+        };
+        let Workspace { cache, chart, progress, .. } = workspace;
+        Recognizer::new(self.earley_cfg(), &self.terminals, settings, cache, chart, progress)
+    }
+
+    /// A recognizer with its first set, at `position`.
+    pub fn begin<'a>(
+        &'a self,
+        workspace: &'a mut Workspace,
+        position: usize,
+        budget: &mut Budget,
+    ) -> Result<Recognizer<'a>, Limit> {
+        workspace.chart.reset(self.earley_cfg());
+        workspace.chart.use_leo = self.settings.shortcuts.leo_at_once;
+        let mut recognizer = self.recognizer(workspace);
+        recognizer.begin(position, budget)?;
+        Ok(recognizer)
+    }
+}
+
+pub(crate) struct Run<'e, 'a> {
+    pub engine: &'e Engine,
+    pub text: &'a str,
+    arena: Option<&'a Bump>,
+    pub budget: Budget,
+}
+
+impl<'e, 'a> Run<'e, 'a> {
+    pub fn new(engine: &'e Engine, text: &'a str, options: ParseOptions<'a>) -> Self {
+        let budget = Budget::new(&engine.settings.limits, options.deadline, options.cancel);
+        Self { engine, text, arena: options.arena.map(|arena| arena.reuse()), budget }
+    }
+
+    pub fn parse(mut self, scratch: &mut Scratch) -> Result<Forest<'a>, ParseError> {
+        self.check_input()?;
+        let mut scanner = self.engine.scanner(&mut scratch.scan, self.text);
+        let forest = match self.deterministic(&mut scratch.automaton, &mut scanner).transpose() {
+            Some(outcome) => outcome,
+            None => self.general(&mut scratch.earley, &mut scanner),
+        };
+        self.check_tokens(&scanner)?;
+        forest
+    }
+
+    pub fn check_input(&self) -> Result<(), ParseError> {
+        if let Some(terminal) = self.engine.unrecognized {
+            return Err(ParseError::NoRecognizer(
+                self.engine.compiled.symbol(terminal).name().to_owned(),
+            ));
+        }
+        let fits = self.text.len() <= self.engine.settings.limits.max_input();
+        if fits { Ok(()) } else { Err(self.stopped(Limit::InputSize)) }
+    }
+
+    pub fn check_tokens(&self, scanner: &Scanner) -> Result<(), ParseError> {
+        scanner.bad_token().map_or(Ok(()), |(terminal, at)| {
+            let terminal = self.engine.compiled.symbol(terminal).name().to_owned();
+            Err(ParseError::BadToken { terminal, place: Place::new(self.text, at) })
+        })
+    }
+
+    pub fn stopped(&self, limit: Limit) -> ParseError {
+        self.engine.settings.limits.error(limit).into()
+    }
+
+    /// `None` if the deterministic path cannot tell.
+    fn deterministic(
+        &mut self,
+        automaton: &mut Automaton,
+        scanner: &mut Scanner,
+    ) -> Result<Option<Forest<'a>>, ParseError> {
+        let Engine { compiled, lr: Some(lr), settings, .. } = self.engine else {
+            return Ok(None);
+        };
+        let mut budget = self.budget.clone();
+        let home = Home::new(self.arena, |bump| {
+            let mut tree = Assembler::new(&compiled.grammar, &compiled.shapes, Chunks::new(bump));
+            match lr::run(
+                compiled,
+                lr,
+                automaton,
+                scanner,
+                settings.token_rules(),
+                &mut tree,
+                &mut budget,
+            ) {
+                Ok(Outcome::Tree(root)) => Ok(Stored {
+                    tree: Some(root),
+                    chunks: tree.store.finish(),
+                    ..Stored::default()
+                }),
+                other => Err(other),
+            }
+        });
+        match home {
+            Ok(home) => Ok(Some(self.forest(home))),
+            Err(Ok(Outcome::Error { at, expected, could_end })) => {
+                Err(self.syntax_error(Place::new(self.text, at), expected, could_end).into())
+            }
+            Err(Ok(_)) => Ok(None),
+            Err(Err(limit)) => Err(self.stopped(limit)),
+        }
+    }
+
+    fn general(
+        &mut self,
+        workspace: &mut Workspace,
+        scanner: &mut Scanner,
+    ) -> Result<Forest<'a>, ParseError> {
+        match self.recognize(workspace, scanner).map_err(|limit| self.stopped(limit))? {
+            Ok(root) => self.finish(workspace, root),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    fn recognize(
+        &mut self,
+        workspace: &mut Workspace,
+        scanner: &mut Scanner,
+    ) -> Result<Result<Child, SyntaxError>, Limit> {
+        let start = scanner.skip(0, &mut self.budget)?;
+        let mut recognizer = self.engine.begin(workspace, start, &mut self.budget)?;
+        let whole = recognizer.read(scanner, usize::MAX, &mut self.budget)?;
+        let prefix = recognizer.progress().longest.filter(|_| !self.engine.settings.consume_input);
+        if let Some(root) = whole.or(prefix) {
+            return Ok(Ok(root));
+        }
+        recognizer.rebuild(&mut self.budget)?;
+        Ok(Err(self.error_in(&recognizer, Place::START)))
+    }
+
+    /// The error at the recognizer's newest set, which was built without lookahead and lies at or
+    /// after `earlier`.
+    pub fn error_in(&self, recognizer: &Recognizer, earlier: Place) -> SyntaxError {
+        let Progress { position, root, .. } = *recognizer.progress();
+        self.syntax_error(
+            earlier.advanced(self.text, position),
+            recognizer.expected().collect(),
+            root.is_some(),
+        )
+    }
+
+    pub fn syntax_error(&self, place: Place, expected: Vec<u32>, could_end: bool) -> SyntaxError {
+        static WORD: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(r"\A(?:\w+|(?s:.))").expect("the regex is valid"));
+        /// A longer word is cut short.
+        const FOUND_BYTES: usize = 48;
+        let compiled = &self.engine.compiled;
+        let rest = self.text.get(place.offset()..).unwrap_or_default();
+        let cut = (0..=FOUND_BYTES).rfind(|&at| rest.is_char_boundary(at)).unwrap_or(0);
+        SyntaxError {
+            grammar: compiled.grammar.clone(),
+            place,
+            found: WORD.find(&rest[..cut]).map(|word| word.as_str().to_owned()),
+            expected: expected.into_iter().map(|terminal| compiled.symbol(terminal).id()).collect(),
+            could_end,
+        }
+    }
+
+    /// Extracts the forest below `root` from the chart, prunes it and moves it to the arena.
+    pub fn finish(
+        &mut self,
+        workspace: &mut Workspace,
+        root: Child,
+    ) -> Result<Forest<'a>, ParseError> {
+        let Workspace { chart, graph, .. } = workspace;
+        let (compiled, budget) = (&self.engine.compiled, &mut self.budget);
+        if root == Child::NULL {
+            let tree = Some(Record::nulled(compiled.symbol(compiled.cfg.start).id(), 0));
+            return Ok(self.forest(Home::Lent(Stored { tree, ..Stored::default() })));
+        }
+        let large = chart.bytes() > KEPT_BYTES;
+        if large {
+            chart.release_sets(budget);
+        }
+        let loaded = graph.load_chart(chart, root, compiled, self.engine.earley_cfg(), budget);
+        if large {
+            budget.refund(std::mem::take(chart).bytes());
+        }
+        loaded.map_err(|limit| self.stopped(limit))?;
+        for &filter in Filter::ALL.iter().filter(|&&filter| self.engine.settings.runs(filter)) {
+            self.prune(graph, filter).map_err(|failure| self.failed(failure, filter, graph))?;
+        }
+        let home = Home::new(self.arena, |bump| {
+            Ok(Stored {
+                graph: graph.view().copy_into(bump, &mut self.budget)?,
+                ..Stored::default()
+            })
+        });
+        home.map(|home| self.forest(home)).map_err(|limit| self.stopped(limit))
+    }
+
+    fn prune(&mut self, graph: &mut GraphBuf, filter: Filter) -> Result<(), Failure> {
+        let (Engine { compiled, terminals, settings, .. }, budget) =
+            (self.engine, &mut self.budget);
+        match (filter, settings.callback()) {
+            (Filter::Dynamic, Some(fresh)) => {
+                prune::dynamic::prune(graph, compiled, self.text, fresh(), budget)
+            }
+            _ if !graph.view().is_ambiguous() => Ok(()),
+            (Filter::Tokens, _) => {
+                Ok(prune::tokens::prune(graph, terminals, settings.token_rules().0, budget)?)
+            }
+            (Filter::Priorities, _) if compiled.precedence.decides => {
+                prune::priority::prune(graph, compiled, budget)
+            }
+            (Filter::Ranks, _) if settings.ranking_method == RankingMethod::HighRuleOnly => {
+                Ok(prune::ranks::prune(graph, compiled, budget)?)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn failed(&self, failure: Failure, filter: Filter, graph: &GraphBuf) -> ParseError {
+        let (compiled, graph) = (&self.engine.compiled, graph.view());
+        let child = match failure {
+            Failure::Limit(limit) => return self.stopped(limit),
+            Failure::Dropped(child) => child,
+        };
+        let symbol = match child.as_token() {
+            Some(token) => compiled.symbol(graph.tokens[token as usize].terminal),
+            None => &compiled.grammar[compiled.rule(graph.of(child.bits())[0].dot).symbol()],
+        };
+        let (start, end) = graph.span(child).unwrap_or_default();
+        let place = Place::new(self.text, start as usize);
+        DroppedError { filter, symbol: symbol.name().to_owned(), place, end: end as usize }.into()
+    }
+
+    fn forest(&self, home: Home<'a>) -> Forest<'a> {
+        let parsed = Parsed { compiled: Arc::clone(&self.engine.compiled), text: self.text, home };
+        Forest::new(parsed, self.engine.settings.ranking_method)
+    }
+}

@@ -1,0 +1,22 @@
+//! The filters, each a pass from graph to graph. They run in the order of these modules' names in
+//! [`Filter`](crate::Filter).
+
+pub(crate) mod dynamic;
+pub(crate) mod priority;
+pub(crate) mod ranks;
+pub(crate) mod tokens;
+
+use crate::{Limit, earley::Child};
+
+/// Why a filter that may drop every parse left no graph.
+pub(crate) enum Failure {
+    Limit(Limit),
+    /// This part of the graph, which is unchanged, lost all its readings.
+    Dropped(Child),
+}
+
+impl From<Limit> for Failure {
+    fn from(limit: Limit) -> Self {
+        Self::Limit(limit)
+    }
+}

@@ -1,0 +1,105 @@
+//! Finds the parts of a forest in which the priority filter has something to do.
+
+use hashbrown::HashMap;
+
+use super::Round;
+use crate::{
+    Limit,
+    compile::{Closer, Compiled, Precedence, Verdict},
+    flat::NONE,
+    forest::{Branch, Graph},
+    limits::Budget,
+};
+
+/// The outermost ambiguous symbols below which a conflict might be decided.
+///
+/// Each of them is in every tree, so what happens inside one has no bearing on another.
+pub(super) fn contested(
+    graph: Graph,
+    compiled: &Compiled,
+    round: Round,
+    budget: &mut Budget,
+) -> Result<Vec<u32>, Limit> {
+    let mut seen = budget.filled(false, graph.vertices.len())?;
+    let (mut roots, mut stack, mut members) = (Vec::new(), vec![graph.len() - 1], Vec::new());
+    while let Some(symbol) = stack.pop() {
+        let (height, mut prefix) = (stack.len(), symbol);
+        while prefix != NONE
+            && let [only] = graph.of(prefix)
+        {
+            stack.extend(only.right.as_node());
+            prefix = only.left;
+        }
+        if prefix == NONE {
+            continue;
+        }
+        stack.truncate(height);
+        members.clear();
+        members.push(symbol);
+        let mut next = 0;
+        while let Some(&member) = members.get(next) {
+            budget.tick(graph.of(member).len())?;
+            for below in graph.of(member).iter().flat_map(Branch::below) {
+                if !std::mem::replace(&mut seen[below as usize], true) {
+                    members.push(below);
+                }
+            }
+            next += 1;
+        }
+        if is_contested(graph, compiled, round, &members) {
+            roots.push(symbol);
+        }
+    }
+    budget.release(&mut seen);
+    Ok(roots)
+}
+
+/// The rules that have one stretch as their latest child.
+struct Holders {
+    lowest: i32,
+    highest: i32,
+    closes: bool,
+    reads_on: bool,
+    breaks_ties: bool,
+}
+
+/// False only if no conflict among these vertices can be decided.
+fn is_contested(graph: Graph, compiled: &Compiled, round: Round, members: &[u32]) -> bool {
+    let Compiled { grammar, dots, precedence, .. } = compiled;
+    let branches = || members.iter().flat_map(|&member| graph.of(member));
+    let closer = |branch: &Branch| precedence.rule(dots[branch.dot].rule);
+    let nulled = |branch: &Branch| branch.nulled(dots);
+    let mut symbols = branches().flat_map(|branch| nulled(branch).chain([dots[branch.dot].symbol]));
+    if precedence.has_greedy && symbols.any(|symbol| grammar[symbol].is_greedy()) {
+        return true;
+    }
+    let nulls = || branches().flat_map(nulled).map(|symbol| precedence.null(symbol));
+    if round == Round::Extents || Precedence::all_tie(branches().map(closer).chain(nulls())) {
+        return false;
+    }
+    let is_ragged = |&member: &u32| {
+        let end = graph.vertices[member as usize].end;
+        graph.of(member).iter().any(|branch| graph.branch_span(branch).1 != end)
+    };
+    if nulls().next().is_some() || members.iter().any(is_ragged) {
+        return true;
+    }
+
+    // Without nulls, steps conflict only between rules that hold the same last child.
+    let mut holders = HashMap::new();
+    branches().any(|branch| {
+        let (Closer { priority, on_tie }, dot) = (closer(branch), &dots[branch.dot]);
+        let all = holders.entry((dot.symbol, graph.span(branch.right))).or_insert(Holders {
+            lowest: priority,
+            highest: priority,
+            closes: false,
+            reads_on: false,
+            breaks_ties: false,
+        });
+        (all.lowest, all.highest) = (all.lowest.min(priority), all.highest.max(priority));
+        all.closes |= dot.complete;
+        all.reads_on |= !dot.complete;
+        all.breaks_ties |= dot.complete && on_tie != Verdict::Both;
+        (all.closes && all.lowest < all.highest) || (all.reads_on && all.breaks_ties)
+    })
+}

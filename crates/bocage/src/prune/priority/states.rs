@@ -1,0 +1,282 @@
+//! The LR(0) automaton of a forest, built as far as surviving steps lead.
+
+use std::cell::Cell;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::Round;
+use crate::{
+    Limit,
+    compile::Compiled,
+    earley::Child,
+    flat::{Buckets, Interner, NONE, run_of},
+    forest::Graph,
+    limits::Budget,
+};
+
+/// A rule prefix that has just been matched, on its way to some tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Entry {
+    pub dot: u32,
+    pub vertex: u32,
+    /// The context in which the rule began.
+    pub context: u32,
+    /// While only nulls have been passed there is no vertex yet. This is then the branch of
+    /// `vertex` that takes the first visible child. Otherwise it is `NONE`.
+    pub lead: u32,
+}
+
+/// A step over a child, and the entry after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Edge {
+    pub child: Child,
+    pub entry: Entry,
+}
+
+/// What is worked out once for the whole forest.
+pub(super) struct Uses {
+    /// The branches that extend each prefix, with their vertices.
+    longer: Buckets<(u32, u32)>,
+    /// Whether some tree of each vertex starts by taking a token, rather than nulling a symbol.
+    pub reads_first: Vec<bool>,
+    pub has_nulls: bool,
+    bytes: usize,
+}
+
+impl Uses {
+    pub fn new(graph: Graph, compiled: &Compiled, budget: &mut Budget) -> Result<Self, Limit> {
+        let bytes = 8 * graph.branches.len() + 5 * graph.vertices.len();
+        budget.charge(bytes)?;
+        let branches =
+            (0..graph.len()).flat_map(|vertex| graph.range(vertex).map(move |at| (at, vertex)));
+        let longer = branches.map(|(at, vertex)| (graph.branches[at as usize].left, (at, vertex)));
+        let mut reads_first = Vec::with_capacity(graph.vertices.len());
+        for vertex in 0..graph.len() {
+            let reads = graph.of(vertex).iter().any(|branch| match branch.left {
+                NONE if compiled.dots[branch.dot].passed > 1 => false,
+                NONE => branch.right.as_node().is_none_or(|child| reads_first[child as usize]),
+                left => reads_first[left as usize],
+            });
+            reads_first.push(reads);
+        }
+        let longer = Buckets::new(graph.vertices.len(), longer.filter(|&(left, _)| left != NONE));
+        let has_nulls = compiled.grammar.symbols().iter().any(|symbol| symbol.is_nullable());
+        Ok(Self { longer, reads_first, has_nulls, bytes })
+    }
+
+    pub fn release(self, budget: &mut Budget) {
+        budget.refund(self.bytes);
+    }
+}
+
+/// The ways onward from a state: what its own entries wait for, and what may start there.
+///
+/// A state has two lanes if a conflict bars some of its entries from taking a token but not from
+/// nulling a symbol first.
+#[derive(Debug)]
+pub(super) struct Lane {
+    pub state: u32,
+    /// Sorted.
+    pub edges: Vec<Edge>,
+    pub context: u32,
+}
+
+/// A step that survived, and the lane that it leaves by.
+#[derive(Debug)]
+pub(super) struct Move {
+    pub lane: u32,
+    pub child: Child,
+    pub entries: Vec<Entry>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct State {
+    /// The dots of its entries that are not complete.
+    pub open: Vec<u32>,
+    /// The rules that may close: each one's last dot, and the set of vertices that it makes.
+    pub closes: Vec<(u32, u32)>,
+    pub moves: Vec<Move>,
+}
+
+pub(super) struct Automaton<'a> {
+    pub graph: Graph<'a>,
+    pub compiled: &'a Compiled,
+    pub uses: &'a Uses,
+    pub round: Round,
+    /// A context is the sorted set of vertices that start at one position and lead to a tree.
+    contexts: Interner<u32>,
+    /// The context for each set of awaited children.
+    by_seeds: HashMap<Vec<u32>, u32>,
+    /// For each context, the first steps of its rules, sorted.
+    pub starts: Vec<Vec<Edge>>,
+    kernels: Interner<Entry>,
+    pub states: Vec<State>,
+    pub lanes: Vec<Lane>,
+    pub vertex_sets: Interner<u32>,
+    /// Whether any step has lost.
+    pub pruned: Cell<bool>,
+    /// What it has taken from the budget.
+    pub bytes: usize,
+}
+
+impl<'a> Automaton<'a> {
+    pub fn new(graph: Graph<'a>, compiled: &'a Compiled, uses: &'a Uses, round: Round) -> Self {
+        let (contexts, by_seeds, starts, kernels, states, lanes, vertex_sets) = Default::default();
+        Self {
+            graph,
+            compiled,
+            uses,
+            round,
+            contexts,
+            by_seeds,
+            starts,
+            kernels,
+            states,
+            lanes,
+            vertex_sets,
+            pruned: Cell::new(false),
+            bytes: 0,
+        }
+    }
+
+    pub fn spend(&mut self, bytes: usize, budget: &mut Budget) -> Result<(), Limit> {
+        self.bytes += bytes;
+        budget.tick(1 + bytes / 16)?;
+        budget.charge(bytes)
+    }
+
+    /// The state with these entries. The first has none, and awaits `root`.
+    pub fn state(
+        &mut self,
+        mut entries: Vec<Entry>,
+        root: Option<u32>,
+        budget: &mut Budget,
+    ) -> Result<u32, Limit> {
+        entries.sort_unstable();
+        entries.dedup();
+        budget.tick(entries.len())?;
+        let (id, new) = self.kernels.intern(&entries);
+        if new {
+            let state = self.judge(id, &entries, root, budget)?;
+            let moves: usize = state.moves.iter().map(|step| 2 + step.entries.len()).sum();
+            self.spend((8 + entries.len() + moves) * size_of::<Entry>(), budget)?;
+            self.states.push(state);
+        }
+        Ok(id)
+    }
+
+    /// The entries after a child that is each of the vertices in `set`.
+    pub fn after(&self, lane: u32, set: u32) -> Vec<Entry> {
+        let Lane { edges, context, .. } = &self.lanes[lane as usize];
+        let over = |vertex: &u32| {
+            let child = Child::node(*vertex);
+            [edges, &self.starts[*context as usize]]
+                .map(|edges| run_of(edges, child, |edge| edge.child))
+        };
+        self.vertex_sets[set].iter().flat_map(over).flatten().map(|edge| edge.entry).collect()
+    }
+
+    /// Appends the steps that an entry can take.
+    pub fn edges_from(&self, entry: Entry, edges: &mut Vec<Edge>) {
+        if entry.lead != NONE {
+            return edges.push(self.lead_on(entry));
+        }
+        let context = &self.contexts[entry.context];
+        for &(branch, vertex) in &self.uses.longer[entry.vertex] {
+            if context.binary_search(&vertex).is_ok() {
+                let branch = self.graph.branches[branch as usize];
+                edges.push(Edge {
+                    child: branch.right,
+                    entry: Entry { dot: branch.dot, vertex, ..entry },
+                });
+            }
+        }
+    }
+
+    /// The next step towards the first visible child of a rule.
+    fn lead_on(&self, entry: Entry) -> Edge {
+        let (branch, dot) = (self.graph.branches[entry.lead as usize], entry.dot + 1);
+        match dot == branch.dot {
+            true => Edge { child: branch.right, entry: Entry { dot, lead: NONE, ..entry } },
+            false => Edge { child: Child::NULL, entry: Entry { dot, ..entry } },
+        }
+    }
+
+    /// The context of all that lies on the left edge of `seeds`.
+    pub fn context(&mut self, mut seeds: Vec<u32>, budget: &mut Budget) -> Result<u32, Limit> {
+        seeds.sort_unstable();
+        seeds.dedup();
+        if let Some(&context) = self.by_seeds.get(&seeds) {
+            return Ok(context);
+        }
+        let (mut members, mut starts) = self.left_edge(&seeds, budget)?;
+        members.sort_unstable();
+        let (context, new) = self.contexts.intern(&members);
+        if new {
+            starts.iter_mut().for_each(|edge| edge.entry.context = context);
+            starts.sort_unstable();
+            self.spend(size_of_val(&starts[..]) + size_of_val(&members[..]), budget)?;
+            self.starts.push(starts);
+        }
+        self.spend(32 + size_of_val(&seeds[..]), budget)?;
+        self.by_seeds.insert(seeds, context);
+        Ok(context)
+    }
+
+    /// The vertices on the left edge of `seeds`, and the first steps of their rules.
+    fn left_edge(
+        &self,
+        seeds: &[u32],
+        budget: &mut Budget,
+    ) -> Result<(Vec<u32>, Vec<Edge>), Limit> {
+        let (graph, dots) = (self.graph, &self.compiled.dots);
+        let (mut seen, mut stack) = (HashSet::new(), seeds.to_vec());
+        let (mut starts, mut greedy) = (Vec::new(), Vec::new());
+        while let Some(vertex) = stack.pop() {
+            let new = seen.insert(vertex);
+            for (lead, branch) in graph.range(vertex).zip(graph.of(vertex)).filter(|_| new) {
+                budget.tick(1)?;
+                if branch.left != NONE {
+                    stack.extend((!seen.contains(&branch.left)).then_some(branch.left));
+                    continue;
+                }
+                let dot = branch.dot - dots[branch.dot].passed;
+                let edge = self.lead_on(Entry { dot, vertex, context: NONE, lead });
+                if self.round == Round::Extents && self.is_greedy(&edge) {
+                    greedy.push(edge);
+                } else {
+                    stack.extend(edge.child.as_node());
+                    starts.push(edge);
+                }
+            }
+            // Only once all the rivals are known can the longest be followed.
+            if stack.is_empty() {
+                self.keep_longest(&mut greedy);
+                stack.extend(greedy.iter().filter_map(|edge| edge.child.as_node()));
+                starts.append(&mut greedy);
+            }
+        }
+        Ok((seen.into_iter().collect(), starts))
+    }
+
+    pub fn is_greedy(&self, edge: &Edge) -> bool {
+        self.compiled.grammar[self.compiled.dots[edge.entry.dot].symbol].is_greedy()
+    }
+
+    /// Among the steps over a greedy repetition at one dot, keeps the longest.
+    pub fn keep_longest(&self, edges: &mut Vec<Edge>) {
+        let end = |edge: &Edge| self.graph.span(edge.child).map(|(_, end)| end);
+        let mut longest = HashMap::new();
+        for edge in edges.iter().filter(|edge| self.is_greedy(edge)) {
+            let best = longest.entry(edge.entry.dot).or_insert(None);
+            *best = end(edge).max(*best);
+        }
+        let before = edges.len();
+        edges.retain(|edge| longest.get(&edge.entry.dot).is_none_or(|&best| end(edge) == best));
+        self.note_loss(edges.len() < before);
+    }
+
+    pub fn note_loss(&self, lost: bool) {
+        self.pruned.set(self.pruned.get() || lost);
+    }
+}

@@ -1,0 +1,218 @@
+//! The order of `rule`: by the first choice in which two trees differ.
+//!
+//! A rule can have exponentially many null variants, and a vertex holds them all. So choices are
+//! never listed: each is found as the least one after the one before.
+
+use std::cmp::Reverse;
+
+use bocage_grammar::RuleId;
+use hashbrown::HashMap;
+
+use super::{Order, Picker};
+use crate::{
+    compile::Compiled,
+    earley::Child,
+    flat::NONE,
+    forest::{Branch, Graph},
+    prune::ranks::is_demerit,
+};
+
+/// One choice. The order of choices is the order of these fields: the lesser comes first.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Choice {
+    rank: Reverse<i32>,
+    /// The last dot of the rule chosen.
+    dot: u32,
+    /// For each slot, whether it goes against `null_ranking`. Empty if no slot can be nulled.
+    demerits: Vec<bool>,
+    /// At a prefix, the index of the branch whose child this is.
+    branch: u32,
+}
+
+/// A choice point, and what has been chosen there.
+struct Decision {
+    /// The branches whose last children compete, or a single `NONE` if the symbol `vertex` does.
+    branches: Vec<u32>,
+    vertex: u32,
+    choice: Choice,
+}
+
+pub(crate) struct ByRule<'a> {
+    graph: Graph<'a>,
+    compiled: &'a Compiled,
+    /// The decisions of the current tree, in the order in which they count.
+    decisions: Vec<Decision>,
+    next: usize,
+    /// The last dots of the rules of each symbol's vertex met so far.
+    rules: HashMap<u32, Vec<u32>>,
+}
+
+impl<'a> ByRule<'a> {
+    pub fn new(graph: Graph<'a>, compiled: &'a Compiled) -> Self {
+        Self { graph, compiled, decisions: Vec::new(), next: 0, rules: HashMap::new() }
+    }
+
+    /// The index of the next decision. If it has not been made before, it takes the best choice.
+    fn decide(&mut self, vertex: u32, branches: Vec<u32>) -> usize {
+        if self.next == self.decisions.len() {
+            let choice = self.choice_after(vertex, &branches, None).expect("a vertex has a tree");
+            self.decisions.push(Decision { branches, vertex, choice });
+        }
+        self.next += 1;
+        self.next - 1
+    }
+
+    /// The least choice at a choice point that is greater than `after`.
+    fn choice_after(
+        &mut self,
+        vertex: u32,
+        branches: &[u32],
+        after: Option<&Choice>,
+    ) -> Option<Choice> {
+        let (graph, mut least) = (self.graph, None::<Choice>);
+        for &branch in branches {
+            let child =
+                graph.branches.get(branch as usize).map_or(Child::node(vertex), |b| b.right);
+            let mut offer = |choice: Choice| {
+                if Some(&choice) > after && least.as_ref().is_none_or(|least| choice < *least) {
+                    least = Some(choice);
+                }
+            };
+            let Some(child) = child.as_node() else {
+                offer(Choice { branch, ..Choice::default() });
+                continue;
+            };
+            self.rules.entry(child).or_insert_with(|| {
+                let mut dots: Vec<u32> = graph.of(child).iter().map(|branch| branch.dot).collect();
+                dots.sort_unstable();
+                dots.dedup();
+                dots
+            });
+            for &dot in &self.rules[&child] {
+                let floor = after.filter(|after| after.dot == dot);
+                let floor = floor.map(|after| (&after.demerits[..], branch > after.branch));
+                if let Some(demerits) = self.variant(child, dot, floor) {
+                    offer(Choice {
+                        rank: Reverse(self.compiled.rule(dot).rank()),
+                        dot,
+                        demerits,
+                        branch,
+                    });
+                }
+            }
+        }
+        least
+    }
+
+    /// The best null variant of a vertex's rule that is past `floor`, or equal to it if so marked.
+    fn variant(&self, vertex: u32, dot: u32, floor: Option<(&[bool], bool)>) -> Option<Vec<bool>> {
+        let (grammar, slots) = (&self.compiled.grammar, self.compiled.rule(dot).slots());
+        if !slots.iter().any(|slot| grammar[slot.symbol()].is_nullable()) {
+            return Some(Vec::new());
+        }
+        let tops: Vec<u32> = self.branches_at(vertex, dot).collect();
+        let admits = |start: &[bool]| self.admits(tops.clone(), start);
+        let mut demerits = match floor {
+            None => Vec::new(),
+            Some((floor, true)) if admits(floor) => floor.to_vec(),
+            Some((floor, _)) => {
+                let turns = (0..floor.len()).rev().filter(|&slot| !floor[slot]);
+                turns.map(|slot| [&floor[..slot], &[true]].concat()).find(|start| admits(start))?
+            }
+        };
+        for slot in &slots[demerits.len()..] {
+            let nullable = grammar[slot.symbol()].is_nullable();
+            demerits.push(!nullable && is_demerit(self.compiled, dot, false));
+            if nullable && !admits(&demerits) {
+                demerits.pop();
+                demerits.push(true);
+            }
+        }
+        Some(demerits)
+    }
+
+    fn branches_at(&self, vertex: u32, dot: u32) -> impl Iterator<Item = u32> + use<'a> {
+        let branches = self.graph.branches;
+        self.graph.range(vertex).filter(move |&index| branches[index as usize].dot == dot)
+    }
+
+    /// Whether one of these branches, which share a dot, ends a variant that begins with `start`.
+    fn admits(&self, mut branches: Vec<u32>, start: &[bool]) -> bool {
+        let Compiled { dots, .. } = self.compiled;
+        let mut lefts = Vec::new();
+        while !branches.is_empty() {
+            for index in branches.drain(..) {
+                let Branch { dot, left, right } = self.graph.branches[index as usize];
+                let slot = dots[dot].passed as usize - 1;
+                let fits = |slot: usize, nulled| {
+                    start
+                        .get(slot)
+                        .is_none_or(|&wanted| wanted == is_demerit(self.compiled, dot, nulled))
+                };
+                match left {
+                    _ if !fits(slot, right == Child::NULL) => {}
+                    NONE if (0..slot).all(|before| fits(before, true)) => return true,
+                    NONE => {}
+                    left => lefts.push(left),
+                }
+            }
+            lefts.sort_unstable();
+            lefts.dedup();
+            branches.extend(lefts.drain(..).flat_map(|left| self.graph.range(left)));
+        }
+        false
+    }
+}
+
+impl Picker for ByRule<'_> {
+    /// The decision that fixed the child's rule, if it had to be made along with its extent.
+    type Hint = Option<usize>;
+
+    fn root_hint(&mut self) -> Option<usize> {
+        self.next = 0;
+        None
+    }
+
+    fn pick(
+        &mut self,
+        mut vertex: u32,
+        hint: Option<usize>,
+        mut emit: impl FnMut(Child, Option<usize>),
+    ) -> RuleId {
+        let own = hint.unwrap_or_else(|| self.decide(vertex, vec![NONE]));
+        let Choice { dot: last, demerits, .. } = self.decisions[own].choice.clone();
+        for dot in (0..=last).rev() {
+            let mut branches: Vec<u32> = self.branches_at(vertex, dot).collect();
+            if branches.len() > 1 && !demerits.is_empty() {
+                branches.retain(|&branch| self.admits(vec![branch], &demerits));
+            }
+            let (branch, hint) = match branches[..] {
+                [only] => (only, None),
+                _ => {
+                    let decision = self.decide(vertex, branches);
+                    (self.decisions[decision].choice.branch, Some(decision))
+                }
+            };
+            let branch = self.graph.branches[branch as usize];
+            emit(branch.right, hint);
+            if branch.left == NONE {
+                break;
+            }
+            vertex = branch.left;
+        }
+        self.compiled.dots[last].rule
+    }
+}
+
+impl Order for ByRule<'_> {
+    fn advance(&mut self) -> bool {
+        while let Some(last) = self.decisions.pop() {
+            if let Some(choice) = self.choice_after(last.vertex, &last.branches, Some(&last.choice))
+            {
+                self.decisions.push(Decision { choice, ..last });
+                return true;
+            }
+        }
+        false
+    }
+}

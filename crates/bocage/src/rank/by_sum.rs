@@ -1,0 +1,110 @@
+//! The order of `sum`: by the sum of the ranks of a tree's rules, highest first.
+
+use std::convert::Infallible;
+
+use bocage_grammar::{Grammar, RuleId};
+
+use super::{
+    Order, Picker,
+    kbest::{KBest, Scorer},
+};
+use crate::{compile::Compiled, earley::Child, flat::NONE, forest::Graph};
+
+struct Sums<'a> {
+    graph: Graph<'a>,
+    compiled: &'a Compiled,
+    /// For each nullable symbol, the sum over its best derivation of nothing.
+    nulls: Vec<i64>,
+}
+
+impl Scorer for Sums<'_> {
+    type Score = i64;
+    type Error = Infallible;
+
+    fn edges(&mut self, node: u32) -> Result<u32, Infallible> {
+        Ok(self.graph.range(node).len() as u32)
+    }
+
+    fn tails(&self, node: u32, edge: u32, tails: &mut Vec<u32>) {
+        tails.extend(self.graph.of(node)[edge as usize].below());
+    }
+
+    fn score(&mut self, node: u32, edge: u32, parts: &[&i64]) -> Result<i64, Infallible> {
+        let (branch, dots) = (&self.graph.of(node)[edge as usize], &self.compiled.dots);
+        let own = if dots[branch.dot].complete { self.compiled.rule(branch.dot).rank() } else { 0 };
+        let nulls = branch.nulled(dots).map(|symbol| self.nulls[symbol.index()]);
+        Ok(nulls.chain(parts.iter().map(|&&part| part)).fold(own.into(), i64::saturating_add))
+    }
+}
+
+fn null_sums(grammar: &Grammar) -> Vec<i64> {
+    let mut sums: Vec<Option<i64>> = vec![None; grammar.symbols().len()];
+    let mut stack: Vec<_> =
+        grammar.symbols().iter().filter_map(|symbol| symbol.null_rule()).collect();
+    while let Some(&id) = stack.last() {
+        let (rule, height) = (&grammar[id], stack.len());
+        let symbols = || rule.slots().iter().map(|slot| slot.symbol());
+        let missing = symbols().filter(|symbol| sums[symbol.index()].is_none());
+        stack.extend(missing.filter_map(|symbol| grammar[symbol].null_rule()));
+        if stack.len() == height {
+            let parts = symbols().filter_map(|symbol| sums[symbol.index()]);
+            sums[rule.symbol().index()] = Some(parts.fold(rule.rank().into(), i64::saturating_add));
+            stack.pop();
+        }
+    }
+    sums.into_iter().map(Option::unwrap_or_default).collect()
+}
+
+pub(crate) struct BySum<'a> {
+    search: KBest<Sums<'a>>,
+    rank: usize,
+}
+
+impl<'a> BySum<'a> {
+    /// The graph must not be empty.
+    pub fn new(graph: Graph<'a>, compiled: &'a Compiled) -> Self {
+        let sums = Sums { graph, compiled, nulls: null_sums(&compiled.grammar) };
+        let mut order = Self { search: KBest::new(sums, graph.vertices.len()), rank: 0 };
+        order.exists();
+        order
+    }
+
+    fn exists(&mut self) -> bool {
+        let Ok(found) = self.search.get(self.search.scorer.graph.len() - 1, self.rank);
+        found.is_some()
+    }
+}
+
+impl Picker for BySum<'_> {
+    /// The rank of the child's derivation.
+    type Hint = usize;
+
+    fn root_hint(&mut self) -> usize {
+        self.rank
+    }
+
+    fn pick(
+        &mut self,
+        mut vertex: u32,
+        mut rank: usize,
+        mut emit: impl FnMut(Child, usize),
+    ) -> RuleId {
+        let Sums { graph, compiled, .. } = self.search.scorer;
+        loop {
+            let derivation = self.search.found(vertex, rank);
+            let branch = graph.of(vertex)[derivation.edge as usize];
+            emit(branch.right, derivation.rank(usize::from(branch.left != NONE)));
+            if branch.left == NONE {
+                return compiled.dots[branch.dot].rule;
+            }
+            (vertex, rank) = (branch.left, derivation.rank(0));
+        }
+    }
+}
+
+impl Order for BySum<'_> {
+    fn advance(&mut self) -> bool {
+        self.rank += 1;
+        self.exists()
+    }
+}

@@ -1,0 +1,39 @@
+//! The orders in which trees are picked from a graph.
+
+mod by_index;
+mod by_rule;
+mod by_sum;
+mod in_turn;
+pub(crate) mod kbest;
+
+pub(crate) use by_index::ByIndex;
+pub(crate) use by_rule::ByRule;
+pub(crate) use by_sum::BySum;
+pub(crate) use in_turn::InTurn;
+
+use bocage_grammar::RuleId;
+
+use crate::earley::Child;
+
+/// Picks one tree, a vertex at a time, top-down and from left to right.
+pub(crate) trait Picker {
+    /// What a parent has already decided about a child.
+    type Hint;
+
+    fn root_hint(&mut self) -> Self::Hint;
+
+    /// Picks a reading of a symbol's vertex and returns its rule. `emit` gets the children from
+    /// the last to the first that is visible.
+    fn pick(
+        &mut self,
+        vertex: u32,
+        hint: Self::Hint,
+        emit: impl FnMut(Child, Self::Hint),
+    ) -> RuleId;
+}
+
+/// A [`Picker`] that goes through all trees.
+pub(crate) trait Order: Picker {
+    /// Moves on from the tree last picked. False if that was the last.
+    fn advance(&mut self) -> bool;
+}

@@ -1,0 +1,239 @@
+//! The compact form of one tree: 16 bytes a node, with each node's children side by side.
+
+use bocage_grammar::{Grammar, Rule, RuleId, SymbolId};
+use bumpalo::{Bump, collections::Vec as BumpVec};
+
+use crate::{Limit, earley::ScannedToken, flat::NONE, limits::Budget};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Token,
+    Nulled,
+    Rule,
+}
+
+/// One node of a tree.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Record {
+    /// From the top: the kind in 2 bits, the number of children in 8, and a rule or symbol in 22.
+    label: u32,
+    pub start: u32,
+    pub end: u32,
+    /// Where the children are stored, or a token's payload.
+    pub link: u32,
+}
+
+const ID_BITS: u32 = 22;
+const NULLED: u32 = 1 << 30;
+const RULE: u32 = 2 << 30;
+/// With this many children or more, `link` leads to a header that holds their place and number.
+const MANY: usize = 255;
+
+impl Record {
+    #[inline]
+    pub fn token(terminal: SymbolId, start: u32, end: u32, payload: u32) -> Self {
+        Self { label: terminal.index() as u32, start, end, link: payload }
+    }
+
+    /// Its position is settled when its parent is closed.
+    #[inline]
+    pub fn nulled(symbol: SymbolId, at: u32) -> Self {
+        Self { label: NULLED | symbol.index() as u32, start: at, end: at, link: NONE }
+    }
+
+    #[inline]
+    pub fn kind(&self) -> Kind {
+        match self.label {
+            ..NULLED => Kind::Token,
+            NULLED..RULE => Kind::Nulled,
+            RULE.. => Kind::Rule,
+        }
+    }
+
+    /// The index of its rule, or else of its symbol.
+    #[inline]
+    pub fn id(&self) -> usize {
+        (self.label & ((1 << ID_BITS) - 1)) as usize
+    }
+
+    pub fn is_assumed(&self) -> bool {
+        self.kind() == Kind::Token && self.link == ScannedToken::ASSUMED
+    }
+
+    /// The children that trees show. `from` gives the storage from a link on.
+    #[inline]
+    pub fn children<'a>(&self, from: impl Fn(u32) -> &'a [Record]) -> &'a [Record] {
+        match (self.label >> ID_BITS) as u8 as usize {
+            0 => &[],
+            MANY => {
+                let header = from(self.link)[0];
+                &from(header.start)[..header.end as usize]
+            }
+            len => &from(self.link)[..len],
+        }
+    }
+
+    /// All the children in the order of the rule's slots, hidden ones included.
+    pub fn slots<'a>(&self, rule: &Rule, from: impl Fn(u32) -> &'a [Record]) -> Vec<Record> {
+        let shown = self.children(&from);
+        if rule.slots().iter().all(|slot| !slot.is_hidden()) {
+            return shown.to_vec();
+        }
+        let link = if shown.len() < MANY { self.link } else { from(self.link)[0].start };
+        let (mut shown, mut hidden) = (shown.iter(), from(link)[shown.len()..].iter());
+        let next = |slot: &bocage_grammar::Slot| {
+            if slot.is_hidden() { hidden.next() } else { shown.next() }
+        };
+        rule.slots().iter().filter_map(next).copied().collect()
+    }
+}
+
+/// Somewhere to keep runs of records.
+pub(crate) trait Store {
+    /// Returns the link to the run.
+    fn store(&mut self, run: &[Record], budget: &mut Budget) -> Result<u32, Limit>;
+}
+
+impl Store for Vec<Record> {
+    #[inline]
+    fn store(&mut self, run: &[Record], _: &mut Budget) -> Result<u32, Limit> {
+        let link = self.len() as u32;
+        self.extend_from_slice(run);
+        Ok(link)
+    }
+}
+
+/// Records in the arena. They lie in chunks, so that growing never copies them. A link is a chunk's
+/// number and an offset, 16 bits each; a longer run has a chunk to itself.
+pub(crate) struct Chunks<'a> {
+    full: Vec<&'a [Record]>,
+    open: BumpVec<'a, Record>,
+}
+
+const CHUNK: usize = 1 << 16;
+
+impl<'a> Chunks<'a> {
+    pub fn new(bump: &'a Bump) -> Self {
+        Self { full: Vec::new(), open: BumpVec::new_in(bump) }
+    }
+
+    pub fn finish(mut self) -> &'a [&'a [Record]] {
+        let bump = self.open.bump();
+        self.full.push(self.open.into_bump_slice());
+        bump.alloc_slice_copy(&self.full)
+    }
+
+    #[inline]
+    pub fn from<'r>(chunks: &[&'r [Record]], link: u32) -> &'r [Record] {
+        &chunks[link as usize / CHUNK][link as usize % CHUNK..]
+    }
+
+    #[cold]
+    fn open_chunk(&mut self, needed: usize, budget: &mut Budget) -> Result<(), Limit> {
+        let capacity = (4 * self.open.capacity()).clamp(64, CHUNK).max(needed);
+        budget.charge(capacity * size_of::<Record>())?;
+        let mut fresh = BumpVec::new_in(self.open.bump());
+        fresh.try_reserve_exact(capacity).map_err(|_| Limit::Memory)?;
+        self.full.push(std::mem::replace(&mut self.open, fresh).into_bump_slice());
+        if self.full.len() < CHUNK { Ok(()) } else { Err(Limit::Memory) }
+    }
+}
+
+impl Store for Chunks<'_> {
+    #[inline(always)]
+    fn store(&mut self, run: &[Record], budget: &mut Budget) -> Result<u32, Limit> {
+        if self.open.capacity() - self.open.len() < run.len() {
+            self.open_chunk(run.len(), budget)?;
+        }
+        let link = self.full.len() * CHUNK + self.open.len();
+        // Most runs are short, and a call to copy them would cost more than the copying.
+        match *run {
+            [a] => self.open.push(a),
+            [a, b, c] => self.open.extend_from_slice_copy(&[a, b, c]),
+            _ => self.open.extend_from_slice_copy(run),
+        }
+        Ok(link as u32)
+    }
+}
+
+/// What closing a rule involves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Plain,
+    /// Some child may be nulled or hidden.
+    Irregular,
+    /// The children go to the parent.
+    Transparent,
+}
+
+impl Shape {
+    /// The shape of each rule.
+    pub fn all(grammar: &Grammar) -> Vec<Self> {
+        let shape = |rule: &Rule| {
+            let odd = |slot: &bocage_grammar::Slot| {
+                let symbol = &grammar[slot.symbol()];
+                let spliced = symbol.kind() == bocage_grammar::SymbolKind::Items;
+                slot.is_hidden() || symbol.is_nullable() || spliced
+            };
+            match rule.is_transparent() {
+                true => Self::Transparent,
+                false if rule.slots().iter().any(odd) => Self::Irregular,
+                false => Self::Plain,
+            }
+        };
+        grammar.rules().iter().map(shape).collect()
+    }
+}
+
+/// Builds a tree bottom-up, as a shift-reduce parser does: push children, then close their rule.
+pub(crate) struct Assembler<'g, S> {
+    grammar: &'g Grammar,
+    shapes: &'g [Shape],
+    pub stack: Vec<Record>,
+    pub store: S,
+}
+
+impl<'g, S: Store> Assembler<'g, S> {
+    pub fn new(grammar: &'g Grammar, shapes: &'g [Shape], store: S) -> Self {
+        Self { grammar, shapes, stack: Vec::new(), store }
+    }
+
+    /// Replaces the stack from `base` on, which matches something, with a node of `rule`.
+    #[inline(always)]
+    pub fn close(&mut self, rule: RuleId, base: usize, budget: &mut Budget) -> Result<(), Limit> {
+        let children = &mut self.stack[base..];
+        let (start, end, shown) = match self.shapes[rule.index()] {
+            Shape::Transparent => return Ok(()),
+            Shape::Plain => (children[0].start, children[children.len() - 1].end, children.len()),
+            Shape::Irregular => arrange(&self.grammar[rule], children),
+        };
+        let mut link = self.store.store(children, budget)?;
+        if shown >= MANY {
+            let header = Record { label: 0, start: link, end: shown as u32, link: NONE };
+            link = self.store.store(&[header], budget)?;
+        }
+        let label = RULE | (shown.min(MANY) as u32) << ID_BITS | rule.index() as u32;
+        self.stack[base] = Record { label, start, end, link };
+        self.stack.truncate(base + 1);
+        Ok(())
+    }
+}
+
+/// Places nulled children and moves hidden ones to the back. Returns the span and how many show.
+fn arrange(rule: &Rule, children: &mut [Record]) -> (u32, u32, usize) {
+    let first = children.iter().find(|child| child.kind() != Kind::Nulled);
+    let start = first.unwrap_or(&children[0]).start;
+    let mut end = start;
+    for child in children.iter_mut() {
+        if child.kind() == Kind::Nulled {
+            (child.start, child.end) = (end, end);
+        }
+        end = child.end;
+    }
+    let mut shown = children.len();
+    for (index, _) in rule.slots().iter().enumerate().rev().filter(|(_, slot)| slot.is_hidden()) {
+        children[index..shown].rotate_left(1);
+        shown -= 1;
+    }
+    (start, end, shown)
+}

@@ -1,0 +1,13 @@
+//! Finds tokens in text, and skips the layout between them.
+
+mod hook;
+mod literals;
+mod regex;
+mod scanner;
+mod skim;
+mod terminals;
+
+pub(crate) use hook::{Recognizer, TokenHook};
+pub use hook::{Token, TokenRequest};
+pub(crate) use scanner::{Lexeme, Pick, ScanCache, Scanner};
+pub(crate) use terminals::{Comparison, Lookahead, ScanSettings, Terminals};

@@ -1,0 +1,402 @@
+//! Runs the terminals over one text.
+
+use bocage_grammar::Grammar;
+
+use super::{
+    Comparison, Terminals, Token, TokenHook, TokenRequest,
+    regex::RegexCache,
+    skim::Skimmer,
+    terminals::{Layout, Matcher},
+};
+use crate::{Limit, compile::Cfg, flat::NONE, limits::Budget};
+
+/// A token found at a known position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Lexeme {
+    pub terminal: u32,
+    pub end: u32,
+}
+
+/// The best token at a position, for a parser that can follow only one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Pick {
+    Nothing,
+    Only(Lexeme),
+    /// It beats other tokens that stand there, or may.
+    Best(Lexeme),
+    Tie,
+}
+
+/// What scanning has learnt about the terminals. It carries over from one text to the next.
+#[derive(Debug, Default)]
+pub(crate) struct ScanCache {
+    regexes: Vec<Option<Box<RegexCache>>>,
+    skimmer: Skimmer,
+}
+
+impl ScanCache {
+    pub fn bytes(&self) -> usize {
+        self.skimmer.bytes()
+    }
+}
+
+/// Matches single terminals, but for those that are derived from others.
+struct Matching<'a> {
+    terminals: &'a Terminals,
+    regexes: &'a mut [Option<Box<RegexCache>>],
+    text: &'a str,
+    /// The first token of the user's that had an impossible end, and where it started.
+    bad_token: Option<(u32, usize)>,
+}
+
+pub(crate) struct Scanner<'a> {
+    grammar: &'a Grammar,
+    cfg: &'a Cfg,
+    matching: Matching<'a>,
+    skimmer: &'a mut Skimmer,
+}
+
+impl Matching<'_> {
+    /// The end of the terminal's match at `at`, or `at`.
+    #[inline(always)]
+    fn end(&mut self, terminal: u32, at: usize) -> Result<usize, Limit> {
+        let compiled = &self.terminals.list[terminal as usize];
+        match &compiled.matcher {
+            Matcher::Regex(regex) => regex.end(&mut self.regexes[terminal as usize], self.text, at),
+            _ => Ok(self.end_without_regex(terminal, at)),
+        }
+    }
+
+    fn end_without_regex(&mut self, terminal: u32, at: usize) -> usize {
+        let compiled = &self.terminals.list[terminal as usize];
+        let rest = &self.text[at..];
+        let length = match &compiled.matcher {
+            Matcher::Literal(text) => rest.starts_with(text.as_str()).then_some(text.len()),
+            Matcher::Caseless(text) => caseless_prefix(rest, text),
+            Matcher::Custom(Some(recognizer)) => recognizer(self.text, at),
+            Matcher::Regex(_) | Matcher::Derived(_) | Matcher::Custom(None) => None,
+        };
+        let end = self.checked_end(terminal, at, length.unwrap_or(0));
+        if compiled.keyword && splits_word(self.text, at, end) { at } else { end }
+    }
+
+    fn checked_end(&mut self, terminal: u32, at: usize, length: usize) -> usize {
+        if self.text[at..].is_char_boundary(length) {
+            return at + length;
+        }
+        self.bad_token.get_or_insert((terminal, at));
+        at
+    }
+
+    #[inline(always)]
+    fn may_start(&self, terminal: u32, at: usize) -> bool {
+        let first = &self.terminals.list[terminal as usize].first;
+        self.text.as_bytes().get(at).is_some_and(|&byte| first[usize::from(byte)])
+    }
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(
+        grammar: &'a Grammar,
+        cfg: &'a Cfg,
+        terminals: &'a Terminals,
+        cache: &'a mut ScanCache,
+        text: &'a str,
+    ) -> Self {
+        cache.regexes.resize_with(terminals.list.len(), || None);
+        let matching = Matching { terminals, regexes: &mut cache.regexes, text, bad_token: None };
+        Self { grammar, cfg, matching, skimmer: &mut cache.skimmer }
+    }
+
+    #[inline]
+    pub fn text(&self) -> &'a str {
+        self.matching.text
+    }
+
+    #[inline]
+    pub fn terminals(&self) -> &'a Terminals {
+        self.matching.terminals
+    }
+
+    /// A token from a recognizer or the hook that ended at no character, with its start.
+    pub fn bad_token(&self) -> Option<(u32, usize)> {
+        self.matching.bad_token
+    }
+
+    /// The end of the terminal's match at `at`, or `at`.
+    #[inline(always)]
+    pub fn end(&mut self, terminal: u32, at: usize, budget: &mut Budget) -> Result<usize, Limit> {
+        match self.terminals().list[terminal as usize].matcher {
+            Matcher::Derived(root) => self.derive(root, at, budget),
+            _ => self.matching.end(terminal, at),
+        }
+    }
+
+    #[inline(never)]
+    fn derive(&mut self, root: u32, at: usize, budget: &mut Budget) -> Result<usize, Limit> {
+        let matching = &mut self.matching;
+        self.skimmer.longest(self.cfg, root, at, budget, |terminal, at| {
+            if matching.may_start(terminal, at) { matching.end(terminal, at) } else { Ok(at) }
+        })
+    }
+
+    /// The position after the layout at `at`. Discards are left to [`scan`](Self::scan).
+    #[inline(always)]
+    pub fn skip(&mut self, mut at: usize, budget: &mut Budget) -> Result<usize, Limit> {
+        let bytes = self.text().as_bytes();
+        let is_in =
+            |table: &[bool; 256], at| bytes.get(at).is_some_and(|&b: &u8| table[usize::from(b)]);
+        match &self.terminals().layout {
+            Layout::Characters(ascii, wide) if wide.is_empty() => {
+                while is_in(ascii, at) {
+                    at += 1;
+                }
+                Ok(at)
+            }
+            Layout::Characters(ascii, wide) => {
+                let skipped =
+                    |c: char| if c.is_ascii() { ascii[c as usize] } else { wide.contains(&c) };
+                Ok(bytes.len() - self.text()[at..].trim_start_matches(skipped).len())
+            }
+            Layout::Derived(root, first) if is_in(first, at) => self.derive(*root, at, budget),
+            Layout::Derived(..) => Ok(at),
+            Layout::Discards => self.skip_discards(at, budget),
+        }
+    }
+
+    /// Skips the discards that no other terminal can compete with.
+    fn skip_discards(&mut self, mut at: usize, budget: &mut Budget) -> Result<usize, Limit> {
+        let terminals = self.terminals();
+        while let Some(&byte) = self.text().as_bytes().get(at) {
+            let others = &terminals.others[byte.into()];
+            let discarded = |&terminal: &u32| terminals.list[terminal as usize].discarded;
+            if terminals.literals.start_with(byte) || !others.iter().all(discarded) {
+                break;
+            }
+            let from = at;
+            for &terminal in others {
+                at = at.max(self.end(terminal, from, budget)?);
+            }
+            if at == from {
+                break;
+            }
+        }
+        Ok(at)
+    }
+
+    /// Reports each `wanted` literal at `at`.
+    #[inline(always)]
+    fn literals(&self, at: usize, wanted: impl Fn(u32) -> bool, mut found: impl FnMut(Lexeme)) {
+        let (terminals, text) = (self.terminals(), self.text());
+        terminals.literals.each(text.as_bytes(), at, |terminal, end| {
+            let keyword = || terminals.list[terminal as usize].keyword;
+            if wanted(terminal) && !(keyword() && splits_word(text, at, end)) {
+                found(Lexeme { terminal, end: end as u32 });
+            }
+        });
+    }
+
+    /// Appends every token of a `wanted` terminal at `at`.
+    #[inline]
+    fn matches(
+        &mut self,
+        at: usize,
+        wanted: impl Fn(u32) -> bool,
+        tokens: &mut Vec<Lexeme>,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let Some(&byte) = self.text().as_bytes().get(at) else {
+            return Ok(());
+        };
+        self.literals(at, &wanted, |token| tokens.push(token));
+        for &terminal in self.terminals().others[byte.into()].iter().filter(|&&id| wanted(id)) {
+            let end = self.end(terminal, at, budget)?;
+            if end > at {
+                budget.tick((end - at) / 64)?;
+                tokens.push(Lexeme { terminal, end: end as u32 });
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts the `expected` tokens at `at` into `tokens`, and returns where they start: that is past
+    /// `at` if discards came first.
+    #[inline]
+    pub fn scan(
+        &mut self,
+        at: usize,
+        expected: impl Fn(u32) -> bool,
+        tokens: &mut Vec<Lexeme>,
+        budget: &mut Budget,
+    ) -> Result<usize, Limit> {
+        tokens.clear();
+        let terminals = self.terminals();
+        let start =
+            if terminals.longest { self.longest(at, &expected, tokens, budget)? } else { at };
+        match &terminals.hook {
+            Some(hook) if start < self.text().len() => {
+                self.ask(hook, start, &expected, tokens, budget)?
+            }
+            _ if terminals.longest => {}
+            _ => self.matches(at, expected, tokens, budget)?,
+        }
+        Ok(start)
+    }
+
+    /// Scans by SLIF's rules: the longest matches compete, and a discard yields to a token.
+    fn longest(
+        &mut self,
+        mut at: usize,
+        expected: &dyn Fn(u32) -> bool,
+        tokens: &mut Vec<Lexeme>,
+        budget: &mut Budget,
+    ) -> Result<usize, Limit> {
+        let terminals = self.terminals();
+        let of = |token: &Lexeme| &terminals.list[token.terminal as usize];
+        let competes = |id: u32| {
+            let terminal = &terminals.list[id as usize];
+            expected(id) || terminal.discarded || terminal.insistent
+        };
+        loop {
+            budget.tick(1)?;
+            self.matches(at, competes, tokens, budget)?;
+            let Some(end) = tokens.iter().map(|token| token.end).max() else {
+                return Ok(at);
+            };
+            let discard = tokens.iter().any(|token| token.end == end && of(token).discarded);
+            tokens.retain(|token| token.end == end && expected(token.terminal));
+            let priority = tokens.iter().map(|token| of(token).priority).max();
+            tokens.retain(|token| Some(of(token).priority) == priority);
+            if !tokens.is_empty() || !discard {
+                return Ok(at);
+            }
+            at = end as usize;
+        }
+    }
+
+    /// Replaces `tokens` with the hook's.
+    fn ask(
+        &mut self,
+        hook: &TokenHook,
+        at: usize,
+        expected: &dyn Fn(u32) -> bool,
+        tokens: &mut Vec<Lexeme>,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let (grammar, cfg, text) = (self.grammar, self.cfg, self.text());
+        let ids: Vec<_> =
+            (0..cfg.end).filter(|&t| expected(t)).map(|t| cfg.user[t as usize]).collect();
+        let (mut scanned, mut outcome) = (self.terminals().longest, Ok(()));
+        let mut scan = || {
+            if !std::mem::replace(&mut scanned, true) {
+                outcome = self.matches(at, expected, tokens, budget);
+            }
+            let token = |t: &Lexeme| Token::new(cfg.user[t.terminal as usize], t.end as usize - at);
+            tokens.iter().map(token).collect()
+        };
+        let given =
+            hook(&mut TokenRequest { grammar, text, offset: at, expected: &ids, scan: &mut scan });
+        outcome?;
+        tokens.clear();
+        for token in given {
+            let terminal = cfg.number.get(token.terminal().index()).copied().unwrap_or(NONE);
+            if terminal < cfg.end && expected(terminal) {
+                let end = self.matching.checked_end(terminal, at, token.length());
+                tokens.extend((end > at).then_some(Lexeme { terminal, end: end as u32 }));
+            }
+        }
+        tokens.sort_unstable();
+        tokens.dedup();
+        Ok(())
+    }
+
+    /// The best `expected` token at `at`, which is inside the text. It runs no regex that a token
+    /// already found would beat.
+    #[inline(always)]
+    pub fn pick(
+        &mut self,
+        at: usize,
+        expected: impl Fn(u32) -> bool,
+        by: Comparison,
+        budget: &mut Budget,
+    ) -> Result<Pick, Limit> {
+        let terminals = self.terminals();
+        let mut contest = Contest { terminals, by, pick: Pick::Nothing, best: None };
+        self.literals(at, &expected, |token| contest.enter(token));
+        for &terminal in &terminals.others[self.text().as_bytes()[at].into()] {
+            if expected(terminal) && !contest.outclasses(terminal) {
+                let end = self.end(terminal, at, budget)?;
+                if end > at {
+                    contest.enter(Lexeme { terminal, end: end as u32 });
+                }
+            }
+        }
+        Ok(contest.pick)
+    }
+}
+
+struct Contest<'a> {
+    terminals: &'a Terminals,
+    by: Comparison,
+    pick: Pick,
+    best: Option<Lexeme>,
+}
+
+impl Contest<'_> {
+    fn compare(&self, a: Lexeme, b: Lexeme) -> std::cmp::Ordering {
+        let standing = |token: Lexeme| self.terminals.standing(self.by, token.terminal, token.end);
+        standing(a).cmp(&standing(b))
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, token: Lexeme) {
+        let Some(best) = self.best else {
+            (self.best, self.pick) = (Some(token), Pick::Only(token));
+            return;
+        };
+        match self.compare(token, best) {
+            std::cmp::Ordering::Greater => {
+                (self.best, self.pick) = (Some(token), Pick::Best(token))
+            }
+            std::cmp::Ordering::Equal => self.pick = Pick::Tie,
+            std::cmp::Ordering::Less => self.beaten(),
+        }
+    }
+
+    /// Whether the best token so far beats any token of `terminal`.
+    #[inline(always)]
+    fn outclasses(&mut self, terminal: u32) -> bool {
+        let longest = Lexeme { terminal, end: u32::MAX };
+        let beats = self.best.is_some_and(|best| self.compare(best, longest).is_gt());
+        if beats {
+            self.beaten();
+        }
+        beats
+    }
+
+    fn beaten(&mut self) {
+        if let Pick::Only(token) = self.pick {
+            self.pick = Pick::Best(token);
+        }
+    }
+}
+
+/// The length of the start of `text` that is `literal` but for case.
+fn caseless_prefix(text: &str, literal: &str) -> Option<usize> {
+    let mut rest = text.chars();
+    let same = |a: char, b: char| match a.is_ascii() || b.is_ascii() {
+        true => a.eq_ignore_ascii_case(&b),
+        false => a.to_lowercase().eq(b.to_lowercase()) || a.to_uppercase().eq(b.to_uppercase()),
+    };
+    let matches = literal.chars().all(|a| rest.next().is_some_and(|b| same(a, b)));
+    matches.then(|| text.len() - rest.as_str().len())
+}
+
+/// Whether either end of the stretch lies inside a word.
+#[inline]
+fn splits_word(text: &str, start: usize, end: usize) -> bool {
+    let is_word = |c: Option<char>| c.is_some_and(|c| c.is_alphanumeric() || c == '_');
+    let inside =
+        |at: usize| is_word(text[at..].chars().next()) && is_word(text[..at].chars().next_back());
+    inside(end) || inside(start)
+}

@@ -1,0 +1,122 @@
+//! Trees as text: on one line, or as an indented drawing.
+
+use std::fmt::{self, Write};
+
+use bocage_grammar::SymbolKind;
+
+use super::{Node, Visit};
+
+/// Text as a JSON string. Control characters are all escaped, so it is also safe on a terminal.
+pub(crate) struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_char('"')?;
+        let mut plain = 0;
+        for (at, c) in
+            self.0.char_indices().filter(|&(_, c)| c == '"' || c == '\\' || c.is_control())
+        {
+            f.write_str(&self.0[plain..at])?;
+            plain = at + c.len_utf8();
+            match c {
+                '"' | '\\' => write!(f, "\\{c}"),
+                '\n' => f.write_str("\\n"),
+                '\r' => f.write_str("\\r"),
+                '\t' => f.write_str("\\t"),
+                '\u{8}' => f.write_str("\\b"),
+                '\u{c}' => f.write_str("\\f"),
+                _ => write!(f, "\\u{:04x}", c as u32),
+            }?;
+        }
+        f.write_str(&self.0[plain..])?;
+        f.write_char('"')
+    }
+}
+
+struct Sexpr<'t>(Node<'t>);
+
+impl<'t> Node<'t> {
+    /// The node on one line.
+    ///
+    /// | Node | Form |
+    /// |---|---|
+    /// | rule | `(Symbol child ...)` |
+    /// | nulled symbol | `(Symbol)` |
+    /// | inline literal | its text as a JSON string |
+    /// | named terminal | `Name:"text"` |
+    /// | repetition, option or group | `[child ...]` |
+    /// | token made up by error recovery | `(ASSUMED Name)` |
+    pub fn sexpr(&self) -> impl fmt::Display + use<'t> {
+        Sexpr(*self)
+    }
+}
+
+impl fmt::Display for Sexpr<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut blank = false;
+        for visit in self.0.walk() {
+            match visit {
+                Visit::Enter(node) => {
+                    let symbol = node.symbol();
+                    if std::mem::replace(&mut blank, !symbol.is_helper()) {
+                        f.write_char(' ')?;
+                    }
+                    match symbol.kind() {
+                        _ if node.is_assumed() => write!(f, "(ASSUMED {})", symbol.name()),
+                        SymbolKind::Literal => Quoted(node.text()).fmt(f),
+                        SymbolKind::Terminal => {
+                            write!(f, "{}:{}", symbol.name(), Quoted(node.text()))
+                        }
+                        SymbolKind::Nonterminal => {
+                            f.write_char('(').and_then(|()| f.write_str(symbol.name()))
+                        }
+                        _ => f.write_char('['),
+                    }?;
+                }
+                Visit::Leave(node) if node.is_token() => {}
+                Visit::Leave(node) => {
+                    blank = true;
+                    f.write_char(if node.symbol().is_helper() { ']' } else { ')' })?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Past this depth a drawing shows the depth as a number, which keeps its size linear.
+const DRAWN_DEPTH: usize = 48;
+
+impl fmt::Display for Node<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // For each open node, how many of its children are still to be drawn.
+        let mut remaining: Vec<usize> = Vec::new();
+        for visit in self.walk() {
+            let Visit::Enter(node) = visit else {
+                remaining.pop();
+                continue;
+            };
+            if let Some((siblings, above)) = remaining.split_last_mut() {
+                *siblings -= 1;
+                f.write_char('\n')?;
+                let hidden = above.len() / DRAWN_DEPTH * DRAWN_DEPTH;
+                if hidden > 0 {
+                    write!(f, "[+{hidden}] ")?;
+                }
+                above[hidden..]
+                    .iter()
+                    .try_for_each(|&more| f.write_str(if more > 0 { "│  " } else { "   " }))?;
+                f.write_str(if *siblings > 0 { "├─ " } else { "└─ " })?;
+            }
+            match node.symbol().kind() {
+                _ if node.is_assumed() => write!(f, "{} (assumed)", node.name()),
+                _ if node.is_nulled() => write!(f, "{} (empty)", node.name()),
+                SymbolKind::Literal => Quoted(node.text()).fmt(f),
+                SymbolKind::Terminal => write!(f, "{} {}", node.name(), Quoted(node.text())),
+                _ => f.write_str(node.name()),
+            }?;
+            remaining.push(node.children().len());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,83 @@
+//! Single trees: their storage, handles on their nodes, and how they print.
+
+mod build;
+mod display;
+mod node;
+mod walk;
+
+use std::{fmt, sync::Arc};
+
+pub(crate) use build::TreeBuilder;
+pub use node::{Children, Node};
+pub use walk::{Visit, Walk};
+
+use crate::{
+    arena::Parsed,
+    record::{Chunks, Record},
+};
+
+/// One parse of the input.
+///
+/// A tree borrows only the input (and the [`Arena`](crate::Arena), if one was given), so it can
+/// outlive its parser and its forest. It displays as an indented drawing.
+///
+/// ```
+/// let parser = bocage::Parser::new(&"Pair: key=W '=' value=W; terminals W: /\\w+/;".parse()?)?;
+/// let tree = parser.parse("size = large")?.first_tree();
+/// assert_eq!(tree.root().get("value").map(|node| node.text()), Some("large"));
+/// assert_eq!(tree.sexpr().to_string(), r#"(Pair W:"size" "=" W:"large")"#);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Tree<'a> {
+    pub(crate) parsed: Arc<Parsed<'a>>,
+    root: Record,
+    /// `None` if the records are those that the deterministic path left in the arena.
+    records: Option<Vec<Record>>,
+}
+
+impl<'a> Tree<'a> {
+    pub(crate) fn new(parsed: Arc<Parsed<'a>>, root: Record, records: Option<Vec<Record>>) -> Self {
+        Self { parsed, root, records }
+    }
+
+    /// The node of the start symbol.
+    pub fn root(&self) -> Node<'_> {
+        Node::new(self, &self.root)
+    }
+
+    /// The input, which spans point into.
+    pub fn input(&self) -> &'a str {
+        self.parsed.text
+    }
+
+    /// The grammar that it was parsed with.
+    pub fn grammar(&self) -> &bocage_grammar::Grammar {
+        &self.parsed.compiled.grammar
+    }
+
+    /// The tree on one line: see [`Node::sexpr`].
+    pub fn sexpr(&self) -> impl fmt::Display {
+        self.root().sexpr()
+    }
+
+    #[inline]
+    fn from(&self, link: u32) -> &[Record] {
+        match &self.records {
+            Some(records) => &records[link as usize..],
+            None => Chunks::from(self.parsed.stored().chunks, link),
+        }
+    }
+}
+
+impl fmt::Display for Tree<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.root().fmt(f)
+    }
+}
+
+impl fmt::Debug for Tree<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.sexpr())
+    }
+}

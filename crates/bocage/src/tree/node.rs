@@ -1,0 +1,145 @@
+//! A handle on one node of a tree.
+
+use std::{fmt, iter::FusedIterator, ops::Range};
+
+use bocage_grammar::{Rule, Symbol};
+
+use super::Tree;
+use crate::record::{Kind, Record};
+
+/// A token, a nulled symbol, or a rule with its children.
+///
+/// A repetition is one node whose children are its items and separators. It displays as an
+/// indented drawing.
+#[derive(Clone, Copy)]
+pub struct Node<'t> {
+    pub(crate) tree: &'t Tree<'t>,
+    pub(crate) record: &'t Record,
+}
+
+impl<'t> Node<'t> {
+    #[inline]
+    pub(crate) fn new(tree: &'t Tree<'t>, record: &'t Record) -> Self {
+        Self { tree, record }
+    }
+
+    /// Its symbol.
+    #[inline]
+    pub fn symbol(&self) -> &'t Symbol {
+        let grammar = self.tree.grammar();
+        match self.rule() {
+            Some(rule) => &grammar[rule.symbol()],
+            None => &grammar.symbols()[self.record.id()],
+        }
+    }
+
+    /// Its symbol's name.
+    #[inline]
+    pub fn name(&self) -> &'t str {
+        self.symbol().name()
+    }
+
+    /// The rule that it applies, unless it is a token or nulled.
+    #[inline]
+    pub fn rule(&self) -> Option<&'t Rule> {
+        (self.record.kind() == Kind::Rule).then(|| &self.tree.grammar().rules()[self.record.id()])
+    }
+
+    /// Byte offsets, from its first token to its last. A nulled node's span is empty, and lies
+    /// where the sibling before it ends or else where its parent starts.
+    #[inline]
+    pub fn span(&self) -> Range<usize> {
+        self.record.start as usize..self.record.end as usize
+    }
+
+    /// The input within its span. To keep it for longer than the tree, slice [`Tree::input`].
+    #[inline]
+    pub fn text(&self) -> &'t str {
+        self.tree.input().get(self.span()).unwrap_or_default()
+    }
+
+    /// Whether it is a token.
+    #[inline]
+    pub fn is_token(&self) -> bool {
+        self.record.kind() == Kind::Token
+    }
+
+    /// Whether it matches nothing. It then has no children.
+    #[inline]
+    pub fn is_nulled(&self) -> bool {
+        self.record.kind() == Kind::Nulled
+    }
+
+    /// Whether it is a token that error recovery made up. Its span is then empty.
+    pub fn is_assumed(&self) -> bool {
+        self.record.is_assumed()
+    }
+
+    /// Its children, in order.
+    #[inline]
+    pub fn children(&self) -> Children<'t> {
+        let tree = self.tree;
+        Children { tree, records: self.record.children(|link| tree.from(link)).iter() }
+    }
+
+    /// The child at `index`, from 0.
+    #[inline]
+    pub fn child(&self, index: usize) -> Option<Self> {
+        self.children().nth(index)
+    }
+
+    /// The child that the rule calls `name`, as in `name=X`.
+    pub fn get(&self, name: &str) -> Option<Self> {
+        let mut shown = self.rule()?.slots().iter().filter(|slot| !slot.is_hidden());
+        self.child(shown.position(|slot| slot.name() == Some(name))?)
+    }
+}
+
+impl fmt::Debug for Node<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}@{:?}", self.name(), self.span())
+    }
+}
+
+/// The iterator of [`Node::children`].
+#[derive(Clone)]
+pub struct Children<'t> {
+    tree: &'t Tree<'t>,
+    records: std::slice::Iter<'t, Record>,
+}
+
+impl<'t> Iterator for Children<'t> {
+    type Item = Node<'t>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Node<'t>> {
+        self.records.next().map(|record| Node::new(self.tree, record))
+    }
+
+    #[inline]
+    fn nth(&mut self, index: usize) -> Option<Node<'t>> {
+        self.records.nth(index).map(|record| Node::new(self.tree, record))
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.records.size_hint()
+    }
+}
+
+impl DoubleEndedIterator for Children<'_> {
+    #[inline]
+    fn next_back(&mut self) -> Option<Self::Item> {
+        self.records.next_back().map(|record| Node::new(self.tree, record))
+    }
+}
+
+impl ExactSizeIterator for Children<'_> {}
+
+impl FusedIterator for Children<'_> {}
+
+impl fmt::Debug for Children<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
+    }
+}
