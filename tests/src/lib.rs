@@ -1,0 +1,62 @@
+//! What the tests share: invariants, a brute-force model of the semantics, and random grammars.
+
+pub mod invariants;
+pub mod random;
+pub mod reference;
+
+use bocage::{Forest, Grammar, ParseError, Parser, ParserBuilder};
+
+/// Loads a `.pg` grammar that the test knows to be right.
+pub fn grammar(source: &str) -> Grammar {
+    source.parse().unwrap_or_else(|error| panic!("{error}\nin {source}"))
+}
+
+/// A parser with default options for a `.pg` grammar.
+pub fn parser(source: &str) -> Parser {
+    Parser::new(&grammar(source)).expect("the default options fit any grammar")
+}
+
+/// The same parser by every route through the engine, each with its name.
+pub fn routes(builder: &ParserBuilder) -> Vec<(&'static str, Parser)> {
+    [
+        ("default", [true, true, false]),
+        ("Earley, stratified, with Leo", [false, true, true]),
+        ("Earley, with Leo", [false, false, true]),
+        ("Earley alone", [false, false, false]),
+    ]
+    .map(|(name, [deterministic, stratify, leo])| {
+        (
+            name,
+            builder.clone().shortcuts(deterministic, stratify, leo).build().expect("valid options"),
+        )
+    })
+    .into()
+}
+
+/// A forest's trees as s-expressions, in order, once its invariants have been checked.
+pub fn sexprs(forest: &Forest) -> Vec<String> {
+    invariants::check(forest);
+    forest.trees().map(|tree| tree.sexpr().to_string()).collect()
+}
+
+/// The trees of `input` in order, or none if it is not in the language.
+pub fn trees(parser: &Parser, input: &str) -> Vec<String> {
+    match parser.parse(input) {
+        Ok(forest) => sexprs(&forest),
+        Err(ParseError::Syntax(_) | ParseError::Dropped(_)) => Vec::new(),
+        Err(error) => panic!("{error} on {input:?}"),
+    }
+}
+
+/// The list in sorted order.
+pub fn sorted<T: Ord>(mut list: Vec<T>) -> Vec<T> {
+    list.sort();
+    list
+}
+
+/// The seeds for a property test: `count` of them, times `BOCAGE_TEST_SCALE` if that is set.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    let scale =
+        std::env::var("BOCAGE_TEST_SCALE").map_or(1, |n| n.parse().expect("a whole number"));
+    0..count * scale
+}
