@@ -8,4 +8,4 @@ mod trees;
 
 pub use filters::{Shifts, best_steps, best_tokens};
 pub use ranking::{high_rule_only, rank_sum, rule_order};
-pub use trees::{Tree, all_trees};
+pub use trees::{Tree, all_trees, is_cyclic};

@@ -63,13 +63,7 @@ struct Search<'a> {
 
 /// Every tree of `text`, which blanks may space out, or `None` if there are too many to list.
 pub fn all_trees(grammar: &Grammar, text: &str) -> Option<Vec<Rc<Tree>>> {
-    let mut nullable = vec![false; grammar.symbols().len()];
-    for _ in grammar.symbols() {
-        for rule in grammar.rules() {
-            let empty = |slot: &Slot| nullable[slot.symbol().index()] && !slot.is_nonempty();
-            nullable[rule.symbol().index()] |= rule.slots().iter().all(empty);
-        }
-    }
+    let nullable = nullable(grammar);
     let mut search = Search { grammar, text, nullable, known: HashMap::new(), fuel: 20_000 };
     let trees = search.symbol(grammar.start(), search.skip(0), text.len(), &[])?;
     (trees.len() <= 300).then(|| trees.to_vec())
@@ -163,4 +157,32 @@ fn token<'a>(pattern: &Pattern, text: &'a str) -> Option<&'a str> {
         other => panic!("the reference does not know {other:?}"),
     };
     (length > 0).then(|| &text[..length])
+}
+
+fn nullable(grammar: &Grammar) -> Vec<bool> {
+    let mut nullable = vec![false; grammar.symbols().len()];
+    for _ in grammar.symbols() {
+        for rule in grammar.rules() {
+            let empty = |slot: &Slot| nullable[slot.symbol().index()] && !slot.is_nonempty();
+            nullable[rule.symbol().index()] |= rule.slots().iter().all(empty);
+        }
+    }
+    nullable
+}
+
+/// Whether some symbol can derive itself over one span.
+pub fn is_cyclic(grammar: &Grammar) -> bool {
+    let nullable = nullable(grammar);
+    let mut edges = Vec::new();
+    for rule in grammar.rules() {
+        let empty = |slot: &Slot| nullable[slot.symbol().index()] && !slot.is_nonempty();
+        let needed = rule.slots().iter().filter(|slot| !empty(slot)).count();
+        let alone = rule.slots().iter().filter(|slot| needed == usize::from(!empty(slot)));
+        edges.extend(alone.map(|slot| (rule.symbol(), slot.symbol())));
+    }
+    for _ in grammar.symbols() {
+        let sources: Vec<SymbolId> = edges.iter().map(|&(from, _)| from).collect();
+        edges.retain(|(_, to)| sources.contains(to));
+    }
+    !edges.is_empty()
 }

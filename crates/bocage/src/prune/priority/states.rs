@@ -209,12 +209,10 @@ impl<'a> Automaton<'a> {
         if let Some(&context) = self.by_seeds.get(&seeds) {
             return Ok(context);
         }
-        let (mut members, mut starts) = self.left_edge(&seeds, budget)?;
-        members.sort_unstable();
+        let (members, mut starts) = self.left_edge(&seeds, budget)?;
         let (context, new) = self.contexts.intern(&members);
         if new {
             starts.iter_mut().for_each(|edge| edge.entry.context = context);
-            starts.sort_unstable();
             self.spend(size_of_val(&starts[..]) + size_of_val(&members[..]), budget)?;
             self.starts.push(starts);
         }
@@ -223,7 +221,7 @@ impl<'a> Automaton<'a> {
         Ok(context)
     }
 
-    /// The vertices on the left edge of `seeds`, and the first steps of their rules.
+    /// The vertices on the left edge of `seeds`, and the first steps of their rules, both sorted.
     fn left_edge(
         &self,
         seeds: &[u32],
@@ -231,7 +229,7 @@ impl<'a> Automaton<'a> {
     ) -> Result<(Vec<u32>, Vec<Edge>), Limit> {
         let (graph, dots) = (self.graph, &self.compiled.dots);
         let (mut seen, mut stack) = (HashSet::new(), seeds.to_vec());
-        let (mut starts, mut greedy) = (Vec::new(), Vec::new());
+        let (mut members, mut starts, mut greedy) = (Vec::new(), Vec::new(), Vec::new());
         while let Some(vertex) = stack.pop() {
             let new = seen.insert(vertex);
             for (lead, branch) in graph.range(vertex).zip(graph.of(vertex)).filter(|_| new) {
@@ -249,14 +247,20 @@ impl<'a> Automaton<'a> {
                     starts.push(edge);
                 }
             }
-            // Only once all the rivals are known can the longest be followed.
+            // Only once all the rivals are known can the longest be followed. A vertex that lost
+            // here may be needed inside the winner, so the search starts afresh below it.
             if stack.is_empty() {
+                members.extend(seen.drain());
                 self.keep_longest(&mut greedy);
                 stack.extend(greedy.iter().filter_map(|edge| edge.child.as_node()));
                 starts.append(&mut greedy);
             }
         }
-        Ok((seen.into_iter().collect(), starts))
+        members.sort_unstable();
+        members.dedup();
+        starts.sort_unstable();
+        starts.dedup();
+        Ok((members, starts))
     }
 
     pub fn is_greedy(&self, edge: &Edge) -> bool {

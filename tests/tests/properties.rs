@@ -1,0 +1,329 @@
+//! Every route through the engine against the brute-force model, on seeded random grammars.
+
+use std::rc::Rc;
+
+use bocage::{Filter, Grammar, Lexical, ParseError, Parser, ParserBuilder, RankingMethod};
+use bocage_tests::{
+    grammar,
+    random::{self, Features, Rng},
+    reference::{self, Shifts, Tree},
+    routes, seeds, sorted, trees,
+};
+
+struct Case {
+    source: String,
+    grammar: Grammar,
+    input: String,
+    all: Vec<Rc<Tree>>,
+    rng: Rng,
+}
+
+impl Case {
+    fn builder(&self) -> ParserBuilder {
+        Parser::builder(&self.grammar)
+    }
+
+    fn print(&self, trees: &[Rc<Tree>]) -> Vec<String> {
+        trees.iter().map(|tree| tree.sexpr(&self.grammar)).collect()
+    }
+
+    /// The engine's trees by each route, in order.
+    fn by_routes(&self, builder: ParserBuilder) -> Vec<(String, Vec<String>)> {
+        let run = |(route, parser): (&str, Parser)| {
+            let context =
+                format!("by {route} on {:?} with {parser:?}\n{}", self.input, self.source);
+            (context, trees(&parser, &self.input))
+        };
+        routes(&builder).into_iter().map(run).collect()
+    }
+
+    fn expect(&self, builder: ParserBuilder, expected: &[Rc<Tree>]) {
+        for (context, got) in self.by_routes(builder) {
+            assert_eq!(sorted(got), sorted(self.print(expected)), "{context}");
+        }
+    }
+
+    fn shifts(&mut self) -> (Shifts, ParserBuilder) {
+        let shifts =
+            Shifts { over_rules: self.rng.u8(..3) == 0, over_empty: self.rng.u8(..3) == 0 };
+        (
+            shifts,
+            self.builder()
+                .prefer_shifts(shifts.over_rules)
+                .prefer_shifts_over_empty(shifts.over_empty),
+        )
+    }
+}
+
+/// Runs `test` on a few inputs of each grammar, and makes sure that enough of them are ambiguous.
+fn for_cases(
+    count: u64,
+    most: usize,
+    make: impl Fn(&mut Rng) -> String,
+    mut test: impl FnMut(&mut Case),
+) {
+    let mut ambiguous = 0;
+    for seed in seeds(count) {
+        let mut rng = Rng::with_seed(seed);
+        let source = make(&mut rng);
+        let grammar = grammar(&source);
+        for round in 0..4 {
+            let sentence =
+                (round > 0).then(|| random::sentence(&mut rng, &grammar, most)).flatten();
+            let input =
+                sentence.unwrap_or_else(|| random::text(&mut rng, &["a", "a", "b", "b "], 5));
+            if let Some(all) = reference::all_trees(&grammar, &input) {
+                ambiguous += u64::from(all.len() > 1);
+                test(&mut Case {
+                    source: source.clone(),
+                    grammar: grammar.clone(),
+                    input,
+                    all,
+                    rng: rng.fork(),
+                });
+            }
+        }
+    }
+    assert!(ambiguous > count / 2, "only {ambiguous} cases were ambiguous");
+}
+
+fn with(features: Features) -> impl Fn(&mut Rng) -> String {
+    move |rng| {
+        let repetition = features.greed || rng.u8(..3) == 0;
+        random::grammar(rng, Features { repetition, ..features })
+    }
+}
+
+#[test]
+fn the_forest_holds_every_tree_once() {
+    for_cases(1200, 7, with(Features::default()), |case| case.expect(case.builder(), &case.all));
+}
+
+#[test]
+fn the_unpruned_forest_ignores_all_declarations() {
+    let features = Features {
+        priorities: true,
+        overlapping_tokens: true,
+        greed: true,
+        ranks: true,
+        repetition: true,
+    };
+    for_cases(300, 5, with(features), |case| {
+        let builder = case.builder().ranking_method(RankingMethod::HighRuleOnly).no_filters();
+        case.expect(builder, &case.all);
+    });
+}
+
+/// What a choice's siblings are depends on its ancestors in a cycle, which the model ignores.
+fn without_cycles(features: Features) -> impl Fn(&mut Rng) -> String {
+    move |rng| loop {
+        let source = with(features)(rng);
+        if !reference::is_cyclic(&grammar(&source)) {
+            break source;
+        }
+    }
+}
+
+#[test]
+fn high_rule_only_keeps_the_choices_with_no_better_sibling() {
+    for_cases(1000, 6, without_cycles(Features { ranks: true, ..Features::default() }), |case| {
+        let builder = case.builder().ranking_method(RankingMethod::HighRuleOnly);
+        case.expect(builder, &reference::high_rule_only(&case.grammar, &case.all));
+    });
+}
+
+#[test]
+fn rule_orders_trees_by_their_first_differing_choice() {
+    for_cases(600, 6, without_cycles(Features { ranks: true, ..Features::default() }), |case| {
+        let (all, order) = (case.print(&case.all), reference::rule_order(&case.grammar, &case.all));
+        for (context, got) in case.by_routes(case.builder().ranking_method(RankingMethod::Rule)) {
+            assert_eq!(sorted(got.clone()), sorted(all.clone()), "{context}");
+            // Trees that differ only in the rules of a group print alike.
+            let first: Vec<_> =
+                all.iter().map(|tree| got.iter().position(|other| other == tree)).collect();
+            let last: Vec<_> =
+                all.iter().map(|tree| got.iter().rposition(|other| other == tree)).collect();
+            for &(a, b) in &order {
+                assert!(first[a] < last[b], "{} comes before {} {context}", all[a], all[b]);
+            }
+        }
+    });
+}
+
+#[test]
+fn every_ranking_method_copes_with_cycles() {
+    for_cases(300, 5, with(Features { ranks: true, ..Features::default() }), |case| {
+        case.expect(case.builder().ranking_method(RankingMethod::Rule), &case.all);
+        let all = case.print(&case.all);
+        for (context, got) in
+            case.by_routes(case.builder().ranking_method(RankingMethod::HighRuleOnly))
+        {
+            assert!(got.iter().all(|tree| all.contains(tree)), "{context}");
+            assert_eq!(got.is_empty(), all.is_empty(), "{context}");
+        }
+    });
+}
+
+#[test]
+fn sum_orders_trees_by_their_total_rank() {
+    for_cases(500, 6, with(Features { ranks: true, ..Features::default() }), |case| {
+        let entry = |tree: &Rc<Tree>| {
+            (-reference::rank_sum(&case.grammar, tree), tree.sexpr(&case.grammar))
+        };
+        let expected = sorted(case.all.iter().map(entry).collect());
+        for (context, got) in case.by_routes(case.builder().ranking_method(RankingMethod::Sum)) {
+            assert_eq!(got.len(), expected.len(), "{context}");
+            let got = expected.iter().zip(got).map(|((sum, _), tree)| (*sum, tree));
+            assert_eq!(sorted(got.collect()), expected, "{context}");
+        }
+    });
+}
+
+#[test]
+fn the_best_tokenisation_wins_from_the_left() {
+    for_cases(800, 5, with(Features { overlapping_tokens: true, ..Features::default() }), |case| {
+        for lexical in [Lexical::Forest, Lexical::Off] {
+            let best = reference::best_tokens(&case.grammar, case.all.clone(), lexical);
+            case.expect(case.builder().lexical(lexical), &best);
+        }
+        // Comparing early can lose the parse, but never finds another.
+        let best = sorted(case.print(&reference::best_tokens(
+            &case.grammar,
+            case.all.clone(),
+            Lexical::Forest,
+        )));
+        let eager = case.by_routes(case.builder().lexical(Lexical::Eager));
+        for (context, got) in &eager {
+            assert!(got.is_empty() || sorted(got.clone()) == best, "{context}");
+            assert_eq!(got.len(), eager[0].1.len(), "{context}");
+        }
+    });
+}
+
+#[test]
+fn operators_group_exactly_as_declared() {
+    for_cases(1200, 11, random::operator_grammar, |case| {
+        let (shifts, builder) = case.shifts();
+        case.expect(builder, &reference::best_steps(&case.grammar, &case.all, shifts));
+    });
+}
+
+#[test]
+fn priorities_keep_the_unbeaten_trees_and_never_none() {
+    let (mut cases, mut exact) = (0, 0);
+    for_cases(1500, 6, with(Features { priorities: true, ..Features::default() }), |case| {
+        let (shifts, builder) = case.shifts();
+        let unbeaten = sorted(case.print(&reference::best_steps(&case.grammar, &case.all, shifts)));
+        let (all, routes) = (case.print(&case.all), case.by_routes(builder));
+        for (context, got) in &routes {
+            assert_eq!(got.is_empty(), all.is_empty(), "{context}");
+            assert!(got.iter().all(|tree| all.contains(tree)), "{context}");
+            assert!(unbeaten.iter().all(|tree| got.contains(tree)), "{context}");
+            assert_eq!(sorted(got.clone()), sorted(routes[0].1.clone()), "{context}");
+        }
+        cases += usize::from(all.len() > 1);
+        exact += usize::from(all.len() > 1 && sorted(routes[0].1.clone()) == unbeaten);
+    });
+    assert!(
+        exact * 100 >= cases * 95,
+        "only {exact} of {cases} keep nothing but the unbeaten trees"
+    );
+}
+
+#[test]
+fn all_filters_together_keep_the_same_trees_by_every_route() {
+    for overlapping_tokens in [false, true] {
+        let features =
+            Features { priorities: true, greed: true, overlapping_tokens, ..Features::default() };
+        for_cases(600, 6, with(features), |case| {
+            let all = case.print(&reference::best_tokens(
+                &case.grammar,
+                case.all.clone(),
+                Lexical::Forest,
+            ));
+            let builder = case.shifts().1;
+            let routes = case.by_routes(builder);
+            for (context, got) in &routes {
+                assert_eq!(got.is_empty(), all.is_empty(), "{context}");
+                assert!(got.iter().all(|tree| all.contains(tree)), "{context}");
+                assert_eq!(sorted(got.clone()), sorted(routes[0].1.clone()), "{context}");
+            }
+        });
+    }
+}
+
+#[test]
+fn the_dynamic_filter_drops_exactly_the_trees_with_a_refused_reading() {
+    let refused = |rule: usize, starts: Vec<usize>| (rule + starts.iter().sum::<usize>()) % 5 == 0;
+    let dynamic = |rng: &mut Rng| {
+        let source = with(Features::default())(rng);
+        let (rules, terminals) = source.split_once("terminals").unwrap();
+        format!("{}terminals{terminals}", rules.replace(';', " {dynamic};"))
+    };
+    for_cases(500, 6, dynamic, |case| {
+        let builder = case.builder().dynamic_filter(move || {
+            move |reading, _| {
+                let visible = reading.children().iter().filter(|child| !child.is_nulled());
+                !refused(
+                    reading.rule().unwrap().id().index(),
+                    visible.map(|c| c.span().start).collect(),
+                )
+            }
+        });
+        let is_refused = |node: &Tree| {
+            let starts =
+                node.children.iter().filter(|child| !child.is_nulled()).map(|child| child.from);
+            node.rule.is_some_and(|rule| {
+                case.grammar[rule].is_dynamic() && refused(rule.index(), starts.collect())
+            })
+        };
+        let kept = case.all.iter().filter(|tree| !tree.post_order().into_iter().any(is_refused));
+        case.expect(builder.clone(), &kept.cloned().collect::<Vec<_>>());
+        case.expect(builder.filter(Filter::Dynamic, false), &case.all);
+    });
+}
+
+#[test]
+fn a_syntax_error_is_the_same_by_every_route_and_expects_what_could_follow() {
+    for seed in seeds(1000) {
+        let mut rng = Rng::with_seed(seed);
+        let source = with(Features { priorities: seed % 2 == 0, ..Features::default() })(&mut rng);
+        let grammar = grammar(&source);
+        let input = random::text(&mut rng, &["a", "a", "b", "c"], 6);
+        let error = |parser: &Parser, input: &str| match parser.parse(input) {
+            Err(ParseError::Syntax(error)) => Some(error),
+            _ => None,
+        };
+        let routes = routes(&Parser::builder(&grammar));
+        let (plain, context) = (&routes[3].1, format!("on {input:?}\n{source}"));
+        for (route, parser) in &routes {
+            let message = |parser| error(parser, &input).map(|error| error.to_string());
+            assert_eq!(message(parser), message(plain), "by {route} {context}");
+        }
+        let Some(found) = error(plain, &input) else { continue };
+        let prefix = &input[..found.offset()];
+        assert_eq!(found.could_end(), plain.parse(prefix).is_ok(), "{context}");
+        for letter in ["a", "b", "c"] {
+            let listed =
+                found.expected().any(|symbol| symbol.name().replace("Sep", "b").contains(letter));
+            let goes_on = error(plain, &format!("{prefix}{letter}"))
+                .is_none_or(|e| e.offset() > prefix.len());
+            assert_eq!(listed, goes_on, "{letter} {context}");
+        }
+    }
+}
+
+#[test]
+fn a_prefix_parse_takes_the_longest_prefix_in_the_language() {
+    for seed in seeds(500) {
+        let mut rng = Rng::with_seed(seed);
+        let source = with(Features::default())(&mut rng);
+        let (grammar, input) = (grammar(&source), random::text(&mut rng, &["a", "a", "b", "c"], 6));
+        let prefixes =
+            (0..=input.len()).rev().map(|end| reference::all_trees(&grammar, &input[..end]));
+        let Some(prefixes) = prefixes.collect::<Option<Vec<_>>>() else { continue };
+        let all = prefixes.into_iter().find(|trees| !trees.is_empty()).unwrap_or_default();
+        let case = Case { source, grammar, input, all, rng };
+        case.expect(case.builder().consume_input(false), &case.all);
+    }
+}
