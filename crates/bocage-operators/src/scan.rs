@@ -64,22 +64,27 @@ impl<'a, 't> Scanner<'a, 't> {
     }
 
     /// The longest word at the start of `rest`, and its length.
-    #[inline]
+    #[inline(always)]
     fn word(&self, rest: &str) -> Option<(&'a Word, usize)> {
-        self.table.lengths(*rest.as_bytes().first()?).find_map(|length| {
-            let (text, after) = rest.split_at_checked(length)?;
-            if text.ends_with(is_name_char) && after.starts_with(is_name_char) {
-                return None;
+        for length in self.table.lengths(*rest.as_bytes().first()?) {
+            if let Some((text, after)) = rest.split_at_checked(length)
+                && let Some(word) = self.table.word(text)
+                && !(text.ends_with(is_name_char) && after.starts_with(is_name_char))
+            {
+                return Some((word, length));
             }
-            Some((self.table.word(text)?, length))
-        })
+        }
+        None
     }
 
     /// The length of the operand at the start of `text`.
     #[inline]
     fn operand(&self, text: &str) -> usize {
-        let mut in_name = false;
-        let end = text.char_indices().find(|&(at, c)| {
+        // Most operands are ASCII names or numbers, which need no decoding.
+        let name = text.bytes().take_while(u8::is_ascii_alphanumeric).count();
+        let mut in_name = name > 0;
+        let mut rest = text[name..].char_indices().map(|(at, c)| (name + at, c));
+        let end = rest.find(|&(at, c)| {
             let was_in_name = std::mem::replace(&mut in_name, is_name_char(c));
             let may_end = at > 0 && !(was_in_name && in_name);
             may_end && (c.is_whitespace() || self.word(&text[at..]).is_some())

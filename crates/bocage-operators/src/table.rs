@@ -26,6 +26,8 @@ use crate::{Kind, Operator, OperatorError, operator::Ends};
 pub struct Table {
     /// Juxtaposition is filed as the infix operator of the empty word, which no token has.
     words: HashMap<String, Word>,
+    /// The words of one byte. They are most of an input's, and here they need no hashing.
+    short_words: Box<[Option<Word>; 256]>,
     /// For each first byte, how many words there are of each length, longest first.
     lengths: Box<[Vec<(usize, usize)>; 256]>,
     /// When each operator was added, by its identity.
@@ -80,6 +82,7 @@ impl Table {
     pub fn new() -> Self {
         Self {
             words: HashMap::new(),
+            short_words: Box::new([const { None }; 256]),
             lengths: Box::new([const { Vec::new() }; 256]),
             serials: HashMap::new(),
             next_serial: 0,
@@ -129,14 +132,18 @@ impl Table {
 
     /// The operators, in the order they were added.
     pub fn operators(&self) -> impl ExactSizeIterator<Item = &Operator> {
-        let mut operators: Vec<_> = self.words.values().flat_map(Word::starts).collect();
+        let words = self.words.values().chain(self.short_words.iter().flatten());
+        let mut operators: Vec<_> = words.flat_map(Word::starts).collect();
         operators.sort_by_cached_key(|operator| self.serials[&operator.identity()]);
         operators.into_iter()
     }
 
     #[inline]
     pub(crate) fn word(&self, text: &str) -> Option<&Word> {
-        self.words.get(text)
+        match *text.as_bytes() {
+            [byte] => self.short_words[usize::from(byte)].as_ref(),
+            _ => self.words.get(text),
+        }
     }
 
     /// The lengths of the words that start with `byte`, longest first.
@@ -147,14 +154,12 @@ impl Table {
 
     /// Changes what `text` means. It is a word for just as long as it means something.
     fn edit(&mut self, text: &str, change: impl FnOnce(&mut Word)) {
-        let known = self.words.remove(text);
+        let known = self.replace(text, None);
         let was_word = known.is_some();
         let mut word = known.unwrap_or_default();
         change(&mut word);
         let is_word = word != Word::default();
-        if is_word {
-            self.words.insert(text.to_owned(), word);
-        }
+        self.replace(text, is_word.then_some(word));
         let Some(&first) = text.as_bytes().first() else { return };
         let lengths = &mut self.lengths[usize::from(first)];
         match lengths.binary_search_by(|&(length, _)| text.len().cmp(&length)) {
@@ -163,6 +168,14 @@ impl Table {
             Ok(place) if is_word => lengths[place].1 += 1,
             Ok(place) if lengths[place].1 > 1 => lengths[place].1 -= 1,
             Ok(place) => drop(lengths.remove(place)),
+        }
+    }
+
+    fn replace(&mut self, text: &str, word: Option<Word>) -> Option<Word> {
+        match (text.as_bytes(), word) {
+            (&[byte], word) => std::mem::replace(&mut self.short_words[usize::from(byte)], word),
+            (_, Some(word)) => self.words.insert(text.to_owned(), word),
+            (_, None) => self.words.remove(text),
         }
     }
 }

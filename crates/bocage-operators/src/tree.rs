@@ -79,8 +79,16 @@ pub(crate) struct TreeBuilder<'t> {
 }
 
 impl<'t> TreeBuilder<'t> {
-    pub fn new() -> Self {
-        let tree = Tree { nodes: vec![], children: vec![], operands: vec![], operators: vec![] };
+    /// Starts with room for a tree of about this many tokens, as growing would take a third of the
+    /// time of a parse. The guess is capped, so a wrong one costs little address space.
+    pub fn new(tokens: usize) -> Self {
+        let room = tokens.min(1 << 20);
+        let tree = Tree {
+            nodes: Vec::with_capacity(room),
+            children: Vec::with_capacity(room),
+            operands: Vec::with_capacity(room / 2),
+            operators: Vec::new(),
+        };
         Self { tree, indices: HashMap::new() }
     }
 
@@ -101,7 +109,7 @@ impl<'t> TreeBuilder<'t> {
             self.tree.operators.push(operator.clone());
             self.tree.operators.len() as u32 - 1
         });
-        self.tree.children.extend(children);
+        children.into_iter().for_each(|child| self.tree.children.push(child));
         self.push(Label::Operator(index), span)
     }
 

@@ -89,7 +89,7 @@ impl TableGrammar {
     ) -> Option<Tree<'t>> {
         let mut nodes: Vec<_> = nodes.into_iter().collect();
         nodes.sort_by_key(|(_, span)| (span.end, Reverse(span.start)));
-        let mut tree = TreeBuilder::new();
+        let mut tree = TreeBuilder::new(nodes.len());
         let mut orphans: Vec<NodeId> = Vec::new();
         for (rule, range) in nodes {
             let span = Span::new(&range)?;

@@ -31,8 +31,8 @@ pub(super) struct Grouper<'a, 't> {
 }
 
 impl<'a, 't> Grouper<'a, 't> {
-    pub fn new() -> Self {
-        let tree = TreeBuilder::new();
+    pub fn new(tokens: usize) -> Self {
+        let tree = TreeBuilder::new(tokens);
         Self { waiting: vec![], values: vec![], holes: vec![], tree, problems: vec![] }
     }
 
@@ -49,7 +49,7 @@ impl<'a, 't> Grouper<'a, 't> {
     }
 
     /// Takes the next operator of the expression that stands on `floor`.
-    #[inline]
+    #[inline(always)]
     pub fn operator(&mut self, next: Use<'a>, floor: usize) {
         let ends = next.operator.ends();
         while ends.left && self.waiting.len() > floor {
@@ -104,7 +104,7 @@ impl<'a, 't> Grouper<'a, 't> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&mut self, Use { operator, span, holes }: Use) {
         if !self.problems.is_empty() {
             return;

@@ -25,7 +25,7 @@ impl Table {
     /// it never splits a name: `in` is no word within `index`. An operand runs up to the next blank
     /// or word.
     pub fn parse<'t>(&self, text: &'t str) -> Result<Tree<'t>, ParseError> {
-        Parser::new(self).parse(Scanner::new(self, text))
+        Parser::new(self, text.len() / 2).parse(Scanner::new(self, text))
     }
 
     /// Parses one expression from the tokens of your own lexer.
@@ -42,7 +42,8 @@ impl Table {
         &self,
         tokens: impl IntoIterator<Item = Token<'t>>,
     ) -> Result<Tree<'t>, ParseError> {
-        Parser::new(self).parse(tokens.into_iter().map(|token| token.look_up(self)))
+        let tokens = tokens.into_iter();
+        Parser::new(self, tokens.size_hint().0).parse(tokens.map(|token| token.look_up(self)))
     }
 }
 
@@ -97,13 +98,13 @@ impl<'a> Bracket<'a> {
 }
 
 impl<'a, 't> Parser<'a, 't> {
-    fn new(table: &'a Table) -> Self {
+    fn new(table: &'a Table, tokens: usize) -> Self {
         Self {
             juxtapose: table.get(Kind::Juxtapose, ""),
             runs: Vec::new(),
             brackets: Vec::new(),
             expression: Expression::default(),
-            grouper: Grouper::new(),
+            grouper: Grouper::new(tokens),
         }
     }
 
@@ -198,7 +199,7 @@ impl<'a, 't> Parser<'a, 't> {
         self.expression = Expression { has_operand: false, is_damaged: false, ..self.expression };
     }
 
-    #[inline]
+    #[inline(always)]
     fn group(&mut self, range: std::ops::Range<usize>, ends: Ends) {
         for operator in self.runs[range].iter().filter_map(|candidate| candidate.with(ends)) {
             self.grouper.operator(operator, self.expression.floor);

@@ -93,6 +93,9 @@ pub(super) fn alone(run: &[Candidate]) -> Option<Fault> {
 /// the last that cannot be prefix, so two scans find every reading.
 #[inline]
 pub(super) fn between(run: &[Candidate], may_juxtapose: bool, next: Span) -> Result<Joint, Fault> {
+    if matches!(run, [only] if only.infix.is_some()) {
+        return Ok(Joint::Infix(0));
+    }
     let latest = run.iter().position(|it| it.postfix.is_none()).unwrap_or(run.len());
     let not_prefix = run.iter().rposition(|it| it.prefix.is_none());
     let window = not_prefix.unwrap_or(0)..run.len().min(latest + 1);
