@@ -1,0 +1,111 @@
+//! `bocage parse`.
+
+use std::{io::Write, num::NonZeroUsize};
+
+use bocage::{Forest, ForestNode, Parser, Reading, grammar::SymbolKind};
+
+use crate::{
+    batch::Inputs,
+    failure::{Failure, Outcome, Status},
+    files::Text,
+    format::Format,
+    options::ParserOptions,
+    output::Output,
+    report::{Report, printable},
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  bocage parse json.pg data.json                                draw the first tree
+  echo 'n+n+n' | bocage parse sums.pg --all --format sexpr      every tree, one a line
+  bocage parse english.pg text --ranking-method sum --limit 3   the three best trees
+  bocage parse java.pg src/*.java --unique > /dev/null          check that none is ambiguous";
+
+/// How many readings of an ambiguous stretch are shown, and how many characters of each child.
+const MOST_READINGS: usize = 4;
+const CHILD_WIDTH: usize = 30;
+
+/// Print the trees of each input
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Print every tree instead of the first
+    #[arg(long)]
+    all: bool,
+
+    /// Print the first N trees
+    #[arg(long, value_name = "N", conflicts_with = "all")]
+    limit: Option<NonZeroUsize>,
+
+    /// How to print a tree
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+
+    /// Fail, with status 3, if there is more than one tree
+    #[arg(long)]
+    unique: bool,
+
+    #[command(flatten)]
+    options: ParserOptions,
+
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+pub fn run(args: &Args, output: &mut Output) -> Outcome {
+    let parser = args.options.load(args.inputs.paths(), output)?;
+    args.inputs
+        .for_each(output, |path, output| parse(args, &parser, &args.options.read(path)?, output))
+}
+
+fn parse(args: &Args, parser: &Parser, input: &Text, output: &mut Output) -> Outcome {
+    let deadline = args.options.deadline();
+    let forest = args.options.parse(parser, input)?;
+    if args.unique && forest.is_ambiguous() {
+        return Err(Failure::new(Status::Ambiguous, ambiguity(&forest, input)));
+    }
+    let name = args.inputs.are_several().then_some(input.name.as_str());
+    if let Some(name) = name.filter(|_| args.format == Format::Tree) {
+        writeln!(output, "==> {} <==", printable(name))?;
+    }
+    let wanted = if args.all { usize::MAX } else { args.limit.map_or(1, usize::from) };
+    let mut trees = forest.trees();
+    for (index, tree) in trees.by_ref().take(wanted).enumerate() {
+        if index > 0 {
+            deadline.check(input)?;
+            output.write_all(args.format.gap().as_bytes())?;
+        }
+        args.format.write(&tree, name, output)?;
+    }
+    if forest.is_ambiguous() && (wanted == 1 || trees.next().is_some()) {
+        let more = "`--all` prints them and `bocage count` counts them";
+        output.report(Report::note(format!("{} has more trees: {more}", input.name)));
+    }
+    Ok(())
+}
+
+/// Shows the shortest stretch that has several readings.
+fn ambiguity(forest: &Forest, input: &Text) -> Report {
+    let report = Report::error(format!("{} has more than one tree", input.name));
+    let Some(node) = forest.ambiguities().next() else { return report };
+    let report = input.point(report, node.span(), &format!("this {} is ambiguous", node.name()));
+    let mut readings = node.readings();
+    let shown = readings.by_ref().take(MOST_READINGS).map(|reading| describe(&reading));
+    let report = shown.fold(report, Report::with_note);
+    if readings.next().is_some() { report.with_note("and more") } else { report }
+}
+
+/// A reading as its symbol and children: `E: E(n + n) '+' E(n)`.
+fn describe(reading: &Reading) -> String {
+    let child = |child: &ForestNode| {
+        let text = child.text();
+        match text.char_indices().nth(CHILD_WIDTH) {
+            _ if child.symbol().kind() == SymbolKind::Literal => {
+                format!(" {}", child.name())
+            }
+            Some((cut, _)) => format!(" {}({}...)", child.name(), &text[..cut]),
+            None => format!(" {}({text})", child.name()),
+        }
+    };
+    format!("{}:{}", reading.name(), reading.children().iter().map(child).collect::<String>())
+}

@@ -1,0 +1,86 @@
+//! `bocage stats`.
+
+use std::{
+    hint::black_box,
+    io::Write,
+    num::NonZeroUsize,
+    path::PathBuf,
+    time::{Duration, Instant},
+};
+
+use crate::{failure::Outcome, files::STDIN, options::ParserOptions, output::Output};
+
+const EXAMPLES: &str = "\
+Examples:
+  bocage stats json.pg data.json
+  bocage stats json.pg data.json --repeat 10 --format json";
+
+/// Time a parse and measure its forest
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Parse N times and give the best times
+    #[arg(long, value_name = "N", default_value = "1")]
+    repeat: NonZeroUsize,
+
+    /// How to print the figures
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+
+    #[command(flatten)]
+    options: ParserOptions,
+
+    /// The file to parse, or - for standard input
+    #[arg(default_value = STDIN)]
+    input: PathBuf,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// A name and a value on each line
+    #[default]
+    Text,
+    /// One JSON object
+    Json,
+}
+
+pub fn run(args: &Args, output: &mut Output) -> Outcome {
+    let began = Instant::now();
+    let parser = args.options.load([args.input.as_path()], output)?;
+    let grammar_time = began.elapsed();
+    let input = args.options.read(&args.input)?;
+
+    let (mut parse_time, mut tree_time) = (Duration::MAX, Duration::MAX);
+    let mut measure = || -> Outcome<_> {
+        let began = Instant::now();
+        let forest = args.options.parse(&parser, &input)?;
+        let parsed = Instant::now();
+        let tree = forest.first_tree();
+        let nodes = tree.root().descendants().map(black_box).fold(0_usize, |sum, _| sum + 1);
+        tree_time = tree_time.min(parsed.elapsed());
+        parse_time = parse_time.min(parsed - began);
+        Ok((forest, nodes))
+    };
+    (1..args.repeat.get()).try_for_each(|_| measure().map(drop))?;
+    let (forest, nodes) = measure()?;
+
+    let seconds = |time: Duration| format!("{:.9}", time.as_secs_f64());
+    // Few readers of JSON take a number of any size.
+    let quote = if matches!(args.format, Format::Json) { "\"" } else { "" };
+    let figures = [
+        ("input_bytes", input.text.len().to_string()),
+        ("grammar_seconds", seconds(grammar_time)),
+        ("parse_seconds", seconds(parse_time)),
+        ("tree_seconds", seconds(tree_time)),
+        ("forest_bytes", forest.size_in_bytes().to_string()),
+        ("tree_nodes", nodes.to_string()),
+        ("trees", format!("{quote}{}{quote}", forest.count())),
+    ];
+    let text = match args.format {
+        Format::Text => figures.map(|(name, value)| format!("{name:16} {value}")).join("\n"),
+        Format::Json => {
+            format!("{{{}}}", figures.map(|(name, value)| format!("\"{name}\":{value}")).join(","))
+        }
+    };
+    Ok(writeln!(output, "{text}")?)
+}

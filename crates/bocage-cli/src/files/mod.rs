@@ -1,0 +1,125 @@
+//! The one place that reads files.
+
+mod decode;
+
+use std::{
+    fs::File,
+    io::{self, Read},
+    ops::Range,
+    path::Path,
+};
+
+use encoding_rs::Encoding;
+
+use crate::{
+    failure::{Failure, Outcome, Status},
+    quantity::Bytes,
+    report::Report,
+};
+
+/// The path that stands for standard input.
+pub const STDIN: &str = "-";
+
+/// A decoded file.
+pub struct Text {
+    /// What messages call it.
+    pub name: String,
+    pub text: String,
+}
+
+impl Text {
+    /// Points `report` at a span of this file. The end of a file is shown after its last token
+    /// rather than on a blank line.
+    pub fn point(&self, report: Report, span: Range<usize>, label: &str) -> Report {
+        let end = self.text.trim_end().len();
+        let span = if span.start >= self.text.len() { end..end } else { span };
+        report.at(&self.name, &self.text, span, label)
+    }
+}
+
+/// The flags that say how files are read.
+#[derive(Clone, clap::Args)]
+pub struct FileOptions {
+    /// The encoding of files with no byte-order mark, such as latin1 or shift_jis [default: UTF-8
+    /// or UTF-16]
+    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = "Files")]
+    encoding: Option<&'static Encoding>,
+
+    /// Leave CRLF and CR in the input instead of turning them into LF
+    #[arg(long, help_heading = "Files")]
+    keep_line_ends: bool,
+
+    /// The largest input, up to 4G
+    #[arg(long, value_name = "SIZE", default_value_t = Bytes(default_size()), help_heading = "Limits")]
+    pub max_input_size: Bytes,
+}
+
+fn default_size() -> usize {
+    bocage::Limits::default().input_size
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    let spellings = [label.to_owned(), label.replace('_', "-"), label.replace(['-', '_'], "")];
+    let known = spellings.iter().find_map(|it| Encoding::for_label_no_replacement(it.as_bytes()));
+    known.ok_or("expected a name such as utf-8, utf-16le, latin1, windows-1251, shift_jis or gbk")
+}
+
+impl FileOptions {
+    /// Reads a text to be parsed.
+    pub fn input(&self, path: &Path) -> Outcome<Text> {
+        let (name, bytes) = read(path, self.max_input_size.0)?;
+        let text = decode::decode(&name, bytes, self.encoding)?;
+        Ok(Text { name, text: if self.keep_line_ends { text } else { decode::unify_lines(text) } })
+    }
+
+    /// Reads a grammar or a table. One in UTF-8 stays so, whatever encoding its inputs have.
+    pub fn definition(&self, path: &Path) -> Outcome<Text> {
+        let (name, bytes) = read(path, self.max_input_size.0.max(default_size()))?;
+        let encoding = self.encoding.filter(|_| !decode::is_plain_utf8(&bytes));
+        let text = decode::unify_lines(decode::decode(&name, bytes, encoding)?);
+        Ok(Text { name, text })
+    }
+}
+
+/// Checks that standard input, which can be read only once, is not named twice.
+pub fn check_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Outcome {
+    match paths.into_iter().filter(|&path| path == Path::new(STDIN)).count() {
+        0 | 1 => Ok(()),
+        _ => Err(Failure::unusable("standard input can stand for only one file")),
+    }
+}
+
+/// The name and bytes of a file of at most `limit` bytes.
+fn read(path: &Path, limit: usize) -> Outcome<(String, Vec<u8>)> {
+    let is_stdin = path == Path::new(STDIN);
+    let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
+    let bytes = match is_stdin {
+        true => read_up_to(io::stdin().lock(), 0, limit),
+        false => File::open(path).and_then(|file| read_up_to(&file, file.metadata()?.len(), limit)),
+    };
+    match bytes {
+        Ok(Some(bytes)) => Ok((name, bytes)),
+        Ok(None) => {
+            let title = format!("{name}: reached the limit on input size, {limit} bytes");
+            let report = Report::error(title).with_help("--max-input-size raises it");
+            Err(Failure::new(Status::Limit, report))
+        }
+        Err(error) => {
+            let is_limit = error.kind() == io::ErrorKind::OutOfMemory;
+            let status = if is_limit { Status::Limit } else { Status::Unusable };
+            Err(Failure::new(status, Report::error(format!("cannot read {name}: {error}"))))
+        }
+    }
+}
+
+/// All of `source`, which is expected to have `size` bytes, unless it has more than `limit`.
+fn read_up_to(source: impl Read, size: u64, limit: usize) -> io::Result<Option<Vec<u8>>> {
+    if size > limit as u64 {
+        return Ok(None);
+    }
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(size as usize)?;
+    source.take((limit as u64).saturating_add(1)).read_to_end(&mut bytes)?;
+    bytes.shrink_to_fit();
+    Ok((bytes.len() <= limit).then_some(bytes))
+}

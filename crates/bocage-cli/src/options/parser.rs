@@ -1,0 +1,152 @@
+//! The flags that set up a parser.
+
+use std::path::Path;
+
+use bocage::{
+    Forest, Grammar, Lexical, ParseError, Parser, ParserBuilder, RankingMethod, SetupError,
+};
+
+use super::{
+    grammar::GrammarOptions,
+    limits::{self, Deadline, LimitOptions},
+    one_of,
+};
+use crate::{
+    failure::{Failure, Outcome, Status},
+    files::{self, Text},
+    output::Output,
+    report::Report,
+};
+
+/// The argument GRAMMAR and all the flags of a subcommand that parses.
+#[derive(clap::Args)]
+pub struct ParserOptions {
+    /// How ranks order and prune the trees
+    #[arg(long, value_name = "METHOD", default_value_t, help_heading = "Parser")]
+    #[arg(value_parser = one_of::<RankingMethod>(RankingMethod::NAMES))]
+    ranking_method: RankingMethod,
+
+    /// When tokens at one position compete: among complete parses, while scanning, or by priority
+    /// alone
+    #[arg(long, value_name = "MODE", default_value_t, help_heading = "Parser")]
+    #[arg(value_parser = one_of::<Lexical>(Lexical::NAMES))]
+    lexical: Lexical,
+
+    /// Where priorities leave a tie, read on instead of closing a rule
+    #[arg(long, help_heading = "Parser")]
+    prefer_shifts: bool,
+
+    /// The same for empty rules
+    #[arg(long, help_heading = "Parser")]
+    prefer_shifts_over_empty: bool,
+
+    /// Keep every parse: apply no token comparison, priority or pruning by rank
+    #[arg(long, help_heading = "Parser")]
+    no_filters: bool,
+
+    /// Accept the longest prefix of the input that parses
+    #[arg(long, help_heading = "Parser")]
+    prefix: bool,
+
+    /// Start from this rule instead of the grammar's own start
+    #[arg(long, value_name = "RULE", help_heading = "Grammar")]
+    start: Option<String>,
+
+    /// Match literals and regexes in any case
+    #[arg(long, help_heading = "Grammar")]
+    ignore_case: bool,
+
+    /// The characters to skip between tokens, with the escapes \t, \n, \r and \\; '' skips none
+    /// [default: " \t\n\r"]
+    #[arg(long, value_name = "CHARACTERS", value_parser = unescape, help_heading = "Grammar")]
+    #[arg(allow_hyphen_values = true)]
+    skip: Option<String>,
+
+    #[command(flatten)]
+    pub grammar: GrammarOptions,
+
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+fn unescape(written: &str) -> Result<String, &'static str> {
+    let mut rest = written.chars();
+    let mut characters = String::new();
+    while let Some(c) = rest.next() {
+        characters.push(match (c == '\\').then(|| rest.next()) {
+            None => c,
+            Some(Some('t')) => '\t',
+            Some(Some('n')) => '\n',
+            Some(Some('r')) => '\r',
+            Some(Some('\\')) => '\\',
+            Some(_) => return Err(r"the only escapes are \t, \n, \r and \\"),
+        });
+    }
+    Ok(characters)
+}
+
+impl ParserOptions {
+    /// Reads the grammar and builds the parser for these inputs.
+    pub fn load<'a>(
+        &'a self,
+        inputs: impl IntoIterator<Item = &'a Path>,
+        output: &mut Output,
+    ) -> Outcome<Parser> {
+        files::check_stdin(inputs.into_iter().chain([self.grammar.path()]))?;
+        Ok(self.builder(&self.grammar.load(output)?).build()?)
+    }
+
+    pub fn builder(&self, grammar: &Grammar) -> ParserBuilder {
+        let builder = Parser::builder(grammar)
+            .ranking_method(self.ranking_method)
+            .lexical(self.lexical)
+            .prefer_shifts(self.prefer_shifts)
+            .prefer_shifts_over_empty(self.prefer_shifts_over_empty)
+            .ignore_case(self.ignore_case)
+            .consume_input(!self.prefix)
+            .limits(self.limits.limits(&self.grammar.files));
+        let builder = self.start.iter().fold(builder, ParserBuilder::start);
+        let builder = self.skip.iter().fold(builder, ParserBuilder::skip_characters);
+        if self.no_filters { builder.no_filters() } else { builder }
+    }
+
+    pub fn read(&self, input: &Path) -> Outcome<Text> {
+        self.grammar.files.input(input)
+    }
+
+    /// The deadline for work on an input that starts now.
+    pub fn deadline(&self) -> Deadline {
+        self.limits.deadline()
+    }
+
+    pub fn parse<'a>(&self, parser: &Parser, input: &'a Text) -> Outcome<Forest<'a>> {
+        let forest = parser.parse_with(&input.text, self.deadline().parse_options());
+        forest.map_err(|error| failure(&error, input))
+    }
+}
+
+/// The failure for an input that has no forest.
+pub fn failure(error: &ParseError, input: &Text) -> Failure {
+    let (cause, span) = match error {
+        ParseError::Syntax(error) => (format!("{error:#}"), error.span()),
+        ParseError::Dropped(error) => (format!("{error:#}"), error.span()),
+        ParseError::Limit(error) => return limits::reached(&input.name, error),
+        ParseError::NoRecognizer(_) => {
+            let help = "give it a literal or a regex: only the library can supply a recognizer";
+            return Failure::new(Status::Unusable, Report::error(error).with_help(help));
+        }
+        _ => return Failure::unusable(format!("{}: {error}", input.name)),
+    };
+    Failure::new(Status::Rejected, input.point(Report::error(cause), span, ""))
+}
+
+impl From<SetupError> for Failure {
+    fn from(error: SetupError) -> Self {
+        match error {
+            SetupError::Limit { terminal, error, .. } => {
+                limits::reached(&format!("terminal `{terminal}`"), &error)
+            }
+            _ => Self::unusable(error),
+        }
+    }
+}
