@@ -5,7 +5,7 @@ use std::{fmt, sync::Arc};
 use bumpalo::Bump;
 use self_cell::{MutBorrow, self_cell};
 
-use crate::{compile::Compiled, forest::Graph, record::Record};
+use crate::{compile::Compiled, extras::Extras, forest::Graph, record::Record};
 
 /// Memory for forests, to be reused from one parse to the next.
 ///
@@ -90,6 +90,7 @@ pub(crate) struct Parsed<'a> {
     pub compiled: Arc<Compiled>,
     pub text: &'a str,
     pub home: Home<'a>,
+    pub extras: Extras,
 }
 
 impl Parsed<'_> {

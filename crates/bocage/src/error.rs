@@ -89,6 +89,20 @@ pub enum ParseError {
         /// Where the token starts.
         place: Place,
     },
+    /// A [`Feed`](crate::Feed) was given a token of something that is not a terminal.
+    #[error(transparent)]
+    UnknownTerminal(SetupError),
+    /// A [`Feed`](crate::Feed) was given a token with an impossible span.
+    #[error("the token given for `{terminal}` at {span:?} {cause}")]
+    #[non_exhaustive]
+    BadSpan {
+        /// The terminal's name.
+        terminal: String,
+        /// The span as given.
+        span: Range<usize>,
+        /// What is wrong with it.
+        cause: &'static str,
+    },
 }
 
 /// A position in the input. It displays as `line 2, column 7`.
@@ -166,6 +180,8 @@ pub struct SyntaxError {
     pub(crate) grammar: Grammar,
     pub(crate) place: Place,
     pub(crate) found: Option<String>,
+    /// The length of what was found. A pushed token need not have a text.
+    pub(crate) length: usize,
     pub(crate) expected: Vec<SymbolId>,
     pub(crate) could_end: bool,
 }
@@ -186,14 +202,15 @@ impl SyntaxError {
         self.place.column
     }
 
-    /// The word or character that stands there, or `None` at the end of the input.
+    /// The word or character that stands there, or `None` at the end of the input. For a
+    /// [pushed](crate::Feed) token it is the token's text, or its terminal's name if it has none.
     pub fn found(&self) -> Option<&str> {
         self.found.as_deref()
     }
 
     /// Where [`found`](Self::found) stands.
     pub fn span(&self) -> Range<usize> {
-        self.offset()..self.offset() + self.found().map_or(0, str::len)
+        self.offset()..self.offset() + self.length
     }
 
     /// The terminals that could have come there, in the grammar's order.

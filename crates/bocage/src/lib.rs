@@ -37,9 +37,13 @@ mod tree;
 
 mod parser;
 
+// Other ways to drive the stages.
+mod feed;
+
 // What the stages share.
 mod arena;
 mod error;
+mod extras;
 mod flat;
 mod limits;
 mod options;
@@ -50,9 +54,10 @@ pub use bocage_grammar as grammar;
 pub use bocage_grammar::{Grammar, GrammarError};
 pub use bocage_operators as operators;
 pub use error::{DroppedError, ParseError, Place, SetupError, SyntaxError};
+pub use feed::{AsTerminal, Feed};
 pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
 pub use limits::{CancelToken, Limit, LimitError, Limits};
 pub use options::{Filter, Lexical, RankingMethod, UnknownName};
 pub use parser::{Forest, ParseOptions, Parser, ParserBuilder, Trees};
 pub use scan::{Token, TokenRequest};
-pub use tree::{Children, Node, Tree, Visit, Walk};
+pub use tree::{Children, Node, Skipped, Tree, Visit, Walk};

@@ -115,6 +115,18 @@ impl Chart {
         self.firsts.fill(NONE);
     }
 
+    /// As [`rewind`](Self::rewind), in time that depends on what is forgotten and not on the grammar.
+    pub fn undo(&mut self, mark: Mark, cfg: &Cfg) {
+        for link in self.links.0.drain(mark.links..) {
+            let dot = cfg.dot(link.dot);
+            let key = if dot.next == NONE { cfg.dots.len() as u32 + dot.lhs } else { link.dot };
+            self.firsts[key as usize] = NONE;
+        }
+        self.sets.truncate(mark.sets);
+        self.items.truncate(mark.items);
+        self.tokens.truncate(mark.tokens);
+    }
+
     /// The index of the newest set.
     #[inline]
     pub fn newest(&self) -> u32 {

@@ -3,7 +3,7 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::{
-    Chart, Child, EarleyCache, ScannedToken,
+    Chart, ChartView, Child, EarleyCache, ScannedToken,
     chart::{Context, Mark},
     tables::{Prediction, Viability},
 };
@@ -52,6 +52,12 @@ pub(crate) struct Progress {
     pub longest: Option<Child>,
 }
 
+/// A state that a [`Recognizer`] can go back to.
+pub(crate) struct Checkpoint {
+    progress: Progress,
+    chart: Mark,
+}
+
 impl<'a> Recognizer<'a> {
     pub fn new(
         cfg: &'a Cfg,
@@ -68,10 +74,24 @@ impl<'a> Recognizer<'a> {
         self.progress
     }
 
-    /// Goes back to an earlier state, which was saved right after its set was built.
-    pub fn restore(&mut self, progress: &Progress, budget: &mut Budget) -> Result<(), Limit> {
-        self.progress.clone_from(progress);
-        self.rebuild(budget)
+    pub fn view(&self) -> ChartView<'_> {
+        ChartView { cfg: self.cfg, chart: self.chart, cache: self.cache }
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { progress: self.progress.clone(), chart: self.chart.mark() }
+    }
+
+    /// Goes back to an earlier state. No set up to its own may have been rebuilt since.
+    pub fn restore(&mut self, checkpoint: &Checkpoint) {
+        self.progress.clone_from(&checkpoint.progress);
+        self.chart.undo(checkpoint.chart, self.cfg);
+    }
+
+    /// Moves the newest set to `position`, and gives up the tokens on their way.
+    pub fn jump(&mut self, position: usize) {
+        self.progress.position = position;
+        self.progress.pending.clear();
     }
 
     /// Builds the first set, at `position`.
@@ -137,7 +157,7 @@ impl<'a> Recognizer<'a> {
 
     /// Builds the newest set again without lookahead, so that it holds all that could come next.
     pub fn rebuild(&mut self, budget: &mut Budget) -> Result<(), Limit> {
-        self.chart.rewind(self.progress.before);
+        self.chart.undo(self.progress.before, self.cfg);
         self.build(Lookahead::ANY, budget)
     }
 

@@ -1,17 +1,23 @@
 //! Handles for walking a forest in the user's own rules.
 
-use std::{fmt, hash::Hash, ops::Range};
+use std::{any::Any, fmt, hash::Hash, ops::Range};
 
 use bocage_grammar::{Rule, Symbol};
 
 use super::{Branch, Graph};
-use crate::{compile::Compiled, earley::Child, flat::NONE};
+use crate::{
+    compile::Compiled,
+    earley::{Child, ScannedToken},
+    extras::Extras,
+    flat::NONE,
+};
 
 /// A graph with what gives it meaning: a finished forest, or one that a filter is building.
 pub(crate) trait Packed: Sync {
     fn graph(&self) -> Graph<'_>;
     fn compiled(&self) -> &Compiled;
     fn text(&self) -> &str;
+    fn extras(&self) -> &Extras;
 }
 
 /// Tells the nodes of one forest apart.
@@ -98,6 +104,20 @@ impl<'f> ForestNode<'f> {
     /// Whether it is a token.
     pub fn is_token(&self) -> bool {
         self.child().as_token().is_some()
+    }
+
+    /// The payload that came with a [pushed](crate::Feed) token, if it is a `T`.
+    pub fn payload<T: Any>(&self) -> Option<&'f T> {
+        self.packed.extras().payload(self.token()?.payload)
+    }
+
+    /// Whether it is a token that error recovery made up. Its span is then empty.
+    pub fn is_assumed(&self) -> bool {
+        self.token().is_some_and(|token| token.payload == ScannedToken::ASSUMED)
+    }
+
+    fn token(&self) -> Option<ScannedToken> {
+        self.child().as_token().map(|token| self.packed.graph().tokens[token as usize])
     }
 
     /// Whether it matches nothing. It then counts as one tree and has no readings.

@@ -13,6 +13,7 @@ use crate::{
     arena::Parsed,
     compile::Compiled,
     earley::Child,
+    extras::Extras,
     forest::{Counts, Graph, GraphBuf, Packed},
     rank::ByIndex,
     record::Kind,
@@ -164,6 +165,10 @@ impl Packed for Forest<'_> {
 
     fn text(&self) -> &str {
         self.parsed.text
+    }
+
+    fn extras(&self) -> &Extras {
+        &self.parsed.extras
     }
 }
 

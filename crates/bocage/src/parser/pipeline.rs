@@ -10,6 +10,7 @@ use crate::{
     DroppedError, Filter, Limit, ParseError, Place, RankingMethod, SyntaxError,
     arena::{Home, Parsed, Stored},
     earley::{Chart, Child, EarleyCache, Progress, Recognizer, RecognizerSettings},
+    extras::Extras,
     forest::GraphBuf,
     limits::Budget,
     lr::{self, Automaton, Outcome},
@@ -32,9 +33,9 @@ pub(crate) struct Scratch {
 /// What the Earley recognizer and the filters work in.
 #[derive(Default)]
 pub(crate) struct Workspace {
-    cache: EarleyCache,
-    chart: Chart,
-    progress: Progress,
+    pub cache: EarleyCache,
+    pub chart: Chart,
+    pub progress: Progress,
     graph: GraphBuf,
 }
 
@@ -90,15 +91,19 @@ pub(crate) struct Run<'e, 'a> {
     pub text: &'a str,
     arena: Option<&'a Bump>,
     pub budget: Budget,
+    pub extras: Extras,
+    /// If present, a filter that would leave no parse is noted here and passed over.
+    pub forgiven: Option<Vec<DroppedError>>,
 }
 
 impl<'e, 'a> Run<'e, 'a> {
     pub fn new(engine: &'e Engine, text: &'a str, options: ParseOptions<'a>) -> Self {
         let budget = Budget::new(&engine.settings.limits, options.deadline, options.cancel);
-        Self { engine, text, arena: options.arena.map(|arena| arena.reuse()), budget }
+        let arena = options.arena.map(|arena| arena.reuse());
+        Self { engine, text, arena, budget, extras: Extras::default(), forgiven: None }
     }
 
-    pub fn parse(mut self, scratch: &mut Scratch) -> Result<Forest<'a>, ParseError> {
+    pub fn parse(&mut self, scratch: &mut Scratch) -> Result<Forest<'a>, ParseError> {
         self.check_input()?;
         let mut scanner = self.engine.scanner(&mut scratch.scan, self.text);
         let forest = match self.deterministic(&mut scratch.automaton, &mut scanner).transpose() {
@@ -215,10 +220,12 @@ impl<'e, 'a> Run<'e, 'a> {
         let compiled = &self.engine.compiled;
         let rest = self.text.get(place.offset()..).unwrap_or_default();
         let cut = (0..=FOUND_BYTES).rfind(|&at| rest.is_char_boundary(at)).unwrap_or(0);
+        let found = WORD.find(&rest[..cut]).map(|word| word.as_str().to_owned());
         SyntaxError {
             grammar: compiled.grammar.clone(),
             place,
-            found: WORD.find(&rest[..cut]).map(|word| word.as_str().to_owned()),
+            length: found.as_ref().map_or(0, String::len),
+            found,
             expected: expected.into_iter().map(|terminal| compiled.symbol(terminal).id()).collect(),
             could_end,
         }
@@ -246,7 +253,11 @@ impl<'e, 'a> Run<'e, 'a> {
         }
         loaded.map_err(|limit| self.stopped(limit))?;
         for &filter in Filter::ALL.iter().filter(|&&filter| self.engine.settings.runs(filter)) {
-            self.prune(graph, filter).map_err(|failure| self.failed(failure, filter, graph))?;
+            let pruned = self.prune(graph, filter).map_err(|why| self.failed(why, filter, graph));
+            match (pruned, &mut self.forgiven) {
+                (Err(ParseError::Dropped(error)), Some(forgiven)) => forgiven.push(error),
+                (pruned, _) => pruned?,
+            }
         }
         let home = Home::new(self.arena, |bump| {
             Ok(Stored {
@@ -262,7 +273,7 @@ impl<'e, 'a> Run<'e, 'a> {
             (self.engine, &mut self.budget);
         match (filter, settings.callback()) {
             (Filter::Dynamic, Some(fresh)) => {
-                prune::dynamic::prune(graph, compiled, self.text, fresh(), budget)
+                prune::dynamic::prune(graph, compiled, self.text, &self.extras, fresh(), budget)
             }
             _ if !graph.view().is_ambiguous() => Ok(()),
             (Filter::Tokens, _) => {
@@ -293,8 +304,10 @@ impl<'e, 'a> Run<'e, 'a> {
         DroppedError { filter, symbol: symbol.name().to_owned(), place, end: end as usize }.into()
     }
 
-    fn forest(&self, home: Home<'a>) -> Forest<'a> {
-        let parsed = Parsed { compiled: Arc::clone(&self.engine.compiled), text: self.text, home };
+    fn forest(&mut self, home: Home<'a>) -> Forest<'a> {
+        let (compiled, extras) =
+            (Arc::clone(&self.engine.compiled), std::mem::take(&mut self.extras));
+        let parsed = Parsed { compiled, text: self.text, home, extras };
         Forest::new(parsed, self.engine.settings.ranking_method)
     }
 }

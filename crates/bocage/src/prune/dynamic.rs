@@ -7,6 +7,7 @@ use crate::{
     Limit,
     compile::Compiled,
     earley::Child,
+    extras::Extras,
     flat::NONE,
     forest::{Branch, ForestNode, Graph, GraphBuf, Packed, Reading},
     limits::Budget,
@@ -20,6 +21,7 @@ struct Draft<'a> {
     buf: GraphBuf,
     compiled: &'a Compiled,
     text: &'a str,
+    extras: &'a Extras,
 }
 
 impl Packed for Draft<'_> {
@@ -33,6 +35,10 @@ impl Packed for Draft<'_> {
 
     fn text(&self) -> &str {
         self.text
+    }
+
+    fn extras(&self) -> &Extras {
+        self.extras
     }
 }
 
@@ -50,11 +56,12 @@ pub(crate) fn prune(
     buf: &mut GraphBuf,
     compiled: &Compiled,
     text: &str,
+    extras: &Extras,
     callback: Callback,
     budget: &mut Budget,
 ) -> Result<(), Failure> {
     let old = buf.view();
-    let mut draft = Draft { buf: GraphBuf::default(), compiled, text };
+    let mut draft = Draft { buf: GraphBuf::default(), compiled, text, extras };
     budget.reserve(&mut draft.buf.tokens, old.tokens.len())?;
     draft.buf.tokens.extend(old.tokens);
     let ids = budget.filled(NONE, old.vertices.len())?;

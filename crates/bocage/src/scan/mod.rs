@@ -2,6 +2,7 @@
 
 mod hook;
 mod literals;
+mod partial;
 mod regex;
 mod scanner;
 mod skim;
@@ -9,5 +10,6 @@ mod terminals;
 
 pub(crate) use hook::{Recognizer, TokenHook};
 pub use hook::{Token, TokenRequest};
+pub(crate) use partial::is_word_character;
 pub(crate) use scanner::{Lexeme, Pick, ScanCache, Scanner};
 pub(crate) use terminals::{Comparison, Lookahead, ScanSettings, Terminals};

@@ -93,6 +93,18 @@ impl Regex {
         Ok((Self::Backtracking(Box::new(regex)), first))
     }
 
+    /// Whether more text could make a match from `at` that goes past the end of `text`. `None` if
+    /// that cannot be told.
+    pub fn goes_on(
+        &self,
+        cache: &mut Option<Box<RegexCache>>,
+        text: &str,
+        at: usize,
+    ) -> Option<bool> {
+        let Self::Automaton(automaton) = self else { return None };
+        automaton.goes_on(cache.get_or_insert_with(|| automaton.cache()), text.as_bytes(), at)
+    }
+
     /// The end of the match at `at`, or `at` if there is none.
     #[inline]
     pub fn end(
@@ -148,6 +160,33 @@ impl Automaton {
         }
         let last = self.dfa.next_eoi_state(&mut cache.dfa, state).ok()?;
         Some(if last.is_match() { at } else { end })
+    }
+
+    fn goes_on(&self, cache: &mut RegexCache, text: &[u8], from: usize) -> Option<bool> {
+        let mut state = self.start(cache, text[..from].last().copied())?;
+        for &byte in &text[from..] {
+            state = self.dfa.next_state(&mut cache.dfa, state, byte).ok()?;
+            if state.is_dead() || state.is_quit() {
+                return state.is_dead().then_some(false);
+            }
+        }
+        // A match shows one byte late, so a finished one outlives one more byte, but not two.
+        let clears = cache.dfa.clear_count();
+        let mut next = |state, byte| {
+            let next = self.dfa.next_state(&mut cache.dfa, state, byte).ok()?;
+            (cache.dfa.clear_count() == clears).then_some(next)
+        };
+        let is_live = |state: LazyStateID| !state.is_dead() && !state.is_quit();
+        let bytes = || self.dfa.byte_classes().representatives(..).filter_map(|unit| unit.as_u8());
+        for first in bytes() {
+            let state = next(state, first)?;
+            for second in bytes().filter(|_| is_live(state)) {
+                if is_live(next(state, second)?) {
+                    return Some(true);
+                }
+            }
+        }
+        Some(false)
     }
 
     fn start(&self, cache: &mut RegexCache, behind: Option<u8>) -> Option<LazyStateID> {

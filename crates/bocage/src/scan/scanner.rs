@@ -41,9 +41,9 @@ impl ScanCache {
 }
 
 /// Matches single terminals, but for those that are derived from others.
-struct Matching<'a> {
+pub(super) struct Matching<'a> {
     terminals: &'a Terminals,
-    regexes: &'a mut [Option<Box<RegexCache>>],
+    pub regexes: &'a mut [Option<Box<RegexCache>>],
     text: &'a str,
     /// The first token of the user's that had an impossible end, and where it started.
     bad_token: Option<(u32, usize)>,
@@ -52,7 +52,7 @@ struct Matching<'a> {
 pub(crate) struct Scanner<'a> {
     grammar: &'a Grammar,
     cfg: &'a Cfg,
-    matching: Matching<'a>,
+    pub(super) matching: Matching<'a>,
     skimmer: &'a mut Skimmer,
 }
 
@@ -382,7 +382,7 @@ impl Contest<'_> {
 }
 
 /// The length of the start of `text` that is `literal` but for case.
-fn caseless_prefix(text: &str, literal: &str) -> Option<usize> {
+pub(super) fn caseless_prefix(text: &str, literal: &str) -> Option<usize> {
     let mut rest = text.chars();
     let same = |a: char, b: char| match a.is_ascii() || b.is_ascii() {
         true => a.eq_ignore_ascii_case(&b),

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use bocage_grammar::SymbolKind;
 
-use super::{Node, Visit};
+use super::{Node, skipped::Step};
 
 /// Text as a JSON string. Control characters are all escaped, so it is also safe on a terminal.
 pub(crate) struct Quoted<'a>(pub &'a str);
@@ -46,6 +46,7 @@ impl<'t> Node<'t> {
     /// | named terminal | `Name:"text"` |
     /// | repetition, option or group | `[child ...]` |
     /// | token made up by error recovery | `(ASSUMED Name)` |
+    /// | text skipped by error recovery | `(SKIPPED "text")` |
     pub fn sexpr(&self) -> impl fmt::Display + use<'t> {
         Sexpr(*self)
     }
@@ -54,9 +55,13 @@ impl<'t> Node<'t> {
 impl fmt::Display for Sexpr<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut blank = false;
-        for visit in self.0.walk() {
-            match visit {
-                Visit::Enter(node) => {
+        for step in self.0.steps() {
+            match step {
+                Step::Skip(text) => {
+                    let before = if std::mem::replace(&mut blank, true) { " " } else { "" };
+                    write!(f, "{before}(SKIPPED {})", Quoted(text))?;
+                }
+                Step::Enter(node) => {
                     let symbol = node.symbol();
                     if std::mem::replace(&mut blank, !symbol.is_helper()) {
                         f.write_char(' ')?;
@@ -73,8 +78,8 @@ impl fmt::Display for Sexpr<'_> {
                         _ => f.write_char('['),
                     }?;
                 }
-                Visit::Leave(node) if node.is_token() => {}
-                Visit::Leave(node) => {
+                Step::Leave(node) if node.is_token() => {}
+                Step::Leave(node) => {
                     blank = true;
                     f.write_char(if node.symbol().is_helper() { ']' } else { ')' })?;
                 }
@@ -91,11 +96,11 @@ impl fmt::Display for Node<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // For each open node, how many of its children are still to be drawn.
         let mut remaining: Vec<usize> = Vec::new();
-        for visit in self.walk() {
-            let Visit::Enter(node) = visit else {
+        for step in self.steps() {
+            if let Step::Leave(_) = step {
                 remaining.pop();
                 continue;
-            };
+            }
             if let Some((siblings, above)) = remaining.split_last_mut() {
                 *siblings -= 1;
                 f.write_char('\n')?;
@@ -108,6 +113,13 @@ impl fmt::Display for Node<'_> {
                     .try_for_each(|&more| f.write_str(if more > 0 { "│  " } else { "   " }))?;
                 f.write_str(if *siblings > 0 { "├─ " } else { "└─ " })?;
             }
+            let node = match step {
+                Step::Enter(node) | Step::Leave(node) => node,
+                Step::Skip(text) => {
+                    write!(f, "{} (skipped)", Quoted(text))?;
+                    continue;
+                }
+            };
             match node.symbol().kind() {
                 _ if node.is_assumed() => write!(f, "{} (assumed)", node.name()),
                 _ if node.is_nulled() => write!(f, "{} (empty)", node.name()),
@@ -115,7 +127,7 @@ impl fmt::Display for Node<'_> {
                 SymbolKind::Terminal => write!(f, "{} {}", node.name(), Quoted(node.text())),
                 _ => f.write_str(node.name()),
             }?;
-            remaining.push(node.children().len());
+            remaining.push(node.children().len() + node.skipped().count());
         }
         Ok(())
     }

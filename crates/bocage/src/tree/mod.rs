@@ -3,12 +3,14 @@
 mod build;
 mod display;
 mod node;
+mod skipped;
 mod walk;
 
 use std::{fmt, sync::Arc};
 
 pub(crate) use build::TreeBuilder;
 pub use node::{Children, Node};
+pub use skipped::Skipped;
 pub use walk::{Visit, Walk};
 
 use crate::{

@@ -1,6 +1,6 @@
 //! A handle on one node of a tree.
 
-use std::{fmt, iter::FusedIterator, ops::Range};
+use std::{any::Any, fmt, iter::FusedIterator, ops::Range};
 
 use bocage_grammar::{Rule, Symbol};
 
@@ -73,6 +73,11 @@ impl<'t> Node<'t> {
     /// Whether it is a token that error recovery made up. Its span is then empty.
     pub fn is_assumed(&self) -> bool {
         self.record.is_assumed()
+    }
+
+    /// The payload that came with a [pushed](crate::Feed) token, if it is a `T`.
+    pub fn payload<T: Any>(&self) -> Option<&'t T> {
+        self.tree.parsed.extras.payload(self.is_token().then_some(self.record.link)?)
     }
 
     /// Its children, in order.

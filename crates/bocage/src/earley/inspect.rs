@@ -1,0 +1,45 @@
+//! Questions about a chart that is still being built.
+
+use super::{Chart, EarleyCache, tables::Prediction};
+use crate::compile::Cfg;
+
+/// A chart with what is needed to read it.
+#[derive(Clone, Copy)]
+pub(crate) struct ChartView<'a> {
+    pub cfg: &'a Cfg,
+    pub chart: &'a Chart,
+    pub cache: &'a EarleyCache,
+}
+
+impl<'a> ChartView<'a> {
+    /// The symbols that may start in `set`.
+    pub fn prediction(self, set: u32) -> Prediction<'a> {
+        self.cache.predictions.get(self.chart.sets[set as usize].prediction)
+    }
+
+    /// Whether the newest set expects `terminal`.
+    pub fn expects(self, terminal: u32) -> bool {
+        self.prediction(self.chart.newest()).has(terminal)
+    }
+
+    /// The terminals that the newest set expects. All are there only if it had no lookahead.
+    pub fn expected(self) -> impl Iterator<Item = u32> + use<'a> {
+        let prediction = self.prediction(self.chart.newest());
+        (0..self.cfg.end).filter(move |&terminal| prediction.has(terminal))
+    }
+
+    /// The rules that wait for `symbol` in `set`: the dot after it, and the set where each starts.
+    pub fn waiters(self, set: u32, symbol: u32) -> impl Iterator<Item = (u32, u32)> + use<'a> {
+        let predicted = self.prediction(set);
+        let begun = self.chart.waiting(set, symbol).iter().map(|item| (item.dot, item.origin));
+        let fresh = self.cfg.starts[symbol].iter().filter(move |start| predicted.has(start.lhs));
+        begun.chain(fresh.map(move |start| (start.dot, set)))
+    }
+
+    /// Where the tokens that leave `set` start, if there are any.
+    pub fn start_of(self, set: u32) -> Option<usize> {
+        let tokens = &self.chart.tokens;
+        let first = tokens.get(tokens.partition_point(|token| token.set < set))?;
+        (first.set == set).then_some(first.start as usize)
+    }
+}

@@ -1,0 +1,371 @@
+//! The push interface: a parse that is handed its tokens.
+
+use std::{any::Any, fmt, ops::Range};
+
+use bocage_grammar::{Grammar, Symbol, SymbolId};
+
+use crate::{
+    Forest, Limit, ParseError, ParseOptions, Parser, Place, SetupError,
+    earley::ChartView,
+    extras::Payload,
+    flat::NONE,
+    parser::{Run, Scratch},
+    scan::{Lexeme, Lookahead},
+};
+
+/// Names a terminal: a [`SymbolId`], a [`Symbol`], or a name as [`Grammar::find`] takes it.
+pub trait AsTerminal: sealed::Find {}
+
+mod sealed {
+    use super::{Grammar, Symbol};
+
+    pub trait Find {
+        /// The symbol, or else what it was called.
+        fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String>;
+    }
+}
+
+impl<T: sealed::Find + ?Sized> AsTerminal for T {}
+
+impl sealed::Find for str {
+    fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String> {
+        grammar.find(self).ok_or_else(|| self.to_owned())
+    }
+}
+
+impl sealed::Find for String {
+    fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String> {
+        sealed::Find::find(self.as_str(), grammar)
+    }
+}
+
+impl sealed::Find for SymbolId {
+    fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String> {
+        grammar.symbols().get(self.index()).ok_or_else(|| format!("{self:?}"))
+    }
+}
+
+impl sealed::Find for Symbol {
+    fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String> {
+        self.id().find(grammar)
+    }
+}
+
+impl<T: sealed::Find + ?Sized> sealed::Find for &T {
+    fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String> {
+        T::find(self, grammar)
+    }
+}
+
+/// The terminal that `name` stands for.
+pub(crate) fn terminal<'g>(
+    grammar: &'g Grammar,
+    name: &impl AsTerminal,
+) -> Result<&'g Symbol, SetupError> {
+    let name = match name.find(grammar) {
+        Ok(symbol) if symbol.is_terminal() => return Ok(symbol),
+        Ok(symbol) => symbol.name().to_owned(),
+        Err(name) => name,
+    };
+    let known = grammar.symbols().iter().filter(|symbol| symbol.is_terminal());
+    Err(SetupError::unknown(&name, "terminal", known.map(Symbol::name)))
+}
+
+impl Parser {
+    /// Starts a parse of tokens that come from no text. Spans are in units of your choice.
+    pub fn feed(&self) -> Feed<'_, 'static> {
+        self.feed_text("")
+    }
+
+    /// Starts a parse of tokens that your own lexer finds in `text`. Spans are byte offsets, so
+    /// nodes have their text, and errors their line and column.
+    pub fn feed_text<'a>(&self, text: &'a str) -> Feed<'_, 'a> {
+        self.feed_with(text, ParseOptions::new())
+    }
+
+    /// As [`feed_text`](Self::feed_text), with an arena, a deadline or a way to cancel. An empty
+    /// `text` stands for none.
+    pub fn feed_with<'a>(&self, text: &'a str, options: ParseOptions<'a>) -> Feed<'_, 'a> {
+        let (mut run, mut scratch) = (Run::new(&self.0, text, options), self.0.take_scratch());
+        let stopped = self.0.begin(&mut scratch.earley, 0, &mut run.budget).err();
+        let (offers, refused, place) = (Vec::new(), None, Place::START);
+        Feed { run, scratch: Some(scratch), offers, refused, place, stopped }
+    }
+}
+
+/// A parse that is handed its tokens, by any lexer or from a source that is not text.
+///
+/// It stands at a [position](Self::position), which is where the tokens before it end.
+/// [`push`](Self::push) gives it the next token. To give it several alternatives,
+/// [`offer`](Self::offer) each and then [`advance`](Self::advance). A token may be empty, and may
+/// start later than the position. Terminals' patterns and layout play no part.
+///
+/// A token that is refused, for whatever cause, changes nothing. Only a limit ends the parse:
+/// each later call then returns that error.
+///
+/// ```
+/// let parser = bocage::Parser::new(&"Sum: Number '+' Number; terminals Number: ;".parse()?)?;
+/// let mut feed = parser.feed();
+/// feed.push_with("Number", 0..1, 2.5)?;
+/// assert!(feed.push("Number", 1..2).is_err());
+/// assert_eq!(feed.expected().map(|t| t.name()).collect::<Vec<_>>(), ["'+'"]);
+/// feed.push("+", 1..2)?;
+/// feed.push_with("Number", 2..3, 4.0)?;
+///
+/// let tree = feed.finish()?.first_tree();
+/// assert_eq!(tree.root().children().filter_map(|n| n.payload::<f64>()).sum::<f64>(), 6.5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Feed<'p, 'a> {
+    run: Run<'p, 'a>,
+    /// Present until it goes back to the parser.
+    scratch: Option<Box<Scratch>>,
+    /// The tokens taken at this position. They are sent together, since they may have to compete.
+    offers: Vec<Offer>,
+    /// The first token that was not expected at this position.
+    refused: Option<(&'p Symbol, Range<usize>)>,
+    /// A place at or before the position, so that an error need not count lines from the start.
+    place: Place,
+    stopped: Option<Limit>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Offer {
+    token: Lexeme,
+    start: usize,
+    payload: u32,
+}
+
+const HELD: &str = "a feed holds its scratch until it is dropped";
+
+impl<'p, 'a> Feed<'p, 'a> {
+    /// Where the tokens so far end, and so the earliest start for the next. It is 0 at first.
+    pub fn position(&self) -> usize {
+        self.scratch.as_ref().expect(HELD).earley.progress.position
+    }
+
+    /// The terminals that may come at the position, in the grammar's order.
+    pub fn expected(&self) -> impl Iterator<Item = &'p Symbol> {
+        let compiled = &self.run.engine.compiled;
+        self.view().into_iter().flat_map(ChartView::expected).map(|id| compiled.symbol(id))
+    }
+
+    /// Whether `terminal` may come at the position.
+    pub fn expects(&self, terminal: impl AsTerminal) -> bool {
+        let found = terminal.find(&self.run.engine.compiled.grammar);
+        found.is_ok_and(|symbol| symbol.is_terminal() && self.takes(symbol))
+    }
+
+    /// Whether the tokens up to the position are a whole sentence.
+    pub fn could_end(&self) -> bool {
+        self.stopped.is_none() && self.scratch.as_ref().expect(HELD).earley.progress.root.is_some()
+    }
+
+    /// Offers a token and advances. One that is not expected is a [`ParseError::Syntax`].
+    pub fn push(
+        &mut self,
+        terminal: impl AsTerminal,
+        span: Range<usize>,
+    ) -> Result<(), ParseError> {
+        self.push_token(self.checked(&terminal, &span)?, span, None)
+    }
+
+    /// As [`push`](Self::push), with a value that [`Node::payload`](crate::Node::payload) gives back.
+    pub fn push_with(
+        &mut self,
+        terminal: impl AsTerminal,
+        span: Range<usize>,
+        payload: impl Any + Send + Sync,
+    ) -> Result<(), ParseError> {
+        self.push_token(self.checked(&terminal, &span)?, span, Some(Box::new(payload)))
+    }
+
+    /// Offers one of the tokens that may stand at the position, and returns whether it is expected.
+    /// Those that are must share their start, and may end anywhere.
+    pub fn offer(
+        &mut self,
+        terminal: impl AsTerminal,
+        span: Range<usize>,
+    ) -> Result<bool, ParseError> {
+        self.offer_token(self.checked(&terminal, &span)?, span, None)
+    }
+
+    /// As [`offer`](Self::offer), with a payload. Each payload makes a token of its own, even of one
+    /// terminal over one span.
+    pub fn offer_with(
+        &mut self,
+        terminal: impl AsTerminal,
+        span: Range<usize>,
+        payload: impl Any + Send + Sync,
+    ) -> Result<bool, ParseError> {
+        self.offer_token(self.checked(&terminal, &span)?, span, Some(Box::new(payload)))
+    }
+
+    /// Moves to the nearest end of a token that was taken, here or earlier, and returns that new
+    /// position. If there is none, that is a [`ParseError::Syntax`], and the feed stays in place.
+    pub fn advance(&mut self) -> Result<usize, ParseError> {
+        match self.step()? {
+            true => Ok(self.position()),
+            false => Err(self.syntax_error(self.refused.clone())),
+        }
+    }
+
+    /// Ends the input where the furthest token that was taken ends, and runs the filters.
+    pub fn finish(mut self) -> Result<Forest<'a>, ParseError> {
+        while self.step()? {}
+        let workspace = &mut self.scratch.as_mut().expect(HELD).earley;
+        let root = match self.run.engine.settings.consume_input {
+            true => workspace.progress.root,
+            false => workspace.progress.longest,
+        };
+        match root {
+            Some(root) => self.run.finish(workspace, root),
+            None => Err(self.syntax_error(None)),
+        }
+    }
+
+    /// `None` once a limit has left the chart unfinished.
+    pub(crate) fn view(&self) -> Option<ChartView<'_>> {
+        let (workspace, cfg) = (&self.scratch.as_ref()?.earley, self.run.engine.earley_cfg());
+        let view = ChartView { cfg, chart: &workspace.chart, cache: &workspace.cache };
+        self.stopped.is_none().then_some(view)
+    }
+
+    fn number(&self, terminal: &Symbol) -> u32 {
+        self.run.engine.compiled.cfg.number[terminal.id().index()]
+    }
+
+    fn takes(&self, terminal: &Symbol) -> bool {
+        self.view().is_some_and(|view| view.expects(self.number(terminal)))
+    }
+
+    /// The terminal, if a token of it could have this span.
+    fn checked(
+        &self,
+        name: &impl AsTerminal,
+        span: &Range<usize>,
+    ) -> Result<&'p Symbol, ParseError> {
+        let Run { engine, text, .. } = self.run;
+        self.running()?;
+        let symbol =
+            terminal(&engine.compiled.grammar, name).map_err(ParseError::UnknownTerminal)?;
+        let cause = if span.start > span.end {
+            "ends before it starts"
+        } else if span.start < self.position() {
+            "starts before the end of the token that it follows"
+        } else if !text.is_empty() && text.get(span.clone()).is_none() {
+            "does not start and end on characters of the text"
+        } else if self.offers.first().is_some_and(|rival| rival.start != span.start) {
+            "does not start where the other tokens at its position do"
+        } else if span.end > engine.settings.limits.max_input() {
+            return Err(self.run.stopped(Limit::InputSize));
+        } else {
+            return Ok(symbol);
+        };
+        Err(ParseError::BadSpan { terminal: symbol.name().to_owned(), span: span.clone(), cause })
+    }
+
+    fn push_token(
+        &mut self,
+        terminal: &'p Symbol,
+        span: Range<usize>,
+        payload: Option<Payload>,
+    ) -> Result<(), ParseError> {
+        match self.offer_token(terminal, span.clone(), payload)? {
+            true => self.advance().map(drop),
+            false => Err(self.syntax_error(Some((terminal, span)))),
+        }
+    }
+
+    fn offer_token(
+        &mut self,
+        terminal: &'p Symbol,
+        span: Range<usize>,
+        payload: Option<Payload>,
+    ) -> Result<bool, ParseError> {
+        if !self.takes(terminal) {
+            self.refused.get_or_insert((terminal, span));
+            return Ok(false);
+        }
+        let token = Lexeme { terminal: self.number(terminal), end: span.end as u32 };
+        self.stopped = self.take(Offer { token, start: span.start, payload: NONE }, payload).err();
+        self.running().map(|()| true)
+    }
+
+    fn take(&mut self, mut offer: Offer, payload: Option<Payload>) -> Result<(), Limit> {
+        let Run { budget, extras, .. } = &mut self.run;
+        if let Some(payload) = payload {
+            offer.payload = extras.payloads.len() as u32;
+            budget.charge(size_of_val(&*payload))?;
+            budget.push(&mut extras.payloads, payload)?;
+        }
+        budget.push(&mut self.offers, offer)
+    }
+
+    /// Sends the offers and builds the next set, unless no token is on its way.
+    fn step(&mut self) -> Result<bool, ParseError> {
+        self.running()?;
+        self.try_step().map_err(|limit| {
+            self.stopped = Some(limit);
+            self.run.stopped(limit)
+        })
+    }
+
+    fn try_step(&mut self) -> Result<bool, Limit> {
+        self.weed_offers();
+        let Run { engine, budget, .. } = &mut self.run;
+        let mut recognizer = engine.recognizer(&mut self.scratch.as_mut().expect(HELD).earley);
+        for Offer { token, start, payload } in self.offers.drain(..) {
+            recognizer.send(token, start, payload, token.end as usize, budget)?;
+        }
+        let Some(next) = recognizer.next_position() else {
+            return Ok(false);
+        };
+        self.refused = None;
+        recognizer.step(next, Lookahead::ANY, budget).map(|()| true)
+    }
+
+    /// Drops repeats, and under eager comparison the losers.
+    fn weed_offers(&mut self) {
+        let engine = self.run.engine;
+        self.offers.sort_unstable_by_key(|offer| (offer.token, offer.payload));
+        self.offers.dedup();
+        if let (by, true) = engine.settings.token_rules() {
+            let standing = |o: &Offer| engine.terminals.standing(by, o.token.terminal, o.token.end);
+            let best = self.offers.iter().map(standing).max();
+            self.offers.retain(|offer| Some(standing(offer)) == best);
+        }
+    }
+
+    fn running(&self) -> Result<(), ParseError> {
+        self.stopped.map_or(Ok(()), |limit| Err(self.run.stopped(limit)))
+    }
+
+    /// The error for meeting `token` at the position, or else for having none.
+    fn syntax_error(&mut self, token: Option<(&Symbol, Range<usize>)>) -> ParseError {
+        let (text, position) = (self.run.text, self.position());
+        self.place = self.place.advanced(text, position);
+        let place = self.place.advanced(text, token.as_ref().map_or(position, |(_, at)| at.start));
+        let expected = self.view().into_iter().flat_map(ChartView::expected).collect();
+        let mut error = self.run.syntax_error(place, expected, self.could_end());
+        error.length = token.as_ref().map_or(0, |(_, span)| span.len());
+        error.found = token.map(|(terminal, span)| {
+            text.get(span).filter(|text| !text.is_empty()).unwrap_or(terminal.name()).to_owned()
+        });
+        error.into()
+    }
+}
+
+impl Drop for Feed<'_, '_> {
+    fn drop(&mut self) {
+        if let Some(scratch) = self.scratch.take() {
+            self.run.engine.return_scratch(scratch);
+        }
+    }
+}
+
+impl fmt::Debug for Feed<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Feed").field("position", &self.position()).finish_non_exhaustive()
+    }
+}

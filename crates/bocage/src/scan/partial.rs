@@ -1,0 +1,58 @@
+//! Scans text that is unfinished or broken.
+
+use super::{Scanner, Terminals, scanner::caseless_prefix, terminals::Matcher};
+use crate::{Limit, limits::Budget};
+
+impl Terminals {
+    /// A literal's text.
+    pub fn literal(&self, terminal: u32) -> Option<&str> {
+        match &self.list[terminal as usize].matcher {
+            Matcher::Literal(text) | Matcher::Caseless(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a regex that matches blanks and words alike, such as the inside of a string.
+    /// Out of its context, it says nothing about where a token ends.
+    pub fn is_catch_all(&self, terminal: u32) -> bool {
+        let terminal = &self.list[terminal as usize];
+        let starts = |byte| terminal.first[usize::from(byte)];
+        !matches!(terminal.matcher, Matcher::Custom(_)) && starts(b' ') && starts(b'e')
+    }
+}
+
+impl Scanner<'_> {
+    /// Whether the text from `at` to its end, which may be empty, starts a longer token of
+    /// `terminal`. Where the pattern cannot tell, a match that reaches the end counts.
+    pub fn begins(&mut self, terminal: u32, at: usize, budget: &mut Budget) -> Result<bool, Limit> {
+        let (text, compiled) = (self.text(), &self.terminals().list[terminal as usize]);
+        let is_word = |c: Option<char>| c.is_some_and(is_word_character);
+        if compiled.keyword && is_word(text[..at].chars().next_back()) {
+            let literal = self.terminals().literal(terminal).unwrap_or_default();
+            if is_word(literal.chars().next()) {
+                return Ok(false);
+            }
+        }
+        let typed = &text[at..];
+        match typed.as_bytes().first() {
+            None => return Ok(true),
+            Some(&byte) if !compiled.first[usize::from(byte)] => return Ok(false),
+            Some(_) => {}
+        }
+        let known = match &compiled.matcher {
+            Matcher::Literal(text) => Some(text.len() > typed.len() && text.starts_with(typed)),
+            Matcher::Caseless(text) => {
+                Some(caseless_prefix(text, typed).is_some_and(|length| length < text.len()))
+            }
+            Matcher::Regex(regex) => {
+                regex.goes_on(&mut self.matching.regexes[terminal as usize], text, at)
+            }
+            Matcher::Derived(_) | Matcher::Custom(_) => None,
+        };
+        known.map_or_else(|| Ok(self.end(terminal, at, budget)? == text.len()), Ok)
+    }
+}
+
+pub(crate) fn is_word_character(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
