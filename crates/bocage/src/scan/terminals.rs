@@ -88,9 +88,8 @@ impl Terminals {
         let symbols = cfg.user[..cfg.end as usize].iter().map(|&id| &grammar[id]);
         let longest = grammar.lexing() == Lexing::Longest;
         let is_keyword = keyword_test(grammar, settings.ignore_case);
-        let in_rules = cfg.reachable([cfg.start]);
         let mut list = Vec::new();
-        for (symbol, in_rules) in symbols.zip(in_rules) {
+        for symbol in symbols {
             let (matcher, first) = matcher(symbol, cfg, &settings)?;
             let text = match &matcher {
                 Matcher::Literal(text) | Matcher::Caseless(text) => Some(text),
@@ -104,7 +103,7 @@ impl Terminals {
                 priority: symbol.priority(),
                 prefer: symbol.is_preferred(),
                 discarded: symbol.is_discarded(),
-                insistent: longest && in_rules && !symbol.is_forgiving(),
+                insistent: longest && !symbol.is_forgiving(),
             });
         }
         for index in 0..list.len() {
