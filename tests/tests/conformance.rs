@@ -11,8 +11,7 @@ fn strings(list: &Value) -> Vec<&str> {
 
 fn builder(case: &Value) -> ParserBuilder {
     let source = case["grammar"].as_str().unwrap();
-    let grammar =
-        Grammar::from_pg(source).unwrap_or_else(|error| panic!("{}: {error}", case["id"]));
+    let grammar: Grammar = source.parse().unwrap_or_else(|error| panic!("{}: {error}", case["id"]));
     let mut builder = Parser::builder(&grammar);
     let mut flags = strings(&case["flags"]).into_iter();
     while let Some(flag) = flags.next() {
@@ -33,6 +32,7 @@ fn builder(case: &Value) -> ParserBuilder {
 #[case::priority(include_str!("../conformance/priority.jsonl"))]
 #[case::lexical(include_str!("../conformance/lexical.jsonl"))]
 #[case::notation(include_str!("../conformance/notation.jsonl"))]
+#[case::slif(include_str!("../conformance/slif.jsonl"))]
 #[case::total(include_str!("../conformance/total.jsonl"))]
 fn gives_the_listed_trees_in_order(#[case] cases: &str) {
     assert!(cases.lines().count() > 0);
