@@ -22,6 +22,9 @@ pub enum Notation {
 }
 
 impl Notation {
+    /// The names that `FromStr` reads and `Display` writes.
+    pub const NAMES: &'static [&'static str] = &["pg", "slif"];
+
     /// Tells the notation from a file's extension (`.pg`, `.slif` or `.bnf`), or else from how its
     /// text starts.
     ///
