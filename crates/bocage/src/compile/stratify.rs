@@ -173,7 +173,12 @@ impl Stratifier<'_> {
             };
             let bans = operators.iter().map(|&rule| {
                 let left = set(&|p| verdict(p, rule).is_some_and(|v| v.stops_closer()));
-                [left, set(&|q| verdict(rule, q).is_some_and(|v| v.stops_reader()))]
+                let needs_ties = self.has_yielding_twin(rule, &operators, precedence, &mut work);
+                let right = set(&|q| {
+                    let tie = closer(rule).priority == closer(q).priority;
+                    verdict(rule, q).is_some_and(|v| v.stops_reader()) && !(tie && needs_ties)
+                });
+                [left, right]
             });
             let bans: Vec<Bans> = bans.collect();
             if bans.iter().flatten().any(|set| !set.is_clear()) {
@@ -182,6 +187,34 @@ impl Stratifier<'_> {
             }
         }
         self.families = families;
+    }
+
+    /// Whether a rule that is no operator can close at the same step as `operator`, with the same
+    /// priority, and yields to a reader. The filter must then still see the readers that
+    /// `operator` beats on a tie, since they beat that rule.
+    fn has_yielding_twin(
+        &self,
+        operator: u32,
+        operators: &[u32],
+        precedence: &Precedence,
+        work: &mut usize,
+    ) -> bool {
+        let (cfg, own) = (self.cfg, &self.cfg.rules[operator as usize]);
+        let priority = precedence.rule(own.user).priority;
+        *work += cfg.rules.len();
+        (0..).zip(&cfg.rules).any(|(index, other)| {
+            let closer = precedence.rule(other.user);
+            let mut starts_inside = || {
+                *work += cfg.len();
+                let holder = own.rhs[own.rhs.len() - other.rhs.len()];
+                reach(cfg.len(), [holder], |at| cfg.corners[at].iter().copied())[other.lhs as usize]
+            };
+            closer.priority == priority
+                && closer.on_tie.stops_closer()
+                && operators.binary_search(&index).is_err()
+                && (other.rhs.ends_with(&own.rhs)
+                    || (own.rhs.ends_with(&other.rhs) && starts_inside()))
+        })
     }
 
     /// The operators that `root` derives through chain rules, and the symbols on the way to them.

@@ -1,7 +1,6 @@
 //! The canonical LR(1) automaton, built one state at a time as inputs reach it.
 
 use bocage_grammar::SymbolKind;
-use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use super::closure::Item;
@@ -281,6 +280,10 @@ impl Row<'_> {
         if let Some(step) = options.only_step() {
             return Some(step);
         }
+        // Greed counts before priority, and only a forest can tell whether it applies here.
+        if options.nulls.iter().any(|&(symbol, _)| self.is_greedy_for(symbol, terminal)) {
+            return None;
+        }
         let cfg = &self.compiled.cfg;
         let starts = |item: &&Item| {
             let next = cfg.dot(item.dot).next;
@@ -315,32 +318,22 @@ impl Row<'_> {
         // After the items of a repetition, all that a state can do is to end it or to go on.
         options.closes.retain(|&(dot, _)| {
             let last = &grammar[dots[dot].symbol];
-            !(last.is_greedy() && last.kind() == SymbolKind::Items && self.goes_on(terminal))
+            !(last.is_greedy() && last.kind() == SymbolKind::Items)
         });
-        let greedy = |&(symbol, _): &(u32, Closer)| grammar[cfg.user[symbol as usize]].is_greedy();
-        if let Some(index) = options.nulls.iter().position(greedy) {
-            let symbol = options.nulls[index].0;
-            let outside =
-                self.options(&self.lr.closure(cfg, self.kernel, symbol)).remove(&terminal);
-            let alone = outside.and_then(|outside| outside.only_step()) == Some(Step::Null(symbol));
-            if alone && options.only_step().is_none() {
-                options.nulls.remove(index);
-            }
+        if options.takers.is_empty() {
+            return;
         }
+        options.nulls.retain(|&(symbol, _)| {
+            let outside =
+                || self.options(&self.lr.closure(cfg, self.kernel, symbol)).remove(&terminal);
+            !(self.is_greedy_for(symbol, terminal)
+                && outside().and_then(|outside| outside.only_step()) == Some(Step::Null(symbol)))
+        });
     }
 
-    /// Whether every item that can go on with `terminal` adds to a repetition.
-    fn goes_on(&self, terminal: usize) -> bool {
-        let Compiled { grammar, cfg, .. } = self.compiled;
-        let open = self.kernel.iter().filter(|item| cfg.dot(item.dot).next != NONE);
-        let mut able = open.filter(|item| self.next(item)[terminal]);
-        able.all(|item| {
-            grammar[cfg.user[cfg.dot(item.dot).lhs as usize]].kind() == SymbolKind::Items
-        })
-    }
-
-    fn next(&self, item: &Item) -> FixedBitSet {
-        self.lr.next(&self.compiled.cfg, item, item.dot, item.visible)
+    /// Whether `symbol` is a greedy repetition that can start with `terminal`.
+    fn is_greedy_for(&self, symbol: u32, terminal: usize) -> bool {
+        self.compiled.symbol(symbol).is_greedy() && self.lr.first[symbol][terminal]
     }
 }
 

@@ -44,6 +44,14 @@ impl Automaton<'_> {
         self.compiled.dots[entry.dot].symbol
     }
 
+    /// Whether the step can begin by taking a token.
+    fn reads_first(&self, edge: &Edge) -> bool {
+        match edge.child.as_node() {
+            Some(vertex) => self.uses.reads_first[vertex as usize],
+            None => edge.child != Child::NULL,
+        }
+    }
+
     /// Drops the members of `list` that are `lost`.
     fn drop_all<T>(&self, list: &mut Vec<T>, lost: impl Fn(&T) -> bool) {
         let before = list.len();
@@ -116,17 +124,13 @@ impl Automaton<'_> {
     ) -> Result<Steps, Limit> {
         // A rule that closes meets the rule that holds its last child, if that one reads on.
         let closing = leaders(closes.iter().map(|entry| self.closer(entry)));
-        let reads_first = |edge: &Edge| match edge.child.as_node() {
-            Some(vertex) => self.uses.reads_first[vertex as usize],
-            None => edge.child != Child::NULL,
-        };
         let priority = |edge: &Edge| self.closer(&edge.entry).priority;
         let mut holders: Vec<i32> =
-            edges.iter().filter(|edge| reads_first(edge)).map(priority).collect();
+            edges.iter().filter(|edge| self.reads_first(edge)).map(priority).collect();
         holders.dedup();
         let mut reading = edges.clone();
         self.drop_all(&mut reading, |edge| {
-            reads_first(edge) && any(&closing, priority(edge), Verdict::stops_reader)
+            self.reads_first(edge) && any(&closing, priority(edge), Verdict::stops_reader)
         });
 
         let barred = reading.len() < edges.len();
@@ -136,10 +140,11 @@ impl Automaton<'_> {
             false => read_lane,
         };
         let (mut nulls, mut reads) = (self.firsts(null_lane, true), self.firsts(read_lane, false));
+        // A greedy repetition is not nulled if it can take a token instead.
         let visible = |symbol| {
             let lane = &self.lanes[null_lane as usize];
             let mut edges = lane.edges.iter().chain(&self.starts[lane.context as usize]);
-            edges.any(|edge| edge.child != Child::NULL && self.symbol(&edge.entry) == symbol)
+            edges.any(|edge| self.reads_first(edge) && self.symbol(&edge.entry) == symbol)
         };
         self.drop_all(&mut nulls.1, |edge| {
             self.is_greedy(edge) && visible(self.symbol(&edge.entry))
