@@ -19,6 +19,7 @@
 //!   **ambiguous** if it has several.
 //! - A [`Filter`] prunes the forest, and the [`RankingMethod`] orders what is left.
 //! - A [`Tree`] is one parse, made of [`Node`]s. A symbol that matches nothing is **nulled**.
+//! - [`Actions`] turn trees into values, or into `(rank, value)` **duples**.
 
 // The stages, in the order in which data passes through them.
 mod compile;
@@ -37,6 +38,8 @@ mod tree;
 
 mod parser;
 
+mod actions;
+
 // Other ways to drive the stages.
 mod feed;
 
@@ -49,6 +52,9 @@ mod limits;
 mod options;
 mod record;
 
+pub use actions::{
+    Actions, ActionsBuilder, BestFirst, ChildKey, EvalError, Evaluator, Match, Selector,
+};
 pub use arena::Arena;
 pub use bocage_grammar as grammar;
 pub use bocage_grammar::{Grammar, GrammarError};

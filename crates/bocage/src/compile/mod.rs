@@ -3,12 +3,14 @@
 mod cfg;
 mod dots;
 mod first;
+mod nulls;
 mod precedence;
 mod stratify;
 
 pub(crate) use cfg::{Cfg, CfgRule};
 pub(crate) use dots::Dots;
 pub(crate) use first::TerminalSets;
+pub(crate) use nulls::fold_nulls;
 pub(crate) use precedence::{Closer, Precedence, Verdict};
 pub(crate) use stratify::stratify;
 

@@ -4,6 +4,8 @@
 
 use bocage_grammar::{Assoc, Grammar, Rule, RuleId, SymbolId};
 
+use super::fold_nulls;
+
 /// What a step that closes a rule brings to a conflict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Closer {
@@ -69,19 +71,9 @@ impl Precedence {
         };
         let rules: Vec<Closer> = grammar.rules().iter().map(closer).collect();
 
-        let mut nulls = vec![None; grammar.symbols().len()];
-        for symbol in grammar.symbols() {
-            let (mut path, mut next) = (Vec::new(), symbol);
-            while let (None, Some(rule)) = (nulls[next.id().index()], next.null_rule()) {
-                path.push(next.id());
-                match grammar[rule].slots().first() {
-                    Some(slot) => next = &grammar[slot.symbol()],
-                    None => nulls[next.id().index()] = Some(rules[rule.index()]),
-                }
-            }
-            path.into_iter().for_each(|id| nulls[id.index()] = nulls[next.id().index()]);
-        }
-
+        let nulls = fold_nulls(grammar, |rule, parts: &[Option<Closer>]| {
+            parts.first().copied().unwrap_or(Some(rules[rule.id().index()]))
+        });
         let has_greedy = grammar.symbols().iter().any(|symbol| symbol.is_greedy());
         let decides = has_greedy || !Self::all_tie(rules.iter().copied());
         Self { rules, nulls, has_greedy, decides }

@@ -165,8 +165,8 @@ impl fmt::Debug for ForestNode<'_> {
     }
 }
 
-/// One way to derive a [`ForestNode`]: a rule and its children. The dynamic filter also sees a
-/// token as a reading, which has neither.
+/// One way to derive a [`ForestNode`]: a rule and its children. Callbacks also see a token or a
+/// nulled symbol as a reading, which has neither.
 #[derive(Clone)]
 pub struct Reading<'f> {
     node: ForestNode<'f>,
@@ -175,7 +175,7 @@ pub struct Reading<'f> {
 }
 
 impl<'f> Reading<'f> {
-    pub(crate) fn of_token(node: ForestNode<'f>) -> Self {
+    pub(crate) fn of_leaf(node: ForestNode<'f>) -> Self {
         Self { node, rule: None, children: Vec::new() }
     }
 
@@ -189,7 +189,7 @@ impl<'f> Reading<'f> {
         self.node.name()
     }
 
-    /// The rule, unless it is a token.
+    /// The rule, unless it is a token or nulled.
     pub fn rule(&self) -> Option<&'f Rule> {
         self.rule
     }

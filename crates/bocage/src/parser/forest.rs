@@ -6,10 +6,11 @@ use std::{
 };
 
 use bocage_grammar::Grammar;
+use hashbrown::HashMap;
 
 use super::Trees;
 use crate::{
-    ForestNode, RankingMethod, Tree, TreeCount,
+    ForestNode, ForestNodeId, RankingMethod, Reading, Tree, TreeCount,
     arena::Parsed,
     compile::Compiled,
     earley::Child,
@@ -138,6 +139,51 @@ impl<'a> Forest<'a> {
         }
         nodes.sort_by_key(|node| (node.span().len(), node.span().start));
         nodes.into_iter()
+    }
+
+    /// Computes a value for the whole forest from the bottom up, visiting each node once.
+    ///
+    /// `reading` gives the value of one [`Reading`] from those of its children, and `merge` joins
+    /// the values of two readings of one node. Tokens and nulled symbols come as readings with no
+    /// rule and no children. The time taken grows with the number of readings, not of trees.
+    ///
+    /// ```
+    /// let parser = bocage::Parser::new(&"E: E '+' E {p: 0.25} | 'n' {p: 0.75};".parse()?)?;
+    /// let inside = parser.parse("n + n + n")?.fold(
+    ///     |reading, children: &[&f64]| {
+    ///         let p = reading.rule().and_then(|rule| rule.data("p")?.as_f64()).unwrap_or(1.0);
+    ///         children.iter().copied().product::<f64>() * p
+    ///     },
+    ///     |a, b| a + b,
+    /// );
+    /// assert_eq!(inside, 2.0 * 0.25 * 0.25 * 0.75 * 0.75 * 0.75);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn fold<'f, T>(
+        &'f self,
+        mut reading: impl FnMut(&Reading<'f>, &[&T]) -> T,
+        mut merge: impl FnMut(T, T) -> T,
+    ) -> T {
+        let mut values: HashMap<ForestNodeId, T> = HashMap::new();
+        for node in self.nodes() {
+            let each = node.readings().map(|own| {
+                for &leaf in
+                    own.children().iter().filter(|child| child.is_token() || child.is_nulled())
+                {
+                    values
+                        .entry(leaf.id())
+                        .or_insert_with(|| reading(&Reading::of_leaf(leaf), &[]));
+                }
+                reading(
+                    &own,
+                    &own.children().iter().map(|child| &values[&child.id()]).collect::<Vec<_>>(),
+                )
+            });
+            let value = each.reduce(&mut merge);
+            values.extend(value.map(|value| (node.id(), value)));
+        }
+        let root = self.root();
+        values.remove(&root.id()).unwrap_or_else(|| reading(&Reading::of_leaf(root), &[]))
     }
 
     /// The bytes that it takes in its arena.

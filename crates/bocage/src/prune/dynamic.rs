@@ -98,7 +98,7 @@ pub(crate) fn prune(
 
 impl Pass<'_> {
     fn token(&mut self, token: u32, position: std::ops::Range<u32>) {
-        let reading = |at| Reading::of_token(ForestNode::visible(&self.draft, Child::token(at)));
+        let reading = |at| Reading::of_leaf(ForestNode::visible(&self.draft, Child::token(at)));
         let rivals = position.filter(|&at| at != token && self.standing[at as usize]);
         let rivals: Vec<_> = rivals.map(reading).collect();
         self.standing[token as usize] = (self.callback)(&reading(token), &rivals);

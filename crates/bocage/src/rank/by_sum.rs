@@ -2,13 +2,18 @@
 
 use std::convert::Infallible;
 
-use bocage_grammar::{Grammar, RuleId};
+use bocage_grammar::{Rule, RuleId};
 
 use super::{
     Order, Picker,
     kbest::{KBest, Scorer},
 };
-use crate::{compile::Compiled, earley::Child, flat::NONE, forest::Graph};
+use crate::{
+    compile::{Compiled, fold_nulls},
+    earley::Child,
+    flat::NONE,
+    forest::Graph,
+};
 
 struct Sums<'a> {
     graph: Graph<'a>,
@@ -29,30 +34,16 @@ impl Scorer for Sums<'_> {
         tails.extend(self.graph.of(node)[edge as usize].below());
     }
 
+    fn compare(a: &i64, b: &i64) -> std::cmp::Ordering {
+        a.cmp(b)
+    }
+
     fn score(&mut self, node: u32, edge: u32, parts: &[&i64]) -> Result<i64, Infallible> {
         let (branch, dots) = (&self.graph.of(node)[edge as usize], &self.compiled.dots);
         let own = if dots[branch.dot].complete { self.compiled.rule(branch.dot).rank() } else { 0 };
         let nulls = branch.nulled(dots).map(|symbol| self.nulls[symbol.index()]);
         Ok(nulls.chain(parts.iter().map(|&&part| part)).fold(own.into(), i64::saturating_add))
     }
-}
-
-fn null_sums(grammar: &Grammar) -> Vec<i64> {
-    let mut sums: Vec<Option<i64>> = vec![None; grammar.symbols().len()];
-    let mut stack: Vec<_> =
-        grammar.symbols().iter().filter_map(|symbol| symbol.null_rule()).collect();
-    while let Some(&id) = stack.last() {
-        let (rule, height) = (&grammar[id], stack.len());
-        let symbols = || rule.slots().iter().map(|slot| slot.symbol());
-        let missing = symbols().filter(|symbol| sums[symbol.index()].is_none());
-        stack.extend(missing.filter_map(|symbol| grammar[symbol].null_rule()));
-        if stack.len() == height {
-            let parts = symbols().filter_map(|symbol| sums[symbol.index()]);
-            sums[rule.symbol().index()] = Some(parts.fold(rule.rank().into(), i64::saturating_add));
-            stack.pop();
-        }
-    }
-    sums.into_iter().map(Option::unwrap_or_default).collect()
 }
 
 pub(crate) struct BySum<'a> {
@@ -63,7 +54,10 @@ pub(crate) struct BySum<'a> {
 impl<'a> BySum<'a> {
     /// The graph must not be empty.
     pub fn new(graph: Graph<'a>, compiled: &'a Compiled) -> Self {
-        let sums = Sums { graph, compiled, nulls: null_sums(&compiled.grammar) };
+        let sum = |rule: &Rule, parts: &[i64]| {
+            parts.iter().copied().fold(rule.rank().into(), i64::saturating_add)
+        };
+        let sums = Sums { graph, compiled, nulls: fold_nulls(&compiled.grammar, sum) };
         let mut order = Self { search: KBest::new(sums, graph.vertices.len()), rank: 0 };
         order.exists();
         order

@@ -6,7 +6,7 @@ use std::{cmp::Ordering, collections::BinaryHeap};
 /// A hypergraph with a way to score its derivations. A greater score is better, and a derivation's
 /// score must not fall when that of a part rises.
 pub(crate) trait Scorer {
-    type Score: Ord;
+    type Score;
     type Error;
 
     /// The number of edges into `node`, at least one.
@@ -23,56 +23,58 @@ pub(crate) trait Scorer {
         parts: &[&Self::Score],
     ) -> Result<Self::Score, Self::Error>;
 
+    fn compare(a: &Self::Score, b: &Self::Score) -> Ordering;
+
     /// Called when taking a worse part gave the better score. It may let that pass.
-    fn out_of_order(&mut self, _node: u32, _edge: u32) -> Result<(), Self::Error> {
+    fn out_of_order(&mut self, _node: u32) -> Result<(), Self::Error> {
         Ok(())
     }
 }
 
-pub(crate) struct Derivation<S> {
-    pub score: S,
+pub(crate) struct Derivation<G: Scorer> {
+    pub score: G::Score,
     pub edge: u32,
     /// For each tail, the rank of the derivation used. Those missing at the end are 0.
     ranks: Vec<u32>,
 }
 
-impl<S> Derivation<S> {
+impl<G: Scorer> Derivation<G> {
     pub fn rank(&self, tail: usize) -> usize {
         self.ranks.get(tail).map_or(0, |&rank| rank as usize)
     }
 }
 
-impl<S: Ord> Ord for Derivation<S> {
+impl<G: Scorer> Ord for Derivation<G> {
     fn cmp(&self, other: &Self) -> Ordering {
         let earlier = || (other.edge, &other.ranks).cmp(&(self.edge, &self.ranks));
-        self.score.cmp(&other.score).then_with(earlier)
+        G::compare(&self.score, &other.score).then_with(earlier)
     }
 }
 
-impl<S: Ord> PartialOrd for Derivation<S> {
+impl<G: Scorer> PartialOrd for Derivation<G> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl<S: Ord> PartialEq for Derivation<S> {
+impl<G: Scorer> PartialEq for Derivation<G> {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl<S: Ord> Eq for Derivation<S> {}
+impl<G: Scorer> Eq for Derivation<G> {}
 
-struct Search<S> {
-    found: Vec<Derivation<S>>,
+struct Search<G: Scorer> {
+    found: Vec<Derivation<G>>,
     /// Candidates are kept only once a second derivation is asked for.
-    candidates: Option<BinaryHeap<Derivation<S>>>,
+    candidates: Option<BinaryHeap<Derivation<G>>>,
     exhausted: bool,
 }
 
 pub(crate) struct KBest<G: Scorer> {
     pub scorer: G,
-    searches: Vec<Search<G::Score>>,
+    searches: Vec<Search<G>>,
     tails: Vec<u32>,
 }
 
@@ -87,16 +89,12 @@ impl<G: Scorer> KBest<G> {
     }
 
     /// A derivation that has been found already.
-    pub fn found(&self, node: u32, rank: usize) -> &Derivation<G::Score> {
+    pub fn found(&self, node: u32, rank: usize) -> &Derivation<G> {
         &self.searches[node as usize].found[rank]
     }
 
     /// The derivation of `node` with this rank, from 0, if there are that many.
-    pub fn get(
-        &mut self,
-        node: u32,
-        rank: usize,
-    ) -> Result<Option<&Derivation<G::Score>>, G::Error> {
+    pub fn get(&mut self, node: u32, rank: usize) -> Result<Option<&Derivation<G>>, G::Error> {
         let mut wanted = vec![(node, rank)];
         while let Some(&(node, rank)) = wanted.last() {
             if self.is_settled(node, rank) {
@@ -120,12 +118,7 @@ impl<G: Scorer> KBest<G> {
         self.scorer.tails(node, edge, &mut self.tails);
     }
 
-    fn derive(
-        &mut self,
-        node: u32,
-        edge: u32,
-        ranks: Vec<u32>,
-    ) -> Result<Derivation<G::Score>, G::Error> {
+    fn derive(&mut self, node: u32, edge: u32, ranks: Vec<u32>) -> Result<Derivation<G>, G::Error> {
         self.load_tails(node, edge);
         let part = |index: usize| {
             let rank = ranks.get(index).map_or(0, |&rank| rank as usize);
@@ -192,8 +185,8 @@ impl<G: Scorer> KBest<G> {
                 ranks.resize(position + 1, 0);
                 ranks[position] = rank as u32;
                 let candidate = self.derive(node, edge, ranks)?;
-                if candidate.score > self.found(node, index).score {
-                    self.scorer.out_of_order(node, edge)?;
+                if G::compare(&candidate.score, &self.found(node, index).score).is_gt() {
+                    self.scorer.out_of_order(node)?;
                 }
                 candidates.push(candidate);
             }

@@ -1,0 +1,97 @@
+//! Duples in best-first order, straight from the packed forest.
+
+mod programs;
+mod scorer;
+
+use std::{fmt, iter::FusedIterator};
+
+use scorer::Duples;
+
+use super::{
+    EvalError,
+    evaluator::{check_grammar, only},
+    machine::Machine,
+};
+use crate::{Forest, rank::kbest::KBest};
+
+/// The `(rank, value)` duples of all trees, highest rank first, made on demand.
+///
+/// The first costs one call of an action for each reading in the forest, and each later one very
+/// little. Values are cloned from child to parent, so share large ones with an `Rc`.
+///
+/// The order is exact if **a parent's rank never falls when a child's rises**, and depends on the
+/// children's values only through their ranks. That holds for sums, probabilities and costs. Where
+/// the search sees it broken, it ends with [`EvalError::NotMonotone`]. Any error ends it.
+///
+/// ```
+/// use bocage::{Actions, Parser};
+///
+/// let grammar = "E: @pair E '+' E | @one 'n';".parse()?;
+/// // The flatter a tree, the better.
+/// let actions = Actions::<(i32, String)>::builder()
+///     .on("one", |_| (0, "n".into()))
+///     .on("pair", |m| {
+///         let (left, right) = (m.value(0), m.value(2));
+///         (left.0.min(right.0) - 1, format!("({} {})", left.1, right.1))
+///     })
+///     .build(&grammar)?;
+/// let forest = Parser::new(&grammar)?.parse("n + n + n + n")?;
+/// assert_eq!(actions.best_first(&forest).next(), Some(Ok((-2, "((n n) (n n))".into()))));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct BestFirst<'e, R: PartialOrd + Clone, T: Clone, E = std::convert::Infallible, C = ()> {
+    forest: &'e Forest<'e>,
+    search: KBest<Duples<'e, R, T, E, C>>,
+    /// The rank of the next duple, or `None` at the end.
+    next: Option<usize>,
+}
+
+impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
+    pub(super) fn new(machine: Machine<'e, (R, T), E, C>, forest: &'e Forest<'e>) -> Self {
+        let scorer = Duples::new(machine, forest);
+        let nodes = scorer.nodes();
+        Self { forest, search: KBest::new(scorer, nodes), next: Some(0) }
+    }
+
+    /// Says how the ranks of a repetition's items combine, such as `|a, b| a * b`. Call it before
+    /// the first duple is taken: after that it does nothing.
+    ///
+    /// An action sees a repetition whole, so the search must otherwise try every way to split it
+    /// into items, and there can be too many. With this it ranks the items as it goes. The rank of
+    /// the repetition's parent must then depend on them only through the joined rank.
+    #[must_use]
+    pub fn join_ranks(mut self, join: impl Fn(&R, &R) -> R + 'e) -> Self {
+        if self.next == Some(0) {
+            self.search.scorer.join = Some(Box::new(join));
+        }
+        self
+    }
+
+    fn duple(&mut self, rank: usize) -> Result<Option<(R, T)>, EvalError<E>> {
+        if rank == 0 {
+            check_grammar(self.search.scorer.grammar(), self.forest.grammar())?;
+            self.search.scorer.prepare();
+        }
+        let root = self.search.scorer.root();
+        self.search.get(root, rank)?.map(|found| only(found.score.values())).transpose()
+    }
+}
+
+impl<R: PartialOrd + Clone, T: Clone, E, C> Iterator for BestFirst<'_, R, T, E, C> {
+    type Item = Result<(R, T), EvalError<E>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let rank = self.next.take()?;
+        let duple = self.duple(rank).transpose()?;
+        self.next = duple.is_ok().then_some(rank + 1);
+        Some(duple)
+    }
+}
+
+impl<R: PartialOrd + Clone, T: Clone, E, C> FusedIterator for BestFirst<'_, R, T, E, C> {}
+
+impl<R: PartialOrd + Clone, T: Clone, E, C> fmt::Debug for BestFirst<'_, R, T, E, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BestFirst").field("next", &self.next).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,229 @@
+//! Scores derivations by running the user's actions on them.
+
+use std::{cmp::Ordering, rc::Rc};
+
+use bocage_grammar::Grammar;
+
+use super::programs::{Programs, Step};
+use crate::{
+    EvalError, Forest, ForestNode, Place,
+    actions::{
+        evaluator::check_rank,
+        machine::{Machine, Site},
+    },
+    earley::Child,
+    forest::{Graph, Packed},
+    rank::kbest::Scorer,
+};
+
+/// The values of one derivation of a node.
+pub(super) enum Score<R, T> {
+    Nothing,
+    One((R, T)),
+    /// Several, under their joined rank if they have one.
+    Run(Option<R>, Rc<Run<(R, T)>>),
+}
+
+/// A list that shares its start with the shorter lists that it grew from.
+pub(super) struct Run<V> {
+    before: Option<Rc<Run<V>>>,
+    values: Vec<V>,
+}
+
+impl<V> Drop for Run<V> {
+    fn drop(&mut self) {
+        while let Some(mut before) = self.before.take().and_then(Rc::into_inner) {
+            self.before = before.before.take();
+        }
+    }
+}
+
+impl<R: Clone, T: Clone> Score<R, T> {
+    pub fn values(&self) -> impl Iterator<Item = (R, T)> {
+        let (one, runs) = match self {
+            Self::Nothing => (None, Vec::new()),
+            Self::One(duple) => (Some(duple), Vec::new()),
+            Self::Run(_, last) => {
+                (None, std::iter::successors(Some(last), |run| run.before.as_ref()).collect())
+            }
+        };
+        one.into_iter().chain(runs.into_iter().rev().flat_map(|run| &run.values)).cloned()
+    }
+}
+
+impl<R, T> Score<R, T> {
+    fn rank(&self) -> Option<&R> {
+        match self {
+            Self::Nothing => None,
+            Self::One((rank, _)) => Some(rank),
+            Self::Run(rank, _) => rank.as_ref(),
+        }
+    }
+}
+
+type Join<'e, R> = Box<dyn Fn(&R, &R) -> R + 'e>;
+
+/// The nodes are the vertices, then the tokens, then one for a nulled root.
+pub(super) struct Duples<'e, R, T, E, C> {
+    machine: Machine<'e, (R, T), E, C>,
+    forest: &'e Forest<'e>,
+    graph: Graph<'e>,
+    programs: Programs<'e>,
+    pub join: Option<Join<'e, R>>,
+}
+
+impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
+    pub fn new(machine: Machine<'e, (R, T), E, C>, forest: &'e Forest<'e>) -> Self {
+        let graph = forest.graph();
+        Self {
+            machine,
+            forest,
+            graph,
+            programs: Programs::new(graph, forest.compiled()),
+            join: None,
+        }
+    }
+
+    pub fn grammar(&self) -> &Grammar {
+        &self.machine.actions.grammar
+    }
+
+    pub fn prepare(&mut self) {
+        self.programs.classify(&self.machine.actions.plan, self.join.is_some());
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.graph.vertices.len() + self.graph.tokens.len() + 1
+    }
+
+    pub fn root(&self) -> u32 {
+        self.graph.root().as_node().unwrap_or(self.nodes() as u32 - 1)
+    }
+
+    fn site(&self, span: (u32, u32)) -> Site<'e> {
+        Site { input: self.forest.input(), span, node: None }
+    }
+
+    /// The name and place of a vertex, for an error.
+    fn describe(&self, vertex: u32) -> (String, Place, std::ops::Range<usize>) {
+        let node = ForestNode::visible(self.forest, Child::node(vertex));
+        (node.name().to_owned(), Place::new(self.forest.input(), node.span().start), node.span())
+    }
+
+    /// Runs a program. The values of the first tail are left out if it is `shared`.
+    fn run(
+        &mut self,
+        vertex: u32,
+        edge: u32,
+        parts: &[&Score<R, T>],
+        mut shared: bool,
+    ) -> Result<(), EvalError<E>> {
+        let (grammar, mut parts) = (self.forest.grammar(), parts.iter());
+        for &step in self.programs.get(vertex, edge) {
+            match step {
+                Step::Tail(child) => {
+                    let span = self.graph.span(child).unwrap_or_default();
+                    match parts.next().filter(|_| !std::mem::take(&mut shared)) {
+                        None | Some(Score::Nothing) => self.machine.push(span, None),
+                        Some(Score::One(duple)) => self.machine.push(span, [duple.clone()]),
+                        Some(run) => self.machine.push(span, run.values()),
+                    }
+                }
+                Step::Null(symbol, at) => {
+                    self.machine.nulled(&grammar[symbol], self.site((at, at)))?
+                }
+                Step::Close(rule) => {
+                    let span = self.machine.span_of_last(grammar[rule].slots().len());
+                    self.machine.close_slots(&grammar[rule], self.site(span))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The run that a longer run of items can share, if `parts` start with one.
+    fn run_before<'s>(
+        &self,
+        vertex: u32,
+        edge: u32,
+        parts: &[&'s Score<R, T>],
+    ) -> Option<&'s Score<R, T>> {
+        let first = parts.first().filter(|first| matches!(first, Score::Run(..)))?;
+        let Step::Tail(child) = self.programs.get(vertex, edge)[0] else { return None };
+        (self.programs.is_items(vertex) && self.programs.is_items(child.as_node()?))
+            .then_some(first)
+    }
+}
+
+impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
+    type Score = Score<R, T>;
+    type Error = EvalError<E>;
+
+    fn edges(&mut self, node: u32) -> Result<u32, EvalError<E>> {
+        if node >= self.graph.len() {
+            return Ok(1);
+        }
+        self.programs.count(node).ok_or_else(|| {
+            let (symbol, place, _) = self.describe(node);
+            EvalError::TooManyReadings { symbol, place }
+        })
+    }
+
+    fn tails(&self, node: u32, edge: u32, tails: &mut Vec<u32>) {
+        let steps = if node < self.graph.len() { self.programs.get(node, edge) } else { &[] };
+        tails.extend(steps.iter().filter_map(|step| match step {
+            Step::Tail(child) => {
+                Some(child.as_token().map_or(child.bits(), |at| self.graph.len() + at))
+            }
+            _ => None,
+        }));
+    }
+
+    fn score(
+        &mut self,
+        node: u32,
+        edge: u32,
+        parts: &[&Score<R, T>],
+    ) -> Result<Score<R, T>, EvalError<E>> {
+        let mut before = None;
+        if node < self.graph.len() {
+            before = self.run_before(node, edge, parts);
+            self.run(node, edge, parts, before.is_some())?;
+        } else if let Some(token) = self.graph.tokens.get((node - self.graph.len()) as usize) {
+            let symbol = self.forest.compiled().symbol(token.terminal);
+            self.machine.token(symbol, self.site((token.start, token.end)))?;
+        } else {
+            self.machine.nulled(self.forest.root().symbol(), self.site((0, 0)))?;
+        }
+
+        let mut values = self.machine.finish();
+        let score = match (before, values.next(), values.next()) {
+            (None, None, _) => Score::Nothing,
+            (None, Some(duple), None) => Score::One(duple),
+            (_, first, second) => {
+                let values: Vec<_> = first.into_iter().chain(second).chain(values).collect();
+                let ranks = before
+                    .and_then(Score::rank)
+                    .into_iter()
+                    .chain(values.iter().map(|duple| &duple.0));
+                let rank =
+                    self.join.as_ref().and_then(|join| ranks.cloned().reduce(|a, b| join(&a, &b)));
+                let before = before.and_then(|run| {
+                    if let Score::Run(_, run) = run { Some(Rc::clone(run)) } else { None }
+                });
+                Score::Run(rank, Rc::new(Run { before, values }))
+            }
+        };
+        score.rank().map_or(Ok(()), check_rank)?;
+        Ok(score)
+    }
+
+    fn compare(a: &Score<R, T>, b: &Score<R, T>) -> Ordering {
+        a.rank().partial_cmp(&b.rank()).unwrap_or(Ordering::Equal)
+    }
+
+    fn out_of_order(&mut self, node: u32) -> Result<(), EvalError<E>> {
+        let (symbol, place, span) = self.describe(node);
+        Err(EvalError::NotMonotone { symbol, place, span })
+    }
+}

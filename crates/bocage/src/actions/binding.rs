@@ -1,0 +1,283 @@
+//! Binds callbacks to the rules and terminals of a grammar.
+
+use std::fmt;
+
+use bocage_grammar::{Datum, Grammar, Rule, Symbol, SymbolKind};
+
+use super::{Action, Actions, Match};
+use crate::{SetupError, compile::fold_nulls};
+
+/// A symbol's best derivation of nothing can be exponentially large. Past this it is refused.
+const MAX_NULL_RULES: usize = 1_000_000;
+
+/// What an action is for. It converts from a name, or from a name and a number.
+///
+/// | Selector | Selects |
+/// |---|---|
+/// | `("E", 2)` | the third alternative written for `E` |
+/// | `"@add"` | the rules and terminals marked `@add`, or in SLIF given that `name`, `action` or `bless` |
+/// | `"add"` | the same, and every alternative of a rule or the terminal of that name |
+/// | `"'+'"` | an inline literal |
+///
+/// Where several select one rule, the number counts most, then the mark, then the rule's name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Selector {
+    name: String,
+    alternative: Option<usize>,
+}
+
+impl From<&str> for Selector {
+    fn from(name: &str) -> Self {
+        Self { name: name.to_owned(), alternative: None }
+    }
+}
+
+impl From<String> for Selector {
+    fn from(name: String) -> Self {
+        Self { name, alternative: None }
+    }
+}
+
+impl From<(&str, usize)> for Selector {
+    fn from((name, alternative): (&str, usize)) -> Self {
+        Self { name: name.to_owned(), alternative: Some(alternative) }
+    }
+}
+
+impl fmt::Display for Selector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)?;
+        self.alternative.iter().try_for_each(|index| write!(f, "[{index}]"))
+    }
+}
+
+/// A rule or a terminal, as selectors see it.
+struct Target<'g> {
+    symbol: &'g Symbol,
+    alternative: Option<usize>,
+    /// Its marks, the most specific first.
+    marks: [Option<&'g str>; 3],
+}
+
+impl<'g> Target<'g> {
+    fn new(
+        symbol: &'g Symbol,
+        alternative: Option<usize>,
+        action: Option<&'g str>,
+        data: impl Fn(&str) -> Option<&'g Datum>,
+        slif: bool,
+    ) -> Self {
+        let adverb = |key| data(key).and_then(Datum::as_str).filter(|_| slif);
+        // SLIF's own actions are often a default for all rules, so they count least: see `fit`.
+        Self { symbol, alternative, marks: [adverb("name"), action, adverb("bless")] }
+    }
+
+    /// How closely `selector` names this: the greater, the closer.
+    fn fit(&self, selector: &Selector, grammar: &Grammar) -> Option<usize> {
+        let name = selector.name.as_str();
+        let named = !self.symbol.is_helper()
+            && (self.symbol.name() == name
+                || grammar.find(name).is_some_and(|s| s.id() == self.symbol.id()));
+        if selector.alternative.is_some() {
+            return (named && selector.alternative == self.alternative).then_some(5);
+        }
+        let mark = Some(name.strip_prefix('@').unwrap_or(name));
+        match self.marks.iter().position(|&own| own == mark) {
+            Some(_) if name.starts_with([':', '[']) => Some(0),
+            Some(index) => Some(4 - index),
+            None => named.then_some(1),
+        }
+    }
+}
+
+/// What a node does with its children's values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// Gives them to this callback.
+    Call(u32),
+    /// Hands them all up.
+    All,
+    /// Hands up the first child's.
+    First,
+    /// Hands up those of every other child, leaving out the separators of a repetition.
+    Items,
+    Nothing,
+}
+
+impl Role {
+    /// Whether a node hands up the values of its child at `index`, when it has no callback.
+    pub fn keeps(self, index: usize) -> bool {
+        match self {
+            Self::Call(_) | Self::All => true,
+            Self::First => index == 0,
+            Self::Items => index.is_multiple_of(2),
+            Self::Nothing => false,
+        }
+    }
+}
+
+/// The role of each rule and, for terminals, each symbol.
+pub(super) struct Plan {
+    pub rules: Vec<Role>,
+    pub terminals: Vec<Role>,
+}
+
+/// The builder of [`Actions`].
+#[must_use]
+pub struct ActionsBuilder<V, E = std::convert::Infallible, C = ()> {
+    callbacks: Vec<Action<V, E, C>>,
+    selectors: Vec<(Selector, u32)>,
+    other_tokens: Option<u32>,
+    other_rules: Option<u32>,
+}
+
+impl<V, E, C> ActionsBuilder<V, E, C> {
+    pub(super) fn new() -> Self {
+        Self { callbacks: Vec::new(), selectors: Vec::new(), other_tokens: None, other_rules: None }
+    }
+
+    fn add(
+        &mut self,
+        action: impl Fn(&mut Match<'_, V, C>) -> Result<V, E> + Send + Sync + 'static,
+    ) -> u32 {
+        self.callbacks.push(Box::new(action));
+        self.callbacks.len() as u32 - 1
+    }
+
+    /// Adds an action for what the [`Selector`] names.
+    pub fn on(
+        self,
+        selector: impl Into<Selector>,
+        action: impl Fn(&mut Match<'_, V, C>) -> V + Send + Sync + 'static,
+    ) -> Self {
+        self.try_on(selector, move |matched| Ok(action(matched)))
+    }
+
+    /// Adds an action that may fail.
+    pub fn try_on(
+        mut self,
+        selector: impl Into<Selector>,
+        action: impl Fn(&mut Match<'_, V, C>) -> Result<V, E> + Send + Sync + 'static,
+    ) -> Self {
+        let callback = self.add(action);
+        self.selectors.push((selector.into(), callback));
+        self
+    }
+
+    /// Sets the action for all the terminals that have no other.
+    pub fn on_other_tokens(
+        mut self,
+        action: impl Fn(&mut Match<'_, V, C>) -> V + Send + Sync + 'static,
+    ) -> Self {
+        self.other_tokens = Some(self.add(move |matched| Ok(action(matched))));
+        self
+    }
+
+    /// Sets the action for all the rules that have no other. Groups, options and repetitions still
+    /// hand up their values.
+    pub fn on_other_rules(
+        mut self,
+        action: impl Fn(&mut Match<'_, V, C>) -> V + Send + Sync + 'static,
+    ) -> Self {
+        self.other_rules = Some(self.add(move |matched| Ok(action(matched))));
+        self
+    }
+
+    /// Binds the actions to `grammar`. A selector that names nothing there, or is given twice, is
+    /// an error.
+    pub fn build(self, grammar: &Grammar) -> Result<Actions<V, E, C>, SetupError> {
+        let slif = grammar.lexing() == bocage_grammar::Lexing::Longest;
+        let of_rule = |rule: &'_ Rule| {
+            let rule = &grammar[rule.id()];
+            let target = Target::new(
+                &grammar[rule.symbol()],
+                Some(rule.alternative()),
+                rule.action(),
+                |key| rule.data(key),
+                slif,
+            );
+            (!rule.is_transparent()).then_some(target)
+        };
+        let of_terminal = |symbol: &'_ Symbol| {
+            let symbol = &grammar[symbol.id()];
+            symbol
+                .is_terminal()
+                .then(|| Target::new(symbol, None, symbol.action(), |key| symbol.data(key), slif))
+        };
+        let rules: Vec<_> = grammar.rules().iter().map(of_rule).collect();
+        let terminals: Vec<_> = grammar.symbols().iter().map(of_terminal).collect();
+        self.check(grammar, &rules.iter().chain(&terminals).flatten().collect::<Vec<_>>())?;
+
+        let role = |target: &Option<Target>, fallback: Option<u32>| {
+            let target = target.as_ref()?;
+            let fits = self
+                .selectors
+                .iter()
+                .filter_map(|(selector, id)| Some((target.fit(selector, grammar)?, *id)));
+            match (fits.max(), target.marks[1]) {
+                (Some((_, callback)), _) => Some(Role::Call(callback)),
+                (None, Some("::first")) if !target.symbol.is_terminal() => Some(Role::First),
+                (None, Some("::undef")) => Some(Role::Nothing),
+                _ => fallback.filter(|_| !target.symbol.is_helper()).map(Role::Call),
+            }
+        };
+        let rules = rules.iter().zip(grammar.rules());
+        let plan = Plan {
+            rules: rules
+                .map(|(target, rule)| {
+                    role(target, self.other_rules).unwrap_or(plain_role(grammar, rule))
+                })
+                .collect(),
+            terminals: terminals
+                .iter()
+                .map(|target| role(target, self.other_tokens).unwrap_or(Role::Nothing))
+                .collect(),
+        };
+        Ok(Actions { grammar: grammar.clone(), callbacks: self.callbacks, plan })
+    }
+
+    fn check(&self, grammar: &Grammar, targets: &[&Target]) -> Result<(), SetupError> {
+        for (index, (selector, _)) in self.selectors.iter().enumerate() {
+            if self.selectors[..index].iter().any(|(earlier, _)| earlier == selector) {
+                return Err(SetupError::Conflict(format!("`{selector}` is given two actions")));
+            }
+            if !targets.iter().any(|target| target.fit(selector, grammar).is_some()) {
+                let names = targets
+                    .iter()
+                    .flat_map(|t| t.marks.into_iter().flatten().chain([t.symbol.name()]));
+                let (wanted, known) = match selector.alternative {
+                    Some(_) => ("alternative", Vec::new()),
+                    None => ("rule, terminal or action named", names.collect()),
+                };
+                return Err(SetupError::unknown(&selector.to_string(), wanted, known.into_iter()));
+            }
+        }
+        let sizes = fold_nulls(grammar, |_, parts: &[usize]| {
+            parts.iter().fold(1, |sum, &n| n.saturating_add(sum))
+        });
+        match sizes.iter().position(|&size| size > MAX_NULL_RULES) {
+            Some(index) => Err(SetupError::Conflict(format!(
+                "`{}` takes more than {MAX_NULL_RULES} rules to derive nothing, too many to run actions on",
+                grammar.symbols()[index].name()
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The role of a rule that has no action.
+fn plain_role(grammar: &Grammar, rule: &Rule) -> Role {
+    let items = match (grammar[rule.symbol()].kind(), rule.slots()) {
+        (SymbolKind::Repetition, [items, ..]) => items.symbol(),
+        (SymbolKind::Items, _) => rule.symbol(),
+        _ => return Role::All,
+    };
+    let separated = grammar[grammar[items].rules()[1]].slots().len() == 3;
+    if separated { Role::Items } else { Role::All }
+}
+
+impl<V, E, C> fmt::Debug for ActionsBuilder<V, E, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.selectors.iter().map(|(selector, _)| selector)).finish()
+    }
+}

@@ -1,0 +1,155 @@
+//! Runs actions in the order of a bottom-up parse, on two stacks.
+
+use bocage_grammar::{Rule, Symbol};
+
+use super::{Actions, EvalError, Match, binding::Role, matched::Part};
+use crate::{Node, Place};
+
+pub(super) struct Machine<'e, V, E, C> {
+    pub actions: &'e Actions<V, E, C>,
+    pub context: &'e mut C,
+    /// The nodes that wait for their parent.
+    parts: Vec<Part>,
+    /// Their values. One that was taken or left out leaves a hole.
+    values: Vec<Option<V>>,
+}
+
+/// A node that is being finished.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'a> {
+    pub input: &'a str,
+    pub span: (u32, u32),
+    pub node: Option<Node<'a>>,
+}
+
+impl<'e, V, E, C> Machine<'e, V, E, C> {
+    pub fn new(actions: &'e Actions<V, E, C>, context: &'e mut C) -> Self {
+        Self { actions, context, parts: Vec::new(), values: Vec::new() }
+    }
+
+    /// Takes all the values, and leaves the machine empty.
+    pub fn finish(&mut self) -> impl Iterator<Item = V> {
+        self.parts.clear();
+        self.values.drain(..).flatten()
+    }
+
+    /// Adds a node whose values are known.
+    pub fn push(&mut self, (start, end): (u32, u32), values: impl IntoIterator<Item = V>) {
+        self.parts.push(Part { start, end, values: self.values.len(), nulled: false });
+        self.values.extend(values.into_iter().map(Some));
+    }
+
+    /// The span of the last `children` nodes together.
+    pub fn span_of_last(&self, children: usize) -> (u32, u32) {
+        let parts = &self.parts[self.parts.len() - children..];
+        (parts[0].start, parts[children - 1].end)
+    }
+
+    #[inline]
+    pub fn token(&mut self, symbol: &Symbol, site: Site) -> Result<(), EvalError<E>> {
+        self.close_as(self.actions.plan.terminals[symbol.id().index()], symbol, None, 0, site)
+    }
+
+    /// Closes a rule over the last `children` nodes, which are those that a tree shows.
+    #[inline]
+    pub fn close(&mut self, rule: &Rule, children: usize, site: Site) -> Result<(), EvalError<E>> {
+        let Actions { grammar, plan, .. } = self.actions;
+        self.close_as(
+            plan.rules[rule.id().index()],
+            &grammar[rule.symbol()],
+            Some(rule),
+            children,
+            site,
+        )
+    }
+
+    /// Closes a rule over one node for each of its slots, hidden ones included.
+    pub fn close_slots(&mut self, rule: &Rule, site: Site) -> Result<(), EvalError<E>> {
+        let (base, mut children) = (self.parts.len() - rule.slots().len(), rule.slots().len());
+        for (index, _) in rule.slots().iter().enumerate().rev().filter(|(_, slot)| slot.is_hidden())
+        {
+            self.forget(base + index);
+            self.parts.remove(base + index);
+            children -= 1;
+        }
+        self.close(rule, children, site)
+    }
+
+    /// Runs the best derivation of nothing for `symbol`.
+    pub fn nulled(&mut self, symbol: &Symbol, site: Site) -> Result<(), EvalError<E>> {
+        let grammar = &self.actions.grammar;
+        let rule_of =
+            |symbol: &Symbol| &grammar[symbol.null_rule().expect("a nulled symbol is nullable")];
+        let (mut open, mut current) = (Vec::new(), (rule_of(symbol), 0));
+        loop {
+            let (rule, done) = current;
+            if let Some(slot) = rule.slots().get(done) {
+                open.push((rule, done + 1));
+                current = (rule_of(&grammar[slot.symbol()]), 0);
+                continue;
+            }
+            self.close_slots(rule, Site { node: site.node.filter(|_| open.is_empty()), ..site })?;
+            self.parts.last_mut().into_iter().for_each(|part| part.nulled = true);
+            match open.pop() {
+                Some(parent) => current = parent,
+                None => return Ok(()),
+            }
+        }
+    }
+
+    /// Drops the values of one part.
+    fn forget(&mut self, part: usize) {
+        let end = self.parts.get(part + 1).map_or(self.values.len(), |next| next.values);
+        self.values[self.parts[part].values..end].fill_with(|| None);
+    }
+
+    #[inline(always)]
+    fn close_as(
+        &mut self,
+        role: Role,
+        symbol: &Symbol,
+        rule: Option<&Rule>,
+        children: usize,
+        Site { input, span, node }: Site,
+    ) -> Result<(), EvalError<E>> {
+        let base = self.parts.len() - children;
+        let first = self.parts.get(base).map_or(self.values.len(), |part| part.values);
+        match role {
+            Role::All => {}
+            Role::Call(callback) => {
+                let (children, values) = (&self.parts[base..], &mut self.values[..]);
+                let mut matched = Match {
+                    symbol,
+                    rule,
+                    node,
+                    input,
+                    span,
+                    children,
+                    values,
+                    context: self.context,
+                };
+                let value =
+                    self.actions.callbacks[callback as usize](&mut matched).map_err(|error| {
+                        EvalError::Action {
+                            error,
+                            place: Place::new(input, span.0 as usize),
+                            span: matched.span(),
+                        }
+                    })?;
+                self.values.truncate(first);
+                self.values.push(Some(value));
+            }
+            _ => {
+                (0..children)
+                    .filter(|&index| !role.keeps(index))
+                    .for_each(|index| self.forget(base + index));
+                while self.values.len() > first && self.values.last().is_some_and(Option::is_none) {
+                    self.values.pop();
+                }
+            }
+        }
+        self.parts.truncate(base);
+        self.parts.push(Part { start: span.0, end: span.1, values: first, nulled: false });
+        Ok(())
+    }
+}
