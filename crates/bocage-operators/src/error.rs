@@ -29,7 +29,8 @@ impl ParseError {
         Self(problems)
     }
 
-    /// The problems, at least one, from left to right. Either all are ambiguities or none is.
+    /// The problems, at least one and at most 10,000, from left to right. Either all are
+    /// ambiguities or none is.
     pub fn problems(&self) -> &[Problem] {
         &self.0
     }
@@ -79,7 +80,7 @@ impl Problem {
         self.related.clone()
     }
 
-    fn is_ambiguity(&self) -> bool {
+    pub(crate) fn is_ambiguity(&self) -> bool {
         matches!(self.kind, ProblemKind::Ambiguous(_))
     }
 }

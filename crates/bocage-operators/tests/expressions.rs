@@ -135,6 +135,9 @@ fn a_syntax_error_outranks_an_ambiguity() {
     assert!(table.parse("a + + b").unwrap_err().is_ambiguous());
     let error = table.parse("a + + (b").unwrap_err();
     assert_eq!(error.to_string(), "at 6..7: `(` has no matching `)`");
+    let many = "a + + ".repeat(20_000);
+    assert_eq!(table.parse(&format!("{many}b")).unwrap_err().problems().len(), 10_000);
+    assert!(!table.parse(&format!("{many}(b")).unwrap_err().is_ambiguous());
 }
 
 #[test]

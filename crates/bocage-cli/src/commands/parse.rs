@@ -69,13 +69,19 @@ fn parse(args: &Args, parser: &Parser, input: &Text, output: &mut Output) -> Out
         writeln!(output, "==> {} <==", printable(name))?;
     }
     let wanted = if args.all { usize::MAX } else { args.limit.map_or(1, usize::from) };
-    let mut trees = forest.trees();
+    let (mut trees, mut end) = (forest.trees(), 0);
     for (index, tree) in trees.by_ref().take(wanted).enumerate() {
         if index > 0 {
             deadline.check(input)?;
             output.write_all(args.format.gap().as_bytes())?;
         }
         args.format.write(&tree, name, output)?;
+        end = tree.root().span().end;
+    }
+    let rest = input.text[end..].trim_start();
+    if args.options.prefix && !rest.is_empty() {
+        let span = input.text.len() - rest.len()..input.text.len();
+        output.report(input.point(Report::note("the rest is not parsed"), span, ""));
     }
     if forest.is_ambiguous() && (wanted == 1 || trees.next().is_some()) {
         let more = "`--all` prints them and `bocage count` counts them";

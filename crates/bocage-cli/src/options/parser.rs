@@ -46,7 +46,7 @@ pub struct ParserOptions {
 
     /// Accept the longest prefix of the input that parses
     #[arg(long, help_heading = "Parser")]
-    prefix: bool,
+    pub prefix: bool,
 
     /// Start from this rule instead of the grammar's own start
     #[arg(long, value_name = "RULE", help_heading = "Grammar")]

@@ -95,3 +95,10 @@ fn lists_the_readings_on_request() {
         [r#"(infix "-" "a" (prefix "-" "b"))"#, r#"(infix "-" (postfix "-" "a") "b")"#]
     );
 }
+
+#[test]
+fn the_size_of_an_expression_is_limited() {
+    let input = "a".to_owned() + &" ".repeat(16 << 20);
+    folder().run("ops t.ops", &input).fails(4, &["--max-input-size raises it"]);
+    assert_eq!(folder().run("ops t.ops --max-input-size 17M", &input).ok(), "\"a\"\n");
+}

@@ -174,3 +174,11 @@ fn stats_are_json_on_request() {
     }
     assert!(grammar(SUM).run("stats g.pg", sum(4)).ok().ends_with("trees            5\n"));
 }
+
+#[test]
+fn a_prefix_parse_says_where_it_ends() {
+    let run = grammar(SUM).run("parse g.pg --prefix --format sexpr", "n +?");
+    assert_eq!((run.status, run.out.as_str()), (0, "(E \"n\")\n"));
+    assert!(run.err.contains("not parsed") && run.err.contains("<stdin>:1:3"), "{}", run.err);
+    grammar(SUM).run("parse g.pg --prefix", "n\n").ok();
+}

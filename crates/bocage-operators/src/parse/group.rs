@@ -8,6 +8,10 @@ use crate::{
     tree::{NodeId, Span, TreeBuilder},
 };
 
+/// How many syntax errors are kept, and how many ambiguities. Each takes far more memory than the
+/// token that causes it.
+const MOST_PROBLEMS: usize = 10_000;
+
 /// An operator at one place in the input.
 pub(super) struct Use<'a> {
     pub operator: &'a Operator,
@@ -28,12 +32,21 @@ pub(super) struct Grouper<'a, 't> {
     holes: Vec<NodeId>,
     tree: TreeBuilder<'t>,
     problems: Vec<Problem>,
+    /// How many syntax errors and how many ambiguities have been found.
+    found: [usize; 2],
 }
 
 impl<'a, 't> Grouper<'a, 't> {
     pub fn new(tokens: usize) -> Self {
         let tree = TreeBuilder::new(tokens);
-        Self { waiting: vec![], values: vec![], holes: vec![], tree, problems: vec![] }
+        Self {
+            waiting: vec![],
+            values: vec![],
+            holes: vec![],
+            tree,
+            problems: vec![],
+            found: [0; 2],
+        }
     }
 
     /// How many operators wait. An expression that starts now has this as its floor.
@@ -87,7 +100,12 @@ impl<'a, 't> Grouper<'a, 't> {
 
     #[cold]
     pub fn report(&mut self, kind: ProblemKind, span: Span, related: Option<Span>) {
-        self.problems.push(Problem { kind, span: span.range(), related: related.map(Span::range) });
+        let problem = Problem { kind, span: span.range(), related: related.map(Span::range) };
+        let found = &mut self.found[usize::from(problem.is_ambiguity())];
+        *found += 1;
+        if *found <= MOST_PROBLEMS {
+            self.problems.push(problem);
+        }
     }
 
     pub fn finish(self) -> Result<Tree<'t>, ParseError> {

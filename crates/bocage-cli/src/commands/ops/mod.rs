@@ -36,13 +36,17 @@ Examples:
   bocage ops table.ops    declare operators and try expressions at a prompt
   bocage ops              the same, from an empty table";
 
+/// The operator parser has no limit on memory but takes an amount in proportion to its input, at
+/// worst about 200 bytes for each.
+const INPUT_SIZE: &str = "16M";
+
 /// How many readings of an ambiguous run are shown, and how many characters of each.
 const MOST_READINGS: usize = 8;
 const READING_WIDTH: usize = 200;
 
 /// Parse an expression by a table of operators, or try a table at a prompt
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("max_input_size", |it| it.default_value(INPUT_SIZE)))]
 pub struct Args {
     /// The file of operators
     table: Option<PathBuf>,
