@@ -107,6 +107,15 @@ impl<'a> Graph<'a> {
         }
     }
 
+    /// The last token of a child's first tree, unless it is nulled.
+    pub fn last_token(&self, mut child: Child) -> Option<ScannedToken> {
+        while let Some(vertex) = child.as_node() {
+            let Branch { left, right, .. } = self.of(vertex)[0];
+            child = if right == Child::NULL { Child::node(left) } else { right };
+        }
+        child.as_token().map(|token| self.tokens[token as usize])
+    }
+
     #[inline]
     pub fn branch_span(&self, branch: &Branch) -> (u32, u32) {
         let left = self.vertices.get(branch.left as usize).map(|left| (left.start, left.end));

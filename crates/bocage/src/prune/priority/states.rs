@@ -269,7 +269,18 @@ impl<'a> Automaton<'a> {
 
     /// Among the steps over a greedy repetition at one dot, keeps the longest.
     pub fn keep_longest(&self, edges: &mut Vec<Edge>) {
-        let end = |edge: &Edge| self.graph.span(edge.child).map(|(_, end)| end);
+        self.keep_furthest(edges, |edge| self.graph.span(edge.child).map(|(_, end)| end));
+        // Pushed and assumed tokens may be empty, so one end can hide several lengths.
+        let mut greedy = edges.iter().filter(|edge| self.is_greedy(edge)).map(|edge| edge.child);
+        if greedy.next().is_some_and(|first| greedy.any(|other| other != first)) {
+            let last = |edge: &Edge| self.graph.last_token(edge.child);
+            self.keep_furthest(edges, |edge| {
+                last(edge).filter(|t| t.start == t.end).map(|t| t.set)
+            });
+        }
+    }
+
+    fn keep_furthest(&self, edges: &mut Vec<Edge>, end: impl Fn(&Edge) -> Option<u32>) {
         let mut longest = HashMap::new();
         for edge in edges.iter().filter(|edge| self.is_greedy(edge)) {
             let best = longest.entry(edge.entry.dot).or_insert(None);
