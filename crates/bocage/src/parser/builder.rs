@@ -231,8 +231,9 @@ impl ParserBuilder {
         };
         let cfg = &compiled.cfg;
         let terminals = Terminals::new(grammar, cfg, settings)?;
-        let roots =
-            grammar.layout().map(|id| cfg.number[id.index()]).into_iter().chain([cfg.start]);
+        // The hook can stand in for any recognizer but those of the layout.
+        let layout = grammar.layout().map(|id| cfg.number[id.index()]);
+        let roots = layout.into_iter().chain(self.token_hook.is_none().then_some(cfg.start));
 
         let plain = self.consume_input && self.token_hook.is_none() && self.callback().is_none();
         let lr = (plain && self.shortcuts.deterministic)

@@ -134,7 +134,7 @@ impl Terminals {
     pub fn unrecognized(&self, needed: &[bool]) -> Option<u32> {
         let lacks = |terminal: &Terminal| matches!(terminal.matcher, Matcher::Custom(None));
         let mut lacking = (0..).zip(&self.list).filter(|&(id, t)| lacks(t) && needed[id as usize]);
-        lacking.next().filter(|_| self.hook.is_none()).map(|(id, _)| id)
+        lacking.next().map(|(id, _)| id)
     }
 
     /// A token's standing among those at its position: the greater wins.
