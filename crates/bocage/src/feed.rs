@@ -5,7 +5,8 @@ use std::{any::Any, fmt, ops::Range};
 use bocage_grammar::{Grammar, Symbol, SymbolId};
 
 use crate::{
-    Forest, Limit, ParseError, ParseOptions, Parser, Place, SetupError,
+    Forest, Limit, OpenRule, ParseError, ParseOptions, Parser, Place, SetupError,
+    complete::open_rules,
     earley::ChartView,
     extras::Payload,
     flat::NONE,
@@ -58,10 +59,7 @@ impl<T: sealed::Find + ?Sized> sealed::Find for &T {
 }
 
 /// The terminal that `name` stands for.
-pub(crate) fn terminal<'g>(
-    grammar: &'g Grammar,
-    name: &impl AsTerminal,
-) -> Result<&'g Symbol, SetupError> {
+fn terminal<'g>(grammar: &'g Grammar, name: &impl AsTerminal) -> Result<&'g Symbol, SetupError> {
     let name = match name.find(grammar) {
         Ok(symbol) if symbol.is_terminal() => return Ok(symbol),
         Ok(symbol) => symbol.name().to_owned(),
@@ -161,6 +159,11 @@ impl<'p, 'a> Feed<'p, 'a> {
         self.stopped.is_none() && self.scratch.as_ref().expect(HELD).earley.progress.root.is_some()
     }
 
+    /// The rules that have begun and that the next token may be part of, from the inside out.
+    pub fn open_rules(&self) -> Vec<OpenRule<'p>> {
+        self.view().map(|view| open_rules(&self.run.engine.compiled, view)).unwrap_or_default()
+    }
+
     /// Offers a token and advances. One that is not expected is a [`ParseError::Syntax`].
     pub fn push(
         &mut self,
@@ -225,7 +228,7 @@ impl<'p, 'a> Feed<'p, 'a> {
     }
 
     /// `None` once a limit has left the chart unfinished.
-    pub(crate) fn view(&self) -> Option<ChartView<'_>> {
+    fn view(&self) -> Option<ChartView<'_>> {
         let (workspace, cfg) = (&self.scratch.as_ref()?.earley, self.run.engine.earley_cfg());
         let view = ChartView { cfg, chart: &workspace.chart, cache: &workspace.cache };
         self.stopped.is_none().then_some(view)

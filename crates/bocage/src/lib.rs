@@ -41,7 +41,9 @@ mod parser;
 mod actions;
 
 // Other ways to drive the stages.
+mod complete;
 mod feed;
+mod recover;
 
 // What the stages share.
 mod arena;
@@ -59,11 +61,13 @@ pub use arena::Arena;
 pub use bocage_grammar as grammar;
 pub use bocage_grammar::{Grammar, GrammarError};
 pub use bocage_operators as operators;
+pub use complete::{Completion, OpenRule, Suggestion};
 pub use error::{DroppedError, ParseError, Place, SetupError, SyntaxError};
 pub use feed::{AsTerminal, Feed};
 pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
 pub use limits::{CancelToken, Limit, LimitError, Limits};
 pub use options::{Filter, Lexical, RankingMethod, UnknownName};
 pub use parser::{Forest, ParseOptions, Parser, ParserBuilder, Trees};
+pub use recover::{ErrorSite, Recovered, Repair, RepairedError, Trial};
 pub use scan::{Token, TokenRequest};
 pub use tree::{Children, Node, Skipped, Tree, Visit, Walk};

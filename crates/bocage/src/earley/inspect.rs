@@ -36,10 +36,9 @@ impl<'a> ChartView<'a> {
         begun.chain(fresh.map(move |start| (start.dot, set)))
     }
 
-    /// Where the tokens that leave `set` start, if there are any.
-    pub fn start_of(self, set: u32) -> Option<usize> {
+    /// Where the tokens that leave `set` start. There must be one.
+    pub fn start_of(self, set: u32) -> usize {
         let tokens = &self.chart.tokens;
-        let first = tokens.get(tokens.partition_point(|token| token.set < set))?;
-        (first.set == set).then_some(first.start as usize)
+        tokens[tokens.partition_point(|token| token.set < set)].start as usize
     }
 }

@@ -11,4 +11,4 @@ pub(crate) use chart::Chart;
 pub(crate) use inspect::ChartView;
 pub(crate) use links::{Child, Link, Links, ScannedToken};
 pub(crate) use recognizer::{Checkpoint, Progress, Recognizer, RecognizerSettings};
-pub(crate) use tables::EarleyCache;
+pub(crate) use tables::{EarleyCache, Viability};

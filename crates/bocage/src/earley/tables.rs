@@ -73,7 +73,7 @@ impl Predictions {
 
 /// For each lookahead seen so far, the flags of every dot.
 #[derive(Debug, Default)]
-pub(super) struct Viability {
+pub(crate) struct Viability {
     tables: Vec<Box<[u8]>>,
     bytes: usize,
 }

@@ -14,7 +14,7 @@ use std::{
 use bocage_grammar::Grammar;
 pub use builder::ParserBuilder;
 pub use forest::Forest;
-pub(crate) use pipeline::{Run, Scratch, Workspace};
+pub(crate) use pipeline::{Run, Scratch};
 pub use trees::Trees;
 
 use crate::{

@@ -1,0 +1,199 @@
+//! The cheapest tokens that close every open rule.
+//!
+//! Once a symbol that began in some set is complete, a rule that waits for it there must be
+//! finished, which completes another symbol, and so on up to the start symbol. The cheapest way up
+//! is a shortest path. Paths are remembered, so that many errors deep inside one construct do not
+//! each pay for its depth.
+
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, BinaryHeap},
+};
+
+use hashbrown::HashMap;
+
+use super::words::Words;
+use crate::{
+    Limit,
+    compile::Cfg,
+    earley::ChartView,
+    flat::{Buckets, NONE},
+    limits::Budget,
+};
+
+/// A set, and a symbol that begins there.
+type Begun = (u32, u32);
+
+/// The cheapest way on from a symbol that is complete.
+#[derive(Clone, Copy)]
+struct Way {
+    cost: u64,
+    /// The first rule above it that still needs something: the dot, and what it then completes.
+    next: Option<(u32, Begun)>,
+}
+
+/// What an entry of `ways` is reckoned to take.
+const WAY_BYTES: usize = 64;
+
+#[derive(Default)]
+pub(super) struct Closer {
+    yields: Option<Yields>,
+    ways: BTreeMap<Begun, Way>,
+}
+
+impl Closer {
+    /// Forgets the sets from `set` on.
+    pub fn forget(&mut self, set: u32) {
+        while self.ways.last_key_value().is_some_and(|(begun, _)| begun.0 >= set) {
+            self.ways.pop_last();
+        }
+    }
+
+    /// The first `most` terminals of the cheapest way to finish that takes any token at all.
+    pub fn close(
+        &mut self,
+        view: ChartView,
+        words: &Words,
+        most: usize,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<u32>>, Limit> {
+        let yields = &*self.yields.get_or_insert_with(|| Yields::new(view.cfg, words));
+        let Some(first) = cheapest_way(view, yields, &mut self.ways, budget)? else {
+            return Ok(None);
+        };
+        let mut way = self.ways[&first];
+        // A small grammar can have a shortest sentence of astronomical length, so see first whether
+        // it could fit. A token takes more bytes in the chart than it has units of cost.
+        let cost = way.cost.saturating_add(yields.costs[first.1 as usize]);
+        let bytes = usize::try_from(cost).unwrap_or(usize::MAX).min(most.saturating_mul(32));
+        budget.charge(bytes)?;
+        budget.refund(bytes);
+        let (mut terminals, mut wanted) = (Vec::new(), vec![first.1]);
+        while terminals.len() < most {
+            budget.tick(1)?;
+            match (wanted.pop(), way.next) {
+                (Some(symbol), _) if symbol < view.cfg.end => terminals.push(symbol),
+                (Some(symbol), _) => wanted.extend(yields.bodies[symbol as usize].iter().rev()),
+                (None, Some((dot, above))) => {
+                    wanted.extend(needed(view.cfg, dot));
+                    wanted.reverse();
+                    way = self.ways[&above];
+                }
+                (None, None) => break,
+            }
+        }
+        Ok(Some(terminals))
+    }
+}
+
+/// Finds the symbol to begin in the newest set, and puts the way up from it into `ways`.
+fn cheapest_way(
+    view: ChartView,
+    yields: &Yields,
+    ways: &mut BTreeMap<Begun, Way>,
+    budget: &mut Budget,
+) -> Result<Option<Begun>, Limit> {
+    let (cfg, newest) = (view.cfg, view.chart.newest());
+    ways.insert((0, cfg.start), Way { cost: 0, next: None });
+    let awaited = view.chart.items_of(newest).iter().map(|item| item.symbol);
+    let mut queue: BinaryHeap<_> = (awaited.chain((newest == 0).then_some(cfg.start)))
+        .filter(|&symbol| symbol < cfg.end || !yields.bodies[symbol as usize].is_empty())
+        .map(|symbol| Reverse((yields.costs[symbol as usize], (newest, symbol), None)))
+        .collect();
+    let mut came_from: HashMap<Begun, Option<(u32, Begun)>> = HashMap::new();
+    let mut best: Option<(u64, Begun)> = None;
+    while let Some(Reverse((cost, begun, from))) = queue.pop() {
+        budget.tick(1)?;
+        if best.is_some_and(|(best, _)| best <= cost) {
+            break;
+        }
+        if came_from.try_insert(begun, from).is_err() {
+            continue;
+        }
+        if let Some(way) = ways.get(&begun) {
+            best = best.into_iter().chain([(cost.saturating_add(way.cost), begun)]).min();
+            continue;
+        }
+        queue.extend(view.waiters(begun.0, begun.1).map(|(dot, origin)| {
+            let cost = cost.saturating_add(yields.rests[dot as usize]);
+            Reverse((cost, (origin, cfg.dot(dot).lhs), Some((dot, begun))))
+        }));
+    }
+    let Some((_, mut above)) = best else { return Ok(None) };
+    while let Some((dot, below)) = came_from[&above] {
+        let way = match (ways[&above], yields.rests[dot as usize]) {
+            (way, 0) => way,
+            (way, rest) => Way { cost: way.cost.saturating_add(rest), next: Some((dot, above)) },
+        };
+        budget.charge(WAY_BYTES)?;
+        ways.insert(below, way);
+        above = below;
+    }
+    Ok(Some(above))
+}
+
+/// The symbols from `dot` to the end of its rule that cannot be nulled.
+fn needed(cfg: &Cfg, dot: u32) -> impl Iterator<Item = u32> {
+    let rest = cfg.dots[dot as usize..].iter().take_while(|dot| dot.next != NONE);
+    rest.filter(|dot| !dot.skippable).map(|dot| dot.next)
+}
+
+/// The cheapest tokens, one at least, that each symbol derives.
+struct Yields {
+    costs: Vec<u64>,
+    /// The symbols that a nonterminal derives them through. Empty if it derives none.
+    bodies: Vec<Vec<u32>>,
+    /// For each dot, the cost of what is [`needed`].
+    rests: Vec<u64>,
+}
+
+impl Yields {
+    /// Knuth's generalisation of Dijkstra's algorithm.
+    fn new(cfg: &Cfg, words: &Words) -> Self {
+        let mut options: Vec<(u32, Vec<u32>)> = Vec::new();
+        for lhs in cfg.end..cfg.len() as u32 {
+            for &first in &cfg.rules_of[lhs] {
+                let body: Vec<u32> = needed(cfg, first).collect();
+                if body.is_empty() {
+                    let slots = cfg.onward(first).filter(|(_, dot)| dot.next != NONE);
+                    options.extend(slots.map(|(_, dot)| (lhs, vec![dot.next])));
+                } else {
+                    options.push((lhs, body));
+                }
+            }
+        }
+        let uses =
+            (0..).zip(&options).flat_map(|(at, (_, body))| body.iter().map(move |&s| (s, at)));
+        let uses = Buckets::<u32>::new(cfg.len(), uses);
+        let mut missing: Vec<usize> = options.iter().map(|(_, body)| body.len()).collect();
+
+        let (mut costs, mut bodies) = (vec![u64::MAX; cfg.len()], vec![Vec::new(); cfg.len()]);
+        let priced = (0..).zip(&words.classes).map(|(id, class)| (class.cost_to_assume(), id));
+        let mut queue: BinaryHeap<_> =
+            priced.map(|(cost, terminal)| Reverse((u64::from(cost), NONE, terminal))).collect();
+        while let Some(Reverse((cost, option, symbol))) = queue.pop() {
+            if !bodies[symbol as usize].is_empty() {
+                continue;
+            }
+            costs[symbol as usize] = cost;
+            if let Some((_, body)) = options.get(option as usize) {
+                bodies[symbol as usize].clone_from(body);
+            }
+            for &option in &uses[symbol] {
+                missing[option as usize] -= 1;
+                if missing[option as usize] == 0 {
+                    let (lhs, body) = &options[option as usize];
+                    let cost = body.iter().map(|&s| costs[s as usize]).fold(0, u64::saturating_add);
+                    queue.push(Reverse((cost, option, *lhs)));
+                }
+            }
+        }
+
+        let mut rests = vec![0_u64; cfg.dots.len()];
+        for (at, dot) in cfg.dots.iter().enumerate().rev().filter(|(_, dot)| dot.next != NONE) {
+            let own = if dot.skippable { 0 } else { costs[dot.next as usize] };
+            rests[at] = rests[at + 1].saturating_add(own);
+        }
+        Self { costs, bodies, rests }
+    }
+}

@@ -1,0 +1,196 @@
+//! Reads a text one set at a time, and can go back a few sets to make a repair.
+
+use std::{collections::VecDeque, ops::Range};
+
+use super::{Trial, closing::Closer, words::Words};
+use crate::{
+    Limit,
+    earley::{Checkpoint, Child, Recognizer, ScannedToken, Viability},
+    limits::Budget,
+    parser::{Run, Scratch},
+    scan::{Lexeme, Lookahead, Scanner},
+};
+
+/// How many tokens before an error a repair may start.
+const REACH_BACK: usize = 8;
+/// A trial ends when it has read this many tokens past the error.
+pub(super) const HORIZON: usize = 16;
+
+/// What the text should be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Goal {
+    Sentence,
+    /// The start of a sentence.
+    Prefix,
+}
+
+/// A set that has been read from.
+struct Stop {
+    /// Where its tokens start.
+    start: usize,
+    /// The state before they were sent.
+    checkpoint: Checkpoint,
+    /// Whether the set is known to have been built without lookahead.
+    is_full: bool,
+}
+
+pub(crate) struct Reader<'r> {
+    pub run: &'r Run<'r, 'r>,
+    pub scanner: Scanner<'r>,
+    pub recognizer: Recognizer<'r>,
+    pub budget: Budget,
+    pub(super) goal: Goal,
+    pub(super) closer: Closer,
+    pub(super) words: Words,
+    /// The last few sets since the last repair.
+    trail: VecDeque<Stop>,
+    /// Lookahead is blind to a literal that is cut short, so sets from here on go without it.
+    blind_from: usize,
+}
+
+impl<'r> Reader<'r> {
+    pub fn new(run: &'r Run, scratch: &'r mut Scratch, goal: Goal) -> Result<Self, Limit> {
+        let (engine, mut budget) = (run.engine, run.budget.clone());
+        let mut scanner = engine.scanner(&mut scratch.scan, run.text);
+        let start = scanner.skip(0, &mut budget)?;
+        let recognizer = engine.begin(&mut scratch.earley, start, &mut budget)?;
+        let (cfg, trail) = (recognizer.cfg, VecDeque::new());
+        let literals = (0..cfg.end).filter_map(|terminal| engine.terminals.literal(terminal));
+        let blind_from = run.text.len().saturating_sub(literals.map(str::len).max().unwrap_or(0));
+        let (closer, words) = (Closer::default(), Words::new(cfg, &engine.terminals));
+        Ok(Self { run, scanner, recognizer, budget, goal, closer, words, trail, blind_from })
+    }
+
+    pub fn position(&self) -> usize {
+        self.recognizer.progress().position
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.position() == self.run.text.len()
+    }
+
+    /// The parse, if there is one now that no token is on its way.
+    pub fn root(&self) -> Option<Child> {
+        let progress = self.recognizer.progress();
+        let prefix = progress.longest.filter(|_| !self.run.engine.settings.consume_input);
+        progress.root.filter(|_| self.is_at_end()).or(prefix)
+    }
+
+    /// Reads from the newest set and builds the next, unless no token is on its way.
+    pub fn read_on(&mut self) -> Result<bool, Limit> {
+        self.scan().and_then(|()| self.step())
+    }
+
+    /// Sends the tokens that leave the newest set, and remembers that set.
+    pub fn scan(&mut self) -> Result<(), Limit> {
+        let checkpoint = self.recognizer.checkpoint();
+        self.recognizer.read(&mut self.scanner, 0, &mut self.budget)?;
+        if self.trail.len() > REACH_BACK {
+            self.trail.pop_front();
+        }
+        self.trail.push_back(Stop { start: self.position(), checkpoint, is_full: false });
+        Ok(())
+    }
+
+    /// Builds the next set, unless no token is on its way.
+    pub fn step(&mut self) -> Result<bool, Limit> {
+        let Some(next) = self.recognizer.next_position() else {
+            return Ok(false);
+        };
+        let (text, fine) = (self.run.text.as_bytes(), Viability::is_fine(self.recognizer.cfg));
+        let lookahead = match next < self.blind_from {
+            true => self.run.engine.terminals.lookahead(text, next, fine),
+            false => Lookahead::ANY,
+        };
+        self.recognizer.step(next, lookahead, &mut self.budget).map(|()| true)
+    }
+
+    /// Where the remembered sets' tokens start, the latest first.
+    pub(super) fn starts(&self) -> Vec<usize> {
+        self.trail.iter().rev().map(|stop| stop.start).collect()
+    }
+
+    /// Makes the set at `start` the newest, in full and with no token on its way. That is one of
+    /// the [`starts`](Self::starts) as they were at the error, or else the result is false.
+    pub(super) fn go_to(&mut self, start: usize) -> Result<bool, Limit> {
+        if let Some(last) = self.trail.back().filter(|last| last.start < start) {
+            self.recognizer.restore(&last.checkpoint);
+            self.trail.pop_back();
+            self.scan()?;
+            while self.position() < start && self.step()? {
+                self.scan()?;
+            }
+        }
+        let Some(index) = self.trail.iter().rposition(|stop| stop.start == start) else {
+            return Ok(false);
+        };
+        self.trail.truncate(index + 1);
+        let stop = &mut self.trail[index];
+        self.recognizer.restore(&stop.checkpoint);
+        self.closer.forget(self.recognizer.chart.newest());
+        if !stop.is_full {
+            self.recognizer.rebuild(&mut self.budget)?;
+            (stop.checkpoint, stop.is_full) = (self.recognizer.checkpoint(), true);
+        }
+        self.recognizer.jump(start);
+        Ok(true)
+    }
+
+    /// Takes a made-up token at the position, if it is expected.
+    pub(super) fn assume(&mut self, terminal: u32) -> Result<bool, Limit> {
+        if !self.recognizer.view().expects(terminal) {
+            return Ok(false);
+        }
+        let (at, budget) = (self.position(), &mut self.budget);
+        let token = Lexeme { terminal, end: at as u32 };
+        self.recognizer.send(token, at, ScannedToken::ASSUMED, at, budget)?;
+        self.recognizer.step(at, Lookahead::ANY, budget).map(|()| true)
+    }
+
+    /// Makes a repair, if it can be made, and stands before the token after it.
+    pub(super) fn edit(&mut self, skipped: &Range<usize>, assumed: &[u32]) -> Result<bool, Limit> {
+        if !self.go_to(skipped.start)? {
+            return Ok(false);
+        }
+        self.recognizer.jump(skipped.end);
+        for &terminal in assumed {
+            if !self.assume(terminal)? {
+                return Ok(false);
+            }
+        }
+        let next = self.scanner.skip(skipped.end, &mut self.budget)?;
+        self.recognizer.jump(next);
+        Ok(true)
+    }
+
+    /// Lets the last edit stand: no later one may start before it.
+    pub(super) fn commit(&mut self) {
+        self.trail.clear();
+    }
+
+    /// Reads on after an edit, to see how far past the `error` it lets the parse go.
+    pub(super) fn probe(&mut self, error: usize) -> Result<Trial, Limit> {
+        let mut tokens = 0;
+        while tokens < HORIZON {
+            self.recognizer.read(&mut self.scanner, 0, &mut self.budget)?;
+            if !self.step()? {
+                let finished = match self.goal {
+                    Goal::Sentence => self.root().is_some() && (tokens > 0 || self.is_at_end()),
+                    Goal::Prefix => self.is_at_end(),
+                };
+                return Ok(Trial { tokens, offset: self.position(), clean: finished });
+            }
+            tokens += usize::from(self.position() > error);
+        }
+        Ok(Trial { tokens, offset: self.position(), clean: true })
+    }
+
+    /// The first `most` terminals of the cheapest way to finish from the newest set, which is full.
+    /// `None` if the grammar matches nothing.
+    pub(super) fn closing(&mut self, most: usize) -> Result<Option<Vec<u32>>, Limit> {
+        if self.recognizer.progress().root.is_some() {
+            return Ok(Some(Vec::new()));
+        }
+        self.closer.close(self.recognizer.view(), &self.words, most, &mut self.budget)
+    }
+}

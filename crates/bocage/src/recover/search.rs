@@ -1,0 +1,212 @@
+//! The default strategy: the repair with the lowest score.
+//!
+//! A repair's score is the cost of what it skips and assumes, plus a penalty if another error
+//! follows soon. The search starts with single edits at the error, then looks at the tokens before
+//! it, and only then assumes several tokens and skips as far as it must. It drops each line whose
+//! cost alone passes the best score, so it never looks far beyond the place where it resumes.
+
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
+
+use super::{Goal, Reader, Trial, words::Class};
+use crate::Limit;
+
+/// One token in place of a similar one is a single slip, so it costs this much less than its two halves.
+const REPLACING: u32 = 10;
+/// The whole cost of a literal in place of a word that is nearly the same.
+const RESPELLING: u32 = 12;
+/// The cost of each token by which a repair starts before the error.
+const GOING_BACK: u32 = 1;
+/// The most closing tokens that are assumed in the middle of the input.
+const MOST_CLOSERS: usize = 8;
+/// The most runs of assumed tokens that are considered, besides single tokens.
+const MOST_RUNS: usize = 400;
+
+/// What to skip, and the terminals to assume.
+type Edit = (Range<usize>, Vec<u32>);
+
+/// Tokens that can be assumed at some place, and what may follow them.
+struct Insertion {
+    terminals: Vec<u32>,
+    cost: u32,
+    expects: FixedBitSet,
+    could_end: bool,
+}
+
+struct Search<'s, 'r> {
+    reader: &'s mut Reader<'r>,
+    error: usize,
+    best: Option<Edit>,
+    score: u32,
+}
+
+/// `starts` are the places where a repair may start, the error's first.
+pub(super) fn cheapest(reader: &mut Reader, starts: &[usize]) -> Result<Option<Edit>, Limit> {
+    let error = starts[0];
+    let mut search = Search { reader, error, best: None, score: u32::MAX };
+    let mut reached = error;
+    // An input that is cut short has nothing wrong with it but that.
+    if error < search.reader.run.text.len() {
+        for (back, &start) in (0..).zip(starts) {
+            if back * GOING_BACK + RESPELLING < search.score {
+                let insertions = search.single_insertions(start)?;
+                search.skip_from(start, back * GOING_BACK, 1, &insertions)?;
+            }
+        }
+        if search.score > 3 * REPLACING {
+            let insertions = search.longer_insertions()?;
+            reached = search.skip_from(error, 0, usize::MAX, &insertions)?;
+        }
+    }
+    if search.best.is_some() || !search.reader.go_to(error)? {
+        return Ok(search.best);
+    }
+    Ok(search.reader.closing(usize::MAX)?.map(|closers| (error..reached, closers)))
+}
+
+impl Search<'_, '_> {
+    /// The insertion of `terminals`, which the reader has just assumed.
+    fn insertion(&self, terminals: Vec<u32>) -> Insertion {
+        let Reader { recognizer, words, goal, .. } = &*self.reader;
+        let mut expects = FixedBitSet::with_capacity(words.classes.len());
+        expects.extend(recognizer.expected().map(|terminal| terminal as usize));
+        Insertion {
+            cost: terminals.iter().map(|&t| words.classes[t as usize].cost_to_assume()).sum(),
+            could_end: *goal == Goal::Prefix || recognizer.progress().root.is_some(),
+            terminals,
+            expects,
+        }
+    }
+
+    /// The insertions at `start` that are `head` and one more token.
+    fn extensions(&mut self, start: usize, head: &[u32]) -> Result<Vec<Insertion>, Limit> {
+        let mut found = Vec::new();
+        if self.reader.edit(&(start..start), head)? {
+            let checkpoint = self.reader.recognizer.checkpoint();
+            for terminal in self.reader.recognizer.expected().collect::<Vec<_>>() {
+                self.reader.assume(terminal)?;
+                found.push(self.insertion([head, &[terminal]].concat()));
+                self.reader.recognizer.restore(&checkpoint);
+            }
+        }
+        found.sort_by_key(|insertion| insertion.cost);
+        Ok(found)
+    }
+
+    /// Nothing, and each token that is expected at `start`.
+    fn single_insertions(&mut self, start: usize) -> Result<Vec<Insertion>, Limit> {
+        if !self.reader.go_to(start)? {
+            return Ok(Vec::new());
+        }
+        let mut all = vec![self.insertion(Vec::new())];
+        all.extend(self.extensions(start, &[])?);
+        Ok(all)
+    }
+
+    /// Single insertions at the error, and one more token after each of them and after each start
+    /// of the way to close the open rules.
+    fn longer_insertions(&mut self) -> Result<Vec<Insertion>, Limit> {
+        let mut all = self.single_insertions(self.error)?;
+        let singles = all.len();
+        if singles == 0 {
+            return Ok(all);
+        }
+        self.reader.go_to(self.error)?;
+        let closers = self.reader.closing(MOST_CLOSERS)?.unwrap_or_default();
+        let mut heads: Vec<Vec<u32>> = (1..=closers.len()).map(|n| closers[..n].to_vec()).collect();
+        let others = all[1..].iter().filter(|single| single.terminals.first() != closers.first());
+        heads.extend(others.map(|single| single.terminals.clone()));
+        for head in heads {
+            let classes = &self.reader.words.classes;
+            let cost: u32 = head.iter().map(|&t| classes[t as usize].cost_to_assume()).sum();
+            if cost + REPLACING < self.score && all.len() < singles + MOST_RUNS {
+                all.extend(self.extensions(self.error, &head)?);
+            }
+        }
+        all.sort_by_key(|insertion| insertion.cost);
+        Ok(all)
+    }
+
+    /// Tries each insertion after skipping from `start`: nothing at first, and then up to `most`
+    /// tokens. Returns the end of the last token skipped.
+    fn skip_from(
+        &mut self,
+        start: usize,
+        mut cost: u32,
+        most: usize,
+        insertions: &[Insertion],
+    ) -> Result<usize, Limit> {
+        let mut wanted = FixedBitSet::with_capacity(self.reader.words.classes.len());
+        insertions.iter().for_each(|insertion| wanted.union_with(&insertion.expects));
+        let (base, mut end, mut tokens) = (cost, start, Vec::new());
+        let mut last = Class::Junk;
+        for skipped in 0..=most {
+            if skipped > 0 {
+                let Some((piece, class)) = self.reader.piece(end)? else { break };
+                (end, cost, last) = (piece.end, cost.saturating_add(class.cost_to_skip()), class);
+            }
+            if skipped > 1 && cost >= self.score {
+                break;
+            }
+            let Reader { scanner, budget, .. } = self.reader;
+            budget.tick(insertions.len())?;
+            let next = scanner.skip(end, budget)?;
+            let next = scanner.scan(next, |t| wanted[t as usize], &mut tokens, budget)?;
+            let at_end = next == scanner.text().len();
+            for insertion in insertions {
+                let leads_on =
+                    tokens.iter().any(|token| insertion.expects[token.terminal as usize]);
+                if !leads_on && !(at_end && insertion.could_end) {
+                    continue;
+                }
+                let cost = match (skipped, &insertion.terminals[..]) {
+                    (0, []) => continue,
+                    (1, &[terminal]) if self.is_misspelt(start..end, terminal) => base + RESPELLING,
+                    (1, &[terminal])
+                        if last.resembles(self.reader.words.classes[terminal as usize]) =>
+                    {
+                        cost + insertion.cost - REPLACING
+                    }
+                    _ => cost.saturating_add(insertion.cost),
+                };
+                self.consider(start..end, &insertion.terminals, cost)?;
+            }
+        }
+        Ok(end)
+    }
+
+    fn is_misspelt(&self, span: Range<usize>, terminal: u32) -> bool {
+        let word = &self.reader.run.text[span];
+        self.reader.run.engine.terminals.literal(terminal).is_some_and(|literal| {
+            let slips = literal.chars().count() / 4;
+            word.len() <= 2 * literal.len()
+                && strsim::osa_distance(&word.to_lowercase(), &literal.to_lowercase()) <= slips
+        })
+    }
+
+    fn consider(&mut self, skipped: Range<usize>, assumed: &[u32], cost: u32) -> Result<(), Limit> {
+        if cost < self.score && self.reader.edit(&skipped, assumed)? {
+            let trial = self.reader.probe(self.error)?;
+            let score = self.penalty(trial, !skipped.is_empty()).map(|p| cost.saturating_add(p));
+            if let Some(score) = score.filter(|&score| score < self.score) {
+                (self.best, self.score) = (Some((skipped, assumed.to_vec())), score);
+            }
+        }
+        Ok(())
+    }
+
+    /// What the next error adds to the score, or `None` if the repair is of no use.
+    fn penalty(&self, trial: Trial, skips: bool) -> Option<u32> {
+        Some(match trial.tokens {
+            _ if trial.clean => 0,
+            0 => return None,
+            _ if trial.offset == self.reader.run.text.len() => 15,
+            // A token or two that fit right after skipped text are likely part of the same mess.
+            1 if skips => 110,
+            2 if skips => 55,
+            tokens if skips => 36 - tokens as u32,
+            tokens => 30 - tokens as u32,
+        })
+    }
+}
