@@ -82,6 +82,18 @@ fn json_fields(node: Node, out: &mut impl Write) -> io::Result<()> {
     if node.is_assumed() {
         out.write_all(br#""assumed":true,"#)?;
     }
+    let mut skipped = node.skipped().peekable();
+    let mut opening = r#""skipped":["#;
+    while let Some(stretch) = skipped.next() {
+        let (index, Range { start, end }, text) = (stretch.index(), stretch.span(), stretch.text());
+        write!(
+            out,
+            r#"{opening}{{"index":{index},"span":[{start},{end}],"text":{}}}"#,
+            Json(text)
+        )?;
+        out.write_all(if skipped.peek().is_some() { b"," } else { b"]," })?;
+        opening = "";
+    }
     if let Some(rule) = node.rule().filter(|_| matches!(kind, "rule" | "group")) {
         write!(out, r#""alternative":{},"#, rule.alternative())?;
     }

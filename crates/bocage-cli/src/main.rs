@@ -12,6 +12,7 @@ mod format;
 mod options;
 mod output;
 mod quantity;
+mod repairs;
 mod report;
 
 use std::process::ExitCode;

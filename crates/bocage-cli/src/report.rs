@@ -61,6 +61,15 @@ impl Report {
         self
     }
 
+    /// For a report made from part of a text: says where that part starts.
+    pub fn counted_from(mut self, line: usize, column: usize) -> Self {
+        for excerpt in &mut self.excerpts {
+            excerpt.column += if excerpt.line == 1 { column - 1 } else { 0 };
+            excerpt.line += line - 1;
+        }
+        self
+    }
+
     pub fn with_note(mut self, note: impl ToString) -> Self {
         self.footers.push((Level::NOTE, printable(&note.to_string())));
         self

@@ -1,5 +1,6 @@
 //! The subcommands, one a module. Each has its `Args` and a `run`.
 
+mod complete;
 mod completions;
 mod count;
 mod ops;
@@ -13,6 +14,7 @@ pub enum Command {
     Parse(parse::Args),
     Count(count::Args),
     Stats(stats::Args),
+    Complete(complete::Args),
     Ops(ops::Args),
     Completions(completions::Args),
 }
@@ -23,6 +25,7 @@ impl Command {
             Self::Parse(args) => parse::run(args, output),
             Self::Count(args) => count::run(args, output),
             Self::Stats(args) => stats::run(args, output),
+            Self::Complete(args) => complete::run(args, output),
             Self::Ops(args) => ops::run(args, output),
             Self::Completions(args) => completions::run(args, output),
         }

@@ -9,8 +9,9 @@ use crate::{
     failure::{Failure, Outcome, Status},
     files::Text,
     format::Format,
-    options::ParserOptions,
+    options::{ParserOptions, limits::Deadline},
     output::Output,
+    repairs,
     report::{Report, printable},
 };
 
@@ -45,6 +46,10 @@ pub struct Args {
     #[arg(long)]
     unique: bool,
 
+    /// Report every syntax error and still print a tree, with what was skipped or assumed marked
+    #[arg(long)]
+    recover: bool,
+
     #[command(flatten)]
     options: ParserOptions,
 
@@ -60,9 +65,23 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
 
 fn parse(args: &Args, parser: &Parser, input: &Text, output: &mut Output) -> Outcome {
     let deadline = args.options.deadline();
-    let forest = args.options.parse(parser, input)?;
+    if !args.recover {
+        return print(args, &args.options.parse(parser, input)?, input, deadline, output);
+    }
+    let recovered = repairs::recover(parser, input, deadline, output)?;
+    print(args, recovered.forest(), input, deadline, output)?;
+    if recovered.is_valid() { Ok(()) } else { Err(Failure::silent(Status::Rejected)) }
+}
+
+fn print(
+    args: &Args,
+    forest: &Forest,
+    input: &Text,
+    deadline: Deadline,
+    output: &mut Output,
+) -> Outcome {
     if args.unique && forest.is_ambiguous() {
-        return Err(Failure::new(Status::Ambiguous, ambiguity(&forest, input)));
+        return Err(Failure::new(Status::Ambiguous, ambiguity(forest, input)));
     }
     let name = args.inputs.are_several().then_some(input.name.as_str());
     if let Some(name) = name.filter(|_| args.format == Format::Tree) {

@@ -1,5 +1,6 @@
 //! Runs the command as a user would.
 
+mod broken;
 mod files;
 mod ops;
 mod parse;

@@ -1,0 +1,122 @@
+//! `bocage complete`.
+
+use std::{
+    io::{self, Write},
+    num::NonZeroUsize,
+    ops::Range,
+    path::PathBuf,
+};
+
+use bocage::Completion;
+
+use crate::{
+    failure::{Failure, Outcome, Status},
+    files::{STDIN, Text},
+    format::Json,
+    options::{ParserOptions, parser::failure},
+    output::Output,
+    repairs::{self, Ruler},
+    report::printable,
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  printf '[1, tr' | bocage complete json.pg                    what may come next
+  bocage complete java.pg Main.java --at 12:30 --format json   the same at a cursor, for an editor";
+
+/// Say what may come next after a prefix, and inside which rules
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Put the cursor before this character, counting from 1 [default: the end of the input]
+    #[arg(long, value_name = "LINE:COLUMN", value_parser = cursor)]
+    at: Option<(usize, usize)>,
+
+    /// How to print the answer
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+
+    #[command(flatten)]
+    options: ParserOptions,
+
+    /// The file with the prefix, or - for standard input
+    #[arg(default_value = STDIN)]
+    input: PathBuf,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// One fact a line, its fields separated by tabs
+    #[default]
+    Text,
+    /// One JSON object
+    Json,
+}
+
+fn cursor(written: &str) -> Result<(usize, usize), &'static str> {
+    let number = |digits: &str| digits.parse::<NonZeroUsize>().ok().map(usize::from);
+    let both = written.split_once(':').and_then(|(line, column)| number(line).zip(number(column)));
+    both.ok_or("expected a line and a column, each from 1, as in 12:30")
+}
+
+pub fn run(args: &Args, output: &mut Output) -> Outcome {
+    let parser = args.options.load([args.input.as_path()], output)?;
+    let (input, deadline) = (args.options.read(&args.input)?, args.options.deadline());
+    let prefix = args.at.map_or(Ok(input.text.as_str()), |place| text_before(place, &input))?;
+    let completion = parser.complete_with(prefix, deadline.parse_options());
+    let completion = completion.map_err(|error| failure(&error, &input))?;
+    repairs::show(completion.errors(), &input, deadline, output)?;
+    match args.format {
+        Format::Text => text(&completion, prefix, output)?,
+        Format::Json => json(&completion, prefix, output)?,
+    }
+    if completion.errors().is_empty() { Ok(()) } else { Err(Failure::silent(Status::Rejected)) }
+}
+
+fn text_before((line, column): (usize, usize), input: &Text) -> Outcome<&str> {
+    let (text, mut ruler) = (input.text.as_str(), Ruler::new(&input.text));
+    let mut offsets = text.char_indices().map(|(at, _)| at).chain([text.len()]);
+    let offset = offsets.find(|&at| ruler.place(at) == (line, column));
+    let missing =
+        || Failure::unusable(format!("{} has no line {line}, column {column}", input.name));
+    offset.map(|offset| &text[..offset]).ok_or_else(missing)
+}
+
+fn text(completion: &Completion, prefix: &str, out: &mut impl Write) -> io::Result<()> {
+    for suggestion in completion.suggestions() {
+        write!(out, "next\t{}", printable(suggestion.terminal().name()))?;
+        match &prefix[suggestion.span()] {
+            "" => writeln!(out)?,
+            typed => writeln!(out, "\t{}", Json(typed))?,
+        }
+    }
+    if completion.could_end() {
+        writeln!(out, "end")?;
+    }
+    let (rules, mut ruler) = (completion.open_rules(), Ruler::new(prefix));
+    let places: Vec<_> = rules.iter().rev().map(|rule| ruler.place(rule.start())).collect();
+    rules.iter().zip(places.iter().rev()).try_for_each(|(rule, (line, column))| {
+        writeln!(out, "inside\t{line}:{column}\t{}", printable(&rule.to_string()))
+    })
+}
+
+fn json(completion: &Completion, prefix: &str, out: &mut impl Write) -> io::Result<()> {
+    let comma = |index| if index == 0 { "" } else { "," };
+    out.write_all(br#"{"suggestions":["#)?;
+    for (index, suggestion) in completion.suggestions().iter().enumerate() {
+        let (symbol, Range { start, end }) =
+            (Json(suggestion.terminal().name()), suggestion.span());
+        write!(out, r#"{}{{"symbol":{symbol},"#, comma(index))?;
+        if let Some(literal) = suggestion.literal() {
+            write!(out, r#""literal":{},"#, Json(literal))?;
+        }
+        write!(out, r#""span":[{start},{end}],"typed":{}}}"#, Json(&prefix[start..end]))?;
+    }
+    write!(out, r#"],"could_end":{},"open_rules":["#, completion.could_end())?;
+    for (index, open) in completion.open_rules().iter().enumerate() {
+        let (symbol, alternative) = (Json(open.name()), open.rule().alternative());
+        write!(out, r#"{}{{"symbol":{symbol},"alternative":{alternative},"#, comma(index))?;
+        write!(out, r#""slot":{},"start":{}}}"#, open.slot(), open.start())?;
+    }
+    writeln!(out, "]}}")
+}
