@@ -45,6 +45,8 @@ mod complete;
 mod feed;
 mod recover;
 
+pub mod workbench;
+
 // What the stages share.
 mod arena;
 mod error;

@@ -16,7 +16,7 @@ pub(crate) mod graph;
 mod lookahead;
 mod recursion;
 
-use std::sync::OnceLock;
+use std::{collections::BTreeSet, sync::OnceLock};
 
 pub use conflicts::Conflict;
 use fixedbitset::FixedBitSet;
@@ -24,7 +24,7 @@ use graph::{Graph, derivable};
 pub(crate) use lookahead::Lookahead;
 pub use recursion::{LeftRecursion, LeftRecursionKind};
 
-use crate::{Grammar, Pattern, Rule, Slot, Symbol, SymbolId, SymbolKind};
+use crate::{Grammar, Pattern, Rule, RuleId, Slot, Symbol, SymbolId, SymbolKind};
 
 /// The facts about one grammar and start symbol. Every list is in the grammar's own order.
 #[derive(Debug)]
@@ -87,6 +87,18 @@ impl Analysis {
         self.named(Symbol::is_nullable)
     }
 
+    /// Whether a rule matches any text at all.
+    pub fn is_productive(&self, rule: RuleId) -> bool {
+        self.is_usable(&self.grammar[rule])
+    }
+
+    /// The terminals that the start symbol's productive rules lead to.
+    pub fn terminals_in_use(&self) -> Vec<SymbolId> {
+        let slots = self.live_rules().flat_map(|rule| &rule.slots);
+        let terminals = slots.map(Slot::symbol).filter(|&id| self.grammar[id].is_terminal());
+        BTreeSet::from_iter(terminals).into_iter().collect()
+    }
+
     /// The terminals that a match of `symbol` can begin with.
     pub fn first(&self, symbol: SymbolId) -> Vec<SymbolId> {
         self.lookahead().terminals(self.lookahead().first(symbol))
@@ -106,8 +118,7 @@ impl Analysis {
         self.lookahead.get_or_init(|| Lookahead::new(self))
     }
 
-    /// Whether the rule matches any text at all.
-    pub(crate) fn is_usable(&self, rule: &Rule) -> bool {
+    fn is_usable(&self, rule: &Rule) -> bool {
         let needed = |slot: &Slot| if slot.nonempty { &self.solid } else { &self.productive };
         rule.slots.iter().all(|slot| needed(slot)[slot.symbol.index()])
     }

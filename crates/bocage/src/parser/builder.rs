@@ -261,6 +261,11 @@ impl ParserBuilder {
         })
     }
 
+    /// The same options for an edited grammar.
+    pub(crate) fn with_grammar(self, grammar: &Grammar) -> Self {
+        Self { grammar: grammar.clone(), ..self }
+    }
+
     pub(crate) fn runs(&self, filter: Filter) -> bool {
         !self.disabled.contains(&filter)
     }

@@ -1,0 +1,225 @@
+//! Says where an input is ambiguous, why, and what would settle it.
+
+mod brackets;
+mod edits;
+mod fork;
+mod render;
+mod report;
+mod survey;
+
+use std::{ops::Range, time::Instant};
+
+use bocage_grammar::{Grammar, Lexing};
+use fork::Prong;
+pub use report::{Contest, Explanation, Move, Removal, Side, Suggestion};
+use survey::{Group, SIFTED, pick, survey};
+
+use super::kept::Kept;
+use crate::{
+    Filter, Forest, ForestNode, Limit, ParseError, ParseOptions, Parser, Place, RankingMethod,
+    Reading, TreeCount,
+};
+
+/// A parse with a filter switched off may take this much memory, or this many times that of the
+/// filtered forest if that is more. Operators make it cubic.
+const UNFILTERED_BYTES: usize = 64 << 20;
+const UNFILTERED_FACTOR: usize = 32;
+/// The most readings that a forest may have for what a filter removed from it to be worked out.
+const KEPT_READINGS: usize = 2_000_000;
+
+/// Explains the ambiguity of inputs.
+///
+/// ```
+/// use bocage::{Parser, workbench::Explainer};
+///
+/// let parser = Parser::new(&"E: E '-' E | 'n';".parse()?)?;
+/// let explanation = Explainer::new(&parser).explain("n - n - n")?;
+/// let [left, right] = explanation.contests()[0].sides();
+/// assert_eq!((left.bracketed(), right.bracketed()), ("[n - n] - n", "n - [n - n]"));
+/// assert_eq!(left.suggestion().unwrap().apply(), "E: E '-' E {left} | 'n';");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Explainer {
+    parser: Parser,
+    limit: usize,
+    deadline: Option<Instant>,
+}
+
+impl Explainer {
+    /// The default of [`limit`](Self::limit).
+    pub const DEFAULT_LIMIT: usize = 5;
+
+    /// An explainer with the grammar and options of `parser`.
+    pub fn new(parser: &Parser) -> Self {
+        Self { parser: parser.clone(), limit: Self::DEFAULT_LIMIT, deadline: None }
+    }
+
+    /// Describes at most this many contests that are open, and this many for each filter. The rest
+    /// are only counted.
+    pub fn limit(self, limit: usize) -> Self {
+        Self { limit, ..self }
+    }
+
+    /// Gives up soon after `deadline`, with [`Limit::Deadline`].
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    fn options<'a>(&self) -> ParseOptions<'a> {
+        self.deadline.into_iter().fold(ParseOptions::new(), ParseOptions::deadline)
+    }
+
+    /// Parses `text`, and then again to try each suggestion and to see what each filter removes. So
+    /// the parser's callbacks run several times.
+    pub fn explain(&self, text: &str) -> Result<Explanation, ParseError> {
+        let forest = self.parser.parse_with(text, self.options())?;
+        let trees = forest.count();
+        let found = survey(forest.grammar(), forest.ambiguities(), None);
+        let contests = found.groups.iter().take(self.limit).map(|group| {
+            let mut contest = contest(&forest, group, None);
+            for (winner, side) in contest.sides.iter_mut().enumerate() {
+                side.suggestion = self.suggest(text, &trees, group, winner);
+            }
+            contest
+        });
+        let contests: Vec<_> = contests.collect();
+        let (omitted, is_complete) = (found.groups.len() - contests.len(), found.is_complete);
+        let (grammar, removals) = (forest.grammar().clone(), self.removals(&forest));
+        // A trial that ran out of time has only looked like one that failed.
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(self.parser.limits().error(Limit::Deadline).into());
+        }
+        Ok(Explanation { grammar, trees, contests, omitted, is_complete, removals })
+    }
+
+    /// The first edit after which the group's smallest place has the winner, and no such contest.
+    fn suggest(
+        &self,
+        text: &str,
+        trees: &TreeCount,
+        group: &Group,
+        winner: usize,
+    ) -> Option<Suggestion> {
+        let grammar = self.parser.grammar();
+        if grammar.lexing() != Lexing::Ranked {
+            return None;
+        }
+        let span = group.readings[0].node().span();
+        let settles = |suggestion: &Suggestion| {
+            let edited = Grammar::from_pg(&suggestion.apply()).ok()?;
+            // A file that is only part of the grammar cannot be tried alone.
+            (edited[edited.start()].name() == grammar[grammar.start()].name()).then_some(())?;
+            let forest = self
+                .parser
+                .to_builder()
+                .with_grammar(&edited)
+                .build()
+                .ok()?
+                .parse_with(text, self.options())
+                .ok()?;
+            let here = forest.ambiguities().filter(|node| node.span() == span);
+            let left = survey(&edited, here, None).groups;
+            let is_back =
+                |other: &Group| parties(&edited, &other.prongs) == parties(grammar, &group.prongs);
+            let wanted = outline(grammar, &group.readings[winner]);
+            let nodes = forest.nodes().filter(|node| node.span() == span);
+            let mut readings = nodes.flat_map(|node| node.readings().take(SIFTED));
+            let has_won = readings.any(|reading| outline(&edited, &reading) == wanted);
+            Some(has_won && forest.count() < *trees && !left.iter().any(is_back))
+        };
+        let mut edits =
+            edits::candidates(grammar, &group.prongs[winner], &group.prongs[1 - winner]);
+        edits.dedup();
+        let mut suggestions =
+            edits.into_iter().map(|(location, replacement)| Suggestion { location, replacement });
+        suggestions.find(|suggestion| settles(suggestion) == Some(true))
+    }
+
+    /// Switches the filters off one by one, from the last, and compares each forest with the one
+    /// before.
+    fn removals(&self, filtered: &Forest) -> Vec<Removal> {
+        let mut limits = self.parser.limits().clone();
+        let room = UNFILTERED_BYTES.max(UNFILTERED_FACTOR.saturating_mul(filtered.size_in_bytes()));
+        limits.memory = limits.memory.min(room);
+        let mut builder = self.parser.to_builder().limits(limits);
+        let (mut removals, mut later) = (Vec::new(), None);
+        for &filter in Filter::ALL.iter().rev().filter(|&&filter| self.may_act(filter)) {
+            builder = builder.filter(filter, false);
+            let after = later.as_ref().unwrap_or(filtered);
+            let before = builder
+                .clone()
+                .build()
+                .ok()
+                .and_then(|parser| parser.parse_with(filtered.input(), self.options()).ok());
+            let Some(before) = before else {
+                removals.push(Removal { filter, trees: None, contests: Vec::new(), omitted: 0 });
+                break;
+            };
+            removals.extend(self.removal(filter, &before, after));
+            later = Some(before);
+        }
+        removals.reverse();
+        removals
+    }
+
+    fn may_act(&self, filter: Filter) -> bool {
+        let engine = &self.parser.0;
+        engine.settings.runs(filter)
+            && match filter {
+                Filter::Tokens => self.parser.grammar().lexing() == Lexing::Ranked,
+                Filter::Priorities => engine.compiled.precedence.decides,
+                Filter::Dynamic => engine.settings.callback().is_some(),
+                Filter::Ranks => self.parser.ranking_method() == RankingMethod::HighRuleOnly,
+            }
+    }
+
+    fn removal(&self, filter: Filter, before: &Forest, after: &Forest) -> Option<Removal> {
+        let trees =
+            Some((before.count(), after.count())).filter(|(before, after)| before != after)?;
+        let kept = Kept::new(after, KEPT_READINGS);
+        let nodes = before
+            .ambiguities()
+            .filter(|node| kept.as_ref().is_some_and(|kept| kept.has_node(node)));
+        let groups = survey(before.grammar(), nodes, kept.as_ref()).groups;
+        let contests =
+            groups.iter().take(self.limit).map(|group| contest(before, group, kept.as_ref()));
+        let omitted = groups.len().saturating_sub(self.limit);
+        Some(Removal { filter, trees: Some(trees), contests: contests.collect(), omitted })
+    }
+}
+
+/// Who competes, in words, which unlike ids mean the same in an edited grammar.
+fn parties(grammar: &Grammar, prongs: &[Prong; 2]) -> [String; 2] {
+    let mut names = [0, 1].map(|side| prongs[side].step.party(grammar).replace('!', ""));
+    names.sort();
+    names
+}
+
+/// A reading's rule in words, and the spans of its children.
+fn outline(grammar: &Grammar, reading: &Reading) -> (Option<String>, Vec<Range<usize>>) {
+    let rule = reading.rule().map(|rule| grammar.describe(rule.id()).replace('!', ""));
+    (rule, reading.children().iter().map(ForestNode::span).collect())
+}
+
+fn contest(forest: &Forest, group: &Group, kept: Option<&Kept>) -> Contest {
+    let (text, [a, b]) = (forest.input(), &group.readings);
+    let lines =
+        brackets::draw(forest.grammar(), text, [a, b], &group.prongs, &|node| pick(node, kept));
+    let mut steps = group.prongs.iter().map(|prong| prong.step);
+    let sides = lines.map(|bracketed| Side {
+        step: steps.next().expect("each line has its prong"),
+        bracketed,
+        suggestion: None,
+    });
+    let span = a.node().span();
+    Contest {
+        symbol: a.node().symbol().id(),
+        place: Place::new(text, span.start),
+        snippet: render::snippet(text, &span),
+        end: span.end,
+        places: group.places.len(),
+        sides,
+    }
+}
