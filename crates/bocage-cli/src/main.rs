@@ -31,7 +31,7 @@ Exit status:
   0  done
   1  the input is not in the language
   2  bad usage, grammar or file
-  3  the input is ambiguous (`parse --unique`, `ops`)
+  3  the input is ambiguous (`--unique`, `ops`)
   4  a limit was reached";
 
 /// Parse with any context-free grammar, ambiguous ones above all.

@@ -4,6 +4,7 @@ use std::{fmt, ops::Range};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use anstream::adapter::strip_str;
+use bocage::grammar::Location;
 
 /// How many reports are shown of a long list.
 const MOST_REPORTS: usize = 20;
@@ -68,6 +69,12 @@ impl Report {
             excerpt.line += line - 1;
         }
         self
+    }
+
+    /// Points at a place in a grammar, if there is one.
+    pub fn in_grammar(self, location: Option<&Location>) -> Self {
+        let Some(at) = location else { return self };
+        self.at(at.source().name(), at.source().text(), at.span(), "")
     }
 
     pub fn with_note(mut self, note: impl ToString) -> Self {

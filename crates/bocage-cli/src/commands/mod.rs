@@ -1,10 +1,15 @@
 //! The subcommands, one a module. Each has its `Args` and a `run`.
 
+mod check;
 mod complete;
 mod completions;
 mod count;
+mod descent;
+mod draw;
+mod explain;
 mod ops;
 mod parse;
+mod rewrite;
 mod stats;
 
 use crate::{failure::Outcome, output::Output};
@@ -15,6 +20,10 @@ pub enum Command {
     Count(count::Args),
     Stats(stats::Args),
     Complete(complete::Args),
+    Explain(explain::Args),
+    Draw(draw::Args),
+    Check(check::Args),
+    Rewrite(rewrite::Args),
     Ops(ops::Args),
     Completions(completions::Args),
 }
@@ -26,6 +35,10 @@ impl Command {
             Self::Count(args) => count::run(args, output),
             Self::Stats(args) => stats::run(args, output),
             Self::Complete(args) => complete::run(args, output),
+            Self::Explain(args) => explain::run(args, output),
+            Self::Draw(args) => draw::run(args, output),
+            Self::Check(args) => check::run(args, output),
+            Self::Rewrite(args) => rewrite::run(args, output),
             Self::Ops(args) => ops::run(args, output),
             Self::Completions(args) => completions::run(args, output),
         }

@@ -2,8 +2,9 @@
 
 use std::{io::Write, num::NonZeroUsize};
 
-use bocage::{Forest, ForestNode, Parser, Reading, grammar::SymbolKind};
+use bocage::{Forest, ForestNode, Parser, Reading, grammar::SymbolKind, workbench::Descent};
 
+use super::descent::{self, Engine};
 use crate::{
     batch::Inputs,
     failure::{Failure, Outcome, Status},
@@ -50,6 +51,14 @@ pub struct Args {
     #[arg(long)]
     recover: bool,
 
+    /// How to parse
+    #[arg(long, value_enum, default_value_t)]
+    engine: Engine,
+
+    /// With --engine descent, show each step on standard error
+    #[arg(long)]
+    trace: bool,
+
     #[command(flatten)]
     options: ParserOptions,
 
@@ -59,6 +68,11 @@ pub struct Args {
 
 pub fn run(args: &Args, output: &mut Output) -> Outcome {
     let parser = args.options.load(args.inputs.paths(), output)?;
+    if args.engine == Engine::Descent {
+        return descend(args, &parser, output);
+    } else if args.trace {
+        return Err(Failure::unusable("--trace needs --engine descent"));
+    }
     args.inputs
         .for_each(output, |path, output| parse(args, &parser, &args.options.read(path)?, output))
 }
@@ -83,10 +97,7 @@ fn print(
     if args.unique && forest.is_ambiguous() {
         return Err(Failure::new(Status::Ambiguous, ambiguity(forest, input)));
     }
-    let name = args.inputs.are_several().then_some(input.name.as_str());
-    if let Some(name) = name.filter(|_| args.format == Format::Tree) {
-        writeln!(output, "==> {} <==", printable(name))?;
-    }
+    let name = heading(args, input, output)?;
     let wanted = if args.all { usize::MAX } else { args.limit.map_or(1, usize::from) };
     let (mut trees, mut end) = (forest.trees(), 0);
     for (index, tree) in trees.by_ref().take(wanted).enumerate() {
@@ -107,6 +118,36 @@ fn print(
         output.report(Report::note(format!("{} has more trees: {more}", input.name)));
     }
     Ok(())
+}
+
+fn descend(args: &Args, parser: &Parser, output: &mut Output) -> Outcome {
+    let flags = [
+        (args.all, "--all"),
+        (args.limit.is_some(), "--limit"),
+        (args.unique, "--unique"),
+        (args.recover, "--recover"),
+    ];
+    if let Some((_, flag)) = flags.into_iter().find(|&(is_given, _)| is_given) {
+        let why =
+            format!("the descent engine finds one tree or one error, and cannot honour {flag}");
+        return Err(Failure::unusable(why));
+    }
+    let engine = Descent::new(parser)?;
+    args.inputs.for_each(output, |path, output| {
+        let input = args.options.read(path)?;
+        let tree = descent::parse(&engine, &args.options, &input, args.trace)?;
+        let name = heading(args, &input, output)?;
+        Ok(args.format.write(&tree, name, output)?)
+    })
+}
+
+/// The input's name if it is one of several. The format `tree` gets it as a heading.
+fn heading<'a>(args: &Args, input: &'a Text, output: &mut Output) -> Outcome<Option<&'a str>> {
+    let name = args.inputs.are_several().then_some(input.name.as_str());
+    if let Some(name) = name.filter(|_| args.format == Format::Tree) {
+        writeln!(output, "==> {} <==", printable(name))?;
+    }
+    Ok(name)
 }
 
 /// Shows the shortest stretch that has several readings.

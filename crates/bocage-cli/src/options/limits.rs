@@ -60,6 +60,10 @@ impl LimitOptions {
 pub struct Deadline(Option<Instant>);
 
 impl Deadline {
+    pub fn instant(self) -> Option<Instant> {
+        self.0
+    }
+
     pub fn parse_options<'a>(self) -> ParseOptions<'a> {
         self.0.into_iter().fold(ParseOptions::new(), ParseOptions::deadline)
     }

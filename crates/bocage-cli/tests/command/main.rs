@@ -1,9 +1,11 @@
 //! Runs the command as a user would.
 
+mod book;
 mod broken;
 mod files;
 mod ops;
 mod parse;
+mod workbench;
 
 use std::{
     fs,

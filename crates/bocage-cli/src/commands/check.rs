@@ -1,0 +1,224 @@
+//! `bocage check`.
+
+use std::io::{self, Write};
+
+use bocage::{
+    Grammar, Parser,
+    grammar::{
+        RuleId, SymbolId, SymbolKind,
+        analysis::{Analysis, Conflict, LeftRecursion, LeftRecursionKind},
+    },
+    workbench::{AmbiguitySearch, Findings},
+};
+
+use crate::{
+    failure::{Failure, Outcome, Status},
+    options::{ParserOptions, limits::reached},
+    output::Output,
+    report::{Report, printable},
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  bocage check sums.pg                      what can be told without any input
+  bocage check sums.pg --first --follow     with the FIRST and FOLLOW sets
+  bocage check sums.pg --unique             fail if an ambiguous input turns up
+
+The search tries every sentence, shortest first. Finding none is no proof that there is none.";
+
+/// How many entries of a long list are shown.
+const SHOWN: usize = 10;
+/// How FOLLOW sets and conflicts name the end of the input.
+const END: &str = "<end>";
+
+/// Analyse a grammar, and search for a shortest ambiguous input
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Print the terminals that each rule can begin with
+    #[arg(long)]
+    first: bool,
+
+    /// Print the terminals that can come after each rule
+    #[arg(long)]
+    follow: bool,
+
+    /// Print long lists in full
+    #[arg(long)]
+    all: bool,
+
+    /// Fail, with status 3, if an ambiguous input is found
+    #[arg(long)]
+    unique: bool,
+
+    /// Search among the sentences of up to N tokens
+    #[arg(long, value_name = "N", default_value_t = AmbiguitySearch::DEFAULT_LENGTH)]
+    max_length: usize,
+
+    /// Stop the search after N sentences
+    #[arg(long, value_name = "N", default_value_t = AmbiguitySearch::DEFAULT_INPUTS)]
+    max_inputs: usize,
+
+    #[command(flatten)]
+    options: ParserOptions,
+}
+
+pub fn run(args: &Args, output: &mut Output) -> Outcome {
+    let parser = args.options.load([], output)?;
+    let page = Page { grammar: parser.grammar(), shown: if args.all { usize::MAX } else { SHOWN } };
+    let analysis = Analysis::with_start(parser.grammar(), parser.start().id());
+    page.analysis(&analysis, output)?;
+    if args.first {
+        page.sets(
+            "FIRST",
+            |id| (analysis.first(id), page.grammar[id].is_nullable().then_some("EMPTY")),
+            output,
+        )?;
+    }
+    if args.follow {
+        page.sets(
+            "FOLLOW",
+            |id| (analysis.follow(id), analysis.can_end(id).then_some(END)),
+            output,
+        )?;
+    }
+    output.flush()?;
+
+    let search =
+        AmbiguitySearch::new(&parser).max_length(args.max_length).max_inputs(args.max_inputs);
+    let search =
+        args.options.deadline().instant().into_iter().fold(search, AmbiguitySearch::deadline);
+    let findings = search.run().map_err(|error| reached("the search", &error))?;
+    page.findings(&parser, &findings, args.max_length, output)?;
+    if args.unique && findings.input().is_some() {
+        return Err(Failure::new(Status::Ambiguous, Report::error("the grammar is ambiguous")));
+    }
+    Ok(())
+}
+
+struct Page<'a> {
+    grammar: &'a Grammar,
+    shown: usize,
+}
+
+impl Page<'_> {
+    fn analysis(&self, analysis: &Analysis, output: &mut Output) -> io::Result<()> {
+        writeln!(output, "Unreachable: {}", self.names(&analysis.unreachable(), None))?;
+        writeln!(output, "Unproductive: {}", self.names(&analysis.unproductive(), None))?;
+        writeln!(output, "Nullable: {}", self.names(&analysis.nullable(), None))?;
+        self.section("Cycles", &analysis.cycles(), |cycle| self.names(cycle, None), output)?;
+        self.section(
+            "Left recursion",
+            &analysis.left_recursion(),
+            |it| self.recursion(it),
+            output,
+        )?;
+        self.section("LL(1) conflicts", &analysis.conflicts(), |it| self.conflict(it), output)
+    }
+
+    fn section<T>(
+        &self,
+        title: &str,
+        entries: &[T],
+        write: impl Fn(&T) -> String,
+        output: &mut Output,
+    ) -> io::Result<()> {
+        if entries.is_empty() {
+            return writeln!(output, "{title}: none");
+        }
+        writeln!(output, "{title}:")?;
+        self.cut(entries.iter().map(write)).try_for_each(|entry| writeln!(output, "  {entry}"))
+    }
+
+    /// The first entries of a list, and a count of the rest.
+    fn cut(&self, entries: impl ExactSizeIterator<Item = String>) -> impl Iterator<Item = String> {
+        let rest = entries.len().saturating_sub(self.shown);
+        entries.take(self.shown).chain((rest > 0).then(|| format!("and {rest} more")))
+    }
+
+    fn name(&self, symbol: SymbolId) -> String {
+        printable(self.grammar[symbol].name())
+    }
+
+    fn names(&self, symbols: &[SymbolId], last: Option<&str>) -> String {
+        let names = self.cut(symbols.iter().map(|&id| self.name(id))).chain(last.map(String::from));
+        let names: Vec<String> = names.collect();
+        if names.is_empty() { "none".to_owned() } else { names.join(", ") }
+    }
+
+    fn rules(&self, rules: &[RuleId]) -> String {
+        let rule = |&id: &RuleId| {
+            let place = self.grammar[id].location().map(|at| format!(" ({at})"));
+            printable(&(self.grammar.describe(id) + &place.unwrap_or_default()))
+        };
+        self.cut(rules.iter().map(rule)).map(|rule| format!("\n    {rule}")).collect()
+    }
+
+    fn recursion(&self, recursion: &LeftRecursion) -> String {
+        let kind = match recursion.kind() {
+            LeftRecursionKind::Direct => "direct",
+            LeftRecursionKind::Hidden => "hidden behind a nullable symbol",
+            _ => "indirect",
+        };
+        format!("{} ({kind})", self.names(recursion.symbols(), None))
+    }
+
+    fn conflict(&self, conflict: &Conflict) -> String {
+        let tokens = self.names(conflict.terminals(), conflict.at_end().then_some(END));
+        let choice = match conflict.rules() {
+            [_] => ", between another item and stopping".to_owned(),
+            rules => self.rules(rules),
+        };
+        format!("{} on {tokens}{choice}", self.name(conflict.symbol()))
+    }
+
+    /// Each rule's set of terminals, in full, with a word that may end it.
+    fn sets(
+        &self,
+        title: &str,
+        set: impl Fn(SymbolId) -> (Vec<SymbolId>, Option<&'static str>),
+        output: &mut Output,
+    ) -> io::Result<()> {
+        let whole = Page { shown: usize::MAX, ..*self };
+        let rules = self.grammar.symbols().iter().filter(|it| it.kind() == SymbolKind::Nonterminal);
+        let line = |&id: &SymbolId| {
+            let (terminals, last) = set(id);
+            format!("{}: {}", self.name(id), whole.names(&terminals, last))
+        };
+        whole.section(title, &rules.map(|it| it.id()).collect::<Vec<_>>(), line, output)
+    }
+
+    fn findings(
+        &self,
+        parser: &Parser,
+        findings: &Findings,
+        wanted: usize,
+        output: &mut Output,
+    ) -> Outcome {
+        if let Some(input) = findings.input() {
+            writeln!(output, "Shortest ambiguous input: {input:?}")?;
+            for tree in parser.parse(input).map_err(Failure::unusable)?.trees().take(2) {
+                writeln!(output, "  {}", tree.sexpr())?;
+            }
+        } else {
+            match findings.clear_up_to() {
+                Some(length) => writeln!(output, "Ambiguous input: none up to length {length}")?,
+                None => writeln!(output, "Ambiguous input: not searched for")?,
+            }
+            let (inputs, rejected) = (findings.inputs(), findings.rejected());
+            write!(output, "  Sentences tried: {inputs}")?;
+            if rejected > 0 {
+                write!(output, ", of which the parser rejected {rejected}")?;
+            }
+            writeln!(output, ". Lengths are in tokens, and this is no proof.")?;
+            if findings.clear_up_to() < Some(wanted) {
+                writeln!(output, "  A larger --max-inputs searches further.")?;
+            }
+        }
+        if !findings.unsampled().is_empty() {
+            let names = self.names(findings.unsampled(), None);
+            writeln!(output, "  Left out, for lack of a sample text: {names}")?;
+        }
+        Ok(())
+    }
+}

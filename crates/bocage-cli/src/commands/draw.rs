@@ -1,0 +1,90 @@
+//! `bocage draw`.
+
+use std::{io::Write, num::NonZeroUsize, path::PathBuf};
+
+use bocage::workbench::Picture;
+
+use crate::{
+    failure::{Failure, Outcome, Status},
+    files::STDIN,
+    options::ParserOptions,
+    output::Output,
+    report::Report,
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  echo '1 + 2 * 3' | bocage draw sums.pg > forest.svg    every tree in one picture
+  bocage draw sums.pg input --pruned > forest.svg        with what the filters removed, in grey
+  bocage draw sums.pg input --tree=2 --format dot        the second tree, for Graphviz";
+
+/// Draw the forest of an input, or one of its trees
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The picture's format
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+
+    /// Draw only the first tree, or tree number N
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "1")]
+    tree: Option<NonZeroUsize>,
+
+    /// Also draw the readings that the filters removed, in grey
+    #[arg(long, conflicts_with_all = ["tree", "no_filters"])]
+    pruned: bool,
+
+    #[command(flatten)]
+    options: ParserOptions,
+
+    /// The most nodes in the picture
+    #[arg(long, value_name = "N", default_value_t = Picture::DEFAULT_NODES)]
+    #[arg(help_heading = "Limits")]
+    max_nodes: usize,
+
+    /// The file to parse, or - for standard input
+    #[arg(default_value = STDIN)]
+    input: PathBuf,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// A picture that any browser shows
+    #[default]
+    Svg,
+    /// The language of Graphviz
+    Dot,
+}
+
+pub fn run(args: &Args, output: &mut Output) -> Outcome {
+    let Args { options, max_nodes, .. } = args;
+    let parser = options.load([args.input.as_path()], output)?;
+    let input = options.read(&args.input)?;
+    let deadline = options.deadline();
+    let forest = options.parse(&parser, &input)?;
+    let picture = if let Some(number) = args.tree {
+        if forest.count() < number.get() as u64 {
+            let (name, count) = (&input.name, forest.count());
+            return Err(Failure::unusable(format!(
+                "there is no tree {number}: {name} has {count}"
+            )));
+        }
+        let mut trees = forest.trees();
+        trees.by_ref().take(number.get() - 1).try_for_each(|_| deadline.check(&input))?;
+        Picture::of_tree(&trees.next().expect("the trees were counted"), *max_nodes)
+    } else if args.pruned {
+        let unfiltered = options.parse(&parser.to_builder().no_filters().build()?, &input)?;
+        Picture::of_pruning(&unfiltered, &forest, *max_nodes)
+    } else {
+        Picture::of_forest(&forest, *max_nodes)
+    };
+    let picture = picture.map_err(|error| {
+        let help = "--max-nodes raises the limit, and `bocage explain` finds small places to draw";
+        Failure::new(Status::Limit, Report::error(error).with_help(help))
+    })?;
+    match args.format {
+        Format::Svg => Ok(write!(output, "{}", picture.svg())?),
+        Format::Dot => Ok(write!(output, "{}", picture.dot())?),
+    }
+}

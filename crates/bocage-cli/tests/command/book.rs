@@ -1,0 +1,46 @@
+//! Runs the sessions shown in the book, and compares their output. `BOCAGE_BLESS=1` rewrites it.
+
+use std::{env, fs};
+
+use rstest::rstest;
+
+use crate::Folder;
+
+/// Runs `[echo 'TEXT' |] bocage ARGUMENTS [| tail -n N | > FILE]`, and returns what a terminal shows.
+fn run(folder: &Folder, line: &str) -> String {
+    let (before, command) = line.split_once("bocage ").unwrap();
+    let input = before.split('\'').nth(1).unwrap_or_default();
+    let (command, file) = command.split_once(" > ").unwrap_or((command, ""));
+    let (command, tail) = command.split_once(" | tail -n ").unwrap_or((command, "1000"));
+    let run = folder.run(command, input);
+    assert_eq!(run.status, 0, "{line}: {}", run.err);
+    if !file.is_empty() {
+        fs::write(folder.0.path().join(file), &run.out).unwrap();
+        return run.err;
+    }
+    let lines: Vec<&str> = run.out.split_inclusive('\n').collect();
+    run.err + &lines[lines.len().saturating_sub(tail.parse().unwrap())..].concat()
+}
+
+#[rstest]
+fn the_sessions_are_true(#[values("tutorial", "workbench")] page: &str) {
+    let path = format!("{}/../../book/src/{page}.md", env!("CARGO_MANIFEST_DIR"));
+    let written = fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
+    let (mut folder, mut parts) = (Folder::new(), Vec::new());
+    for part in written.split("```") {
+        if let Some(file) = part.strip_prefix("text\n").filter(|file| file.starts_with("// ")) {
+            folder = folder.with(&file.lines().next().unwrap()[3..], file);
+        }
+        let commands = part.lines().filter(|line| line.starts_with("$ "));
+        parts.push(match part.starts_with("console\n") {
+            true => {
+                commands.fold("console\n".to_owned(), |all, it| all + it + "\n" + &run(&folder, it))
+            }
+            false => part.to_owned(),
+        });
+    }
+    if env::var_os("BOCAGE_BLESS").is_some() {
+        return fs::write(&path, parts.join("```")).unwrap();
+    }
+    written.split("```").zip(parts).for_each(|(written, actual)| assert_eq!(written, actual));
+}

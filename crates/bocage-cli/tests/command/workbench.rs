@@ -1,0 +1,55 @@
+//! `bocage explain`, `draw`, `check`, `rewrite` and `parse --engine descent`. The book's sessions
+//! cover their usual output.
+
+use rstest::rstest;
+
+use crate::Folder;
+
+const SUM: &str = "E: E '+' E | 'n';";
+const LEFT: &str = "E: E '+' E {left} | 'n';";
+
+fn grammar(text: &str) -> Folder {
+    Folder::new().with("g.pg", text)
+}
+
+#[rstest]
+#[case(SUM, "explain g.pg --limit 0", "Not shown: 1 more contest")]
+#[case(LEFT, "explain g.pg --no-filters", "it has 2 trees")]
+#[case(SUM, "draw g.pg", "</svg>")]
+#[case(SUM, "draw g.pg --format dot", "shape=circle")]
+#[case(SUM, "draw g.pg --tree=2 --max-nodes 10", "E 0..5")]
+#[case(LEFT, "draw g.pg --pruned", "stroke-dasharray")]
+#[case("S: A 'x'; A: 'a'?;", "check g.pg --first", "FIRST:\n  S: 'x', 'a'\n  A: 'a', EMPTY\n")]
+#[case("S: A 'x'; A: 'a'?;", "check g.pg --follow", "FOLLOW:\n  S: <end>\n  A: 'x'\n")]
+#[case("S: 'x' | S; U: U 'u';", "check g.pg", "Unreachable: U\nUnproductive: U\n")]
+#[case("S: 'x' | T; terminals T: ;", "check g.pg", "lack of a sample text: T")]
+#[case(LEFT, "check g.pg --max-inputs 2", "none up to length 4")]
+#[case(LEFT, "rewrite g.pg --left-factor --remove-left-recursion --stratify", "E: E_1 E_tail;")]
+#[case(LEFT, "parse g.pg --engine descent --no-filters --format json", r#""symbol":"E""#)]
+fn prints(#[case] source: &str, #[case] arguments: &str, #[case] phrase: &str) {
+    let out = grammar(source).run(arguments, "n+n+n").ok();
+    assert!(out.contains(phrase), "{phrase:?} is not in:\n{out}");
+}
+
+#[rstest]
+#[case("S: 'n';", "explain g.pg", 1, "expected the end of the input")]
+#[case(SUM, "explain g.pg --timeout 0.000000001", 4, "--timeout")]
+#[case(SUM, "draw g.pg --max-nodes 5", 4, "--max-nodes")]
+#[case(SUM, "draw g.pg --tree=3", 2, "there is no tree 3")]
+#[case(SUM, "rewrite g.pg", 2, "--stratify")]
+#[case(SUM, "rewrite g.pg --remove-left-recursion --max-growth 1", 4, "--max-growth")]
+#[case("S: A | B; A: 'x' {1}; B: 'x';", "rewrite g.pg --stratify", 2, "g.pg:1:")]
+#[case("S: 'n';", "parse g.pg --engine descent", 1, "expected the end of the input")]
+#[case(LEFT, "parse g.pg --engine descent", 2, "cannot honour associativity")]
+#[case(SUM, "parse g.pg --engine descent --all", 2, "cannot honour --all")]
+#[case(SUM, "parse g.pg --trace", 2, "--trace needs --engine descent")]
+fn refuses(#[case] source: &str, #[case] arguments: &str, #[case] status: i32, #[case] why: &str) {
+    grammar(source).run(arguments, "n+n+n").fails(status, &[why]);
+}
+
+#[test]
+fn check_fails_on_an_ambiguity_only_if_asked() {
+    let statuses = [(SUM, ""), (SUM, "--unique"), (LEFT, "--unique")]
+        .map(|(source, flag)| grammar(source).run(&format!("check g.pg {flag}"), "").status);
+    assert_eq!(statuses, [0, 3, 0]);
+}
