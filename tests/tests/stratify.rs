@@ -82,8 +82,8 @@ fn any_grammar(rng: &mut Rng) -> String {
 }
 
 #[rstest]
-#[case::operators(random::operator_grammar, 10, 300)]
-#[case::any(any_grammar, 6, 1500)]
+#[case::operators(random::operator_grammar, 10, 1500)]
+#[case::any(any_grammar, 6, 6000)]
 fn what_is_not_refused_is_exact(
     #[case] make: fn(&mut Rng) -> String,
     #[case] length: usize,
@@ -95,7 +95,7 @@ fn what_is_not_refused_is_exact(
         compare(rng, &source, length).is_ok()
     };
     let done = seeds(count).filter(is_done).count() as u64;
-    assert!(4 * done > seeds(count).end, "only {done} grammars were stratified");
+    assert!(5 * done > seeds(count).end, "only {done} grammars were stratified");
 }
 
 #[test]

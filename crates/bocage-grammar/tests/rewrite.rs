@@ -159,6 +159,7 @@ fn dropped_priorities_are_noted() {
 #[case(Rewrite::RemoveLeftRecursion, "A: A 'x';", "matches no text")]
 #[case(Rewrite::Stratify, "E: E '+' E {dynamic} | 'n';", "dynamic")]
 #[case(Rewrite::Stratify, "S: 'if' S {left} | 'if' S 'else' S | 'x';", "text around it")]
+#[case(Rewrite::Stratify, "S: S S S {15} | S 'a' | 'a';", "text around it")]
 #[case(Rewrite::Stratify, "S: A | B; A: 'x' {15}; B: 'x';", "both can close")]
 #[case(Rewrite::Stratify, "S: 'a'*! 'a'*;", "greedy")]
 #[case(Rewrite::Stratify, "S: E '+' E; E: E '+' E {right} | 'n';", "can also go on with `S")]

@@ -156,8 +156,9 @@ impl Printer<'_> {
         let Some(rule) = origin else { return words.join(" ") };
         let mut marks = Vec::new();
         if self.draft.keeps_declarations {
-            marks
-                .extend((binding != inherited).then(|| binding_marks(binding)).unwrap_or_default());
+            if binding != inherited {
+                marks = binding_marks(binding);
+            }
             marks.extend(rule.dynamic.then(|| "dynamic".to_owned()));
             marks.extend((rule.rank != 0).then(|| format!("rank: {}", rule.rank)));
             let high = rule.null_ranking == NullRanking::High;

@@ -126,6 +126,10 @@ impl<'a> Finder<'a> {
         let items = state.iter().map(|&(rule, dot)| (&grammar[rule], dot));
         let (complete, partial): (Vec<_>, Vec<_>) =
             items.partition(|(r, dot)| *dot == r.slots.len());
+        let begun = complete.iter().chain(&partial).filter(|&&(rule, dot)| {
+            dot > 1 || (dot == 1 && rule.slots[0].symbol != self.head(rule))
+        });
+        let hosts: Vec<(&Rule, usize)> = begun.copied().collect();
         for &(closing, _) in &complete {
             let follow = lookahead.follow(closing.symbol);
             // The tokens that can come next by any other way than closing this rule.
@@ -151,7 +155,7 @@ impl<'a> Finder<'a> {
                     && !contested
                         .is_disjoint(&lookahead.next(&reading.slots[dot..], reading.symbol))
                 {
-                    self.decide(closing, reading, dot)?;
+                    self.decide(closing, reading, dot, &hosts)?;
                 }
             }
         }
@@ -159,11 +163,23 @@ impl<'a> Finder<'a> {
     }
 
     /// Bans what loses where `closing` is complete and `reading` has matched `dot` slots.
-    fn decide(&mut self, closing: &Rule, reading: &Rule, dot: usize) -> Result<(), RewriteError> {
+    /// The `hosts` are the rules under way that an operator's match could become a child of.
+    fn decide(
+        &mut self,
+        closing: &Rule,
+        reading: &Rule,
+        dot: usize,
+        hosts: &[(&Rule, usize)],
+    ) -> Result<(), RewriteError> {
         let grammar = self.grammar;
         if self.is_greedy(closing) || self.is_greedy(reading) {
             return Err(self.refusal(closing, reading, "a greedy repetition decides it"));
         }
+        // Closing beats reading on under any host, but only a host that closes too has the ban.
+        let closes = |&(host, dot): &(&Rule, usize)| {
+            dot == host.slots.len()
+                && matches!(verdict(host, reading), Verdict::Close | Verdict::Neither)
+        };
         let verdict = verdict(closing, reading);
         let operand = closing.slots.last().map(Slot::symbol);
         let is_operator = dot == 1 && operand == Some(self.head(reading));
@@ -178,7 +194,8 @@ impl<'a> Finder<'a> {
             return Err(self.refusal(closing, reading, "a symbol there can match nothing"));
         }
         if verdict != Verdict::ReadOn {
-            if !(is_operator && self.head(closing) == self.head(reading)) {
+            let is_own = self.head(closing) == self.head(reading);
+            if !(is_operator && is_own && hosts.iter().all(closes)) {
                 let why = "whether closing succeeds depends on the text around it";
                 return Err(self.refusal(closing, reading, why));
             }
