@@ -85,7 +85,11 @@ fn an_ll1_grammar_never_backtracks() {
     let is_guess = |step: &StepKind| {
         matches!(
             step,
-            StepKind::Try(_) | StepKind::Fail(_) | StepKind::Reenter(_) | StepKind::Recall(_)
+            StepKind::Try(_)
+                | StepKind::Backtrack(_)
+                | StepKind::Fail(_)
+                | StepKind::Reenter(_)
+                | StepKind::Recall(_)
         )
     };
     assert!(steps.len() > 10 && !steps.iter().any(is_guess), "{steps:?}");

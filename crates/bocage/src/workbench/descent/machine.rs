@@ -274,6 +274,9 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
         if self.fits(&walk, self.calls[call].start)? {
             walk.trail = self.matches.link(walk.trail, child);
             self.calls[call].tasks.push(Task::Walk(walk, kind));
+        } else if kind.is_none() {
+            // With a `kind`, this was only a look at an option, and nothing has been done.
+            self.report(StepKind::Backtrack(walk.rule), next..next);
         }
         Ok(())
     }

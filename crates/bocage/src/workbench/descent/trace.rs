@@ -29,6 +29,8 @@ pub enum StepKind {
     Recall(SymbolId),
     /// It goes back into this symbol, which has matched already, for another match.
     Reenter(SymbolId),
+    /// It leaves this rule, which the next token cannot go on with.
+    Backtrack(RuleId),
     /// This symbol has no match there, or no further one.
     Fail(SymbolId),
     /// It starts again with another choice among tokens that overlap.
@@ -80,6 +82,7 @@ impl fmt::Display for Step<'_> {
             StepKind::Accept(id) => write!(f, "accept {} = {text}", name(id)),
             StepKind::Recall(id) => write!(f, "recall {} = {text}", name(id)),
             StepKind::Reenter(id) => write!(f, "re-enter {}", name(id)),
+            StepKind::Backtrack(id) => write!(f, "backtrack from {}", rule(id)),
             StepKind::Fail(id) => write!(f, "fail {}", name(id)),
             StepKind::Restart => f.write_str("restart with other tokens"),
         }

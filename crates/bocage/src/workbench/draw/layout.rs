@@ -138,8 +138,9 @@ fn gaps(figures: &[Figure], rows: &[(usize, usize)], order: &[usize]) -> Vec<(us
     let mut last = vec![None; rows[0].0 + 1];
     let mut gaps = Vec::new();
     for &right in order {
-        for row in rows[right].0..=rows[right].1 {
-            if let Some(left) = last[row].replace(right) {
+        let (own, top) = rows[right];
+        for (row, last) in (own..).zip(&mut last[own..=top]) {
+            if let Some(left) = last.replace(right) {
                 gaps.push((left, right, half(left, row) + GAP + half(right, row)));
             }
         }

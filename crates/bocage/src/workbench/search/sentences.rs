@@ -53,6 +53,7 @@ impl<'a> Sentences<'a> {
     pub fn next_length(&mut self) -> Result<&BTreeSet<Sentence>, Spent> {
         let length = self.length;
         self.length += 1;
+        self.work = self.work.checked_sub(2 * self.phrases.len()).ok_or(Spent)?;
         // Inner symbols go first, so that few need a second turn.
         let mut pending = BTreeSet::new();
         for symbol in self.grammar.symbols() {
