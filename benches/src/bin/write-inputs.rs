@@ -1,0 +1,16 @@
+//! `write-inputs DIR`: writes the inputs as files, at their usual size and at ten times that.
+
+use std::{error::Error, fs, path::PathBuf};
+
+use bocage_benches::inputs;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: write-inputs DIR")?);
+    fs::create_dir_all(&folder)?;
+    for scale in [1, 10] {
+        fs::write(folder.join(format!("json-{scale}.txt")), inputs::json(1_000_000 * scale))?;
+        fs::write(folder.join(format!("expr-{scale}.txt")), inputs::expr(200_000 * scale))?;
+        fs::write(folder.join(format!("leo-{scale}.txt")), inputs::leo(100_000 * scale))?;
+    }
+    Ok(())
+}
