@@ -41,6 +41,24 @@ impl Record {
         Self { label: NULLED | symbol.index() as u32, start: at, end: at, link: NONE }
     }
 
+    /// A node whose rule is not known yet.
+    #[inline]
+    pub fn blank(start: u32, end: u32) -> Self {
+        Self { label: RULE, start, end, link: NONE }
+    }
+
+    /// Gives a node its rule and children, unless they are so many that they need a header.
+    #[inline]
+    pub fn try_close(&mut self, rule: RuleId, link: u32, children: usize) -> bool {
+        self.label = RULE | (children.min(MANY) as u32) << ID_BITS | rule.index() as u32;
+        self.link = link;
+        children < MANY
+    }
+
+    fn header(link: u32, children: usize) -> Self {
+        Self { label: 0, start: link, end: children as u32, link: NONE }
+    }
+
     #[inline]
     pub fn kind(&self) -> Kind {
         match self.label {
@@ -207,16 +225,29 @@ impl<'g, S: Store> Assembler<'g, S> {
             Shape::Plain => (children[0].start, children[children.len() - 1].end, children.len()),
             Shape::Irregular => arrange(&self.grammar[rule], children),
         };
-        let mut link = self.store.store(children, budget)?;
-        if shown >= MANY {
-            let header = Record { label: 0, start: link, end: shown as u32, link: NONE };
-            link = self.store.store(&[header], budget)?;
+        let (link, mut node) = (self.store.store(children, budget)?, Record::blank(start, end));
+        if !node.try_close(rule, link, shown) {
+            node.link = self.store.store(&[Record::header(link, shown)], budget)?;
         }
-        let label = RULE | (shown.min(MANY) as u32) << ID_BITS | rule.index() as u32;
-        self.stack[base] = Record { label, start, end, link };
+        self.stack[base] = node;
         self.stack.truncate(base + 1);
         Ok(())
     }
+}
+
+/// The node of `rule` over the children that lie in this range of `records`.
+pub(crate) fn finish_run(
+    rule: &Rule,
+    records: &mut Vec<Record>,
+    (first, last): (u32, u32),
+) -> Record {
+    let (start, end, shown) = arrange(rule, &mut records[first as usize..last as usize]);
+    let mut node = Record::blank(start, end);
+    if !node.try_close(rule.id(), first, shown) {
+        node.link = records.len() as u32;
+        records.push(Record::header(first, shown));
+    }
+    node
 }
 
 /// Places nulled children and moves hidden ones to the back. Returns the span and how many show.

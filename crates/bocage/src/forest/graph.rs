@@ -67,6 +67,8 @@ pub(crate) struct Graph<'a> {
     pub branches: &'a [Branch],
     /// Not all of them need be in use.
     pub tokens: &'a [ScannedToken],
+    /// Whether the readings of some vertex may end at different bytes.
+    pub ragged: bool,
 }
 
 impl<'a> Graph<'a> {
@@ -116,13 +118,19 @@ impl<'a> Graph<'a> {
         child.as_token().map(|token| self.tokens[token as usize])
     }
 
-    #[inline]
-    pub fn branch_span(&self, branch: &Branch) -> (u32, u32) {
+    #[inline(always)]
+    fn branch_span(&self, branch: &Branch) -> (u32, u32) {
         let left = self.vertices.get(branch.left as usize).map(|left| (left.start, left.end));
         match (left, self.span(branch.right)) {
             (Some(left), Some(right)) => (left.0, right.1),
             (left, right) => left.or(right).expect("a branch holds a token"),
         }
+    }
+
+    #[inline(always)]
+    fn branch_end(&self, branch: &Branch) -> u32 {
+        self.span(branch.right)
+            .map_or_else(|| self.vertices[branch.left as usize].end, |(_, end)| end)
     }
 
     pub fn copy_into<'b>(&self, bump: &'b Bump, budget: &mut Budget) -> Result<Graph<'b>, Limit> {
@@ -138,6 +146,7 @@ impl<'a> Graph<'a> {
             vertices: copy(self.vertices, bump, budget)?,
             branches: copy(self.branches, bump, budget)?,
             tokens: copy(self.tokens, bump, budget)?,
+            ragged: self.ragged,
         })
     }
 }
@@ -150,19 +159,33 @@ pub(crate) struct GraphBuf {
     pub tokens: Vec<ScannedToken>,
     /// The first branch that no vertex has yet.
     open: u32,
+    ragged: bool,
 }
 
 impl GraphBuf {
+    /// A graph with these tokens and no vertices yet.
+    pub fn over(tokens: &[ScannedToken], budget: &mut Budget) -> Result<Self, Limit> {
+        let mut graph = Self::default();
+        budget.reserve(&mut graph.tokens, tokens.len())?;
+        graph.tokens.extend(tokens);
+        Ok(graph)
+    }
+
     #[inline]
     pub fn view(&self) -> Graph<'_> {
-        Graph { vertices: &self.vertices, branches: &self.branches, tokens: &self.tokens }
+        Graph {
+            vertices: &self.vertices,
+            branches: &self.branches,
+            tokens: &self.tokens,
+            ragged: self.ragged,
+        }
     }
 
     /// Drops the vertices and keeps the tokens.
     pub fn clear(&mut self) {
         self.vertices.clear();
         self.branches.clear();
-        self.open = 0;
+        (self.open, self.ragged) = (0, false);
     }
 
     pub fn bytes(&self) -> usize {
@@ -185,29 +208,20 @@ impl GraphBuf {
     }
 
     /// Makes a vertex of the branches added since the last one, or returns `NONE` if there are none.
-    #[inline]
+    #[inline(always)]
     pub fn vertex(&mut self, budget: &mut Budget) -> Result<u32, Limit> {
-        let graph = self.view();
-        let spans = self.branches[self.open as usize..].iter().map(|b| graph.branch_span(b));
-        match spans.reduce(|a, b| (a.0, a.1.max(b.1))) {
-            Some(span) => self.vertex_over(span, budget),
-            None => Ok(NONE),
-        }
-    }
-
-    /// As [`vertex`](Self::vertex), where the span is known.
-    #[inline]
-    pub fn vertex_over(
-        &mut self,
-        (start, end): (u32, u32),
-        budget: &mut Budget,
-    ) -> Result<u32, Limit> {
-        let (first, len) = (self.open, self.branches.len() as u32 - self.open);
-        if len == 0 {
+        let (graph, first) = (self.view(), self.open);
+        let Some((head, rest)) = self.branches[first as usize..].split_first() else {
             return Ok(NONE);
+        };
+        let (start, mut end) = graph.branch_span(head);
+        let mut ragged = self.ragged;
+        for branch in rest {
+            let other = graph.branch_end(branch);
+            (ragged, end) = (ragged || other != end, end.max(other));
         }
-        self.open += len;
-        budget.push(&mut self.vertices, Vertex { start, end, first, len })?;
+        (self.open, self.ragged) = (self.branches.len() as u32, ragged);
+        budget.push(&mut self.vertices, Vertex { start, end, first, len: self.open - first })?;
         Ok(self.vertices.len() as u32 - 1)
     }
 
@@ -225,9 +239,11 @@ impl GraphBuf {
         for vertex in (0..=root).rev() {
             if ids[vertex as usize] != NONE {
                 for index in graph.range(vertex).filter(|&index| kept(index)) {
-                    graph.branches[index as usize]
-                        .below()
-                        .for_each(|below| ids[below as usize] = 0);
+                    let Branch { left, right, .. } = graph.branches[index as usize];
+                    // What is not a vertex lies past the end of the list.
+                    for below in [left, right.bits()] {
+                        ids.get_mut(below as usize).into_iter().for_each(|id| *id = 0);
+                    }
                 }
             }
         }
@@ -241,11 +257,12 @@ impl GraphBuf {
                 self.branches[branches as usize] = self.branches[index as usize].mapped(&ids);
                 branches += 1;
             }
-            let graph = self.view();
-            let own = &graph.branches[first as usize..branches as usize];
-            let end = own.iter().map(|branch| graph.branch_span(branch).1).max();
-            self.vertices[vertices] =
-                Vertex { end: end.unwrap_or(vertex.end), first, len: branches - first, ..vertex };
+            let mut end = vertex.end;
+            if self.ragged {
+                let own = &self.branches[first as usize..branches as usize];
+                end = own.iter().map(|branch| self.view().branch_end(branch)).fold(0, u32::max);
+            }
+            self.vertices[vertices] = Vertex { end, first, len: branches - first, ..vertex };
             ids[old] = vertices as u32;
             vertices += 1;
         }

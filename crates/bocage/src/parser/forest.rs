@@ -93,8 +93,7 @@ impl<'a> Forest<'a> {
         let (graph, compiled, counts) = (self.graph(), self.compiled(), self.counts());
         (index < counts.of(graph.root().as_node())).then(|| {
             let picker = ByIndex { graph, dots: &compiled.dots, counts, index };
-            let (root, records) = TreeBuilder::new(graph, compiled, picker).build();
-            Tree::new(Arc::clone(&self.parsed), root, Some(records))
+            Tree::built(Arc::clone(&self.parsed), TreeBuilder::new(graph, compiled, picker).build())
         })
     }
 
@@ -189,7 +188,7 @@ impl<'a> Forest<'a> {
     /// The bytes that it takes in its arena.
     pub fn size_in_bytes(&self) -> usize {
         let stored = self.parsed.stored();
-        let Graph { vertices, branches, tokens } = stored.graph;
+        let Graph { vertices, branches, tokens, .. } = stored.graph;
         let records: usize = stored.chunks.iter().map(|chunk| size_of_val(*chunk)).sum();
         records + size_of_val(vertices) + size_of_val(branches) + size_of_val(tokens)
     }

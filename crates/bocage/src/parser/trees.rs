@@ -6,7 +6,7 @@ use super::Forest;
 use crate::{
     RankingMethod, Tree,
     forest::Packed,
-    rank::{ByRule, BySum, InTurn, Order},
+    rank::{ByRule, BySum, InTurn},
     record::Record,
     tree::TreeBuilder,
 };
@@ -52,25 +52,20 @@ impl<'a> Iterator for Trees<'_, 'a> {
     type Item = Tree<'a>;
 
     fn next(&mut self) -> Option<Tree<'a>> {
-        fn next<O: Order>(
-            builder: &mut TreeBuilder<O>,
-            started: bool,
-        ) -> Option<(Record, Option<Vec<Record>>)> {
-            let (root, records) =
-                (!started || builder.picker.advance()).then(|| builder.build())?;
-            Some((root, Some(records)))
-        }
         let started = std::mem::replace(&mut self.started, true);
-        let tree = match &mut self.source {
-            Source::Stored(root) => root.take().map(|root| (root, None)),
-            Source::InTurn(builder) => next(builder, started),
-            Source::ByRule(builder) => next(builder, started),
-            Source::BySum(builder) => next(builder, started),
+        let parsed = || Arc::clone(&self.forest.parsed);
+        let records = match &mut self.source {
+            Source::Stored(root) => return root.take().map(|root| Tree::stored(parsed(), root)),
+            Source::InTurn(builder) => builder.build_in_turn(),
+            Source::ByRule(builder) if started => builder.build_next(),
+            Source::BySum(builder) if started => builder.build_next(),
+            Source::ByRule(builder) => Some(builder.build()),
+            Source::BySum(builder) => Some(builder.build()),
         };
-        if tree.is_none() {
+        if records.is_none() {
             self.source = Source::Stored(None);
         }
-        tree.map(|(root, records)| Tree::new(Arc::clone(&self.forest.parsed), root, records))
+        records.map(|records| Tree::built(parsed(), records))
     }
 }
 

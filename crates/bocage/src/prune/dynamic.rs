@@ -61,9 +61,7 @@ pub(crate) fn prune(
     budget: &mut Budget,
 ) -> Result<(), Failure> {
     let old = buf.view();
-    let mut draft = Draft { buf: GraphBuf::default(), compiled, text, extras };
-    budget.reserve(&mut draft.buf.tokens, old.tokens.len())?;
-    draft.buf.tokens.extend(old.tokens);
+    let draft = Draft { buf: GraphBuf::over(old.tokens, budget)?, compiled, text, extras };
     let ids = budget.filled(NONE, old.vertices.len())?;
     let mut pass = Pass { old, draft, callback, ids, standing: vec![false; old.tokens.len()] };
     let used = old.branches.iter().filter_map(|branch| branch.right.as_token());

@@ -73,33 +73,26 @@ pub(crate) fn prune(
     let old = buf.view();
     let mut pass = Pass {
         compiled,
-        new: GraphBuf::default(),
+        new: GraphBuf::over(old.tokens, budget)?,
         patterns: Patterns::default(),
         variants: Vec::new(),
     };
     let mut ids = budget.filled(NONE, old.vertices.len())?;
     let mut branches = Vec::new();
-    for (vertex, &span) in (0..).zip(old.vertices) {
+    for vertex in 0..old.len() {
         branches.clear();
         branches.extend(old.of(vertex).iter().map(|branch| branch.mapped(&ids)));
         budget.tick(branches.len())?;
-        ids[vertex as usize] = pass.vertex(&mut branches, (span.start, span.end), budget)?;
+        ids[vertex as usize] = pass.vertex(&mut branches, budget)?;
     }
     let mut new = pass.new;
-    budget.reserve(&mut new.tokens, old.tokens.len())?;
-    new.tokens.extend(old.tokens);
     new.retain(ids[ids.len() - 1], |_| true, budget)?;
     buf.replace(new, budget);
     Ok(())
 }
 
 impl Pass<'_> {
-    fn vertex(
-        &mut self,
-        branches: &mut Vec<Branch>,
-        span: (u32, u32),
-        budget: &mut Budget,
-    ) -> Result<u32, Limit> {
+    fn vertex(&mut self, branches: &mut Vec<Branch>, budget: &mut Budget) -> Result<u32, Limit> {
         let compiled = self.compiled;
         let rank = |branch: &Branch| compiled.rule(branch.dot).rank();
         let best = branches.iter().map(rank).max();
@@ -114,20 +107,19 @@ impl Pass<'_> {
             kept.extend(self.best_children(choices.map(|(&branch, _)| branch).collect(), budget)?);
             variants.extend(best.map(|best| (compiled.dots[rule[0].dot].rule, best)));
         }
-        self.add(kept, variants, span, budget)
+        self.add(kept, variants, budget)
     }
 
     fn add(
         &mut self,
         branches: Vec<Branch>,
         variants: Vec<(RuleId, u32)>,
-        span: (u32, u32),
         budget: &mut Budget,
     ) -> Result<u32, Limit> {
         branches.into_iter().try_for_each(|branch| self.new.branch(branch, budget))?;
         budget.charge(size_of_val(&variants[..]) + 16)?;
         budget.push(&mut self.variants, variants)?;
-        self.new.vertex_over(span, budget)
+        self.new.vertex(budget)
     }
 
     /// The best pattern that ends with `branch`.
@@ -181,8 +173,7 @@ impl Pass<'_> {
                         variants.iter().any(|v| v.0 == self.compiled.dots[b.dot].rule)
                     };
                     let branches = graph.of(child).iter().filter(stays).copied().collect();
-                    let span = graph.span(branch.right).unwrap_or_default();
-                    branch.right = Child::node(self.add(branches, variants, span, budget)?);
+                    branch.right = Child::node(self.add(branches, variants, budget)?);
                 }
             }
             kept.push(branch);

@@ -2,7 +2,7 @@
 
 use bocage_grammar::RuleId;
 
-use super::{Order, Picker};
+use super::Picker;
 use crate::{compile::Dots, earley::Child, flat::NONE, forest::Graph};
 
 pub(crate) struct InTurn<'a> {
@@ -16,6 +16,25 @@ pub(crate) struct InTurn<'a> {
 impl<'a> InTurn<'a> {
     pub fn new(graph: Graph<'a>, dots: &'a Dots) -> Self {
         Self { graph, dots, wheels: Vec::new(), next: 0 }
+    }
+
+    /// Moves on to the next tree, and says which choice has changed. All later ones are undone.
+    pub fn turn(&mut self) -> Option<usize> {
+        let changed = self.wheels.iter().rposition(|&(taken, len)| taken + 1 < len)?;
+        self.wheels.truncate(changed + 1);
+        self.wheels[changed].0 += 1;
+        Some(changed)
+    }
+
+    /// How many choices have been met on the way through the current tree.
+    #[inline]
+    pub fn choices_made(&self) -> usize {
+        self.next
+    }
+
+    /// Goes back to just before that choice.
+    pub fn rewind(&mut self, choice: usize) {
+        self.next = choice;
     }
 
     #[inline(always)]
@@ -50,17 +69,5 @@ impl Picker for InTurn<'_> {
             }
             branch = self.branch(branch.left);
         }
-    }
-}
-
-impl Order for InTurn<'_> {
-    fn advance(&mut self) -> bool {
-        while let Some((taken, len)) = self.wheels.pop() {
-            if taken + 1 < len {
-                self.wheels.push((taken + 1, len));
-                return true;
-            }
-        }
-        false
     }
 }

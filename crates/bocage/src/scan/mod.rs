@@ -6,6 +6,7 @@ mod partial;
 mod regex;
 mod scanner;
 mod skim;
+mod table;
 mod terminals;
 
 pub(crate) use hook::{Recognizer, TokenHook};

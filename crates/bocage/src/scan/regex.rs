@@ -13,6 +13,7 @@ use regex_automata::{
     util::{primitives::StateID, start},
 };
 
+use super::table::{Run, Table};
 use crate::{Limit, Limits, flat::reach};
 
 /// Whether a match can start with each byte.
@@ -43,8 +44,7 @@ pub(super) enum Refusal {
 #[derive(Debug)]
 pub(super) struct RegexCache {
     dfa: Cache,
-    /// The start state, and the cache's clear count when it was found.
-    start: Option<(LazyStateID, usize)>,
+    table: Table,
     fallback: Option<pikevm::Cache>,
 }
 
@@ -106,7 +106,7 @@ impl Regex {
     }
 
     /// The end of the match at `at`, or `at` if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn end(
         &self,
         cache: &mut Option<Box<RegexCache>>,
@@ -116,8 +116,8 @@ impl Regex {
         match self {
             Self::Automaton(automaton) => {
                 let cache = cache.get_or_insert_with(|| automaton.cache());
-                let end = automaton.run(cache, text.as_bytes(), at);
-                Ok(end.unwrap_or_else(|| automaton.run_slowly(cache, text, at)))
+                let known = automaton.run_known(cache, text.as_bytes(), at);
+                Ok(known.unwrap_or_else(|| automaton.run(cache, text, at)))
             }
             Self::Backtracking(regex) => backtrack(regex, text, at),
         }
@@ -133,16 +133,55 @@ fn backtrack(regex: &fancy_regex::Regex, text: &str, at: usize) -> Result<usize,
 impl Automaton {
     #[cold]
     fn cache(&self) -> Box<RegexCache> {
-        Box::new(RegexCache { dfa: self.dfa.create_cache(), start: None, fallback: None })
+        Box::new(RegexCache {
+            dfa: self.dfa.create_cache(),
+            table: Table::default(),
+            fallback: None,
+        })
     }
 
-    /// `None` if the DFA gives up.
-    #[inline]
-    fn run(&self, cache: &mut RegexCache, text: &[u8], from: usize) -> Option<usize> {
-        let mut state = match cache.start {
-            Some((state, clears)) if clears == cache.dfa.clear_count() => state,
-            _ => self.start(cache, text[..from].last().copied())?,
-        };
+    /// Matches by the table alone, where that is enough.
+    #[inline(always)]
+    fn run_known(&self, cache: &RegexCache, text: &[u8], at: usize) -> Option<usize> {
+        if self.looks_behind || cache.table.is_empty() {
+            return None;
+        }
+        match cache.table.run(text, 0, at, at) {
+            Run::End(end) => Some(end),
+            _ => None,
+        }
+    }
+
+    /// Matches by the first means that can: the table, the lazy DFA, or the NFA.
+    #[inline(never)]
+    fn run(&self, cache: &mut RegexCache, text: &str, at: usize) -> usize {
+        self.run_filling(cache, text.as_bytes(), at)
+            .or_else(|| self.run_lazily(cache, text.as_bytes(), at))
+            .unwrap_or_else(|| self.run_slowly(cache, text, at))
+    }
+
+    fn run_filling(&self, cache: &mut RegexCache, text: &[u8], from: usize) -> Option<usize> {
+        let start =
+            self.start(cache, text[..from].last().copied().filter(|_| self.looks_behind))?;
+        let RegexCache { dfa, table, .. } = cache;
+        let mut run = table.row(start, dfa).map(|row| table.run(text, row, from, from))?;
+        loop {
+            run = match run {
+                Run::End(end) => return Some(end),
+                Run::Paused { row, at, end } if at < text.len() => {
+                    table.fill(row, text[at], &self.dfa, dfa)?;
+                    table.run(text, row, at, end)
+                }
+                Run::Paused { row, at, end } => {
+                    let last = self.dfa.next_eoi_state(dfa, table.state(row, dfa)?).ok()?;
+                    return Some(if last.is_match() { at } else { end });
+                }
+            };
+        }
+    }
+
+    fn run_lazily(&self, cache: &mut RegexCache, text: &[u8], from: usize) -> Option<usize> {
+        let mut state = self.start(cache, text[..from].last().copied())?;
         let (mut at, mut end) = (from, from);
         while let Some(&byte) = text.get(at) {
             state = self.dfa.next_state(&mut cache.dfa, state, byte).ok()?;
@@ -191,9 +230,7 @@ impl Automaton {
 
     fn start(&self, cache: &mut RegexCache, behind: Option<u8>) -> Option<LazyStateID> {
         let config = start::Config::new().anchored(Anchored::Yes).look_behind(behind);
-        let state = self.dfa.start_state(&mut cache.dfa, &config).ok()?;
-        cache.start = (!self.looks_behind).then_some((state, cache.dfa.clear_count()));
-        Some(state)
+        self.dfa.start_state(&mut cache.dfa, &config).ok()
     }
 
     #[cold]

@@ -6,7 +6,7 @@ use super::{
     Comparison, Terminals, Token, TokenHook, TokenRequest,
     regex::RegexCache,
     skim::Skimmer,
-    terminals::{Layout, Matcher},
+    terminals::{Layout, Matcher, Sole},
 };
 use crate::{Limit, compile::Cfg, flat::NONE, limits::Budget};
 
@@ -208,6 +208,10 @@ impl<'a> Scanner<'a> {
         let Some(&byte) = self.text().as_bytes().get(at) else {
             return Ok(());
         };
+        if let Sole::Byte(terminal) = self.terminals().sole[usize::from(byte)] {
+            tokens.extend(wanted(terminal).then_some(Lexeme { terminal, end: at as u32 + 1 }));
+            return Ok(());
+        }
         self.literals(at, &wanted, |token| tokens.push(token));
         for &terminal in self.terminals().others[byte.into()].iter().filter(|&&id| wanted(id)) {
             let end = self.end(terminal, at, budget)?;
@@ -314,6 +318,26 @@ impl<'a> Scanner<'a> {
     /// already found would beat.
     #[inline(always)]
     pub fn pick(
+        &mut self,
+        at: usize,
+        expected: impl Fn(u32) -> bool,
+        by: Comparison,
+        budget: &mut Budget,
+    ) -> Result<Pick, Limit> {
+        let terminals = self.terminals();
+        let (terminal, end) = match terminals.sole[usize::from(self.text().as_bytes()[at])] {
+            Sole::No => return self.hold_contest(at, expected, by, budget),
+            Sole::Byte(terminal) if expected(terminal) => (terminal, at + 1),
+            Sole::Longer(terminal) if expected(terminal) => {
+                (terminal, self.end(terminal, at, budget)?)
+            }
+            _ => return Ok(Pick::Nothing),
+        };
+        Ok(if end > at { Pick::Only(Lexeme { terminal, end: end as u32 }) } else { Pick::Nothing })
+    }
+
+    #[inline(never)]
+    fn hold_contest(
         &mut self,
         at: usize,
         expected: impl Fn(u32) -> bool,

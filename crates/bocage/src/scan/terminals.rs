@@ -23,6 +23,7 @@ pub(crate) struct Terminals {
     pub(super) literals: Literals,
     /// For each first byte, the terminals that are not in the trie.
     pub(super) others: Buckets<u32>,
+    pub(super) sole: Box<[Sole; 256]>,
     pub(super) layout: Layout,
     pub hook: Option<TokenHook>,
     /// Whether tokens compete as in SLIF.
@@ -40,6 +41,16 @@ pub(super) struct Terminal {
     pub discarded: bool,
     /// Whether it competes even where it is not expected.
     pub insistent: bool,
+}
+
+/// The one terminal that can start with a byte, which saves looking for rivals.
+#[derive(Clone, Copy)]
+pub(super) enum Sole {
+    /// There is none, or there are several.
+    No,
+    /// The byte is the whole token.
+    Byte(u32),
+    Longer(u32),
 }
 
 pub(super) enum Matcher {
@@ -121,6 +132,7 @@ impl Terminals {
             (0..256).filter(|&byte| terminal.first[byte as usize]).map(move |byte| (byte, id))
         });
         Ok(Self {
+            sole: Box::new(std::array::from_fn(|byte| sole(&list, byte))),
             literals: Literals::new(literals),
             others: Buckets::new(256, others),
             layout: layout(grammar, cfg, &list, settings.skipped)?,
@@ -154,6 +166,12 @@ impl Terminals {
         let Some(&byte) = text.get(at) else {
             return Lookahead::END;
         };
+        if !self.longest
+            && self.hook.is_none()
+            && let Sole::Byte(terminal) = self.sole[usize::from(byte)]
+        {
+            return Lookahead(if fine { Lookahead::LITERALS + terminal } else { byte.into() });
+        }
         let discarded = |&terminal: &u32| self.list[terminal as usize].discarded;
         if self.hook.is_some() || (self.longest && self.others[byte.into()].iter().any(discarded)) {
             return Lookahead::ANY;
@@ -229,6 +247,17 @@ fn matcher(
             (Matcher::Custom(given.map(|(_, recognizer)| recognizer.clone())), [true; 256])
         }
     })
+}
+
+fn sole(terminals: &[Terminal], byte: usize) -> Sole {
+    let mut starters = (0..).zip(terminals).filter(|(_, terminal)| terminal.first[byte]);
+    match (starters.next(), starters.next()) {
+        (Some((id, terminal)), None) => match &terminal.matcher {
+            Matcher::Literal(text) if text.len() == 1 && !terminal.keyword => Sole::Byte(id),
+            _ => Sole::Longer(id),
+        },
+        _ => Sole::No,
+    }
 }
 
 fn with_case(source: &str, ignore_case: bool) -> String {

@@ -43,6 +43,16 @@ impl<'a> Tree<'a> {
         Self { parsed, root, records }
     }
 
+    /// The tree that the deterministic path left in the arena.
+    pub(crate) fn stored(parsed: Arc<Parsed<'a>>, root: Record) -> Self {
+        Self::new(parsed, root, None)
+    }
+
+    /// A tree of these records, of which the first is the root.
+    pub(crate) fn built(parsed: Arc<Parsed<'a>>, records: Vec<Record>) -> Self {
+        Self::new(parsed, records[0], Some(records))
+    }
+
     /// The node of the start symbol.
     pub fn root(&self) -> Node<'_> {
         Node::new(self, &self.root)

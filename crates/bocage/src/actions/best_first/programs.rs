@@ -11,7 +11,7 @@ use crate::{
     compile::{Compiled, fold_nulls},
     earley::Child,
     forest::Graph,
-    rank::{InTurn, Order, Picker},
+    rank::{InTurn, Picker},
 };
 
 /// The most steps in all the programs of one node, beyond a few for each branch of the forest.
@@ -103,7 +103,20 @@ impl<'e> Programs<'e> {
         }
     }
 
-    pub fn is_items(&self, vertex: u32) -> bool {
+    /// Whether a program adds items to the run that is its first tail.
+    pub fn extends_run(&self, vertex: u32, edge: u32) -> bool {
+        let [Step::Tail(_), between @ .., _] = self.get(vertex, edge) else { return false };
+        // The first tail must be a child of the top, so no rule before the last may close over it.
+        let after = |height: usize, step: &Step| match *step {
+            Step::Close(rule) => {
+                Some(height.checked_sub(self.compiled.grammar[rule].slots().len())? + 1)
+            }
+            _ => Some(height + 1),
+        };
+        self.is_items(vertex) && between.iter().try_fold(0, after).is_some()
+    }
+
+    fn is_items(&self, vertex: u32) -> bool {
         let rule = self.compiled.rule(self.graph.of(vertex)[0].dot);
         self.compiled.grammar[rule.symbol()].kind() == SymbolKind::Items
     }
@@ -123,7 +136,7 @@ impl<'e> Programs<'e> {
             loop {
                 self.write(vertex, &mut choices, &mut stack);
                 self.ends.push(self.steps.len());
-                if !choices.advance() {
+                if choices.turn().is_none() {
                     break;
                 } else if self.steps.len() > most {
                     return None;

@@ -149,9 +149,7 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
         parts: &[&'s Score<R, T>],
     ) -> Option<&'s Score<R, T>> {
         let first = parts.first().filter(|first| matches!(first, Score::Run(..)))?;
-        let Step::Tail(child) = self.programs.get(vertex, edge)[0] else { return None };
-        (self.programs.is_items(vertex) && self.programs.is_items(child.as_node()?))
-            .then_some(first)
+        self.programs.extends_run(vertex, edge).then_some(first)
     }
 }
 

@@ -77,11 +77,7 @@ fn is_contested(graph: Graph, compiled: &Compiled, round: Round, members: &[u32]
     if round == Round::Extents || Precedence::all_tie(branches().map(closer).chain(nulls())) {
         return false;
     }
-    let is_ragged = |&member: &u32| {
-        let end = graph.vertices[member as usize].end;
-        graph.of(member).iter().any(|branch| graph.branch_span(branch).1 != end)
-    };
-    if nulls().next().is_some() || members.iter().any(is_ragged) {
+    if nulls().next().is_some() || graph.ragged {
         return true;
     }
 
