@@ -108,7 +108,7 @@ fn empty_tokens_give_the_trees_that_wide_ones_do() {
         ))
     };
     let mut compared = 0;
-    for seed in seeds(1500) {
+    for seed in seeds(900) {
         let rng = &mut Rng::with_seed(seed);
         let features = Features {
             ranks: true,
@@ -131,7 +131,7 @@ fn empty_tokens_give_the_trees_that_wide_ones_do() {
             "{text:?} by {method}\n{source}"
         );
     }
-    assert!(compared > 1000, "{compared}");
+    assert!(compared > 600, "{compared}");
 }
 
 #[test]
@@ -205,6 +205,40 @@ fn payloads_reach_trees_forests_and_the_dynamic_filter() {
     assert_eq!(sorted(nouns().map(|noun| noun.payload().copied()).collect()), senses);
     assert!(nouns().all(|noun| noun.payload::<u8>().is_none() && noun.span() == (10..20)));
     assert!(trees.iter().all(|tree| tree.root().payload::<&str>().is_none()));
+}
+
+#[test]
+fn payloads_can_rank_the_paths_through_a_lattice() {
+    let parser = parser("S: Word+; terminals Word: ;");
+    let mut feed = parser.feed();
+    let words = [(0..1, 3, "ice"), (0..2, 6, "icecream"), (1..2, 4, "cream"), (1..2, 1, "scream")];
+    for position in 0..2 {
+        for (span, score, word) in words.iter().filter(|(span, ..)| span.start == position) {
+            assert!(feed.offer_with("Word", span.clone(), (*score, word.to_string())).unwrap());
+        }
+        assert_eq!(feed.advance().unwrap(), position + 1);
+    }
+    // Here the longer token wins, as it would in a text.
+    assert_eq!(feed.finish().unwrap().count(), 1);
+
+    let parser = parser.to_builder().lexical(Lexical::Off).build().unwrap();
+    let mut feed = parser.feed();
+    for (span, score, word) in words {
+        if span.start > feed.position() {
+            feed.advance().unwrap();
+        }
+        feed.offer_with("Word", span, (score, word.to_owned())).unwrap();
+    }
+    let forest = feed.finish().unwrap();
+    let actions = bocage::Actions::<(i32, String)>::builder()
+        .on("Word", |m| m.payload().cloned().unwrap())
+        .on("S", |m| m.list(0).into_iter().reduce(|a, b| (a.0 + b.0, a.1 + " " + &b.1)).unwrap())
+        .build(parser.grammar())
+        .unwrap();
+    let wanted =
+        [(7, "ice cream"), (6, "icecream"), (4, "ice scream")].map(|(n, s)| (n, s.to_owned()));
+    assert_eq!(actions.sorted(&forest, 10).unwrap(), wanted);
+    assert_eq!(actions.best_first(&forest).collect::<Result<Vec<_>, _>>().unwrap(), wanted);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::{
     Actions, BestFirst, EvalError,
     machine::{Machine, Site},
 };
-use crate::{Forest, Tree, Visit};
+use crate::{Forest, Tree, Visit, flat::NONE};
 
 /// [`Actions`] together with their context. Actions that need none have the same methods.
 pub struct Evaluator<'e, V, E = std::convert::Infallible, C = ()>(Machine<'e, V, E, C>);
@@ -40,7 +40,9 @@ impl<'e, V, E, C> Evaluator<'e, V, E, C> {
         let outcome = tree.root().walk().try_for_each(|visit| {
             let Visit::Leave(node) = visit else { return Ok(()) };
             let span = (node.record.start, node.record.end);
-            let site = Site { input: tree.input(), span, node: Some(node) };
+            let (extras, payload) =
+                (&tree.parsed.extras, if node.is_token() { node.record.link } else { NONE });
+            let site = Site { input: tree.input(), span, node: Some(node), extras, payload };
             match node.rule() {
                 Some(rule) => machine.close(rule, node.children().len(), site),
                 None if node.is_token() => machine.token(node.symbol(), site),

@@ -3,7 +3,7 @@
 use bocage_grammar::{Rule, Symbol};
 
 use super::{Actions, EvalError, Match, binding::Role, matched::Part};
-use crate::{Node, Place};
+use crate::{Node, Place, extras::Extras};
 
 pub(super) struct Machine<'e, V, E, C> {
     pub actions: &'e Actions<V, E, C>,
@@ -20,6 +20,9 @@ pub(super) struct Site<'a> {
     pub input: &'a str,
     pub span: (u32, u32),
     pub node: Option<Node<'a>>,
+    pub extras: &'a Extras,
+    /// A token's payload, or `NONE`.
+    pub payload: u32,
 }
 
 impl<'e, V, E, C> Machine<'e, V, E, C> {
@@ -110,7 +113,7 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
         symbol: &Symbol,
         rule: Option<&Rule>,
         children: usize,
-        Site { input, span, node }: Site,
+        Site { input, span, node, extras, payload }: Site,
     ) -> Result<(), EvalError<E>> {
         let base = self.parts.len() - children;
         let first = self.parts.get(base).map_or(self.values.len(), |part| part.values);
@@ -122,6 +125,8 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
                     symbol,
                     rule,
                     node,
+                    extras,
+                    payload,
                     input,
                     span,
                     children,

@@ -1,10 +1,10 @@
 //! What an action is given.
 
-use std::{fmt, ops::Range};
+use std::{any::Any, fmt, ops::Range};
 
 use bocage_grammar::{Rule, Symbol};
 
-use crate::Node;
+use crate::{Node, earley::ScannedToken, extras::Extras};
 
 /// A finished node: its span, and where its values lie on the stack.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +59,8 @@ pub struct Match<'m, V, C = ()> {
     pub(super) symbol: &'m Symbol,
     pub(super) rule: Option<&'m Rule>,
     pub(super) node: Option<Node<'m>>,
+    pub(super) extras: &'m Extras,
+    pub(super) payload: u32,
     pub(super) input: &'m str,
     pub(super) span: (u32, u32),
     pub(super) children: &'m [Part],
@@ -91,6 +93,16 @@ impl<'m, V, C> Match<'m, V, C> {
     /// The input within its span.
     pub fn text(&self) -> &'m str {
         self.input.get(self.span()).unwrap_or_default()
+    }
+
+    /// The payload that came with a [pushed](crate::Feed) token, if it is a `T`.
+    pub fn payload<T: Any>(&self) -> Option<&'m T> {
+        self.extras.payload(self.payload)
+    }
+
+    /// Whether it is a token that error recovery made up. Its text is then empty.
+    pub fn is_assumed(&self) -> bool {
+        self.payload == ScannedToken::ASSUMED
     }
 
     /// The user's context.

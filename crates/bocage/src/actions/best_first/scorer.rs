@@ -12,6 +12,7 @@ use crate::{
         machine::{Machine, Site},
     },
     earley::Child,
+    flat::NONE,
     forest::{Graph, Packed},
     rank::kbest::Scorer,
 };
@@ -101,7 +102,8 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
     }
 
     fn site(&self, span: (u32, u32)) -> Site<'e> {
-        Site { input: self.forest.input(), span, node: None }
+        let extras = &self.forest.parsed.extras;
+        Site { input: self.forest.input(), span, node: None, extras, payload: NONE }
     }
 
     /// The name and place of a vertex, for an error.
@@ -189,7 +191,8 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
             self.run(node, edge, parts, before.is_some())?;
         } else if let Some(token) = self.graph.tokens.get((node - self.graph.len()) as usize) {
             let symbol = self.forest.compiled().symbol(token.terminal);
-            self.machine.token(symbol, self.site((token.start, token.end)))?;
+            let site = Site { payload: token.payload, ..self.site((token.start, token.end)) };
+            self.machine.token(symbol, site)?;
         } else {
             self.machine.nulled(self.forest.root().symbol(), self.site((0, 0)))?;
         }
