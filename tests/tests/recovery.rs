@@ -67,7 +67,9 @@ fn unmarked(marked: &str) -> String {
 #[case(JSON, r#"{"a": [[1, {"b": 2‹}›‹]›‹]›‹}›"#)]
 #[case(JSON, r#"[{"a": 1, "b": 2 ‹}›, {"c": 3}, 4]"#)]
 #[case(JSON, "[1, «@#$ what is this? %» 2, 3]")]
-#[case(JSON, "[1 «@», 2 «@», 3 «@», 4]")]
+#[case(JSON, "[1 «@»,\n 2 «@»,\n 3 «@»,\n 4]")]
+#[case(JSON, "[«a»‹String›, «b»‹String›,\n «c»‹String›,\n 4]")]
+#[case(JSON, r#"{"a": [3«,»], "b": «tru»‹true›, "c": 1}"#)]
 #[case(JSON, "[1] «and then some»")]
 #[case(JSON, "«<é>» [1]")]
 #[case(JSON, "«???»‹String›")]
@@ -285,9 +287,31 @@ fn a_prefix_is_repaired_only_as_far_as_it_reaches() {
 }
 
 #[test]
+fn a_long_mess_makes_few_errors() {
+    let text = format!("[1, {} 2, 3, 4, 5 6]", "? : what ".repeat(5000));
+    let recovered = parser(JSON).recover(&text).unwrap();
+    assert!(recovered.errors().len() < 20, "{} errors", recovered.errors().len());
+    assert!(marked(&recovered).contains("3, 4, 5 ‹Comma›6]"));
+}
+
+#[test]
+fn actions_can_tell_an_assumed_token() {
+    let parser = parser(r"Pair: N ',' N; terminals N: /\d+/;");
+    let actions = bocage::Actions::<u32>::builder()
+        .on("N", |m| if m.is_assumed() { 100 } else { m.text().parse().unwrap() })
+        .on("Pair", |m| m.value(0) + m.value(2))
+        .build(parser.grammar())
+        .unwrap();
+    assert_eq!(
+        actions.evaluate(&parser.recover("7,").unwrap().forest().first_tree()).unwrap(),
+        107
+    );
+}
+
+#[test]
 fn a_strategy_can_give_up() {
     let mut left = 2;
-    let outcome = parser(JSON).recover_with("[1 ?, 2 ?, 3 ?, 4]", ParseOptions::new(), |site| {
+    let outcome = parser(JSON).recover_with("[1 ?,\n2 ?,\n3 ?,\n4]", ParseOptions::new(), |site| {
         left -= 1;
         site.default_repair().filter(|_| left > 0)
     });

@@ -42,6 +42,8 @@ pub(crate) struct Reader<'r> {
     pub(super) goal: Goal,
     pub(super) closer: Closer,
     pub(super) words: Words,
+    /// How many repairs in a row have skipped several tokens, each right after the one before.
+    pub(super) streak: u32,
     /// The last few sets since the last repair.
     trail: VecDeque<Stop>,
     /// Lookahead is blind to a literal that is cut short, so sets from here on go without it.
@@ -58,7 +60,18 @@ impl<'r> Reader<'r> {
         let literals = (0..cfg.end).filter_map(|terminal| engine.terminals.literal(terminal));
         let blind_from = run.text.len().saturating_sub(literals.map(str::len).max().unwrap_or(0));
         let (closer, words) = (Closer::default(), Words::new(cfg, &engine.terminals));
-        Ok(Self { run, scanner, recognizer, budget, goal, closer, words, trail, blind_from })
+        Ok(Self {
+            run,
+            scanner,
+            recognizer,
+            budget,
+            goal,
+            closer,
+            words,
+            streak: 0,
+            trail,
+            blind_from,
+        })
     }
 
     pub fn position(&self) -> usize {
@@ -163,9 +176,18 @@ impl<'r> Reader<'r> {
         Ok(true)
     }
 
-    /// Lets the last edit stand: no later one may start before it.
-    pub(super) fn commit(&mut self) {
+    /// Lets the last edit stand: no later one may start before it. `tokens_before` were read between
+    /// the previous repair and the error.
+    pub(super) fn commit(
+        &mut self,
+        skipped: Range<usize>,
+        tokens_before: usize,
+    ) -> Result<(), Limit> {
+        let several = !skipped.is_empty()
+            && self.piece(skipped.start)?.is_some_and(|(first, _)| first.end < skipped.end);
+        self.streak = if several && tokens_before <= 2 { self.streak + 1 } else { 0 };
         self.trail.clear();
+        Ok(())
     }
 
     /// Reads on after an edit, to see how far past the `error` it lets the parse go.

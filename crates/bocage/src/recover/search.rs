@@ -18,6 +18,10 @@ const REPLACING: u32 = 10;
 const RESPELLING: u32 = 12;
 /// The cost of each token by which a repair starts before the error.
 const GOING_BACK: u32 = 1;
+/// The cost of skipping on into another line.
+const NEW_LINE: u32 = 15;
+/// The cost of closing all the open rules after skipping the rest of the input.
+const GIVING_UP: u32 = 200;
 /// The most closing tokens that are assumed in the middle of the input.
 const MOST_CLOSERS: usize = 8;
 /// The most runs of assumed tokens that are considered, besides single tokens.
@@ -34,6 +38,32 @@ struct Insertion {
     could_end: bool,
 }
 
+/// Tokens in a row that might be skipped.
+struct Skip {
+    span: Range<usize>,
+    tokens: usize,
+    first: Class,
+    cost: u32,
+}
+
+impl Skip {
+    fn extend(&mut self, text: &str, piece: Range<usize>, class: Class) {
+        let cost = if self.tokens == 0 {
+            self.first = class;
+            class.cost_to_skip()
+        } else if text[self.span.end..piece.start].contains(['\n', '\r']) {
+            class.cost_to_skip() + NEW_LINE
+        } else if self.first == Class::Junk {
+            // What follows junk on its line is often more of the same.
+            class.cost_to_skip() / 2
+        } else {
+            class.cost_to_skip()
+        };
+        self.cost = self.cost.saturating_add(cost);
+        (self.span.end, self.tokens) = (piece.end, self.tokens + 1);
+    }
+}
+
 struct Search<'s, 'r> {
     reader: &'s mut Reader<'r>,
     error: usize,
@@ -45,7 +75,7 @@ struct Search<'s, 'r> {
 pub(super) fn cheapest(reader: &mut Reader, starts: &[usize]) -> Result<Option<Edit>, Limit> {
     let error = starts[0];
     let mut search = Search { reader, error, best: None, score: u32::MAX };
-    let mut reached = error;
+    let mut rest = error..error;
     // An input that is cut short has nothing wrong with it but that.
     if error < search.reader.run.text.len() {
         for (back, &start) in (0..).zip(starts) {
@@ -56,13 +86,19 @@ pub(super) fn cheapest(reader: &mut Reader, starts: &[usize]) -> Result<Option<E
         }
         if search.score > 3 * REPLACING {
             let insertions = search.longer_insertions()?;
-            reached = search.skip_from(error, 0, usize::MAX, &insertions)?;
+            let to_the_end = search.skip_from(error, 0, usize::MAX, &insertions)?;
+            let is_better = |skip: &Skip| {
+                search.best.is_none() || skip.cost.saturating_add(GIVING_UP) < search.score
+            };
+            if let Some(skip) = to_the_end.filter(is_better) {
+                (rest, search.best) = (skip.span, None);
+            }
         }
     }
     if search.best.is_some() || !search.reader.go_to(error)? {
         return Ok(search.best);
     }
-    Ok(search.reader.closing(usize::MAX)?.map(|closers| (error..reached, closers)))
+    Ok(search.reader.closing(usize::MAX)?.map(|closers| (rest, closers)))
 }
 
 impl Search<'_, '_> {
@@ -129,51 +165,64 @@ impl Search<'_, '_> {
     }
 
     /// Tries each insertion after skipping from `start`: nothing at first, and then up to `most`
-    /// tokens. Returns the end of the last token skipped.
+    /// tokens. Returns what it skipped if that was all the rest of the input.
     fn skip_from(
         &mut self,
         start: usize,
-        mut cost: u32,
+        cost: u32,
         most: usize,
         insertions: &[Insertion],
-    ) -> Result<usize, Limit> {
+    ) -> Result<Option<Skip>, Limit> {
         let mut wanted = FixedBitSet::with_capacity(self.reader.words.classes.len());
         insertions.iter().for_each(|insertion| wanted.union_with(&insertion.expects));
-        let (base, mut end, mut tokens) = (cost, start, Vec::new());
-        let mut last = Class::Junk;
-        for skipped in 0..=most {
-            if skipped > 0 {
-                let Some((piece, class)) = self.reader.piece(end)? else { break };
-                (end, cost, last) = (piece.end, cost.saturating_add(class.cost_to_skip()), class);
+        let mut skip = Skip { span: start..start, tokens: 0, first: Class::Junk, cost };
+        loop {
+            self.resume_after(&skip, insertions, &wanted)?;
+            if skip.tokens == most {
+                return Ok(None);
             }
-            if skipped > 1 && cost >= self.score {
-                break;
-            }
-            let Reader { scanner, budget, .. } = self.reader;
-            budget.tick(insertions.len())?;
-            let next = scanner.skip(end, budget)?;
-            let next = scanner.scan(next, |t| wanted[t as usize], &mut tokens, budget)?;
-            let at_end = next == scanner.text().len();
-            for insertion in insertions {
-                let leads_on =
-                    tokens.iter().any(|token| insertion.expects[token.terminal as usize]);
-                if !leads_on && !(at_end && insertion.could_end) {
-                    continue;
-                }
-                let cost = match (skipped, &insertion.terminals[..]) {
-                    (0, []) => continue,
-                    (1, &[terminal]) if self.is_misspelt(start..end, terminal) => base + RESPELLING,
-                    (1, &[terminal])
-                        if last.resembles(self.reader.words.classes[terminal as usize]) =>
-                    {
-                        cost + insertion.cost - REPLACING
-                    }
-                    _ => cost.saturating_add(insertion.cost),
-                };
-                self.consider(start..end, &insertion.terminals, cost)?;
+            let Some((piece, class)) = self.reader.piece(skip.span.end)? else {
+                return Ok(Some(skip));
+            };
+            skip.extend(self.reader.run.text, piece, class);
+            if skip.tokens > 1 && skip.cost >= self.score {
+                return Ok(None);
             }
         }
-        Ok(end)
+    }
+
+    /// Tries the insertions that the token after `skip` can follow. `wanted` is all they expect.
+    fn resume_after(
+        &mut self,
+        skip: &Skip,
+        insertions: &[Insertion],
+        wanted: &FixedBitSet,
+    ) -> Result<(), Limit> {
+        let (Reader { scanner, budget, .. }, mut tokens) = (&mut *self.reader, Vec::new());
+        budget.tick(insertions.len())?;
+        let next = scanner.skip(skip.span.end, budget)?;
+        let next = scanner.scan(next, |terminal| wanted[terminal as usize], &mut tokens, budget)?;
+        let at_end = next == scanner.text().len();
+        for insertion in insertions {
+            let leads_on = tokens.iter().any(|token| insertion.expects[token.terminal as usize]);
+            let is_edit = skip.tokens > 0 || !insertion.terminals.is_empty();
+            if is_edit && (leads_on || (at_end && insertion.could_end)) {
+                self.consider(skip, insertion)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn cost(&self, skip: &Skip, insertion: &Insertion) -> u32 {
+        let sum = skip.cost.saturating_add(insertion.cost);
+        let (1, &[terminal]) = (skip.tokens, &insertion.terminals[..]) else { return sum };
+        if self.is_misspelt(skip.span.clone(), terminal) {
+            skip.cost - skip.first.cost_to_skip() + RESPELLING
+        } else if skip.first.resembles(self.reader.words.classes[terminal as usize]) {
+            sum - REPLACING
+        } else {
+            sum
+        }
     }
 
     fn is_misspelt(&self, span: Range<usize>, terminal: u32) -> bool {
@@ -185,12 +234,15 @@ impl Search<'_, '_> {
         })
     }
 
-    fn consider(&mut self, skipped: Range<usize>, assumed: &[u32], cost: u32) -> Result<(), Limit> {
-        if cost < self.score && self.reader.edit(&skipped, assumed)? {
+    fn consider(&mut self, skip: &Skip, insertion: &Insertion) -> Result<(), Limit> {
+        let (cost, assumed) = (self.cost(skip, insertion), &insertion.terminals);
+        if cost < self.score && self.reader.edit(&skip.span, assumed)? {
             let trial = self.reader.probe(self.error)?;
-            let score = self.penalty(trial, !skipped.is_empty()).map(|p| cost.saturating_add(p));
-            if let Some(score) = score.filter(|&score| score < self.score) {
-                (self.best, self.score) = (Some((skipped, assumed.to_vec())), score);
+            let replaces_word = (skip.tokens, skip.first, assumed.len()) == (1, Class::Unknown, 1);
+            let penalty = self.penalty(trial, skip.tokens > 0 && !replaces_word);
+            let score = penalty.map_or(u32::MAX, |penalty| cost.saturating_add(penalty));
+            if score < self.score {
+                (self.best, self.score) = (Some((skip.span.clone(), assumed.clone())), score);
             }
         }
         Ok(())
@@ -198,14 +250,15 @@ impl Search<'_, '_> {
 
     /// What the next error adds to the score, or `None` if the repair is of no use.
     fn penalty(&self, trial: Trial, skips: bool) -> Option<u32> {
+        // A token or two that fit amid skipped text are likely part of the same mess. The longer a
+        // mess goes on, the further it pays to look for its end.
+        let in_a_mess = |penalty: u32| penalty << self.reader.streak.min(24);
         Some(match trial.tokens {
             _ if trial.clean => 0,
             0 => return None,
             _ if trial.offset == self.reader.run.text.len() => 15,
-            // A token or two that fit right after skipped text are likely part of the same mess.
-            1 if skips => 110,
-            2 if skips => 55,
-            tokens if skips => 36 - tokens as u32,
+            1 if skips => in_a_mess(110),
+            2 if skips => in_a_mess(60),
             tokens => 30 - tokens as u32,
         })
     }

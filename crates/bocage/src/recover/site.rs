@@ -170,11 +170,11 @@ pub(crate) fn mend<'r>(
     }
     let mut site = ErrorSite { starts: reader.starts(), reader, error, stopped: None };
     let repair = site.settle(strategy);
-    let ErrorSite { mut reader, error, stopped: limit, .. } = site;
+    let ErrorSite { mut reader, error, starts, stopped: limit } = site;
     let Some(repair) = repair else {
         return Err(limit.map_or(error.into(), stopped));
     };
-    reader.commit();
+    reader.commit(repair.skipped(), starts.len().saturating_sub(1)).map_err(stopped)?;
     let skipped_text = run.text[repair.skipped()].to_owned();
     let bytes =
         skipped_text.len() + size_of_val(&error.expected[..]) + size_of_val(repair.assumed());

@@ -12,8 +12,12 @@ use crate::{
 /// What a token is, as far as that bears on how readily people drop one or leave one out.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Class {
-    /// Text that no terminal matches.
+    /// A word that no terminal matches.
+    Unknown,
+    /// Other text that none does.
     Junk,
+    /// An opening bracket. To assume one is to promise a closing one that may never come.
+    Opener,
     Punctuation,
     Keyword,
     /// A name, a number, a string or the like.
@@ -23,13 +27,14 @@ pub(super) enum Class {
 impl Class {
     /// Whether one might write this for `other`.
     pub fn resembles(self, other: Self) -> bool {
-        self == Self::Junk || (self == Self::Punctuation) == (other == Self::Punctuation)
+        let is_word = |class| matches!(class, Self::Keyword | Self::Content);
+        matches!(self, Self::Unknown | Self::Junk) || is_word(self) == is_word(other)
     }
 
     pub fn cost_to_skip(self) -> u32 {
         match self {
-            Self::Junk => 15,
-            Self::Punctuation => 22,
+            Self::Unknown | Self::Junk => 15,
+            Self::Opener | Self::Punctuation => 22,
             Self::Keyword | Self::Content => 30,
         }
     }
@@ -37,7 +42,8 @@ impl Class {
     pub fn cost_to_assume(self) -> u32 {
         match self {
             Self::Punctuation => 20,
-            Self::Content | Self::Junk => 29,
+            Self::Opener => 26,
+            Self::Content | Self::Unknown | Self::Junk => 29,
             Self::Keyword => 31,
         }
     }
@@ -55,6 +61,7 @@ impl Words {
     pub fn new(cfg: &Cfg, terminals: &Terminals) -> Self {
         let class = |terminal| match terminals.literal(terminal) {
             Some(text) if text.contains(is_word_character) => Class::Keyword,
+            Some(text) if text.ends_with(['(', '[', '{']) => Class::Opener,
             Some(_) => Class::Punctuation,
             None => Class::Content,
         };
@@ -103,7 +110,9 @@ impl Reader<'_> {
                 break;
             }
         }
-        Ok((start < end).then_some((start..end, Class::Junk)))
+        let is_word = text[start..end].chars().all(is_word_character);
+        Ok((start < end)
+            .then_some((start..end, if is_word { Class::Unknown } else { Class::Junk })))
     }
 
     /// Whether neither layout nor a token starts at `at`.
