@@ -242,6 +242,20 @@ fn payloads_can_rank_the_paths_through_a_lattice() {
 }
 
 #[test]
+fn a_feed_can_move_to_another_thread_and_finish_in_an_arena() {
+    let (parser, mut arena) = (parser("S: 'a' 'b';"), bocage::Arena::new());
+    let mut feed = parser.feed_with("ab", ParseOptions::new().arena(&mut arena));
+    feed.push("a", 0..1).unwrap();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            feed.push("b", 1..2).unwrap();
+            assert_eq!(sexprs(&feed.finish().unwrap()), [r#"(S "a" "b")"#]);
+        });
+    });
+    assert!(arena.capacity() > 0);
+}
+
+#[test]
 fn right_recursion_takes_linear_memory() {
     const TOKENS: usize = 50_000;
     let mut limits = Limits::default();

@@ -180,14 +180,13 @@ fn the_tokens_and_repairs_of_every_tree_account_for_the_input() {
         let source = source.replace("Sep: 'b'", "Sep: ','");
         let grammar = grammar(&source);
         let parsers = routes(&Parser::builder(&grammar));
-        for round in 0..4 {
+        for (route, parser) in &parsers {
             let noise =
                 |rng: &mut Rng| random::text(rng, &["a", "a ", "b", "b ", "c ", "é", "( "], 4);
             let sentence = random::sentence(rng, &grammar, 12).unwrap_or_else(|| noise(rng));
             let garble =
                 |word: &str| if rng.u8(..4) == 0 { noise(rng) } else { format!("{word} ") };
             let text: String = sentence.split(' ').map(garble).collect();
-            let (route, parser) = &parsers[round];
             let context = format!("by {route} on {text:?}\n{source}");
             let recovered = match rng.bool() {
                 true => parser.recover(&text),

@@ -108,8 +108,7 @@ impl<'a> Recognizer<'a> {
 
     /// The terminals that the newest set expects. All are there only if it had no lookahead.
     pub fn expected(&self) -> impl Iterator<Item = u32> {
-        let prediction = self.prediction(self.chart.newest());
-        (0..self.cfg.end).filter(move |&terminal| prediction.has(terminal))
+        self.view().expected()
     }
 
     /// Sends a token from the newest set to the set at `arrival`.

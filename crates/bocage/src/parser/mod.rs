@@ -20,6 +20,7 @@ pub use trees::Trees;
 use crate::{
     Arena, CancelToken, Filter, Limits, ParseError, RankingMethod, SetupError,
     compile::{Cfg, Compiled, stratify},
+    limits::Budget,
     lr::LrGrammar,
     scan::Terminals,
 };
@@ -160,5 +161,9 @@ impl<'a> ParseOptions<'a> {
     /// Gives up soon after `token` is cancelled, with [`Limit::Cancelled`](crate::Limit::Cancelled).
     pub fn cancel(self, token: &CancelToken) -> Self {
         Self { cancel: Some(token.clone()), ..self }
+    }
+
+    pub(crate) fn budget(&self, limits: &Limits) -> Budget {
+        Budget::new(limits, self.deadline, self.cancel.clone())
     }
 }

@@ -98,7 +98,7 @@ pub(crate) struct Run<'e, 'a> {
 
 impl<'e, 'a> Run<'e, 'a> {
     pub fn new(engine: &'e Engine, text: &'a str, options: ParseOptions<'a>) -> Self {
-        let budget = Budget::new(&engine.settings.limits, options.deadline, options.cancel);
+        let budget = options.budget(&engine.settings.limits);
         let arena = options.arena.map(|arena| arena.reuse());
         Self { engine, text, arena, budget, extras: Extras::default(), forgiven: None }
     }

@@ -36,7 +36,7 @@ impl Parser {
     ///     recovered.errors().iter().map(|error| error.to_string()).collect::<Vec<_>>(),
     ///     [
     ///         r#"line 1, column 5: expected N, found "%" (skipped "%")"#,
-    ///         "line 1, column 17: expected ']' or Comma, found the end of the input (assumed ']')",
+    ///         "line 1, column 17: expected Comma or ']', found the end of the input (assumed ']')",
     ///     ]
     /// );
     /// assert!(recovered.forest().first_tree().root().child(2).unwrap().is_assumed());

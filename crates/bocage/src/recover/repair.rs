@@ -82,7 +82,7 @@ impl fmt::Display for RepairedError {
         const SHOWN_TEXT: usize = 32;
         const SHOWN_TOKENS: usize = 8;
         if !f.alternate() {
-            return write!(f, "{} ({self:#})", self.error);
+            write!(f, "{}: {:#} (", self.error.place, self.error)?;
         }
         let (text, assumed) = (&self.skipped_text, self.assumed().len());
         match text.char_indices().nth(SHOWN_TEXT) {
@@ -99,7 +99,7 @@ impl fmt::Display for RepairedError {
         if assumed > SHOWN_TOKENS {
             write!(f, " and {} more", assumed - SHOWN_TOKENS)?;
         }
-        Ok(())
+        if f.alternate() { Ok(()) } else { f.write_str(")") }
     }
 }
 

@@ -1,73 +1,22 @@
 //! The push interface: a parse that is handed its tokens.
 
+mod names;
+
 use std::{any::Any, fmt, ops::Range};
 
-use bocage_grammar::{Grammar, Symbol, SymbolId};
+use bocage_grammar::Symbol;
+pub use names::AsTerminal;
 
 use crate::{
-    Forest, Limit, OpenRule, ParseError, ParseOptions, Parser, Place, SetupError,
+    Forest, Limit, OpenRule, ParseError, ParseOptions, Parser, Place,
     complete::open_rules,
     earley::ChartView,
     extras::Payload,
     flat::NONE,
-    parser::{Run, Scratch},
+    limits::Budget,
+    parser::{Engine, Run, Scratch},
     scan::{Lexeme, Lookahead},
 };
-
-/// Names a terminal: a [`SymbolId`], a [`Symbol`], or a name as [`Grammar::find`] takes it.
-pub trait AsTerminal: sealed::Find {}
-
-mod sealed {
-    use super::{Grammar, Symbol};
-
-    pub trait Find {
-        /// The symbol, or else what it was called.
-        fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String>;
-    }
-}
-
-impl<T: sealed::Find + ?Sized> AsTerminal for T {}
-
-impl sealed::Find for str {
-    fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String> {
-        grammar.find(self).ok_or_else(|| self.to_owned())
-    }
-}
-
-impl sealed::Find for String {
-    fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String> {
-        sealed::Find::find(self.as_str(), grammar)
-    }
-}
-
-impl sealed::Find for SymbolId {
-    fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String> {
-        grammar.symbols().get(self.index()).ok_or_else(|| format!("{self:?}"))
-    }
-}
-
-impl sealed::Find for Symbol {
-    fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String> {
-        self.id().find(grammar)
-    }
-}
-
-impl<T: sealed::Find + ?Sized> sealed::Find for &T {
-    fn find<'g>(&self, grammar: &'g Grammar) -> Result<&'g Symbol, String> {
-        T::find(self, grammar)
-    }
-}
-
-/// The terminal that `name` stands for.
-fn terminal<'g>(grammar: &'g Grammar, name: &impl AsTerminal) -> Result<&'g Symbol, SetupError> {
-    let name = match name.find(grammar) {
-        Ok(symbol) if symbol.is_terminal() => return Ok(symbol),
-        Ok(symbol) => symbol.name().to_owned(),
-        Err(name) => name,
-    };
-    let known = grammar.symbols().iter().filter(|symbol| symbol.is_terminal());
-    Err(SetupError::unknown(&name, "terminal", known.map(Symbol::name)))
-}
 
 impl Parser {
     /// Starts a parse of tokens that come from no text. Spans are in units of your choice.
@@ -84,10 +33,21 @@ impl Parser {
     /// As [`feed_text`](Self::feed_text), with an arena, a deadline or a way to cancel. An empty
     /// `text` stands for none.
     pub fn feed_with<'a>(&self, text: &'a str, options: ParseOptions<'a>) -> Feed<'_, 'a> {
-        let (mut run, mut scratch) = (Run::new(&self.0, text, options), self.0.take_scratch());
-        let stopped = self.0.begin(&mut scratch.earley, 0, &mut run.budget).err();
-        let (offers, refused, place) = (Vec::new(), None, Place::START);
-        Feed { run, scratch: Some(scratch), offers, refused, place, stopped }
+        let (engine, mut scratch) = (&*self.0, self.0.take_scratch());
+        let mut budget = options.budget(self.limits());
+        let stopped = engine.begin(&mut scratch.earley, 0, &mut budget).err();
+        Feed {
+            engine,
+            text,
+            options,
+            budget,
+            payloads: Vec::new(),
+            scratch: Some(scratch),
+            offers: Vec::new(),
+            refused: None,
+            place: Place::START,
+            stopped,
+        }
     }
 }
 
@@ -115,7 +75,12 @@ impl Parser {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Feed<'p, 'a> {
-    run: Run<'p, 'a>,
+    engine: &'p Engine,
+    text: &'a str,
+    /// The arena is left alone until the end, which lets a feed move between threads.
+    options: ParseOptions<'a>,
+    budget: Budget,
+    payloads: Vec<Payload>,
     /// Present until it goes back to the parser.
     scratch: Option<Box<Scratch>>,
     /// The tokens taken at this position. They are sent together, since they may have to compete.
@@ -144,13 +109,13 @@ impl<'p, 'a> Feed<'p, 'a> {
 
     /// The terminals that may come at the position, in the grammar's order.
     pub fn expected(&self) -> impl Iterator<Item = &'p Symbol> {
-        let compiled = &self.run.engine.compiled;
+        let compiled = &self.engine.compiled;
         self.view().into_iter().flat_map(ChartView::expected).map(|id| compiled.symbol(id))
     }
 
     /// Whether `terminal` may come at the position.
     pub fn expects(&self, terminal: impl AsTerminal) -> bool {
-        let found = terminal.find(&self.run.engine.compiled.grammar);
+        let found = terminal.find(&self.engine.compiled.grammar);
         found.is_ok_and(|symbol| symbol.is_terminal() && self.takes(symbol))
     }
 
@@ -161,7 +126,7 @@ impl<'p, 'a> Feed<'p, 'a> {
 
     /// The rules that have begun and that the next token may be part of, from the inside out.
     pub fn open_rules(&self) -> Vec<OpenRule<'p>> {
-        self.view().map(|view| open_rules(&self.run.engine.compiled, view)).unwrap_or_default()
+        self.view().map(|view| open_rules(&self.engine.compiled, view)).unwrap_or_default()
     }
 
     /// Offers a token and advances. One that is not expected is a [`ParseError::Syntax`].
@@ -217,25 +182,26 @@ impl<'p, 'a> Feed<'p, 'a> {
     pub fn finish(mut self) -> Result<Forest<'a>, ParseError> {
         while self.step()? {}
         let workspace = &mut self.scratch.as_mut().expect(HELD).earley;
-        let root = match self.run.engine.settings.consume_input {
+        let root = match self.engine.settings.consume_input {
             true => workspace.progress.root,
             false => workspace.progress.longest,
         };
-        match root {
-            Some(root) => self.run.finish(workspace, root),
-            None => Err(self.syntax_error(None)),
-        }
+        let Some(root) = root else { return Err(self.syntax_error(None)) };
+        let mut run = Run::new(self.engine, self.text, std::mem::take(&mut self.options));
+        run.budget = self.budget.clone();
+        run.extras.payloads = std::mem::take(&mut self.payloads);
+        run.finish(workspace, root)
     }
 
     /// `None` once a limit has left the chart unfinished.
     fn view(&self) -> Option<ChartView<'_>> {
-        let (workspace, cfg) = (&self.scratch.as_ref()?.earley, self.run.engine.earley_cfg());
+        let (workspace, cfg) = (&self.scratch.as_ref()?.earley, self.engine.earley_cfg());
         let view = ChartView { cfg, chart: &workspace.chart, cache: &workspace.cache };
         self.stopped.is_none().then_some(view)
     }
 
     fn number(&self, terminal: &Symbol) -> u32 {
-        self.run.engine.compiled.cfg.number[terminal.id().index()]
+        self.engine.compiled.cfg.number[terminal.id().index()]
     }
 
     fn takes(&self, terminal: &Symbol) -> bool {
@@ -248,10 +214,10 @@ impl<'p, 'a> Feed<'p, 'a> {
         name: &impl AsTerminal,
         span: &Range<usize>,
     ) -> Result<&'p Symbol, ParseError> {
-        let Run { engine, text, .. } = self.run;
+        let Self { engine, text, .. } = *self;
         self.running()?;
         let symbol =
-            terminal(&engine.compiled.grammar, name).map_err(ParseError::UnknownTerminal)?;
+            names::terminal(&engine.compiled.grammar, name).map_err(ParseError::UnknownTerminal)?;
         let cause = if span.start > span.end {
             "ends before it starts"
         } else if span.start < self.position() {
@@ -261,7 +227,7 @@ impl<'p, 'a> Feed<'p, 'a> {
         } else if self.offers.first().is_some_and(|rival| rival.start != span.start) {
             "does not start where the other tokens at its position do"
         } else if span.end > engine.settings.limits.max_input() {
-            return Err(self.run.stopped(Limit::InputSize));
+            return Err(self.reached(Limit::InputSize));
         } else {
             return Ok(symbol);
         };
@@ -296,11 +262,11 @@ impl<'p, 'a> Feed<'p, 'a> {
     }
 
     fn take(&mut self, mut offer: Offer, payload: Option<Payload>) -> Result<(), Limit> {
-        let Run { budget, extras, .. } = &mut self.run;
+        let Self { budget, payloads, .. } = self;
         if let Some(payload) = payload {
-            offer.payload = extras.payloads.len() as u32;
+            offer.payload = payloads.len() as u32;
             budget.charge(size_of_val(&*payload))?;
-            budget.push(&mut extras.payloads, payload)?;
+            budget.push(payloads, payload)?;
         }
         budget.push(&mut self.offers, offer)
     }
@@ -310,13 +276,13 @@ impl<'p, 'a> Feed<'p, 'a> {
         self.running()?;
         self.try_step().map_err(|limit| {
             self.stopped = Some(limit);
-            self.run.stopped(limit)
+            self.reached(limit)
         })
     }
 
     fn try_step(&mut self) -> Result<bool, Limit> {
         self.weed_offers();
-        let Run { engine, budget, .. } = &mut self.run;
+        let (engine, budget) = (self.engine, &mut self.budget);
         let mut recognizer = engine.recognizer(&mut self.scratch.as_mut().expect(HELD).earley);
         for Offer { token, start, payload } in self.offers.drain(..) {
             recognizer.send(token, start, payload, token.end as usize, budget)?;
@@ -330,7 +296,7 @@ impl<'p, 'a> Feed<'p, 'a> {
 
     /// Drops repeats, and under eager comparison the losers.
     fn weed_offers(&mut self) {
-        let engine = self.run.engine;
+        let engine = self.engine;
         self.offers.sort_unstable_by_key(|offer| (offer.token, offer.payload));
         self.offers.dedup();
         if let (by, true) = engine.settings.token_rules() {
@@ -340,17 +306,22 @@ impl<'p, 'a> Feed<'p, 'a> {
         }
     }
 
+    fn reached(&self, limit: Limit) -> ParseError {
+        self.engine.settings.limits.error(limit).into()
+    }
+
     fn running(&self) -> Result<(), ParseError> {
-        self.stopped.map_or(Ok(()), |limit| Err(self.run.stopped(limit)))
+        self.stopped.map_or(Ok(()), |limit| Err(self.reached(limit)))
     }
 
     /// The error for meeting `token` at the position, or else for having none.
     fn syntax_error(&mut self, token: Option<(&Symbol, Range<usize>)>) -> ParseError {
-        let (text, position) = (self.run.text, self.position());
+        let (text, position) = (self.text, self.position());
         self.place = self.place.advanced(text, position);
         let place = self.place.advanced(text, token.as_ref().map_or(position, |(_, at)| at.start));
         let expected = self.view().into_iter().flat_map(ChartView::expected).collect();
-        let mut error = self.run.syntax_error(place, expected, self.could_end());
+        let run = Run::new(self.engine, text, ParseOptions::new());
+        let mut error = run.syntax_error(place, expected, self.could_end());
         error.length = token.as_ref().map_or(0, |(_, span)| span.len());
         error.found = token.map(|(terminal, span)| {
             text.get(span).filter(|text| !text.is_empty()).unwrap_or(terminal.name()).to_owned()
@@ -362,7 +333,7 @@ impl<'p, 'a> Feed<'p, 'a> {
 impl Drop for Feed<'_, '_> {
     fn drop(&mut self) {
         if let Some(scratch) = self.scratch.take() {
-            self.run.engine.return_scratch(scratch);
+            self.engine.return_scratch(scratch);
         }
     }
 }
