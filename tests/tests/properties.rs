@@ -253,8 +253,44 @@ fn all_filters_together_keep_the_same_trees_by_every_route() {
 }
 
 #[test]
+fn ranks_apply_to_the_trees_that_priorities_leave() {
+    let operators = |rng: &mut Rng| {
+        let source = random::operator_grammar(rng);
+        let parts = source
+            .split_inclusive('}')
+            .map(|part| part.replace('}', &format!(", rank: {}}}", rng.i8(-1..=1))));
+        parts.collect()
+    };
+    let (mut cases, mut exact) = (0, 0);
+    let mut test = |case: &mut Case| {
+        let (shifts, builder) = case.shifts();
+        let left = reference::best_steps(&case.grammar, &case.all, shifts);
+        if trees(&builder.clone().build().unwrap(), &case.input).len() == left.len() {
+            let expected = sorted(case.print(&reference::high_rule_only(&case.grammar, &left)));
+            for (context, got) in
+                case.by_routes(builder.ranking_method(RankingMethod::HighRuleOnly))
+            {
+                assert!(expected.iter().all(|tree| got.contains(tree)), "{context}");
+                cases += usize::from(left.len() > 1);
+                exact += usize::from(left.len() > 1 && sorted(got) == expected);
+            }
+        }
+    };
+    for_cases(500, 11, operators, &mut test);
+    for_cases(
+        500,
+        6,
+        without_cycles(Features { priorities: true, ranks: true, ..Features::default() }),
+        &mut test,
+    );
+    // Priorities can leave a prefix different choices under different parents. The engine then
+    // compares only those that the parent has, and the model all of them.
+    assert!(exact * 100 >= cases * 99, "only {exact} of {cases} agree with the model");
+}
+
+#[test]
 fn the_dynamic_filter_drops_exactly_the_trees_with_a_refused_reading() {
-    let refused = |rule: usize, starts: Vec<usize>| (rule + starts.iter().sum::<usize>()) % 5 == 0;
+    let refused = |rule: usize, starts: Vec<usize>| (rule + starts.iter().sum::<usize>()) % 5 == 1;
     let dynamic = |rng: &mut Rng| {
         let source = with(Features::default())(rng);
         let (rules, terminals) = source.split_once("terminals").unwrap();

@@ -26,7 +26,7 @@ pub(crate) struct Vertex {
 }
 
 /// One way to derive a vertex.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Branch {
     /// The user's dot after `right`.
     pub dot: u32,

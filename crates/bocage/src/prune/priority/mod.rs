@@ -9,6 +9,7 @@
 mod conflicts;
 mod regions;
 mod replay;
+mod share;
 mod states;
 
 use super::Failure;
@@ -79,5 +80,8 @@ fn run(
     uses.release(budget);
     buf.load(&mut links, buf.view().len() - 1, budget)?;
     budget.release(&mut links.0);
+    if buf.view().is_ambiguous() {
+        share::share(buf, budget)?;
+    }
     Ok(())
 }

@@ -15,6 +15,9 @@ use crate::{
     limits::Budget,
 };
 
+/// A link's dot, prefix and child.
+type Parts = (u32, u32, Child);
+
 /// What a hash table entry or an item is reckoned to take.
 const ENTRY_BYTES: usize = 40;
 
@@ -56,7 +59,7 @@ pub(super) fn replay(
     root: u32,
     links: &mut Links,
     budget: &mut Budget,
-) -> Result<Option<Vec<(u32, u32, Child)>>, Limit> {
+) -> Result<Option<Vec<Parts>>, Limit> {
     let before = links.0.len();
     let first = automaton.state(Vec::new(), Some(root), budget)?;
     let (items, nulls, prefixes, symbols, tasks, reads) = Default::default();
