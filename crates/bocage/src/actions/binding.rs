@@ -68,21 +68,19 @@ impl<'g> Target<'g> {
         slif: bool,
     ) -> Self {
         let adverb = |key| data(key).and_then(Datum::as_str).filter(|_| slif);
-        // SLIF's own actions are often a default for all rules, so they count least: see `fit`.
         Self { symbol, alternative, marks: [adverb("name"), action, adverb("bless")] }
     }
 
     /// How closely `selector` names this: the greater, the closer.
-    fn fit(&self, selector: &Selector, grammar: &Grammar) -> Option<usize> {
+    fn fit(&self, selector: &Selector) -> Option<usize> {
         let name = selector.name.as_str();
-        let named = !self.symbol.is_helper()
-            && (self.symbol.name() == name
-                || grammar.find(name).is_some_and(|s| s.id() == self.symbol.id()));
+        let named = !self.symbol.is_helper() && self.symbol.name() == name;
         if selector.alternative.is_some() {
             return (named && selector.alternative == self.alternative).then_some(5);
         }
         let mark = Some(name.strip_prefix('@').unwrap_or(name));
         match self.marks.iter().position(|&own| own == mark) {
+            // SLIF's own actions are often a default for all rules, so they count least.
             Some(_) if name.starts_with([':', '[']) => Some(0),
             Some(index) => Some(4 - index),
             None => named.then_some(1),
@@ -213,7 +211,7 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
             let fits = self
                 .selectors
                 .iter()
-                .filter_map(|(selector, id)| Some((target.fit(selector, grammar)?, *id)));
+                .filter_map(|(selector, id)| Some((target.fit(selector)?, *id)));
             match (fits.max(), target.marks[1]) {
                 (Some((_, callback)), _) => Some(Role::Call(callback)),
                 (None, Some("::first")) if !target.symbol.is_terminal() => Some(Role::First),
@@ -241,7 +239,7 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
             if self.selectors[..index].iter().any(|(earlier, _)| earlier == selector) {
                 return Err(SetupError::Conflict(format!("`{selector}` is given two actions")));
             }
-            if !targets.iter().any(|target| target.fit(selector, grammar).is_some()) {
+            if !targets.iter().any(|target| target.fit(selector).is_some()) {
                 let names = targets
                     .iter()
                     .flat_map(|t| t.marks.into_iter().flatten().chain([t.symbol.name()]));
