@@ -105,8 +105,8 @@ pub(crate) fn stratify(
     }
     let (mut rules, mut lhs) = (Vec::new(), cfg.end + 1);
     while let Some((original, context)) = stratifier.symbols.get(lhs as usize).cloned() {
-        for index in stratifier.rules_of[original].to_vec() {
-            let rule = stratifier.copy_rule(index, context.as_ref());
+        for index in 0..stratifier.rules_of[original].len() {
+            let rule = stratifier.copy_rule(stratifier.rules_of[original][index], context.as_ref());
             rules.extend(rule.map(|rule| CfgRule { lhs, ..rule }));
             if stratifier.work > MAX_WORK {
                 return None;

@@ -13,7 +13,7 @@ use crate::{
     extras::Extras,
     forest::GraphBuf,
     limits::Budget,
-    lr::{self, Automaton, Outcome},
+    lr::{Automaton, Driver, Outcome},
     prune::{self, Failure},
     record::{Assembler, Chunks, Record},
     scan::{Comparison, ScanCache, Scanner},
@@ -147,15 +147,9 @@ impl<'e, 'a> Run<'e, 'a> {
         let mut budget = self.budget.clone();
         let home = Home::new(self.arena, |bump| {
             let mut tree = Assembler::new(&compiled.grammar, &compiled.shapes, Chunks::new(bump));
-            match lr::run(
-                compiled,
-                lr,
-                automaton,
-                scanner,
-                settings.token_rules(),
-                &mut tree,
-                &mut budget,
-            ) {
+            let driver =
+                Driver::new(compiled, lr, automaton, scanner, settings.token_rules(), &mut budget);
+            match driver.run(&mut tree) {
                 Ok(Outcome::Tree(root)) => Ok(Stored {
                     tree: Some(root),
                     chunks: tree.store.finish(),

@@ -12,5 +12,5 @@ mod terminals;
 pub(crate) use hook::{Recognizer, TokenHook};
 pub use hook::{Token, TokenRequest};
 pub(crate) use partial::is_word_character;
-pub(crate) use scanner::{Lexeme, Pick, ScanCache, Scanner};
+pub(crate) use scanner::{Lexeme, Pick, ScanCache, Scanner, splits_word};
 pub(crate) use terminals::{Comparison, Lookahead, ScanSettings, Terminals};

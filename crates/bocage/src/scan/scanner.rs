@@ -418,7 +418,7 @@ pub(super) fn caseless_prefix(text: &str, literal: &str) -> Option<usize> {
 
 /// Whether either end of the stretch lies inside a word.
 #[inline]
-fn splits_word(text: &str, start: usize, end: usize) -> bool {
+pub(crate) fn splits_word(text: &str, start: usize, end: usize) -> bool {
     let is_word = |c: Option<char>| c.is_some_and(|c| c.is_alphanumeric() || c == '_');
     let inside =
         |at: usize| is_word(text[at..].chars().next()) && is_word(text[..at].chars().next_back());
