@@ -53,6 +53,8 @@ pub(crate) struct Chart {
     /// Whether completion goes through Leo items. They cost more than they save until a set has
     /// completed a long chain, so they start off.
     pub use_leo: bool,
+    /// Whether tokens that end at different bytes have arrived in one set, across layout.
+    pub ragged: bool,
     /// Symbol nodes of the newest set that have yet to be passed on to those who wait for them.
     agenda: Vec<u32>,
     /// For each dot, then each symbol: its first node in the newest set. Older entries are told by
@@ -80,7 +82,7 @@ impl Chart {
         self.rewind(Mark::default());
         self.leo_items.clear();
         self.agenda.clear();
-        self.use_leo = false;
+        (self.use_leo, self.ragged) = (false, false);
         self.firsts.resize(cfg.dots.len() + cfg.len(), NONE);
     }
 
@@ -179,6 +181,7 @@ impl Chart {
         }
         for &index in arrivals {
             let token = self.tokens[index as usize];
+            self.ragged |= token.end != self.tokens[arrivals[0] as usize].end;
             self.advance(token.terminal, token.set, Child::token(index), cx)?;
         }
         let mut completions = 0;

@@ -80,6 +80,7 @@ impl GraphBuf {
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         self.clear();
+        self.ragged = chart.ragged;
         std::mem::swap(&mut self.tokens, &mut chart.tokens);
         let unfolder = cfg.has_cycles.then(|| Unfolder::new(&compiled.grammar, cfg));
         match root.as_node() {
@@ -155,8 +156,8 @@ impl GraphBuf {
                 let right = right.map_or(link.right, |mark| Child::node(mark ^ DONE));
                 self.branch(Branch { dot: source.user_dot(link.dot), left, right }, budget)?;
             }
-            budget.tick(1)?;
         }
+        budget.tick(1)?;
         self.vertex(budget)
     }
 }

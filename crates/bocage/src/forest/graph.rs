@@ -159,15 +159,15 @@ pub(crate) struct GraphBuf {
     pub tokens: Vec<ScannedToken>,
     /// The first branch that no vertex has yet.
     open: u32,
-    ragged: bool,
+    pub(super) ragged: bool,
 }
 
 impl GraphBuf {
-    /// A graph with these tokens and no vertices yet.
-    pub fn over(tokens: &[ScannedToken], budget: &mut Budget) -> Result<Self, Limit> {
-        let mut graph = Self::default();
-        budget.reserve(&mut graph.tokens, tokens.len())?;
-        graph.tokens.extend(tokens);
+    /// A graph with the tokens of `other` and no vertices yet.
+    pub fn over(other: Graph, budget: &mut Budget) -> Result<Self, Limit> {
+        let mut graph = Self { ragged: other.ragged, ..Self::default() };
+        budget.reserve(&mut graph.tokens, other.tokens.len())?;
+        graph.tokens.extend(other.tokens);
         Ok(graph)
     }
 
@@ -185,7 +185,7 @@ impl GraphBuf {
     pub fn clear(&mut self) {
         self.vertices.clear();
         self.branches.clear();
-        (self.open, self.ragged) = (0, false);
+        self.open = 0;
     }
 
     pub fn bytes(&self) -> usize {
@@ -215,12 +215,10 @@ impl GraphBuf {
             return Ok(NONE);
         };
         let (start, mut end) = graph.branch_span(head);
-        let mut ragged = self.ragged;
-        for branch in rest {
-            let other = graph.branch_end(branch);
-            (ragged, end) = (ragged || other != end, end.max(other));
+        if self.ragged {
+            end = rest.iter().map(|branch| graph.branch_end(branch)).fold(end, u32::max);
         }
-        (self.open, self.ragged) = (self.branches.len() as u32, ragged);
+        self.open = self.branches.len() as u32;
         budget.push(&mut self.vertices, Vertex { start, end, first, len: self.open - first })?;
         Ok(self.vertices.len() as u32 - 1)
     }

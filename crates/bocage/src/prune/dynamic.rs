@@ -61,7 +61,7 @@ pub(crate) fn prune(
     budget: &mut Budget,
 ) -> Result<(), Failure> {
     let old = buf.view();
-    let draft = Draft { buf: GraphBuf::over(old.tokens, budget)?, compiled, text, extras };
+    let draft = Draft { buf: GraphBuf::over(old, budget)?, compiled, text, extras };
     let ids = budget.filled(NONE, old.vertices.len())?;
     let mut pass = Pass { old, draft, callback, ids, standing: vec![false; old.tokens.len()] };
     let used = old.branches.iter().filter_map(|branch| branch.right.as_token());

@@ -73,7 +73,7 @@ pub(crate) fn prune(
     let old = buf.view();
     let mut pass = Pass {
         compiled,
-        new: GraphBuf::over(old.tokens, budget)?,
+        new: GraphBuf::over(old, budget)?,
         patterns: Patterns::default(),
         variants: Vec::new(),
     };

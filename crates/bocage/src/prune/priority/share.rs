@@ -26,7 +26,7 @@ pub(super) fn share(buf: &mut GraphBuf, budget: &mut Budget) -> Result<(), Limit
     let old = buf.view();
     let mut ids = budget.filled(NONE, old.vertices.len())?;
     let mut sharing =
-        Sharing { new: GraphBuf::over(old.tokens, budget)?, known: Interner::default(), budget };
+        Sharing { new: GraphBuf::over(old, budget)?, known: Interner::default(), budget };
     for vertex in 0..old.len() {
         let branches = old.of(vertex).iter().map(|branch| branch.mapped(&ids)).collect();
         ids[vertex as usize] = sharing.vertex(branches, 0)?;
