@@ -1,5 +1,7 @@
 //! What the tests share: invariants, a brute-force model of the semantics, and random grammars.
 
+pub mod book;
+pub mod fuzzing;
 pub mod invariants;
 pub mod random;
 pub mod reference;

@@ -44,3 +44,14 @@ fn the_sessions_are_true(#[values("tutorial", "workbench")] page: &str) {
     }
     written.split("```").zip(parts).for_each(|(written, actual)| assert_eq!(written, actual));
 }
+
+#[test]
+fn the_command_in_the_readme_prints_what_it_shows() {
+    let root = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
+    let readme = fs::read_to_string(format!("{root}/README.md")).unwrap().replace("\r\n", "\n");
+    let (_, session) = readme.split_once("$ cargo run -q --bin bocage -- ").unwrap();
+    let (arguments, shown) = session.split("```").next().unwrap().split_once('\n').unwrap();
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_bocage"));
+    let output = command.args(arguments.split(' ')).current_dir(root).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout), shown);
+}

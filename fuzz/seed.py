@@ -1,0 +1,34 @@
+#!/usr/bin/env python3
+"""Fills corpus/ with a start for each fuzz target, from the conformance cases and test grammars."""
+from __future__ import annotations
+
+import hashlib
+import json
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+TESTS = HERE.parent / "tests"
+
+
+def add(target: str, data: bytes) -> None:
+    folder = HERE / "corpus" / target
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / hashlib.sha1(data).hexdigest()).write_bytes(data)
+
+
+def main() -> None:
+    for file in sorted(TESTS.glob("conformance/*.jsonl")):
+        for index, case in enumerate(map(json.loads, file.read_text(encoding="utf-8").splitlines())):
+            both = f"{case.get('table') or case['grammar']}\0{case['input']}".encode()
+            if "table" in case:
+                add("table", both)
+            else:
+                add("slif" if file.stem == "slif" else "pg", case["grammar"].encode())
+                add("pipeline", bytes([index % 64]) + both)
+    for file in TESTS.glob("slif/**/*.slif"):
+        add("slif", file.read_bytes())
+    add("table", b"mixfix if _ then _ else _ 5 right\nmixfix _ ? _ : _ 4 right\nconfix { }\0if a then {b} else c ? d : e")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,30 @@
+//! Runs the Rust code of the README and the book as documentation tests.
+
+macro_rules! pages {
+    ($($module:ident: $path:literal,)*) => {
+        $(#[cfg(doctest)] #[doc = include_str!(concat!("../../", $path))] mod $module {})*
+
+        /// The pages whose code is run, from the root of the repository.
+        pub const PAGES: &[&str] = &[$($path),*];
+    };
+}
+
+pages! {
+    readme: "README.md",
+    actions: "book/src/actions.md",
+    architecture: "book/src/architecture.md",
+    command: "book/src/command.md",
+    filters: "book/src/filters.md",
+    from_marpa: "book/src/from-marpa.md",
+    from_parglare: "book/src/from-parglare.md",
+    limits: "book/src/limits.md",
+    notation: "book/src/notation.md",
+    operators: "book/src/operators.md",
+    performance: "book/src/performance.md",
+    ranking: "book/src/ranking.md",
+    recovery: "book/src/recovery.md",
+    tokens: "book/src/tokens.md",
+    trees: "book/src/trees.md",
+    tutorial: "book/src/tutorial.md",
+    workbench: "book/src/workbench.md",
+}
