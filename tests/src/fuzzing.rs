@@ -104,7 +104,10 @@ pub fn pipeline(data: &[u8]) {
             }
             forest.trees().take(3).for_each(|tree| drop(tree.to_string()));
             _ = Picture::of_forest(&forest, 100).map(|picture| picture.svg().to_string());
-            _ = Explainer::new(&parser).limit(2).explain(input).map(|report| report.to_string());
+            _ = Explainer::new(&parser)
+                .max_contests(2)
+                .explain(input)
+                .map(|report| report.to_string());
         }
         (Err(error), Err(other)) => {
             assert_eq!(error.to_string(), other.to_string());

@@ -67,6 +67,21 @@ fn memory_is_linear(
     }
 }
 
+/// Only the deterministic path leaves nothing in the arena but a record for each node.
+#[rstest]
+#[case::operators(OPERATORS, "n+n*-n^n?n:fn n!")]
+#[case::trailing_comma("L: '[' N+[C] C? ']'; terminals N: /\\d/; C: ',';", "[1, 2, 3,]")]
+#[case::two_tokens_ahead("S: A 'x' 'y' | B 'x' 'z'; A: 'a'; B: 'a';", "a x z")]
+#[case::name_that_starts_with_a_keyword(
+    "S: 'if' N ':' | N '=' N; terminals N: /\\w+/;",
+    "iffy = if"
+)]
+#[case::tokens_that_tie("S: A '!' | B '?'; terminals A: /\\w/; B: /./;", "a?")]
+fn the_deterministic_path_takes(#[case] source: &str, #[case] input: &str) {
+    let forest = parser(source).parse(input).unwrap();
+    assert_eq!(forest.size_in_bytes(), 16 * (forest.first_tree().root().descendants().count() - 1));
+}
+
 #[test]
 fn an_error_late_in_a_long_expression_is_found_in_linear_memory() {
     let text = format!("n{}+)", "+n*n".repeat(20_000));
@@ -195,6 +210,17 @@ fn an_arena_is_reused_without_growing() {
         capacities.push(arena.capacity());
     }
     assert!(capacities[9] > 0 && capacities[9] == capacities[2], "{capacities:?}");
+}
+
+#[test]
+fn an_arena_passes_from_grammar_to_grammar() {
+    let (parsers, mut arena) = ([parser(SUM), parser("S: S S | 'n' | '+' | EMPTY;")], Arena::new());
+    for (parser, count) in parsers.iter().zip([2, 14]).cycle().take(4) {
+        assert_eq!(
+            parser.parse_with("n+n+n", ParseOptions::new().arena(&mut arena)).unwrap().count(),
+            count
+        );
+    }
 }
 
 #[test]

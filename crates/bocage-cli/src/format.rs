@@ -1,14 +1,13 @@
 //! The formats of trees, and what they share.
 
 use std::{
-    fmt::{self, Write as _},
     io::{self, Write},
     ops::Range,
 };
 
 use bocage::{
     Node, Tree, Visit,
-    grammar::{Rule, Slot, SymbolKind},
+    grammar::{Rule, Slot, SymbolKind, quoted},
 };
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -47,11 +46,11 @@ fn json(root: Node, mut input: Option<&str>, out: &mut impl Write) -> io::Result
             Visit::Enter(node) => {
                 out.write_all(std::mem::replace(&mut opening, "{").as_bytes())?;
                 if let Some(input) = input.take() {
-                    write!(out, r#""input":{},"#, Json(input))?;
+                    write!(out, r#""input":{},"#, quoted(input))?;
                 }
                 let slot = slots.last_mut().and_then(Iterator::next);
                 if let Some(name) = slot.and_then(Slot::name) {
-                    write!(out, r#""name":{},"#, Json(name))?;
+                    write!(out, r#""name":{},"#, quoted(name))?;
                 }
                 json_fields(node, out)?;
                 let own = node.rule().map_or(&[][..], Rule::slots);
@@ -77,7 +76,7 @@ fn json_fields(node: Node, out: &mut impl Write) -> io::Result<()> {
         SymbolKind::Optional => "option",
         _ => "repetition",
     };
-    let (symbol, Range { start, end }) = (Json(node.name()), node.span());
+    let (symbol, Range { start, end }) = (quoted(node.name()), node.span());
     write!(out, r#""kind":"{kind}","symbol":{symbol},"span":[{start},{end}],"#)?;
     if node.is_assumed() {
         out.write_all(br#""assumed":true,"#)?;
@@ -89,7 +88,7 @@ fn json_fields(node: Node, out: &mut impl Write) -> io::Result<()> {
         write!(
             out,
             r#"{opening}{{"index":{index},"span":[{start},{end}],"text":{}}}"#,
-            Json(text)
+            quoted(text)
         )?;
         out.write_all(if skipped.peek().is_some() { b"," } else { b"]," })?;
         opening = "";
@@ -98,28 +97,17 @@ fn json_fields(node: Node, out: &mut impl Write) -> io::Result<()> {
         write!(out, r#""alternative":{},"#, rule.alternative())?;
     }
     match node.is_token() {
-        true => write!(out, r#""text":{}"#, Json(node.text())),
+        true => write!(out, r#""text":{}"#, quoted(node.text())),
         false => out.write_all(br#""children":["#),
     }
 }
 
-/// Text as a JSON string with no raw control characters.
-pub struct Json<'a>(pub &'a str);
-
-impl fmt::Display for Json<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let needs_escape = |&(_, c): &(usize, char)| c.is_control() || c == '"' || c == '\\';
-        let mut written = 0;
-        f.write_char('"')?;
-        for (at, c) in self.0.char_indices().filter(needs_escape) {
-            f.write_str(&self.0[written..at])?;
-            written = at + c.len_utf8();
-            match c {
-                '"' | '\\' | '\n' | '\r' | '\t' => write!(f, "{}", c.escape_default()),
-                _ => write!(f, "\\u{:04x}", u32::from(c)),
-            }?;
-        }
-        f.write_str(&self.0[written..])?;
-        f.write_char('"')
-    }
+/// The formats of an answer that is not a tree.
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum AnswerFormat {
+    /// One fact a line
+    #[default]
+    Text,
+    /// One JSON object
+    Json,
 }

@@ -21,6 +21,7 @@ mod notation;
 mod nulls;
 mod pattern;
 mod python_regex;
+mod quote;
 pub mod rewrite;
 
 pub use build::{Alt, GrammarBuilder, Item, Terminal};
@@ -30,3 +31,4 @@ pub use limits::GrammarLimits;
 pub use model::{Assoc, Datum, Grammar, Lexing, NullRanking, Rule, Slot, Symbol, SymbolKind};
 pub use notation::{FileLoader, GrammarReader, Loader, Notation, UnknownNotation};
 pub use pattern::{Pattern, Regex};
+pub use quote::quoted;

@@ -55,7 +55,7 @@ fn first_and_follow_of_the_textbook_grammar() {
     assert_eq!(names(&grammar, &analysis.first(id("E"))), "'(' 'n'");
     assert_eq!(names(&grammar, &analysis.follow(id("Es"))), "')'");
     assert_eq!(names(&grammar, &analysis.follow(id("F"))), "'+' '*' ')'");
-    assert!(analysis.can_end(id("F")) && !analysis.can_end(id("+")));
+    assert!(analysis.could_end(id("F")) && !analysis.could_end(id("+")));
     assert_eq!(analysis.conflicts(), []);
 }
 

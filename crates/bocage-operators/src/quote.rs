@@ -14,20 +14,3 @@ impl fmt::Display for Ticked<'_> {
         f.write_char('`')
     }
 }
-
-/// Text as a JSON string.
-pub(crate) struct Json<'a>(pub &'a str);
-
-impl fmt::Display for Json<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_char('"')?;
-        for c in self.0.chars() {
-            match c {
-                '"' | '\\' | '\n' | '\r' | '\t' => write!(f, "{}", c.escape_default()),
-                _ if c.is_control() => write!(f, "\\u{:04x}", u32::from(c)),
-                _ => f.write_char(c),
-            }?;
-        }
-        f.write_char('"')
-    }
-}

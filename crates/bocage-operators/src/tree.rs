@@ -4,7 +4,9 @@ use std::{fmt, ops::Range};
 
 use hashbrown::HashMap;
 
-use crate::{Kind, Operator, quote::Json};
+use bocage_grammar::quoted;
+
+use crate::{Kind, Operator};
 
 /// A parsed expression. It displays as an S-expression.
 ///
@@ -225,9 +227,9 @@ impl fmt::Display for Node<'_> {
             Visit::Enter(node) => {
                 let gap = if node.index == self.index { "" } else { " " };
                 match node.operator().map(Operator::kind) {
-                    None => write!(f, "{gap}{}", Json(node.text())),
+                    None => write!(f, "{gap}{}", quoted(node.text())),
                     Some(kind @ Kind::Juxtapose) => write!(f, "{gap}({}", kind.name()),
-                    Some(kind) => write!(f, "{gap}({} {}", kind.name(), Json(node.text())),
+                    Some(kind) => write!(f, "{gap}({} {}", kind.name(), quoted(node.text())),
                 }
             }
             Visit::Leave(node) if node.operator().is_some() => f.write_str(")"),

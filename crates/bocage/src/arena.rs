@@ -5,9 +5,15 @@ use std::{fmt, sync::Arc};
 use bumpalo::Bump;
 use self_cell::{MutBorrow, self_cell};
 
-use crate::{compile::Compiled, extras::Extras, forest::Graph, record::Record};
+use crate::{
+    compile::Compiled,
+    earley::Chart,
+    extras::Extras,
+    forest::{Graph, GraphBuf},
+    record::Record,
+};
 
-/// Memory for forests, to be reused from one parse to the next.
+/// Memory for forests and for the work of building them, to be reused from one parse to the next.
 ///
 /// Without one, each forest has an arena of its own, which is freed in one step along with the
 /// forest and its trees.
@@ -24,7 +30,17 @@ use crate::{compile::Compiled, extras::Extras, forest::Graph, record::Record};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Default)]
-pub struct Arena(Bump);
+pub struct Arena {
+    bump: Bump,
+    buffers: Buffers,
+}
+
+/// The lists that a forest passes through on its way to the arena.
+#[derive(Default)]
+pub(crate) struct Buffers {
+    pub chart: Chart,
+    pub graph: GraphBuf,
+}
 
 impl Arena {
     /// An arena that has taken no memory yet.
@@ -34,12 +50,18 @@ impl Arena {
 
     /// The bytes that it holds.
     pub fn capacity(&self) -> usize {
-        self.0.allocated_bytes()
+        self.bump.allocated_bytes() + self.buffers.chart.bytes() + self.buffers.graph.bytes()
     }
 
-    pub(crate) fn reuse(&mut self) -> &Bump {
-        self.0.reset();
-        &self.0
+    pub(crate) fn reuse(&mut self) -> (&Bump, &mut Buffers) {
+        // Resetting keeps only the last chunk, so several are first traded for one that holds them all.
+        let chunks: Vec<usize> = self.bump.iter_allocated_chunks().map(<[_]>::len).collect();
+        if chunks.len() > 1 {
+            self.bump = Bump::new();
+            self.bump = Bump::try_with_capacity(chunks.iter().sum()).unwrap_or_default();
+        }
+        self.bump.reset();
+        (&self.bump, &mut self.buffers)
     }
 }
 

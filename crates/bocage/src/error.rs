@@ -187,6 +187,11 @@ pub struct SyntaxError {
 }
 
 impl SyntaxError {
+    /// Where it is.
+    pub fn place(&self) -> Place {
+        self.place
+    }
+
     /// Bytes from the start of the input.
     pub fn offset(&self) -> usize {
         self.place.offset

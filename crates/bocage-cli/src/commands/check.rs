@@ -78,7 +78,7 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
     if args.follow {
         page.sets(
             "FOLLOW",
-            |id| (analysis.follow(id), analysis.can_end(id).then_some(END)),
+            |id| (analysis.follow(id), analysis.could_end(id).then_some(END)),
             output,
         )?;
     }

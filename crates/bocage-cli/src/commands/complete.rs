@@ -9,10 +9,12 @@ use std::{
 
 use bocage::Completion;
 
+use bocage::grammar::quoted;
+
 use crate::{
     failure::{Failure, Outcome, Status},
     files::{STDIN, Text},
-    format::Json,
+    format::AnswerFormat,
     options::{ParserOptions, parser::failure},
     output::Output,
     repairs::{self, Ruler},
@@ -34,7 +36,7 @@ pub struct Args {
 
     /// How to print the answer
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: AnswerFormat,
 
     #[command(flatten)]
     options: ParserOptions,
@@ -42,15 +44,6 @@ pub struct Args {
     /// The file with the prefix, or - for standard input
     #[arg(default_value = STDIN)]
     input: PathBuf,
-}
-
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
-    /// One fact a line, its fields separated by tabs
-    #[default]
-    Text,
-    /// One JSON object
-    Json,
 }
 
 fn cursor(written: &str) -> Result<(usize, usize), &'static str> {
@@ -67,8 +60,8 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
     let completion = completion.map_err(|error| failure(&error, &input))?;
     repairs::show(completion.errors(), &input, deadline, output)?;
     match args.format {
-        Format::Text => text(&completion, prefix, output)?,
-        Format::Json => json(&completion, prefix, output)?,
+        AnswerFormat::Text => text(&completion, prefix, output)?,
+        AnswerFormat::Json => json(&completion, prefix, output)?,
     }
     if completion.errors().is_empty() { Ok(()) } else { Err(Failure::silent(Status::Rejected)) }
 }
@@ -87,7 +80,7 @@ fn text(completion: &Completion, prefix: &str, out: &mut impl Write) -> io::Resu
         write!(out, "next\t{}", printable(suggestion.terminal().name()))?;
         match &prefix[suggestion.span()] {
             "" => writeln!(out)?,
-            typed => writeln!(out, "\t{}", Json(typed))?,
+            typed => writeln!(out, "\t{}", quoted(typed))?,
         }
     }
     if completion.could_end() {
@@ -105,16 +98,16 @@ fn json(completion: &Completion, prefix: &str, out: &mut impl Write) -> io::Resu
     out.write_all(br#"{"suggestions":["#)?;
     for (index, suggestion) in completion.suggestions().iter().enumerate() {
         let (symbol, Range { start, end }) =
-            (Json(suggestion.terminal().name()), suggestion.span());
+            (quoted(suggestion.terminal().name()), suggestion.span());
         write!(out, r#"{}{{"symbol":{symbol},"#, comma(index))?;
         if let Some(literal) = suggestion.literal() {
-            write!(out, r#""literal":{},"#, Json(literal))?;
+            write!(out, r#""literal":{},"#, quoted(literal))?;
         }
-        write!(out, r#""span":[{start},{end}],"typed":{}}}"#, Json(&prefix[start..end]))?;
+        write!(out, r#""span":[{start},{end}],"typed":{}}}"#, quoted(&prefix[start..end]))?;
     }
     write!(out, r#"],"could_end":{},"open_rules":["#, completion.could_end())?;
     for (index, open) in completion.open_rules().iter().enumerate() {
-        let (symbol, alternative) = (Json(open.name()), open.rule().alternative());
+        let (symbol, alternative) = (quoted(open.name()), open.rule().alternative());
         write!(out, r#"{}{{"symbol":{symbol},"alternative":{alternative},"#, comma(index))?;
         write!(out, r#""slot":{},"start":{}}}"#, open.slot(), open.start())?;
     }

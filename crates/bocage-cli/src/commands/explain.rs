@@ -21,7 +21,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// Show at most N pairs of competing rules, and at most N for each filter
-    #[arg(long, value_name = "N", default_value_t = Explainer::DEFAULT_LIMIT)]
+    #[arg(long, value_name = "N", default_value_t = Explainer::DEFAULT_CONTESTS)]
     limit: usize,
 
     #[command(flatten)]
@@ -35,7 +35,7 @@ pub struct Args {
 pub fn run(Args { limit, options, input }: &Args, output: &mut Output) -> Outcome {
     let parser = options.load([input.as_path()], output)?;
     let input = options.read(input)?;
-    let explainer = Explainer::new(&parser).limit(*limit);
+    let explainer = Explainer::new(&parser).max_contests(*limit);
     let explainer = options.deadline().instant().into_iter().fold(explainer, Explainer::deadline);
     let explanation = explainer.explain(&input.text).map_err(|error| failure(&error, &input))?;
     write!(output, "{explanation}")?;

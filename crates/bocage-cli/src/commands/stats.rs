@@ -8,7 +8,15 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::{failure::Outcome, files::STDIN, options::ParserOptions, output::Output};
+use bocage::Arena;
+
+use crate::{
+    failure::Outcome,
+    files::STDIN,
+    format::AnswerFormat,
+    options::{ParserOptions, parser::failure},
+    output::Output,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,7 +33,7 @@ pub struct Args {
 
     /// How to print the figures
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: AnswerFormat,
 
     #[command(flatten)]
     options: ParserOptions,
@@ -35,15 +43,6 @@ pub struct Args {
     input: PathBuf,
 }
 
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
-    /// A name and a value on each line
-    #[default]
-    Text,
-    /// One JSON object
-    Json,
-}
-
 pub fn run(args: &Args, output: &mut Output) -> Outcome {
     let began = Instant::now();
     let parser = args.options.load([args.input.as_path()], output)?;
@@ -51,22 +50,25 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
     let input = args.options.read(&args.input)?;
 
     let (mut parse_time, mut tree_time) = (Duration::MAX, Duration::MAX);
-    let mut measure = || -> Outcome<_> {
+    let (mut arena, mut runs) = (Arena::new(), 1..=args.repeat.get());
+    let (forest, nodes) = loop {
         let began = Instant::now();
-        let forest = args.options.parse(&parser, &input)?;
+        let forest = parser
+            .parse_with(&input.text, args.options.deadline().parse_options().arena(&mut arena));
+        let forest = forest.map_err(|error| failure(&error, &input))?;
         let parsed = Instant::now();
         let tree = forest.first_tree();
         let nodes = tree.root().descendants().map(black_box).fold(0_usize, |sum, _| sum + 1);
         tree_time = tree_time.min(parsed.elapsed());
         parse_time = parse_time.min(parsed - began);
-        Ok((forest, nodes))
+        if runs.next() == Some(args.repeat.get()) {
+            break (forest, nodes);
+        }
     };
-    (1..args.repeat.get()).try_for_each(|_| measure().map(drop))?;
-    let (forest, nodes) = measure()?;
 
     let seconds = |time: Duration| format!("{:.9}", time.as_secs_f64());
     // Few readers of JSON take a number of any size.
-    let quote = if matches!(args.format, Format::Json) { "\"" } else { "" };
+    let quote = if matches!(args.format, AnswerFormat::Json) { "\"" } else { "" };
     let figures = [
         ("input_bytes", input.text.len().to_string()),
         ("grammar_seconds", seconds(grammar_time)),
@@ -77,8 +79,8 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
         ("trees", format!("{quote}{}{quote}", forest.count())),
     ];
     let text = match args.format {
-        Format::Text => figures.map(|(name, value)| format!("{name:16} {value}")).join("\n"),
-        Format::Json => {
+        AnswerFormat::Text => figures.map(|(name, value)| format!("{name:16} {value}")).join("\n"),
+        AnswerFormat::Json => {
             format!("{{{}}}", figures.map(|(name, value)| format!("\"{name}\":{value}")).join(","))
         }
     };

@@ -110,7 +110,7 @@ impl Analysis {
     }
 
     /// Whether the input can end right after `symbol`.
-    pub fn can_end(&self, symbol: SymbolId) -> bool {
+    pub fn could_end(&self, symbol: SymbolId) -> bool {
         self.lookahead().follow(symbol).contains(Lookahead::END)
     }
 

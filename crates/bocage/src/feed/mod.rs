@@ -196,7 +196,7 @@ impl<'p, 'a> Feed<'p, 'a> {
     /// `None` once a limit has left the chart unfinished.
     fn view(&self) -> Option<ChartView<'_>> {
         let (workspace, cfg) = (&self.scratch.as_ref()?.earley, self.engine.earley_cfg());
-        let view = ChartView { cfg, chart: &workspace.chart, cache: &workspace.cache };
+        let view = ChartView { cfg, chart: &workspace.buffers.chart, cache: &workspace.cache };
         self.stopped.is_none().then_some(view)
     }
 

@@ -8,7 +8,7 @@ use regex::Regex;
 use super::{Engine, Forest, ParseOptions};
 use crate::{
     DroppedError, Filter, Limit, ParseError, Place, RankingMethod, SyntaxError,
-    arena::{Home, Parsed, Stored},
+    arena::{Buffers, Home, Parsed, Stored},
     earley::{Chart, Child, EarleyCache, Progress, Recognizer, RecognizerSettings},
     extras::Extras,
     forest::GraphBuf,
@@ -34,9 +34,8 @@ pub(crate) struct Scratch {
 #[derive(Default)]
 pub(crate) struct Workspace {
     pub cache: EarleyCache,
-    pub chart: Chart,
+    pub buffers: Buffers,
     pub progress: Progress,
-    graph: GraphBuf,
 }
 
 impl Scratch {
@@ -49,8 +48,8 @@ impl Scratch {
         trim(&mut self.scan, ScanCache::bytes);
         trim(&mut self.automaton, Automaton::bytes);
         trim(&mut self.earley.cache, EarleyCache::bytes);
-        trim(&mut self.earley.chart, Chart::bytes);
-        trim(&mut self.earley.graph, GraphBuf::bytes);
+        trim(&mut self.earley.buffers.chart, Chart::bytes);
+        trim(&mut self.earley.buffers.graph, GraphBuf::bytes);
     }
 }
 
@@ -67,7 +66,7 @@ impl Engine {
             may_stop: !self.settings.consume_input,
             nullable: self.compiled.symbol(self.compiled.cfg.start).is_nullable(),
         };
-        let Workspace { cache, chart, progress, .. } = workspace;
+        let Workspace { cache, buffers: Buffers { chart, .. }, progress } = workspace;
         Recognizer::new(self.earley_cfg(), &self.terminals, settings, cache, chart, progress)
     }
 
@@ -78,8 +77,8 @@ impl Engine {
         position: usize,
         budget: &mut Budget,
     ) -> Result<Recognizer<'a>, Limit> {
-        workspace.chart.reset(self.earley_cfg());
-        workspace.chart.use_leo = self.settings.shortcuts.leo_at_once;
+        workspace.buffers.chart.reset(self.earley_cfg());
+        workspace.buffers.chart.use_leo = self.settings.shortcuts.leo_at_once;
         let mut recognizer = self.recognizer(workspace);
         recognizer.begin(position, budget)?;
         Ok(recognizer)
@@ -90,6 +89,8 @@ pub(crate) struct Run<'e, 'a> {
     pub engine: &'e Engine,
     pub text: &'a str,
     arena: Option<&'a Bump>,
+    /// The buffers of the user's arena, which are kept however large they grow.
+    lent: Option<&'a mut Buffers>,
     pub budget: Budget,
     pub extras: Extras,
     /// If present, a filter that would leave no parse is noted here and passed over.
@@ -99,8 +100,8 @@ pub(crate) struct Run<'e, 'a> {
 impl<'e, 'a> Run<'e, 'a> {
     pub fn new(engine: &'e Engine, text: &'a str, options: ParseOptions<'a>) -> Self {
         let budget = options.budget(&engine.settings.limits);
-        let arena = options.arena.map(|arena| arena.reuse());
-        Self { engine, text, arena, budget, extras: Extras::default(), forgiven: None }
+        let (arena, lent) = options.arena.map(|arena| arena.reuse()).unzip();
+        Self { engine, text, arena, lent, budget, extras: Extras::default(), forgiven: None }
     }
 
     pub fn parse(&mut self, scratch: &mut Scratch) -> Result<Forest<'a>, ParseError> {
@@ -108,10 +109,21 @@ impl<'e, 'a> Run<'e, 'a> {
         let mut scanner = self.engine.scanner(&mut scratch.scan, self.text);
         let forest = match self.deterministic(&mut scratch.automaton, &mut scanner).transpose() {
             Some(outcome) => outcome,
-            None => self.general(&mut scratch.earley, &mut scanner),
+            None => {
+                self.swap_buffers(&mut scratch.earley);
+                let outcome = self.general(&mut scratch.earley, &mut scanner);
+                self.swap_buffers(&mut scratch.earley);
+                outcome
+            }
         };
         self.check_tokens(&scanner)?;
         forest
+    }
+
+    fn swap_buffers(&mut self, workspace: &mut Workspace) {
+        if let Some(lent) = &mut self.lent {
+            std::mem::swap(*lent, &mut workspace.buffers);
+        }
     }
 
     pub fn check_input(&self) -> Result<(), ParseError> {
@@ -231,13 +243,13 @@ impl<'e, 'a> Run<'e, 'a> {
         workspace: &mut Workspace,
         root: Child,
     ) -> Result<Forest<'a>, ParseError> {
-        let Workspace { chart, graph, .. } = workspace;
+        let Buffers { chart, graph } = &mut workspace.buffers;
         let (compiled, budget) = (&self.engine.compiled, &mut self.budget);
         if root == Child::NULL {
             let tree = Some(Record::nulled(compiled.symbol(compiled.cfg.start).id(), 0));
             return Ok(self.forest(Home::Lent(Stored { tree, ..Stored::default() })));
         }
-        let large = chart.bytes() > KEPT_BYTES;
+        let large = self.lent.is_none() && chart.bytes() > KEPT_BYTES;
         if large {
             chart.release_sets(budget);
         }

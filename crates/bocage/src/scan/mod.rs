@@ -3,6 +3,7 @@
 mod hook;
 mod literals;
 mod partial;
+mod pick;
 mod regex;
 mod scanner;
 mod skim;
@@ -12,5 +13,6 @@ mod terminals;
 pub(crate) use hook::{Recognizer, TokenHook};
 pub use hook::{Token, TokenRequest};
 pub(crate) use partial::is_word_character;
-pub(crate) use scanner::{Lexeme, Pick, ScanCache, Scanner, splits_word};
+pub(crate) use pick::Pick;
+pub(crate) use scanner::{Lexeme, ScanCache, Scanner, splits_word};
 pub(crate) use terminals::{Comparison, Lookahead, ScanSettings, Terminals};

@@ -3,7 +3,7 @@
 use bocage_grammar::Grammar;
 
 use super::{
-    Comparison, Terminals, Token, TokenHook, TokenRequest,
+    Terminals, Token, TokenHook, TokenRequest,
     regex::RegexCache,
     skim::Skimmer,
     terminals::{Layout, Matcher, Sole},
@@ -15,16 +15,6 @@ use crate::{Limit, compile::Cfg, flat::NONE, limits::Budget};
 pub(crate) struct Lexeme {
     pub terminal: u32,
     pub end: u32,
-}
-
-/// The best token at a position, for a parser that can follow only one.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Pick {
-    Nothing,
-    Only(Lexeme),
-    /// It beats other tokens that stand there, or may.
-    Best(Lexeme),
-    Tie,
 }
 
 /// What scanning has learnt about the terminals. It carries over from one text to the next.
@@ -186,7 +176,12 @@ impl<'a> Scanner<'a> {
 
     /// Reports each `wanted` literal at `at`.
     #[inline(always)]
-    fn literals(&self, at: usize, wanted: impl Fn(u32) -> bool, mut found: impl FnMut(Lexeme)) {
+    pub(super) fn literals(
+        &self,
+        at: usize,
+        wanted: impl Fn(u32) -> bool,
+        mut found: impl FnMut(Lexeme),
+    ) {
         let (terminals, text) = (self.terminals(), self.text());
         terminals.literals.each(text.as_bytes(), at, |terminal, end| {
             let keyword = || terminals.list[terminal as usize].keyword;
@@ -312,96 +307,6 @@ impl<'a> Scanner<'a> {
         tokens.sort_unstable();
         tokens.dedup();
         Ok(())
-    }
-
-    /// The best `expected` token at `at`, which is inside the text. It runs no regex that a token
-    /// already found would beat.
-    #[inline(always)]
-    pub fn pick(
-        &mut self,
-        at: usize,
-        expected: impl Fn(u32) -> bool,
-        by: Comparison,
-        budget: &mut Budget,
-    ) -> Result<Pick, Limit> {
-        let terminals = self.terminals();
-        let (terminal, end) = match terminals.sole[usize::from(self.text().as_bytes()[at])] {
-            Sole::No => return self.hold_contest(at, expected, by, budget),
-            Sole::Byte(terminal) if expected(terminal) => (terminal, at + 1),
-            Sole::Longer(terminal) if expected(terminal) => {
-                (terminal, self.end(terminal, at, budget)?)
-            }
-            _ => return Ok(Pick::Nothing),
-        };
-        Ok(if end > at { Pick::Only(Lexeme { terminal, end: end as u32 }) } else { Pick::Nothing })
-    }
-
-    #[inline(never)]
-    fn hold_contest(
-        &mut self,
-        at: usize,
-        expected: impl Fn(u32) -> bool,
-        by: Comparison,
-        budget: &mut Budget,
-    ) -> Result<Pick, Limit> {
-        let terminals = self.terminals();
-        let mut contest = Contest { terminals, by, pick: Pick::Nothing, best: None };
-        self.literals(at, &expected, |token| contest.enter(token));
-        for &terminal in &terminals.others[self.text().as_bytes()[at].into()] {
-            if expected(terminal) && !contest.outclasses(terminal) {
-                let end = self.end(terminal, at, budget)?;
-                if end > at {
-                    contest.enter(Lexeme { terminal, end: end as u32 });
-                }
-            }
-        }
-        Ok(contest.pick)
-    }
-}
-
-struct Contest<'a> {
-    terminals: &'a Terminals,
-    by: Comparison,
-    pick: Pick,
-    best: Option<Lexeme>,
-}
-
-impl Contest<'_> {
-    fn compare(&self, a: Lexeme, b: Lexeme) -> std::cmp::Ordering {
-        let standing = |token: Lexeme| self.terminals.standing(self.by, token.terminal, token.end);
-        standing(a).cmp(&standing(b))
-    }
-
-    #[inline(always)]
-    fn enter(&mut self, token: Lexeme) {
-        let Some(best) = self.best else {
-            (self.best, self.pick) = (Some(token), Pick::Only(token));
-            return;
-        };
-        match self.compare(token, best) {
-            std::cmp::Ordering::Greater => {
-                (self.best, self.pick) = (Some(token), Pick::Best(token))
-            }
-            std::cmp::Ordering::Equal => self.pick = Pick::Tie,
-            std::cmp::Ordering::Less => self.beaten(),
-        }
-    }
-
-    /// Whether the best token so far beats any token of `terminal`.
-    #[inline(always)]
-    fn outclasses(&mut self, terminal: u32) -> bool {
-        let longest = Lexeme { terminal, end: u32::MAX };
-        let beats = self.best.is_some_and(|best| self.compare(best, longest).is_gt());
-        if beats {
-            self.beaten();
-        }
-        beats
-    }
-
-    fn beaten(&mut self) {
-        if let Pick::Only(token) = self.pick {
-            self.pick = Pick::Best(token);
-        }
     }
 }
 

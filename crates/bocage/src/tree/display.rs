@@ -2,36 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use bocage_grammar::SymbolKind;
+use bocage_grammar::{SymbolKind, quoted};
 
 use super::{Node, skipped::Step};
-
-/// Text as a JSON string. Control characters are all escaped, so it is also safe on a terminal.
-pub(crate) struct Quoted<'a>(pub &'a str);
-
-impl fmt::Display for Quoted<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_char('"')?;
-        let mut plain = 0;
-        for (at, c) in
-            self.0.char_indices().filter(|&(_, c)| c == '"' || c == '\\' || c.is_control())
-        {
-            f.write_str(&self.0[plain..at])?;
-            plain = at + c.len_utf8();
-            match c {
-                '"' | '\\' => write!(f, "\\{c}"),
-                '\n' => f.write_str("\\n"),
-                '\r' => f.write_str("\\r"),
-                '\t' => f.write_str("\\t"),
-                '\u{8}' => f.write_str("\\b"),
-                '\u{c}' => f.write_str("\\f"),
-                _ => write!(f, "\\u{:04x}", c as u32),
-            }?;
-        }
-        f.write_str(&self.0[plain..])?;
-        f.write_char('"')
-    }
-}
 
 struct Sexpr<'t>(Node<'t>);
 
@@ -59,7 +32,7 @@ impl fmt::Display for Sexpr<'_> {
             match step {
                 Step::Skip(text) => {
                     let before = if std::mem::replace(&mut blank, true) { " " } else { "" };
-                    write!(f, "{before}(SKIPPED {})", Quoted(text))?;
+                    write!(f, "{before}(SKIPPED {})", quoted(text))?;
                 }
                 Step::Enter(node) => {
                     let symbol = node.symbol();
@@ -68,9 +41,9 @@ impl fmt::Display for Sexpr<'_> {
                     }
                     match symbol.kind() {
                         _ if node.is_assumed() => write!(f, "(ASSUMED {})", symbol.name()),
-                        SymbolKind::Literal => Quoted(node.text()).fmt(f),
+                        SymbolKind::Literal => quoted(node.text()).fmt(f),
                         SymbolKind::Terminal => {
-                            write!(f, "{}:{}", symbol.name(), Quoted(node.text()))
+                            write!(f, "{}:{}", symbol.name(), quoted(node.text()))
                         }
                         SymbolKind::Nonterminal => {
                             f.write_char('(').and_then(|()| f.write_str(symbol.name()))
@@ -116,15 +89,15 @@ impl fmt::Display for Node<'_> {
             let node = match step {
                 Step::Enter(node) | Step::Leave(node) => node,
                 Step::Skip(text) => {
-                    write!(f, "{} (skipped)", Quoted(text))?;
+                    write!(f, "{} (skipped)", quoted(text))?;
                     continue;
                 }
             };
             match node.symbol().kind() {
                 _ if node.is_assumed() => write!(f, "{} (assumed)", node.name()),
                 _ if node.is_nulled() => write!(f, "{} (empty)", node.name()),
-                SymbolKind::Literal => Quoted(node.text()).fmt(f),
-                SymbolKind::Terminal => write!(f, "{} {}", node.name(), Quoted(node.text())),
+                SymbolKind::Literal => quoted(node.text()).fmt(f),
+                SymbolKind::Terminal => write!(f, "{} {}", node.name(), quoted(node.text())),
                 _ => f.write_str(node.name()),
             }?;
             remaining.push(node.children().len() + node.skipped().count());

@@ -4,7 +4,9 @@ use std::io::{self, Write};
 
 use bocage::operators::{Kind, Node, Tree, Visit};
 
-use crate::format::{Format, Json};
+use bocage::grammar::quoted;
+
+use crate::format::Format;
 
 /// Deeper levels are numbered instead of indented, which keeps the output linear in size.
 const MOST_LEVELS: usize = 32;
@@ -36,9 +38,9 @@ fn drawing(root: Node, out: &mut impl Write) -> io::Result<()> {
             out.write_all(if *siblings > 0 { "├─ " } else { "└─ " }.as_bytes())?;
         }
         match node.operator().map(|operator| operator.kind()) {
-            None => writeln!(out, "{}", Json(node.text())),
+            None => writeln!(out, "{}", quoted(node.text())),
             Some(kind @ Kind::Juxtapose) => writeln!(out, "{kind}"),
-            Some(kind) => writeln!(out, "{kind} {}", Json(node.text())),
+            Some(kind) => writeln!(out, "{kind} {}", quoted(node.text())),
         }?;
         remaining.push(node.children().len());
     }
@@ -64,7 +66,7 @@ fn json(root: Node, out: &mut impl Write) -> io::Result<()> {
 
 /// The fields of a node, up to where its children go.
 fn json_fields(node: Node, out: &mut impl Write) -> io::Result<()> {
-    let (span, text) = (node.span(), Json(node.text()));
+    let (span, text) = (node.span(), quoted(node.text()));
     let kind = node.operator().map_or("operand", |operator| operator.kind().name());
     write!(out, r#""kind":"{kind}","span":[{},{}],"#, span.start, span.end)?;
     match node.operator() {

@@ -39,7 +39,7 @@ impl Plan {
             start,
             first: ids().map(|id| set(analysis.first(id))).collect(),
             follow: ids().map(|id| set(analysis.follow(id))).collect(),
-            can_end: set(ids().filter(|&id| analysis.can_end(id)).collect()),
+            can_end: set(ids().filter(|&id| analysis.could_end(id)).collect()),
             terminals: set(analysis.terminals_in_use()),
             seeds: vec![Vec::new(); knots.len()],
             growths: vec![Vec::new(); knots.len()],

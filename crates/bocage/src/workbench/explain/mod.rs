@@ -49,16 +49,16 @@ pub struct Explainer {
 
 impl Explainer {
     /// The default of [`limit`](Self::limit).
-    pub const DEFAULT_LIMIT: usize = 5;
+    pub const DEFAULT_CONTESTS: usize = 5;
 
     /// An explainer with the grammar and options of `parser`.
     pub fn new(parser: &Parser) -> Self {
-        Self { parser: parser.clone(), limit: Self::DEFAULT_LIMIT, deadline: None }
+        Self { parser: parser.clone(), limit: Self::DEFAULT_CONTESTS, deadline: None }
     }
 
     /// Describes at most this many contests that are open, and this many for each filter. The rest
     /// are only counted.
-    pub fn limit(self, limit: usize) -> Self {
+    pub fn max_contests(self, limit: usize) -> Self {
         Self { limit, ..self }
     }
 
