@@ -83,6 +83,14 @@ fn the_deterministic_path_takes(#[case] source: &str, #[case] input: &str) {
 }
 
 #[test]
+fn one_ambiguous_statement_does_not_take_the_others_through_the_priority_filter() {
+    let source = "%left '+'; S: Stat*; Stat: E '!'?; E: E '+' E | E '(' E ')' | '(' E ')' | 'n';";
+    let text = format!("{0} n (n) {0}", "n + n + n! ".repeat(5_000));
+    let parser = limited(source, |limits| limits.memory = 500 * text.len()).build().unwrap();
+    assert_eq!(parser.parse(&text).unwrap().count(), 2);
+}
+
+#[test]
 fn an_error_late_in_a_long_expression_is_found_in_linear_memory() {
     let text = format!("n{}+)", "+n*n".repeat(20_000));
     let parser = limited(OPERATORS, |limits| limits.memory = 2000 * text.len()).build().unwrap();

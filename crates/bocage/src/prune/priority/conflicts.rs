@@ -4,6 +4,7 @@ use bocage_grammar::{SymbolId, SymbolKind};
 
 use super::{
     Round,
+    sealed::Opening,
     states::{Automaton, Edge, Entry, Lane, Move, State},
 };
 use crate::{
@@ -47,7 +48,7 @@ impl Automaton<'_> {
     /// Whether the step can begin by taking a token.
     fn reads_first(&self, edge: &Edge) -> bool {
         match edge.child.as_node() {
-            Some(vertex) => self.uses.reads_first[vertex as usize],
+            Some(vertex) => self.uses.sealed.openings[vertex as usize] != Opening::Null,
             None => edge.child != Child::NULL,
         }
     }
@@ -155,7 +156,10 @@ impl Automaton<'_> {
         let top = closing.iter().copied().chain(nulls.1.iter().map(null)).map(|c| c.priority).max();
         let nulling =
             leaders(nulls.1.iter().map(null).filter(|closer| Some(closer.priority) == top));
-        let priority = |edge: &Edge| self.closer(&edge.entry).priority;
+        let priority = |edge: &Edge| match self.uses.sealed.as_token(edge.child) {
+            Some((_, priority)) => priority,
+            None => self.closer(&edge.entry).priority,
+        };
         let mut takers: Vec<i32> = reads.1.iter().map(priority).collect();
         takers.dedup();
         let loses = |closer: Closer, readers: &[i32]| {
@@ -175,7 +179,11 @@ impl Automaton<'_> {
         budget: &mut Budget,
     ) -> Result<u32, Limit> {
         edges.sort_unstable();
-        let seeds = edges.iter().filter_map(|edge| edge.child.as_node()).chain(root).collect();
+        let seeds = edges
+            .iter()
+            .filter_map(|edge| self.uses.sealed.to_open(edge.child))
+            .chain(root)
+            .collect();
         let context = self.context(seeds, budget)?;
         self.spend(size_of_val(&edges[..]) + size_of::<Lane>(), budget)?;
         self.lanes.push(Lane { state, edges, context });
@@ -185,9 +193,8 @@ impl Automaton<'_> {
     /// A lane with its steps that null a symbol, or else those that take a token.
     fn firsts(&self, lane: u32, nulls: bool) -> (u32, Vec<Edge>) {
         let Lane { edges, context, .. } = &self.lanes[lane as usize];
-        let leaves = [edges, &self.starts[*context as usize]].into_iter().flat_map(|edges| {
-            &edges[edges.partition_point(|edge| edge.child.as_node().is_some())..]
-        });
+        let edges = edges.iter().chain(&self.starts[*context as usize]);
+        let leaves = edges.filter(|edge| self.uses.sealed.to_open(edge.child).is_none());
         (lane, leaves.filter(|edge| (edge.child == Child::NULL) == nulls).copied().collect())
     }
 }

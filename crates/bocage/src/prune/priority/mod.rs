@@ -4,11 +4,13 @@
 //! grammar therefore offers exactly the steps that lead to some tree. This filter builds that
 //! automaton from left to right ([`states`]), drops the steps that lose a conflict ([`conflicts`]),
 //! and follows all the others into a new forest ([`replay`]). It does so only in the ambiguous
-//! parts where a conflict might be decided ([`regions`]).
+//! parts where a conflict might be decided ([`regions`]), and steps over the symbols inside them
+//! that no conflict reaches into ([`sealed`]).
 
 mod conflicts;
 mod regions;
 mod replay;
+mod sealed;
 mod share;
 mod states;
 
@@ -49,8 +51,10 @@ fn run(
     budget: &mut Budget,
 ) -> Result<(), Failure> {
     let graph = buf.view();
-    let roots = regions::contested(graph, compiled, round, budget)?;
+    let sealed = sealed::Sealed::new(graph, compiled, budget)?;
+    let roots = regions::contested(graph, compiled, &sealed, round, budget)?;
     if roots.is_empty() {
+        sealed.release(budget);
         return Ok(());
     }
     // The old forest becomes the first nodes of the new, each with its vertex's id.
@@ -63,7 +67,7 @@ fn run(
             links.add(vertex, (branch.dot, branch.left, branch.right), budget)?;
         }
     }
-    let uses = states::Uses::new(graph, compiled, budget)?;
+    let uses = states::Uses::new(graph, compiled, sealed, budget)?;
     for root in roots {
         let automaton = states::Automaton::new(graph, compiled, &uses, round);
         let Some(survivors) = replay::replay(automaton, root, &mut links, budget)? else {

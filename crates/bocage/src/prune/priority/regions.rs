@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::Round;
+use super::{Round, sealed::Sealed};
 use crate::{
     Limit,
     compile::{Closer, Compiled, Precedence, Verdict},
@@ -11,12 +11,14 @@ use crate::{
     limits::Budget,
 };
 
-/// The outermost ambiguous symbols below which a conflict might be decided.
+/// The ambiguous symbols below which a conflict might be decided.
 ///
-/// Each of them is in every tree, so what happens inside one has no bearing on another.
+/// Each of them is sealed, so what happens inside one has no bearing on another, even on one that
+/// lies inside it.
 pub(super) fn contested(
     graph: Graph,
     compiled: &Compiled,
+    sealed: &Sealed,
     round: Round,
     budget: &mut Budget,
 ) -> Result<Vec<u32>, Limit> {
@@ -39,14 +41,18 @@ pub(super) fn contested(
         let mut next = 0;
         while let Some(&member) = members.get(next) {
             budget.tick(graph.of(member).len())?;
-            for below in graph.of(member).iter().flat_map(Branch::below) {
-                if !std::mem::replace(&mut seen[below as usize], true) {
-                    members.push(below);
+            for branch in graph.of(member) {
+                for below in branch
+                    .below()
+                    .filter(|&below| !std::mem::replace(&mut seen[below as usize], true))
+                {
+                    let whole = below != branch.left && sealed.to_open(branch.right).is_none();
+                    if whole { &mut stack } else { &mut members }.push(below);
                 }
             }
             next += 1;
         }
-        if is_contested(graph, compiled, round, &members) {
+        if is_contested(graph, compiled, sealed, round, &members) {
             roots.push(symbol);
         }
     }
@@ -64,7 +70,13 @@ struct Holders {
 }
 
 /// False only if no conflict among these vertices can be decided.
-fn is_contested(graph: Graph, compiled: &Compiled, round: Round, members: &[u32]) -> bool {
+fn is_contested(
+    graph: Graph,
+    compiled: &Compiled,
+    sealed: &Sealed,
+    round: Round,
+    members: &[u32],
+) -> bool {
     let Compiled { grammar, dots, precedence, .. } = compiled;
     let branches = || members.iter().flat_map(|&member| graph.of(member));
     let closer = |branch: &Branch| precedence.rule(dots[branch.dot].rule);
@@ -74,7 +86,11 @@ fn is_contested(graph: Graph, compiled: &Compiled, round: Round, members: &[u32]
         return true;
     }
     let nulls = || branches().flat_map(nulled).map(|symbol| precedence.null(symbol));
-    if round == Round::Extents || Precedence::all_tie(branches().map(closer).chain(nulls())) {
+    let takers = branches().filter_map(|branch| sealed.as_token(branch.right));
+    let takers = takers.map(|(_, priority)| Closer { priority, on_tie: Verdict::Both });
+    if round == Round::Extents
+        || Precedence::all_tie(branches().map(closer).chain(nulls()).chain(takers))
+    {
         return false;
     }
     if nulls().next().is_some() || graph.ragged {

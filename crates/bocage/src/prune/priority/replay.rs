@@ -48,9 +48,9 @@ struct Replay<'a, 'b> {
     prefixes: HashMap<(u32, u32, u32), u32>,
     symbols: HashMap<(u32, u32), u32>,
     tasks: Vec<Task>,
-    /// The moves that take each token, as states and indexes. Tokens are in the order of their
-    /// positions, so a state has all its items before any token leaves it.
-    reads: BTreeMap<Child, Vec<(u32, usize)>>,
+    /// The moves that take each token or sealed symbol, by its first token, as states and indexes.
+    /// Tokens are in the order of their positions, so a state has all its items before any leaves it.
+    reads: BTreeMap<(u32, Child), Vec<(u32, usize)>>,
 }
 
 /// The links that the vertex `root` keeps, or `None` if it loses nothing.
@@ -77,10 +77,10 @@ pub(super) fn replay(
             }
             replay.run(task)?;
         }
-        let Some((token, moves)) = replay.reads.pop_first() else { break };
+        let Some(((_, child), moves)) = replay.reads.pop_first() else { break };
         for (state, index) in moves {
             let (lane, target) = replay.take(state, index)?;
-            replay.advance(lane, target, token)?;
+            replay.advance(lane, target, child)?;
         }
     }
     let Replay { automaton, links, budget, .. } = replay;
@@ -121,7 +121,12 @@ impl Replay<'_, '_> {
                             self.nulls[state as usize].push((lane, target));
                             self.advance(lane, target, Child::NULL)?;
                         }
-                        token => self.reads.entry(token).or_default().push((state, index)),
+                        child => {
+                            let first =
+                                self.automaton.uses.sealed.as_token(child).map(|(token, _)| token);
+                            let first = first.or(child.as_token()).unwrap_or_default();
+                            self.reads.entry((first, child)).or_default().push((state, index));
+                        }
                     }
                 }
             }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::Round;
+use super::{Round, sealed::Sealed};
 use crate::{
     Limit,
     compile::Compiled,
@@ -37,35 +37,31 @@ pub(super) struct Edge {
 pub(super) struct Uses {
     /// The branches that extend each prefix, with their vertices.
     longer: Buckets<(u32, u32)>,
-    /// Whether some tree of each vertex starts by taking a token, rather than nulling a symbol.
-    pub reads_first: Vec<bool>,
+    pub sealed: Sealed,
     pub has_nulls: bool,
     bytes: usize,
 }
 
 impl Uses {
-    pub fn new(graph: Graph, compiled: &Compiled, budget: &mut Budget) -> Result<Self, Limit> {
-        let bytes = 8 * graph.branches.len() + 5 * graph.vertices.len();
+    pub fn new(
+        graph: Graph,
+        compiled: &Compiled,
+        sealed: Sealed,
+        budget: &mut Budget,
+    ) -> Result<Self, Limit> {
+        let bytes = 8 * graph.branches.len() + 4 * graph.vertices.len();
         budget.charge(bytes)?;
         let branches =
             (0..graph.len()).flat_map(|vertex| graph.range(vertex).map(move |at| (at, vertex)));
         let longer = branches.map(|(at, vertex)| (graph.branches[at as usize].left, (at, vertex)));
-        let mut reads_first = Vec::with_capacity(graph.vertices.len());
-        for vertex in 0..graph.len() {
-            let reads = graph.of(vertex).iter().any(|branch| match branch.left {
-                NONE if compiled.dots[branch.dot].passed > 1 => false,
-                NONE => branch.right.as_node().is_none_or(|child| reads_first[child as usize]),
-                left => reads_first[left as usize],
-            });
-            reads_first.push(reads);
-        }
         let longer = Buckets::new(graph.vertices.len(), longer.filter(|&(left, _)| left != NONE));
         let has_nulls = compiled.grammar.symbols().iter().any(|symbol| symbol.is_nullable());
-        Ok(Self { longer, reads_first, has_nulls, bytes })
+        Ok(Self { longer, sealed, has_nulls, bytes })
     }
 
     pub fn release(self, budget: &mut Budget) {
         budget.refund(self.bytes);
+        self.sealed.release(budget);
     }
 }
 
@@ -243,7 +239,7 @@ impl<'a> Automaton<'a> {
                 if self.round == Round::Extents && self.is_greedy(&edge) {
                     greedy.push(edge);
                 } else {
-                    stack.extend(edge.child.as_node());
+                    stack.extend(self.uses.sealed.to_open(edge.child));
                     starts.push(edge);
                 }
             }
@@ -252,7 +248,7 @@ impl<'a> Automaton<'a> {
             if stack.is_empty() {
                 members.extend(seen.drain());
                 self.keep_longest(&mut greedy);
-                stack.extend(greedy.iter().filter_map(|edge| edge.child.as_node()));
+                stack.extend(greedy.iter().filter_map(|edge| self.uses.sealed.to_open(edge.child)));
                 starts.append(&mut greedy);
             }
         }
