@@ -74,6 +74,44 @@ fn a_nulled_symbol_runs_its_best_derivation(#[case] rules: &str, #[case] expecte
     assert_eq!(value(printing(), &format!("S: 'x' A; {rules}"), "x"), expected);
 }
 
+#[rstest]
+#[case("if a else b: x=1 y=2", r#"Some("b") true "b" ["x", "y"] ["1", "2"]"#)]
+#[case("if a:", r#"None false "" [] []"#)]
+fn names_inside_groups_belong_to_the_rule(#[case] input: &str, #[case] expected: &str) {
+    let parser = parser(r"S: 'if' W ('else' e=W)? ':' (k=W '=' (v=W))*; terminals W: /\w/;");
+    let actions = Actions::<(i32, String)>::builder()
+        .on("W", |m| (0, m.text().to_owned()))
+        .on("S", |m| {
+            let [keys, values] = ["k", "v"]
+                .map(|name| m.list(name).into_iter().map(|duple| duple.1).collect::<Vec<_>>());
+            (
+                0,
+                format!(
+                    "{:?} {} {:?} {keys:?} {values:?}",
+                    m.optional("e").map(|duple| duple.1),
+                    m.has("e"),
+                    m.text_of("e")
+                ),
+            )
+        })
+        .build(parser.grammar())
+        .unwrap();
+    let forest = parser.parse(input).unwrap();
+    assert_eq!(actions.evaluate(&forest.first_tree()).unwrap().1, expected);
+    assert_eq!(
+        actions.best_first(&forest).join_ranks(|a, b| a + b).next().unwrap().unwrap().1,
+        expected
+    );
+    let first = forest.first_tree().root().get("v").map(|node| node.text().to_owned());
+    assert_eq!(first, input.contains('=').then(|| "1".to_owned()));
+}
+
+#[test]
+fn a_literal_goes_by_its_bare_text_only_if_nothing_else_does() {
+    let actions = printing().on("max", |m| m.values().join("|")).on("+", |_| "plus".into());
+    assert_eq!(value(actions, "S: @max 'max' '+';", "max +"), "max|plus");
+}
+
 #[test]
 fn slif_actions_mean_what_they_do_in_marpa() {
     let source = "

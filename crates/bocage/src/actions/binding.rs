@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use bocage_grammar::{Datum, Grammar, Rule, Symbol, SymbolKind};
+use bocage_grammar::{Datum, Grammar, Rule, RuleId, Symbol, SymbolKind};
 
-use super::{Action, Actions, Match};
+use super::{Action, Actions, Match, matched::names_inside};
 use crate::{SetupError, compile::fold_nulls};
 
 /// A symbol's best derivation of nothing can be exponentially large. Past this it is refused.
@@ -17,7 +17,7 @@ const MAX_NULL_RULES: usize = 1_000_000;
 /// | `("E", 2)` | the third alternative written for `E` |
 /// | `"@add"` | the rules and terminals marked `@add`, or in SLIF given that `name`, `action` or `bless` |
 /// | `"add"` | the same, and every alternative of a rule or the terminal of that name |
-/// | `"'+'"` | an inline literal |
+/// | `"'+'"` | an inline literal; `"+"` does too, if nothing else has that name |
 ///
 /// Where several select one rule, the number counts most, then the mark, then the rule's name.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -118,6 +118,8 @@ impl Role {
 pub(super) struct Plan {
     pub rules: Vec<Role>,
     pub terminals: Vec<Role>,
+    /// Whether each symbol is a helper with named slots inside.
+    pub lends_names: Vec<bool>,
 }
 
 /// The builder of [`Actions`].
@@ -183,7 +185,7 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
 
     /// Binds the actions to `grammar`. A selector that names nothing there, or is given twice, is
     /// an error.
-    pub fn build(self, grammar: &Grammar) -> Result<Actions<V, E, C>, SetupError> {
+    pub fn build(mut self, grammar: &Grammar) -> Result<Actions<V, E, C>, SetupError> {
         let slif = grammar.lexing() == bocage_grammar::Lexing::Longest;
         let of_rule = |rule: &'_ Rule| {
             let rule = &grammar[rule.id()];
@@ -204,6 +206,16 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
         };
         let rules: Vec<_> = grammar.rules().iter().map(of_rule).collect();
         let terminals: Vec<_> = grammar.symbols().iter().map(of_terminal).collect();
+        for (selector, _) in &mut self.selectors {
+            let fits = rules
+                .iter()
+                .chain(&terminals)
+                .flatten()
+                .any(|target| target.fit(selector).is_some());
+            if let Some(literal) = grammar.find(&selector.name).filter(|_| !fits) {
+                literal.name().clone_into(&mut selector.name);
+            }
+        }
         self.check(grammar, &rules.iter().chain(&terminals).flatten().collect::<Vec<_>>())?;
 
         let role = |target: &Option<Target>, fallback: Option<u32>| {
@@ -220,7 +232,11 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
             }
         };
         let rules = rules.iter().zip(grammar.rules());
+        let has_names = |&rule: &RuleId| names_inside(grammar, &grammar[rule], &|_| true);
+        let lends_names =
+            |symbol: &Symbol| symbol.is_helper() && symbol.rules().iter().any(has_names);
         let plan = Plan {
+            lends_names: grammar.symbols().iter().map(lends_names).collect(),
             rules: rules
                 .map(|(target, rule)| {
                     role(target, self.other_rules).unwrap_or(plain_role(grammar, rule))

@@ -2,7 +2,11 @@
 
 use bocage_grammar::{Rule, Symbol};
 
-use super::{Actions, EvalError, Match, binding::Role, matched::Part};
+use super::{
+    Actions, EvalError, Match,
+    binding::Role,
+    matched::{Inner, Part},
+};
 use crate::{Node, Place, extras::Extras};
 
 pub(super) struct Machine<'e, V, E, C> {
@@ -12,6 +16,7 @@ pub(super) struct Machine<'e, V, E, C> {
     parts: Vec<Part>,
     /// Their values. One that was taken or left out leaves a hole.
     values: Vec<Option<V>>,
+    inner: Vec<Inner<'e>>,
 }
 
 /// A node that is being finished.
@@ -27,18 +32,25 @@ pub(super) struct Site<'a> {
 
 impl<'e, V, E, C> Machine<'e, V, E, C> {
     pub fn new(actions: &'e Actions<V, E, C>, context: &'e mut C) -> Self {
-        Self { actions, context, parts: Vec::new(), values: Vec::new() }
+        Self { actions, context, parts: Vec::new(), values: Vec::new(), inner: Vec::new() }
     }
 
     /// Takes all the values, and leaves the machine empty.
     pub fn finish(&mut self) -> impl Iterator<Item = V> {
         self.parts.clear();
+        self.inner.clear();
         self.values.drain(..).flatten()
     }
 
     /// Adds a node whose values are known.
     pub fn push(&mut self, (start, end): (u32, u32), values: impl IntoIterator<Item = V>) {
-        self.parts.push(Part { start, end, values: self.values.len(), nulled: false });
+        self.parts.push(Part {
+            start,
+            end,
+            values: self.values.len(),
+            nulled: false,
+            names: self.inner.len(),
+        });
         self.values.extend(values.into_iter().map(Some));
     }
 
@@ -100,6 +112,15 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
         }
     }
 
+    /// Remembers the named children of a helper, which are the parts from `base` on.
+    fn lend_names(&mut self, rule: &'e Rule, base: usize) {
+        let slots = rule.slots().iter().filter(|slot| !slot.is_hidden());
+        for (slot, index) in slots.zip(base..self.parts.len()) {
+            let end = self.parts.get(index + 1).map_or(self.values.len(), |next| next.values);
+            self.inner.extend(slot.name().map(|name| Inner { name, part: self.parts[index], end }));
+        }
+    }
+
     /// Drops the values of one part.
     fn forget(&mut self, part: usize) {
         let end = self.parts.get(part + 1).map_or(self.values.len(), |next| next.values);
@@ -117,6 +138,12 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
     ) -> Result<(), EvalError<E>> {
         let base = self.parts.len() - children;
         let first = self.parts.get(base).map_or(self.values.len(), |part| part.values);
+        let names = self.parts.get(base).map_or(self.inner.len(), |part| part.names);
+        let Actions { grammar, plan, .. } = self.actions;
+        let lends = plan.lends_names[symbol.id().index()] && !matches!(role, Role::Call(_));
+        if let Some(rule) = rule.filter(|_| lends) {
+            self.lend_names(&grammar[rule.id()], base);
+        }
         match role {
             Role::All => {}
             Role::Call(callback) => {
@@ -130,6 +157,8 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
                     input,
                     span,
                     children,
+                    inner: &self.inner[names..],
+                    grammar,
                     values,
                     context: self.context,
                 };
@@ -148,13 +177,19 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
                 (0..children)
                     .filter(|&index| !role.keeps(index))
                     .for_each(|index| self.forget(base + index));
-                while self.values.len() > first && self.values.last().is_some_and(Option::is_none) {
+                while !lends
+                    && self.values.len() > first
+                    && self.values.last().is_some_and(Option::is_none)
+                {
                     self.values.pop();
                 }
             }
         }
+        if !lends {
+            self.inner.truncate(names);
+        }
         self.parts.truncate(base);
-        self.parts.push(Part { start: span.0, end: span.1, values: first, nulled: false });
+        self.parts.push(Part { start: span.0, end: span.1, values: first, nulled: false, names });
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{any::Any, fmt, ops::Range};
 
-use bocage_grammar::{Rule, Symbol};
+use bocage_grammar::{Grammar, Rule, Symbol, SymbolKind};
 
 use crate::{Node, earley::ScannedToken, extras::Extras};
 
@@ -14,9 +14,23 @@ pub(super) struct Part {
     /// Its values run from here to where the next part's begin.
     pub values: usize,
     pub nulled: bool,
+    /// Its [`Inner`] names run from here in the same way.
+    pub names: usize,
+}
+
+/// A named child of a group, option or repetition, which the rule around that can still ask for.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Inner<'g> {
+    pub name: &'g str,
+    pub part: Part,
+    /// Where its values end.
+    pub end: usize,
 }
 
 /// Names a child of a [`Match`]: a position from 0, or the name given by `name=`.
+///
+/// A name may stand inside a group, option or repetition of the rule. It then has the values of all
+/// its matches there, and the span of the first. If it has no match, its span is empty.
 pub trait ChildKey: sealed::Key {}
 
 impl ChildKey for usize {}
@@ -27,6 +41,10 @@ mod sealed {
 
     pub trait Key: Copy + std::fmt::Debug {
         fn position(self, rule: Option<&Rule>) -> Option<usize>;
+
+        fn is(self, _name: &str) -> bool {
+            false
+        }
     }
 
     impl Key for usize {
@@ -37,6 +55,10 @@ mod sealed {
     }
 
     impl Key for &str {
+        fn is(self, name: &str) -> bool {
+            self == name
+        }
+
         fn position(self, rule: Option<&Rule>) -> Option<usize> {
             rule?
                 .slots()
@@ -64,6 +86,8 @@ pub struct Match<'m, V, C = ()> {
     pub(super) input: &'m str,
     pub(super) span: (u32, u32),
     pub(super) children: &'m [Part],
+    pub(super) inner: &'m [Inner<'m>],
+    pub(super) grammar: &'m Grammar,
     /// The whole stack. The children's values are at its top.
     pub(super) values: &'m mut [Option<V>],
     pub(super) context: &'m mut C,
@@ -113,8 +137,11 @@ impl<'m, V, C> Match<'m, V, C> {
     /// The span of a child.
     #[track_caller]
     pub fn span_of(&self, child: impl ChildKey) -> Range<usize> {
-        let part = self.children[self.position(child)];
-        part.start as usize..part.end as usize
+        let (start, end) = self
+            .find(child)
+            .next()
+            .map_or((self.span.1, self.span.1), |(part, _)| (part.start, part.end));
+        start as usize..end as usize
     }
 
     /// The text of a child.
@@ -126,7 +153,7 @@ impl<'m, V, C> Match<'m, V, C> {
     /// Whether a child matched anything. This is the value of `name?=X`.
     #[track_caller]
     pub fn has(&self, child: impl ChildKey) -> bool {
-        !self.children[self.position(child)].nulled
+        self.find(child).any(|(part, _)| !part.nulled)
     }
 
     /// Takes the value of a child.
@@ -176,22 +203,60 @@ impl<'m, V, C> Match<'m, V, C> {
         self.values[first..].iter_mut().filter_map(Option::take).collect()
     }
 
+    /// The parts that a key names, each with the end of its values.
     #[inline]
     #[track_caller]
-    fn position(&self, child: impl ChildKey) -> usize {
-        match child.position(self.rule) {
-            Some(position) if position < self.children.len() => position,
-            _ => panic!("this alternative of `{}` has no child {child:?}", self.symbol.name()),
-        }
+    fn find<K: ChildKey>(
+        &self,
+        child: K,
+    ) -> impl Iterator<Item = (Part, usize)> + use<'m, K, V, C> {
+        let position = child.position(self.rule).filter(|&position| position < self.children.len());
+        let own = position.map(|position| {
+            (
+                self.children[position],
+                self.children.get(position + 1).map_or(self.values.len(), |next| next.values),
+            )
+        });
+        let known = own.is_some()
+            || self
+                .rule
+                .is_some_and(|rule| names_inside(self.grammar, rule, &|name| child.is(name)));
+        assert!(known, "this alternative of `{}` has no child {child:?}", self.symbol.name());
+        let inner = if own.is_some() { &[] } else { self.inner };
+        own.into_iter().chain(
+            inner
+                .iter()
+                .filter(move |inner| child.is(inner.name))
+                .map(|inner| (inner.part, inner.end)),
+        )
     }
 
     #[inline]
     #[track_caller]
     fn take(&mut self, child: impl ChildKey) -> impl Iterator<Item = V> {
-        let position = self.position(child);
-        let end = self.children.get(position + 1).map_or(self.values.len(), |next| next.values);
-        self.values[self.children[position].values..end].iter_mut().filter_map(Option::take)
+        let indexes = self.find(child).flat_map(|(part, end)| part.values..end);
+        indexes.filter_map(|index| self.values.get_mut(index)?.take())
     }
+}
+
+/// Whether a slot of `rule`, or of a helper within it, has a name that is `wanted`.
+pub(super) fn names_inside(grammar: &Grammar, rule: &Rule, wanted: &dyn Fn(&str) -> bool) -> bool {
+    // The rule that lengthens a run of items holds all that the run's other rule does.
+    let inside = |symbol: &Symbol| {
+        match symbol.kind() {
+            SymbolKind::Items => &symbol.rules()[1..],
+            SymbolKind::Repetition => &symbol.rules()[..1],
+            SymbolKind::Group | SymbolKind::Optional => symbol.rules(),
+            _ => &[],
+        }
+        .iter()
+        .any(|&inner| names_inside(grammar, &grammar[inner], wanted))
+    };
+    let mut slots = rule.slots().iter();
+    slots.any(|slot| {
+        slot.name().is_some_and(wanted)
+            || (slot.symbol() != rule.symbol() && inside(&grammar[slot.symbol()]))
+    })
 }
 
 impl<V, C> fmt::Debug for Match<'_, V, C> {

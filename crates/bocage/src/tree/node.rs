@@ -93,10 +93,18 @@ impl<'t> Node<'t> {
         self.children().nth(index)
     }
 
-    /// The child that the rule calls `name`, as in `name=X`.
+    /// The child that the rule calls `name`, as in `name=X`. If the name stands inside a group,
+    /// option or repetition of the rule, this is its first match there.
     pub fn get(&self, name: &str) -> Option<Self> {
         let mut shown = self.rule()?.slots().iter().filter(|slot| !slot.is_hidden());
-        self.child(shown.position(|slot| slot.name() == Some(name))?)
+        match shown.position(|slot| slot.name() == Some(name)) {
+            Some(index) => self.child(index),
+            // Helpers nest only as deep as the grammar's groups do.
+            None => self
+                .children()
+                .filter(|child| child.symbol().is_helper())
+                .find_map(|child| child.get(name)),
+        }
     }
 }
 

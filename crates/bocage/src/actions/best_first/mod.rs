@@ -21,7 +21,8 @@ use crate::{Forest, rank::kbest::KBest};
 ///
 /// The order is exact if **a parent's rank never falls when a child's rises**, and depends on the
 /// children's values only through their ranks. That holds for sums, probabilities and costs. Where
-/// the search sees it broken, it ends with [`EvalError::NotMonotone`]. Any error ends it.
+/// the search sees it broken, it ends with [`EvalError::NotMonotone`], and the duples before that
+/// may not have been the best. Any error ends it.
 ///
 /// ```
 /// use bocage::{Actions, Parser};

@@ -96,10 +96,11 @@ impl<'e> Programs<'e> {
             });
             let arity = each.reduce(|a, b| Arity(a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
             arities.push(arity);
-            self.ordered.push(
-                matches!(arity, Arity(0, 0) | Arity(1, 1))
-                    || (joins && arity.0 > 0 && self.is_items(vertex)),
-            );
+            let comparable = matches!(arity, Arity(0, 0) | Arity(1, 1))
+                || (joins && arity.0 > 0 && self.is_items(vertex));
+            // The rule around a helper must see into it to find the names there.
+            let symbol = self.compiled.rule(self.graph.of(vertex)[0].dot).symbol();
+            self.ordered.push(comparable && !plan.lends_names[symbol.index()]);
         }
     }
 
