@@ -1,4 +1,4 @@
-//! What the fuzz targets do with their bytes. The cases that they have found are replayed as tests.
+//! What the fuzz targets do with their bytes.
 
 use bocage::{
     Actions, Grammar, Lexical, Limits, ParseError, Parser, ParserBuilder, RankingMethod,

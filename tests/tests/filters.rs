@@ -39,6 +39,14 @@ fn a_reader_that_loses_still_beats_a_rule_that_yields() {
     );
 }
 
+#[rstest]
+#[case("n < n + n <= n", r#"expected '+' or the end of the input, found "<" ('<=' is %nonassoc, so it cannot follow another of its level)"#)]
+#[case("n < n + < n", r#"expected 'n', found "<""#)]
+fn a_chained_nonassoc_operator_is_named(#[case] input: &str, #[case] message: &str) {
+    let parser = parser("%nonassoc '<' '<='; %left '+'; E: E '<' E | E '<=' E | E '+' E | 'n';");
+    assert_eq!(format!("{:#}", parser.parse(input).unwrap_err()), message);
+}
+
 #[test]
 fn tokens_count_before_priorities() {
     let source = "S: A Word | B 'if'; A: 'x' {20}; B: 'x'; terminals Word: /\\w+/;";

@@ -184,6 +184,8 @@ pub struct SyntaxError {
     pub(crate) length: usize,
     pub(crate) expected: Vec<SymbolId>,
     pub(crate) could_end: bool,
+    /// The operator found, if only `%nonassoc` keeps it from standing there.
+    pub(crate) chained: Option<SymbolId>,
 }
 
 impl SyntaxError {
@@ -251,7 +253,10 @@ impl fmt::Display for SyntaxError {
         match &self.found {
             Some(found) => write!(f, ", found {found:?}"),
             None => write!(f, ", found {END}"),
-        }
+        }?;
+        self.chained.map(|id| self.grammar[id].name()).iter().try_for_each(|operator| {
+            write!(f, " ({operator} is %nonassoc, so it cannot follow another of its level)")
+        })
     }
 }
 

@@ -135,6 +135,11 @@ impl Chart {
         self.sets.len() as u32 - 1
     }
 
+    /// The dots that the newest set has reached.
+    pub fn newest_dots(&self) -> impl Iterator<Item = u32> {
+        self.links.0.iter().skip(self.floor as usize).map(|link| link.dot)
+    }
+
     /// The stored items of a finished set.
     #[inline]
     pub fn items_of(&self, set: u32) -> &[Item] {

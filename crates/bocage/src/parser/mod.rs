@@ -3,6 +3,7 @@
 mod builder;
 mod forest;
 mod pipeline;
+mod syntax_error;
 mod trees;
 
 use std::{

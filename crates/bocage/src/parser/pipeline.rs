@@ -1,9 +1,8 @@
 //! One parse, stage by stage: try the deterministic path, else recognize, extract and prune.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use bumpalo::Bump;
-use regex::Regex;
 
 use super::{Engine, Forest, ParseOptions};
 use crate::{
@@ -205,36 +204,6 @@ impl<'e, 'a> Run<'e, 'a> {
         }
         recognizer.rebuild(&mut self.budget)?;
         Ok(Err(self.error_in(&recognizer, Place::START)))
-    }
-
-    /// The error at the recognizer's newest set, which was built without lookahead and lies at or
-    /// after `earlier`.
-    pub fn error_in(&self, recognizer: &Recognizer, earlier: Place) -> SyntaxError {
-        let Progress { position, root, .. } = *recognizer.progress();
-        self.syntax_error(
-            earlier.advanced(self.text, position),
-            recognizer.expected().collect(),
-            root.is_some(),
-        )
-    }
-
-    pub fn syntax_error(&self, place: Place, expected: Vec<u32>, could_end: bool) -> SyntaxError {
-        static WORD: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r"\A(?:\w+|(?s:.))").expect("the regex is valid"));
-        /// A longer word is cut short.
-        const FOUND_BYTES: usize = 48;
-        let compiled = &self.engine.compiled;
-        let rest = self.text.get(place.offset()..).unwrap_or_default();
-        let cut = (0..=FOUND_BYTES).rfind(|&at| rest.is_char_boundary(at)).unwrap_or(0);
-        let found = WORD.find(&rest[..cut]).map(|word| word.as_str().to_owned());
-        SyntaxError {
-            grammar: compiled.grammar.clone(),
-            place,
-            length: found.as_ref().map_or(0, String::len),
-            found,
-            expected: expected.into_iter().map(|terminal| compiled.symbol(terminal).id()).collect(),
-            could_end,
-        }
     }
 
     /// Extracts the forest below `root` from the chart, prunes it and moves it to the arena.
