@@ -116,6 +116,9 @@ pub enum DiagnosticKind {
     /// A warning: something was read and has no effect.
     #[error("{0}")]
     NoEffect(String),
+    /// A warning: something is unlikely to mean what its author thinks.
+    #[error("{0}")]
+    Doubtful(String),
 }
 
 /// One error or warning about a grammar.

@@ -1,5 +1,10 @@
 //! What a terminal matches.
 
+use std::ops::RangeInclusive;
+
+use fancy_regex::Expr;
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
+
 use crate::SymbolId;
 
 /// What a terminal matches.
@@ -16,6 +21,71 @@ pub enum Pattern {
     Derived(SymbolId),
     /// Whatever the user's recognizer or lexer says.
     Custom,
+}
+
+impl Pattern {
+    /// Ranges that hold every character that a token can start with, or `None` if that cannot be
+    /// told. Assertions are passed over, so some of them may start no token.
+    ///
+    /// ```
+    /// let grammar = bocage_grammar::Grammar::from_pg("S: N; terminals N: /-?[0-9]+x/;")?;
+    /// let pattern = grammar.find("N").and_then(|symbol| symbol.pattern()).unwrap();
+    /// assert_eq!(pattern.first_characters(), Some(vec!['-'..='-', '0'..='9']));
+    /// # Ok::<(), bocage_grammar::GrammarError>(())
+    /// ```
+    pub fn first_characters(&self) -> Option<Vec<RangeInclusive<char>>> {
+        let first = match self {
+            Self::Literal(text) => folded(first_of(text), false),
+            Self::CaselessLiteral(text) => folded(first_of(text), true),
+            Self::Regex(regex) => {
+                let mut first = ClassUnicode::empty();
+                add_first(&Expr::parse_tree(regex.to_rust()).ok()?.expr, &mut first)?;
+                first
+            }
+            Self::Derived(_) | Self::Custom => return None,
+        };
+        Some(first.iter().map(|range| range.start()..=range.end()).collect())
+    }
+}
+
+fn first_of(text: &str) -> ClassUnicode {
+    ClassUnicode::new(text.chars().next().map(|c| ClassUnicodeRange::new(c, c)))
+}
+
+fn folded(mut class: ClassUnicode, is_caseless: bool) -> ClassUnicode {
+    if is_caseless {
+        class.case_fold_simple();
+    }
+    class
+}
+
+/// Adds what `expr` can start with to `first`, and says whether it can match nothing. It recurses
+/// only as deep as the regex nests, which its parser bounds.
+fn add_first(expr: &Expr, first: &mut ClassUnicode) -> Option<bool> {
+    let class = match expr {
+        Expr::Empty | Expr::Assertion(_) | Expr::LookAround(..) => return Some(true),
+        Expr::Any { .. } => ClassUnicode::new([ClassUnicodeRange::new('\0', char::MAX)]),
+        Expr::Literal { val, casei } => folded(first_of(val), *casei),
+        Expr::Delegate { inner, casei, .. } => match regex_syntax::parse(inner).ok()?.into_kind() {
+            HirKind::Class(Class::Unicode(class)) => folded(class, *casei),
+            HirKind::Literal(text) => folded(first_of(str::from_utf8(&text.0).ok()?), *casei),
+            _ => return None,
+        },
+        Expr::Concat(parts) => {
+            return parts.iter().try_fold(true, |open, part| Some(open && add_first(part, first)?));
+        }
+        Expr::Alt(parts) => {
+            return parts
+                .iter()
+                .try_fold(false, |open, part| Some(add_first(part, first)? || open));
+        }
+        Expr::Group(inner) => return add_first(inner, first),
+        Expr::AtomicGroup(inner) => return add_first(inner, first),
+        Expr::Repeat { child, lo, .. } => return Some(add_first(child, first)? || *lo == 0),
+        _ => return None,
+    };
+    first.union(&class);
+    Some(false)
 }
 
 /// A terminal's regular expression.

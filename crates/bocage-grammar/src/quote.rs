@@ -2,10 +2,12 @@
 
 use std::fmt::{self, Write};
 
-/// Text as a JSON string. Control characters are all escaped, so it is also safe on a terminal.
+/// Text as a JSON string. Control characters are all escaped, and so are those that set the
+/// direction of writing, so it is also safe on a terminal.
 ///
 /// ```
 /// assert_eq!(bocage_grammar::quoted("a\t\"b\"\u{1b}").to_string(), r#""a\t\"b\"\u001b""#);
+/// assert_eq!(bocage_grammar::quoted("é\u{202e}\u{2066}").to_string(), r#""é\u202e\u2066""#);
 /// ```
 pub fn quoted(text: &str) -> impl fmt::Display {
     Quoted(text)
@@ -13,13 +15,19 @@ pub fn quoted(text: &str) -> impl fmt::Display {
 
 struct Quoted<'a>(&'a str);
 
+fn needs_escape(c: char) -> bool {
+    let sets_direction = matches!(
+        c,
+        '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
+    );
+    c == '"' || c == '\\' || c.is_control() || sets_direction
+}
+
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_char('"')?;
         let mut plain = 0;
-        for (at, c) in
-            self.0.char_indices().filter(|&(_, c)| c == '"' || c == '\\' || c.is_control())
-        {
+        for (at, c) in self.0.char_indices().filter(|&(_, c)| needs_escape(c)) {
             f.write_str(&self.0[plain..at])?;
             plain = at + c.len_utf8();
             match c {

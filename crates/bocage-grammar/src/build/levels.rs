@@ -76,13 +76,18 @@ impl<'a> Levels<'a> {
         binding
     }
 
+    /// The text of the terminal `name`, if it is a literal.
+    pub fn text_of(&self, name: &str) -> Option<&'a str> {
+        self.texts.get(name).copied()
+    }
+
     fn named(&self, name: &str) -> Option<Rung> {
-        self.by_name.get(name).or_else(|| self.by_text.get(self.texts.get(name)?)).copied()
+        self.by_name.get(name).or_else(|| self.by_text.get(self.text_of(name)?)).copied()
     }
 
     /// The level of the last declared terminal. A group counts if its alternatives agree, as in
     /// `E ('+' | '-') E`.
-    fn last_declared(&self, items: &[Item], depth: usize) -> Option<Rung> {
+    pub fn last_declared(&self, items: &[Item], depth: usize) -> Option<Rung> {
         /// Groups nested deeper than this are not searched.
         const DEPTH: usize = 8;
         items.iter().rev().find_map(|item| match &item.atom {

@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Alt, Atom, Body, GrammarBuilder, Item, Terminal, helpers::HelperKey, levels::Levels};
+use super::{
+    Alt, Atom, Body, GrammarBuilder, Item, Terminal, doubts, helpers::HelperKey, idle_levels,
+    levels::Levels,
+};
 use crate::{
     Diagnostic, DiagnosticKind, Grammar, GrammarError, Lexing, Location, Pattern, Regex, Rule,
     RuleId, Slot, Symbol, SymbolId, SymbolKind,
@@ -101,11 +104,18 @@ impl<'a> Lowering<'a> {
             Body::Regex(regex) => Pattern::Regex(regex.clone()),
             Body::Custom => Pattern::Custom,
             Body::Python(written) => match python_regex::translate(written) {
-                Ok(translated) => {
+                Ok(python_regex::Translation { translated, doubt }) => {
+                    self.warnings.extend(doubt.map(|(why, help)| {
+                        Diagnostic::new(DiagnosticKind::Doubtful(why), location.clone())
+                            .with_help(help.to_owned())
+                    }));
                     Pattern::Regex(Regex { written: written.clone(), translated, longest: false })
                 }
                 Err(why) => {
-                    self.error(DiagnosticKind::BadRegex(why), location);
+                    // Only a notation has slashes around a regex.
+                    let is_cut = why == python_regex::OPEN_CLASS && location.is_some();
+                    let error = Diagnostic::new(DiagnosticKind::BadRegex(why), location.clone());
+                    self.errors.push(error.with_help(is_cut.then(|| python_regex::SLASH.into())));
                     Pattern::Custom
                 }
             },
@@ -352,7 +362,7 @@ impl<'a> Lowering<'a> {
         let Some(start) = start.filter(|_| self.errors.is_empty()) else {
             return Err(GrammarError::new(self.errors));
         };
-        let Self { mut symbols, rules, mut names, mut warnings, builder, .. } = self;
+        let Self { mut symbols, rules, mut names, mut warnings, builder, levels, .. } = self;
         let inline = || symbols.iter().filter(|symbol| symbol.kind == SymbolKind::Literal);
         for symbol in inline() {
             names.entry(symbol.name.clone()).or_insert(symbol.id);
@@ -362,10 +372,15 @@ impl<'a> Lowering<'a> {
                 names.entry(text.clone()).or_insert(symbol.id);
             }
         }
-        warnings.truncate(MAX_DIAGNOSTICS);
         nulls::assign(&mut symbols, &rules);
         let lexing = builder.lexing;
-        let data = GrammarData { symbols, rules, names, start, layout, keyword, lexing, warnings };
+        let mut data =
+            GrammarData { symbols, rules, names, start, layout, keyword, lexing, warnings: vec![] };
+        warnings.extend(idle_levels::find(builder, &levels));
+        warnings.extend(doubts::find(&data));
+        warnings.dedup();
+        warnings.truncate(MAX_DIAGNOSTICS);
+        data.warnings = warnings;
         Ok(Grammar(Arc::new(data)))
     }
 }

@@ -1,7 +1,9 @@
 //! The builder, which every notation goes through.
 
 mod definition;
+mod doubts;
 mod helpers;
+mod idle_levels;
 mod levels;
 mod lower;
 
@@ -64,6 +66,7 @@ pub(crate) struct RuleDefinition {
 pub(crate) struct Level {
     pub assoc: Assoc,
     pub members: Vec<Item>,
+    pub is_imported: bool,
 }
 
 impl GrammarBuilder {
@@ -86,7 +89,8 @@ impl GrammarBuilder {
         assoc: Assoc,
         members: impl IntoIterator<Item = I>,
     ) -> &mut Self {
-        self.levels.push(Level { assoc, members: members.into_iter().map(Into::into).collect() });
+        let members = members.into_iter().map(Into::into).collect();
+        self.levels.push(Level { assoc, members, is_imported: false });
         self
     }
 

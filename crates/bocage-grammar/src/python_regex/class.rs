@@ -1,6 +1,6 @@
 //! Single characters, escapes and character classes.
 
-use super::{Outcome, Translator};
+use super::{OPEN_CLASS, Outcome, Translator};
 
 /// A class that holds no character.
 const NOTHING: &str = r"[^\s\S]";
@@ -70,7 +70,9 @@ impl Translator<'_> {
     pub(super) fn class(&mut self) -> Outcome<()> {
         let opening = if self.eat("^") { "[^" } else { "[" };
         self.out.push_str(opening);
+        self.doubt_posix_class(self.rest);
         loop {
+            self.rest.strip_prefix('[').inspect(|rest| self.doubt_posix_class(rest));
             let first = self.class_member()?;
             let is_range = !self.rest.starts_with("-]") && self.eat("-");
             match (first, is_range.then(|| self.class_member()).transpose()?) {
@@ -91,8 +93,22 @@ impl Translator<'_> {
         }
     }
 
+    /// Notes a POSIX class, if `rest` makes one of the `[` before it.
+    fn doubt_posix_class(&mut self, rest: &str) {
+        const NAMES: [&str; 14] = [
+            "alnum", "alpha", "ascii", "blank", "cntrl", "digit", "graph", "lower", "print",
+            "punct", "space", "upper", "word", "xdigit",
+        ];
+        let Some(rest) = rest.strip_prefix(':') else { return };
+        let is_named = |name: &&str| rest.strip_prefix(name).is_some_and(|it| it.starts_with(":]"));
+        if let Some(name) = NAMES.into_iter().find(is_named) {
+            let why = format!("`[:{name}:]` is no POSIX class here, only those characters");
+            self.doubt = Some((why, r"write ranges such as `a-z`, or `\w`, `\d` or `\s`"));
+        }
+    }
+
     fn class_member(&mut self) -> Outcome<Escape> {
-        match self.next().ok_or("a `[` is never closed")? {
+        match self.next().ok_or(OPEN_CLASS)? {
             '\\' => self.escape(),
             c => Ok(Escape::Code(c.into())),
         }

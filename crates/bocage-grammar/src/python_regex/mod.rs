@@ -13,14 +13,28 @@ const MAX_NESTING: usize = 50;
 
 type Outcome<T> = Result<T, String>;
 
+/// The error for a class with no end, and the help for its likeliest cause.
+pub(crate) const OPEN_CLASS: &str = "a `[` is never closed";
+pub(crate) const SLASH: &str = r"a `/` ends the regex, even inside a class: write `\/`";
+
+const COMMENT: &str = r"outside a class, `#` starts a comment: write `\#`";
+
+/// A warning, and its help.
+type Doubt = (String, &'static str);
+
+pub(crate) struct Translation {
+    pub translated: String,
+    pub doubt: Option<Doubt>,
+}
+
 /// Translates `source`, read as Python does with VERBOSE and MULTILINE, or says what is wrong.
-pub(crate) fn translate(source: &str) -> Outcome<String> {
+pub(crate) fn translate(source: &str) -> Outcome<Translation> {
     let mut translator = Translator::run(source, false)?;
     if translator.backtracks {
         translator = Translator::run(source, true)?;
         fancy_regex::Expr::parse_tree(&translator.out).map_err(|error| error.to_string())?;
     }
-    Ok(translator.out)
+    Ok(Translation { translated: translator.out, doubt: translator.doubt })
 }
 
 #[derive(Clone, Copy)]
@@ -87,6 +101,9 @@ struct Translator<'a> {
     groups_before_look_behind: Option<usize>,
     /// Whether the result is known to need `fancy-regex`.
     backtracks: bool,
+    /// The help for a comment or else a blank that was passed over.
+    ignored: Option<&'static str>,
+    doubt: Option<Doubt>,
 }
 
 impl<'a> Translator<'a> {
@@ -103,8 +120,14 @@ impl<'a> Translator<'a> {
             highest_condition: 0,
             groups_before_look_behind: None,
             backtracks,
+            ignored: None,
+            doubt: None,
         };
-        translator.alternation()?;
+        if translator.alternation()? == Width::NONE {
+            let why = "this regex matches only the empty string, which is never a token";
+            let help = translator.ignored.unwrap_or("a token needs at least one character");
+            translator.doubt = Some((why.to_owned(), help));
+        }
         if !translator.rest.is_empty() {
             return Err("a `)` closes no group".into());
         }
@@ -147,6 +170,15 @@ impl<'a> Translator<'a> {
         Ok(false)
     }
 
+    /// Skips what follows a `#`.
+    fn line_comment(&mut self) -> Outcome<()> {
+        self.ignored = Some(COMMENT);
+        if !self.skip_comment('\n')? && self.out.ends_with('|') && !self.out.ends_with(r"\|") {
+            self.doubt = Some(("the last alternative of this regex is empty".to_owned(), COMMENT));
+        }
+        Ok(())
+    }
+
     fn alternation(&mut self) -> Outcome<Width> {
         let mut width = self.sequence()?;
         while self.eat("|") {
@@ -183,8 +215,11 @@ impl<'a> Translator<'a> {
     fn part(&mut self, c: char) -> Outcome<Option<Part>> {
         let one = Part::Atom(Width::ONE);
         let (text, part) = match c {
-            ' ' | '\t'..='\r' if self.flags.verbose => return Ok(None),
-            '#' if self.flags.verbose => return self.skip_comment('\n').map(|_| None),
+            ' ' | '\t'..='\r' if self.flags.verbose => {
+                self.ignored.get_or_insert(r"outside a class, blanks are ignored: write `[ ]`");
+                return Ok(None);
+            }
+            '#' if self.flags.verbose => return self.line_comment().map(|()| None),
             '(' => return Ok(self.group()?.map(Part::Atom)),
             '[' => return self.class().map(|()| Some(one)),
             '\\' => return self.backslash().map(Some),

@@ -1,14 +1,27 @@
 //! What braces say about an alternative or a terminal.
 
+use hashbrown::HashMap;
+use strsim::osa_distance;
+
 use super::scan::unquote;
 use crate::{
-    Alt, Assoc, Datum, Diagnostic, Location, NullRanking, Terminal,
+    Alt, Assoc, Datum, Diagnostic, DiagnosticKind, Location, NullRanking, Terminal,
     diagnostic::suggest,
     notation::tokens::{Kind, Parsed, Tokens, excerpt, invalid, no_effect},
 };
 
 const RULE_WORDS: [&str; 7] = ["left", "reduce", "right", "shift", "dynamic", "nops", "nopse"];
 const TERMINAL_WORDS: [&str; 4] = ["prefer", "dynamic", "finish", "nofinish"];
+/// The keys that mean something for a rule. Any other is the user's.
+const KEYS: [&str; 3] = ["rank", "null_ranking", "prec"];
+const NONASSOC: &str = "list the operator on a line of its own: `%nonassoc '<';`";
+
+/// What a pair of braces follows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Owner {
+    Rule,
+    Terminal,
+}
 
 /// One of the things between braces.
 pub(super) struct Entry<'a> {
@@ -47,7 +60,14 @@ fn setting<'a>(tokens: &mut Tokens<'a>) -> Parsed<Setting<'a>> {
         return Ok(Setting::Priority(priority));
     }
     let word = tokens.take(Kind::Name, "a priority, a word such as `left`, or `key: value`")?.text;
-    Ok(if tokens.eat(":") { Setting::Data(word, datum(tokens)?) } else { Setting::Word(word) })
+    if !tokens.eat(":") {
+        return Ok(Setting::Word(word));
+    }
+    let value = tokens.peek();
+    if word == "prec" && value.kind == Kind::Name && value.text.parse::<bool>().is_err() {
+        return Ok(Setting::Data(word, tokens.next().text.into()));
+    }
+    Ok(Setting::Data(word, datum(tokens)?))
 }
 
 fn datum(tokens: &mut Tokens<'_>) -> Parsed<Datum> {
@@ -66,6 +86,43 @@ fn datum(tokens: &mut Tokens<'_>) -> Parsed<Datum> {
     let datum = datum.ok_or_else(|| tokens.expected("a number, a string, `true` or `false`"))?;
     tokens.next();
     Ok(datum)
+}
+
+/// Warnings for the entries of one pair of braces that will not do what they seem to.
+pub(super) fn doubts(entries: &[Entry<'_>], owner: Owner) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    let mut earlier = HashMap::new();
+    for entry in entries {
+        warnings.extend(entry.mere_data(owner));
+        let Some(subject) = entry.setting.subject() else { continue };
+        if let Some(lost) = earlier.insert(subject, entry) {
+            let [first, second] = [lost, entry].map(Entry::written);
+            let warning = no_effect(format!("`{second}` replaces `{first}`"), lost.at.clone());
+            let help = "a number in braces is a priority, and never a count of repeats";
+            let is_number = matches!(entry.setting, Setting::Priority(_));
+            warnings.push(warning.with_help(is_number.then(|| help.to_owned())));
+        }
+    }
+    warnings
+}
+
+/// What a setting gives a value to.
+#[derive(PartialEq, Eq, Hash)]
+enum Subject<'a> {
+    Priority,
+    Assoc,
+    Key(&'a str),
+}
+
+impl Setting<'_> {
+    fn subject(&self) -> Option<Subject<'_>> {
+        match self {
+            Self::Priority(_) => Some(Subject::Priority),
+            Self::Word("left" | "reduce" | "right" | "shift") => Some(Subject::Assoc),
+            Self::Word(_) => None,
+            Self::Data(key, _) => Some(Subject::Key(key)),
+        }
+    }
 }
 
 impl Entry<'_> {
@@ -101,11 +158,34 @@ impl Entry<'_> {
         Ok(())
     }
 
-    /// A warning if it is one of the keys that only mean something for a rule.
-    pub fn doubt_on_terminal(&self) -> Option<Diagnostic> {
-        let Setting::Data(key @ ("rank" | "null_ranking"), _) = self.setting else { return None };
-        let warning = no_effect(format!("`{key}` is only data on a terminal"), self.at.clone());
-        Some(warning.with_help("give it to a rule".to_owned()))
+    fn written(&self) -> String {
+        excerpt(&self.at.source().text()[self.at.span()])
+    }
+
+    /// A warning if it is the user's data, but looks like a setting.
+    fn mere_data(&self, owner: Owner) -> Option<Diagnostic> {
+        let Setting::Data(key, ref datum) = self.setting else { return None };
+        if owner == Owner::Terminal && KEYS.contains(&key) {
+            let warning = no_effect(format!("`{key}` is only data on a terminal"), self.at.clone());
+            return Some(warning.with_help("give it to a rule".to_owned()));
+        }
+        let is_near = |own: &&str| key.len() <= 20 && osa_distance(&key.to_lowercase(), own) <= 1;
+        let help = match key {
+            "prec" if datum.as_str().is_none() => {
+                "`prec` takes the name of a level, and a priority is a number alone".to_owned()
+            }
+            _ if KEYS.contains(&key) => return None,
+            "priority" | "prio" | "precedence" => "a priority is a number alone: `{5}`".to_owned(),
+            "assoc" | "associativity" => "write `{left}` or `{right}`".to_owned(),
+            "nonassoc" => NONASSOC.to_owned(),
+            _ if RULE_WORDS.contains(&key) || TERMINAL_WORDS.contains(&key) => {
+                format!("the setting is the word alone: `{{{key}}}`")
+            }
+            _ if owner == Owner::Terminal => return None,
+            _ => format!("did you mean `{}`?", KEYS.into_iter().find(is_near)?),
+        };
+        let why = format!("`{}` is kept as your own data, and sets nothing", self.written());
+        Some(Diagnostic::new(DiagnosticKind::Doubtful(why), Some(self.at.clone())).with_help(help))
     }
 
     /// Whether it names a level, which then outranks what the rule's own braces say.
@@ -134,7 +214,9 @@ fn interpret(key: &str, datum: &Datum, alt: &mut Alt) -> Result<(), &'static str
 }
 
 fn misplaced(word: &str, owner: &str, known: &[&str], at: Location) -> Diagnostic {
-    let help = suggest(word, known.iter().copied())
+    let help = matches!(word, "nonassoc" | "non_assoc" | "noassoc")
+        .then(|| NONASSOC.to_owned())
+        .or_else(|| suggest(word, known.iter().copied()))
         .unwrap_or_else(|| format!("the words for {owner} are `{}`", known.join("`, `")));
     invalid(format!("`{}` means nothing for {owner}", excerpt(word)), at).with_help(help)
 }

@@ -41,6 +41,7 @@ pub(super) fn link(mut modules: Vec<Module>, builder: &mut GrammarBuilder) {
         taken.extend(scopes[index].defined.iter().map(|name| format!("{}{name}", module.prefix)));
         builder.rules.append(&mut module.rules);
         builder.terminals.append(&mut module.terminals);
+        module.levels.iter_mut().for_each(|level| level.is_imported = index > 0);
         builder.levels.append(&mut module.levels);
         builder.broken.extend(module.broken.iter().map(|name| format!("{}{name}", module.prefix)));
     }

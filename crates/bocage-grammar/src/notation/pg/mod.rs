@@ -1,6 +1,7 @@
 //! The `.pg` notation.
 
 mod braces;
+mod hints;
 mod import;
 mod link;
 mod parse;

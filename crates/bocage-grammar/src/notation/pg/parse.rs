@@ -3,13 +3,17 @@
 use std::sync::Arc;
 
 use super::{
-    braces,
+    braces::{self, Entry, Owner},
+    hints,
     scan::{inside, scan, unquote},
 };
 use crate::{
     Alt, Assoc, Diagnostic, DiagnosticKind, GrammarBuilder, Item, Location, Source, Terminal,
     build::{Level, Repeat, RuleDefinition},
-    notation::tokens::{Kind, MAX_ERRORS, Parsed, Token, Tokens, invalid, no_effect},
+    notation::{
+        slif::is_slif,
+        tokens::{Kind, MAX_ERRORS, Parsed, Token, Tokens, invalid, no_effect},
+    },
 };
 
 /// `import 'path' as name;`
@@ -28,7 +32,12 @@ pub(super) fn parse(source: &Arc<Source>, builder: &mut GrammarBuilder) -> Vec<I
         && parser.builder.errors.len() < MAX_ERRORS
         && !parser.builder.is_overfull()
     {
-        if let Err(error) = parser.statement() {
+        if let Err(mut error) = parser.statement() {
+            let is_at_arrow = parser.tokens.peek().is(":") && parser.tokens.after(1).is("=");
+            let is_all_slif = || source.text().contains("::=") && is_slif(source.text());
+            if is_at_arrow || (parser.builder.errors.is_empty() && is_all_slif()) {
+                error = error.with_help(hints::SLIF.to_owned());
+            }
             parser.builder.errors.push(error);
             parser.recover();
         }
@@ -110,14 +119,17 @@ impl<'a> Parser<'a, '_> {
             "%left" => Assoc::Left,
             "%right" => Assoc::Right,
             "%nonassoc" => Assoc::Neither,
-            _ => return Err(self.tokens.expected("`%left`, `%right` or `%nonassoc`")),
+            word => {
+                let error = self.tokens.expected("`%left`, `%right` or `%nonassoc`");
+                return Err(error.with_help(hints::directive(word)));
+            }
         };
         self.tokens.next();
         let mut members = vec![self.word()?];
         while matches!(self.tokens.peek().kind, Kind::Name | Kind::Text) && !self.at_statement() {
             members.push(self.word()?);
         }
-        self.builder.levels.push(Level { assoc, members });
+        self.builder.levels.push(Level { assoc, members, is_imported: false });
         self.end("a name, a string or `;`")
     }
 
@@ -174,15 +186,14 @@ impl<'a> Parser<'a, '_> {
                 let token = self.tokens.next();
                 Terminal::literal(self.string(token))
             }
-            Kind::Pattern => Terminal::regex(inside(self.tokens.next().text)),
+            Kind::Pattern => self.regex()?,
             _ if self.tokens.peek().is(";") || self.tokens.peek().is("{") => Terminal::custom(),
             _ => {
                 let help = "rules go before the word `terminals`".to_owned();
                 return Err(self.tokens.expected("a string or a regex").with_help(help));
             }
         };
-        for entry in braces::entries(&mut self.tokens)? {
-            self.builder.warnings.extend(entry.doubt_on_terminal());
+        for entry in self.braces(Owner::Terminal)? {
             self.builder.errors.extend(entry.apply_to_terminal(&mut terminal).err());
         }
         terminal.notes.action = action;
@@ -192,15 +203,38 @@ impl<'a> Parser<'a, '_> {
         self.end("`;`")
     }
 
+    fn regex(&mut self) -> Parsed<Terminal> {
+        let (regex, next) = (self.tokens.next(), self.tokens.peek());
+        if next.start == regex.span().end && !next.is(";") && !next.is("{") && !self.at_statement()
+        {
+            // The slash that was meant to end it starts another, which swallows definitions.
+            self.builder.incomplete = true;
+            return Err(self.tokens.expected("`;`").with_help(hints::after_regex(next)));
+        }
+        Ok(Terminal::regex(inside(regex.text)))
+    }
+
+    fn braces(&mut self, owner: Owner) -> Parsed<Vec<Entry<'a>>> {
+        let entries = braces::entries(&mut self.tokens)?;
+        self.builder.warnings.extend(braces::doubts(&entries, owner));
+        Ok(entries)
+    }
+
     fn rule(&mut self, name: Token<'a>, action: Option<String>) -> Parsed<()> {
         let mut shared = Alt::new();
         shared.notes.action = action;
-        for entry in braces::entries(&mut self.tokens)? {
+        for entry in self.braces(Owner::Rule)? {
             self.builder.errors.extend(entry.apply_to_alt(&mut shared).err());
         }
         let action_length = shared.notes.action.as_ref().map_or(0, String::len);
         self.header_length = action_length + self.tokens.since(name.start).span().len();
         self.tokens.expect(":")?;
+        if name.is("terminals") && self.at_statement() {
+            let kind = DiagnosticKind::Syntax("the word `terminals` takes no colon".to_owned());
+            self.builder.errors.push(Diagnostic::new(kind, Some(self.tokens.since(name.start))));
+            self.in_terminals = true;
+            return Ok(());
+        }
         for alt in self.alternatives(&shared, 0)? {
             let location = Some(self.tokens.locate(name));
             self.builder.rules.push(RuleDefinition { name: name.text.to_owned(), location, alt });
@@ -214,7 +248,7 @@ impl<'a> Parser<'a, '_> {
         let help = match token.kind {
             Kind::Pattern => "a regex needs a name of its own, after the word `terminals`",
             _ if is_empty && matches!(token.text, ";" | "|" | ")") => "write EMPTY for nothing",
-            _ => return error,
+            _ => return error.with_help(hints::directive(token.text)),
         };
         error.with_help(help.to_owned())
     }
@@ -239,8 +273,11 @@ impl<'a> Parser<'a, '_> {
         while self.at_item() {
             alt.items.extend(self.item(depth)?);
         }
-        let entries = braces::entries(&mut self.tokens)?;
-        if entries.iter().any(braces::Entry::is_prec) {
+        if self.tokens.peek().is("%prec") {
+            return Err(self.explain(self.tokens.expected("`{`, `|` or `;`"), false));
+        }
+        let entries = self.braces(Owner::Rule)?;
+        if entries.iter().any(Entry::is_prec) {
             (alt.binding.priority, alt.binding.assoc) = (None, None);
         }
         for entry in entries {
