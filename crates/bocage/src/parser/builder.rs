@@ -33,7 +33,7 @@ pub struct ParserBuilder {
     prefer_shifts_over_empty: bool,
     start: Option<String>,
     ignore_case: bool,
-    skipped: Option<String>,
+    pub(crate) skipped: Option<String>,
     pub(crate) consume_input: bool,
     pub(crate) limits: Limits,
     disabled: Vec<Filter>,

@@ -12,8 +12,6 @@ use crate::{LimitError, ParseError, ParseOptions, Parser, scan::Comparison};
 
 /// The tokens that may be written in listing sentences, for each input allowed.
 const WORK_PER_INPUT: usize = 200;
-/// What may stand between two tokens. The first that the grammar accepts is used.
-const SEPARATORS: [&str; 3] = [" ", "", "\n"];
 
 /// A bounded search for a shortest input that is still ambiguous after the filters.
 ///
@@ -54,7 +52,8 @@ impl Findings {
         self.input.as_deref()
     }
 
-    /// Every sentence of up to this many tokens was tried, and none was ambiguous.
+    /// Every sentence of up to this many tokens was tried, and none was ambiguous. It is `None`
+    /// if the search showed nothing, because it could not write a text that the parser accepts.
     pub fn clear_up_to(&self) -> Option<usize> {
         self.clear_up_to
     }
@@ -113,8 +112,19 @@ impl AmbiguitySearch {
 
     /// Searches. It fails only if a parse passes one of the parser's limits.
     pub fn run(&self) -> Result<Findings, LimitError> {
+        let mut findings = self.search()?;
+        let has_sentences = findings.inputs > 0 || !findings.unsampled.is_empty();
+        if has_sentences && findings.rejected == findings.inputs {
+            findings.clear_up_to = None;
+        }
+        Ok(findings)
+    }
+
+    fn search(&self) -> Result<Findings, LimitError> {
         let (grammar, start) = (self.parser.grammar(), self.parser.start().id());
         let samples = samples::samples(grammar);
+        let skipped = self.parser.0.settings.skipped.as_deref();
+        let separators = samples::separators(grammar, skipped, &samples);
         let has_sample = |id: SymbolId| samples[id.index()].is_some();
         let mut unsampled = Analysis::with_start(grammar, start).terminals_in_use();
         unsampled.retain(|&id| !has_sample(id));
@@ -129,7 +139,7 @@ impl AmbiguitySearch {
                 }
                 let words: Vec<&str> =
                     sentence.iter().filter_map(|id| samples[id.index()].as_deref()).collect();
-                self.try_words(&words, &mut findings)?;
+                self.try_words(&words, &separators, &mut findings)?;
                 if findings.input.is_some() {
                     return Ok(findings);
                 }
@@ -139,19 +149,26 @@ impl AmbiguitySearch {
         Ok(findings)
     }
 
-    fn try_words(&self, words: &[&str], findings: &mut Findings) -> Result<(), LimitError> {
+    fn try_words(
+        &self,
+        words: &[&str],
+        separators: &[String],
+        findings: &mut Findings,
+    ) -> Result<(), LimitError> {
         // Unless the longer token wins, words that run together can be split in several ways.
         let splits = self.parser.0.settings.token_rules().0 != Comparison::Everything;
         let mut is_accepted = false;
         findings.inputs += 1;
-        for text in SEPARATORS.map(|separator| words.join(separator)) {
+        for separator in separators {
+            let text = words.join(separator);
             match self.parser.parse_with(&text, self.options()).map(|forest| forest.is_ambiguous())
             {
                 Ok(true) => {
                     findings.input = Some(text);
                     return Ok(());
                 }
-                Ok(false) if splits => is_accepted = true,
+                // Any other separator may run words together, or open a comment that hides them.
+                Ok(false) if splits || separator != " " => is_accepted = true,
                 Ok(false) => return Ok(()),
                 Err(ParseError::Limit(error)) => return Err(error),
                 Err(_) => {}

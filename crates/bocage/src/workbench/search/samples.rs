@@ -1,6 +1,6 @@
-//! Makes up a text for each terminal.
+//! Makes up a text for each terminal, and for the layout.
 
-use bocage_grammar::{Grammar, Pattern, Regex, Symbol};
+use bocage_grammar::{Grammar, Pattern, Regex, Symbol, SymbolId};
 use fancy_regex::Expr;
 use regex_syntax::hir::{Class, HirKind};
 
@@ -14,6 +14,8 @@ const ATTEMPTS: usize = 64;
 const LENGTH: usize = 256;
 /// The tokens that may be written in search of a sample that rules define.
 const WORK: usize = 100_000;
+/// How many separators are taken from the layout.
+const SEPARATORS: usize = 4;
 
 /// A sample for each terminal that one was found for, by symbol index.
 pub(super) fn samples(grammar: &Grammar) -> Vec<Option<String>> {
@@ -25,14 +27,42 @@ pub(super) fn samples(grammar: &Grammar) -> Vec<Option<String>> {
     let mut samples: Vec<_> = grammar.symbols().iter().map(simple).collect();
     for symbol in grammar.symbols() {
         let Some(&Pattern::Derived(body)) = symbol.pattern() else { continue };
-        let mut phrases = Sentences::new(grammar, body, |id| samples[id.index()].is_some(), WORK);
-        let firsts = (0..LENGTH).map_while(|_| Some(phrases.next_length().ok()?.first().cloned()));
-        let phrase = firsts.flatten().find(|phrase| !phrase.is_empty());
-        let parts =
-            phrase.map(|ids| ids.into_iter().filter_map(|id| samples[id.index()].as_deref()));
-        samples[symbol.id().index()] = parts.map(String::from_iter);
+        let sample = texts(grammar, body, &samples).next();
+        samples[symbol.id().index()] = sample;
     }
     samples
+}
+
+/// What to try between two tokens, starting with a blank.
+pub(super) fn separators(
+    grammar: &Grammar,
+    skipped: Option<&str>,
+    samples: &[Option<String>],
+) -> Vec<String> {
+    let derived = grammar.layout().into_iter().flat_map(|layout| texts(grammar, layout, samples));
+    let discarded = grammar.symbols().iter().filter(|symbol| symbol.is_discarded());
+    let discarded = discarded.filter_map(|symbol| samples[symbol.id().index()].clone());
+    let characters = skipped.unwrap_or_default().chars().map(String::from);
+    let layout = derived.chain(discarded).chain(characters).take(SEPARATORS);
+    let mut separators = vec![" ".to_owned()];
+    for separator in [String::new(), "\n".to_owned()].into_iter().chain(layout) {
+        if !separators.contains(&separator) {
+            separators.push(separator);
+        }
+    }
+    separators
+}
+
+/// The texts other than nothing that `symbol` derives from `samples`, fewest tokens first.
+fn texts(
+    grammar: &Grammar,
+    symbol: SymbolId,
+    samples: &[Option<String>],
+) -> impl Iterator<Item = String> {
+    let mut phrases = Sentences::new(grammar, symbol, |id| samples[id.index()].is_some(), WORK);
+    let phrases = (0..LENGTH).map_while(move |_| phrases.next_length().ok().cloned()).flatten();
+    let text = |ids: Vec<SymbolId>| ids.iter().flat_map(|id| samples[id.index()].clone()).collect();
+    phrases.filter(|phrase| !phrase.is_empty()).map(text)
 }
 
 fn literal(symbol: &Symbol) -> Option<&str> {
