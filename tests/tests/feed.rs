@@ -273,7 +273,8 @@ fn a_limit_ends_the_parse_and_spares_the_parser() {
     let mut limits = Limits::default();
     (limits.memory, limits.input_size) = (20_000, 1000);
     let parser = Parser::builder(&grammar("S: S S | 'a';")).limits(limits).build().unwrap();
-    let mut feed = parser.feed();
+    let text = "a".repeat(1001);
+    let mut feed = parser.feed_text(&text);
     assert_eq!(limit(feed.push("a", 0..1001)), Some(Limit::InputSize));
     assert_eq!(limit((0..999).try_for_each(|at| feed.push("a", at..at + 1))), Some(Limit::Memory));
     assert_eq!((expected(&feed).len(), feed.could_end()), (0, false));
@@ -285,4 +286,17 @@ fn a_limit_ends_the_parse_and_spares_the_parser() {
     token.cancel();
     let feed = parser.feed_with("", ParseOptions::new().cancel(&token));
     assert_eq!(limit(feed.finish()), Some(Limit::Cancelled));
+}
+
+#[test]
+fn spans_without_text_have_32_bits() {
+    let parser = Parser::new(&grammar("S: 'a' 'b';")).unwrap();
+    let (mut feed, last) = (parser.feed(), u32::MAX as usize - 1);
+    feed.push("a", 0..3 << 30).unwrap();
+    let error = feed.push("b", last..last + 1).unwrap_err();
+    assert!(error.to_string().ends_with("ends past 4294967294, the largest offset"), "{error}");
+    feed.push("b", last - 1..last).unwrap();
+    let tree = feed.finish().unwrap().first_tree();
+    assert_eq!(tree.root().span(), 0..last);
+    assert_eq!(tree.sexpr().to_string(), r#"(S "a" "b")"#);
 }

@@ -19,7 +19,8 @@ use crate::{
 };
 
 impl Parser {
-    /// Starts a parse of tokens that come from no text. Spans are in units of your choice.
+    /// Starts a parse of tokens that come from no text. Spans are in units of your choice, and
+    /// end below `u32::MAX`, as offsets are 32 bits wide.
     pub fn feed(&self) -> Feed<'_, 'static> {
         self.feed_text("")
     }
@@ -226,7 +227,9 @@ impl<'p, 'a> Feed<'p, 'a> {
             "does not start and end on characters of the text"
         } else if self.offers.first().is_some_and(|rival| rival.start != span.start) {
             "does not start where the other tokens at its position do"
-        } else if span.end > engine.settings.limits.max_input() {
+        } else if text.is_empty() && span.end >= u32::MAX as usize {
+            "ends past 4294967294, the largest offset"
+        } else if !text.is_empty() && span.end > engine.settings.limits.max_input() {
             return Err(self.reached(Limit::InputSize));
         } else {
             return Ok(symbol);

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use bocage_grammar::{SymbolKind, quoted};
+use bocage_grammar::{Pattern, SymbolKind, quoted};
 
 use super::{Node, skipped::Step};
 
@@ -23,6 +23,18 @@ impl<'t> Node<'t> {
     pub fn sexpr(&self) -> impl fmt::Display + use<'t> {
         Sexpr(*self)
     }
+
+    /// An inline literal's text, which the grammar knows even if the tokens came with none.
+    fn spelling(&self) -> &'t str {
+        match self.symbol().pattern() {
+            Some(Pattern::Literal(text) | Pattern::CaselessLiteral(text))
+                if self.tree.input().is_empty() =>
+            {
+                text
+            }
+            _ => self.text(),
+        }
+    }
 }
 
 impl fmt::Display for Sexpr<'_> {
@@ -41,7 +53,7 @@ impl fmt::Display for Sexpr<'_> {
                     }
                     match symbol.kind() {
                         _ if node.is_assumed() => write!(f, "(ASSUMED {})", symbol.name()),
-                        SymbolKind::Literal => quoted(node.text()).fmt(f),
+                        SymbolKind::Literal => quoted(node.spelling()).fmt(f),
                         SymbolKind::Terminal => {
                             write!(f, "{}:{}", symbol.name(), quoted(node.text()))
                         }
@@ -96,7 +108,7 @@ impl fmt::Display for Node<'_> {
             match node.symbol().kind() {
                 _ if node.is_assumed() => write!(f, "{} (assumed)", node.name()),
                 _ if node.is_nulled() => write!(f, "{} (empty)", node.name()),
-                SymbolKind::Literal => quoted(node.text()).fmt(f),
+                SymbolKind::Literal => quoted(node.spelling()).fmt(f),
                 SymbolKind::Terminal => write!(f, "{} {}", node.name(), quoted(node.text())),
                 _ => f.write_str(node.name()),
             }?;
