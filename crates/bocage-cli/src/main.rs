@@ -9,13 +9,14 @@ mod commands;
 mod failure;
 mod files;
 mod format;
+mod layout;
 mod options;
 mod output;
 mod quantity;
 mod repairs;
 mod report;
 
-use std::process::ExitCode;
+use std::{env, process::ExitCode};
 
 use clap::Parser;
 
@@ -43,7 +44,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let command = Cli::parse_from(commands::join_tree_number(env::args_os().collect())).command;
     let mut output = Output::standard();
     let outcome = command.run(&mut output);
     output.finish(outcome).into()

@@ -8,6 +8,16 @@ pub struct Bytes(pub usize);
 
 const UNITS: [(&str, u32); 4] = [("T", 40), ("G", 30), ("M", 20), ("K", 10)];
 
+impl Bytes {
+    /// Reads a size of at most `most` bytes.
+    pub fn up_to(most: u64) -> impl Fn(&str) -> Result<Self, String> + Clone {
+        move |text| match text.parse()? {
+            Self(size) if size as u64 > most => Err(format!("the most is {}", Self(most as usize))),
+            size => Ok(size),
+        }
+    }
+}
+
 impl FromStr for Bytes {
     type Err = &'static str;
 

@@ -1,5 +1,7 @@
 //! Reports on the errors that recovery has repaired, of which there may be very many.
 
+use std::cell::LazyCell;
+
 use bocage::{ParseError, Parser, Recovered, RepairedError};
 
 use crate::{
@@ -40,11 +42,11 @@ pub fn show(
     output: &mut Output,
 ) -> Outcome {
     let (text, mut ruler) = (input.text.as_str(), Ruler::new(&input.text));
-    let last = text.trim_end().len();
+    let last = LazyCell::new(|| input.end());
     for repaired in errors {
         deadline.check(input)?;
         let error = repaired.error();
-        let shown = |at: usize| if at == text.len() { last } else { at };
+        let shown = |at: usize| if at == text.len() { *last } else { at };
         let [found, skipped] =
             [error.span(), repaired.skipped()].map(|span| shown(span.start)..shown(span.end));
         let from = boundary(text, found.start.min(skipped.start).saturating_sub(MARGIN));

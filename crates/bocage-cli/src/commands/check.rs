@@ -1,6 +1,9 @@
 //! `bocage check`.
 
-use std::io::{self, Write};
+use std::{
+    collections::{HashMap, HashSet},
+    io::{self, Write},
+};
 
 use bocage::{
     Grammar, Parser,
@@ -96,6 +99,12 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
     Ok(())
 }
 
+/// The first of each. The levels of a prioritized SLIF rule are symbols that share one name.
+fn distinct(entries: impl Iterator<Item = String>) -> impl ExactSizeIterator<Item = String> {
+    let mut seen = HashSet::new();
+    entries.filter(|entry| seen.insert(entry.clone())).collect::<Vec<_>>().into_iter()
+}
+
 struct Page<'a> {
     grammar: &'a Grammar,
     shown: usize,
@@ -113,7 +122,9 @@ impl Page<'_> {
             |it| self.recursion(it),
             output,
         )?;
-        self.section("LL(1) conflicts", &analysis.conflicts(), |it| self.conflict(it), output)
+        let mut conflicts = analysis.conflicts();
+        conflicts.retain(|conflict| !self.is_about_trailing_separator(conflict));
+        self.section("LL(1) conflicts", &conflicts, |it| self.conflict(it), output)
     }
 
     fn section<T>(
@@ -127,7 +138,8 @@ impl Page<'_> {
             return writeln!(output, "{title}: none");
         }
         writeln!(output, "{title}:")?;
-        self.cut(entries.iter().map(write)).try_for_each(|entry| writeln!(output, "  {entry}"))
+        self.cut(distinct(entries.iter().map(write)))
+            .try_for_each(|entry| writeln!(output, "  {entry}"))
     }
 
     /// The first entries of a list, and a count of the rest.
@@ -141,13 +153,17 @@ impl Page<'_> {
     }
 
     fn names(&self, symbols: &[SymbolId], last: Option<&str>) -> String {
-        let names = self.cut(symbols.iter().map(|&id| self.name(id))).chain(last.map(String::from));
+        let names = distinct(symbols.iter().map(|&id| self.name(id)));
+        let names = self.cut(names).chain(last.map(String::from));
         let names: Vec<String> = names.collect();
         if names.is_empty() { "none".to_owned() } else { names.join(", ") }
     }
 
     fn rules(&self, rules: &[RuleId]) -> String {
         let rule = |&id: &RuleId| {
+            if self.grammar[id].is_transparent() {
+                return "the alternatives of higher precedence".to_owned();
+            }
             let place = self.grammar[id].location().map(|at| format!(" ({at})"));
             printable(&(self.grammar.describe(id) + &place.unwrap_or_default()))
         };
@@ -155,19 +171,29 @@ impl Page<'_> {
     }
 
     fn recursion(&self, recursion: &LeftRecursion) -> String {
+        let names = distinct(recursion.symbols().iter().map(|&id| self.name(id)));
         let kind = match recursion.kind() {
-            LeftRecursionKind::Direct => "direct",
             LeftRecursionKind::Hidden => "hidden behind a nullable symbol",
+            _ if names.len() == 1 => "direct",
             _ => "indirect",
         };
         format!("{} ({kind})", self.names(recursion.symbols(), None))
     }
 
+    /// The rules of a list with and without a last separator start alike, but a loop does not
+    /// choose between them there. Its real choice is the one between another item and stopping.
+    fn is_about_trailing_separator(&self, conflict: &Conflict) -> bool {
+        self.grammar[conflict.symbol()].kind() == SymbolKind::Repetition
+            && conflict.rules().iter().all(|&rule| !self.grammar[rule].slots().is_empty())
+    }
+
     fn conflict(&self, conflict: &Conflict) -> String {
         let tokens = self.names(conflict.terminals(), conflict.at_end().then_some(END));
-        let choice = match conflict.rules() {
-            [_] => ", between another item and stopping".to_owned(),
-            rules => self.rules(rules),
+        let choice = match self.grammar[conflict.symbol()].kind() {
+            SymbolKind::Items => ", between another item and stopping".to_owned(),
+            SymbolKind::Repetition => ", between a first item and none".to_owned(),
+            SymbolKind::Optional => ", between taking it and leaving it out".to_owned(),
+            _ => self.rules(conflict.rules()),
         };
         format!("{} on {tokens}{choice}", self.name(conflict.symbol()))
     }
@@ -181,11 +207,18 @@ impl Page<'_> {
     ) -> io::Result<()> {
         let whole = Page { shown: usize::MAX, ..*self };
         let rules = self.grammar.symbols().iter().filter(|it| it.kind() == SymbolKind::Nonterminal);
-        let line = |&id: &SymbolId| {
-            let (terminals, last) = set(id);
-            format!("{}: {}", self.name(id), whole.names(&terminals, last))
+        let mut sets = HashMap::<_, (Vec<_>, Option<_>)>::new();
+        for rule in rules.clone() {
+            let ((terminals, last), union) = (set(rule.id()), sets.entry(rule.name()).or_default());
+            union.0.extend(terminals);
+            union.0.sort_unstable();
+            union.1 = union.1.or(last);
+        }
+        let line = |&name: &&str| {
+            let (terminals, last) = &sets[name];
+            format!("{}: {}", printable(name), whole.names(terminals, *last))
         };
-        whole.section(title, &rules.map(|it| it.id()).collect::<Vec<_>>(), line, output)
+        whole.section(title, &rules.map(|it| it.name()).collect::<Vec<_>>(), line, output)
     }
 
     fn findings(
@@ -200,11 +233,8 @@ impl Page<'_> {
             for tree in parser.parse(input).map_err(Failure::unusable)?.trees().take(2) {
                 writeln!(output, "  {}", tree.sexpr())?;
             }
-        } else {
-            match findings.clear_up_to() {
-                Some(length) => writeln!(output, "Ambiguous input: none up to length {length}")?,
-                None => writeln!(output, "Ambiguous input: not searched for")?,
-            }
+        } else if let Some(length) = findings.clear_up_to() {
+            writeln!(output, "Ambiguous input: none up to length {length}")?;
             let (inputs, rejected) = (findings.inputs(), findings.rejected());
             write!(output, "  Sentences tried: {inputs}")?;
             if rejected > 0 {
@@ -213,6 +243,12 @@ impl Page<'_> {
             writeln!(output, ". Lengths are in tokens, and this is no proof.")?;
             if findings.clear_up_to() < Some(wanted) {
                 writeln!(output, "  A larger --max-inputs searches further.")?;
+            }
+        } else {
+            writeln!(output, "Ambiguous input: could not search")?;
+            match findings.inputs() {
+                0 => writeln!(output, "  No sentence was tried.")?,
+                all => writeln!(output, "  Sentences tried: {all}, and the parser rejected each.")?,
             }
         }
         if !findings.unsampled().is_empty() {

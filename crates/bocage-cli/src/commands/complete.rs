@@ -54,7 +54,7 @@ fn cursor(written: &str) -> Result<(usize, usize), &'static str> {
 
 pub fn run(args: &Args, output: &mut Output) -> Outcome {
     let parser = args.options.load([args.input.as_path()], output)?;
-    let (input, deadline) = (args.options.read(&args.input)?, args.options.deadline());
+    let (input, deadline) = (args.options.read(&parser, &args.input)?, args.options.deadline());
     let prefix = args.at.map_or(Ok(input.text.as_str()), |place| text_before(place, &input))?;
     let completion = parser.complete_with(prefix, deadline.parse_options());
     let completion = completion.map_err(|error| failure(&error, &input))?;

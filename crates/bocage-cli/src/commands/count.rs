@@ -26,7 +26,7 @@ pub struct Args {
 pub fn run(Args { options, inputs }: &Args, output: &mut Output) -> Outcome {
     let parser = options.load(inputs.paths(), output)?;
     inputs.for_each(output, |path, output| {
-        let input = options.read(path)?;
+        let input = options.read(&parser, path)?;
         let count = options.parse(&parser, &input)?.count();
         match inputs.are_several() {
             true => Ok(writeln!(output, "{count}\t{}", printable(&input.name))?),

@@ -1,6 +1,11 @@
 //! `bocage draw`.
 
-use std::{io::Write, num::NonZeroUsize, path::PathBuf};
+use std::{
+    ffi::OsString,
+    io::Write,
+    num::NonZeroUsize,
+    path::{Path, PathBuf},
+};
 
 use bocage::workbench::Picture;
 
@@ -57,10 +62,25 @@ enum Format {
     Dot,
 }
 
+/// Makes `--tree=2` of `--tree 2`. The number is optional, so clap would take it for a file, as it
+/// still does if there is one of that name.
+pub fn join_tree_number(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let is_number = |word: &OsString| {
+        word.to_str().is_some_and(|it| it.parse::<u64>().is_ok()) && !Path::new(word).is_file()
+    };
+    if arguments.get(1).is_some_and(|command| command == "draw")
+        && let Some(at) = arguments.windows(2).position(|it| it[0] == "--tree" && is_number(&it[1]))
+    {
+        let number = arguments.remove(at + 1);
+        arguments[at].extend(["=".into(), number]);
+    }
+    arguments
+}
+
 pub fn run(args: &Args, output: &mut Output) -> Outcome {
     let Args { options, max_nodes, .. } = args;
     let parser = options.load([args.input.as_path()], output)?;
-    let input = options.read(&args.input)?;
+    let input = options.read(&parser, &args.input)?;
     let deadline = options.deadline();
     let forest = options.parse(&parser, &input)?;
     let picture = if let Some(number) = args.tree {

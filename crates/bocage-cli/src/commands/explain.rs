@@ -34,7 +34,7 @@ pub struct Args {
 
 pub fn run(Args { limit, options, input }: &Args, output: &mut Output) -> Outcome {
     let parser = options.load([input.as_path()], output)?;
-    let input = options.read(input)?;
+    let input = options.read(&parser, input)?;
     let explainer = Explainer::new(&parser).max_contests(*limit);
     let explainer = options.deadline().instant().into_iter().fold(explainer, Explainer::deadline);
     let explanation = explainer.explain(&input.text).map_err(|error| failure(&error, &input))?;

@@ -12,6 +12,8 @@ mod parse;
 mod rewrite;
 mod stats;
 
+pub use draw::join_tree_number;
+
 use crate::{failure::Outcome, output::Output};
 
 #[derive(clap::Subcommand)]

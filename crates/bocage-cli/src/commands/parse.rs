@@ -73,8 +73,9 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
     } else if args.trace {
         return Err(Failure::unusable("--trace needs --engine descent"));
     }
-    args.inputs
-        .for_each(output, |path, output| parse(args, &parser, &args.options.read(path)?, output))
+    args.inputs.for_each(output, |path, output| {
+        parse(args, &parser, &args.options.read(&parser, path)?, output)
+    })
 }
 
 fn parse(args: &Args, parser: &Parser, input: &Text, output: &mut Output) -> Outcome {
@@ -134,7 +135,7 @@ fn descend(args: &Args, parser: &Parser, output: &mut Output) -> Outcome {
     }
     let engine = Descent::new(parser)?;
     args.inputs.for_each(output, |path, output| {
-        let input = args.options.read(path)?;
+        let input = args.options.read(&parser, path)?;
         let tree = descent::parse(&engine, &args.options, &input, args.trace)?;
         let name = heading(args, &input, output)?;
         Ok(args.format.write(&tree, name, output)?)

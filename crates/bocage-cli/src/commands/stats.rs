@@ -47,7 +47,7 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
     let began = Instant::now();
     let parser = args.options.load([args.input.as_path()], output)?;
     let grammar_time = began.elapsed();
-    let input = args.options.read(&args.input)?;
+    let input = args.options.read(&parser, &args.input)?;
 
     let (mut parse_time, mut tree_time) = (Duration::MAX, Duration::MAX);
     let (mut arena, mut runs) = (Arena::new(), 1..=args.repeat.get());

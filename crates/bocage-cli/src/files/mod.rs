@@ -13,6 +13,7 @@ use encoding_rs::Encoding;
 
 use crate::{
     failure::{Failure, Outcome, Status},
+    layout::Layout,
     quantity::Bytes,
     report::Report,
 };
@@ -25,14 +26,24 @@ pub struct Text {
     /// What messages call it.
     pub name: String,
     pub text: String,
+    /// That of the parser which it is an input for.
+    pub layout: Option<Layout>,
 }
 
 impl Text {
-    /// Points `report` at a span of this file. The end of a file is shown after its last token
-    /// rather than on a blank line.
+    pub fn new(name: String, text: String) -> Self {
+        Self { name, text, layout: None }
+    }
+
+    /// Where its end is shown: after its last token, rather than on a blank line.
+    pub fn end(&self) -> usize {
+        self.layout.as_ref().map_or(self.text.trim_end(), |it| it.trim_end(&self.text)).len()
+    }
+
+    /// Points `report` at a span of this file.
     pub fn point(&self, report: Report, span: Range<usize>, label: &str) -> Report {
-        let end = self.text.trim_end().len();
-        let span = if span.start >= self.text.len() { end..end } else { span };
+        let end = (span.start >= self.text.len()).then(|| self.end());
+        let span = end.map_or(span, |end| end..end);
         report.at(&self.name, &self.text, span, label)
     }
 }
@@ -51,6 +62,7 @@ pub struct FileOptions {
 
     /// The largest input, up to 4G
     #[arg(long, value_name = "SIZE", default_value_t = Bytes(default_size()), help_heading = "Limits")]
+    #[arg(value_parser = Bytes::up_to(4 << 30))]
     pub max_input_size: Bytes,
 }
 
@@ -69,7 +81,7 @@ impl FileOptions {
     pub fn input(&self, path: &Path) -> Outcome<Text> {
         let (name, bytes) = read(path, self.max_input_size.0)?;
         let text = decode::decode(&name, bytes, self.encoding)?;
-        Ok(Text { name, text: if self.keep_line_ends { text } else { decode::unify_lines(text) } })
+        Ok(Text::new(name, if self.keep_line_ends { text } else { decode::unify_lines(text) }))
     }
 
     /// Reads a grammar or a table. One in UTF-8 stays so, whatever encoding its inputs have.
@@ -77,7 +89,7 @@ impl FileOptions {
         let (name, bytes) = read(path, self.max_input_size.0.max(default_size()))?;
         let encoding = self.encoding.filter(|_| !decode::is_plain_utf8(&bytes));
         let text = decode::unify_lines(decode::decode(&name, bytes, encoding)?);
-        Ok(Text { name, text })
+        Ok(Text::new(name, text))
     }
 }
 

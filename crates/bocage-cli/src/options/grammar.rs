@@ -9,6 +9,7 @@ use bocage::grammar::{
     Diagnostic, DiagnosticKind, FileLoader, Grammar, GrammarError, GrammarLimits, GrammarReader,
     Loader, Notation,
 };
+use clap::builder::RangedU64ValueParser;
 
 use super::one_of;
 use crate::{
@@ -35,18 +36,22 @@ pub struct GrammarOptions {
 
     /// The most rules and slots in the grammar, up to 4000000
     #[arg(long, value_name = "N", default_value_t = GrammarLimits::default().size)]
-    #[arg(help_heading = "Limits")]
+    #[arg(help_heading = "Limits", value_parser = up_to(4_000_000))]
     max_grammar_size: usize,
 
     /// How deep the grammar's groups and imports may nest, up to 500
     #[arg(long, value_name = "N", default_value_t = GrammarLimits::default().nesting)]
-    #[arg(help_heading = "Limits")]
+    #[arg(help_heading = "Limits", value_parser = up_to(500))]
     max_grammar_nesting: usize,
 
     /// The longest grammar, imports included, up to 256M
     #[arg(long, value_name = "SIZE", default_value_t = Bytes(GrammarLimits::default().text))]
-    #[arg(help_heading = "Limits")]
+    #[arg(help_heading = "Limits", value_parser = Bytes::up_to(256 << 20))]
     max_grammar_text: Bytes,
+}
+
+fn up_to(most: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(0..=most)
 }
 
 impl GrammarOptions {

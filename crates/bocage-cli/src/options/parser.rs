@@ -14,6 +14,7 @@ use super::{
 use crate::{
     failure::{Failure, Outcome, Status},
     files::{self, Text},
+    layout::Layout,
     output::Output,
     report::Report,
 };
@@ -93,7 +94,13 @@ impl ParserOptions {
         output: &mut Output,
     ) -> Outcome<Parser> {
         files::check_stdin(inputs.into_iter().chain([self.grammar.path()]))?;
-        Ok(self.builder(&self.grammar.load(output)?).build()?)
+        let parser = self.builder(&self.grammar.load(output)?).build()?;
+        self.layout(&parser).warnings().into_iter().for_each(|warning| output.report(warning));
+        Ok(parser)
+    }
+
+    fn layout(&self, parser: &Parser) -> Layout {
+        Layout::new(parser, self.skip.as_deref())
     }
 
     pub fn builder(&self, grammar: &Grammar) -> ParserBuilder {
@@ -110,8 +117,8 @@ impl ParserOptions {
         if self.no_filters { builder.no_filters() } else { builder }
     }
 
-    pub fn read(&self, input: &Path) -> Outcome<Text> {
-        self.grammar.files.input(input)
+    pub fn read(&self, parser: &Parser, input: &Path) -> Outcome<Text> {
+        Ok(Text { layout: Some(self.layout(parser)), ..self.grammar.files.input(input)? })
     }
 
     /// The deadline for work on an input that starts now.

@@ -18,6 +18,7 @@ fn grammar(text: &str) -> Folder {
 #[case(SUM, "draw g.pg", "</svg>")]
 #[case(SUM, "draw g.pg --format dot", "shape=circle")]
 #[case(SUM, "draw g.pg --tree=2 --max-nodes 10", "E 0..5")]
+#[case(SUM, "draw --tree 2 g.pg --max-nodes 10", "E 0..5")]
 #[case(LEFT, "draw g.pg --pruned", "stroke-dasharray")]
 #[case("S: A 'x'; A: 'a'?;", "check g.pg --first", "FIRST:\n  S: 'x', 'a'\n  A: 'a', EMPTY\n")]
 #[case("S: A 'x'; A: 'a'?;", "check g.pg --follow", "FOLLOW:\n  S: <end>\n  A: 'x'\n")]
@@ -36,6 +37,10 @@ fn prints(#[case] source: &str, #[case] arguments: &str, #[case] phrase: &str) {
 #[case(SUM, "explain g.pg --timeout 0.000000001", 4, "--timeout")]
 #[case(SUM, "draw g.pg --max-nodes 5", 4, "--max-nodes")]
 #[case(SUM, "draw g.pg --tree=3", 2, "there is no tree 3")]
+#[case(SUM, "draw g.pg --tree 3", 2, "there is no tree 3")]
+#[case(SUM, "draw g.pg --max-input-size 5G", 2, "the most is 4G")]
+#[case(SUM, "draw g.pg --max-grammar-text 1G", 2, "the most is 256M")]
+#[case(SUM, "draw g.pg --max-grammar-nesting 501", 2, "0..=500")]
 #[case(SUM, "rewrite g.pg", 2, "--stratify")]
 #[case(SUM, "rewrite g.pg --remove-left-recursion --max-growth 1", 4, "--max-growth")]
 #[case("S: A | B; A: 'x' {1}; B: 'x';", "rewrite g.pg --stratify", 2, "g.pg:1:")]
@@ -52,4 +57,26 @@ fn check_fails_on_an_ambiguity_only_if_asked() {
     let statuses = [(SUM, ""), (SUM, "--unique"), (LEFT, "--unique")]
         .map(|(source, flag)| grammar(source).run(&format!("check g.pg {flag}"), "").status);
     assert_eq!(statuses, [0, 3, 0]);
+}
+
+#[test]
+fn check_shows_a_slif_grammar_as_it_is_written() {
+    let source = "S ::= E+ separator => [;]\nE ::= 'n'\n|| E '*' E\n|| E '+' E";
+    let out = Folder::new().with("g.slif", source).run("check g.slif --follow", "").ok();
+    let wanted = "\
+Left recursion:
+  E (direct)
+LL(1) conflicts:
+  E+[[;]] on [;], between another item and stopping
+  E on 'n'
+    E: E '*' E (g.slif:3:4)
+    the alternatives of higher precedence
+  E on 'n'
+    E: E '+' E (g.slif:4:4)
+    the alternatives of higher precedence
+FOLLOW:
+  S: <end>
+  E: [;], '*', '+', <end>
+";
+    assert!(out.contains(wanted), "{out}");
 }

@@ -51,7 +51,7 @@ pub fn run(args: &Args, mut table: Table, output: &mut Output) -> Outcome {
 
 fn answer(args: &Args, table: &mut Table, line: &str, output: &mut Output) -> Outcome {
     let fields: Vec<&str> = line.split_whitespace().collect();
-    let expression = Text { name: "<prompt>".to_owned(), text: line.to_owned() };
+    let expression = Text::new("<prompt>".to_owned(), line.to_owned());
     let reply = match fields[..] {
         [] => return Ok(()),
         _ if line.starts_with(char::is_whitespace) => None,
