@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use bocage::{
-    Parser,
+    ParseError, Parser,
     grammar::{Lexing, Pattern, Symbol, analysis::Analysis},
 };
 
@@ -14,47 +14,57 @@ const BLANKS: &str = " \t\n\r";
 
 pub struct Layout {
     parser: Parser,
-    /// The characters that are skipped, or `None` if the grammar has rules for that.
-    skipped: Option<String>,
+    /// What `--skip` gives, or else the blanks. The grammar may skip fewer.
+    characters: String,
 }
 
 impl Layout {
     pub fn new(parser: &Parser, skip: Option<&str>) -> Self {
-        let grammar = parser.grammar();
-        let is_plain = grammar.layout().is_none() && grammar.lexing() == Lexing::Ranked;
-        let skipped = is_plain.then(|| skip.unwrap_or(BLANKS).to_owned());
-        Self { parser: parser.clone(), skipped }
+        Self { parser: parser.clone(), characters: skip.unwrap_or(BLANKS).to_owned() }
     }
 
     /// `text` without the blanks and line ends at its end that cannot be tokens.
     pub fn trim_end<'a>(&self, text: &'a str) -> &'a str {
-        let skipped = self.skipped.clone().unwrap_or_else(|| {
-            let firsts: Vec<_> = self.terminals().filter_map(first_characters).flatten().collect();
-            BLANKS.chars().filter(|c| !firsts.iter().any(|range| range.contains(c))).collect()
-        });
+        let skipped = self.skipped();
         text.trim_end_matches(|c: char| c.is_whitespace() && skipped.contains(c))
     }
 
     /// A warning for each terminal that starts only with characters that are skipped before it.
     pub fn warnings(&self) -> Vec<Report> {
-        let Some(skipped) = &self.skipped else { return Vec::new() };
-        // Nobody writes `\s` for the sake of its rare members alone.
-        let is_rare =
-            |c: char| (c.is_whitespace() && !BLANKS.contains(c)) || matches!(c, '\x1c'..='\x1f');
-        let is_eaten = |terminal: &&Symbol| {
-            let Some(ranges) = first_characters(terminal) else { return false };
-            let mut first = ranges.into_iter().flatten();
-            first.clone().all(|c| skipped.contains(c) || is_rare(c))
-                && first.any(|c| skipped.contains(c))
+        let mut eaten: Vec<_> =
+            self.terminals().filter(|it| starts_only_with(it, &self.characters)).collect();
+        if !eaten.is_empty() {
+            let skipped = self.skipped();
+            eaten.retain(|terminal| starts_only_with(terminal, &skipped));
+        }
+        let help = match self.parser.grammar().layout() {
+            Some(_) => "LAYOUT takes as much as it can, so it must leave out what starts a token",
+            None => "a LAYOUT rule, or --skip, says what to skip between tokens",
         };
-        let warning = |terminal: &Symbol| {
-            let name = terminal.name();
-            Report::warning(format!("`{name}` is skipped as layout before it can match"))
-                .in_grammar(terminal.location())
-                .with_help("a LAYOUT rule, or --skip, says what to skip between tokens")
+        Report::first_of(eaten.into_iter().map(|terminal| {
+            let title = format!("`{}` is skipped as layout before it can match", terminal.name());
+            Report::warning(title).in_grammar(terminal.location()).with_help(help)
+        }))
+    }
+
+    /// Those of the characters that never start a token. Finding them may build a parser.
+    fn skipped(&self) -> String {
+        let (grammar, characters) = (self.parser.grammar(), self.characters.chars());
+        if grammar.lexing() == Lexing::Longest {
+            // A discard only competes with the other terminals.
+            let firsts: Vec<_> = self.terminals().filter_map(first_characters).flatten().collect();
+            return characters.filter(|c| !firsts.iter().any(|it| it.contains(c))).collect();
+        } else if grammar.layout().is_none() {
+            return characters.collect();
+        }
+        // A parser that finds no tokens gets past only what LAYOUT takes.
+        let blind = self.parser.to_builder().consume_input(true).token_hook(|_| Vec::new());
+        let Ok(blind) = blind.build() else { return String::new() };
+        let is_taken = |c: &char| match blind.parse(&c.to_string()) {
+            Err(ParseError::Syntax(error)) => error.offset() > 0,
+            outcome => outcome.is_ok(),
         };
-        let eaten: Vec<_> = self.terminals().filter(is_eaten).collect();
-        Report::first_of(eaten.into_iter().map(warning))
+        characters.filter(is_taken).collect()
     }
 
     /// The terminals that the start symbol leads to.
@@ -67,4 +77,13 @@ impl Layout {
 
 fn first_characters(terminal: &Symbol) -> Option<Vec<RangeInclusive<char>>> {
     terminal.pattern().and_then(Pattern::first_characters)
+}
+
+fn starts_only_with(terminal: &Symbol, characters: &str) -> bool {
+    // Nobody writes `\s` for the sake of its rare members alone.
+    let is_rare =
+        |c: char| (c.is_whitespace() && !BLANKS.contains(c)) || matches!(c, '\x1c'..='\x1f');
+    let mut first = first_characters(terminal).unwrap_or_default().into_iter().flatten();
+    first.clone().all(|c| characters.contains(c) || is_rare(c))
+        && first.any(|c| characters.contains(c))
 }

@@ -135,7 +135,7 @@ fn descend(args: &Args, parser: &Parser, output: &mut Output) -> Outcome {
     }
     let engine = Descent::new(parser)?;
     args.inputs.for_each(output, |path, output| {
-        let input = args.options.read(&parser, path)?;
+        let input = args.options.read(parser, path)?;
         let tree = descent::parse(&engine, &args.options, &input, args.trace)?;
         let name = heading(args, &input, output)?;
         Ok(args.format.write(&tree, name, output)?)

@@ -17,6 +17,7 @@ fn grammar(text: &str) -> Folder {
 #[case(WITH_LAYOUT, "", "<stdin>:4:1")]
 #[case(r"S ::= 'a' [\n] [\n] [\n] 'b'", "", "<stdin>:4:1")]
 #[case("S: 'a' 'b';", "", "<stdin>:1:2")]
+#[case(r"S: 'a' T; LAYOUT: '\n'*; terminals T: /[^;]+/;", "", "<stdin>:1:2")]
 #[case(r"S: 'a' 'b'; LAYOUT: '\n'*;", "", "<stdin>:1:2")]
 #[case(r"S ::= 'a' 'b' :discard ~ [\s]", "", "<stdin>:1:2")]
 fn the_end_is_shown_after_the_last_token(
@@ -36,6 +37,8 @@ fn the_end_is_shown_after_the_last_token(
 #[case(r"S: 'a' W? 'b'; terminals W: /\s*;/; Spare: ' ';", "", None)]
 #[case("S: 'a' ','? 'b';", "--skip ,", Some("','"))]
 #[case(WITH_LAYOUT, "", None)]
+#[case(r"S: NL* 'a' 'b'; LAYOUT: W?; terminals W: /\s+/; NL: /\n/;", "", Some("NL"))]
+#[case(r"S ::= 'a' nl 'b' | 'ab' nl ~ [\n] :discard ~ [\s]", "", None)]
 fn a_terminal_that_is_skipped_gets_a_warning(
     #[case] source: &str,
     #[case] flags: &str,
