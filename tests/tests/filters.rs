@@ -48,6 +48,12 @@ fn a_chained_nonassoc_operator_is_named(#[case] input: &str, #[case] message: &s
 }
 
 #[test]
+fn a_leo_chain_joins_a_prefix_that_another_link_shares() {
+    let source = "S: S B A | 'a'; A: EMPTY; B: S S | 'c';";
+    assert_eq!(shapes(&Parser::builder(&grammar(source)), "a a a c a a").len(), 4);
+}
+
+#[test]
 fn tokens_count_before_priorities() {
     let source = "S: A Word | B 'if'; A: 'x' {20}; B: 'x'; terminals Word: /\\w+/;";
     assert_eq!(shapes(&Parser::builder(&grammar(source)), "x if"), ["((B x) if)"]);

@@ -96,9 +96,8 @@ impl Chart {
 }
 
 impl super::Link {
-    /// Whether it stands for a chain that [`Chart::expand_leo`] has yet to rebuild.
-    #[inline]
-    pub fn is_leo(&self) -> bool {
+    /// Whether it stands for a chain that has yet to be rebuilt.
+    fn is_leo(&self) -> bool {
         self.left != NONE && self.left >= LEO
     }
 }
@@ -106,9 +105,17 @@ impl super::Link {
 impl Chart {
     /// Replaces the Leo links of `top` with the chains that they stand for.
     ///
-    /// A node of a chain has one parent, so nothing else can have seen it yet. Chains that meet
-    /// share their upper part, and one may pass through the bottom of another.
+    /// This must come before any link of `top` is followed, because a chain may add to the nodes
+    /// below it. Those have no other parent. Chains that meet share their upper part, and one may
+    /// pass through the bottom of another.
+    #[inline]
     pub fn expand_leo(&mut self, top: u32, cfg: &Cfg, budget: &mut Budget) -> Result<(), Limit> {
+        let has_chains =
+            !self.leo_items.is_empty() && self.links.of(top).any(|(_, link)| link.is_leo());
+        if has_chains { self.rebuild_chains(top, cfg, budget) } else { Ok(()) }
+    }
+
+    fn rebuild_chains(&mut self, top: u32, cfg: &Cfg, budget: &mut Budget) -> Result<(), Limit> {
         let chains = self.links.of(top).filter(|(_, link)| link.is_leo());
         let chains: Vec<_> = chains.map(|(at, link)| (at, link.left ^ LEO, link.right)).collect();
         let mut nodes: HashMap<u32, u32> = HashMap::from([(NONE, top)]);

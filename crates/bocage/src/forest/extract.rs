@@ -23,11 +23,6 @@ pub(crate) trait LinkSource {
         Ok(())
     }
 
-    /// Called for a node that has a Leo link.
-    fn expand(&mut self, _node: u32, _budget: &mut Budget) -> Result<(), Limit> {
-        Ok(())
-    }
-
     fn user_dot(&self, dot: u32) -> u32 {
         dot
     }
@@ -53,14 +48,11 @@ impl LinkSource for FromChart<'_> {
 
     #[inline]
     fn enter(&mut self, node: u32, budget: &mut Budget) -> Result<(), Limit> {
+        self.chart.expand_leo(node, self.cfg, budget)?;
         match &mut self.unfolder {
             Some(unfolder) => unfolder.enter(&mut self.chart.links, node, budget),
             None => Ok(()),
         }
-    }
-
-    fn expand(&mut self, node: u32, budget: &mut Budget) -> Result<(), Limit> {
-        self.chart.expand_leo(node, self.cfg, budget)
     }
 
     #[inline]
@@ -105,11 +97,6 @@ impl GraphBuf {
         loop {
             let links = source.links();
             let link = links[at];
-            if link.is_leo() {
-                source.expand(node, budget)?;
-                at = node;
-                continue;
-            }
             let is_new = |&below: &u32| link.dot != NONE && links[below].origin < DONE;
             let left = Some(link.left).filter(|&left| left != NONE).filter(is_new);
             if let Some(below) = left.or_else(|| link.right.as_node().filter(is_new)) {
