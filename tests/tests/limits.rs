@@ -67,7 +67,7 @@ fn memory_is_linear(
     }
 }
 
-/// Only the deterministic path leaves nothing in the arena but a record for each node.
+/// Only the deterministic path leaves nothing in the arena but at most a record for each node.
 #[rstest]
 #[case::operators(OPERATORS, "n+n*-n^n?n:fn n!")]
 #[case::trailing_comma("L: '[' N+[C] C? ']'; terminals N: /\\d/; C: ',';", "[1, 2, 3,]")]
@@ -79,7 +79,7 @@ fn memory_is_linear(
 #[case::tokens_that_tie("S: A '!' | B '?'; terminals A: /\\w/; B: /./;", "a?")]
 fn the_deterministic_path_takes(#[case] source: &str, #[case] input: &str) {
     let forest = parser(source).parse(input).unwrap();
-    assert_eq!(forest.size_in_bytes(), 16 * (forest.first_tree().root().descendants().count() - 1));
+    assert!(forest.size_in_bytes() < 16 * forest.first_tree().root().descendants().count());
 }
 
 #[test]

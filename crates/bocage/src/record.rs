@@ -13,19 +13,21 @@ pub(crate) enum Kind {
 }
 
 /// One node of a tree.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Record {
     /// From the top: the kind in 2 bits, the number of children in 8, and a rule or symbol in 22.
     label: u32,
     pub start: u32,
     pub end: u32,
-    /// Where the children are stored, or a token's payload.
+    /// Where the children are stored, a token's payload, or the symbol of a held token.
     pub link: u32,
 }
 
 const ID_BITS: u32 = 22;
 const NULLED: u32 = 1 << 30;
 const RULE: u32 = 2 << 30;
+/// A rule whose only child is a token. The two have one span, so they share a record.
+const HOLDER: u32 = 3 << 30;
 /// With this many children or more, `link` leads to a header that holds their place and number.
 const MANY: usize = 255;
 
@@ -78,7 +80,13 @@ impl Record {
         self.kind() == Kind::Token && self.link == ScannedToken::ASSUMED
     }
 
-    /// The children that trees show. `from` gives the storage from a link on.
+    /// The token that shares this record. There are then no stored children.
+    #[inline]
+    pub fn held(&self) -> Option<Self> {
+        (self.label >= HOLDER).then_some(Self { label: self.link, link: NONE, ..*self })
+    }
+
+    /// The stored children that trees show. `from` gives the storage from a link on.
     #[inline]
     pub fn children<'a>(&self, from: impl Fn(u32) -> &'a [Record]) -> &'a [Record] {
         match (self.label >> ID_BITS) as u8 as usize {
@@ -95,7 +103,7 @@ impl Record {
     pub fn slots<'a>(&self, rule: &Rule, from: impl Fn(u32) -> &'a [Record]) -> Vec<Record> {
         let shown = self.children(&from);
         if rule.slots().iter().all(|slot| !slot.is_hidden()) {
-            return shown.to_vec();
+            return shown.iter().copied().chain(self.held()).collect();
         }
         let link = if shown.len() < MANY { self.link } else { from(self.link)[0].start };
         let (mut shown, mut hidden) = (shown.iter(), from(link)[shown.len()..].iter());
@@ -222,7 +230,13 @@ impl<'g, S: Store> Assembler<'g, S> {
         let children = &mut self.stack[base..];
         let (start, end, shown) = match self.shapes[rule.index()] {
             Shape::Transparent => return Ok(()),
-            Shape::Plain => (children[0].start, children[children.len() - 1].end, children.len()),
+            Shape::Plain => match children {
+                [token @ Record { label: ..NULLED, link: NONE, .. }] => {
+                    (token.label, token.link) = (HOLDER | rule.index() as u32, token.label);
+                    return Ok(());
+                }
+                _ => (children[0].start, children[children.len() - 1].end, children.len()),
+            },
             Shape::Irregular => arrange(&self.grammar[rule], children),
         };
         let (link, mut node) = (self.store.store(children, budget)?, Record::blank(start, end));

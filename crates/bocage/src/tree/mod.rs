@@ -55,7 +55,7 @@ impl<'a> Tree<'a> {
 
     /// The node of the start symbol.
     pub fn root(&self) -> Node<'_> {
-        Node::new(self, &self.root)
+        Node::new(self, self.root)
     }
 
     /// The input, which spans point into.

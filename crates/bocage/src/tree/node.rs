@@ -14,12 +14,12 @@ use crate::record::{Kind, Record};
 #[derive(Clone, Copy)]
 pub struct Node<'t> {
     pub(crate) tree: &'t Tree<'t>,
-    pub(crate) record: &'t Record,
+    pub(crate) record: Record,
 }
 
 impl<'t> Node<'t> {
     #[inline]
-    pub(crate) fn new(tree: &'t Tree<'t>, record: &'t Record) -> Self {
+    pub(crate) fn new(tree: &'t Tree<'t>, record: Record) -> Self {
         Self { tree, record }
     }
 
@@ -84,7 +84,11 @@ impl<'t> Node<'t> {
     #[inline]
     pub fn children(&self) -> Children<'t> {
         let tree = self.tree;
-        Children { tree, records: self.record.children(|link| tree.from(link)).iter() }
+        Children {
+            tree,
+            records: self.record.children(|link| tree.from(link)).iter(),
+            held: self.record.held(),
+        }
     }
 
     /// The child at `index`, from 0.
@@ -119,6 +123,8 @@ impl fmt::Debug for Node<'_> {
 pub struct Children<'t> {
     tree: &'t Tree<'t>,
     records: std::slice::Iter<'t, Record>,
+    /// The only child, if it has no record of its own.
+    held: Option<Record>,
 }
 
 impl<'t> Iterator for Children<'t> {
@@ -126,24 +132,28 @@ impl<'t> Iterator for Children<'t> {
 
     #[inline]
     fn next(&mut self) -> Option<Node<'t>> {
-        self.records.next().map(|record| Node::new(self.tree, record))
+        self.nth(0)
     }
 
     #[inline]
     fn nth(&mut self, index: usize) -> Option<Node<'t>> {
-        self.records.nth(index).map(|record| Node::new(self.tree, record))
+        let record =
+            self.records.nth(index).copied().or_else(|| self.held.take().filter(|_| index == 0));
+        record.map(|record| Node::new(self.tree, record))
     }
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        self.records.size_hint()
+        let len = self.records.len() + usize::from(self.held.is_some());
+        (len, Some(len))
     }
 }
 
 impl DoubleEndedIterator for Children<'_> {
     #[inline]
     fn next_back(&mut self) -> Option<Self::Item> {
-        self.records.next_back().map(|record| Node::new(self.tree, record))
+        let record = self.records.next_back().copied().or_else(|| self.held.take());
+        record.map(|record| Node::new(self.tree, record))
     }
 }
 

@@ -76,7 +76,7 @@ impl<'t> Node<'t> {
 
     /// The span, which for the root takes in the whole input.
     fn extent(&self) -> Range<usize> {
-        if std::ptr::eq(self.record, &self.tree.root) { 0..usize::MAX } else { self.span() }
+        if self.record == self.tree.root { 0..usize::MAX } else { self.span() }
     }
 
     /// The skipped stretches at any depth below this node.
