@@ -1,0 +1,131 @@
+//! A grammar as plain symbols and rules.
+
+mod notes;
+mod rule;
+mod symbol;
+
+use std::{fmt, ops::Index, sync::Arc};
+
+use hashbrown::HashMap;
+pub use notes::Datum;
+pub(crate) use notes::Notes;
+pub(crate) use rule::Binding;
+pub use rule::{Assoc, NullRanking, Rule, Slot};
+pub(crate) use symbol::TerminalFlags;
+pub use symbol::{Symbol, SymbolKind};
+
+use crate::{Diagnostic, GrammarBuilder, RuleId, SymbolId};
+
+/// The priority of a rule or terminal that declares none.
+pub(crate) const DEFAULT_PRIORITY: i32 = 10;
+
+/// A checked, immutable context-free grammar. Clones share their storage.
+///
+/// Index it with a [`SymbolId`] or a [`RuleId`]. An id from another grammar may panic.
+#[derive(Clone)]
+pub struct Grammar(pub(crate) Arc<GrammarData>);
+
+pub(crate) struct GrammarData {
+    pub symbols: Vec<Symbol>,
+    pub rules: Vec<Rule>,
+    pub names: HashMap<String, SymbolId>,
+    pub start: SymbolId,
+    pub layout: Option<SymbolId>,
+    pub keyword: Option<SymbolId>,
+    pub lexing: Lexing,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Grammar {
+    /// Starts a grammar written in Rust.
+    pub fn builder() -> GrammarBuilder {
+        GrammarBuilder::default()
+    }
+
+    /// Every symbol, in the order of their ids.
+    #[inline]
+    pub fn symbols(&self) -> &[Symbol] {
+        &self.0.symbols
+    }
+
+    /// Every rule, in the order of their ids.
+    #[inline]
+    pub fn rules(&self) -> &[Rule] {
+        &self.0.rules
+    }
+
+    /// The symbol of this name. An inline literal goes by its text in single quotes, or by its
+    /// bare text if no symbol has that name.
+    pub fn find(&self, name: &str) -> Option<&Symbol> {
+        self.0.names.get(name).map(|&id| &self[id])
+    }
+
+    /// The symbol that an input must match, unless the parser picks another.
+    pub fn start(&self) -> SymbolId {
+        self.0.start
+    }
+
+    /// The symbol `LAYOUT`, which says what is skipped between tokens.
+    pub fn layout(&self) -> Option<SymbolId> {
+        self.0.layout
+    }
+
+    /// The terminal `KEYWORD`. A literal that it matches whole needs word boundaries.
+    pub fn keyword(&self) -> Option<SymbolId> {
+        self.0.keyword
+    }
+
+    /// How tokens compete.
+    pub fn lexing(&self) -> Lexing {
+        self.0.lexing
+    }
+
+    /// What was doubtful but did not keep the grammar from loading.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// A rule as it reads in a message: `E: E '+' E`.
+    pub fn describe(&self, rule: RuleId) -> String {
+        let rule = &self[rule];
+        let slots: Vec<&str> = rule.slots.iter().map(|slot| self[slot.symbol].name()).collect();
+        let body = if slots.is_empty() { "EMPTY".to_owned() } else { slots.join(" ") };
+        format!("{}: {body}", self[rule.symbol].name())
+    }
+}
+
+impl Index<SymbolId> for Grammar {
+    type Output = Symbol;
+
+    #[inline]
+    fn index(&self, id: SymbolId) -> &Symbol {
+        &self.0.symbols[id.index()]
+    }
+}
+
+impl Index<RuleId> for Grammar {
+    type Output = Rule;
+
+    #[inline]
+    fn index(&self, id: RuleId) -> &Rule {
+        &self.0.rules[id.index()]
+    }
+}
+
+impl fmt::Debug for Grammar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.rules().iter().map(|rule| self.describe(rule.id))).finish()
+    }
+}
+
+/// How the tokens at one position compete.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Lexing {
+    /// By priority, literal over regex, length and `prefer`, after layout has been skipped.
+    #[default]
+    Ranked,
+    /// By length and then priority, while scanning, as in SLIF. Only
+    /// [discarded](Symbol::is_discarded) terminals are skipped.
+    Longest,
+}

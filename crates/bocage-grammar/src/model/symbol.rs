@@ -1,0 +1,151 @@
+//! Terminals and nonterminals.
+
+use super::{DEFAULT_PRIORITY, Datum, Notes};
+use crate::{Location, Pattern, RuleId, SymbolId};
+
+/// What a [`Symbol`] stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SymbolKind {
+    /// A named terminal.
+    Terminal,
+    /// A literal written inside a rule.
+    Literal,
+    /// A nonterminal of the user's.
+    Nonterminal,
+    /// The helper for `(a | b)`.
+    Group,
+    /// The helper for `X?`, with the rules `X` and `EMPTY`.
+    Optional,
+    /// The helper for `X*` or `X+`. Its rules are its [`Items`](Self::Items), then those with a
+    /// trailing separator if one is allowed, then `EMPTY` for `X*`.
+    Repetition,
+    /// The left-recursive run inside a repetition, with the rules `X` and `Items separator X`.
+    /// Trees show its children in its place.
+    Items,
+}
+
+/// A terminal or nonterminal.
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    pub(crate) id: SymbolId,
+    pub(crate) name: String,
+    pub(crate) kind: SymbolKind,
+    pub(crate) rules: Vec<RuleId>,
+    pub(crate) pattern: Option<Pattern>,
+    pub(crate) flags: TerminalFlags,
+    pub(crate) greedy: bool,
+    pub(crate) null_rule: Option<RuleId>,
+    pub(crate) notes: Notes,
+}
+
+/// What a terminal declares besides its pattern.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TerminalFlags {
+    pub priority: Option<i32>,
+    pub prefer: bool,
+    pub dynamic: bool,
+    pub discarded: bool,
+    pub forgiving: bool,
+}
+
+impl Symbol {
+    /// This symbol's id.
+    #[inline]
+    pub fn id(&self) -> SymbolId {
+        self.id
+    }
+
+    /// The name. An inline literal is named by its text in single quotes and a helper by its
+    /// notation, such as `Item+[Comma]`. Only [`Grammar::find`](crate::Grammar::find) gives one symbol for a name: the
+    /// layers of a prioritized SLIF rule, for one, all share theirs.
+    #[inline]
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it stands for.
+    #[inline]
+    pub fn kind(&self) -> SymbolKind {
+        self.kind
+    }
+
+    /// Whether it is a terminal, named or inline.
+    #[inline]
+    pub fn is_terminal(&self) -> bool {
+        self.pattern.is_some()
+    }
+
+    /// Whether it stands for a group, an option or a repetition.
+    #[inline]
+    pub fn is_helper(&self) -> bool {
+        !self.is_terminal() && self.kind != SymbolKind::Nonterminal
+    }
+
+    /// A nonterminal's rules, as written.
+    pub fn rules(&self) -> &[RuleId] {
+        &self.rules
+    }
+
+    /// Whether it can match nothing.
+    #[inline]
+    pub fn is_nullable(&self) -> bool {
+        self.null_rule.is_some()
+    }
+
+    /// The top rule of the best way to derive nothing: highest rank, then shallowest, then first
+    /// written. Following it from slot to slot always ends.
+    pub fn null_rule(&self) -> Option<RuleId> {
+        self.null_rule
+    }
+
+    /// Whether it is the helper of `*!`, `+!` or `?!`.
+    pub fn is_greedy(&self) -> bool {
+        self.greedy
+    }
+
+    /// What a terminal matches.
+    pub fn pattern(&self) -> Option<&Pattern> {
+        self.pattern.as_ref()
+    }
+
+    /// A terminal's priority among the tokens at one position.
+    pub fn priority(&self) -> i32 {
+        self.flags.priority.unwrap_or(DEFAULT_PRIORITY)
+    }
+
+    /// Whether a terminal is marked `prefer`.
+    pub fn is_preferred(&self) -> bool {
+        self.flags.prefer
+    }
+
+    /// Whether a terminal is marked `dynamic`.
+    pub fn is_dynamic(&self) -> bool {
+        self.flags.dynamic
+    }
+
+    /// Under [`Lexing::Longest`](crate::Lexing::Longest), whether a terminal is skipped as layout.
+    pub fn is_discarded(&self) -> bool {
+        self.flags.discarded
+    }
+
+    /// Under [`Lexing::Longest`](crate::Lexing::Longest), whether a terminal competes only where it is expected (`latm`).
+    pub fn is_forgiving(&self) -> bool {
+        self.flags.forgiving
+    }
+
+    /// A terminal's `@name`.
+    pub fn action(&self) -> Option<&str> {
+        self.notes.action.as_deref()
+    }
+
+    /// A terminal's user data under `key`.
+    pub fn data(&self, key: &str) -> Option<&Datum> {
+        self.notes.get(key)
+    }
+
+    /// Where it is defined, or first used if it has no definition of its own.
+    pub fn location(&self) -> Option<&Location> {
+        self.notes.location.as_ref()
+    }
+}
