@@ -48,7 +48,7 @@ pub fn tree_sitter_java() -> impl FnMut(&str) -> tree_sitter::Tree {
     move |text| parser.parse(text, None).expect("no timeout is set")
 }
 
-/// gearley has no lexer and no priorities, so it gets a hand-coded lexer and a layered grammar.
+/// gearley has no lexer and no priorities, so it gets a lexer of its own and a layered grammar.
 pub struct Gearley {
     grammar: InternalGrammar,
     symbols: [Option<Symbol>; 256],

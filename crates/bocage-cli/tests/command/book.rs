@@ -1,4 +1,4 @@
-//! Runs the sessions shown in the book, and compares their output. `BOCAGE_BLESS=1` rewrites it.
+//! Runs the transcripts shown in the book, and compares their output. `BOCAGE_BLESS=1` rewrites it.
 
 use std::{env, fs};
 
@@ -23,7 +23,7 @@ fn run(folder: &Folder, line: &str) -> String {
 }
 
 #[rstest]
-fn the_sessions_are_true(#[values("tutorial", "workbench")] page: &str) {
+fn the_transcripts_are_true(#[values("tutorial", "workbench")] page: &str) {
     let path = format!("{}/../../book/src/{page}.md", env!("CARGO_MANIFEST_DIR"));
     let written = fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
     let (mut folder, mut parts) = (Folder::new(), Vec::new());
@@ -49,8 +49,8 @@ fn the_sessions_are_true(#[values("tutorial", "workbench")] page: &str) {
 fn the_command_in_the_readme_prints_what_it_shows() {
     let root = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
     let readme = fs::read_to_string(format!("{root}/README.md")).unwrap().replace("\r\n", "\n");
-    let (_, session) = readme.split_once("$ cargo run -q --bin bocage -- ").unwrap();
-    let (arguments, shown) = session.split("```").next().unwrap().split_once('\n').unwrap();
+    let (_, transcript) = readme.split_once("$ cargo run -q --bin bocage -- ").unwrap();
+    let (arguments, shown) = transcript.split("```").next().unwrap().split_once('\n').unwrap();
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_bocage"));
     let output = command.args(arguments.split(' ')).current_dir(root).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stdout), shown);

@@ -1,4 +1,4 @@
-//! `bocage explain`, `draw`, `check`, `rewrite` and `parse --engine descent`. The book's sessions
+//! `bocage explain`, `draw`, `check`, `rewrite` and `parse --engine descent`. The book's transcripts
 //! cover their usual output.
 
 use rstest::rstest;

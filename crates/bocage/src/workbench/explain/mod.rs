@@ -48,7 +48,7 @@ pub struct Explainer {
 }
 
 impl Explainer {
-    /// The default of [`limit`](Self::limit).
+    /// The default of [`max_contests`](Self::max_contests).
     pub const DEFAULT_CONTESTS: usize = 5;
 
     /// An explainer with the grammar and options of `parser`.
