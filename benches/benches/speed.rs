@@ -15,8 +15,8 @@ struct Group<'c>(BenchmarkGroup<'c, WallTime>);
 impl<'c> Group<'c> {
     fn new(criterion: &'c mut Criterion, name: &str) -> Self {
         let mut group = criterion.benchmark_group(name);
-        group.sampling_mode(SamplingMode::Flat).sample_size(20);
-        group.warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(2));
+        group.sampling_mode(SamplingMode::Flat).sample_size(10);
+        group.warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_millis(700));
         Self(group)
     }
 

@@ -15,16 +15,28 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 GRAMMARS = ROOT / "benches" / "grammars"
+ROUNDS = 6
+
+Times = dict[tuple[str, str], float]
 
 
 def run(*command: str | Path) -> str:
     return subprocess.run(command, cwd=ROOT, check=True, text=True, stdout=subprocess.PIPE).stdout
 
 
-def seconds(group: str, name: str) -> float:
-    """The fastest of criterion's samples, which a busy machine disturbs least."""
-    sample = json.loads((TARGET / "criterion" / group / name / "new" / "sample.json").read_text())
-    return min(total / count for total, count in zip(sample["times"], sample["iters"])) / 1e9
+def measure() -> Times:
+    """The fastest sample of each benchmark. Going round several times lets Bocage and its peers
+    each meet a quiet moment on a busy machine."""
+    best: Times = {}
+    for _ in range(ROUNDS):
+        run("cargo", "bench", "-p", "bocage-benches", "--features", "peers")
+        found = {("trees", "marpa"): float(run("perl", Path(__file__).with_name("marpa_trees.pl")))}
+        for file in TARGET.glob("criterion/*/*/new/sample.json"):
+            sample = json.loads(file.read_text())
+            each = (total / count for total, count in zip(sample["times"], sample["iters"]))
+            found[file.parts[-4], file.parts[-3]] = min(each) / 1e9
+        best = {name: min(value, best.get(name, value)) for name, value in found.items()}
+    return best
 
 
 def row(workload: str, own: float, peer: str, other: float) -> None:
@@ -56,23 +68,22 @@ def fresh_process(workload: str, file: Path) -> tuple[float, int]:
     return min(time for time, _ in results), min(peak for _, peak in results)
 
 
-def times() -> None:
+def times(best: Times) -> None:
     print("| Workload | Bocage | Peer | Peer's time | Ratio |\n|---|--:|---|--:|--:|")
     for group in ("json", "expr", "catalan", "right"):
-        row(group, seconds(group, "bocage"), "gearley", seconds(group, "gearley"))
+        row(group, best[group, "bocage"], "gearley", best[group, "gearley"])
     for group in ("json", "expr"):
-        row(f"{group}, and a walk", seconds(group, "bocage-walk"), "LALRPOP", seconds(group, "lalrpop"))
+        row(f"{group}, and a walk", best[group, "bocage-walk"], "LALRPOP", best[group, "lalrpop"])
     for group in ("json", "expr"):
-        row(f"{group}, Earley only", seconds(group, "bocage-earley"), "gearley", seconds(group, "gearley"))
-    row("expr, operator table", seconds("expr", "bocage-operators"), "LALRPOP", seconds("expr", "lalrpop"))
-    marpa = float(run("perl", Path(__file__).with_name("marpa_trees.pl")))
-    row("10,000 trees", seconds("trees", "bocage"), "Marpa::R2", marpa)
-    row("best 10", seconds("best", "ten"), "one `fold`", seconds("best", "fold"))
+        row(f"{group}, Earley only", best[group, "bocage-earley"], "gearley", best[group, "gearley"])
+    row("expr, operator table", best["expr", "bocage-operators"], "LALRPOP", best["expr", "lalrpop"])
+    row("10,000 trees", best["trees", "bocage"], "Marpa::R2", best["trees", "marpa"])
+    row("best 10", best["best", "ten"], "one `fold`", best["best", "fold"])
     if "JAVA_GRAMMAR" in os.environ and "JAVA_FILE" in os.environ:
         load, parse = parglare_times(*(Path(os.environ[name]).read_text() for name in ("JAVA_GRAMMAR", "JAVA_FILE")))
-        row("Java", seconds("java", "bocage"), "parglare", parse)
-        row("Java", seconds("java", "bocage"), "tree-sitter", seconds("java", "tree-sitter"))
-        row("Java grammar, loading", seconds("java", "bocage-load"), "parglare", load)
+        row("Java", best["java", "bocage"], "parglare", parse)
+        row("Java", best["java", "bocage"], "tree-sitter", best["java", "tree-sitter"])
+        row("Java grammar, loading", best["java", "bocage-load"], "parglare", load)
 
 
 def growth(folder: Path) -> None:
@@ -87,8 +98,7 @@ def growth(folder: Path) -> None:
 
 def main() -> None:
     run("cargo", "build", "--release", "-p", "bocage-cli")
-    run("cargo", "bench", "-p", "bocage-benches", "--features", "peers")
-    times()
+    times(measure())
     print()
     with tempfile.TemporaryDirectory() as folder:
         run("cargo", "run", "--release", "-p", "bocage-benches", "--features", "peers", "--", folder)
