@@ -76,13 +76,29 @@ pub(super) struct Context<'a> {
     pub budget: &'a mut Budget,
 }
 
+/// The index in [`Chart::firsts`] of the nodes that end at `dot`: a prefix's own, or its symbol's.
+#[inline(always)]
+fn node_key(cfg: &Cfg, dot: u32) -> u32 {
+    let info = cfg.dot(dot);
+    if info.next == NONE { symbol_key(cfg, info.lhs) } else { dot }
+}
+
+#[inline(always)]
+fn symbol_key(cfg: &Cfg, symbol: u32) -> u32 {
+    cfg.dots.len() as u32 + symbol
+}
+
 impl Chart {
     /// Empties the chart and keeps its memory.
     pub fn reset(&mut self, cfg: &Cfg) {
-        self.rewind(Mark::default());
+        self.sets.clear();
+        self.items.clear();
+        self.links.0.clear();
+        self.tokens.clear();
         self.leo_items.clear();
         self.agenda.clear();
         (self.use_leo, self.ragged) = (false, false);
+        self.firsts.clear();
         self.firsts.resize(cfg.dots.len() + cfg.len(), NONE);
     }
 
@@ -108,21 +124,11 @@ impl Chart {
         Mark { sets, items, links: self.links.0.len(), tokens: self.tokens.len() }
     }
 
-    /// Forgets the sets and tokens that came after `mark`.
-    pub fn rewind(&mut self, mark: Mark) {
-        self.sets.truncate(mark.sets);
-        self.items.truncate(mark.items);
-        self.links.0.truncate(mark.links);
-        self.tokens.truncate(mark.tokens);
-        self.firsts.fill(NONE);
-    }
-
-    /// As [`rewind`](Self::rewind), in time that depends on what is forgotten and not on the grammar.
+    /// Forgets the sets and tokens that came after `mark`, in time that depends on what is forgotten
+    /// and not on the grammar.
     pub fn undo(&mut self, mark: Mark, cfg: &Cfg) {
         for link in self.links.0.drain(mark.links..) {
-            let dot = cfg.dot(link.dot);
-            let key = if dot.next == NONE { cfg.dots.len() as u32 + dot.lhs } else { link.dot };
-            self.firsts[key as usize] = NONE;
+            self.firsts[node_key(cfg, link.dot) as usize] = NONE;
         }
         self.sets.truncate(mark.sets);
         self.items.truncate(mark.items);
@@ -160,7 +166,7 @@ impl Chart {
 
     /// The node of the newest set for `symbol` from `origin`.
     pub fn completed(&self, cfg: &Cfg, symbol: u32, origin: u32) -> Option<u32> {
-        let key = cfg.dots.len() as u32 + symbol;
+        let key = symbol_key(cfg, symbol);
         let first = Some(self.firsts[key as usize]).filter(|&first| self.is_new(first))?;
         match self.links[first].origin == origin {
             true => Some(first),
@@ -273,7 +279,7 @@ impl Chart {
                 return Ok(());
             }
             let dot = cx.cfg.dot(link.0);
-            let key = if dot.next == NONE { cx.cfg.dots.len() as u32 + dot.lhs } else { link.0 };
+            let key = node_key(cx.cfg, link.0);
             let node = self.links.0.len() as u32;
             let mut known = self.firsts[key as usize];
             if !self.is_new(known) {

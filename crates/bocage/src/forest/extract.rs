@@ -66,19 +66,15 @@ impl GraphBuf {
     pub fn load_chart(
         &mut self,
         chart: &mut Chart,
-        root: Child,
+        root: u32,
         compiled: &Compiled,
         cfg: &Cfg,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        self.clear();
         self.ragged = chart.ragged;
         std::mem::swap(&mut self.tokens, &mut chart.tokens);
         let unfolder = cfg.has_cycles.then(|| Unfolder::new(&compiled.grammar, cfg));
-        match root.as_node() {
-            Some(root) => self.load(&mut FromChart { chart, cfg, unfolder }, root, budget),
-            None => Ok(()),
-        }
+        self.load(&mut FromChart { chart, cfg, unfolder }, root, budget)
     }
 
     /// Becomes the forest below `root`, over the tokens that it has. `root` must have a derivation.

@@ -214,10 +214,10 @@ impl<'e, 'a> Run<'e, 'a> {
     ) -> Result<Forest<'a>, ParseError> {
         let Buffers { chart, graph } = &mut workspace.buffers;
         let (compiled, budget) = (&self.engine.compiled, &mut self.budget);
-        if root == Child::NULL {
+        let Some(root) = root.as_node() else {
             let tree = Some(Record::nulled(compiled.symbol(compiled.cfg.start).id(), 0));
             return Ok(self.forest(Home::Lent(Stored { tree, ..Stored::default() })));
-        }
+        };
         let large = self.lent.is_none() && chart.bytes() > KEPT_BYTES;
         if large {
             chart.release_sets(budget);

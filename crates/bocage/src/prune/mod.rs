@@ -1,5 +1,5 @@
-//! The filters, each a pass from graph to graph. They run in the order of these modules' names in
-//! [`Filter`](crate::Filter).
+//! The filters, each a pass from graph to graph. They run in the order of
+//! [`Filter::ALL`](crate::Filter::ALL).
 
 pub(crate) mod dynamic;
 pub(crate) mod priority;

@@ -3,7 +3,7 @@
 use bocage_grammar::Grammar;
 
 use super::{
-    Terminals, Token, TokenHook, TokenRequest,
+    Terminals, Token, TokenHook, TokenRequest, is_word_character,
     regex::RegexCache,
     skim::Skimmer,
     terminals::{Layout, Matcher, Sole},
@@ -324,7 +324,7 @@ pub(super) fn caseless_prefix(text: &str, literal: &str) -> Option<usize> {
 /// Whether either end of the stretch lies inside a word.
 #[inline]
 pub(crate) fn splits_word(text: &str, start: usize, end: usize) -> bool {
-    let is_word = |c: Option<char>| c.is_some_and(|c| c.is_alphanumeric() || c == '_');
+    let is_word = |c: Option<char>| c.is_some_and(is_word_character);
     let inside =
         |at: usize| is_word(text[at..].chars().next()) && is_word(text[..at].chars().next_back());
     inside(end) || inside(start)
