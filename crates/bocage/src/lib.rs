@@ -36,6 +36,7 @@ mod rank;
 
 mod tree;
 
+mod owned;
 mod parser;
 
 mod actions;
@@ -69,6 +70,7 @@ pub use feed::{AsTerminal, Feed};
 pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
 pub use limits::{CancelToken, Limit, LimitError, Limits};
 pub use options::{Filter, Lexical, RankingMethod, UnknownName};
+pub use owned::{OwnedForest, OwnedTree, OwnedTrees};
 pub use parser::{Forest, ParseOptions, Parser, ParserBuilder, Trees};
 pub use recover::{ErrorSite, Recovered, Repair, RepairedError, Trial};
 pub use scan::{Token, TokenRequest};

@@ -53,6 +53,11 @@ impl<'a> Tree<'a> {
         Self::new(parsed, records[0], Some(records))
     }
 
+    /// What this tree has beyond its forest, which borrows nothing.
+    pub(crate) fn detach(self) -> Detached {
+        Detached { root: self.root, records: self.records }
+    }
+
     /// The node of the start symbol.
     pub fn root(&self) -> Node<'_> {
         Node::new(self, self.root)
@@ -79,6 +84,19 @@ impl<'a> Tree<'a> {
             Some(records) => &records[link as usize..],
             None => Chunks::from(self.parsed.stored().chunks, link),
         }
+    }
+}
+
+/// A tree apart from its forest.
+pub(crate) struct Detached {
+    root: Record,
+    records: Option<Vec<Record>>,
+}
+
+impl Detached {
+    /// The tree again. `parsed` must be what it was detached from.
+    pub fn attach(self, parsed: Arc<Parsed<'_>>) -> Tree<'_> {
+        Tree::new(parsed, self.root, self.records)
     }
 }
 
