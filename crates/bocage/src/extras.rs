@@ -1,6 +1,8 @@
-//! What a forest carries besides its trees, if it came from pushed tokens or from error recovery.
+//! What a forest carries besides its trees.
 
-use std::{any::Any, ops::Range};
+use std::{any::Any, ops::Range, sync::OnceLock};
+
+use crate::error::Place;
 
 pub(crate) type Payload = Box<dyn Any + Send + Sync>;
 
@@ -10,6 +12,8 @@ pub(crate) struct Extras {
     pub payloads: Vec<Payload>,
     /// The stretches that recovery skipped, in order. None is empty, and each lies between tokens.
     pub skipped: Vec<Range<usize>>,
+    /// Evenly spaced places in the text, once a line or column has been asked for.
+    pub milestones: OnceLock<Vec<Place>>,
 }
 
 impl Extras {

@@ -2,11 +2,17 @@
 
 mod build;
 mod display;
+mod items;
 mod node;
+mod parents;
+mod places;
 mod skipped;
 mod walk;
 
-use std::{fmt, sync::Arc};
+use std::{
+    fmt,
+    sync::{Arc, OnceLock},
+};
 
 pub(crate) use build::TreeBuilder;
 pub use node::{Children, Node};
@@ -36,11 +42,13 @@ pub struct Tree<'a> {
     root: Record,
     /// `None` if the records are those that the deterministic path left in the arena.
     records: Option<Vec<Record>>,
+    /// Made when a node is first asked for its parent.
+    parents: OnceLock<Arc<parents::Parents>>,
 }
 
 impl<'a> Tree<'a> {
     pub(crate) fn new(parsed: Arc<Parsed<'a>>, root: Record, records: Option<Vec<Record>>) -> Self {
-        Self { parsed, root, records }
+        Self { parsed, root, records, parents: OnceLock::new() }
     }
 
     /// The tree that the deterministic path left in the arena.
