@@ -20,11 +20,14 @@ impl Sink for io::Stdout {
 }
 
 /// A buffered writer of results, which keeps reports in order with them.
-pub struct Output(BufWriter<Box<dyn Sink>>);
+pub struct Output {
+    writer: BufWriter<Box<dyn Sink>>,
+    has_shown_error: bool,
+}
 
 impl Output {
     pub fn new(sink: impl Sink + 'static) -> Self {
-        Self(BufWriter::with_capacity(64 << 10, Box::new(sink)))
+        Self { writer: BufWriter::with_capacity(64 << 10, Box::new(sink)), has_shown_error: false }
     }
 
     /// Results go to standard output and reports to standard error.
@@ -36,7 +39,8 @@ impl Output {
     pub fn report(&mut self, report: Report) {
         // What cannot be written stays in the buffer, and fails again in `finish`.
         let _ = self.flush();
-        self.0.get_mut().report(report);
+        self.has_shown_error |= report.is_error();
+        self.writer.get_mut().report(report);
     }
 
     /// Writes out what is left, and shows the failure if there is one.
@@ -44,22 +48,23 @@ impl Output {
         let flushed = self.flush().map_err(Failure::from);
         let Err(Failure { status, reports }) = outcome.and(flushed) else { return Status::Done };
         reports.into_iter().for_each(|report| self.report(report));
-        status
+        // A reader that stops reading ends the work early, but undoes no error found by then.
+        if self.has_shown_error { status.max(Status::Rejected) } else { status }
     }
 }
 
 impl Write for Output {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes)
+        self.writer.write(bytes)
     }
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.0.write_all(bytes)
+        self.writer.write_all(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.writer.flush()
     }
 }

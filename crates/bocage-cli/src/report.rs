@@ -40,6 +40,10 @@ impl Report {
         Self::new(Level::NOTE, title)
     }
 
+    pub fn is_error(&self) -> bool {
+        self.level == Level::ERROR
+    }
+
     /// The first of many reports, and a count of the rest.
     pub fn first_of(all: impl ExactSizeIterator<Item = Self>) -> Vec<Self> {
         let rest = all.len().saturating_sub(MOST_REPORTS);

@@ -105,6 +105,28 @@ pub enum ParseError {
     },
 }
 
+impl ParseError {
+    /// The stretch of the input that it is about, in bytes. `None` if it is about no one place, as
+    /// with most limits.
+    ///
+    /// ```
+    /// let parser = bocage::Parser::new(&"Pair: '(' 'a' ',' 'b' ')';".parse()?)?;
+    /// assert_eq!(parser.parse("(a, cat)").unwrap_err().span(), Some(4..7));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn span(&self) -> Option<Range<usize>> {
+        let empty_at = |place: Place| place.offset()..place.offset();
+        match self {
+            Self::Syntax(error) => Some(error.span()),
+            Self::Dropped(error) => Some(error.span()),
+            Self::Limit(error) => error.likely_error().map(empty_at),
+            Self::BadToken { place, .. } => Some(empty_at(*place)),
+            Self::BadSpan { span, .. } => Some(span.clone()),
+            Self::NoRecognizer(_) | Self::UnknownTerminal(_) => None,
+        }
+    }
+}
+
 /// A position in the input. It displays as `line 2, column 7`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place {

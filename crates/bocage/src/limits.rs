@@ -9,6 +9,8 @@ use std::{
     time::Instant,
 };
 
+use crate::error::Place;
+
 /// Bounds on a parser's work. Passing one is an ordinary [`LimitError`].
 ///
 /// ```
@@ -58,7 +60,7 @@ impl Limits {
             Limit::CycleWork => Some(self.cycle_work),
             Limit::Deadline | Limit::Cancelled => None,
         };
-        LimitError { limit, value }
+        LimitError { limit, value, likely_error: None }
     }
 }
 
@@ -84,12 +86,14 @@ pub enum Limit {
 
 /// A limit was reached.
 ///
-/// It displays the limit and the setting that raises it. The alternate form, `{:#}`, leaves the
-/// setting out, for programs that have their own name for it.
+/// It displays the limit, the setting that raises it, and the [likely error](Self::likely_error) if
+/// there is one. The alternate form, `{:#}`, is the limit alone, for programs that have their own
+/// way to show the rest.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LimitError {
     limit: Limit,
     value: Option<usize>,
+    likely_error: Option<Place>,
 }
 
 impl LimitError {
@@ -102,21 +106,39 @@ impl LimitError {
     pub fn value(&self) -> Option<usize> {
         self.value
     }
+
+    /// Where the input is probably wrong, if the parse had already met a syntax error there and was
+    /// stopped while it looked for another reading or for a repair.
+    pub fn likely_error(&self) -> Option<Place> {
+        self.likely_error
+    }
+
+    pub(crate) fn after_likely_error(self, place: Place) -> Self {
+        Self { likely_error: Some(place), ..self }
+    }
 }
 
 impl fmt::Display for LimitError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, unit, field) = match self.limit {
-            Limit::Memory => ("memory", "bytes", "memory"),
-            Limit::InputSize => ("input size", "bytes", "input_size"),
-            Limit::RegexSize => ("regex size", "bytes", "regex_size"),
-            Limit::Backtracking => ("regex backtracking", "steps", "backtracking"),
-            Limit::CycleWork => ("work spent on cycles", "steps", "cycle_work"),
-            Limit::Deadline => return f.write_str("the parse passed its deadline"),
-            Limit::Cancelled => return f.write_str("the parse was cancelled"),
+        let mut reached = |name: &str, unit: &str, field: &str| {
+            write!(f, "reached the limit on {name}, {} {unit}", self.value.unwrap_or_default())?;
+            if f.alternate() { Ok(()) } else { write!(f, " (`Limits::{field}` raises it)") }
         };
-        write!(f, "reached the limit on {name}, {} {unit}", self.value.unwrap_or_default())?;
-        if f.alternate() { Ok(()) } else { write!(f, " (`Limits::{field}` raises it)") }
+        match self.limit {
+            Limit::Memory => reached("memory", "bytes", "memory"),
+            Limit::InputSize => reached("input size", "bytes", "input_size"),
+            Limit::RegexSize => reached("regex size", "bytes", "regex_size"),
+            Limit::Backtracking => reached("regex backtracking", "steps", "backtracking"),
+            Limit::CycleWork => reached("work spent on cycles", "steps", "cycle_work"),
+            Limit::Deadline => f.write_str("the parse passed its deadline"),
+            Limit::Cancelled => f.write_str("the parse was cancelled"),
+        }?;
+        match self.likely_error {
+            Some(place) if !f.alternate() => {
+                write!(f, "; there is probably a syntax error at {place}")
+            }
+            _ => Ok(()),
+        }
     }
 }
 

@@ -82,6 +82,17 @@ fn timed_out(subject: &str) -> Failure {
     Failure::new(Status::Limit, report.with_help("--timeout raises it"))
 }
 
+/// The failure for a limit that stopped the parse of `input`.
+pub fn reached_in(input: &Text, error: &LimitError) -> Failure {
+    let mut failure = reached(&input.name, error);
+    if let Some(place) = error.likely_error() {
+        let label = "there is probably a syntax error here";
+        let point = |report| input.point(report, place.offset()..place.offset(), label);
+        failure.reports = failure.reports.into_iter().map(point).collect();
+    }
+    failure
+}
+
 /// The failure for a limit that `subject`, an input or a terminal, has reached.
 pub fn reached(subject: &str, error: &LimitError) -> Failure {
     let report = Report::error(format!("{subject}: {error:#}"));

@@ -137,7 +137,7 @@ pub fn failure(error: &ParseError, input: &Text) -> Failure {
     let (cause, span) = match error {
         ParseError::Syntax(error) => (format!("{error:#}"), error.span()),
         ParseError::Dropped(error) => (format!("{error:#}"), error.span()),
-        ParseError::Limit(error) => return limits::reached(&input.name, error),
+        ParseError::Limit(error) => return limits::reached_in(input, error),
         ParseError::NoRecognizer(_) => {
             let help = "give it a literal or a regex: only the library can supply a recognizer";
             return Failure::new(Status::Unusable, Report::error(error).with_help(help));

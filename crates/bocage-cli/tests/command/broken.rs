@@ -1,5 +1,8 @@
 //! `parse --recover` and `complete`.
 
+use std::io::Read;
+
+use rstest::rstest;
 use serde_json::{Value, json};
 
 use crate::Folder;
@@ -64,6 +67,14 @@ fn recover_goes_through_all_inputs() {
         .run("parse g.pg a b --recover --format sexpr", "");
     assert_eq!((run.status, run.out.lines().count()), (1, 2));
     assert!(run.err.contains(r#"skipped ",""#) && run.err.contains("1 of 2 inputs failed"));
+}
+
+#[rstest]
+fn a_closed_pipe_does_not_hide_the_errors(#[values("bad", "bad bad")] inputs: &str) {
+    let folder = folder().with("bad", format!("[1 2{}]", ", 3".repeat(50_000)));
+    let mut child = folder.command(&format!("parse g.pg --recover {inputs}")).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(1));
 }
 
 #[test]
