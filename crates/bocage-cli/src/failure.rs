@@ -1,6 +1,6 @@
 //! How a subcommand ends.
 
-use std::{io, process::ExitCode};
+use std::io;
 
 use crate::report::Report;
 
@@ -14,12 +14,6 @@ pub enum Status {
     Unusable = 2,
     Ambiguous = 3,
     Limit = 4,
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        Self::from(status as u8)
-    }
 }
 
 pub type Outcome<T = ()> = Result<T, Failure>;

@@ -1,51 +1,7 @@
 //! The `bocage` command.
-//!
-//! Each subcommand is a module of [`commands`]. It reads through [`files`], writes results to an
-//! [`Output`], and fails with a [`Failure`](failure::Failure) that holds the exit status and the
-//! [`Report`](report::Report)s to show.
-
-mod batch;
-mod commands;
-mod failure;
-mod files;
-mod format;
-mod layout;
-mod options;
-mod output;
-mod quantity;
-mod repairs;
-mod report;
 
 use std::{env, process::ExitCode};
 
-use clap::Parser;
-
-use crate::{commands::Command, output::Output};
-
-const AFTER_HELP: &str = "\
-Examples:
-  echo '1 + 2 * 3' | bocage parse sums.pg --all    print every tree
-  bocage count english.pg sentence.txt             count the trees
-  bocage ops table.ops                             try an operator table at a prompt
-
-Exit status:
-  0  done
-  1  the input is not in the language
-  2  bad usage, grammar or file
-  3  the input is ambiguous (`--unique`, `ops`)
-  4  a limit was reached";
-
-/// Parse with any context-free grammar, ambiguous ones above all.
-#[derive(Parser)]
-#[command(name = "bocage", version, after_help = AFTER_HELP, max_term_width = 100)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
 fn main() -> ExitCode {
-    let command = Cli::parse_from(commands::join_tree_number(env::args_os().collect())).command;
-    let mut output = Output::standard();
-    let outcome = command.run(&mut output);
-    output.finish(outcome).into()
+    bocage_cli::run(env::args_os().collect()).into()
 }
