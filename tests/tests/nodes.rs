@@ -1,6 +1,8 @@
 //! Owned forests and trees, and what a node knows of its surroundings.
 
-use bocage::{Node, OwnedForest, OwnedTree, OwnedTrees, Parser, RankingMethod};
+use std::collections::HashSet;
+
+use bocage::{Node, OwnedForest, OwnedTree, OwnedTrees, Parser, RankingMethod, Tree, Visit};
 use bocage_tests::{
     grammar, parser,
     random::{self, Features, Rng},
@@ -39,9 +41,27 @@ fn an_owned_forest_refuses_a_stranger() {
     forest.keep(parser.parse("a a").unwrap().first_tree());
 }
 
-/// The node with all that lies below it, and where.
-fn describe(node: Node<'_>) -> String {
-    format!("{node:?} {}", node.sexpr())
+/// Checks that each way to reach a node gives the same one, and returns how many there are.
+fn check_parents(tree: &Tree<'_>, context: &str) -> usize {
+    let nodes: Vec<Node<'_>> = tree.root().descendants().collect();
+    assert_eq!(nodes.iter().collect::<HashSet<_>>().len(), nodes.len(), "{context}");
+    assert_eq!(tree.root().parent(), None, "{context}");
+    for &parent in &nodes {
+        for child in parent.children().chain(parent.children().rev()) {
+            assert_eq!(child.parent(), Some(parent), "{context}");
+        }
+    }
+    let mut open = Vec::new();
+    for visit in tree.root().walk() {
+        match visit {
+            Visit::Enter(node) => {
+                assert_eq!(node.parent(), open.last().copied(), "{context}");
+                open.push(node);
+            }
+            Visit::Leave(node) => assert_eq!(open.pop(), Some(node), "{context}"),
+        }
+    }
+    nodes.len()
 }
 
 #[test]
@@ -54,27 +74,26 @@ fn every_child_leads_back_to_its_parent() {
         let Some(input) = random::sentence(&mut rng, &grammar, 7) else { continue };
         for (route, parser) in routes(&Parser::builder(&grammar)).into_iter().take(2) {
             let Ok(forest) = parser.parse(&input) else { continue };
+            let context = format!("by {route} on {input:?}\n{source}");
             for tree in forest.trees().take(3) {
-                assert!(tree.root().parent().is_none());
-                let mut empty_leaves = Vec::new();
-                for parent in tree.root().descendants() {
-                    empty_leaves.extend(parent.is_nulled().then(|| describe(parent)));
-                }
-                for parent in tree.root().descendants() {
-                    for child in parent.children() {
-                        let twins = empty_leaves.iter().filter(|&leaf| *leaf == describe(child));
-                        if twins.count() > 1 {
-                            continue;
-                        }
-                        let found = child.parent().map(describe);
-                        assert_eq!(found, Some(describe(parent)), "{route} {input:?}\n{source}");
-                        checked += 1;
-                    }
-                }
+                checked += check_parents(&tree, &context);
+                check_parents(&tree.clone(), &context);
+                check_parents(&Box::new(tree), &context);
             }
         }
     }
     assert!(checked > 5000, "only {checked} nodes were checked");
+}
+
+#[rstest]
+#[case::nulled("S: A B; A: 'x' N; B: N 'y'; N: EMPTY;", "xy")]
+#[case::assumed("P: '(' P ')' | 'n';", "((n")]
+fn empty_nodes_at_one_offset_have_their_own_parents(#[case] source: &str, #[case] input: &str) {
+    let tree = parser(source).recover(input).unwrap().forest().first_tree();
+    let empty: Vec<_> = tree.root().descendants().filter(|node| node.text().is_empty()).collect();
+    assert_eq!(empty[0].span(), empty[1].span());
+    assert_ne!(empty[0].parent(), empty[1].parent());
+    check_parents(&tree, source);
 }
 
 #[test]

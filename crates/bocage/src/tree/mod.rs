@@ -9,10 +9,7 @@ mod places;
 mod skipped;
 mod walk;
 
-use std::{
-    fmt,
-    sync::{Arc, OnceLock},
-};
+use std::{fmt, sync::Arc};
 
 pub(crate) use build::TreeBuilder;
 pub use node::{Children, Node};
@@ -42,13 +39,12 @@ pub struct Tree<'a> {
     root: Record,
     /// `None` if the records are those that the deterministic path left in the arena.
     records: Option<Vec<Record>>,
-    /// Made when a node is first asked for its parent.
-    parents: OnceLock<Arc<parents::Parents>>,
+    parents: parents::Parents,
 }
 
 impl<'a> Tree<'a> {
     pub(crate) fn new(parsed: Arc<Parsed<'a>>, root: Record, records: Option<Vec<Record>>) -> Self {
-        Self { parsed, root, records, parents: OnceLock::new() }
+        Self { parsed, root, records, parents: Default::default() }
     }
 
     /// The tree that the deterministic path left in the arena.
@@ -68,7 +64,7 @@ impl<'a> Tree<'a> {
 
     /// The node of the start symbol.
     pub fn root(&self) -> Node<'_> {
-        Node::new(self, self.root)
+        Node::new(self, self.root, node::Address::ROOT)
     }
 
     /// The input, which spans point into.

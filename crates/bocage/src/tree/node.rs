@@ -1,6 +1,12 @@
 //! A handle on one node of a tree.
 
-use std::{any::Any, fmt, iter::FusedIterator, ops::Range};
+use std::{
+    any::Any,
+    fmt,
+    hash::{Hash, Hasher},
+    iter::FusedIterator,
+    ops::Range,
+};
 
 use bocage_grammar::{Rule, Symbol};
 
@@ -10,17 +16,39 @@ use crate::record::{Kind, Record};
 /// A token, a nulled symbol, or a rule with its children.
 ///
 /// A repetition is one node whose children are its items and separators. It displays as an
-/// indented drawing.
+/// indented drawing. Two nodes are equal if they are the same node of the same [`Tree`] value.
 #[derive(Clone, Copy)]
 pub struct Node<'t> {
     pub(crate) tree: &'t Tree<'t>,
     pub(crate) record: Record,
+    pub(super) address: Address,
+}
+
+/// Where a node's record is stored. Records can be alike, as those of two nulled symbols at one
+/// offset are, but only a rule and its only token share an address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Address(usize);
+
+impl Address {
+    /// The root's record moves with its tree, so it has an address that no other can have.
+    pub const ROOT: Self = Self(0);
+
+    #[inline]
+    pub fn of(record: &Record) -> Self {
+        Self(std::ptr::from_ref(record).addr())
+    }
 }
 
 impl<'t> Node<'t> {
     #[inline]
-    pub(crate) fn new(tree: &'t Tree<'t>, record: Record) -> Self {
-        Self { tree, record }
+    pub(super) fn new(tree: &'t Tree<'t>, record: Record, address: Address) -> Self {
+        Self { tree, record, address }
+    }
+
+    /// What tells it from every other node of its tree.
+    #[inline]
+    pub(super) fn identity(&self) -> (Address, bool) {
+        (self.address, self.is_token())
     }
 
     /// Its symbol.
@@ -52,7 +80,7 @@ impl<'t> Node<'t> {
         self.record.start as usize..self.record.end as usize
     }
 
-    /// The input within its span. To keep it for longer than the tree, slice [`Tree::input`].
+    /// The input within its span. To keep it for longer than the tree, use [`Tree::text_of`].
     #[inline]
     pub fn text(&self) -> &'t str {
         self.tree.input().get(self.span()).unwrap_or_default()
@@ -88,6 +116,7 @@ impl<'t> Node<'t> {
             tree,
             records: self.record.children(|link| tree.from(link)).iter(),
             held: self.record.held(),
+            parent: self.address,
         }
     }
 
@@ -112,6 +141,22 @@ impl<'t> Node<'t> {
     }
 }
 
+impl PartialEq for Node<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.tree, other.tree)
+            && self.address == other.address
+            && self.record == other.record
+    }
+}
+
+impl Eq for Node<'_> {}
+
+impl Hash for Node<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
+    }
+}
+
 impl fmt::Debug for Node<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}@{:?}", self.name(), self.span())
@@ -125,6 +170,19 @@ pub struct Children<'t> {
     records: std::slice::Iter<'t, Record>,
     /// The only child, if it has no record of its own.
     held: Option<Record>,
+    parent: Address,
+}
+
+impl<'t> Children<'t> {
+    #[inline]
+    fn stored(&self, record: &Record) -> Node<'t> {
+        Node::new(self.tree, *record, Address::of(record))
+    }
+
+    #[inline]
+    fn take_held(&mut self) -> Option<Node<'t>> {
+        Some(Node::new(self.tree, self.held.take()?, self.parent))
+    }
 }
 
 impl<'t> Iterator for Children<'t> {
@@ -137,9 +195,10 @@ impl<'t> Iterator for Children<'t> {
 
     #[inline]
     fn nth(&mut self, index: usize) -> Option<Node<'t>> {
-        let record =
-            self.records.nth(index).copied().or_else(|| self.held.take().filter(|_| index == 0));
-        record.map(|record| Node::new(self.tree, record))
+        match self.records.nth(index) {
+            Some(record) => Some(self.stored(record)),
+            None => self.take_held().filter(|_| index == 0),
+        }
     }
 
     #[inline]
@@ -152,8 +211,10 @@ impl<'t> Iterator for Children<'t> {
 impl DoubleEndedIterator for Children<'_> {
     #[inline]
     fn next_back(&mut self) -> Option<Self::Item> {
-        let record = self.records.next_back().copied().or_else(|| self.held.take());
-        record.map(|record| Node::new(self.tree, record))
+        match self.records.next_back() {
+            Some(record) => Some(self.stored(record)),
+            None => self.take_held(),
+        }
     }
 }
 

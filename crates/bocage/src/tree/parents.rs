@@ -3,65 +3,45 @@
 //! Trees store only the way down, which keeps them small and lets them share parts. The first
 //! question about a parent makes one walk that notes the parents of all nodes.
 
-use std::{hash::BuildHasher, iter::FusedIterator, sync::Arc};
+use std::{iter::FusedIterator, sync::OnceLock};
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::HashMap;
 
-use super::{Node, Tree, Visit};
+use super::{Node, Tree, node::Address};
 use crate::record::Record;
 
-/// Each node of a tree but the root, with its parent.
-pub(super) struct Parents {
-    hasher: DefaultHashBuilder,
-    links: HashTable<Link>,
+/// From the identity of each node but the root to its parent.
+type Table = HashMap<(Address, bool), (Record, Address)>;
+
+/// A tree's table of parents, once it has been needed.
+#[derive(Default)]
+pub(super) struct Parents(OnceLock<Box<Table>>);
+
+/// The copy of a tree has other addresses, so it starts afresh.
+impl Clone for Parents {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
-struct Link {
-    child: Record,
-    parent: Record,
-}
-
-impl Parents {
-    fn new(tree: &Tree<'_>) -> Self {
-        let hasher = DefaultHashBuilder::default();
-        let mut links = HashTable::new();
-        let mut open: Vec<Node<'_>> = Vec::new();
-        for visit in tree.root().walk() {
-            let Visit::Enter(node) = visit else {
-                open.pop();
-                continue;
-            };
-            if let Some(parent) = open.last() {
-                let entry = links.entry(
-                    hash(&hasher, node),
-                    |link: &Link| link.child == node.record,
-                    |link| hash(&hasher, Node::new(tree, link.child)),
-                );
-                entry.or_insert(Link { child: node.record, parent: parent.record });
-            }
-            open.push(node);
+fn table(tree: &Tree<'_>) -> Box<Table> {
+    let mut table = Table::new();
+    for parent in tree.root().descendants() {
+        for child in parent.children() {
+            table.insert(child.identity(), (parent.record, parent.address));
         }
-        Self { hasher, links }
     }
-
-    fn of<'t>(&self, node: Node<'t>) -> Option<Node<'t>> {
-        let link = self.links.find(hash(&self.hasher, node), |link| link.child == node.record)?;
-        Some(Node::new(node.tree, link.parent))
-    }
-}
-
-fn hash(hasher: &DefaultHashBuilder, node: Node<'_>) -> u64 {
-    hasher.hash_one((node.symbol().id(), node.span()))
+    Box::new(table)
 }
 
 impl<'t> Node<'t> {
     /// The node that has this one as a child, unless this is the root.
     ///
     /// The first call on a tree takes one walk over it, and later ones take constant time.
-    /// Leaves with no text that have the same symbol and offset cannot be told apart: all of them
-    /// give the parent of the first.
     pub fn parent(&self) -> Option<Self> {
-        self.tree.parents.get_or_init(|| Arc::new(Parents::new(self.tree))).of(*self)
+        let table = self.tree.parents.0.get_or_init(|| table(self.tree));
+        let &(record, address) = table.get(&self.identity())?;
+        Some(Self::new(self.tree, record, address))
     }
 
     /// Its [parent](Self::parent), the parent of that, and so on up to the root.

@@ -2,7 +2,7 @@
 
 use std::iter::FusedIterator;
 
-use super::{Node, Tree};
+use super::{Node, Tree, node::Address};
 use crate::record::Record;
 
 /// One step of a [`Walk`].
@@ -20,28 +20,39 @@ pub struct Walk<'t> {
     tree: &'t Tree<'t>,
     /// The node to enter next, if it is not among `pending`.
     first: Option<Record>,
+    /// The address of `first`.
+    address: Address,
     /// The siblings still to enter.
     pending: &'t [Record],
     /// Each node entered and not yet left, with the siblings after it.
-    open: Vec<(Record, &'t [Record])>,
+    open: Vec<(Record, Address, &'t [Record])>,
 }
 
 impl<'t> Node<'t> {
     /// Enters and leaves this node and each one below it, from left to right.
     pub fn walk(&self) -> Walk<'t> {
-        Walk { tree: self.tree, first: Some(self.record), pending: &[], open: Vec::new() }
+        Walk {
+            tree: self.tree,
+            first: Some(self.record),
+            address: self.address,
+            pending: &[],
+            open: Vec::new(),
+        }
     }
 
     /// This node and all those below it, each before its children.
     pub fn descendants(&self) -> impl FusedIterator<Item = Node<'t>> + use<'t> {
-        let (tree, mut first) = (self.tree, Some(self.record));
-        let (mut pending, mut later): (&[Record], _) = (&[], Vec::with_capacity(32));
+        let tree = self.tree;
+        let mut first = Some(self.record);
+        let mut address = self.address;
+        let mut pending: &[Record] = &[];
+        let mut later = Vec::with_capacity(32);
         let next = move || {
             let record = first.or_else(|| {
                 if pending.is_empty() {
                     pending = later.pop()?;
                 }
-                pending.split_off_first().copied()
+                take_first(&mut pending, &mut address)
             })?;
             first = record.held();
             let children = record.children(|link| tree.from(link));
@@ -51,10 +62,18 @@ impl<'t> Node<'t> {
                     later.push(siblings);
                 }
             }
-            Some(Node::new(tree, record))
+            Some(Node::new(tree, record, address))
         };
         std::iter::from_fn(next).fuse()
     }
+}
+
+/// Takes the first of some siblings, and notes its address.
+#[inline]
+fn take_first(siblings: &mut &[Record], address: &mut Address) -> Option<Record> {
+    let record = siblings.split_off_first()?;
+    *address = Address::of(record);
+    Some(*record)
 }
 
 impl<'t> Iterator for Walk<'t> {
@@ -63,14 +82,16 @@ impl<'t> Iterator for Walk<'t> {
     #[inline]
     fn next(&mut self) -> Option<Visit<'t>> {
         let tree = self.tree;
-        if let Some(record) = self.first.or_else(|| self.pending.split_off_first().copied()) {
-            self.open.push((record, self.pending));
+        if let Some(record) =
+            self.first.or_else(|| take_first(&mut self.pending, &mut self.address))
+        {
+            self.open.push((record, self.address, self.pending));
             (self.first, self.pending) = (record.held(), record.children(|link| tree.from(link)));
-            return Some(Visit::Enter(Node::new(tree, record)));
+            return Some(Visit::Enter(Node::new(tree, record, self.address)));
         }
-        let record;
-        (record, self.pending) = self.open.pop()?;
-        Some(Visit::Leave(Node::new(tree, record)))
+        let (record, address, pending) = self.open.pop()?;
+        self.pending = pending;
+        Some(Visit::Leave(Node::new(tree, record, address)))
     }
 }
 
