@@ -7,6 +7,7 @@
 //! - A **helper** is a nonterminal that stands for a group, an option or a repetition.
 //! - A symbol is **nullable** if it can match nothing, and **nulled** where it does.
 //! - **Layout** is the text skipped between tokens.
+//! - A **marker** is a token with no text, such as `STOP`.
 //!
 //! A [`GrammarBuilder`] collects definitions as a person writes them ([`Alt`], [`Item`],
 //! [`Terminal`]) and lowers them to a [`Grammar`], which holds plain rules only.
@@ -28,7 +29,9 @@ pub use build::{Alt, GrammarBuilder, Item, Terminal};
 pub use diagnostic::{Diagnostic, DiagnosticKind, GrammarError, Location, Source};
 pub use id::{RuleId, SymbolId};
 pub use limits::GrammarLimits;
-pub use model::{Assoc, Datum, Grammar, Lexing, NullRanking, Rule, Slot, Symbol, SymbolKind};
+pub use model::{
+    Assoc, Datum, Grammar, Keywords, Lexing, NullRanking, Rule, Slot, Symbol, SymbolKind,
+};
 pub use notation::{FileLoader, GrammarReader, Loader, Notation, UnknownNotation};
-pub use pattern::{Pattern, Regex};
+pub use pattern::{Marker, Pattern, Regex};
 pub use quote::quoted;

@@ -21,6 +21,34 @@ pub enum Pattern {
     Derived(SymbolId),
     /// Whatever the user's recognizer or lexer says.
     Custom,
+    /// No text: the scanner supplies its tokens.
+    Marker(Marker),
+}
+
+/// A token with no text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Marker {
+    /// `STOP`, at the end of the input.
+    Stop,
+    /// Under `%indent`, after the last token of a line.
+    Newline,
+    /// Under `%indent`, before a line that is indented further than its block.
+    Indent,
+    /// Under `%indent`, once for each block that a line ends.
+    Dedent,
+}
+
+impl Marker {
+    /// What messages call it.
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Stop => "the end of the input",
+            Self::Newline => "the end of the line",
+            Self::Indent => "an indented line",
+            Self::Dedent => "the end of the block",
+        }
+    }
 }
 
 impl Pattern {
@@ -42,7 +70,7 @@ impl Pattern {
                 add_first(&Expr::parse_tree(regex.to_rust()).ok()?.expr, &mut first)?;
                 first
             }
-            Self::Derived(_) | Self::Custom => return None,
+            Self::Derived(_) | Self::Custom | Self::Marker(_) => return None,
         };
         Some(first.iter().map(|range| range.start()..=range.end()).collect())
     }

@@ -135,11 +135,6 @@ fn line_ends_do_not_matter(#[values("\n", "\r\n", "\r")] end: &str) {
     "S: A B C;\nA: 'a' );\nB 'b';",
     "1:8: `C` is not defined\n2:8: expected `|` or `;`, found `)`\n3:3: expected `:`, found `'b'`"
 )]
-#[case(
-    "S: /a/;",
-    "1:4: expected a name, a string or `(`, found `/a/` (a regex needs a name of its own, after \
-     the word `terminals`)"
-)]
 fn errors_name_place_and_cause(#[case] text: &str, #[case] wanted: &str) {
     assert_eq!(errors(Grammar::from_pg(text)), wanted);
 }

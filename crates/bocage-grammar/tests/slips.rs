@@ -35,6 +35,22 @@ use rstest::rstest;
 #[case("S: T; terminals T: /--.*|#.*/;", "the last alternative of this regex is empty")]
 #[case("S: T; terminals T: /[_[:alpha:]]/;", "`[:alpha:]` is no POSIX class")]
 #[case("S: T; terminals T: /[:digit:]/;", "`[:digit:]` is no POSIX class")]
+#[case(
+    "E: 'not' E | Name; terminals Name: /[a-z]+/;",
+    "1:4: `not` also matches the start of a longer `Name`, and then splits it in two (write `%keywords Name;`)"
+)]
+#[case(r"S: K 'x'? /\w+/; K: 'LET'i;", "give the regex a name")]
+#[case("S: T; terminals T: /end if/;", "the blank between `d` and `i` in this regex matches")]
+#[case(r"S: '\u200C';", r"`\u200C` in a string is a backslash")]
+#[case(r"S: T; terminals T: 'a\x41';", r"`\x41` in a string")]
+#[case(r"S: '\u{A0}';", r"`\u{A0}` in a string")]
+#[case(
+    r"S: 'a'; terminals Comment: /--.*/;",
+    r"no rule uses it (to skip it as well as blanks, write `%skip /\s+/ Comment;`)"
+)]
+#[case(r"%skip ','; S: 'a'; terminals B: /\s+/;", "add it to `%skip`")]
+#[case("S: T; terminals T: /([a-z]*|-)*/;", "repeats a part that can match nothing")]
+#[case("S: 'a'i; i: 'b';", "1:7: this `i` is an item of its own")]
 fn one_warning_names_the_slip(#[case] text: &str, #[case] phrase: &str) {
     let warnings = warnings(&text.parse().unwrap());
     assert!(warnings.contains(phrase) && warnings.lines().count() == 1, "{warnings}");
@@ -51,6 +67,12 @@ fn one_warning_names_the_slip(#[case] text: &str, #[case] phrase: &str) {
 #[case("S: KEYWORD; KEYWORD: 'if' | 'else';")]
 #[case("S: A* B+[',']; A: 'a'?; B: 'b'; Endless: Endless 'x';")]
 #[case(r"S: T; terminals T: /[[\]:#]* \| # a comment/;")]
+#[case("%keywords Name; E: 'not' E | Name; terminals Name: /[a-z]+/;")]
+#[case("E: 'not' '(' E ')' | Name; terminals Name: /[a-z]+/;")]
+#[case("E: 'not' E | Name; terminals Name: /[A-Z]+/;")]
+#[case(r"S: 'rem' Rest; terminals Rest: /.+/;")]
+#[case(r"S: T '\\u200C' '\underline'; terminals T: /\d x | a | b [ ] (c?)? (?-x:d e)/;")]
+#[case(r"%skip Comment; S: 'a'; terminals Comment: /--.*/; Namespace: /n:/;")]
 fn sound_grammars_get_no_warning(#[case] text: &str) {
     assert_eq!(warnings(&text.parse().unwrap()), "");
 }
@@ -81,6 +103,22 @@ fn prec_takes_a_bare_name() {
 #[case("S: A; terminals A: /a/b/;", r"write `\/`")]
 #[case("S: A; terminals A: /[^/;", r"write `\/`")]
 #[case("S: A; terminals A: /a/i;", "as in `(?i)`")]
+#[case("S = 'a';", "found `=` (a name is followed by `:`")]
+#[case("S -> 'a';", "a name is followed by `:`")]
+#[case("S: T; terminals T = /a/;", "a name is followed by `:`")]
+#[case("S: 'a' [ 'b' ];", "write `X?`")]
+#[case("S: [ S ] 'a';", "write `X?`")]
+#[case("S: 'a' { S };", "write `X*`")]
+#[case("S: 'a' { ',' S };", "write `X*`")]
+#[case("S: { S } 'a';", "write `X*`")]
+#[case("S: 'a' { S S };", "write `X*`")]
+#[case("S: [0-9]+;", "as in `/[0-9]/`")]
+#[case("S: 'a'+[0-9];", "as in `/[0-9]/`")]
+#[case("S: T; terminals T: [a-z]+;", "as in `/[0-9]/`")]
+#[case("# it's a list\nS: 'a';", "1:1: `#` starts no comment here (a comment starts with `//`")]
+#[case("S: 'a' # one\n | 'b';", "a comment starts with `//`")]
+#[case("S: /a/i;", "as in `(?i)`")]
+#[case("%ignore ' '; S: 'a';", "write `%skip`")]
 fn one_error_has_a_hint(#[case] text: &str, #[case] phrase: &str) {
     let errors = errors(Grammar::from_pg(text));
     assert!(errors.contains(phrase) && errors.lines().count() == 1, "{errors}");

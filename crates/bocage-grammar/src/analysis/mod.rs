@@ -141,7 +141,8 @@ impl Analysis {
         let edges = grammar.rules().iter().flat_map(uses).chain(derived);
         let discarded = grammar.symbols().iter().filter(|s| s.is_discarded()).map(Symbol::id);
         let roots = discarded.chain([self.start]).chain(grammar.layout()).chain(grammar.keyword());
-        Graph::new(grammar.symbols().len(), edges).reach(roots.map(SymbolId::index))
+        let names = grammar.keywords().into_iter().flat_map(|keywords| keywords.names()).copied();
+        Graph::new(grammar.symbols().len(), edges).reach(roots.chain(names).map(SymbolId::index))
     }
 
     fn named(&self, test: impl Fn(&Symbol) -> bool) -> Vec<SymbolId> {

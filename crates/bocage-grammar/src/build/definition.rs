@@ -1,9 +1,11 @@
 //! Alternatives, items and terminals as a person writes them.
 
+use std::collections::BTreeMap;
+
 use crate::{
-    Assoc, Datum, Location, NullRanking, Regex,
+    Assoc, Datum, Location, Marker, NullRanking, Regex,
     limits::MAX_NESTING,
-    model::{Binding, Notes, TerminalFlags},
+    model::{Binding, LABEL, Notes, TerminalFlags},
 };
 
 /// One alternative of a rule or group, built up item by item. [`Alt::new`] alone is `EMPTY`.
@@ -108,14 +110,31 @@ impl Alt {
         self
     }
 
+    /// Says what messages call it. [`GrammarBuilder::label`](crate::GrammarBuilder::label) does so
+    /// for a whole nonterminal.
+    pub fn label(self, label: impl Into<String>) -> Self {
+        self.data(LABEL, label.into())
+    }
+
     /// Attaches user data.
     pub fn data(mut self, key: impl Into<String>, value: impl Into<Datum>) -> Self {
         self.notes.data.push((key.into(), value.into()));
         self
     }
+
+    /// What it declares besides its items and its binding, as a key that tells alternatives apart.
+    pub(crate) fn marks(&self) -> String {
+        let Self { dynamic, rank, null_ranking, notes, .. } = self;
+        let is_plain = !dynamic && *rank == 0 && *null_ranking == NullRanking::default();
+        if is_plain && notes.action.is_none() && notes.data.is_empty() {
+            return String::new();
+        }
+        let data: BTreeMap<_, _> = notes.data.iter().map(|(key, datum)| (key, datum)).collect();
+        format!("{:?}", (dynamic, rank, null_ranking, &notes.action, data))
+    }
 }
 
-/// A symbol, literal or group within an [`Alt`], perhaps repeated and named.
+/// A symbol, literal, regex or group within an [`Alt`], perhaps repeated and named.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Item {
@@ -137,6 +156,9 @@ pub struct Item {
 pub(crate) enum Atom {
     Symbol(String),
     Literal(String),
+    Caseless(String),
+    /// In Python's syntax, still to be checked.
+    Regex(String),
     Group(Vec<Alt>),
 }
 
@@ -163,7 +185,7 @@ impl Item {
         }
     }
 
-    /// The rule or terminal of this name, which may be defined later.
+    /// The rule or terminal of this name, which may be defined later. `STOP` needs no definition.
     pub fn symbol(name: impl Into<String>) -> Self {
         Self::new(Atom::Symbol(name.into()))
     }
@@ -171,6 +193,16 @@ impl Item {
     /// An inline literal.
     pub fn literal(text: impl Into<String>) -> Self {
         Self::new(Atom::Literal(text.into()))
+    }
+
+    /// An inline literal that matches in any case: `'select'i`.
+    pub fn caseless(text: impl Into<String>) -> Self {
+        Self::new(Atom::Caseless(text.into()))
+    }
+
+    /// An inline regex, read as [`Terminal::regex`] reads it.
+    pub fn regex(source: impl Into<String>) -> Self {
+        Self::new(Atom::Regex(source.into()))
     }
 
     /// `(a | b)`.
@@ -273,6 +305,7 @@ pub(crate) enum Body {
     Regex(Regex),
     /// The name of the nonterminal for [`Pattern::Derived`](crate::Pattern::Derived).
     Derived(String),
+    Marker(Marker),
     Custom,
 }
 
@@ -284,6 +317,11 @@ impl Terminal {
     /// Matches exactly `text`.
     pub fn literal(text: impl Into<String>) -> Self {
         Self::new(Body::Literal(text.into()))
+    }
+
+    /// Matches `text` in any case.
+    pub fn caseless(text: impl Into<String>) -> Self {
+        Self::new(Body::CaselessLiteral(text.into()))
     }
 
     /// Matches a regex, read as Python reads it with VERBOSE and MULTILINE.
@@ -306,6 +344,24 @@ impl Terminal {
     pub fn prefer(mut self) -> Self {
         self.flags.prefer = true;
         self
+    }
+
+    /// Has it tried right at the end of the token before, and only there. It beats any token
+    /// after layout.
+    pub fn immediate(mut self) -> Self {
+        self.flags.immediate = true;
+        self
+    }
+
+    /// Has a regex offer a token for each prefix that it can match whole.
+    pub fn any_length(mut self) -> Self {
+        self.flags.any_length = true;
+        self
+    }
+
+    /// Says what messages call it.
+    pub fn label(self, label: impl Into<String>) -> Self {
+        self.data(LABEL, label.into())
     }
 
     /// Has the dynamic filter asked about its tokens.

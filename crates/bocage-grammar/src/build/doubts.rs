@@ -2,8 +2,9 @@
 
 use hashbrown::HashSet;
 
+use super::split_names;
 use crate::{
-    Diagnostic, DiagnosticKind, Lexing, Symbol, SymbolKind, analysis::graph::derivable,
+    Diagnostic, DiagnosticKind, Lexing, Pattern, Symbol, SymbolKind, analysis::graph::derivable,
     model::GrammarData,
 };
 
@@ -12,7 +13,8 @@ const LISTED: usize = 10;
 
 pub(super) fn find(grammar: &GrammarData) -> impl Iterator<Item = Diagnostic> {
     let lists = grammar.symbols.iter().filter_map(|symbol| list_of_nullables(grammar, symbol));
-    barren_start(grammar).into_iter().chain(keyword_rule(grammar)).chain(lists)
+    let singles = [barren_start(grammar), keyword_rule(grammar), split_names::find(grammar)];
+    singles.into_iter().flatten().chain(lists).chain(unskipped(grammar))
 }
 
 fn doubt(why: String, symbol: &Symbol) -> Diagnostic {
@@ -53,6 +55,42 @@ fn keyword_rule(grammar: &GrammarData) -> Option<Diagnostic> {
         let help = r"define it after the word `terminals`, as in `KEYWORD: /\w+/;`";
         Diagnostic::new(kind, symbol.location().cloned()).with_help(help.to_owned())
     })
+}
+
+/// The terminals that nothing uses, and that look meant to be skipped.
+fn unskipped(grammar: &GrammarData) -> Vec<Diagnostic> {
+    if grammar.lexing != Lexing::Ranked {
+        return Vec::new();
+    }
+    let mut is_used = vec![false; grammar.symbols.len()];
+    for slot in grammar.rules.iter().flat_map(|rule| &rule.slots) {
+        is_used[slot.symbol.index()] = true;
+    }
+    let unused = grammar.symbols.iter().filter(|symbol| !is_used[symbol.id.index()]);
+    let warning = |symbol: &Symbol| {
+        let name = &symbol.name;
+        let why = format!("`{name}` is not skipped, and no rule uses it");
+        let help = match grammar.layout {
+            Some(_) => "to skip it, add it to `%skip` or to LAYOUT".to_owned(),
+            None => format!(r"to skip it as well as blanks, write `%skip /\s+/ {name};`"),
+        };
+        doubt(why, symbol).with_help(help)
+    };
+    unused
+        .filter(|it| Some(it.id) != grammar.layout && looks_like_layout(it))
+        .map(warning)
+        .collect()
+}
+
+fn looks_like_layout(symbol: &Symbol) -> bool {
+    const NAMES: [&str; 6] = ["comment", "space", "blank", "skip", "ignore", "layout"];
+    const STARTS: [&str; 8] =
+        [r"\s", r"[\s", r"[ \t", r"[\t ", r"\/\/", r"\/\*", r"\#.*", r"\#[^\n]"];
+    let Some(Pattern::Regex(regex)) = &symbol.pattern else { return false };
+    let name = symbol.name.to_lowercase().replace("namespace", "");
+    name.split('_').any(|word| word == "ws")
+        || NAMES.iter().any(|word| name.contains(word))
+        || STARTS.iter().any(|start| regex.as_str().starts_with(start))
 }
 
 fn list_of_nullables(grammar: &GrammarData, list: &Symbol) -> Option<Diagnostic> {

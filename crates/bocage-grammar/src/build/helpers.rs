@@ -16,7 +16,7 @@ pub(super) struct HelperKey {
     greedy: bool,
     rules: Vec<HelperRule>,
     /// For a group, what its alternatives declare that [`HelperRule`] does not hold.
-    extras: String,
+    extras: Vec<String>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -29,7 +29,7 @@ struct HelperRule {
 
 impl HelperKey {
     fn new(kind: SymbolKind, greedy: bool, rules: Vec<HelperRule>) -> Self {
-        Self { kind, greedy, rules, extras: String::new() }
+        Self { kind, greedy, rules, extras: Vec::new() }
     }
 }
 
@@ -110,9 +110,7 @@ impl<'a> Lowering<'a> {
             let names: Vec<_> =
                 slots.iter().map(|s| self.symbols[s.symbol.index()].name()).collect();
             texts.push(if names.is_empty() { "EMPTY".to_owned() } else { names.join(" ") });
-            let Alt { dynamic, rank, null_ranking, notes, .. } = alt;
-            key.extras +=
-                &format!("{:?}", (dynamic, rank, null_ranking, &notes.action, &notes.data));
+            key.extras.push(alt.marks());
             key.rules.push(HelperRule { recursive: false, slots, binding });
         }
         let mut text = texts.join(" | ");
@@ -143,12 +141,6 @@ impl<'a> Lowering<'a> {
                 None => _ = self.add_rule(id, slots, rule.binding),
             }
         }
-        let mut shape = key.clone();
-        for rule in &mut shape.rules {
-            rule.binding = Binding::default();
-            rule.slots.iter_mut().for_each(|slot| slot.symbol = self.twins[slot.symbol.index()]);
-        }
-        self.twins[id.index()] = *self.shapes.entry(shape).or_insert(id);
         self.helpers.insert(key, id);
         id
     }

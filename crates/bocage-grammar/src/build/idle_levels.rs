@@ -108,8 +108,8 @@ fn walk<'a>(
 fn member(item: &Item) -> Option<Member<'_>> {
     match &item.atom {
         Atom::Symbol(name) => Some(Member::Name(name)),
-        Atom::Literal(text) => Some(Member::Text(text)),
-        Atom::Group(_) => None,
+        Atom::Literal(text) | Atom::Caseless(text) => Some(Member::Text(text)),
+        Atom::Regex(_) | Atom::Group(_) => None,
     }
 }
 

@@ -22,7 +22,9 @@ pub(super) struct Levels<'a> {
 impl<'a> Levels<'a> {
     pub fn new(builder: &'a GrammarBuilder, errors: &mut Vec<Diagnostic>) -> Self {
         let texts = builder.terminals.iter().filter_map(|(name, terminal)| match &terminal.body {
-            Body::Literal(text) => Some((name.as_str(), text.as_str())),
+            Body::Literal(text) | Body::CaselessLiteral(text) => {
+                Some((name.as_str(), text.as_str()))
+            }
             _ => None,
         });
         let mut levels =
@@ -40,10 +42,11 @@ impl<'a> Levels<'a> {
                         .by_name
                         .insert(name, rung)
                         .map(|_| format!("`{name}` has two levels")),
-                    Atom::Literal(text) => levels
+                    Atom::Literal(text) | Atom::Caseless(text) => levels
                         .by_text
                         .insert(text, rung)
                         .map(|_| format!("`{text}` has two levels")),
+                    Atom::Regex(_) => Some("a regex needs a name to take a level".to_owned()),
                     Atom::Group(_) => Some("a group cannot take a level".to_owned()),
                 };
                 let at = member.location.clone();
@@ -92,7 +95,8 @@ impl<'a> Levels<'a> {
         const DEPTH: usize = 8;
         items.iter().rev().find_map(|item| match &item.atom {
             Atom::Symbol(name) => self.named(name),
-            Atom::Literal(text) => self.by_text.get(text.as_str()).copied(),
+            Atom::Literal(text) | Atom::Caseless(text) => self.by_text.get(text.as_str()).copied(),
+            Atom::Regex(_) => None,
             Atom::Group(_) if depth == DEPTH => None,
             Atom::Group(alts) => {
                 let mut rungs = alts.iter().map(|alt| self.last_declared(&alt.items, depth + 1));

@@ -5,53 +5,63 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Alt, Atom, Body, GrammarBuilder, Item, Terminal, doubts, helpers::HelperKey, idle_levels,
+    Alt, Atom, GrammarBuilder, Item, RuleDefinition, doubts, helpers::HelperKey, idle_levels,
     levels::Levels,
 };
 use crate::{
-    Diagnostic, DiagnosticKind, Grammar, GrammarError, Lexing, Location, Pattern, Regex, Rule,
-    RuleId, Slot, Symbol, SymbolId, SymbolKind,
+    Diagnostic, DiagnosticKind, Grammar, GrammarError, Lexing, Location, Pattern, Rule, RuleId,
+    Slot, Symbol, SymbolId, SymbolKind,
     diagnostic::{MAX_DIAGNOSTICS, suggest},
-    model::{Binding, GrammarData, Notes},
-    nulls, python_regex,
+    model::{Binding, GrammarData, LABEL, Notes},
+    nulls,
 };
 
 /// Only this many undefined names get a suggestion, which costs a pass over all names.
 pub(super) const SUGGESTIONS: usize = 50;
 
 pub(super) struct Lowering<'a> {
-    builder: &'a GrammarBuilder,
+    pub builder: &'a GrammarBuilder,
+    /// The rule that `%skip` is short for.
+    layout_rule: Option<&'a RuleDefinition>,
     levels: Levels<'a>,
     pub symbols: Vec<Symbol>,
     rules: Vec<Rule>,
-    names: HashMap<String, SymbolId>,
-    literals: HashMap<&'a str, SymbolId>,
+    pub names: HashMap<String, SymbolId>,
+    pub literals: HashMap<&'a str, SymbolId>,
+    /// The inline regexes and literals in any case.
+    pub inline_patterns: HashMap<String, SymbolId>,
     pub helpers: HashMap<HelperKey, SymbolId>,
-    /// The helpers by what is left of their keys without bindings.
-    pub shapes: HashMap<HelperKey, SymbolId>,
-    /// For each symbol, the first that differs from it only in what it inherits.
-    pub twins: Vec<SymbolId>,
     /// Names used without a definition. Each may yet turn out to be an inline literal's text.
-    unknown: Vec<(&'a str, SymbolId)>,
-    written: HashSet<(SymbolId, Vec<SymbolId>)>,
+    pub unknown: Vec<(&'a str, SymbolId)>,
+    written: HashSet<Written>,
     alternatives: HashMap<&'a str, usize>,
     size: usize,
-    errors: Vec<Diagnostic>,
-    warnings: Vec<Diagnostic>,
+    pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// All that tells one alternative from another.
+#[derive(PartialEq, Eq, Hash)]
+struct Written {
+    symbol: SymbolId,
+    slots: Vec<Slot>,
+    binding: Binding,
+    marks: String,
 }
 
 pub(super) fn lower(builder: &GrammarBuilder) -> Result<Grammar, GrammarError> {
     let mut errors = builder.errors.clone();
+    let layout_rule = builder.declarations.layout_rule();
     let mut lowering = Lowering {
         builder,
+        layout_rule: layout_rule.as_ref(),
         levels: Levels::new(builder, &mut errors),
         symbols: Vec::new(),
         rules: Vec::new(),
         names: HashMap::new(),
         literals: HashMap::new(),
         helpers: HashMap::new(),
-        shapes: HashMap::new(),
-        twins: Vec::new(),
+        inline_patterns: HashMap::new(),
         unknown: Vec::new(),
         written: HashSet::new(),
         alternatives: HashMap::new(),
@@ -64,16 +74,16 @@ pub(super) fn lower(builder: &GrammarBuilder) -> Result<Grammar, GrammarError> {
     lowering.finish()
 }
 
-/// The name of the inline literal with this text.
-pub(crate) fn literal_name(text: &str) -> String {
-    format!("'{}'", text.escape_debug().to_string().replace("\\\"", "\""))
-}
-
 impl<'a> Lowering<'a> {
     /// Gives every defined name its symbol.
     fn declare(&mut self) {
         let builder = self.builder;
-        for rule in &builder.rules {
+        if let Some(skip) = self.layout_rule
+            && builder.rules.iter().any(|rule| rule.name == skip.name)
+        {
+            self.invalid("`%skip` is short for a LAYOUT rule: keep one of the two", &skip.location);
+        }
+        for rule in builder.rules.iter().chain(self.layout_rule) {
             if !self.names.contains_key(&rule.name) {
                 let id = self.symbol(rule.name.clone(), SymbolKind::Nonterminal, &rule.location);
                 self.names.insert(rule.name.clone(), id);
@@ -96,42 +106,6 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn pattern(&mut self, terminal: &Terminal) -> Pattern {
-        let location = &terminal.notes.location;
-        match &terminal.body {
-            Body::Literal(text) => self.literal_pattern(text, location),
-            Body::CaselessLiteral(text) => Pattern::CaselessLiteral(text.clone()),
-            Body::Regex(regex) => Pattern::Regex(regex.clone()),
-            Body::Custom => Pattern::Custom,
-            Body::Python(written) => match python_regex::translate(written) {
-                Ok(python_regex::Translation { translated, doubt }) => {
-                    self.warnings.extend(doubt.map(|(why, help)| {
-                        Diagnostic::new(DiagnosticKind::Doubtful(why), location.clone())
-                            .with_help(help.to_owned())
-                    }));
-                    Pattern::Regex(Regex { written: written.clone(), translated, longest: false })
-                }
-                Err(why) => {
-                    // Only a notation has slashes around a regex.
-                    let is_cut = why == python_regex::OPEN_CLASS && location.is_some();
-                    let error = Diagnostic::new(DiagnosticKind::BadRegex(why), location.clone());
-                    self.errors.push(error.with_help(is_cut.then(|| python_regex::SLASH.into())));
-                    Pattern::Custom
-                }
-            },
-            Body::Derived(name) => {
-                self.defined(name, location).map_or(Pattern::Custom, Pattern::Derived)
-            }
-        }
-    }
-
-    fn literal_pattern(&mut self, text: &str, location: &Option<Location>) -> Pattern {
-        if text.is_empty() {
-            self.invalid("an empty literal never matches: write EMPTY for nothing", location);
-        }
-        Pattern::Literal(text.to_owned())
-    }
-
     fn define(&mut self) {
         let builder = self.builder;
         let aliases: HashMap<&str, &str> =
@@ -141,7 +115,7 @@ impl<'a> Lowering<'a> {
                 shown.clone_into(&mut self.symbols[id.index()].name);
             }
         }
-        for rule in &builder.rules {
+        for rule in builder.rules.iter().chain(self.layout_rule) {
             let symbol = self.names[&rule.name];
             let shown = aliases.get(rule.name.as_str()).copied().unwrap_or(&rule.name);
             let count = self.alternatives.entry(shown).or_default();
@@ -204,6 +178,8 @@ impl<'a> Lowering<'a> {
                 None => self.literal(name, &item.location, true),
             },
             Atom::Literal(text) => self.literal(text, &item.location, false),
+            Atom::Caseless(text) => self.caseless(text, &item.location),
+            Atom::Regex(source) => self.regex(source, &item.location),
             Atom::Group(_) if depth >= self.builder.limits.max_nesting() => {
                 self.error(DiagnosticKind::TooDeep(depth), &item.location);
                 SymbolId::new(0)
@@ -212,27 +188,9 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The inline literal with this text. A bare name stands for one, as it does in parglare, if
-    /// the grammar also has it in quotes.
-    fn literal(&mut self, text: &'a str, location: &Option<Location>, bare: bool) -> SymbolId {
-        let id = self.literals.get(text).copied().unwrap_or_else(|| {
-            let id = self.symbol(literal_name(text), SymbolKind::Literal, location);
-            self.literals.insert(text, id);
-            if bare {
-                self.unknown.push((text, id));
-            }
-            id
-        });
-        if !bare && self.symbols[id.index()].pattern.is_none() {
-            self.symbols[id.index()].pattern = Some(self.literal_pattern(text, location));
-        }
-        id
-    }
-
     pub fn symbol(&mut self, name: String, kind: SymbolKind, at: &Option<Location>) -> SymbolId {
         let id = SymbolId::new(self.symbols.len());
         self.size += usize::from(matches!(kind, SymbolKind::Terminal));
-        self.twins.push(id);
         self.symbols.push(Symbol {
             id,
             name,
@@ -256,8 +214,15 @@ impl<'a> Lowering<'a> {
         alt: &Alt,
         alternative: usize,
     ) {
-        let shape = slots.iter().map(|slot| self.twins[slot.symbol.index()]).collect();
-        if !self.written.insert((symbol, shape)) {
+        let written = match self.builder.lexing {
+            Lexing::Ranked => Written { symbol, slots: slots.clone(), binding, marks: alt.marks() },
+            // In SLIF a rule is its symbols, whatever its adverbs say.
+            Lexing::Longest => {
+                let slots = slots.iter().map(|slot| Slot::new(slot.symbol)).collect();
+                Written { symbol, slots, binding: Binding::default(), marks: String::new() }
+            }
+        };
+        if !self.written.insert(written) {
             let name = self.symbols[symbol.index()].name.clone();
             let kind = DiagnosticKind::DuplicateAlternative(name);
             self.warnings.push(Diagnostic::new(kind, alt.notes.location.clone()));
@@ -292,7 +257,7 @@ impl<'a> Lowering<'a> {
         &mut self.rules[id.index()]
     }
 
-    fn defined(&mut self, name: &str, location: &Option<Location>) -> Option<SymbolId> {
+    pub fn defined(&mut self, name: &str, location: &Option<Location>) -> Option<SymbolId> {
         let id = self.names.get(name).copied();
         if id.is_none() {
             self.undefined(name, location);
@@ -300,7 +265,7 @@ impl<'a> Lowering<'a> {
         id
     }
 
-    fn undefined(&mut self, name: &str, location: &Option<Location>) {
+    pub fn undefined(&mut self, name: &str, location: &Option<Location>) {
         if self.builder.may_define(name) {
             return;
         }
@@ -348,12 +313,29 @@ impl<'a> Lowering<'a> {
         (self.names.get("LAYOUT").copied(), keyword.map(|symbol| symbol.id))
     }
 
-    fn finish(mut self) -> Result<Grammar, GrammarError> {
-        for (name, id) in std::mem::take(&mut self.unknown) {
-            if !self.symbols[id.index()].is_terminal() {
-                self.undefined(name, &self.symbols[id.index()].notes.location.clone());
+    /// Gives symbols the labels declared for them, and a nonterminal that has none the one that all
+    /// its rules share.
+    fn label_symbols(&mut self) {
+        for symbol in &mut self.symbols {
+            let mut labels = symbol.rules.iter().map(|rule| self.rules[rule.index()].label());
+            if let Some(Some(first)) = labels.next()
+                && labels.all(|label| label == Some(first))
+            {
+                symbol.notes.data.push((LABEL.to_owned(), first.into()));
             }
         }
+        for (name, label) in &self.builder.labels {
+            if let Some(id) = self.defined(name, &None) {
+                self.symbols[id.index()].notes.data.push((LABEL.to_owned(), label.as_str().into()));
+            }
+        }
+    }
+
+    fn finish(mut self) -> Result<Grammar, GrammarError> {
+        self.resolve_unknown_names();
+        self.label_symbols();
+        let keywords = self.keywords(&self.builder.declarations);
+        let brackets = self.brackets(&self.builder.declarations);
         let start = self.start();
         let (layout, keyword) = self.special_symbols();
         if start.is_none() && self.errors.is_empty() {
@@ -374,8 +356,18 @@ impl<'a> Lowering<'a> {
         }
         nulls::assign(&mut symbols, &rules);
         let lexing = builder.lexing;
-        let mut data =
-            GrammarData { symbols, rules, names, start, layout, keyword, lexing, warnings: vec![] };
+        let mut data = GrammarData {
+            symbols,
+            rules,
+            names,
+            start,
+            layout,
+            keyword,
+            keywords,
+            brackets,
+            lexing,
+            warnings: vec![],
+        };
         warnings.extend(idle_levels::find(builder, &levels));
         warnings.extend(doubts::find(&data));
         warnings.dedup();

@@ -1,15 +1,19 @@
 //! The builder, which every notation goes through.
 
+mod declarations;
 mod definition;
 mod doubts;
 mod helpers;
 mod idle_levels;
 mod levels;
 mod lower;
+mod split_names;
+mod terminals;
 
+pub(crate) use declarations::Declarations;
 pub use definition::{Alt, Item, Terminal};
 pub(crate) use definition::{Atom, Body, Repeat};
-pub(crate) use lower::literal_name;
+pub(crate) use terminals::{STOP, literal_name};
 
 use hashbrown::HashSet;
 
@@ -35,6 +39,9 @@ pub struct GrammarBuilder {
     pub(crate) rules: Vec<RuleDefinition>,
     pub(crate) terminals: Vec<(String, Terminal)>,
     pub(crate) levels: Vec<Level>,
+    pub(crate) declarations: Declarations,
+    /// Pairs of a nonterminal's name and what messages call it.
+    pub(crate) labels: Vec<(String, String)>,
     pub(crate) start: Option<(String, Option<Location>)>,
     pub(crate) lexing: Lexing,
     /// Pairs of a defined name and the name that trees show for it.
@@ -91,6 +98,12 @@ impl GrammarBuilder {
     ) -> &mut Self {
         let members = members.into_iter().map(Into::into).collect();
         self.levels.push(Level { assoc, members, is_imported: false });
+        self
+    }
+
+    /// Says what messages call the rule or terminal `name`.
+    pub fn label(&mut self, name: impl Into<String>, label: impl Into<String>) -> &mut Self {
+        self.labels.push((name.into(), label.into()));
         self
     }
 

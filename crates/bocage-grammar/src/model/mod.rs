@@ -1,5 +1,6 @@
 //! A grammar as plain symbols and rules.
 
+mod keywords;
 mod notes;
 mod rule;
 mod symbol;
@@ -7,8 +8,9 @@ mod symbol;
 use std::{fmt, ops::Index, sync::Arc};
 
 use hashbrown::HashMap;
+pub use keywords::Keywords;
 pub use notes::Datum;
-pub(crate) use notes::Notes;
+pub(crate) use notes::{LABEL, Notes};
 pub(crate) use rule::Binding;
 pub use rule::{Assoc, NullRanking, Rule, Slot};
 pub(crate) use symbol::TerminalFlags;
@@ -32,6 +34,8 @@ pub(crate) struct GrammarData {
     pub start: SymbolId,
     pub layout: Option<SymbolId>,
     pub keyword: Option<SymbolId>,
+    pub keywords: Option<Keywords>,
+    pub brackets: Vec<(SymbolId, SymbolId)>,
     pub lexing: Lexing,
     pub warnings: Vec<Diagnostic>,
 }
@@ -65,7 +69,7 @@ impl Grammar {
         self.0.start
     }
 
-    /// The symbol `LAYOUT`, which says what is skipped between tokens.
+    /// The symbol `LAYOUT`, which says what is skipped between tokens. `%skip` makes one too.
     pub fn layout(&self) -> Option<SymbolId> {
         self.0.layout
     }
@@ -73,6 +77,16 @@ impl Grammar {
     /// The terminal `KEYWORD`. A literal that it matches whole needs word boundaries.
     pub fn keyword(&self) -> Option<SymbolId> {
         self.0.keyword
+    }
+
+    /// What `%keywords` and `%reserved` declare.
+    pub fn keywords(&self) -> Option<&Keywords> {
+        self.0.keywords.as_ref()
+    }
+
+    /// The opening and closing terminals between which `%indent` supplies no tokens.
+    pub fn brackets(&self) -> &[(SymbolId, SymbolId)] {
+        &self.0.brackets
     }
 
     /// How tokens compete.

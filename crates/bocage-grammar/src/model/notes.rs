@@ -2,6 +2,9 @@
 
 use crate::Location;
 
+/// The key of the data that says what messages call a rule or terminal.
+pub(crate) const LABEL: &str = "label";
+
 /// What rules and terminals carry that does not bear on parsing.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Notes {
@@ -13,6 +16,10 @@ pub(crate) struct Notes {
 impl Notes {
     pub(super) fn get(&self, key: &str) -> Option<&Datum> {
         self.data.iter().rev().find(|(name, _)| name == key).map(|(_, datum)| datum)
+    }
+
+    pub fn label(&self) -> Option<&str> {
+        self.get(LABEL)?.as_str()
     }
 }
 

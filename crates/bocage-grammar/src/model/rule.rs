@@ -121,6 +121,11 @@ impl Rule {
         self.notes.action.as_deref()
     }
 
+    /// Its `{label: ..}`: what messages call it. See also [`Symbol::label`](crate::Symbol::label).
+    pub fn label(&self) -> Option<&str> {
+        self.notes.label()
+    }
+
     /// Its user data under `key`.
     pub fn data(&self, key: &str) -> Option<&Datum> {
         self.notes.get(key)

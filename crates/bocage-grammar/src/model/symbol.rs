@@ -1,7 +1,7 @@
 //! Terminals and nonterminals.
 
 use super::{DEFAULT_PRIORITY, Datum, Notes};
-use crate::{Location, Pattern, RuleId, SymbolId};
+use crate::{Location, Marker, Pattern, RuleId, SymbolId};
 
 /// What a [`Symbol`] stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -9,7 +9,7 @@ use crate::{Location, Pattern, RuleId, SymbolId};
 pub enum SymbolKind {
     /// A named terminal.
     Terminal,
-    /// A literal written inside a rule.
+    /// A literal or regex written inside a rule.
     Literal,
     /// A nonterminal of the user's.
     Nonterminal,
@@ -45,6 +45,8 @@ pub(crate) struct TerminalFlags {
     pub priority: Option<i32>,
     pub prefer: bool,
     pub dynamic: bool,
+    pub immediate: bool,
+    pub any_length: bool,
     pub discarded: bool,
     pub forgiving: bool,
 }
@@ -117,6 +119,30 @@ impl Symbol {
     /// Whether a terminal is marked `prefer`.
     pub fn is_preferred(&self) -> bool {
         self.flags.prefer
+    }
+
+    /// Whether a terminal is tried right at the end of the token before, and only there.
+    pub fn is_immediate(&self) -> bool {
+        self.flags.immediate
+    }
+
+    /// Whether a regex offers a token for each prefix that it can match whole.
+    pub fn is_any_length(&self) -> bool {
+        self.flags.any_length
+    }
+
+    /// Which token with no text it stands for, if any.
+    pub fn marker(&self) -> Option<Marker> {
+        match self.pattern {
+            Some(Pattern::Marker(marker)) => Some(marker),
+            _ => None,
+        }
+    }
+
+    /// What messages call it, such as "an expression". A nonterminal has the `{label: ..}` after its
+    /// name, or else the one that all its alternatives share. Every [marker](Self::marker) has one.
+    pub fn label(&self) -> Option<&str> {
+        self.notes.label().or(self.marker().map(Marker::label))
     }
 
     /// Whether a terminal is marked `dynamic`.

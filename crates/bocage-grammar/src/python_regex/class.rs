@@ -9,7 +9,7 @@ const NOTHING: &str = r"[^\s\S]";
 pub(super) enum Escape {
     Code(u32),
     /// In Rust's syntax, good both inside and outside brackets.
-    Class(&'static str),
+    Class(String),
 }
 
 impl Translator<'_> {
@@ -34,7 +34,10 @@ impl Translator<'_> {
         }
         let c = self.next().ok_or("it ends in a backslash")?;
         if let Some(class) = shorthand(c, self.flags.ascii) {
-            return Ok(Escape::Class(class));
+            return Ok(Escape::Class(class.to_owned()));
+        }
+        if matches!(c, 'p' | 'P') {
+            return self.property(c).map(Escape::Class);
         }
         Ok(Escape::Code(match c {
             'a' => 0x07,
@@ -53,6 +56,23 @@ impl Translator<'_> {
             }
             _ => c.into(),
         }))
+    }
+
+    /// Reads the name after `\p` or `\P`: one letter, or a name in braces.
+    fn property(&mut self, letter: char) -> Outcome<String> {
+        let name = if self.eat("{") {
+            let name;
+            (name, self.rest) =
+                self.rest.split_once('}').ok_or(format!(r"a `\{letter}{{` is never closed"))?;
+            name.to_owned()
+        } else {
+            self.next().ok_or(format!(r"`\{letter}` needs the name of a property"))?.to_string()
+        };
+        let class = format!(r"\{letter}{{{name}}}");
+        match regex_syntax::parse(&class) {
+            Ok(_) => Ok(class),
+            Err(_) => Err(format!("`{}` is no Unicode property", name.escape_debug())),
+        }
     }
 
     fn hex(&mut self, letter: char, length: usize) -> Outcome<u32> {
@@ -76,7 +96,7 @@ impl Translator<'_> {
             let first = self.class_member()?;
             let is_range = !self.rest.starts_with("-]") && self.eat("-");
             match (first, is_range.then(|| self.class_member()).transpose()?) {
-                (Escape::Class(class), None) => self.out.push_str(class),
+                (Escape::Class(class), None) => self.out.push_str(&class),
                 (Escape::Code(code), None) => self.range(code, code),
                 (Escape::Code(low), Some(Escape::Code(high))) if low <= high => {
                     self.range(low, high);

@@ -19,6 +19,8 @@ pub(crate) const SLASH: &str = r"a `/` ends the regex, even inside a class: writ
 
 const COMMENT: &str = r"outside a class, `#` starts a comment: write `\#`";
 
+const BLANK: &str = r"outside a class, blanks are ignored: write `[ ]`";
+
 /// A warning, and its help.
 type Doubt = (String, &'static str);
 
@@ -216,7 +218,7 @@ impl<'a> Translator<'a> {
         let one = Part::Atom(Width::ONE);
         let (text, part) = match c {
             ' ' | '\t'..='\r' if self.flags.verbose => {
-                self.ignored.get_or_insert(r"outside a class, blanks are ignored: write `[ ]`");
+                self.ignored.get_or_insert(BLANK);
                 return Ok(None);
             }
             '#' if self.flags.verbose => return self.line_comment().map(|()| None),
@@ -233,12 +235,23 @@ impl<'a> Translator<'a> {
                 (r"(?=\n?\z)", Part::Anchor)
             }
             _ => {
+                self.doubt_blank_after(c);
                 self.literal(c.into());
                 return Ok(Some(one));
             }
         };
         self.out.push_str(text);
         Ok(Some(part))
+    }
+
+    /// Notes blanks between the letter `c` and another, as in `end if`.
+    fn doubt_blank_after(&mut self, c: char) {
+        let Some(rest) = self.rest.strip_prefix(' ') else { return };
+        let next = rest.trim_start_matches(' ').chars().next().filter(|next| next.is_alphabetic());
+        if let Some(next) = next.filter(|_| self.flags.verbose && c.is_alphabetic()) {
+            let why = format!("the blank between `{c}` and `{next}` in this regex matches nothing");
+            self.doubt.get_or_insert((why, BLANK));
+        }
     }
 
     fn backslash(&mut self) -> Outcome<Part> {
@@ -253,7 +266,7 @@ impl<'a> Translator<'a> {
         }
         match self.escape()? {
             Escape::Code(code) => self.literal(code),
-            Escape::Class(class) => self.out.push_str(class),
+            Escape::Class(class) => self.out.push_str(&class),
         }
         Ok(Part::Atom(Width::ONE))
     }
@@ -313,6 +326,12 @@ impl<'a> Translator<'a> {
                 self.out.push_str(if lazy { ")" } else { "|)" });
             }
             return width;
+        }
+        if width.0 == 0 && high.is_none_or(|high| high > 1) {
+            let why = "this regex repeats a part that can match nothing, and may take more than it \
+                       would in Python";
+            let help = "make the part match at least one character, as in `([a-z]+|-)*`";
+            self.doubt.get_or_insert((why.to_owned(), help));
         }
         self.out += &match (low, high) {
             (0, Some(1)) => "?".to_owned(),

@@ -83,10 +83,10 @@ fn check_printable(grammar: &Grammar) -> Result<(), RewriteError> {
         return Err(RewriteErrorKind::Unsupported(why).into());
     }
     let foreign = grammar.symbols().iter().find(|symbol| match symbol.pattern() {
-        Some(Pattern::CaselessLiteral(_) | Pattern::Derived(_)) => true,
+        Some(Pattern::Derived(_)) => true,
         Some(Pattern::Regex(regex)) => regex.is_longest(),
         // A carriage return in a grammar's text reads as a line end, and has no escape.
-        Some(Pattern::Literal(text)) => text.contains('\r'),
+        Some(Pattern::Literal(text) | Pattern::CaselessLiteral(text)) => text.contains('\r'),
         _ => false,
     });
     foreign.map_or(Ok(()), |symbol| {

@@ -4,9 +4,9 @@ use hashbrown::{HashMap, HashSet};
 
 use super::draft::{Draft, Entry, Id, Row, parts};
 use crate::{
-    Assoc, Datum, NullRanking, Pattern, Rule, Symbol, SymbolKind,
+    Assoc, Datum, Marker, NullRanking, Pattern, Rule, Symbol, SymbolId, SymbolKind,
     analysis::{Analysis, graph::Graph},
-    model::Binding,
+    model::{Binding, LABEL},
 };
 
 /// Words that mean something in the notation, and that no new symbol may take.
@@ -20,7 +20,11 @@ pub(super) fn print(draft: &Draft) -> String {
     let printer = Printer { draft, names: names(draft, &order) };
     let (terminals, nonterminals): (Vec<Id>, _) =
         order.iter().partition(|&&id| draft.is_terminal(id));
-    let mut blocks: Vec<String> = nonterminals.iter().map(|&id| printer.definition(id)).collect();
+    let is_supplied = |id: Id| draft.grammar.symbols()[id].marker().is_some();
+    let terminals: Vec<Id> = terminals.into_iter().filter(|&id| !is_supplied(id)).collect();
+    let mut blocks = vec![printer.keywords() + &printer.indentation()];
+    blocks.retain(|declarations| !declarations.is_empty());
+    blocks.extend(nonterminals.iter().map(|&id| printer.definition(id)));
     if !terminals.is_empty() {
         let lines = terminals.iter().map(|&id| printer.terminal(id));
         blocks.push(format!("terminals\n{}", lines.collect::<String>()));
@@ -70,10 +74,17 @@ fn names(draft: &Draft, order: &[Id]) -> HashMap<Id, String> {
     let grammar = draft.grammar;
     let mut taken: HashSet<String> = RESERVED.into_iter().map(String::from).collect();
     let special = grammar.layout().into_iter().chain(grammar.keyword());
+    let stop = grammar.symbols().iter().filter(|symbol| symbol.marker() == Some(Marker::Stop));
+    let special = special.chain(stop.map(Symbol::id));
     let mut names: HashMap<Id, String> =
         special.map(|id| (id.index(), grammar[id].name.clone())).collect();
     let is_own = |id: Id| grammar.symbols().get(id).is_some_and(|s| s.name == identifier(&s.name));
     let (own, new): (Vec<Id>, _) = order.iter().partition(|&&id| is_own(id));
+    // A symbol named `i` would turn `'a'i` into two items.
+    let is_caseless = |symbol: &Symbol| matches!(symbol.pattern, Some(Pattern::CaselessLiteral(_)));
+    if grammar.symbols().iter().any(|it| it.kind == SymbolKind::Literal && is_caseless(it)) {
+        taken.insert("i".to_owned());
+    }
     let mut counts: HashMap<String, usize> = HashMap::new();
     for id in own.into_iter().chain(new) {
         names.entry(id).or_insert_with(|| {
@@ -119,17 +130,56 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
+    /// The lines for `%keywords` and `%reserved`.
+    fn keywords(&self) -> String {
+        let Some(keywords) = self.draft.grammar.keywords() else { return String::new() };
+        let names: Vec<_> = keywords.names().iter().map(|id| &*self.names[&id.index()]).collect();
+        let mut text = format!("%keywords {};\n", names.join(" "));
+        if keywords.reserves_all() {
+            text += "%reserved;\n";
+        }
+        if !keywords.reserved().is_empty() {
+            let words: Vec<_> = keywords.reserved().iter().map(body).collect();
+            text += &format!("%reserved {};\n", words.join(" "));
+        }
+        text
+    }
+
+    /// The line for `%indent`.
+    fn indentation(&self) -> String {
+        let grammar = self.draft.grammar;
+        let word = |id: SymbolId| self.item(id.index(), Binding::default());
+        let mut words = Vec::new();
+        for marker in [Marker::Newline, Marker::Indent, Marker::Dedent] {
+            match grammar.symbols().iter().find(|symbol| symbol.marker() == Some(marker)) {
+                Some(symbol) => words.push(word(symbol.id)),
+                None => return String::new(),
+            }
+        }
+        if !grammar.brackets().is_empty() {
+            words.push("outside".to_owned());
+        }
+        for &(opening, closing) in grammar.brackets() {
+            words.extend([word(opening), word(closing)]);
+        }
+        format!("%indent {};\n", words.join(" "))
+    }
+
     /// An action belongs to a whole definition, so rows with different ones get one each.
     fn definition(&self, symbol: Id) -> String {
         let name = &self.names[&symbol];
         let action = |row: &Row| self.origin(row).and_then(Rule::action);
         let bar = format!("\n{}| ", " ".repeat(name.len()));
+        let label = self.draft.grammar[self.draft.symbols[symbol].base].label();
+        let is_own = symbol < self.draft.grammar.symbols().len();
+        let header = label.filter(|_| is_own).map(|label| format!(" {{label: {}}}", quote(label)));
+        let header = header.unwrap_or_default();
         let mut text = String::new();
         for rows in self.draft.symbols[symbol].rows.chunk_by(|a, b| action(a) == action(b)) {
             text.extend(action(&rows[0]).map(|action| format!("@{}\n", identifier(action))));
             let rows: Vec<String> =
                 rows.iter().map(|row| self.row(row, Binding::default())).collect();
-            text += &format!("{name}: {};\n", rows.join(&bar));
+            text += &format!("{name}{header}: {};\n", rows.join(&bar));
         }
         text
     }
@@ -165,6 +215,11 @@ impl Printer<'_> {
             marks.extend(high.then(|| "null_ranking: 'high'".to_owned()));
         }
         let data = rule.notes.data.iter().filter(|(key, _)| !OWN_KEYS.contains(&key.as_str()));
+        // The name of a rule has the label that its alternatives share.
+        let owner = &self.draft.grammar[rule.symbol];
+        let is_shared =
+            !owner.is_helper() && rule.label().is_some() && rule.label() == owner.label();
+        let data = data.filter(|(key, _)| !(is_shared && key == LABEL));
         words.join(" ") + &braces(marks, data)
     }
 
@@ -177,7 +232,7 @@ impl Printer<'_> {
         let symbol = &grammar[entry.base];
         let bang = if symbol.greedy && self.draft.keeps_declarations { "!" } else { "" };
         match (symbol.kind, &symbol.pattern) {
-            (_, Some(Pattern::Literal(text))) => quote(text),
+            (_, Some(pattern)) => body(pattern),
             (SymbolKind::Optional, _) => {
                 format!("{}?{bang}", self.atom(entry.rows[0].slots[0], inherited))
             }
@@ -207,17 +262,25 @@ impl Printer<'_> {
 
     fn terminal(&self, id: Id) -> String {
         let symbol = &self.draft.grammar.symbols()[id];
-        let body = match &symbol.pattern {
-            Some(Pattern::Literal(text)) => quote(text),
-            Some(Pattern::Regex(regex)) => slashed(regex.as_str()),
-            _ => String::new(),
-        };
+        let body = symbol.pattern().map(body).unwrap_or_default();
         let mut marks = Vec::from_iter(symbol.flags.priority.map(|priority| priority.to_string()));
         marks.extend(symbol.flags.prefer.then(|| "prefer".to_owned()));
+        marks.extend(symbol.flags.immediate.then(|| "immediate".to_owned()));
+        marks.extend(symbol.flags.any_length.then(|| "any_length".to_owned()));
         marks.extend(symbol.flags.dynamic.then(|| "dynamic".to_owned()));
         let action = symbol.action().map(|action| format!("@{}\n", identifier(action)));
         let marks = braces(marks, symbol.notes.data.iter());
         format!("{}{}: {body}{marks};\n", action.unwrap_or_default(), self.names[&id])
+    }
+}
+
+/// A literal or regex as the notation writes it.
+fn body(pattern: &Pattern) -> String {
+    match pattern {
+        Pattern::Literal(text) => quote(text),
+        Pattern::CaselessLiteral(text) => quote(text) + "i",
+        Pattern::Regex(regex) => slashed(regex.as_str()),
+        _ => String::new(),
     }
 }
 

@@ -13,8 +13,14 @@ impl Draft<'_> {
         self.trim()?;
         self.skip_aliases();
         for entry in &mut self.symbols {
+            // Rows that the user wrote as different alternatives stay different.
             let mut seen = HashSet::new();
-            entry.rows.retain(|row| seen.insert(row.slots.clone()));
+            let mut written = HashSet::new();
+            entry.rows.retain(|row| {
+                let is_new = seen.insert(row.slots.clone());
+                let is_distinct = row.origin.is_some() && written.insert(row.clone());
+                is_new || is_distinct
+            });
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use strsim::osa_distance;
 
-use super::scan::unquote;
+use super::{hints, scan::unquote};
 use crate::{
     Alt, Assoc, Datum, Diagnostic, DiagnosticKind, Location, NullRanking, Terminal,
     diagnostic::suggest,
@@ -11,7 +11,8 @@ use crate::{
 };
 
 const RULE_WORDS: [&str; 7] = ["left", "reduce", "right", "shift", "dynamic", "nops", "nopse"];
-const TERMINAL_WORDS: [&str; 4] = ["prefer", "dynamic", "finish", "nofinish"];
+const TERMINAL_WORDS: [&str; 6] =
+    ["prefer", "immediate", "any_length", "dynamic", "finish", "nofinish"];
 /// The keys that mean something for a rule. Any other is the user's.
 const KEYS: [&str; 3] = ["rank", "null_ranking", "prec"];
 const NONASSOC: &str = "list the operator on a line of its own: `%nonassoc '<';`";
@@ -33,6 +34,11 @@ enum Setting<'a> {
     Priority(i32),
     Word(&'a str),
     Data(&'a str, Datum),
+}
+
+/// Whether a word sets something on a rule.
+pub(super) fn is_word(word: &str) -> bool {
+    RULE_WORDS.contains(&word)
 }
 
 /// Reads a pair of braces, if one comes next.
@@ -135,7 +141,7 @@ impl Entry<'_> {
             Setting::Word("nops") => alt.binding.nops = true,
             Setting::Word("nopse") => alt.binding.nopse = true,
             Setting::Word("finish" | "nofinish") => {}
-            Setting::Word(word) => return Err(misplaced(word, "a rule", &RULE_WORDS, self.at)),
+            Setting::Word(word) => return Err(misplaced(word, Owner::Rule, self.at)),
             Setting::Data(key, datum) => {
                 interpret(key, &datum, alt).map_err(|why| invalid(why, self.at))?;
                 alt.notes.data.push((key.to_owned(), datum));
@@ -148,11 +154,11 @@ impl Entry<'_> {
         match self.setting {
             Setting::Priority(priority) => terminal.flags.priority = Some(priority),
             Setting::Word("prefer") => terminal.flags.prefer = true,
+            Setting::Word("immediate") => terminal.flags.immediate = true,
+            Setting::Word("any_length") => terminal.flags.any_length = true,
             Setting::Word("dynamic") => terminal.flags.dynamic = true,
             Setting::Word("finish" | "nofinish") => {}
-            Setting::Word(word) => {
-                return Err(misplaced(word, "a terminal", &TERMINAL_WORDS, self.at));
-            }
+            Setting::Word(word) => return Err(misplaced(word, Owner::Terminal, self.at)),
             Setting::Data(key, datum) => terminal.notes.data.push((key.to_owned(), datum)),
         }
         Ok(())
@@ -174,6 +180,7 @@ impl Entry<'_> {
             "prec" if datum.as_str().is_none() => {
                 "`prec` takes the name of a level, and a priority is a number alone".to_owned()
             }
+            "label" if datum.as_str().is_none() => "a label is a string".to_owned(),
             _ if KEYS.contains(&key) => return None,
             "priority" | "prio" | "precedence" => "a priority is a number alone: `{5}`".to_owned(),
             "assoc" | "associativity" => "write `{left}` or `{right}`".to_owned(),
@@ -213,10 +220,19 @@ fn interpret(key: &str, datum: &Datum, alt: &mut Alt) -> Result<(), &'static str
     Ok(())
 }
 
-fn misplaced(word: &str, owner: &str, known: &[&str], at: Location) -> Diagnostic {
+fn misplaced(word: &str, owner: Owner, at: Location) -> Diagnostic {
+    let may_be_symbol = owner == Owner::Rule && !TERMINAL_WORDS.contains(&word);
+    let (owner, known) = match owner {
+        Owner::Rule => ("a rule", &RULE_WORDS[..]),
+        Owner::Terminal => ("a terminal", &TERMINAL_WORDS[..]),
+    };
+    let mut words = format!("the words for {owner} are `{}`", known.join("`, `"));
+    if may_be_symbol {
+        words = format!("{words}; {}", hints::REPETITION);
+    }
     let help = matches!(word, "nonassoc" | "non_assoc" | "noassoc")
         .then(|| NONASSOC.to_owned())
         .or_else(|| suggest(word, known.iter().copied()))
-        .unwrap_or_else(|| format!("the words for {owner} are `{}`", known.join("`, `")));
+        .unwrap_or(words);
     invalid(format!("`{}` means nothing for {owner}", excerpt(word)), at).with_help(help)
 }

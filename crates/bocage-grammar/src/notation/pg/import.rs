@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::parse::{Import, parse};
 use crate::{
     Diagnostic, DiagnosticKind, GrammarBuilder, Loader, Source, Terminal,
-    build::{Level, RuleDefinition},
+    build::{Declarations, Level, RuleDefinition},
     notation::tokens::{MAX_ERRORS, Parsed, excerpt, invalid},
 };
 
@@ -23,6 +23,8 @@ pub(super) struct Module {
     pub rules: Vec<RuleDefinition>,
     pub terminals: Vec<(String, Terminal)>,
     pub levels: Vec<Level>,
+    pub declarations: Declarations,
+    pub labels: Vec<(String, String)>,
     pub broken: HashSet<String>,
 }
 
@@ -60,6 +62,8 @@ impl Loading<'_> {
             rules: take(&mut self.builder.rules),
             terminals: take(&mut self.builder.terminals),
             levels: take(&mut self.builder.levels),
+            declarations: take(&mut self.builder.declarations),
+            labels: take(&mut self.builder.labels),
             broken: take(&mut self.builder.broken),
         });
         for import in imports {

@@ -8,9 +8,9 @@ use hashbrown::{HashMap, HashSet};
 use super::import::Module;
 use crate::{
     Alt, GrammarBuilder, Item, Location,
-    build::Atom,
+    build::{Atom, Declarations, STOP},
     diagnostic::suggest,
-    notation::tokens::{MAX_ERRORS, invalid},
+    notation::tokens::{MAX_ERRORS, invalid, no_effect},
 };
 
 /// What one file lets others see.
@@ -30,12 +30,24 @@ enum Found {
 
 pub(super) fn link(mut modules: Vec<Module>, builder: &mut GrammarBuilder) {
     let scopes: Vec<Scope> = modules.iter_mut().map(scope).collect();
-    let roots: Vec<String> = scopes[0].defined.iter().cloned().collect();
+    let mut roots: Vec<String> = scopes[0].defined.iter().cloned().collect();
     let mut taken = HashSet::new();
     for (index, mut module) in modules.into_iter().enumerate() {
         let mut linker = Linker { scopes: &scopes, index, builder, literals: HashSet::new() };
         linker.check_overrides(&module);
         linker.qualify(&mut module);
+        if index == 0 {
+            module.declarations.items().for_each(|item| linker.qualify_item(item));
+            roots.extend(module.declarations.items().filter_map(|item| match &item.atom {
+                Atom::Symbol(name) => Some(name.clone()),
+                _ => None,
+            }));
+            builder.declarations = module.declarations;
+        } else {
+            warn_of_ignored(&module.declarations, builder);
+        }
+        module.labels.retain(|(name, _)| !taken.contains(name));
+        builder.labels.append(&mut module.labels);
         module.rules.retain(|rule| !taken.contains(&rule.name));
         module.terminals.retain(|(name, _)| !taken.contains(name));
         taken.extend(scopes[index].defined.iter().map(|name| format!("{}{name}", module.prefix)));
@@ -46,6 +58,25 @@ pub(super) fn link(mut modules: Vec<Module>, builder: &mut GrammarBuilder) {
         builder.broken.extend(module.broken.iter().map(|name| format!("{}{name}", module.prefix)));
     }
     drop_unused(builder, roots);
+}
+
+/// Only the root's declarations count, as only its `LAYOUT` does. A root that makes none of its own
+/// may be counting on those of an import.
+fn warn_of_ignored(imported: &Declarations, builder: &mut GrammarBuilder) {
+    let own = &builder.declarations;
+    let has_layout = own.skip.is_some() || builder.rules.iter().any(|rule| rule.name == "LAYOUT");
+    let keywords_at = imported.names.first().and_then(|name| name.location.clone());
+    let ignored = [
+        ("%skip", imported.skip_at.clone(), has_layout),
+        ("%keywords", keywords_at, !own.names.is_empty()),
+        ("%reserved", imported.reserved_at.clone(), own.reserved_at.is_some()),
+    ];
+    for (word, at, is_replaced) in ignored {
+        if let Some(at) = at.filter(|_| !is_replaced) {
+            let warning = no_effect(format!("`{word}` does nothing in an imported file"), at);
+            builder.warnings.push(warning.with_help("declare it in the main file".to_owned()));
+        }
+    }
 }
 
 fn scope(module: &mut Module) -> Scope {
@@ -141,6 +172,9 @@ impl Linker<'_> {
         for (name, _) in &mut module.terminals {
             name.insert_str(0, &module.prefix);
         }
+        for (name, _) in &mut module.labels {
+            name.insert_str(0, &module.prefix);
+        }
     }
 
     fn qualify_item(&mut self, item: &mut Item) {
@@ -149,6 +183,7 @@ impl Linker<'_> {
         item.atom = match self.find(0, &qualified) {
             Found::Name(found) => Atom::Symbol(found),
             Found::Nothing if self.literals.contains(name) => Atom::Literal(name.clone()),
+            Found::Nothing if name == STOP => return,
             Found::Nothing => Atom::Symbol(qualified),
             Found::Broken => {
                 self.builder.broken.insert(qualified.clone());
@@ -159,7 +194,11 @@ impl Linker<'_> {
 }
 
 /// Visits every `prec`, item and separator of `alt`. The parser has bounded the depth.
-fn walk(alt: &mut Alt, prec: &mut impl FnMut(&mut String), visit: &mut impl FnMut(&mut Item)) {
+pub(super) fn walk(
+    alt: &mut Alt,
+    prec: &mut impl FnMut(&mut String),
+    visit: &mut impl FnMut(&mut Item),
+) {
     alt.prec.iter_mut().for_each(&mut *prec);
     for item in &mut alt.items {
         visit(item);
@@ -193,4 +232,5 @@ fn drop_unused(builder: &mut GrammarBuilder, mut pending: Vec<String>) {
         .collect();
     builder.rules.retain(|rule| reached.contains(&rule.name));
     builder.terminals.retain(|(name, _)| reached.contains(name));
+    builder.labels.retain(|(name, _)| reached.contains(name));
 }

@@ -1,6 +1,7 @@
 //! The `.pg` notation.
 
 mod braces;
+mod declarations;
 mod hints;
 mod import;
 mod link;

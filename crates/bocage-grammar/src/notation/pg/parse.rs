@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::{
     braces::{self, Entry, Owner},
     hints,
+    link::walk,
     scan::{inside, scan, unquote},
 };
 use crate::{
-    Alt, Assoc, Diagnostic, DiagnosticKind, GrammarBuilder, Item, Location, Source, Terminal,
-    build::{Level, Repeat, RuleDefinition},
+    Alt, Diagnostic, DiagnosticKind, GrammarBuilder, Item, Location, Source, Terminal,
+    build::{Atom, Repeat, RuleDefinition},
     notation::{
         slif::is_slif,
         tokens::{Kind, MAX_ERRORS, Parsed, Token, Tokens, invalid, no_effect},
@@ -23,11 +24,57 @@ pub(super) struct Import {
     pub at: Location,
 }
 
-/// Adds the file's definitions and errors to `builder`, and returns its imports.
+/// What an `i` right after a literal in a rule means.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Suffix {
+    AnyCase,
+    Symbol,
+}
+
+/// Adds the file's definitions and errors to `builder`, which holds no others, and returns its
+/// imports.
 pub(super) fn parse(source: &Arc<Source>, builder: &mut GrammarBuilder) -> Vec<Import> {
-    let tokens = Tokens::new(source, scan);
-    let mut parser =
-        Parser { tokens, builder, imports: Vec::new(), in_terminals: false, header_length: 0 };
+    let untouched = builder.clone();
+    let (imports, took_suffix) = parse_with(source, builder, Suffix::AnyCase);
+    if took_suffix && has_meaning_for_i(builder) {
+        *builder = untouched;
+        return parse_with(source, builder, Suffix::Symbol).0;
+    }
+    imports
+}
+
+/// Whether a bare `i` stands for something: a symbol, a level, or as in parglare the literal `'i'`.
+fn has_meaning_for_i(builder: &mut GrammarBuilder) -> bool {
+    let mut is_symbol = builder.terminals.iter().any(|(name, _)| name == "i");
+    let mut is_literal = false;
+    for rule in &mut builder.rules {
+        is_symbol |= rule.name == "i";
+        walk(&mut rule.alt, &mut |prec| is_symbol |= prec == "i", &mut |item| {
+            is_literal |=
+                matches!(&item.atom, Atom::Literal(text) | Atom::Caseless(text) if text == "i");
+        });
+    }
+    // parglare has neither declaration, so a grammar with one does not lean on its bare literals.
+    let declared = &builder.declarations;
+    is_symbol || (is_literal && declared.skip.is_none() && declared.names.is_empty())
+}
+
+/// Returns the imports, and whether a literal in a rule was given any case.
+fn parse_with(
+    source: &Arc<Source>,
+    builder: &mut GrammarBuilder,
+    suffix: Suffix,
+) -> (Vec<Import>, bool) {
+    let mut parser = Parser {
+        tokens: Tokens::new(source, scan),
+        builder,
+        text: source.text(),
+        imports: Vec::new(),
+        in_terminals: false,
+        header_length: 0,
+        suffix,
+        took_suffix: false,
+    };
     while !parser.tokens.at_end()
         && parser.builder.errors.len() < MAX_ERRORS
         && !parser.builder.is_overfull()
@@ -37,25 +84,41 @@ pub(super) fn parse(source: &Arc<Source>, builder: &mut GrammarBuilder) -> Vec<I
             let is_all_slif = || source.text().contains("::=") && is_slif(source.text());
             if is_at_arrow || (parser.builder.errors.is_empty() && is_all_slif()) {
                 error = error.with_help(hints::SLIF.to_owned());
+            } else if error.help().is_none() && matches!(error.kind(), DiagnosticKind::Syntax(_)) {
+                error = error.with_help(hints::habit(parser.rest()));
             }
             parser.builder.errors.push(error);
             parser.recover();
         }
     }
     parser.builder.incomplete |= !parser.tokens.at_end();
-    parser.imports
+    (parser.imports, parser.took_suffix)
 }
 
-struct Parser<'a, 'b> {
-    tokens: Tokens<'a>,
-    builder: &'b mut GrammarBuilder,
+pub(super) struct Parser<'a, 'b> {
+    pub tokens: Tokens<'a>,
+    pub builder: &'b mut GrammarBuilder,
+    text: &'a str,
     imports: Vec<Import>,
     in_terminals: bool,
     /// The bytes before the current rule's colon. Each alternative gets a copy of what they say.
     header_length: usize,
+    suffix: Suffix,
+    took_suffix: bool,
 }
 
 impl<'a> Parser<'a, '_> {
+    /// The text from the next token on.
+    fn rest(&self) -> &'a str {
+        &self.text[self.tokens.peek().start..]
+    }
+
+    /// Takes the `:` after a name.
+    fn colon(&mut self) -> Parsed<()> {
+        let token = self.tokens.peek();
+        self.tokens.expect(":").map_err(|error| error.with_help(hints::in_place_of_colon(token)))
+    }
+
     /// Skips past the next `;`.
     fn recover(&mut self) {
         while !self.tokens.at_end() && !self.tokens.eat(";") {
@@ -73,7 +136,7 @@ impl<'a> Parser<'a, '_> {
             self.in_terminals = true;
             Ok(())
         } else if first.text.starts_with('%') {
-            self.level()
+            self.declaration()
         } else {
             self.definition()
         }
@@ -90,7 +153,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Takes the `;` of a statement that could also go on with `what`.
-    fn end(&mut self, what: &str) -> Parsed<()> {
+    pub(super) fn end(&mut self, what: &str) -> Parsed<()> {
         if self.tokens.eat(";") {
             return Ok(());
         } else if !self.at_statement() {
@@ -114,37 +177,56 @@ impl<'a> Parser<'a, '_> {
         self.end("`as` or `;`")
     }
 
-    fn level(&mut self) -> Parsed<()> {
-        let assoc = match self.tokens.peek().text {
-            "%left" => Assoc::Left,
-            "%right" => Assoc::Right,
-            "%nonassoc" => Assoc::Neither,
-            word => {
-                let error = self.tokens.expected("`%left`, `%right` or `%nonassoc`");
-                return Err(error.with_help(hints::directive(word)));
-            }
-        };
-        self.tokens.next();
-        let mut members = vec![self.word()?];
-        while matches!(self.tokens.peek().kind, Kind::Name | Kind::Text) && !self.at_statement() {
-            members.push(self.word()?);
-        }
-        self.builder.levels.push(Level { assoc, members, is_imported: false });
-        self.end("a name, a string or `;`")
+    /// Whether a name, a literal or a regex of the current statement comes next.
+    pub(super) fn at_word(&self) -> bool {
+        let kind = self.tokens.peek().kind;
+        matches!(kind, Kind::Name | Kind::Text | Kind::Pattern) && !self.at_statement()
     }
 
-    /// A name or a literal.
-    fn word(&mut self) -> Parsed<Item> {
+    /// A name, a literal or a regex.
+    pub(super) fn word(&mut self) -> Parsed<Item> {
         let token = self.tokens.peek();
+        if !matches!(token.kind, Kind::Name | Kind::Text | Kind::Pattern) {
+            return Err(self.tokens.expected("a name, a string or a regex"));
+        }
+        self.builder.count(1, &self.tokens.locate(token))?;
+        self.tokens.next();
         let item = match token.kind {
             Kind::Name => Item::symbol(token.text),
+            Kind::Text if self.any_case(token) => Item::caseless(self.string(token)),
             Kind::Text => Item::literal(self.string(token)),
-            _ => return Err(self.tokens.expected("a name or a string")),
+            _ => self.inline_regex(token)?,
         };
-        let at = self.tokens.locate(token);
-        self.builder.count(1, &at)?;
+        Ok(Item { location: Some(self.tokens.since(token.start)), ..item })
+    }
+
+    fn inline_regex(&mut self, regex: Token<'_>) -> Parsed<Item> {
+        let next = self.tokens.peek();
+        if next.start == regex.span().end && hints::is_flags(next) {
+            let error = self.tokens.expected("a blank after the regex");
+            return Err(error.with_help(hints::after_regex(next)));
+        }
+        Ok(Item::regex(inside(regex.text)))
+    }
+
+    /// Takes the `i` that makes the `literal` before it match in any case.
+    fn any_case(&mut self, literal: Token<'_>) -> bool {
+        let (next, after) = (self.tokens.peek(), self.tokens.after(1));
+        let is_suffix = next.is("i") && next.start == literal.span().end;
+        if !is_suffix || after.is("=") || after.is("?=") {
+            return false;
+        }
+        if self.suffix == Suffix::Symbol && !self.in_terminals {
+            let why = "this `i` is an item of its own, as the grammar has an `i`".to_owned();
+            let help = "put a blank before it; for a literal in any case, define a terminal";
+            let warning =
+                Diagnostic::new(DiagnosticKind::Doubtful(why), Some(self.tokens.locate(next)));
+            self.builder.warnings.push(warning.with_help(help.to_owned()));
+            return false;
+        }
+        self.took_suffix |= !self.in_terminals;
         self.tokens.next();
-        Ok(Item { location: Some(at), ..item })
+        true
     }
 
     fn string(&mut self, token: Token<'_>) -> String {
@@ -152,6 +234,11 @@ impl<'a> Parser<'a, '_> {
         if matches!(&*text, "\\r" | "\\r\n") && !token.text.contains(r"\\") {
             let why = r"`\r` in a string is a backslash and an `r`";
             let help = "write a carriage return in a regex".to_owned();
+            self.builder.warnings.push(no_effect(why, self.tokens.locate(token)).with_help(help));
+        }
+        if let Some(escape) = hints::code_escape(token.text) {
+            let why = format!("`{escape}` in a string is a backslash and the characters after it");
+            let help = r"write the character itself, or a regex such as `/\u200C/`".to_owned();
             self.builder.warnings.push(no_effect(why, self.tokens.locate(token)).with_help(help));
         }
         text
@@ -180,16 +267,23 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn terminal(&mut self, name: Token<'a>, action: Option<String>) -> Parsed<()> {
-        self.tokens.expect(":")?;
+        self.colon()?;
         let mut terminal = match self.tokens.peek().kind {
             Kind::Text => {
                 let token = self.tokens.next();
-                Terminal::literal(self.string(token))
+                let text = self.string(token);
+                if self.any_case(token) {
+                    Terminal::caseless(text)
+                } else {
+                    Terminal::literal(text)
+                }
             }
             Kind::Pattern => self.regex()?,
             _ if self.tokens.peek().is(";") || self.tokens.peek().is("{") => Terminal::custom(),
             _ => {
-                let help = "rules go before the word `terminals`".to_owned();
+                let help = hints::habit(self.rest());
+                let help =
+                    help.unwrap_or_else(|| "rules go before the word `terminals`".to_owned());
                 return Err(self.tokens.expected("a string or a regex").with_help(help));
             }
         };
@@ -228,14 +322,18 @@ impl<'a> Parser<'a, '_> {
         }
         let action_length = shared.notes.action.as_ref().map_or(0, String::len);
         self.header_length = action_length + self.tokens.since(name.start).span().len();
-        self.tokens.expect(":")?;
+        self.colon()?;
         if name.is("terminals") && self.at_statement() {
             let kind = DiagnosticKind::Syntax("the word `terminals` takes no colon".to_owned());
             self.builder.errors.push(Diagnostic::new(kind, Some(self.tokens.since(name.start))));
             self.in_terminals = true;
             return Ok(());
         }
-        for alt in self.alternatives(&shared, 0)? {
+        let alternatives = self.alternatives(&shared, 0)?;
+        if let Some(label) = shared.notes.label() {
+            self.builder.label(name.text, label);
+        }
+        for alt in alternatives {
             let location = Some(self.tokens.locate(name));
             self.builder.rules.push(RuleDefinition { name: name.text.to_owned(), location, alt });
         }
@@ -245,12 +343,10 @@ impl<'a> Parser<'a, '_> {
     /// Adds help for the slips that people make in a rule.
     fn explain(&self, error: Diagnostic, is_empty: bool) -> Diagnostic {
         let token = self.tokens.peek();
-        let help = match token.kind {
-            Kind::Pattern => "a regex needs a name of its own, after the word `terminals`",
-            _ if is_empty && matches!(token.text, ";" | "|" | ")") => "write EMPTY for nothing",
-            _ => return error.with_help(hints::directive(token.text)),
-        };
-        error.with_help(help.to_owned())
+        if is_empty && matches!(token.text, ";" | "|" | ")") {
+            return error.with_help("write EMPTY for nothing".to_owned());
+        }
+        error.with_help(hints::directive(token.text))
     }
 
     fn alternatives(&mut self, shared: &Alt, depth: usize) -> Parsed<Vec<Alt>> {
@@ -276,6 +372,9 @@ impl<'a> Parser<'a, '_> {
         if self.tokens.peek().is("%prec") {
             return Err(self.explain(self.tokens.expected("`{`, `|` or `;`"), false));
         }
+        if self.at_braced_items() {
+            return Err(self.tokens.expected("settings, `|` or `;`"));
+        }
         let entries = self.braces(Owner::Rule)?;
         if entries.iter().any(Entry::is_prec) {
             (alt.binding.priority, alt.binding.assoc) = (None, None);
@@ -287,9 +386,18 @@ impl<'a> Parser<'a, '_> {
         Ok(alt)
     }
 
+    /// Whether what comes next can only be EBNF's `{ X Y }`.
+    fn at_braced_items(&self) -> bool {
+        let (first, second) = (self.tokens.after(1), self.tokens.after(2));
+        let starts_item =
+            |token: Token<'_>| matches!(token.kind, Kind::Text | Kind::Pattern) || token.is("(");
+        let is_symbol = first.kind == Kind::Name && !braces::is_word(first.text);
+        let goes_on = starts_item(second) || second.kind == Kind::Name || second.is("|");
+        self.tokens.peek().is("{") && (starts_item(first) || (is_symbol && goes_on))
+    }
+
     fn at_item(&self) -> bool {
-        let token = self.tokens.peek();
-        (matches!(token.kind, Kind::Name | Kind::Text) || token.is("(")) && !self.at_statement()
+        self.at_word() || self.tokens.peek().is("(")
     }
 
     /// An item with its name and operator. A plain `EMPTY` is none.
@@ -332,6 +440,11 @@ impl<'a> Parser<'a, '_> {
             _ => return Ok(()),
         });
         item.greedy = self.tokens.next().text.ends_with('!');
+        if self.tokens.peek().is("[")
+            && matches!(self.tokens.after(1).kind, Kind::Number | Kind::Mark)
+        {
+            return Err(self.tokens.expected("a separator in brackets, as in `[Comma]`"));
+        }
         if self.tokens.eat("[") {
             item.separator = Some(Box::new(self.word()?));
             self.tokens.expect("]")?;

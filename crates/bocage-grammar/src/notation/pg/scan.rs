@@ -14,6 +14,7 @@ pub(super) fn scan(text: &str) -> (Option<Kind>, usize) {
         },
         '/' => delimited(text, Kind::Pattern, "this regex is never closed"),
         '\'' | '"' => delimited(text, Kind::Text, "this string is never closed"),
+        '#' => (Kind::Bad("`#` starts no comment here"), line_length(text)),
         '@' | '%' => (Kind::Mark, 1 + run(&text[1..], word)),
         '*' | '+' | '?' if text[1..].starts_with('!') => (Kind::Mark, 2),
         '?' if text.starts_with("?=") => (Kind::Mark, 2),
