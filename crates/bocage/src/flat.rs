@@ -2,79 +2,88 @@
 
 use std::{
     hash::{BuildHasher, Hash},
+    marker::PhantomData,
     ops::Index,
 };
 
 use hashbrown::{DefaultHashBuilder, HashTable, hash_table::Entry};
 
-/// The absent id.
+use crate::ids::{self, Id, IdVec};
+
+/// The absent value, in words that pack several things and so cannot be an `Option` of an id.
 pub(crate) const NONE: u32 = u32::MAX;
 
-/// A list of lists in one allocation, indexed by key.
+/// A list of lists in one allocation, indexed by `K`.
 #[derive(Clone, Debug)]
-pub(crate) struct Buckets<T> {
+pub(crate) struct Buckets<K, T> {
+    /// Bucket `k` lies from `bounds[k]` to `bounds[k + 1]`.
     bounds: Vec<u32>,
     values: Vec<T>,
+    key: PhantomData<K>,
 }
 
-impl<T: Copy> Buckets<T> {
-    /// Groups `pairs` by their keys, which are below `keys`. Each bucket keeps their order.
-    pub fn new(keys: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+impl<K: Id, T: Copy> Buckets<K, T> {
+    /// Groups `pairs` by their keys, whose indexes are below `keys`. Each bucket keeps their order.
+    pub fn new(keys: usize, pairs: impl Iterator<Item = (K, T)> + Clone) -> Self {
+        // A counting sort. Sizes are summed one place too far right, so that `bounds[k + 1]` is
+        // where bucket `k` starts. Filling the bucket moves that to where it ends.
         let mut bounds = vec![0_u32; keys + 2];
-        pairs.clone().for_each(|(key, _)| bounds[key as usize + 2] += 1);
+        pairs.clone().for_each(|(key, _)| bounds[key.index() + 2] += 1);
         for key in 2..bounds.len() {
             bounds[key] += bounds[key - 1];
         }
-        let filler = pairs.clone().next().map(|(_, value)| value);
-        let mut values = filler.map_or(Vec::new(), |value| vec![value; bounds[keys + 1] as usize]);
+        let mut values = match pairs.clone().next() {
+            Some((_, filler)) => vec![filler; bounds[keys + 1] as usize],
+            None => Vec::new(),
+        };
         pairs.for_each(|(key, value)| {
-            let next = &mut bounds[key as usize + 1];
+            let next = &mut bounds[key.index() + 1];
             values[*next as usize] = value;
             *next += 1;
         });
-        Self { bounds, values }
+        Self { bounds, values, key: PhantomData }
     }
 }
 
-impl<T> Index<u32> for Buckets<T> {
+impl<K: Id, T> Index<K> for Buckets<K, T> {
     type Output = [T];
 
     #[inline]
-    fn index(&self, key: u32) -> &[T] {
-        &self.values[self.bounds[key as usize] as usize..self.bounds[key as usize + 1] as usize]
+    fn index(&self, key: K) -> &[T] {
+        &self.values[self.bounds[key.index()] as usize..self.bounds[key.index() + 1] as usize]
     }
 }
 
-/// Gives each distinct slice a number, from 0 in the order of first sight.
+/// Gives each distinct slice an id, in the order of first sight.
 #[derive(Clone, Debug)]
-pub(crate) struct Interner<T> {
-    slices: Buckets<T>,
-    ids: HashTable<u32>,
+pub(crate) struct Interner<I, T> {
+    slices: Buckets<I, T>,
+    ids: HashTable<I>,
     hasher: DefaultHashBuilder,
 }
 
-impl<T> Default for Interner<T> {
+impl<I, T> Default for Interner<I, T> {
     fn default() -> Self {
-        let slices = Buckets { bounds: vec![0], values: Vec::new() };
+        let slices = Buckets { bounds: vec![0], values: Vec::new(), key: PhantomData };
         Self { slices, ids: HashTable::new(), hasher: DefaultHashBuilder::default() }
     }
 }
 
-impl<T: Copy + Eq + Hash> Interner<T> {
+impl<I: Id, T: Copy + Eq + Hash> Interner<I, T> {
     #[inline]
-    pub fn find(&self, slice: &[T]) -> Option<u32> {
+    pub fn find(&self, slice: &[T]) -> Option<I> {
         self.ids.find(self.hasher.hash_one(slice), |&id| self.slices[id] == *slice).copied()
     }
 
-    /// The slice's number, and whether it is new.
+    /// The slice's id, and whether it is new.
     #[inline]
-    pub fn intern(&mut self, slice: &[T]) -> (u32, bool) {
+    pub fn intern(&mut self, slice: &[T]) -> (I, bool) {
         let Self { slices, ids, hasher } = self;
-        let same = |&id: &u32| slices[id] == *slice;
+        let same = |&id: &I| slices[id] == *slice;
         match ids.entry(hasher.hash_one(slice), same, |&id| hasher.hash_one(&slices[id])) {
             Entry::Occupied(entry) => (*entry.get(), false),
             Entry::Vacant(entry) => {
-                let id = slices.bounds.len() as u32 - 1;
+                let id = I::new(slices.bounds.len() - 1);
                 entry.insert(id);
                 slices.values.extend_from_slice(slice);
                 slices.bounds.push(slices.values.len() as u32);
@@ -88,11 +97,11 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     }
 }
 
-impl<T> Index<u32> for Interner<T> {
+impl<I: Id, T> Index<I> for Interner<I, T> {
     type Output = [T];
 
     #[inline]
-    fn index(&self, id: u32) -> &[T] {
+    fn index(&self, id: I) -> &[T] {
         &self.slices[id]
     }
 }
@@ -105,15 +114,16 @@ pub(crate) fn run_of<T, K: Ord>(sorted: &[T], wanted: K, key: impl Fn(&T) -> K) 
 }
 
 /// Marks everything that `edges` lead to from `seeds`, the seeds included.
-pub(crate) fn reach<I: IntoIterator<Item = u32>>(
+pub(crate) fn reach<I: Id, E: IntoIterator<Item = I>>(
     len: usize,
-    seeds: impl IntoIterator<Item = u32>,
-    mut edges: impl FnMut(u32) -> I,
-) -> Vec<bool> {
-    let mut marked = vec![false; len];
-    let mut stack: Vec<u32> = seeds.into_iter().collect();
+    seeds: impl IntoIterator<Item = I>,
+    mut edges: impl FnMut(I) -> E,
+) -> IdVec<I, bool> {
+    let mut marked: IdVec<I, bool> = ids::filled(false, len);
+    let mut stack: Vec<I> = seeds.into_iter().collect();
     while let Some(at) = stack.pop() {
-        if !std::mem::replace(&mut marked[at as usize], true) {
+        if !marked.raw[at.index()] {
+            marked.raw[at.index()] = true;
             stack.extend(edges(at));
         }
     }

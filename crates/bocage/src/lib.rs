@@ -53,7 +53,9 @@ mod arena;
 mod error;
 mod extras;
 mod flat;
+mod ids;
 mod limits;
+mod links;
 mod options;
 mod record;
 

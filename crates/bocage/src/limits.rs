@@ -9,6 +9,8 @@ use std::{
     time::Instant,
 };
 
+use crate::ids::{Id, IdVec, MAX_LEN};
+
 use crate::error::Place;
 
 /// Bounds on a parser's work. Passing one is an ordinary [`LimitError`].
@@ -168,9 +170,6 @@ impl CancelToken {
 /// Steps between looks at the clock and the cancel token.
 const STRIDE: usize = 4096;
 
-/// Ids are 31 bits wide, with room for a few markers.
-const MAX_LEN: usize = (1 << 31) - 16;
-
 /// What one parse may still spend.
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
@@ -199,6 +198,14 @@ impl Budget {
         }
         list.push(value);
         Ok(())
+    }
+
+    /// Appends `value` and returns its id.
+    #[inline]
+    pub fn add<I: Id, T>(&mut self, list: &mut IdVec<I, T>, value: T) -> Result<I, Limit> {
+        let id = I::new(list.len());
+        self.push(&mut list.raw, value)?;
+        Ok(id)
     }
 
     /// Makes room for `more` elements. Large lists grow by a quarter, so that little of the budget

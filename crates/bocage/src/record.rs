@@ -3,7 +3,12 @@
 use bocage_grammar::{Grammar, Rule, RuleId, SymbolId};
 use bumpalo::{Bump, collections::Vec as BumpVec};
 
-use crate::{Limit, earley::ScannedToken, flat::NONE, limits::Budget};
+use crate::{
+    compile::Shape,
+    flat::NONE,
+    limits::{Budget, Limit},
+    links::ScannedToken,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -179,35 +184,6 @@ impl Store for Chunks<'_> {
             _ => self.open.extend_from_slice_copy(run),
         }
         Ok(link as u32)
-    }
-}
-
-/// What closing a rule involves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
-    Plain,
-    /// Some child may be nulled or hidden.
-    Irregular,
-    /// The children go to the parent.
-    Transparent,
-}
-
-impl Shape {
-    /// The shape of each rule.
-    pub fn all(grammar: &Grammar) -> Vec<Self> {
-        let shape = |rule: &Rule| {
-            let odd = |slot: &bocage_grammar::Slot| {
-                let symbol = &grammar[slot.symbol()];
-                let spliced = symbol.kind() == bocage_grammar::SymbolKind::Items;
-                slot.is_hidden() || symbol.is_nullable() || spliced
-            };
-            match rule.is_transparent() {
-                true => Self::Transparent,
-                false if rule.slots().iter().any(odd) => Self::Irregular,
-                false => Self::Plain,
-            }
-        };
-        grammar.rules().iter().map(shape).collect()
     }
 }
 

@@ -4,7 +4,7 @@ use std::{any::Any, fmt, ops::Range};
 
 use bocage_grammar::{Grammar, Rule, Symbol, SymbolKind};
 
-use crate::{Node, earley::ScannedToken, extras::Extras};
+use crate::{extras::Extras, links::ScannedToken, tree::Node};
 
 /// A finished node: its span, and where its values lie on the stack.
 #[derive(Clone, Copy, Debug)]

@@ -1,57 +1,63 @@
 //! The grammar as the recognizers see it: dense numbers, no dead rules, and what follows from them.
 
-use std::ops::Range;
-
 use bocage_grammar::{Grammar, RuleId, SymbolId};
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
 use super::Dots;
-use crate::flat::{Buckets, NONE, reach};
+use crate::{
+    flat::{Buckets, reach},
+    ids::{self, CfgDot, CfgSymbol, IdSlice, IdVec, UserDot, id_types},
+};
+
+id_types! {
+    /// A set of symbols that all lead to each other.
+    pub(crate) struct CycleId;
+}
 
 /// Symbols are numbered terminals first, then the end of the input, then nonterminals.
 ///
 /// A nonterminal here always matches something. Matching nothing is a step of its own, which a
-/// [`Dot`] may allow.
+/// [dot](CfgDotInfo) may allow.
 #[derive(Debug)]
 pub(crate) struct Cfg {
-    /// The number of terminals, which is also the symbol for the end of the input.
-    pub end: u32,
-    pub start: u32,
+    /// The symbol for the end of the input. Its index is the number of terminals.
+    pub end: CfgSymbol,
+    pub start: CfgSymbol,
     /// The user's symbol for each of these. Several may stand for one.
-    pub user: Vec<SymbolId>,
-    /// The number here of each of the user's symbols.
-    pub number: Vec<u32>,
+    pub user: IdVec<CfgSymbol, SymbolId>,
+    /// The symbol here for each of the user's, by its index.
+    pub number: Vec<CfgSymbol>,
     pub rules: Vec<CfgRule>,
-    pub dots: Vec<Dot>,
+    pub dots: IdVec<CfgDot, CfgDotInfo>,
     /// The first dot of each rule of a symbol.
-    pub rules_of: Buckets<u32>,
+    pub rules_of: Buckets<CfgSymbol, CfgDot>,
     /// The ways in which a symbol is the first thing that a rule matches.
-    pub starts: Buckets<Start>,
+    pub starts: Buckets<CfgSymbol, Start>,
     /// The symbols that can be the first thing that a symbol's rules match.
-    pub corners: Buckets<u32>,
-    /// For each symbol that can derive itself over one span, a number shared by its cycle.
-    pub cycle: Vec<u32>,
+    pub corners: Buckets<CfgSymbol, CfgSymbol>,
+    /// The cycle of each symbol that can derive itself over one span.
+    pub cycle: IdVec<CfgSymbol, Option<CycleId>>,
     pub has_cycles: bool,
     /// Whether some symbol can start with itself after nulled symbols.
     pub has_hidden_left_recursion: bool,
     /// Whether a symbol is the last thing matched by a dot marked `leo`.
-    pub right_recursive: Vec<bool>,
+    pub right_recursive: IdVec<CfgSymbol, bool>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct CfgRule {
-    pub lhs: u32,
+    pub lhs: CfgSymbol,
     pub user: RuleId,
-    pub rhs: Vec<u32>,
+    pub rhs: Vec<CfgSymbol>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Dot {
-    /// The symbol after the dot, or `NONE` at the end.
-    pub next: u32,
-    pub lhs: u32,
+pub(crate) struct CfgDotInfo {
+    /// The symbol after the dot, unless the dot is at the end.
+    pub next: Option<CfgSymbol>,
+    pub lhs: CfgSymbol,
     /// The same position in the user's rule.
-    pub user: u32,
+    pub user: UserDot,
     /// Whether `next` may be nulled.
     pub skippable: bool,
     /// Whether the dot has just passed a right-recursive symbol and only nulls can follow.
@@ -61,20 +67,74 @@ pub(crate) struct Dot {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Start {
     /// The dot after the symbol.
-    pub dot: u32,
-    pub lhs: u32,
+    pub dot: CfgDot,
+    pub lhs: CfgSymbol,
+}
+
+/// The left side of a rule, and a symbol on its right side.
+type Edge = (CfgSymbol, CfgSymbol);
+
+/// The symbols that can stand at the ends of what rules match.
+#[derive(Default)]
+struct Ends {
+    /// Each symbol that can be the first thing that a rule matches.
+    starts: Vec<(CfgSymbol, Start)>,
+    /// Those of them that can be all that it matches.
+    units: Vec<Edge>,
+    /// Those of them that come after nulled symbols.
+    hidden: Vec<Edge>,
+    /// The last symbol of each rule that can match anything, with the dot after it.
+    tails: Vec<(Edge, CfgDot)>,
+}
+
+impl Ends {
+    /// Adds the rule whose first dot is `first`.
+    fn add(
+        &mut self,
+        rule: &CfgRule,
+        first: CfgDot,
+        dots: &IdSlice<CfgDot, CfgDotInfo>,
+        can_match: &IdSlice<CfgSymbol, bool>,
+    ) {
+        let len = rule.rhs.len();
+        let is_needed = |&slot: &usize| !dots[first + slot as u32].skippable;
+        let first_needed = (0..len).find(is_needed).unwrap_or(len);
+        let last_needed = (0..len).rfind(is_needed).unwrap_or(0);
+        let mut tail = None;
+        for (slot, &symbol) in rule.rhs.iter().enumerate() {
+            if !can_match[symbol] {
+                continue;
+            }
+            let edge = (rule.lhs, symbol);
+            let after = first + (slot as u32 + 1);
+            tail = Some((edge, after));
+            if slot > first_needed {
+                continue;
+            }
+            self.starts.push((symbol, Start { dot: after, lhs: rule.lhs }));
+            if slot >= last_needed {
+                self.units.push(edge);
+            }
+            if slot > 0 {
+                self.hidden.push(edge);
+            }
+        }
+        self.tails.extend(tail);
+    }
 }
 
 impl Cfg {
     pub fn new(grammar: &Grammar, dots: &Dots, start: SymbolId) -> Self {
-        let ids = |terminal| {
-            grammar.symbols().iter().filter(move |s| s.is_terminal() == terminal).map(|s| s.id())
-        };
-        let end = ids(true).count() as u32;
-        let user: Vec<SymbolId> = ids(true).chain([start]).chain(ids(false)).collect();
-        let mut number = vec![NONE; grammar.symbols().len()];
-        for (index, id) in (0..).zip(&user).filter(|&(index, _)| index != end) {
-            number[id.index()] = index;
+        let symbols = || grammar.symbols().iter();
+        let mut user = IdVec::new();
+        user.extend(symbols().filter(|symbol| symbol.is_terminal()).map(|symbol| symbol.id()));
+        // The end of the input is no symbol of the user's, so any will do for it.
+        let end: CfgSymbol = user.push_and_get_key(start);
+        user.extend(symbols().filter(|symbol| !symbol.is_terminal()).map(|symbol| symbol.id()));
+
+        let mut number = vec![end; grammar.symbols().len()];
+        for (symbol, id) in user.iter_enumerated().filter(|&(symbol, _)| symbol != end) {
+            number[id.index()] = symbol;
         }
         let rules = grammar.rules().iter().map(|rule| CfgRule {
             lhs: number[rule.symbol().index()],
@@ -88,69 +148,56 @@ impl Cfg {
     pub(super) fn from_rules(
         grammar: &Grammar,
         user_dots: &Dots,
-        end: u32,
-        start: u32,
-        user: Vec<SymbolId>,
-        number: Vec<u32>,
+        end: CfgSymbol,
+        start: CfgSymbol,
+        user: IdVec<CfgSymbol, SymbolId>,
+        number: Vec<CfgSymbol>,
         mut rules: Vec<CfgRule>,
     ) -> Self {
         let len = user.len();
-        let visible = drop_dead_rules(grammar, end, len, &mut rules);
-        let mut dots = Vec::new();
-        let mut spans: Vec<Range<u32>> = Vec::new();
+        let can_match = drop_dead_rules(grammar, end, len, &mut rules);
+        let mut dots: IdVec<CfgDot, CfgDotInfo> = IdVec::new();
+        let mut firsts = Vec::with_capacity(rules.len());
+        let mut ends = Ends::default();
         for rule in &rules {
-            let first = dots.len() as u32;
-            let nexts =
-                rule.rhs.iter().copied().zip(skippable(grammar, rule)).chain([(NONE, false)]);
-            dots.extend((user_dots.first(rule.user)..).zip(nexts).map(
-                |(user, (next, skippable))| Dot {
-                    next,
-                    lhs: rule.lhs,
-                    user,
-                    skippable,
-                    leo: false,
-                },
-            ));
-            spans.push(first..dots.len() as u32 - 1);
-        }
-
-        let (mut starts, mut units, mut tails, mut hidden) = (vec![], vec![], vec![], vec![]);
-        for span in &spans {
-            let needed = |dot: &u32| !dots[*dot as usize].skippable;
-            let first = span.clone().find(needed).unwrap_or(span.end);
-            let last = span.clone().rfind(needed).unwrap_or(span.start);
-            let shown = |dot: &u32| visible[dots[*dot as usize].next as usize];
-            for dot in span.clone().take_while(|&dot| dot <= first).filter(shown) {
-                let Dot { next, lhs, .. } = dots[dot as usize];
-                starts.push((next, Start { dot: dot + 1, lhs }));
-                units.extend((dot >= last).then_some((lhs, next)));
-                hidden.extend((dot > span.start).then_some((lhs, next)));
+            let first = dots.next_key();
+            let lhs = rule.lhs;
+            let mut user = user_dots.first(rule.user);
+            for (&next, skippable) in rule.rhs.iter().zip(skippable(grammar, rule)) {
+                dots.push(CfgDotInfo { next: Some(next), lhs, user, skippable, leo: false });
+                user = user + 1;
             }
-            tails.extend(span.clone().rfind(shown));
+            dots.push(CfgDotInfo { next: None, lhs, user, skippable: false, leo: false });
+            firsts.push((lhs, first));
+            ends.add(rule, first, &dots, &can_match);
         }
 
-        let corners = || starts.iter().map(|&(symbol, start)| (start.lhs, symbol));
-        let cycle = cycles(len, units.into_iter());
-        let edge = |&dot: &u32| (dots[dot as usize].lhs, dots[dot as usize].next);
-        let (left, right) = (cycles(len, corners()), cycles(len, tails.iter().map(edge)));
-        let together = |ids: &[u32], (a, b): (u32, u32)| {
-            ids[a as usize] != NONE && ids[a as usize] == ids[b as usize]
+        let corners: Vec<Edge> =
+            ends.starts.iter().map(|&(symbol, start)| (start.lhs, symbol)).collect();
+        let tails: Vec<Edge> = ends.tails.iter().map(|&(edge, _)| edge).collect();
+        let cycle = cycles(len, &ends.units);
+        let right_cycle = cycles(len, &tails);
+        let mut right_recursive: IdVec<CfgSymbol, bool> = ids::filled(false, len);
+        for ((lhs, last), after) in ends.tails {
+            let recurses = right_cycle[lhs].is_some() && right_cycle[lhs] == right_cycle[last];
+            if recurses && cycle[lhs].is_none() && cycle[last].is_none() {
+                dots[after].leo = true;
+                right_recursive[last] = true;
+            }
+        }
+        let has_hidden_left_recursion = !ends.hidden.is_empty() && {
+            let left_cycle = cycles(len, &corners);
+            let recurses = |&(lhs, first): &Edge| {
+                left_cycle[lhs].is_some() && left_cycle[lhs] == left_cycle[first]
+            };
+            ends.hidden.iter().any(recurses)
         };
-        let mut right_recursive = vec![false; len];
-        for dot in tails {
-            let Dot { lhs, next, .. } = dots[dot as usize];
-            let acyclic = cycle[lhs as usize] == NONE && cycle[next as usize] == NONE;
-            if acyclic && together(&right, (lhs, next)) {
-                dots[dot as usize + 1].leo = true;
-                right_recursive[next as usize] = true;
-            }
-        }
         Self {
-            rules_of: Buckets::new(len, rules.iter().zip(&spans).map(|(r, at)| (r.lhs, at.start))),
-            corners: Buckets::new(len, corners()),
-            starts: Buckets::new(len, starts.iter().copied()),
-            has_cycles: cycle.iter().any(|&id| id != NONE),
-            has_hidden_left_recursion: hidden.into_iter().any(|edge| together(&left, edge)),
+            rules_of: Buckets::new(len, firsts.iter().copied()),
+            corners: Buckets::new(len, corners.iter().copied()),
+            starts: Buckets::new(len, ends.starts.iter().copied()),
+            has_cycles: cycle.iter().any(Option::is_some),
+            has_hidden_left_recursion,
             end,
             start,
             user,
@@ -167,27 +214,31 @@ impl Cfg {
         self.user.len()
     }
 
+    pub fn symbols(&self) -> impl DoubleEndedIterator<Item = CfgSymbol> + Clone + use<> {
+        ids::all(self.len())
+    }
+
+    /// The end of the input is not among them.
+    pub fn terminals(&self) -> impl DoubleEndedIterator<Item = CfgSymbol> + Clone + use<> {
+        ids::all(self.end.index())
+    }
+
     #[inline]
-    pub fn dot(&self, dot: u32) -> &Dot {
-        &self.dots[dot as usize]
+    pub fn dot(&self, dot: CfgDot) -> &CfgDotInfo {
+        &self.dots[dot]
     }
 
     /// The dots from `dot` on whose symbol can be the next thing matched, and the rule's last dot
     /// if only nulls lie before it.
-    pub fn onward(&self, dot: u32) -> impl Iterator<Item = (u32, &Dot)> {
-        let mut open = true;
-        (dot..)
-            .zip(&self.dots[dot as usize..])
-            .take_while(move |(_, dot)| std::mem::replace(&mut open, dot.skippable))
+    pub fn onward(&self, dot: CfgDot) -> impl Iterator<Item = (CfgDot, &CfgDotInfo)> {
+        let skip = |&dot: &CfgDot| self.dots[dot].skippable.then(|| dot + 1);
+        std::iter::successors(Some(dot), skip).map(|dot| (dot, &self.dots[dot]))
     }
 
     /// The symbols that occur in what `roots` derive.
-    pub fn reachable(&self, roots: impl IntoIterator<Item = u32>) -> Vec<bool> {
-        reach(self.len(), roots, |symbol| {
-            self.rules_of[symbol].iter().flat_map(|&first| {
-                self.dots[first as usize..].iter().map(|dot| dot.next).take_while(|&n| n != NONE)
-            })
-        })
+    pub fn reachable(&self, roots: impl IntoIterator<Item = CfgSymbol>) -> IdVec<CfgSymbol, bool> {
+        let right_side = |&first: &CfgDot| self.dots[first..].iter().map_while(|dot| dot.next);
+        reach(self.len(), roots, |symbol| self.rules_of[symbol].iter().flat_map(right_side))
     }
 }
 
@@ -198,56 +249,64 @@ fn skippable<'a>(grammar: &'a Grammar, rule: &CfgRule) -> impl Iterator<Item = b
 }
 
 /// Drops the rules that can never match any text, and says which symbols can.
-fn drop_dead_rules(grammar: &Grammar, end: u32, len: usize, rules: &mut Vec<CfgRule>) -> Vec<bool> {
-    let uses: Vec<(u32, (u32, bool))> = (0..)
-        .zip(rules.iter())
-        .flat_map(|(index, rule)| {
-            let slots = rule.rhs.iter().zip(skippable(grammar, rule));
-            slots.map(move |(&symbol, skippable)| (symbol, (index, skippable)))
-        })
-        .collect();
-    let mut missing = vec![0; rules.len()];
-    uses.iter().for_each(|&(_, (rule, skippable))| missing[rule as usize] += u32::from(!skippable));
+fn drop_dead_rules(
+    grammar: &Grammar,
+    end: CfgSymbol,
+    len: usize,
+    rules: &mut Vec<CfgRule>,
+) -> IdVec<CfgSymbol, bool> {
+    // For each rule, the slots that cannot be nulled and are not yet known to match anything.
+    let mut missing = vec![0_u32; rules.len()];
+    let mut uses = Vec::new();
+    for (index, rule) in rules.iter().enumerate() {
+        for (&symbol, skippable) in rule.rhs.iter().zip(skippable(grammar, rule)) {
+            uses.push((symbol, (index, skippable)));
+            missing[index] += u32::from(!skippable);
+        }
+    }
     let uses = Buckets::new(len, uses.iter().copied());
     let mut alive = vec![false; rules.len()];
-    let visible = reach(len, 0..end, |symbol| {
+    let can_match = reach(len, ids::all(end.index()), |symbol| {
         let mut woken = Vec::new();
         for &(rule, skippable) in &uses[symbol] {
-            missing[rule as usize] -= u32::from(!skippable);
-            if missing[rule as usize] == 0 {
-                alive[rule as usize] = true;
-                woken.push(rules[rule as usize].lhs);
+            missing[rule] -= u32::from(!skippable);
+            if missing[rule] == 0 {
+                alive[rule] = true;
+                woken.push(rules[rule].lhs);
             }
         }
         woken
     });
     let mut alive = alive.into_iter();
     rules.retain(|_| alive.next() == Some(true));
-    visible
+    can_match
 }
 
 /// The strongly connected components of a graph, each after those that it leads to.
-pub(super) fn components(len: usize, edges: &[(u32, u32)]) -> Vec<Vec<u32>> {
+pub(super) fn components(len: usize, edges: &[Edge]) -> Vec<Vec<CfgSymbol>> {
     let mut graph = DiGraph::<(), ()>::with_capacity(len, edges.len());
-    (0..len).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges);
+    for _ in 0..len {
+        graph.add_node(());
+    }
+    graph.extend_with_edges(edges.iter().map(|(a, b)| (a.index() as u32, b.index() as u32)));
     let members = |nodes: Vec<petgraph::graph::NodeIndex>| {
-        nodes.into_iter().map(|node| node.index() as u32).collect()
+        nodes.into_iter().map(|node| CfgSymbol::new(node.index())).collect()
     };
     kosaraju_scc(&graph).into_iter().map(members).collect()
 }
 
-/// For each symbol on a cycle of `edges`, the number of its component. Otherwise `NONE`.
-fn cycles(len: usize, edges: impl Iterator<Item = (u32, u32)>) -> Vec<u32> {
-    let edges: Vec<_> = edges.collect();
-    let mut component = vec![0; len];
-    for (id, members) in (0..).zip(components(len, &edges)) {
-        members.into_iter().for_each(|member| component[member as usize] = id);
+/// The cycle of `edges` that each symbol lies on.
+fn cycles(len: usize, edges: &[Edge]) -> IdVec<CfgSymbol, Option<CycleId>> {
+    let mut component: IdVec<CfgSymbol, _> = ids::filled(None, len);
+    for (index, members) in components(len, edges).into_iter().enumerate() {
+        for member in members {
+            component[member] = Some(CycleId::new(index));
+        }
     }
-    let mut cycle = vec![NONE; len];
-    for (from, to) in edges {
-        if component[from as usize] == component[to as usize] {
-            cycle[from as usize] = component[from as usize];
+    let mut cycle: IdVec<CfgSymbol, _> = ids::filled(None, len);
+    for &(from, to) in edges {
+        if component[from] == component[to] {
+            cycle[from] = component[from];
         }
     }
     cycle

@@ -2,15 +2,17 @@
 
 use bocage_grammar::{Grammar, RuleId, SymbolId};
 
+use crate::ids::{IdVec, UserDot};
+
 /// A *dot* is a rule with a position in it. The dots of one rule have consecutive numbers.
 #[derive(Debug)]
 pub(crate) struct Dots {
-    dots: Vec<UserDot>,
-    firsts: Vec<u32>,
+    dots: IdVec<UserDot, UserDotInfo>,
+    firsts: Vec<UserDot>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct UserDot {
+pub(crate) struct UserDotInfo {
     pub rule: RuleId,
     /// How many slots lie before the dot.
     pub passed: u32,
@@ -21,12 +23,13 @@ pub(crate) struct UserDot {
 
 impl Dots {
     pub fn new(grammar: &Grammar) -> Self {
-        let (mut dots, mut firsts) = (Vec::new(), Vec::new());
+        let mut dots = IdVec::new();
+        let mut firsts = Vec::new();
         for rule in grammar.rules() {
-            firsts.push(dots.len() as u32);
+            firsts.push(dots.next_key());
             let symbols =
                 [rule.symbol()].into_iter().chain(rule.slots().iter().map(|s| s.symbol()));
-            dots.extend((0..).zip(symbols).map(|(passed, symbol)| UserDot {
+            dots.extend((0..).zip(symbols).map(|(passed, symbol)| UserDotInfo {
                 rule: rule.id(),
                 passed,
                 symbol,
@@ -38,16 +41,16 @@ impl Dots {
 
     /// The dot at the start of `rule`.
     #[inline]
-    pub fn first(&self, rule: RuleId) -> u32 {
+    pub fn first(&self, rule: RuleId) -> UserDot {
         self.firsts[rule.index()]
     }
 }
 
-impl std::ops::Index<u32> for Dots {
-    type Output = UserDot;
+impl std::ops::Index<UserDot> for Dots {
+    type Output = UserDotInfo;
 
     #[inline]
-    fn index(&self, dot: u32) -> &UserDot {
-        &self.dots[dot as usize]
+    fn index(&self, dot: UserDot) -> &UserDotInfo {
+        &self.dots[dot]
     }
 }

@@ -5,6 +5,8 @@ mod dots;
 mod first;
 mod nulls;
 mod precedence;
+mod predictions;
+mod shape;
 mod stratify;
 
 pub(crate) use cfg::{Cfg, CfgRule};
@@ -12,11 +14,13 @@ pub(crate) use dots::Dots;
 pub(crate) use first::TerminalSets;
 pub(crate) use nulls::fold_nulls;
 pub(crate) use precedence::{Closer, Precedence, Verdict};
+pub(crate) use predictions::{Prediction, PredictionId, Predictions};
+pub(crate) use shape::Shape;
 pub(crate) use stratify::stratify;
 
 use bocage_grammar::Grammar;
 
-use crate::record::Shape;
+use crate::ids::{CfgSymbol, UserDot};
 
 /// A grammar with all that is worked out from it once.
 #[derive(Debug)]
@@ -26,7 +30,7 @@ pub(crate) struct Compiled {
     pub cfg: Cfg,
     pub precedence: Precedence,
     /// For each of the user's rules: its left side in `cfg`, and its shape.
-    pub lhs: Vec<u32>,
+    pub lhs: Vec<CfgSymbol>,
     pub shapes: Vec<Shape>,
 }
 
@@ -39,13 +43,13 @@ impl Compiled {
     }
 
     /// The user's symbol for a terminal or nonterminal of `cfg`.
-    pub fn symbol(&self, number: u32) -> &bocage_grammar::Symbol {
-        &self.grammar[self.cfg.user[number as usize]]
+    pub fn symbol(&self, symbol: CfgSymbol) -> &bocage_grammar::Symbol {
+        &self.grammar[self.cfg.user[symbol]]
     }
 
     /// The rule of one of the user's dots.
     #[inline]
-    pub fn rule(&self, dot: u32) -> &bocage_grammar::Rule {
+    pub fn rule(&self, dot: UserDot) -> &bocage_grammar::Rule {
         &self.grammar[self.dots[dot].rule]
     }
 }

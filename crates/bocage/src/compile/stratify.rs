@@ -15,7 +15,10 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use super::{Cfg, CfgRule, Dots, Precedence};
-use crate::flat::{Buckets, NONE, reach};
+use crate::{
+    flat::{Buckets, reach},
+    ids::{CfgSymbol, IdVec},
+};
 
 /// Past this many steps, the whole job is left to the filter on the forest.
 const MAX_WORK: usize = 20_000_000;
@@ -38,7 +41,7 @@ struct Family {
     /// For each operator and side, what it bans from the edge of that operand that touches it.
     bans: Vec<Bans>,
     /// The symbols through which chain rules lead to an operator.
-    members: Vec<u32>,
+    members: Vec<CfgSymbol>,
 }
 
 impl Family {
@@ -74,12 +77,12 @@ impl Family {
 struct Stratifier<'a> {
     grammar: &'a Grammar,
     cfg: &'a Cfg,
-    rules_of: Buckets<u32>,
-    families: HashMap<u32, Family>,
+    rules_of: Buckets<CfgSymbol, u32>,
+    families: HashMap<CfgSymbol, Family>,
     /// The copy of a member, within the family of a root, under some bans.
-    copies: HashMap<(u32, u32, Bans), u32>,
+    copies: HashMap<(CfgSymbol, CfgSymbol, Bans), CfgSymbol>,
     /// What each symbol is a copy of.
-    symbols: Vec<(u32, Option<(u32, Bans)>)>,
+    symbols: IdVec<CfgSymbol, (CfgSymbol, Option<(CfgSymbol, Bans)>)>,
     work: usize,
 }
 
@@ -96,7 +99,7 @@ pub(crate) fn stratify(
         rules_of: Buckets::new(cfg.len(), (0..).zip(&cfg.rules).map(|(i, rule)| (rule.lhs, i))),
         families: HashMap::new(),
         copies: HashMap::new(),
-        symbols: (0..cfg.len() as u32).map(|symbol| (symbol, None)).collect(),
+        symbols: cfg.symbols().map(|symbol| (symbol, None)).collect(),
         work: 0,
     };
     stratifier.find_families(precedence);
@@ -104,7 +107,7 @@ pub(crate) fn stratify(
         return None;
     }
     let (mut rules, mut lhs) = (Vec::new(), cfg.end + 1);
-    while let Some((original, context)) = stratifier.symbols.get(lhs as usize).cloned() {
+    while let Some((original, context)) = stratifier.symbols.get(lhs).cloned() {
         for index in 0..stratifier.rules_of[original].len() {
             let rule = stratifier.copy_rule(stratifier.rules_of[original][index], context.as_ref());
             rules.extend(rule.map(|rule| CfgRule { lhs, ..rule }));
@@ -112,22 +115,20 @@ pub(crate) fn stratify(
                 return None;
             }
         }
-        lhs += 1;
+        lhs = lhs + 1;
     }
-    let user = stratifier.symbols.iter().map(|&(symbol, _)| cfg.user[symbol as usize]).collect();
+    let user = stratifier.symbols.iter().map(|&(symbol, _)| cfg.user[symbol]).collect();
     Some(Cfg::from_rules(grammar, dots, cfg.end, cfg.start, user, cfg.number.clone(), rules))
 }
 
 impl Stratifier<'_> {
-    fn is_nullable(&self, symbol: u32) -> bool {
-        self.grammar[self.cfg.user[symbol as usize]].is_nullable()
+    fn is_nullable(&self, symbol: CfgSymbol) -> bool {
+        self.grammar[self.cfg.user[symbol]].is_nullable()
     }
 
     /// Whether rotating trees is safe around this symbol.
-    fn is_plain(&self, symbol: u32) -> bool {
-        symbol > self.cfg.end
-            && self.cfg.cycle[symbol as usize] == NONE
-            && !self.is_nullable(symbol)
+    fn is_plain(&self, symbol: CfgSymbol) -> bool {
+        symbol > self.cfg.end && self.cfg.cycle[symbol].is_none() && !self.is_nullable(symbol)
     }
 
     fn find_families(&mut self, precedence: &Precedence) {
@@ -139,21 +140,21 @@ impl Stratifier<'_> {
         // The step after a left operand must take a token: nulling a symbol is a conflict of its own.
         let operand = |rule: &CfgRule, side| match (side, &rule.rhs[..]) {
             (LEFT, &[first, second, ..]) => {
-                (!self.is_nullable(second) && !null_first[second as usize]).then_some(first)
+                (!self.is_nullable(second) && !null_first[second]).then_some(first)
             }
             (RIGHT, &[ref rest @ .., last]) => {
                 rest.iter().any(|&symbol| !self.is_nullable(symbol)).then_some(last)
             }
             _ => None,
         };
-        let mut sides = vec![[false; 2]; cfg.len()];
+        let mut sides: IdVec<CfgSymbol, _> = vec![[false; 2]; cfg.len()].into();
         for (rule, side) in cfg.rules.iter().flat_map(|rule| [(rule, LEFT), (rule, RIGHT)]) {
-            operand(rule, side).into_iter().for_each(|symbol| sides[symbol as usize][side] = true);
+            operand(rule, side).into_iter().for_each(|symbol| sides[symbol][side] = true);
         }
 
         let (mut families, mut work) = (HashMap::new(), 0);
-        let is_root = |&root: &u32| sides[root as usize] == [true; 2] && self.is_plain(root);
-        for root in (0..cfg.len() as u32).filter(is_root) {
+        let is_root = |&root: &CfgSymbol| sides[root] == [true; 2] && self.is_plain(root);
+        for root in cfg.symbols().filter(is_root) {
             let is_open = |rule: u32, side| operand(&cfg.rules[rule as usize], side) == Some(root);
             let (operators, members) =
                 self.operators(root, |rule| is_open(rule, LEFT) || is_open(rule, RIGHT), &mut work);
@@ -207,7 +208,7 @@ impl Stratifier<'_> {
             let mut starts_inside = || {
                 *work += cfg.len();
                 let holder = own.rhs[own.rhs.len() - other.rhs.len()];
-                reach(cfg.len(), [holder], |at| cfg.corners[at].iter().copied())[other.lhs as usize]
+                reach(cfg.len(), [holder], |at| cfg.corners[at].iter().copied())[other.lhs]
             };
             closer.priority == priority
                 && closer.on_tie.stops_closer()
@@ -220,12 +221,12 @@ impl Stratifier<'_> {
     /// The operators that `root` derives through chain rules, and the symbols on the way to them.
     fn operators(
         &self,
-        root: u32,
+        root: CfgSymbol,
         is_operator: impl Fn(u32) -> bool,
         work: &mut usize,
-    ) -> (Vec<u32>, Vec<u32>) {
+    ) -> (Vec<u32>, Vec<CfgSymbol>) {
         let (mut operators, mut stack) = (Vec::new(), vec![root]);
-        let mut parents: HashMap<u32, Vec<u32>> = HashMap::new();
+        let mut parents: HashMap<CfgSymbol, Vec<CfgSymbol>> = HashMap::new();
         while let Some(symbol) = stack.pop() {
             for &rule in &self.rules_of[symbol] {
                 *work += 1;
@@ -252,7 +253,7 @@ impl Stratifier<'_> {
     }
 
     /// A rule as it reads in a copy of its symbol, or `None` if it is banned there.
-    fn copy_rule(&mut self, index: u32, context: Option<&(u32, Bans)>) -> Option<CfgRule> {
+    fn copy_rule(&mut self, index: u32, context: Option<&(CfgSymbol, Bans)>) -> Option<CfgRule> {
         let mut rule = self.cfg.rules[index as usize].clone();
         self.work += if context.is_some() { SLOT_COST * rule.rhs.len() } else { 0 };
         let own = self.families.get(&rule.lhs).map(|family| (rule.lhs, family.free()));
@@ -282,7 +283,7 @@ impl Stratifier<'_> {
         Some(rule)
     }
 
-    fn copy(&mut self, symbol: u32, root: u32, bans: Bans) -> u32 {
+    fn copy(&mut self, symbol: CfgSymbol, root: CfgSymbol, bans: Bans) -> CfgSymbol {
         if symbol == root && bans.iter().all(FixedBitSet::is_clear) {
             return root;
         }
@@ -293,10 +294,10 @@ impl Stratifier<'_> {
         let (family, mut bans) = (&self.families[&root], loose.2.clone());
         family.tighten(&mut bans);
         self.work += family.operators.len();
-        let copy = *self.copies.entry((symbol, root, bans.clone())).or_insert_with(|| {
-            self.symbols.push((symbol, Some((root, bans))));
-            self.symbols.len() as u32 - 1
-        });
+        let copy = *self
+            .copies
+            .entry((symbol, root, bans.clone()))
+            .or_insert_with(|| self.symbols.push_and_get_key((symbol, Some((root, bans)))));
         self.copies.insert(loose, copy);
         copy
     }

@@ -9,9 +9,11 @@ pub use rules::OpenRule;
 pub(crate) use rules::open_rules;
 
 use crate::{
-    Limit, ParseError, ParseOptions, Parser, RepairedError,
-    parser::{Run, Scratch},
-    recover::{Goal, Reader, mend},
+    error::ParseError,
+    ids::{CfgSymbol, SetId},
+    limits::Limit,
+    parser::{ParseOptions, Parser, Run, Scratch},
+    recover::{Goal, Reader, RepairedError, mend},
 };
 
 impl Parser {
@@ -110,8 +112,8 @@ impl<'p> Suggestion<'p> {
 /// A terminal that may leave a set, and reach the cursor or start there.
 struct Candidate {
     start: usize,
-    terminal: u32,
-    set: u32,
+    terminal: CfgSymbol,
+    set: SetId,
 }
 
 fn complete<'p>(run: &Run<'p, '_>, scratch: &mut Scratch) -> Result<Completion<'p>, ParseError> {

@@ -5,7 +5,11 @@ use std::{cmp::Reverse, collections::VecDeque, fmt};
 use bocage_grammar::{Grammar, Rule, Symbol};
 use hashbrown::HashSet;
 
-use crate::{compile::Compiled, earley::ChartView};
+use crate::{
+    compile::Compiled,
+    earley::ChartView,
+    ids::{CfgSymbol, SetId},
+};
 
 /// A rule that has begun, and that the next token may be part of.
 ///
@@ -73,12 +77,12 @@ pub(crate) fn open_rules<'g>(compiled: &'g Compiled, view: ChartView) -> Vec<Ope
 pub(super) fn rules_around<'g>(
     compiled: &'g Compiled,
     view: ChartView,
-    next: impl Iterator<Item = (u32, u32)>,
-    cursor: u32,
-    start_of: impl Fn(u32) -> usize,
+    next: impl Iterator<Item = (SetId, CfgSymbol)>,
+    cursor: SetId,
+    start_of: impl Fn(SetId) -> usize,
 ) -> Vec<OpenRule<'g>> {
     let grammar = &compiled.grammar;
-    let mut queue: VecDeque<(u32, u32)> = next.collect();
+    let mut queue: VecDeque<(SetId, CfgSymbol)> = next.collect();
     let mut seen: HashSet<_> = queue.iter().copied().collect();
     let (mut listed, mut rules) = (HashSet::new(), Vec::new());
     while let Some((set, symbol)) = queue.pop_front() {

@@ -1,7 +1,10 @@
 //! Questions about a chart that is still being built.
 
-use super::{Chart, EarleyCache, tables::Prediction};
-use crate::compile::Cfg;
+use super::{Chart, EarleyCache};
+use crate::{
+    compile::{Cfg, Prediction},
+    ids::{CfgDot, CfgSymbol, SetId},
+};
 
 /// A chart with what is needed to read it.
 #[derive(Clone, Copy)]
@@ -13,23 +16,27 @@ pub(crate) struct ChartView<'a> {
 
 impl<'a> ChartView<'a> {
     /// The symbols that may start in `set`.
-    pub fn prediction(self, set: u32) -> Prediction<'a> {
-        self.cache.predictions.get(self.chart.sets[set as usize].prediction)
+    pub fn prediction(self, set: SetId) -> Prediction<'a> {
+        self.cache.predictions.get(self.chart.sets[set].prediction)
     }
 
     /// Whether the newest set expects `terminal`.
-    pub fn expects(self, terminal: u32) -> bool {
+    pub fn expects(self, terminal: CfgSymbol) -> bool {
         self.prediction(self.chart.newest()).has(terminal)
     }
 
     /// The terminals that the newest set expects. All are there only if it had no lookahead.
-    pub fn expected(self) -> impl Iterator<Item = u32> + use<'a> {
+    pub fn expected(self) -> impl Iterator<Item = CfgSymbol> + use<'a> {
         let prediction = self.prediction(self.chart.newest());
-        (0..self.cfg.end).filter(move |&terminal| prediction.has(terminal))
+        self.cfg.terminals().filter(move |&terminal| prediction.has(terminal))
     }
 
     /// The rules that wait for `symbol` in `set`: the dot after it, and the set where each starts.
-    pub fn waiters(self, set: u32, symbol: u32) -> impl Iterator<Item = (u32, u32)> + use<'a> {
+    pub fn waiters(
+        self,
+        set: SetId,
+        symbol: CfgSymbol,
+    ) -> impl Iterator<Item = (CfgDot, SetId)> + use<'a> {
         let predicted = self.prediction(set);
         let begun = self.chart.waiting(set, symbol).iter().map(|item| (item.dot, item.origin));
         let fresh = self.cfg.starts[symbol].iter().filter(move |start| predicted.has(start.lhs));
@@ -37,7 +44,7 @@ impl<'a> ChartView<'a> {
     }
 
     /// Where the tokens that leave `set` start. There must be one.
-    pub fn start_of(self, set: u32) -> usize {
+    pub fn start_of(self, set: SetId) -> usize {
         let tokens = &self.chart.tokens;
         tokens[tokens.partition_point(|token| token.set < set)].start as usize
     }

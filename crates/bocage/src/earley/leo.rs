@@ -7,28 +7,61 @@
 
 use hashbrown::HashMap;
 
-use super::{Chart, Child, Links, chart::Context};
-use crate::{Limit, compile::Cfg, flat::NONE, limits::Budget};
+use super::{Chart, chart::Context};
+use crate::{
+    compile::Cfg,
+    ids::{CfgDot, CfgSymbol, LinkId, SetId, id_types},
+    limits::{Budget, Limit},
+    links::{Branch, Child, Links, Note},
+};
 
-/// In a link's `left`, marks the index of a Leo item.
-const LEO: u32 = 1 << 31;
+id_types! {
+    /// A [`LeoItem`].
+    pub(super) struct LeoId;
+}
+
+impl LeoId {
+    /// No link has an index this high, so ids from here on are free to stand for Leo items.
+    const FIRST_AS_PREFIX: usize = 1 << 31;
+
+    /// The `left` of a branch that stands for the whole chain from this item up.
+    fn as_prefix(self) -> LinkId {
+        LinkId::new(Self::FIRST_AS_PREFIX + self.index())
+    }
+
+    /// The bottom of the chain that `branch` stands for, if it stands for one.
+    fn of_branch(branch: &ChartBranch) -> Option<Self> {
+        branch.left?.index().checked_sub(Self::FIRST_AS_PREFIX).map(Self::new)
+    }
+}
+
+type ChartBranch = Branch<CfgDot, LinkId>;
+
+/// A rule that waits for a symbol.
+#[derive(Clone, Copy, Debug)]
+struct Waiter {
+    /// The dot after the symbol, and the prefix before it.
+    dot: CfgDot,
+    left: Option<LinkId>,
+    origin: SetId,
+}
 
 /// The only item that waits for `symbol` in some set.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct LeoItem {
-    symbol: u32,
+pub(super) struct LeoItem {
+    symbol: CfgSymbol,
     /// The dot after the symbol, and the prefix before it.
-    dot: u32,
-    left: u32,
-    /// The Leo item that completing this one's rule leads to, or `NONE` at the top.
-    parent: u32,
+    dot: CfgDot,
+    left: Option<LinkId>,
+    /// The Leo item that completing this one's rule leads to, unless this is the top.
+    parent: Option<LeoId>,
     /// The last dot and the origin of the rule at the top.
-    top: (u32, u32),
+    top: (CfgDot, SetId),
     /// The set's previous Leo item.
-    sibling: u32,
+    sibling: Option<LeoId>,
 }
 
-fn last_dot(cfg: &Cfg, dot: u32) -> u32 {
+fn last_dot(cfg: &Cfg, dot: CfgDot) -> CfgDot {
     cfg.onward(dot).last().map_or(dot, |(last, _)| last)
 }
 
@@ -36,142 +69,143 @@ impl Chart {
     /// Completes the top of the chain above `node`, if there is a chain.
     pub(super) fn complete_by_leo(
         &mut self,
-        symbol: u32,
-        origin: u32,
-        node: u32,
+        symbol: CfgSymbol,
+        origin: SetId,
+        node: LinkId,
         cx: &mut Context,
     ) -> Result<bool, Limit> {
-        let id = self.leo_item(symbol, origin, cx)?;
-        if id != NONE {
-            let (dot, origin) = self.leo_items[id as usize].top;
-            self.add((dot, id | LEO, Child::node(node)), origin, cx)?;
-        }
-        Ok(id != NONE)
+        let Some(id) = self.leo_item(symbol, origin, cx)? else { return Ok(false) };
+        let (dot, origin) = self.leo_items[id].top;
+        self.add(Branch { dot, left: Some(id.as_prefix()), right: Child::node(node) }, origin, cx)?;
+        Ok(true)
     }
 
-    /// The Leo item for `symbol` in `set`, made now along with those above it, or `NONE`.
-    fn leo_item(&mut self, mut symbol: u32, mut set: u32, cx: &mut Context) -> Result<u32, Limit> {
+    /// The Leo item for `symbol` in `set`, made now along with those above it.
+    fn leo_item(
+        &mut self,
+        mut symbol: CfgSymbol,
+        mut set: SetId,
+        cx: &mut Context,
+    ) -> Result<Option<LeoId>, Limit> {
         let first_new = self.leo_items.len();
         let mut parent = loop {
-            let mut known = self.sets[set as usize].leo;
-            while known != NONE && self.leo_items[known as usize].symbol != symbol {
-                known = self.leo_items[known as usize].sibling;
+            let mut known =
+                std::iter::successors(self.sets[set].leo, |&id| self.leo_items[id].sibling);
+            if let Some(id) = known.find(|&id| self.leo_items[id].symbol == symbol) {
+                break Some(id);
             }
-            if known != NONE {
-                break known;
-            }
-            let Some((dot, left, origin)) = self.only_waiter(symbol, set, cx) else {
-                break NONE;
+            let Some(Waiter { dot, left, origin }) = self.only_waiter(symbol, set, cx) else {
+                break None;
             };
-            let id = self.leo_items.len() as u32;
-            let sibling = std::mem::replace(&mut self.sets[set as usize].leo, id);
             let top = (last_dot(cx.cfg, dot), origin);
-            let item = LeoItem { symbol, dot, left, parent: NONE, top, sibling };
-            cx.budget.push(&mut self.leo_items, item)?;
-            (symbol, set) = (cx.cfg.dot(dot).lhs, origin);
+            let item =
+                LeoItem { symbol, dot, left, parent: None, top, sibling: self.sets[set].leo };
+            self.sets[set].leo = Some(cx.budget.add(&mut self.leo_items, item)?);
+            symbol = cx.cfg.dot(dot).lhs;
+            set = origin;
         };
-        for id in (first_new..self.leo_items.len()).rev() {
-            if parent != NONE {
-                let top = self.leo_items[parent as usize].top;
-                self.leo_items[id] = LeoItem { parent, top, ..self.leo_items[id] };
+        for id in (first_new..self.leo_items.len()).rev().map(LeoId::new) {
+            if let Some(above) = parent {
+                self.leo_items[id].parent = parent;
+                self.leo_items[id].top = self.leo_items[above].top;
             }
-            parent = id as u32;
+            parent = Some(id);
         }
         Ok(parent)
     }
 
-    /// The dot, prefix and origin of the one item that waits for `symbol`, if it would end its rule.
-    fn only_waiter(&self, symbol: u32, set: u32, cx: &Context) -> Option<(u32, u32, u32)> {
-        if set == 0 && symbol == cx.cfg.start {
+    /// The one item that waits for `symbol`, if that would end its rule.
+    fn only_waiter(&self, symbol: CfgSymbol, set: SetId, cx: &Context) -> Option<Waiter> {
+        if set == SetId::FIRST && symbol == cx.cfg.start {
             return None;
         }
-        let predicted = cx.predictions.get(self.sets[set as usize].prediction);
+        let predicted = cx.predictions.get(self.sets[set].prediction);
         let starts = cx.cfg.starts[symbol].iter().filter(|start| predicted.has(start.lhs));
-        let stored =
-            self.waiting(set, symbol).iter().map(|item| (item.dot, item.node, item.origin));
-        let mut waiters = stored.chain(starts.map(|start| (start.dot, NONE, set)));
-        let only = waiters.next().filter(|&(dot, ..)| cx.cfg.dot(dot).leo)?;
+        let fresh = starts.map(|start| Waiter { dot: start.dot, left: None, origin: set });
+        let stored = self.waiting(set, symbol).iter();
+        let begun =
+            stored.map(|item| Waiter { dot: item.dot, left: Some(item.node), origin: item.origin });
+        let mut waiters = begun.chain(fresh);
+        let only = waiters.next().filter(|waiter| cx.cfg.dot(waiter.dot).leo)?;
         waiters.next().is_none().then_some(only)
     }
-}
 
-impl super::Link {
-    /// Whether it stands for a chain that has yet to be rebuilt.
-    fn is_leo(&self) -> bool {
-        self.left != NONE && self.left >= LEO
-    }
-}
-
-impl Chart {
     /// Replaces the Leo links of `top` with the chains that they stand for.
     ///
     /// This must come before any link of `top` is followed, because a chain may add to the nodes
     /// below it. Those have no other parent. Chains that meet share their upper part, and one may
     /// pass through the bottom of another.
     #[inline]
-    pub fn expand_leo(&mut self, top: u32, cfg: &Cfg, budget: &mut Budget) -> Result<(), Limit> {
-        let has_chains =
-            !self.leo_items.is_empty() && self.links.of(top).any(|(_, link)| link.is_leo());
+    pub fn expand_leo(&mut self, top: LinkId, cfg: &Cfg, budget: &mut Budget) -> Result<(), Limit> {
+        let has_chains = !self.leo_items.is_empty()
+            && self.links.of(top).any(|(_, branch)| LeoId::of_branch(&branch).is_some());
         if has_chains { self.rebuild_chains(top, cfg, budget) } else { Ok(()) }
     }
 
-    fn rebuild_chains(&mut self, top: u32, cfg: &Cfg, budget: &mut Budget) -> Result<(), Limit> {
-        let chains = self.links.of(top).filter(|(_, link)| link.is_leo());
-        let chains: Vec<_> = chains.map(|(at, link)| (at, link.left ^ LEO, link.right)).collect();
-        let mut nodes: HashMap<u32, u32> = HashMap::from([(NONE, top)]);
+    fn rebuild_chains(&mut self, top: LinkId, cfg: &Cfg, budget: &mut Budget) -> Result<(), Limit> {
+        let chain = |(at, branch)| Some((at, LeoId::of_branch(&branch)?, branch.right));
+        let chains: Vec<_> = self.links.of(top).filter_map(chain).collect();
+        // The node that completes each Leo item. `None` stands for what lies above the top one.
+        let mut nodes: HashMap<Option<LeoId>, LinkId> = HashMap::from([(None, top)]);
         for &(at, id, bottom) in &chains {
-            (self.links[at].dot, self.links[at].left) = (NONE, NONE);
-            nodes.extend(bottom.as_node().map(|node| (id, node)));
+            self.links[at].branch = None;
+            if let Some(node) = bottom.as_node() {
+                nodes.insert(Some(id), node);
+            }
         }
-        for &(_, mut id, mut child) in &chains {
-            loop {
+        for &(_, bottom, mut right) in &chains {
+            let mut above = Some(bottom);
+            while let Some(id) = above {
                 budget.tick(1)?;
-                let LeoItem { dot, left, parent, .. } = self.leo_items[id as usize];
-                let link = (dot, left, child);
+                let LeoItem { dot, left, parent, .. } = self.leo_items[id];
+                let branch = Branch { dot, left, right };
                 if let Some(&node) = nodes.get(&parent) {
-                    attach(&mut self.links, node, link, cfg, budget)?;
+                    attach(&mut self.links, node, branch, cfg, budget)?;
                     break;
                 }
-                let link = null_the_rest(&mut self.links, link, cfg, budget)?;
-                let node = self.links.node(link, 0, budget)?;
+                let branch = null_the_rest(&mut self.links, branch, cfg, budget)?;
+                let node = self.links.node(branch, Note::BLANK, budget)?;
                 if chains.len() > 1 {
                     nodes.insert(parent, node);
                 }
-                (id, child) = (parent, Child::node(node));
+                above = parent;
+                right = Child::node(node);
             }
         }
         Ok(())
     }
 }
 
-/// Extends a link to the end of its rule, where only nulled symbols remain.
+/// Extends a branch to the end of its rule, where only nulled symbols remain.
 fn null_the_rest(
-    links: &mut Links,
-    mut link: (u32, u32, Child),
+    links: &mut Links<CfgDot>,
+    mut branch: ChartBranch,
     cfg: &Cfg,
     budget: &mut Budget,
-) -> Result<(u32, u32, Child), Limit> {
-    while cfg.dot(link.0).next != NONE {
-        link = (link.0 + 1, links.node(link, 0, budget)?, Child::NULL);
+) -> Result<ChartBranch, Limit> {
+    while cfg.dot(branch.dot).next.is_some() {
+        let prefix = links.node(branch, Note::BLANK, budget)?;
+        branch = Branch { dot: branch.dot + 1, left: Some(prefix), right: Child::NULL };
     }
-    Ok(link)
+    Ok(branch)
 }
 
-/// Adds a link to a symbol's node, or to the prefix that the node already has for the link's dot.
+/// Adds a branch to a symbol's node, or to the prefix that the node already has for its dot.
 fn attach(
-    links: &mut Links,
-    node: u32,
-    link: (u32, u32, Child),
+    links: &mut Links<CfgDot>,
+    node: LinkId,
+    branch: ChartBranch,
     cfg: &Cfg,
     budget: &mut Budget,
 ) -> Result<(), Limit> {
-    let last = last_dot(cfg, link.0);
-    let same_rule = |&(_, other): &(u32, &super::Link)| other.dot == last;
-    let known = (last > link.0).then(|| links.of(node).find(same_rule)).flatten();
-    if let Some((at, _)) = known {
-        let prefix = (link.0..last).fold(at, |at, _| links[at].left);
-        return links.add(prefix, link, budget);
+    let last = last_dot(cfg, branch.dot);
+    if last > branch.dot {
+        let same_rule = links.of(node).find(|(_, other)| other.dot == last).map(|(at, _)| at);
+        let mut prefixes = std::iter::successors(same_rule, |&at| links[at].branch?.left);
+        if let Some(prefix) = prefixes.nth(last.index() - branch.dot.index()) {
+            return links.add(prefix, branch, budget);
+        }
     }
-    let link = null_the_rest(links, link, cfg, budget)?;
-    links.add(node, link, budget)
+    let branch = null_the_rest(links, branch, cfg, budget)?;
+    links.add(node, branch, budget)
 }

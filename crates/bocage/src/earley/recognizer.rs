@@ -3,15 +3,15 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::{
-    Chart, ChartView, Child, EarleyCache, ScannedToken,
+    Chart, ChartView, EarleyCache,
     chart::{Context, Mark},
-    tables::{Prediction, Viability},
+    tables::Viability,
 };
 use crate::{
-    Limit,
-    compile::Cfg,
-    flat::NONE,
-    limits::Budget,
+    compile::{Cfg, Prediction},
+    ids::{CfgSymbol, LinkId, SetId, TokenId},
+    limits::{Budget, Limit},
+    links::{Child, ScannedToken},
     scan::{Comparison, Lexeme, Lookahead, Scanner, Terminals},
 };
 
@@ -42,14 +42,14 @@ pub(crate) struct Progress {
     /// The position of the newest set.
     pub position: usize,
     /// Tokens on their way, by the position at which they arrive.
-    pending: BinaryHeap<Reverse<(u32, u32)>>,
+    pending: BinaryHeap<Reverse<(u32, TokenId)>>,
     /// The tokens that arrived in the newest set, and the chart before they did.
-    arrivals: Vec<u32>,
+    arrivals: Vec<TokenId>,
     before: Mark,
     /// The start symbol over all the input up to the newest set, if that is a parse.
-    pub root: Option<Child>,
+    pub root: Option<Child<LinkId>>,
     /// The last such root in any set.
-    pub longest: Option<Child>,
+    pub longest: Option<Child<LinkId>>,
 }
 
 /// A state that a [`Recognizer`] can go back to.
@@ -102,12 +102,12 @@ impl<'a> Recognizer<'a> {
 
     /// The symbols that may start in `set`.
     #[inline]
-    pub fn prediction(&self, set: u32) -> Prediction<'_> {
-        self.cache.predictions.get(self.chart.sets[set as usize].prediction)
+    pub fn prediction(&self, set: SetId) -> Prediction<'_> {
+        self.cache.predictions.get(self.chart.sets[set].prediction)
     }
 
     /// The terminals that the newest set expects. All are there only if it had no lookahead.
-    pub fn expected(&self) -> impl Iterator<Item = u32> {
+    pub fn expected(&self) -> impl Iterator<Item = CfgSymbol> {
         self.view().expected()
     }
 
@@ -122,9 +122,9 @@ impl<'a> Recognizer<'a> {
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let (Lexeme { terminal, end }, set) = (token, self.chart.newest());
-        self.progress.pending.push(Reverse((arrival as u32, self.chart.tokens.len() as u32)));
+        self.progress.pending.push(Reverse((arrival as u32, self.chart.tokens.next_key())));
         let token = ScannedToken { terminal, start: start as u32, end, set, payload };
-        budget.push(&mut self.chart.tokens, token)
+        budget.push(&mut self.chart.tokens.raw, token)
     }
 
     /// Where the nearest token on its way arrives.
@@ -169,8 +169,8 @@ impl<'a> Recognizer<'a> {
             .fill_set(&self.progress.arrivals, &mut Context { cfg, predictions, flags, budget })?;
         self.chart.finish_set(cfg, predictions, budget)?;
         self.progress.root = match self.chart.newest() {
-            0 => self.settings.nullable.then_some(Child::NULL),
-            _ => self.chart.completed(cfg, cfg.start, 0).map(Child::node),
+            SetId::FIRST => self.settings.nullable.then_some(Child::NULL),
+            _ => self.chart.completed(cfg, cfg.start, SetId::FIRST).map(Child::node),
         };
         self.progress.longest = self.progress.root.or(self.progress.longest);
         Ok(())
@@ -183,7 +183,7 @@ impl<'a> Recognizer<'a> {
         scanner: &mut Scanner,
         mut sets: usize,
         budget: &mut Budget,
-    ) -> Result<Option<Child>, Limit> {
+    ) -> Result<Option<Child<LinkId>>, Limit> {
         let (text, fine) = (scanner.text().as_bytes(), Viability::is_fine(self.cfg));
         let mut tokens = Vec::new();
         // The last layout skipped. Tokens that compete often end together.
@@ -204,7 +204,7 @@ impl<'a> Recognizer<'a> {
                 if gap.0 != token.end as usize {
                     gap = (token.end as usize, scanner.skip(token.end as usize, budget)?);
                 }
-                self.send(token, start, NONE, gap.1, budget)?;
+                self.send(token, start, ScannedToken::PLAIN, gap.1, budget)?;
             }
             let Some(next) = self.next_position() else {
                 return Ok(self.progress.root.filter(|_| start == text.len()));

@@ -8,13 +8,14 @@ use bocage_grammar::Symbol;
 pub use names::AsTerminal;
 
 use crate::{
-    Forest, Limit, OpenRule, ParseError, ParseOptions, Parser, Place,
-    complete::open_rules,
+    complete::{OpenRule, open_rules},
     earley::ChartView,
+    error::{ParseError, Place},
     extras::Payload,
-    flat::NONE,
-    limits::Budget,
-    parser::{Engine, Run, Scratch},
+    ids::CfgSymbol,
+    limits::{Budget, Limit},
+    links::ScannedToken,
+    parser::{Engine, Forest, ParseOptions, Parser, Run, Scratch},
     scan::{Lexeme, Lookahead},
 };
 
@@ -201,7 +202,7 @@ impl<'p, 'a> Feed<'p, 'a> {
         self.stopped.is_none().then_some(view)
     }
 
-    fn number(&self, terminal: &Symbol) -> u32 {
+    fn number(&self, terminal: &Symbol) -> CfgSymbol {
         self.engine.compiled.cfg.number[terminal.id().index()]
     }
 
@@ -260,7 +261,9 @@ impl<'p, 'a> Feed<'p, 'a> {
             return Ok(false);
         }
         let token = Lexeme { terminal: self.number(terminal), end: span.end as u32 };
-        self.stopped = self.take(Offer { token, start: span.start, payload: NONE }, payload).err();
+        self.stopped = self
+            .take(Offer { token, start: span.start, payload: ScannedToken::PLAIN }, payload)
+            .err();
         self.running().map(|()| true)
     }
 

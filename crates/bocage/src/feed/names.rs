@@ -2,7 +2,7 @@
 
 use bocage_grammar::{Grammar, Symbol, SymbolId};
 
-use crate::SetupError;
+use crate::error::SetupError;
 
 /// Names a terminal: a [`SymbolId`], a [`Symbol`], or a name as [`Grammar::find`] takes it.
 pub trait AsTerminal: sealed::Find {}

@@ -5,6 +5,7 @@ use std::{fmt, str::FromStr};
 use num_bigint::BigUint;
 
 use super::Graph;
+use crate::ids::{IdVec, VertexId};
 
 /// A number of trees, of any size.
 ///
@@ -76,19 +77,16 @@ impl Graph<'_> {
     pub fn count(&self) -> BigUint {
         // Along a list of n ambiguous items the counts have n digits, so keeping them all would
         // take quadratic memory. Each is dropped after its last use.
-        let mut last_use = vec![0; self.vertices.len()];
-        for vertex in 0..self.len() {
-            self.of(vertex)
-                .iter()
-                .flat_map(|b| b.below())
-                .for_each(|id| last_use[id as usize] = vertex);
+        let mut last_use: IdVec<VertexId, VertexId> = self.ids().collect();
+        for vertex in self.ids() {
+            self.of(vertex).iter().flat_map(|b| b.below()).for_each(|id| last_use[id] = vertex);
         }
-        let mut counts = Counts(Vec::with_capacity(self.vertices.len()));
-        for vertex in 0..self.len() {
+        let mut counts = Counts(IdVec::with_capacity(self.vertices.len()));
+        for vertex in self.ids() {
             counts.push_next(self);
             for below in self.of(vertex).iter().flat_map(|branch| branch.below()) {
-                if last_use[below as usize] == vertex {
-                    counts.0[below as usize] = Count::Small(0);
+                if last_use[below] == vertex {
+                    counts.0[below] = Count::Small(0);
                 }
             }
         }
@@ -113,28 +111,28 @@ impl Count {
 
 /// The number of trees below each vertex.
 #[derive(Debug)]
-pub(crate) struct Counts(Vec<Count>);
+pub(crate) struct Counts(IdVec<VertexId, Count>);
 
 impl Counts {
     pub fn new(graph: &Graph) -> Self {
-        let mut counts = Self(Vec::with_capacity(graph.vertices.len()));
-        (0..graph.len()).for_each(|_| counts.push_next(graph));
+        let mut counts = Self(IdVec::with_capacity(graph.vertices.len()));
+        graph.ids().for_each(|_| counts.push_next(graph));
         counts
     }
 
     /// The count of a vertex, or 1 for what is not one.
-    pub fn of(&self, vertex: Option<u32>) -> BigUint {
+    pub fn of(&self, vertex: Option<VertexId>) -> BigUint {
         self.get(vertex).to_big()
     }
 
-    fn get(&self, vertex: Option<u32>) -> &Count {
-        vertex.and_then(|id| self.0.get(id as usize)).unwrap_or(&Count::Small(1))
+    fn get(&self, vertex: Option<VertexId>) -> &Count {
+        vertex.and_then(|id| self.0.get(id)).unwrap_or(&Count::Small(1))
     }
 
     fn push_next(&mut self, graph: &Graph) {
         let (mut small, mut big) = (0_u64, BigUint::ZERO);
-        for branch in graph.of(self.0.len() as u32) {
-            let product = match (self.get(Some(branch.left)), self.get(branch.right.as_node())) {
+        for branch in graph.of(self.0.next_key()) {
+            let product = match (self.get(branch.left), self.get(branch.right.as_node())) {
                 (&Count::Small(a), &Count::Small(b)) => {
                     if let Some(sum) =
                         a.checked_mul(b).and_then(|product| small.checked_add(product))

@@ -8,24 +8,29 @@ use bocage_grammar::Grammar;
 use hashbrown::HashMap;
 
 use crate::{
-    Limit,
     compile::Cfg,
-    earley::{Child, Links},
-    flat::{Interner, NONE},
-    limits::Budget,
+    flat::Interner,
+    ids::{CfgDot, CfgSymbol, LinkId, id_types},
+    limits::{Budget, Limit},
+    links::{Branch, Child, Links},
 };
+
+id_types! {
+    /// A set of banned symbols.
+    struct BansId;
+}
 
 pub(super) struct Unfolder<'a> {
     grammar: &'a Grammar,
     cfg: &'a Cfg,
     /// Sorted sets of symbols that a node may not derive over its own span.
-    bans: Interner<u32>,
+    bans: Interner<BansId, CfgSymbol>,
     /// The copy of a node under some bans.
-    copies: HashMap<(u32, u32), u32>,
+    copies: HashMap<(LinkId, BansId), LinkId>,
     /// The node and bans of each copy that has no links yet.
-    pending: HashMap<u32, (u32, u32)>,
+    pending: HashMap<LinkId, (LinkId, BansId)>,
     /// The links that nodes had before they were unfolded in place.
-    originals: HashMap<u32, Vec<(u32, u32, Child)>>,
+    originals: HashMap<LinkId, Vec<Branch<CfgDot, LinkId>>>,
 }
 
 impl<'a> Unfolder<'a> {
@@ -37,8 +42,8 @@ impl<'a> Unfolder<'a> {
     /// Gives `node` links that lead to no cycle.
     pub fn enter(
         &mut self,
-        links: &mut Links,
-        node: u32,
+        links: &mut Links<CfgDot>,
+        node: LinkId,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let (original, mut banned) = match self.pending.remove(&node) {
@@ -47,9 +52,9 @@ impl<'a> Unfolder<'a> {
             None => return Ok(()),
         };
         let own = self.links_of(links, original);
-        let first = self.cfg.dot(own[0].0);
+        let first = self.cfg.dot(own[0].dot);
         // A helper is not a symbol of the user's, and any cycle through it passes one that is.
-        if first.next == NONE && !self.grammar[self.cfg.user[first.lhs as usize]].is_helper() {
+        if first.next.is_none() && !self.grammar[self.cfg.user[first.lhs]].is_helper() {
             banned.insert(banned.partition_point(|&other| other < first.lhs), first.lhs);
         }
         let (bans, _) = self.bans.intern(&banned);
@@ -61,47 +66,46 @@ impl<'a> Unfolder<'a> {
             budget.charge(64 + size_of_val(&banned[..]))?;
         }
 
-        let cycle = self.cfg.cycle[first.lhs as usize];
-        for (dot, mut left, mut right) in own {
-            if right == Child::NULL {
-                left = self.copy(links, left, bans, budget)?;
-            } else if let (NONE, Some(child)) = (left, right.as_node())
+        let cycle = self.cfg.cycle[first.lhs];
+        for Branch { dot, mut left, mut right } in own {
+            if let (Some(prefix), Child::NULL) = (left, right) {
+                left = Some(self.copy(links, prefix, bans, budget)?);
+            } else if let (None, Some(child)) = (left, right.as_node())
                 && let Some(symbol) = self.symbol_on_cycle(links, child)
-                && self.cfg.cycle[symbol as usize] == cycle
+                && self.cfg.cycle[symbol] == cycle
             {
                 if banned.binary_search(&symbol).is_ok() {
                     continue;
                 }
                 right = Child::node(self.copy(links, child, bans, budget)?);
             }
-            links.add(node, (dot, left, right), budget)?;
+            links.add(node, Branch { dot, left, right }, budget)?;
         }
         Ok(())
     }
 
     /// The symbol of a node from the recognizer, if it is one that can derive itself.
-    fn symbol_on_cycle(&self, links: &Links, node: u32) -> Option<u32> {
+    fn symbol_on_cycle(&self, links: &Links<CfgDot>, node: LinkId) -> Option<CfgSymbol> {
         let dot = match self.originals.get(&node) {
-            Some(own) => own[0].0,
+            Some(own) => own[0].dot,
             None => links.of(node).next()?.1.dot,
         };
         let dot = self.cfg.dot(dot);
-        (dot.next == NONE && self.cfg.cycle[dot.lhs as usize] != NONE).then_some(dot.lhs)
+        (dot.next.is_none() && self.cfg.cycle[dot.lhs].is_some()).then_some(dot.lhs)
     }
 
-    fn links_of(&self, links: &Links, node: u32) -> Vec<(u32, u32, Child)> {
-        let current =
-            || links.of(node).map(|(_, link)| (link.dot, link.left, link.right)).collect();
+    fn links_of(&self, links: &Links<CfgDot>, node: LinkId) -> Vec<Branch<CfgDot, LinkId>> {
+        let current = || links.of(node).map(|(_, branch)| branch).collect();
         self.originals.get(&node).cloned().unwrap_or_else(current)
     }
 
     fn copy(
         &mut self,
-        links: &mut Links,
-        node: u32,
-        bans: u32,
+        links: &mut Links<CfgDot>,
+        node: LinkId,
+        bans: BansId,
         budget: &mut Budget,
-    ) -> Result<u32, Limit> {
+    ) -> Result<LinkId, Limit> {
         if let Some(&copy) = self.copies.get(&(node, bans)) {
             return Ok(copy);
         }

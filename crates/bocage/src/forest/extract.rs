@@ -1,36 +1,38 @@
 //! Copies the part of the links that a root reaches into a graph.
 
-use super::{Branch, GraphBuf, cycles::Unfolder};
+use super::{GraphBuf, cycles::Unfolder};
 use crate::{
-    Limit,
     compile::{Cfg, Compiled},
-    earley::{Chart, Child, Links},
-    flat::NONE,
-    limits::Budget,
+    earley::Chart,
+    ids::{CfgDot, Id, LinkId, UserDot, VertexId},
+    limits::{Budget, Limit},
+    links::{Branch, Links, Note},
 };
-
-/// In a node's `origin`, marks its vertex.
-const DONE: u32 = 1 << 31;
-/// The mark of a node that has no derivation left.
-const DEAD: u32 = NONE - 1;
 
 /// Links, and whatever must be done to a node before they can be read.
 pub(crate) trait LinkSource {
-    fn links(&mut self) -> &mut Links;
+    /// The kind of dot that the links have.
+    type Dot: Id;
+
+    fn links(&mut self) -> &mut Links<Self::Dot>;
 
     /// Called once for each node, before its links are followed.
-    fn enter(&mut self, _node: u32, _budget: &mut Budget) -> Result<(), Limit> {
+    fn enter(&mut self, _node: LinkId, _budget: &mut Budget) -> Result<(), Limit> {
         Ok(())
     }
 
-    fn user_dot(&self, dot: u32) -> u32 {
-        dot
-    }
+    fn user_dot(&self, dot: Self::Dot) -> UserDot;
 }
 
-impl LinkSource for Links {
-    fn links(&mut self) -> &mut Links {
+impl LinkSource for Links<UserDot> {
+    type Dot = UserDot;
+
+    fn links(&mut self) -> &mut Self {
         self
+    }
+
+    fn user_dot(&self, dot: UserDot) -> UserDot {
+        dot
     }
 }
 
@@ -41,13 +43,15 @@ struct FromChart<'a> {
 }
 
 impl LinkSource for FromChart<'_> {
+    type Dot = CfgDot;
+
     #[inline]
-    fn links(&mut self) -> &mut Links {
+    fn links(&mut self) -> &mut Links<CfgDot> {
         &mut self.chart.links
     }
 
     #[inline]
-    fn enter(&mut self, node: u32, budget: &mut Budget) -> Result<(), Limit> {
+    fn enter(&mut self, node: LinkId, budget: &mut Budget) -> Result<(), Limit> {
         self.chart.expand_leo(node, self.cfg, budget)?;
         match &mut self.unfolder {
             Some(unfolder) => unfolder.enter(&mut self.chart.links, node, budget),
@@ -56,7 +60,7 @@ impl LinkSource for FromChart<'_> {
     }
 
     #[inline]
-    fn user_dot(&self, dot: u32) -> u32 {
+    fn user_dot(&self, dot: CfgDot) -> UserDot {
         self.cfg.dot(dot).user
     }
 }
@@ -66,7 +70,7 @@ impl GraphBuf {
     pub fn load_chart(
         &mut self,
         chart: &mut Chart,
-        root: u32,
+        root: LinkId,
         compiled: &Compiled,
         cfg: &Cfg,
         budget: &mut Budget,
@@ -81,30 +85,32 @@ impl GraphBuf {
     pub fn load(
         &mut self,
         source: &mut impl LinkSource,
-        root: u32,
+        root: LinkId,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         self.clear();
         let mut has_dead = false;
         // The nodes on the path from the root, each with the link that it has come to.
-        let mut path: Vec<(u32, u32)> = Vec::new();
+        let mut path: Vec<(LinkId, LinkId)> = Vec::new();
         source.enter(root, budget)?;
         let (mut node, mut at) = (root, root);
         loop {
             let links = source.links();
             let link = links[at];
-            let is_new = |&below: &u32| link.dot != NONE && links[below].origin < DONE;
-            let left = Some(link.left).filter(|&left| left != NONE).filter(is_new);
-            if let Some(below) = left.or_else(|| link.right.as_node().filter(is_new)) {
+            let is_new = |&below: &LinkId| !links[below].note.is_extracted();
+            let unvisited = link.branch.and_then(|branch| {
+                branch.left.filter(is_new).or_else(|| branch.right.as_node().filter(is_new))
+            });
+            if let Some(below) = unvisited {
                 budget.push(&mut path, (node, at))?;
                 source.enter(below, budget)?;
                 (node, at) = (below, below);
-            } else if link.next != NONE {
-                at = link.next;
+            } else if let Some(next) = link.next {
+                at = next;
             } else {
                 let vertex = self.add_node(source, node, budget)?;
-                has_dead |= vertex == NONE;
-                source.links()[node].origin = if vertex == NONE { DEAD } else { vertex | DONE };
+                has_dead |= vertex.is_none();
+                source.links()[node].note = Note::extracted(vertex);
                 match path.pop() {
                     Some(parent) => (node, at) = parent,
                     None => break,
@@ -113,7 +119,7 @@ impl GraphBuf {
         }
         budget.release(&mut path);
         // A branch that led to a dead node may have left its other side with no parent.
-        if has_dead { self.retain(self.view().len() - 1, |_| true, budget) } else { Ok(()) }
+        if has_dead { self.retain(self.view().top(), |_| true, budget) } else { Ok(()) }
     }
 
     /// Adds a node whose links all lead to finished nodes.
@@ -121,23 +127,18 @@ impl GraphBuf {
     fn add_node(
         &mut self,
         source: &mut impl LinkSource,
-        node: u32,
+        node: LinkId,
         budget: &mut Budget,
-    ) -> Result<u32, Limit> {
-        let mut at = node;
-        while at != NONE {
+    ) -> Result<Option<VertexId>, Limit> {
+        let mut next = Some(node);
+        while let Some(at) = next {
             let links = source.links();
             let link = links[at];
-            at = link.next;
-            if link.dot == NONE {
-                continue;
-            }
-            let left = if link.left == NONE { NONE } else { links[link.left].origin };
-            let right = link.right.as_node().map(|right| links[right].origin);
-            if left != DEAD && right != Some(DEAD) {
-                let left = if left == NONE { NONE } else { left ^ DONE };
-                let right = right.map_or(link.right, |mark| Child::node(mark ^ DONE));
-                self.branch(Branch { dot: source.user_dot(link.dot), left, right }, budget)?;
+            next = link.next;
+            let renamed =
+                link.branch.and_then(|branch| branch.try_map(|id| links[id].note.vertex()));
+            if let Some(Branch { dot, left, right }) = renamed {
+                self.branch(Branch { dot: source.user_dot(dot), left, right }, budget)?;
             }
         }
         budget.tick(1)?;

@@ -2,13 +2,12 @@
 
 use bocage_grammar::{Rule, SymbolKind};
 
-use super::{Branch, GraphBuf};
+use super::GraphBuf;
 use crate::{
-    Limit,
     compile::Compiled,
-    earley::{Child, ScannedToken},
-    flat::NONE,
-    limits::Budget,
+    ids::{SetId, UserDot},
+    limits::{Budget, Limit},
+    links::{Branch, Child, ScannedToken},
     record::{Chunks, Kind, Record},
 };
 
@@ -32,17 +31,17 @@ impl GraphBuf {
                 Task::Visit(record) => match record.kind() {
                     Kind::Nulled => done.push(Child::NULL),
                     Kind::Token => {
-                        let (Record { start, end, link, .. }, set) =
-                            (record, graph.tokens.len() as u32);
+                        let Record { start, end, link, .. } = record;
+                        let set = SetId::new(graph.tokens.len());
                         let terminal = cfg.number[record.id()];
-                        graph.tokens.push(ScannedToken {
+                        let token = graph.tokens.push_and_get_key(ScannedToken {
                             terminal,
                             start,
                             end,
                             set,
                             payload: link,
                         });
-                        done.push(Child::token(set));
+                        done.push(Child::token(token));
                     }
                     Kind::Rule => {
                         let rule = &grammar.rules()[record.id()];
@@ -92,21 +91,21 @@ impl GraphBuf {
     ) -> Result<Child, Limit> {
         self.add_row(compiled.dots.first(rule.id()), children, budget)
             .and_then(|last| self.branch(last, budget))?;
-        self.vertex(budget).map(Child::node)
+        self.close(budget).map(Child::node)
     }
 
     /// Makes the prefixes for one row of children of the rule that starts at `first`, and returns
     /// the branch that ends it.
     pub fn add_row(
         &mut self,
-        first: u32,
+        first: UserDot,
         children: &[Child],
         budget: &mut Budget,
     ) -> Result<Branch, Limit> {
-        let mut branch = Branch { dot: first, left: NONE, right: Child::NULL };
+        let mut branch = Branch { dot: first, left: None, right: Child::NULL };
         for &right in children {
-            let mut left = NONE;
-            if branch.left != NONE || branch.right != Child::NULL {
+            let mut left = None;
+            if branch.left.is_some() || branch.right != Child::NULL {
                 self.branch(branch, budget)?;
                 left = self.vertex(budget)?;
             }

@@ -1,16 +1,13 @@
 //! The finished forest: shared, packed, binarised, free of cycles, and in bottom-up order.
 
-use std::ops::Range;
-
 use bocage_grammar::SymbolId;
 use bumpalo::Bump;
 
 use crate::{
-    Limit,
     compile::Dots,
-    earley::{Child, ScannedToken},
-    flat::NONE,
-    limits::Budget,
+    ids::{self, BranchId, IdSlice, IdVec, TokenId, VertexId},
+    limits::{Budget, Limit},
+    links::{Branch, Child, ChildKind, ScannedToken},
 };
 
 /// A symbol, or a prefix of one rule, over a span that holds at least one token.
@@ -25,37 +22,13 @@ pub(crate) struct Vertex {
     len: u32,
 }
 
-/// One way to derive a vertex.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Branch {
-    /// The user's dot after `right`.
-    pub dot: u32,
-    /// The prefix before `right`, or `NONE` if all before it is nulled.
-    pub left: u32,
-    pub right: Child,
-}
-
 impl Branch {
-    /// The vertices below it.
-    #[inline]
-    pub fn below(&self) -> impl Iterator<Item = u32> + Clone + use<> {
-        [Some(self.left).filter(|&left| left != NONE), self.right.as_node()].into_iter().flatten()
-    }
-
     /// The symbols that it nulls: all before its child if it has no prefix, and perhaps the child.
     pub fn nulled<'a>(&self, dots: &'a Dots) -> impl Iterator<Item = SymbolId> + use<'a> {
-        let first = if self.left == NONE { self.dot + 1 - dots[self.dot].passed } else { self.dot };
-        (first..self.dot + u32::from(self.right == Child::NULL)).map(|dot| dots[dot].symbol)
-    }
-
-    /// The same branch, with the vertices below it renumbered.
-    #[inline]
-    pub fn mapped(self, ids: &[u32]) -> Self {
-        Self {
-            dot: self.dot,
-            left: ids.get(self.left as usize).copied().unwrap_or(NONE),
-            right: self.right.as_node().map_or(self.right, |id| Child::node(ids[id as usize])),
-        }
+        let dot = self.dot;
+        let furthest = if self.left.is_none() { dots[dot].passed } else { 1 };
+        let nearest = u32::from(self.right != Child::NULL);
+        (nearest..furthest).rev().map(move |back| dots[dot - back].symbol)
     }
 }
 
@@ -63,49 +36,56 @@ impl Branch {
 /// there is none.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Graph<'a> {
-    pub vertices: &'a [Vertex],
-    pub branches: &'a [Branch],
+    pub vertices: &'a IdSlice<VertexId, Vertex>,
+    pub branches: &'a IdSlice<BranchId, Branch>,
     /// Not all of them need be in use.
-    pub tokens: &'a [ScannedToken],
+    pub tokens: &'a IdSlice<TokenId, ScannedToken>,
     /// Whether the readings of some vertex may end at different bytes.
     pub ragged: bool,
 }
 
 impl<'a> Graph<'a> {
-    pub fn len(&self) -> u32 {
-        self.vertices.len() as u32
+    /// The vertices, from the bottom up.
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = VertexId> + Clone + use<> {
+        ids::all(self.vertices.len())
     }
 
     pub fn root(&self) -> Child {
-        self.len().checked_sub(1).map_or(Child::NULL, Child::node)
+        self.vertices.last_key().map_or(Child::NULL, Child::node)
+    }
+
+    /// The root of a graph that is not empty.
+    pub fn top(&self) -> VertexId {
+        VertexId::new(self.vertices.len() - 1)
     }
 
     pub fn is_ambiguous(&self) -> bool {
         self.branches.len() > self.vertices.len()
     }
 
-    /// The indexes of a vertex's branches.
+    /// The ids of a vertex's branches.
     #[inline]
-    pub fn range(&self, vertex: u32) -> Range<u32> {
-        let Vertex { first, len, .. } = self.vertices[vertex as usize];
-        first..first + len
+    pub fn range(
+        &self,
+        vertex: VertexId,
+    ) -> impl DoubleEndedIterator<Item = BranchId> + ExactSizeIterator + Clone + use<> {
+        let Vertex { first, len, .. } = self.vertices[vertex];
+        (first as usize..(first + len) as usize).map(BranchId::new)
     }
 
     #[inline]
-    pub fn of(&self, vertex: u32) -> &'a [Branch] {
-        let Vertex { first, len, .. } = self.vertices[vertex as usize];
-        &self.branches[first as usize..][..len as usize]
+    pub fn of(&self, vertex: VertexId) -> &'a [Branch] {
+        let Vertex { first, len, .. } = self.vertices[vertex];
+        &self.branches.raw[first as usize..][..len as usize]
     }
 
     /// The span of a child that is not nulled.
     #[inline]
     pub fn span(&self, child: Child) -> Option<(u32, u32)> {
-        match (child.as_node(), child.as_token()) {
-            (Some(id), _) => {
-                Some((self.vertices[id as usize].start, self.vertices[id as usize].end))
-            }
-            (_, Some(id)) => Some((self.tokens[id as usize].start, self.tokens[id as usize].end)),
-            _ => None,
+        match child.kind() {
+            ChildKind::Node(id) => Some((self.vertices[id].start, self.vertices[id].end)),
+            ChildKind::Token(id) => Some((self.tokens[id].start, self.tokens[id].end)),
+            ChildKind::Null => None,
         }
     }
 
@@ -113,14 +93,14 @@ impl<'a> Graph<'a> {
     pub fn last_token(&self, mut child: Child) -> Option<ScannedToken> {
         while let Some(vertex) = child.as_node() {
             let Branch { left, right, .. } = self.of(vertex)[0];
-            child = if right == Child::NULL { Child::node(left) } else { right };
+            child = if right == Child::NULL { Child::node(left?) } else { right };
         }
-        child.as_token().map(|token| self.tokens[token as usize])
+        child.as_token().map(|token| self.tokens[token])
     }
 
     #[inline(always)]
     fn branch_span(&self, branch: &Branch) -> (u32, u32) {
-        let left = self.vertices.get(branch.left as usize).map(|left| (left.start, left.end));
+        let left = branch.left.map(|left| &self.vertices[left]).map(|left| (left.start, left.end));
         match (left, self.span(branch.right)) {
             (Some(left), Some(right)) => (left.0, right.1),
             (left, right) => left.or(right).expect("a branch holds a token"),
@@ -129,18 +109,17 @@ impl<'a> Graph<'a> {
 
     #[inline(always)]
     fn branch_end(&self, branch: &Branch) -> u32 {
-        self.span(branch.right)
-            .map_or_else(|| self.vertices[branch.left as usize].end, |(_, end)| end)
+        self.branch_span(branch).1
     }
 
     pub fn copy_into<'b>(&self, bump: &'b Bump, budget: &mut Budget) -> Result<Graph<'b>, Limit> {
-        fn copy<'b, T: Copy>(
-            list: &[T],
+        fn copy<'b, I, T: Copy>(
+            list: &IdSlice<I, T>,
             bump: &'b Bump,
             budget: &mut Budget,
-        ) -> Result<&'b [T], Limit> {
-            budget.charge(size_of_val(list))?;
-            Ok(bump.try_alloc_slice_copy(list).map_err(|_| Limit::Memory)?)
+        ) -> Result<&'b IdSlice<I, T>, Limit> {
+            budget.charge(size_of_val(&list.raw))?;
+            Ok(IdSlice::from_ref(bump.try_alloc_slice_copy(&list.raw).map_err(|_| Limit::Memory)?))
         }
         Ok(Graph {
             vertices: copy(self.vertices, bump, budget)?,
@@ -154,9 +133,9 @@ impl<'a> Graph<'a> {
 /// A [`Graph`] that is being built or pruned.
 #[derive(Debug, Default)]
 pub(crate) struct GraphBuf {
-    vertices: Vec<Vertex>,
-    branches: Vec<Branch>,
-    pub tokens: Vec<ScannedToken>,
+    vertices: IdVec<VertexId, Vertex>,
+    branches: IdVec<BranchId, Branch>,
+    pub tokens: IdVec<TokenId, ScannedToken>,
     /// The first branch that no vertex has yet.
     open: u32,
     pub(super) ragged: bool,
@@ -166,8 +145,8 @@ impl GraphBuf {
     /// A graph with the tokens of `other` and no vertices yet.
     pub fn over(other: Graph, budget: &mut Budget) -> Result<Self, Limit> {
         let mut graph = Self { ragged: other.ragged, ..Self::default() };
-        budget.reserve(&mut graph.tokens, other.tokens.len())?;
-        graph.tokens.extend(other.tokens);
+        budget.reserve(&mut graph.tokens.raw, other.tokens.len())?;
+        graph.tokens.extend_from_slice(other.tokens);
         Ok(graph)
     }
 
@@ -195,79 +174,84 @@ impl GraphBuf {
     }
 
     pub fn replace(&mut self, other: Self, budget: &mut Budget) {
-        budget.release(&mut self.vertices);
-        budget.release(&mut self.branches);
-        budget.release(&mut self.tokens);
+        budget.release(&mut self.vertices.raw);
+        budget.release(&mut self.branches.raw);
+        budget.release(&mut self.tokens.raw);
         *self = other;
     }
 
     /// Adds a branch to the next vertex.
     #[inline]
     pub fn branch(&mut self, branch: Branch, budget: &mut Budget) -> Result<(), Limit> {
-        budget.push(&mut self.branches, branch)
+        budget.push(&mut self.branches.raw, branch)
     }
 
-    /// Makes a vertex of the branches added since the last one, or returns `NONE` if there are none.
+    /// Makes a vertex of the branches added since the last one, unless there are none.
     #[inline(always)]
-    pub fn vertex(&mut self, budget: &mut Budget) -> Result<u32, Limit> {
+    pub fn vertex(&mut self, budget: &mut Budget) -> Result<Option<VertexId>, Limit> {
         let (graph, first) = (self.view(), self.open);
-        let Some((head, rest)) = self.branches[first as usize..].split_first() else {
-            return Ok(NONE);
+        let Some((head, rest)) = self.branches.raw[first as usize..].split_first() else {
+            return Ok(None);
         };
         let (start, mut end) = graph.branch_span(head);
         if self.ragged {
             end = rest.iter().map(|branch| graph.branch_end(branch)).fold(end, u32::max);
         }
         self.open = self.branches.len() as u32;
-        budget.push(&mut self.vertices, Vertex { start, end, first, len: self.open - first })?;
-        Ok(self.vertices.len() as u32 - 1)
+        budget
+            .add(&mut self.vertices, Vertex { start, end, first, len: self.open - first })
+            .map(Some)
     }
 
-    /// Keeps what `root` reaches through the branches whose indexes are `kept`. Each vertex so
-    /// reached must keep a branch.
+    /// As [`vertex`](Self::vertex), where a branch is known to have been added.
+    pub fn close(&mut self, budget: &mut Budget) -> Result<VertexId, Limit> {
+        Ok(self.vertex(budget)?.expect("a branch has been added"))
+    }
+
+    /// Keeps what `root` reaches through the branches that are `kept`. Each vertex so reached must
+    /// keep a branch.
     pub fn retain(
         &mut self,
-        root: u32,
-        kept: impl Fn(u32) -> bool,
+        root: VertexId,
+        kept: impl Fn(BranchId) -> bool,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let mut ids = budget.filled(NONE, root as usize + 1)?;
-        ids[root as usize] = 0;
+        // Any id marks a vertex as reached, until it gets its new one.
+        let mut ids: IdVec<VertexId, _> = budget.filled(None, root.index() + 1)?.into();
+        ids[root] = Some(root);
         let graph = self.view();
-        for vertex in (0..=root).rev() {
-            if ids[vertex as usize] != NONE {
-                for index in graph.range(vertex).filter(|&index| kept(index)) {
-                    let Branch { left, right, .. } = graph.branches[index as usize];
-                    // What is not a vertex lies past the end of the list.
-                    for below in [left, right.bits()] {
-                        ids.get_mut(below as usize).into_iter().for_each(|id| *id = 0);
-                    }
+        for vertex in ids::all::<VertexId>(ids.len()).rev() {
+            if ids[vertex].is_some() {
+                for branch in graph.range(vertex).filter(|&branch| kept(branch)) {
+                    graph.branches[branch].below().for_each(|below| ids[below] = Some(below));
                 }
             }
         }
-        let (mut vertices, mut branches) = (0, 0);
-        for old in 0..ids.len() {
-            if ids[old] == NONE {
+        let mut vertices = 0;
+        let mut branches = 0;
+        for old in ids::all::<VertexId>(ids.len()) {
+            if ids[old].is_none() {
                 continue;
             }
-            let (vertex, first) = (self.vertices[old], branches);
-            for index in (vertex.first..vertex.first + vertex.len).filter(|&index| kept(index)) {
-                self.branches[branches as usize] = self.branches[index as usize].mapped(&ids);
+            let first = branches;
+            for branch in self.view().range(old).filter(|&branch| kept(branch)) {
+                self.branches.raw[branches] = self.branches[branch].map(|id| ids[id].unwrap_or(id));
                 branches += 1;
             }
-            let mut end = vertex.end;
+            let Vertex { start, mut end, .. } = self.vertices[old];
             if self.ragged {
-                let own = &self.branches[first as usize..branches as usize];
+                let own = &self.branches.raw[first..branches];
                 end = own.iter().map(|branch| self.view().branch_end(branch)).fold(0, u32::max);
             }
-            self.vertices[vertices] = Vertex { end, first, len: branches - first, ..vertex };
-            ids[old] = vertices as u32;
+            self.vertices.raw[vertices] =
+                Vertex { start, end, first: first as u32, len: (branches - first) as u32 };
+            ids[old] = Some(VertexId::new(vertices));
             vertices += 1;
         }
         self.vertices.truncate(vertices);
-        self.branches.truncate(branches as usize);
-        self.open = branches;
-        budget.release(&mut ids);
+        self.branches.truncate(branches);
+        self.open = branches as u32;
+        budget.release(&mut ids.raw);
         Ok(())
     }
 }

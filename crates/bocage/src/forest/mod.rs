@@ -5,10 +5,13 @@ mod cycles;
 mod extract;
 mod from_tree;
 mod graph;
+mod parts;
+mod share;
 mod walk;
 
 pub(crate) use count::Counts;
 pub use count::TreeCount;
-pub(crate) use graph::{Branch, Graph, GraphBuf};
+pub(crate) use graph::{Graph, GraphBuf};
+pub(crate) use parts::Part;
 pub(crate) use walk::Packed;
 pub use walk::{ForestNode, ForestNodeId, Reading, Readings};

@@ -4,12 +4,11 @@ use std::{any::Any, fmt, hash::Hash, ops::Range};
 
 use bocage_grammar::{Rule, Symbol};
 
-use super::{Branch, Graph};
+use super::Graph;
 use crate::{
     compile::Compiled,
-    earley::{Child, ScannedToken},
     extras::Extras,
-    flat::NONE,
+    links::{Branch, Child, ScannedToken},
 };
 
 /// A graph with what gives it meaning: a finished forest, or one that a filter is building.
@@ -75,9 +74,7 @@ impl<'f> ForestNode<'f> {
         let compiled = self.packed.compiled();
         match (self.spot, self.child().as_token()) {
             (Spot::Nulled { symbol, .. }, _) => &compiled.grammar.symbols()[symbol as usize],
-            (_, Some(token)) => {
-                compiled.symbol(self.packed.graph().tokens[token as usize].terminal)
-            }
+            (_, Some(token)) => compiled.symbol(self.packed.graph().tokens[token].terminal),
             _ => &compiled.grammar[compiled.rule(self.branches()[0].dot).symbol()],
         }
     }
@@ -117,7 +114,7 @@ impl<'f> ForestNode<'f> {
     }
 
     fn token(&self) -> Option<ScannedToken> {
-        self.child().as_token().map(|token| self.packed.graph().tokens[token as usize])
+        self.child().as_token().map(|token| self.packed.graph().tokens[token])
     }
 
     /// Whether it matches nothing. It then counts as one tree and has no readings.
@@ -130,7 +127,7 @@ impl<'f> ForestNode<'f> {
         let graph = self.packed.graph();
         let mut branches = self.branches();
         while let [only] = branches {
-            branches = if only.left == NONE { &[] } else { graph.of(only.left) };
+            branches = only.left.map_or(&[], |left| graph.of(left));
         }
         !branches.is_empty()
     }
@@ -237,9 +234,9 @@ impl<'f> Iterator for Readings<'f> {
     fn next(&mut self) -> Option<Reading<'f>> {
         let (packed, graph) = (self.node.packed, self.node.packed.graph());
         let mut left = self.path.last()?[0].left;
-        while left != NONE {
-            self.path.push(graph.of(left));
-            left = graph.of(left)[0].left;
+        while let Some(prefix) = left {
+            self.path.push(graph.of(prefix));
+            left = graph.of(prefix)[0].left;
         }
         let rule = packed.compiled().rule(self.path[0][0].dot);
         let mut at = self.node.span().start as u32;

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::{closure::Item, row::Row};
 use crate::{
     compile::{Cfg, Compiled, TerminalSets},
-    flat::NONE,
+    ids::{CfgSymbol, UserDot},
 };
 
 /// The automaton stops growing at about this many bytes, and leaves new states to Earley.
@@ -28,7 +28,7 @@ impl LrGrammar {
     /// With `filter`, conflicts are decided as the priority filter would.
     pub fn new(compiled: &Compiled, filter: bool) -> Option<Self> {
         let Compiled { cfg, precedence, .. } = compiled;
-        if cfg.len() * cfg.end as usize > MAX_SET_BITS {
+        if cfg.len() * cfg.end.index() > MAX_SET_BITS {
             return None;
         }
         let first = TerminalSets::first(cfg);
@@ -48,8 +48,8 @@ pub(super) enum Step {
     /// Go to this state, for a terminal or a nonterminal.
     Shift(u32),
     /// Close the rule that ends at this dot of the user's.
-    Close(u32),
-    Null(u32),
+    Close(UserDot),
+    Null(CfgSymbol),
     Accept,
     /// A shift to a state that has not been built.
     Unbuilt,
@@ -65,8 +65,8 @@ impl Action {
         let (kind, value) = match step {
             Step::Error => (0, 0),
             Step::Shift(state) => (1, state),
-            Step::Close(dot) => (2, dot),
-            Step::Null(symbol) => (3, symbol),
+            Step::Close(dot) => (2, dot.index() as u32),
+            Step::Null(symbol) => (3, symbol.index() as u32),
             Step::Accept => (4, 0),
             Step::Unbuilt => (5, 0),
             Step::Conflict => (6, 0),
@@ -79,8 +79,8 @@ impl Action {
         match self.0 & 7 {
             0 => Step::Error,
             1 => Step::Shift(self.0 >> 4),
-            2 => Step::Close(self.0 >> 4),
-            3 => Step::Null(self.0 >> 4),
+            2 => Step::Close(UserDot::new(self.0 as usize >> 4)),
+            3 => Step::Null(CfgSymbol::new(self.0 as usize >> 4)),
             4 => Step::Accept,
             5 => Step::Unbuilt,
             _ => Step::Conflict,
@@ -101,7 +101,7 @@ pub(crate) struct Automaton {
     /// The states by kernel, and by whether the start symbol leads there from the first state.
     states: HashMap<(Vec<Item>, bool), u32>,
     /// The state after nulling a symbol.
-    nulls: Vec<Vec<(u32, u32)>>,
+    nulls: Vec<Vec<(CfgSymbol, u32)>>,
     /// All the steps of each cell that has several.
     rivals: HashMap<u32, Vec<Step>>,
     bytes: usize,
@@ -113,17 +113,17 @@ impl Automaton {
     }
 
     #[inline(always)]
-    pub(super) fn action(&self, state: u32, symbol: u32) -> Action {
-        self.table[(state + symbol) as usize]
+    pub(super) fn action(&self, state: u32, symbol: CfgSymbol) -> Action {
+        self.table[(state + symbol.index() as u32) as usize]
     }
 
     /// Reports every step that a cell allows, whichever of them would win.
-    pub(super) fn each_step(&self, state: u32, terminal: u32, mut found: impl FnMut(Step)) {
+    pub(super) fn each_step(&self, state: u32, terminal: CfgSymbol, mut found: impl FnMut(Step)) {
         let action = self.action(state, terminal);
         match action.step() {
             Step::Error => {}
             step if step != Step::Conflict && !action.is_decided() => found(step),
-            _ => self.rivals[&(state + terminal)].iter().copied().for_each(found),
+            _ => self.rivals[&(state + terminal.index() as u32)].iter().copied().for_each(found),
         }
     }
 
@@ -134,7 +134,7 @@ impl Automaton {
         compiled: &Compiled,
         lr: &LrGrammar,
         from: u32,
-        symbol: u32,
+        symbol: CfgSymbol,
     ) -> Option<u32> {
         match self.action(from, symbol).step() {
             Step::Shift(to) => Some(to),
@@ -153,15 +153,15 @@ impl Automaton {
         compiled: &Compiled,
         lr: &LrGrammar,
         from: u32,
-        symbol: u32,
+        symbol: CfgSymbol,
     ) -> Option<u32> {
         let kernel = self.advance(&compiled.cfg, lr, from, symbol, true);
         let to = self.state(compiled, lr, kernel, from == 0 && symbol == compiled.cfg.start)?;
-        let cell = &mut self.table[(from + symbol) as usize];
+        let cell = &mut self.table[(from + symbol.index() as u32) as usize];
         if cell.step() == Step::Unbuilt {
             *cell = Action::new(Step::Shift(to), cell.is_decided());
         }
-        let rivals = self.rivals.get_mut(&(from + symbol)).into_iter().flatten();
+        let rivals = self.rivals.get_mut(&(from + symbol.index() as u32)).into_iter().flatten();
         rivals.filter(|step| **step == Step::Unbuilt).for_each(|step| *step = Step::Shift(to));
         Some(to)
     }
@@ -172,7 +172,7 @@ impl Automaton {
         compiled: &Compiled,
         lr: &LrGrammar,
         from: u32,
-        symbol: u32,
+        symbol: CfgSymbol,
     ) -> Option<u32> {
         let index = from as usize / compiled.cfg.len();
         if let Some(&(_, to)) = self.nulls[index].iter().find(|&&(known, _)| known == symbol) {
@@ -189,16 +189,16 @@ impl Automaton {
         cfg: &Cfg,
         lr: &LrGrammar,
         from: u32,
-        symbol: u32,
+        symbol: CfgSymbol,
         visible: bool,
     ) -> Vec<Item> {
-        let mut items = lr.closure(cfg, &self.kernels[from as usize / cfg.len()], NONE);
+        let mut items = lr.closure(cfg, &self.kernels[from as usize / cfg.len()], None);
         items.retain_mut(|item| {
             let dot = cfg.dot(item.dot);
             (item.dot, item.visible) = (item.dot + 1, item.visible || visible);
-            dot.next == symbol
+            dot.next == Some(symbol)
                 && (visible || dot.skippable)
-                && (item.visible || cfg.dot(item.dot).next != NONE)
+                && (item.visible || cfg.dot(item.dot).next.is_some())
         });
         items.sort_unstable();
         items
@@ -221,14 +221,14 @@ impl Automaton {
         let state = self.table.len() as u32;
         // Nothing follows the start symbol but the end, unless the kernel says so.
         let items =
-            if accepts && key.0.is_empty() { Vec::new() } else { lr.closure(cfg, &key.0, NONE) };
+            if accepts && key.0.is_empty() { Vec::new() } else { lr.closure(cfg, &key.0, None) };
         let row = Row { compiled, lr, kernel: &key.0, items: &items };
         self.table.extend(row.actions(accepts, |terminal, steps| {
             self.bytes += 32 + size_of_val(&steps[..]);
             self.rivals.insert(state + terminal, steps);
         }));
         self.table.resize(state as usize + cfg.len(), Action::new(Step::Unbuilt, false));
-        self.bytes += 4 * cfg.len() + 2 * key.0.len() * (size_of::<Item>() + cfg.end as usize / 8);
+        self.bytes += 4 * cfg.len() + 2 * key.0.len() * (size_of::<Item>() + cfg.end.index() / 8);
         self.kernels.push(key.0.clone());
         self.nulls.push(Vec::new());
         self.states.insert(key, state);

@@ -4,11 +4,14 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use super::LrGrammar;
-use crate::{compile::Cfg, flat::NONE};
+use crate::{
+    compile::Cfg,
+    ids::{CfgDot, CfgSymbol},
+};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Item {
-    pub dot: u32,
+    pub dot: CfgDot,
     /// Whether the rule has matched anything. One that never does is not closed but nulled.
     pub visible: bool,
     pub lookahead: FixedBitSet,
@@ -16,13 +19,13 @@ pub(super) struct Item {
 
 impl LrGrammar {
     /// The terminals that can come next at `dot`. Those after the rule count if it `may_close`.
-    pub(super) fn next(&self, cfg: &Cfg, item: &Item, dot: u32, may_close: bool) -> FixedBitSet {
-        let mut next = FixedBitSet::with_capacity(cfg.end as usize + 1);
+    pub(super) fn next(&self, cfg: &Cfg, item: &Item, dot: CfgDot, may_close: bool) -> FixedBitSet {
+        let mut next = FixedBitSet::with_capacity(cfg.end.index() + 1);
         for (_, dot) in cfg.onward(dot) {
             match dot.next {
-                NONE if may_close => next.union_with(&item.lookahead),
-                NONE => {}
-                symbol => next.union_with(&self.first[symbol]),
+                None if may_close => next.union_with(&item.lookahead),
+                None => {}
+                Some(symbol) => next.union_with(&self.first[symbol]),
             }
         }
         next
@@ -30,35 +33,34 @@ impl LrGrammar {
 
     /// `kernel` followed by all that it predicts, leaving out what only `shut` predicts. The first
     /// state has an empty kernel and predicts the start symbol.
-    pub(super) fn closure(&self, cfg: &Cfg, kernel: &[Item], shut: u32) -> Vec<Item> {
-        let mut predicted: Vec<(u32, FixedBitSet)> = Vec::new();
-        let mut places: HashMap<u32, usize> = HashMap::new();
+    pub(super) fn closure(&self, cfg: &Cfg, kernel: &[Item], shut: Option<CfgSymbol>) -> Vec<Item> {
+        let mut predicted: Vec<(CfgSymbol, FixedBitSet)> = Vec::new();
+        let mut places: HashMap<CfgSymbol, usize> = HashMap::new();
         let after = |item: &Item| {
-            let symbol = cfg.dot(item.dot).next;
-            (symbol != NONE && symbol > cfg.end)
-                .then(|| (symbol, self.next(cfg, item, item.dot + 1, true)))
+            let symbol = cfg.dot(item.dot).next?;
+            (symbol > cfg.end).then(|| (symbol, self.next(cfg, item, item.dot + 1, true)))
         };
         let mut work: Vec<_> = kernel.iter().filter_map(after).collect();
         if kernel.is_empty() {
-            let mut end = FixedBitSet::with_capacity(cfg.end as usize + 1);
-            end.insert(cfg.end as usize);
+            let mut end = FixedBitSet::with_capacity(cfg.end.index() + 1);
+            end.insert(cfg.end.index());
             work.push((cfg.start, end));
         }
         while let Some((symbol, lookahead)) = work.pop() {
             let place = *places.entry(symbol).or_insert_with(|| {
-                predicted.push((symbol, FixedBitSet::with_capacity(cfg.end as usize + 1)));
+                predicted.push((symbol, FixedBitSet::with_capacity(cfg.end.index() + 1)));
                 predicted.len() - 1
             });
-            if symbol != shut && !lookahead.is_subset(&predicted[place].1) {
+            if Some(symbol) != shut && !lookahead.is_subset(&predicted[place].1) {
                 predicted[place].1.union_with(&lookahead);
-                let mut item = Item { dot: 0, visible: false, lookahead };
+                let mut item = Item { dot: CfgDot::new(0), visible: false, lookahead };
                 for &dot in &cfg.rules_of[symbol] {
                     item.dot = dot;
                     work.extend(after(&item));
                 }
             }
         }
-        let predicted = predicted.iter().filter(|(symbol, _)| *symbol != shut);
+        let predicted = predicted.iter().filter(|(symbol, _)| Some(*symbol) != shut);
         let items = predicted.flat_map(|(symbol, lookahead)| {
             let item = |&dot| Item { dot, visible: false, lookahead: lookahead.clone() };
             cfg.rules_of[*symbol].iter().map(item)

@@ -9,7 +9,7 @@ use super::{
     automaton::{Action, Step},
     run::Frame,
 };
-use crate::{Limit, scan::Lexeme};
+use crate::{limits::Limit, scan::Lexeme};
 
 /// The most steps that one look ahead may take. It keeps the whole parse linear.
 const ALLOWANCE: usize = 200;

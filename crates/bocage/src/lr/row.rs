@@ -10,15 +10,15 @@ use super::{
 };
 use crate::{
     compile::{Closer, Compiled, Verdict},
-    flat::NONE,
+    ids::{CfgDot, CfgSymbol, UserDot},
 };
 
 /// The steps that one terminal allows in one state.
 #[derive(Default)]
 struct Options {
     /// The dot of each rule to close, with what it brings to a conflict.
-    closes: Vec<(u32, Closer)>,
-    nulls: Vec<(u32, Closer)>,
+    closes: Vec<(UserDot, Closer)>,
+    nulls: Vec<(CfgSymbol, Closer)>,
     /// The priorities of the rules that would take the token.
     takers: Vec<i32>,
     accepts: bool,
@@ -32,7 +32,7 @@ pub(super) struct Row<'a> {
 }
 
 impl Row<'_> {
-    fn closer(&self, dot: u32) -> Closer {
+    fn closer(&self, dot: CfgDot) -> Closer {
         let Compiled { cfg, dots, precedence, .. } = self.compiled;
         precedence.rule(dots[cfg.dot(dot).user].rule)
     }
@@ -43,7 +43,8 @@ impl Row<'_> {
         let mut options: HashMap<usize, Options> = HashMap::new();
         for item in items {
             let dot = cfg.dot(item.dot);
-            if dot.next == NONE {
+            let next = dot.next.unwrap_or(cfg.end);
+            if dot.next.is_none() {
                 for terminal in item.lookahead.ones() {
                     options
                         .entry(terminal)
@@ -51,11 +52,11 @@ impl Row<'_> {
                         .closes
                         .push((dot.user, self.closer(item.dot)));
                 }
-            } else if dot.next < cfg.end {
-                let takers = &mut options.entry(dot.next as usize).or_default().takers;
+            } else if next < cfg.end {
+                let takers = &mut options.entry(next.index()).or_default().takers;
                 takers.push(self.closer(item.dot).priority);
             } else if dot.skippable {
-                let null = (dot.next, precedence.null(cfg.user[dot.next as usize]));
+                let null = (next, precedence.null(cfg.user[next]));
                 for terminal in self.lr.next(cfg, item, item.dot + 1, item.visible).ones() {
                     let nulls = &mut options.entry(terminal).or_default().nulls;
                     nulls.extend((!nulls.contains(&null)).then_some(null));
@@ -67,7 +68,7 @@ impl Row<'_> {
 
     /// The action for each terminal. `rivals` gets all the steps of those that have several.
     pub fn actions(&self, accepts: bool, mut rivals: impl FnMut(u32, Vec<Step>)) -> Vec<Action> {
-        let end = self.compiled.cfg.end as usize;
+        let end = self.compiled.cfg.end.index();
         let mut options = self.options(self.items);
         if accepts {
             options.entry(end).or_default().accepts = true;
@@ -103,7 +104,7 @@ impl Row<'_> {
         let cfg = &self.compiled.cfg;
         let starts = |item: &&Item| {
             let next = cfg.dot(item.dot).next;
-            next != NONE && self.lr.first[next][terminal] && !options.takers.is_empty()
+            next.is_some_and(|next| self.lr.first[next][terminal]) && !options.takers.is_empty()
         };
         // A rule that closes meets the rule that holds its last child; an empty one, the token's.
         let holders: Vec<i32> =
@@ -141,14 +142,14 @@ impl Row<'_> {
         }
         options.nulls.retain(|&(symbol, _)| {
             let outside =
-                || self.options(&self.lr.closure(cfg, self.kernel, symbol)).remove(&terminal);
+                || self.options(&self.lr.closure(cfg, self.kernel, Some(symbol))).remove(&terminal);
             !(self.is_greedy_for(symbol, terminal)
                 && outside().and_then(|outside| outside.only_step()) == Some(Step::Null(symbol)))
         });
     }
 
     /// Whether `symbol` is a greedy repetition that can start with `terminal`.
-    fn is_greedy_for(&self, symbol: u32, terminal: usize) -> bool {
+    fn is_greedy_for(&self, symbol: CfgSymbol, terminal: usize) -> bool {
         self.compiled.symbol(symbol).is_greedy() && self.lr.first[symbol][terminal]
     }
 }

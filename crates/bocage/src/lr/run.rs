@@ -6,10 +6,10 @@ use super::{
     probe::Probes,
 };
 use crate::{
-    Limit,
     compile::Compiled,
     flat::NONE,
-    limits::Budget,
+    ids::CfgSymbol,
+    limits::{Budget, Limit},
     record::{Assembler, Record, Store},
     scan::{Comparison, Lexeme, Pick, Scanner, splits_word},
 };
@@ -20,7 +20,7 @@ pub(crate) enum Outcome {
     /// No choice was made on the way, so the input is surely wrong here.
     Error {
         at: usize,
-        expected: Vec<u32>,
+        expected: Vec<CfgSymbol>,
         could_end: bool,
     },
     Undecided,
@@ -92,7 +92,7 @@ impl<'a, 's> Driver<'a, 's> {
         let (compiled, lr, cfg) = (self.compiled, self.lr, &self.compiled.cfg);
         let mut state = or_undecided!(self.automaton.start(compiled, lr));
         let mut frames: Vec<Frame> = Vec::new();
-        let mut token = Lexeme { terminal: NONE, end: 0 };
+        let mut token = Lexeme { terminal: cfg.end, end: 0 };
         loop {
             self.budget.tick(1)?;
             let (at, pick) = self.pick(state, token)?;
@@ -135,8 +135,7 @@ impl<'a, 's> Driver<'a, 's> {
                     Step::Null(symbol) => {
                         self.budget
                             .push(&mut frames, Frame { state, base: tree.stack.len() as u32 })?;
-                        self.budget
-                            .push(&mut tree.stack, Record::nulled(cfg.user[symbol as usize], 0))?;
+                        self.budget.push(&mut tree.stack, Record::nulled(cfg.user[symbol], 0))?;
                         state = or_undecided!(self.automaton.null(compiled, lr, state, symbol));
                     }
                     // Under eager scanning even a step that leads nowhere bears on the next token.
@@ -154,8 +153,7 @@ impl<'a, 's> Driver<'a, 's> {
                 action = self.automaton.action(state, token.terminal);
             };
             self.budget.push(&mut frames, Frame { state, base: tree.stack.len() as u32 })?;
-            let record =
-                Record::token(cfg.user[token.terminal as usize], at as u32, token.end, NONE);
+            let record = Record::token(cfg.user[token.terminal], at as u32, token.end, NONE);
             self.budget.push(&mut tree.stack, record)?;
             state = next;
         }
@@ -170,8 +168,8 @@ impl<'a, 's> Driver<'a, 's> {
         let rivals =
             self.lr.follow.as_ref().filter(|_| self.decided).map(|follow| &follow[last.terminal]);
         let automaton = &*self.automaton;
-        let expected = move |terminal| match rivals {
-            Some(rivals) => rivals.contains(terminal as usize),
+        let expected = move |terminal: CfgSymbol| match rivals {
+            Some(rivals) => rivals.contains(terminal.index()),
             None => automaton.action(state, terminal) != Action::ERROR,
         };
         if self.scanner.terminals().longest {
@@ -218,7 +216,10 @@ impl<'a, 's> Driver<'a, 's> {
         if self.decided || self.narrowed {
             return Outcome::Undecided;
         }
-        let expected = (0..self.compiled.cfg.end)
+        let expected = self
+            .compiled
+            .cfg
+            .terminals()
             .filter(|&t| self.automaton.action(state, t) != Action::ERROR);
         Outcome::Error { at, expected: expected.collect(), could_end: self.could_end(state) }
     }

@@ -6,11 +6,14 @@ use bocage_grammar::{Grammar, Lexing, Pattern, Symbol, SymbolId, SymbolKind};
 
 use super::{Engine, Parser};
 use crate::{
-    Filter, Lexical, Limits, RankingMethod, Reading, SetupError, Token, TokenRequest,
     compile::{Compiled, Precedence},
+    error::SetupError,
+    forest::Reading,
+    limits::Limits,
     lr::LrGrammar,
+    options::{Filter, Lexical, RankingMethod},
     prune::dynamic,
-    scan::{Comparison, Recognizer, ScanSettings, Terminals, TokenHook},
+    scan::{Comparison, Recognizer, ScanSettings, Terminals, Token, TokenHook, TokenRequest},
 };
 
 /// The options of a [`Parser`].

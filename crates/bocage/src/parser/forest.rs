@@ -10,15 +10,15 @@ use hashbrown::HashMap;
 
 use super::Trees;
 use crate::{
-    ForestNode, ForestNodeId, RankingMethod, Reading, Tree, TreeCount,
     arena::Parsed,
     compile::Compiled,
-    earley::Child,
     extras::Extras,
-    forest::{Counts, Graph, GraphBuf, Packed},
+    forest::{Counts, ForestNode, ForestNodeId, Graph, GraphBuf, Packed, Reading, TreeCount},
+    links::Child,
+    options::RankingMethod,
     rank::ByIndex,
     record::Kind,
-    tree::TreeBuilder,
+    tree::{Tree, TreeBuilder},
 };
 
 /// Every parse of one input that the filters kept, with common parts shared. It holds at least one
@@ -125,8 +125,7 @@ impl<'a> Forest<'a> {
     /// The nodes of all nonterminals that match something, each after the nodes below it.
     pub fn nodes(&self) -> impl DoubleEndedIterator<Item = ForestNode<'_>> {
         let (graph, dots) = (self.graph(), &self.compiled().dots);
-        let symbols =
-            (0..graph.len()).filter(move |&vertex| dots[graph.of(vertex)[0].dot].complete);
+        let symbols = graph.ids().filter(move |&vertex| dots[graph.of(vertex)[0].dot].complete);
         symbols.map(|vertex| ForestNode::visible(self, Child::node(vertex)))
     }
 

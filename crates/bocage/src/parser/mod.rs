@@ -19,10 +19,13 @@ pub(crate) use pipeline::{Run, Scratch};
 pub use trees::Trees;
 
 use crate::{
-    Arena, CancelToken, Filter, Limits, ParseError, RankingMethod, SetupError,
+    arena::Arena,
     compile::{Cfg, Compiled, stratify},
-    limits::Budget,
+    error::{ParseError, SetupError},
+    ids::CfgSymbol,
+    limits::{Budget, CancelToken, Limits},
     lr::LrGrammar,
+    options::{Filter, RankingMethod},
     scan::Terminals,
 };
 
@@ -46,7 +49,7 @@ pub(crate) struct Engine {
     /// Present if the deterministic path may be tried.
     pub lr: Option<LrGrammar>,
     /// A terminal that parsing text would need a recognizer for.
-    pub unrecognized: Option<u32>,
+    pub unrecognized: Option<CfgSymbol>,
     /// Built when the Earley recognizer is first needed.
     stratified: OnceLock<Option<Cfg>>,
     /// One for each thread that has parsed at the same time as another.

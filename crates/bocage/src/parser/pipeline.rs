@@ -6,13 +6,16 @@ use bumpalo::Bump;
 
 use super::{Engine, Forest, ParseOptions};
 use crate::{
-    DroppedError, Filter, Limit, ParseError, Place, RankingMethod, SyntaxError,
     arena::{Buffers, Home, Parsed, Stored},
-    earley::{Chart, Child, EarleyCache, Progress, Recognizer, RecognizerSettings},
+    earley::{Chart, EarleyCache, Progress, Recognizer, RecognizerSettings},
+    error::{DroppedError, ParseError, Place, SyntaxError},
     extras::Extras,
     forest::GraphBuf,
-    limits::Budget,
+    ids::LinkId,
+    limits::{Budget, Limit},
+    links::{Child, ChildKind},
     lr::{Automaton, Driver, Outcome},
+    options::{Filter, RankingMethod},
     prune::{self, Failure},
     record::{Assembler, Chunks, Record},
     scan::{Comparison, ScanCache, Scanner},
@@ -194,7 +197,7 @@ impl<'e, 'a> Run<'e, 'a> {
         &mut self,
         workspace: &mut Workspace,
         scanner: &mut Scanner,
-    ) -> Result<Result<Child, SyntaxError>, Limit> {
+    ) -> Result<Result<Child<LinkId>, SyntaxError>, Limit> {
         let start = scanner.skip(0, &mut self.budget)?;
         let mut recognizer = self.engine.begin(workspace, start, &mut self.budget)?;
         let whole = recognizer.read(scanner, usize::MAX, &mut self.budget)?;
@@ -210,7 +213,7 @@ impl<'e, 'a> Run<'e, 'a> {
     pub fn finish(
         &mut self,
         workspace: &mut Workspace,
-        root: Child,
+        root: Child<LinkId>,
     ) -> Result<Forest<'a>, ParseError> {
         let Buffers { chart, graph } = &mut workspace.buffers;
         let (compiled, budget) = (&self.engine.compiled, &mut self.budget);
@@ -270,9 +273,12 @@ impl<'e, 'a> Run<'e, 'a> {
             Failure::Limit(limit) => return self.stopped(limit),
             Failure::Dropped(child) => child,
         };
-        let symbol = match child.as_token() {
-            Some(token) => compiled.symbol(graph.tokens[token as usize].terminal),
-            None => &compiled.grammar[compiled.rule(graph.of(child.bits())[0].dot).symbol()],
+        let symbol = match child.kind() {
+            ChildKind::Token(token) => compiled.symbol(graph.tokens[token].terminal),
+            ChildKind::Node(vertex) => {
+                &compiled.grammar[compiled.rule(graph.of(vertex)[0].dot).symbol()]
+            }
+            ChildKind::Null => compiled.symbol(compiled.cfg.start),
         };
         let (start, end) = graph.span(child).unwrap_or_default();
         let place = Place::new(self.text, start as usize);

@@ -7,8 +7,9 @@ use regex::Regex;
 
 use super::Run;
 use crate::{
-    Place, SyntaxError,
     earley::{Progress, Recognizer},
+    error::{Place, SyntaxError},
+    ids::CfgSymbol,
 };
 
 impl Run<'_, '_> {
@@ -21,7 +22,12 @@ impl Run<'_, '_> {
         SyntaxError { chained: self.chained_operator(recognizer, &error), ..error }
     }
 
-    pub fn syntax_error(&self, place: Place, expected: Vec<u32>, could_end: bool) -> SyntaxError {
+    pub fn syntax_error(
+        &self,
+        place: Place,
+        expected: Vec<CfgSymbol>,
+        could_end: bool,
+    ) -> SyntaxError {
         static WORD: LazyLock<Regex> =
             LazyLock::new(|| Regex::new(r"\A(?:\w+|(?s:.))").expect("the regex is valid"));
         /// A longer word is cut short.

@@ -4,11 +4,11 @@ use std::{fmt, iter::FusedIterator, sync::Arc};
 
 use super::Forest;
 use crate::{
-    RankingMethod, Tree,
     forest::Packed,
+    options::RankingMethod,
     rank::{ByRule, BySum, InTurn},
     record::Record,
-    tree::TreeBuilder,
+    tree::{Tree, TreeBuilder},
 };
 
 /// The iterator of [`Forest::trees`].

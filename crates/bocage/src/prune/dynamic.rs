@@ -4,13 +4,12 @@ use std::{cmp::Reverse, sync::Arc};
 
 use super::{Failure, tokens::positions};
 use crate::{
-    Limit,
     compile::Compiled,
-    earley::Child,
     extras::Extras,
-    flat::NONE,
-    forest::{Branch, ForestNode, Graph, GraphBuf, Packed, Reading},
-    limits::Budget,
+    forest::{ForestNode, Graph, GraphBuf, Packed, Reading},
+    ids::{IdVec, TokenId, VertexId},
+    limits::{Budget, Limit},
+    links::{Branch, Child},
 };
 
 pub(crate) type Callback = Box<dyn FnMut(&Reading<'_>, &[Reading<'_>]) -> bool>;
@@ -46,10 +45,10 @@ struct Pass<'a> {
     old: Graph<'a>,
     draft: Draft<'a>,
     callback: Callback,
-    /// The new id of each old vertex, or `NONE` if it is dead.
-    ids: Vec<u32>,
+    /// The new id of each old vertex, unless it is dead.
+    ids: IdVec<VertexId, Option<VertexId>>,
     /// Whether each token is used and has not been dropped.
-    standing: Vec<bool>,
+    standing: IdVec<TokenId, bool>,
 }
 
 pub(crate) fn prune(
@@ -62,32 +61,33 @@ pub(crate) fn prune(
 ) -> Result<(), Failure> {
     let old = buf.view();
     let draft = Draft { buf: GraphBuf::over(old, budget)?, compiled, text, extras };
-    let ids = budget.filled(NONE, old.vertices.len())?;
-    let mut pass = Pass { old, draft, callback, ids, standing: vec![false; old.tokens.len()] };
+    let ids = budget.filled(None, old.vertices.len())?.into();
+    let mut pass =
+        Pass { old, draft, callback, ids, standing: vec![false; old.tokens.len()].into() };
     let used = old.branches.iter().filter_map(|branch| branch.right.as_token());
-    used.for_each(|token| pass.standing[token as usize] = true);
+    used.for_each(|token| pass.standing[token] = true);
 
-    let mut rivals = vec![0..0; old.tokens.len()];
-    positions(&old).for_each(|run| run.clone().for_each(|at| rivals[at as usize] = run.clone()));
-    let is_dynamic = |&at: &u32| compiled.symbol(old.tokens[at as usize].terminal).is_dynamic();
-    let tokens =
-        (0..old.tokens.len() as u32).filter(|&at| pass.standing[at as usize]).filter(is_dynamic);
+    let mut rivals = IdVec::<TokenId, _>::with_capacity(old.tokens.len());
+    for run in positions(&old) {
+        rivals.extend(std::iter::repeat_n(run.clone(), run.len()));
+    }
+    let is_dynamic = |token: TokenId| compiled.symbol(old.tokens[token].terminal).is_dynamic();
+    let tokens = old.tokens.keys().filter(|&token| pass.standing[token] && is_dynamic(token));
     let mut order: Vec<Child> =
-        tokens.map(Child::token).chain((0..old.len()).map(Child::node)).collect();
+        tokens.map(Child::token).chain(old.ids().map(Child::node)).collect();
     // The sort is stable, so over one span tokens still come first, and children before parents.
     order.sort_by_key(|&child| old.span(child).map(|(start, end)| (end, Reverse(start))));
     for child in order {
         match (child.as_node(), child.as_token()) {
-            (Some(vertex), _) => pass.ids[vertex as usize] = pass.vertex(vertex, budget)?,
-            (_, Some(token)) => pass.token(token, rivals[token as usize].clone()),
+            (Some(vertex), _) => pass.ids[vertex] = pass.vertex(vertex, budget)?,
+            (_, Some(token)) => pass.token(token, rivals[token].clone()),
             _ => {}
         }
     }
 
-    let root = pass.ids[old.len() as usize - 1];
-    if root == NONE {
+    let Some(root) = pass.ids[old.top()] else {
         return Err(Failure::Dropped(pass.culprit()));
-    }
+    };
     let mut pruned = pass.draft.buf;
     pruned.retain(root, |_| true, budget)?;
     buf.replace(pruned, budget);
@@ -95,38 +95,42 @@ pub(crate) fn prune(
 }
 
 impl Pass<'_> {
-    fn token(&mut self, token: u32, position: std::ops::Range<u32>) {
+    fn token(&mut self, token: TokenId, position: impl Iterator<Item = TokenId>) {
         let reading = |at| Reading::of_leaf(ForestNode::visible(&self.draft, Child::token(at)));
-        let rivals = position.filter(|&at| at != token && self.standing[at as usize]);
+        let rivals = position.filter(|&at| at != token && self.standing[at]);
         let rivals: Vec<_> = rivals.map(reading).collect();
-        self.standing[token as usize] = (self.callback)(&reading(token), &rivals);
+        self.standing[token] = (self.callback)(&reading(token), &rivals);
     }
 
     /// The first thing below a branch that is dead.
     fn dead_below(&self, branch: &Branch) -> Option<Child> {
-        let vertex = branch.below().find(|&below| self.ids[below as usize] == NONE);
-        let token = branch.right.as_token().filter(|&token| !self.standing[token as usize]);
+        let vertex = branch.below().find(|&below| self.ids[below].is_none());
+        let token = branch.right.as_token().filter(|&token| !self.standing[token]);
         vertex.map(Child::node).or(token.map(Child::token))
     }
 
-    /// Copies what is left of a vertex, and returns its new id or `NONE`.
-    fn vertex(&mut self, vertex: u32, budget: &mut Budget) -> Result<u32, Limit> {
+    /// Copies what is left of a vertex, and returns its new id unless nothing is left.
+    fn vertex(&mut self, vertex: VertexId, budget: &mut Budget) -> Result<Option<VertexId>, Limit> {
         let compiled = self.draft.compiled;
         let mut asked = false;
         budget.tick(self.old.of(vertex).len())?;
         for branch in self.old.of(vertex) {
-            if self.dead_below(branch).is_none() {
+            if self.dead_below(branch).is_none()
+                && let Some(renamed) = branch.try_map(|below| self.ids[below])
+            {
                 asked |=
                     compiled.dots[branch.dot].complete && compiled.rule(branch.dot).is_dynamic();
-                self.draft.buf.branch(branch.mapped(&self.ids), budget)?;
+                self.draft.buf.branch(renamed, budget)?;
             }
         }
-        let whole = self.draft.buf.vertex(budget)?;
-        if asked { self.ask(whole, budget) } else { Ok(whole) }
+        match self.draft.buf.vertex(budget)? {
+            Some(whole) if asked => self.ask(whole, budget),
+            whole => Ok(whole),
+        }
     }
 
     /// Asks about each dynamic reading of a new vertex, and returns the vertex of those kept.
-    fn ask(&mut self, whole: u32, budget: &mut Budget) -> Result<u32, Limit> {
+    fn ask(&mut self, whole: VertexId, budget: &mut Budget) -> Result<Option<VertexId>, Limit> {
         let compiled = self.draft.compiled;
         let (mut readings, mut bytes) = (Vec::new(), 0);
         for reading in ForestNode::visible(&self.draft, Child::node(whole)).readings() {
@@ -155,7 +159,7 @@ impl Pass<'_> {
             }
         }
         if affected.is_empty() {
-            return Ok(whole);
+            return Ok(Some(whole));
         }
 
         let is_affected = |branch: &Branch| affected.contains(&compiled.dots[branch.dot].rule);

@@ -6,7 +6,7 @@ pub(crate) mod priority;
 pub(crate) mod ranks;
 pub(crate) mod tokens;
 
-use crate::{Limit, earley::Child};
+use crate::{limits::Limit, links::Child};
 
 /// Why a filter that may drop every parse left no graph.
 pub(crate) enum Failure {

@@ -10,48 +10,56 @@ use bocage_grammar::{NullRanking, RuleId};
 use hashbrown::HashMap;
 
 use crate::{
-    Limit,
     compile::Compiled,
-    earley::Child,
-    flat::NONE,
-    forest::{Branch, GraphBuf},
-    limits::Budget,
+    forest::GraphBuf,
+    ids::{IdVec, UserDot, VertexId, id_types},
+    limits::{Budget, Limit},
+    links::{Branch, Child},
 };
 
 /// Whether passing the slot before `dot`, nulled or not, goes against the rule's `null_ranking`.
 /// Null variants compare as rows of these: the lesser is better.
-pub(crate) fn is_demerit(compiled: &Compiled, dot: u32, nulled: bool) -> bool {
+pub(crate) fn is_demerit(compiled: &Compiled, dot: UserDot, nulled: bool) -> bool {
     nulled == (compiled.rule(dot).null_ranking() == NullRanking::Low)
 }
 
-/// Patterns of demerits, as paths in a trie. `NONE` is the empty pattern.
-#[derive(Default)]
-struct Patterns(Vec<PatternNode>, [Option<u32>; 2]);
+id_types! {
+    /// A node of [`Patterns`].
+    struct PatternId;
+}
+
+/// Patterns of demerits, as paths in a trie.
+struct Patterns(IdVec<PatternId, PatternNode>);
 
 struct PatternNode {
-    parent: u32,
+    parent: PatternId,
     demerit: bool,
-    children: [Option<u32>; 2],
+    children: [Option<PatternId>; 2],
 }
 
 impl Patterns {
-    fn extend(&mut self, parent: u32, demerit: bool) -> u32 {
-        let fresh = self.0.len() as u32;
-        let children =
-            self.0.get_mut(parent as usize).map_or(&mut self.1, |node| &mut node.children);
-        let id = *children[usize::from(demerit)].get_or_insert(fresh);
-        if id == fresh {
-            self.0.push(PatternNode { parent, demerit, children: [None; 2] });
+    const EMPTY: PatternId = PatternId::new(0);
+
+    fn new() -> Self {
+        Self(vec![PatternNode { parent: Self::EMPTY, demerit: false, children: [None; 2] }].into())
+    }
+
+    fn extend(&mut self, parent: PatternId, demerit: bool) -> PatternId {
+        if let Some(known) = self.0[parent].children[usize::from(demerit)] {
+            return known;
         }
+        let id = self.0.push_and_get_key(PatternNode { parent, demerit, children: [None; 2] });
+        self.0[parent].children[usize::from(demerit)] = Some(id);
         id
     }
 
     /// Compares two patterns of one length.
-    fn compare(&self, mut a: u32, mut b: u32) -> Ordering {
+    fn compare(&self, mut a: PatternId, mut b: PatternId) -> Ordering {
         let mut order = Ordering::Equal;
         while a != b {
-            let (x, y) = (&self.0[a as usize], &self.0[b as usize]);
-            (order, a, b) = (x.demerit.cmp(&y.demerit), x.parent, y.parent);
+            order = self.0[a].demerit.cmp(&self.0[b].demerit);
+            a = self.0[a].parent;
+            b = self.0[b].parent;
         }
         order
     }
@@ -62,7 +70,7 @@ struct Pass<'a> {
     new: GraphBuf,
     patterns: Patterns,
     /// For each new vertex, the pattern of each of its rules. A prefix has one.
-    variants: Vec<Vec<(RuleId, u32)>>,
+    variants: IdVec<VertexId, Vec<(RuleId, PatternId)>>,
 }
 
 pub(crate) fn prune(
@@ -74,25 +82,30 @@ pub(crate) fn prune(
     let mut pass = Pass {
         compiled,
         new: GraphBuf::over(old, budget)?,
-        patterns: Patterns::default(),
-        variants: Vec::new(),
+        patterns: Patterns::new(),
+        variants: IdVec::new(),
     };
-    let mut ids = budget.filled(NONE, old.vertices.len())?;
+    let mut ids = IdVec::<VertexId, VertexId>::new();
+    budget.reserve(&mut ids.raw, old.vertices.len())?;
     let mut branches = Vec::new();
-    for vertex in 0..old.len() {
+    for vertex in old.ids() {
         branches.clear();
-        branches.extend(old.of(vertex).iter().map(|branch| branch.mapped(&ids)));
+        branches.extend(old.of(vertex).iter().map(|branch| branch.map(|below| ids[below])));
         budget.tick(branches.len())?;
-        ids[vertex as usize] = pass.vertex(&mut branches, budget)?;
+        ids.push(pass.vertex(&mut branches, budget)?);
     }
     let mut new = pass.new;
-    new.retain(ids[ids.len() - 1], |_| true, budget)?;
+    new.retain(ids[old.top()], |_| true, budget)?;
     buf.replace(new, budget);
     Ok(())
 }
 
 impl Pass<'_> {
-    fn vertex(&mut self, branches: &mut Vec<Branch>, budget: &mut Budget) -> Result<u32, Limit> {
+    fn vertex(
+        &mut self,
+        branches: &mut Vec<Branch>,
+        budget: &mut Budget,
+    ) -> Result<VertexId, Limit> {
         let compiled = self.compiled;
         let rank = |branch: &Branch| compiled.rule(branch.dot).rank();
         let best = branches.iter().map(rank).max();
@@ -101,7 +114,7 @@ impl Pass<'_> {
 
         let (mut kept, mut variants) = (Vec::new(), Vec::new());
         for rule in branches.chunk_by(|a, b| a.dot == b.dot) {
-            let patterns: Vec<u32> = rule.iter().map(|branch| self.pattern(branch)).collect();
+            let patterns: Vec<PatternId> = rule.iter().map(|branch| self.pattern(branch)).collect();
             let best = patterns.iter().copied().min_by(|&a, &b| self.patterns.compare(a, b));
             let choices = rule.iter().zip(patterns).filter(|&(_, pattern)| Some(pattern) == best);
             kept.extend(self.best_children(choices.map(|(&branch, _)| branch).collect(), budget)?);
@@ -113,22 +126,22 @@ impl Pass<'_> {
     fn add(
         &mut self,
         branches: Vec<Branch>,
-        variants: Vec<(RuleId, u32)>,
+        variants: Vec<(RuleId, PatternId)>,
         budget: &mut Budget,
-    ) -> Result<u32, Limit> {
+    ) -> Result<VertexId, Limit> {
         branches.into_iter().try_for_each(|branch| self.new.branch(branch, budget))?;
         budget.charge(size_of_val(&variants[..]) + 16)?;
-        budget.push(&mut self.variants, variants)?;
-        self.new.vertex(budget)
+        budget.push(&mut self.variants.raw, variants)?;
+        self.new.close(budget)
     }
 
     /// The best pattern that ends with `branch`.
-    fn pattern(&mut self, branch: &Branch) -> u32 {
+    fn pattern(&mut self, branch: &Branch) -> PatternId {
         let demerit = |nulled| is_demerit(self.compiled, branch.dot, nulled);
         let before = match branch.left {
-            NONE => (1..self.compiled.dots[branch.dot].passed)
-                .fold(NONE, |pattern, _| self.patterns.extend(pattern, demerit(true))),
-            left => self.variants[left as usize][0].1,
+            None => (1..self.compiled.dots[branch.dot].passed)
+                .fold(Patterns::EMPTY, |pattern, _| self.patterns.extend(pattern, demerit(true))),
+            Some(left) => self.variants[left][0].1,
         };
         self.patterns.extend(before, demerit(branch.right == Child::NULL))
     }
@@ -144,7 +157,7 @@ impl Pass<'_> {
             return Ok(choices);
         }
         let rules = |branch: &Branch| match branch.right.as_node() {
-            Some(child) => &self.variants[child as usize][..],
+            Some(child) => &self.variants[child][..],
             None => &[],
         };
         let rank = |branch: &Branch| {
@@ -153,7 +166,7 @@ impl Pass<'_> {
         let best_rank = choices.iter().map(rank).max();
         choices.retain(|branch| Some(rank(branch)) == best_rank);
 
-        let mut best: HashMap<RuleId, u32> = HashMap::new();
+        let mut best: HashMap<RuleId, PatternId> = HashMap::new();
         for &(rule, pattern) in choices.iter().flat_map(rules) {
             let known = best.entry(rule).or_insert(pattern);
             *known = std::cmp::min_by(*known, pattern, |&a, &b| self.patterns.compare(a, b));
@@ -161,13 +174,13 @@ impl Pass<'_> {
         let mut kept = Vec::new();
         for mut branch in choices {
             if let Some(child) = branch.right.as_node() {
-                let mut variants = self.variants[child as usize].clone();
+                let mut variants = self.variants[child].clone();
                 variants.retain(|(rule, pattern)| best[rule] == *pattern);
                 if variants.is_empty() {
                     continue;
                 }
                 // The child loses a rule here that it may keep under another parent.
-                if variants.len() < self.variants[child as usize].len() {
+                if variants.len() < self.variants[child].len() {
                     let graph = self.new.view();
                     let stays = |b: &&Branch| {
                         variants.iter().any(|v| v.0 == self.compiled.dots[b.dot].rule)

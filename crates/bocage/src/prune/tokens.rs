@@ -3,14 +3,10 @@
 //! At each position in turn, the tokens that some remaining tree uses compete, and the losers are
 //! taken out with all that needs them. Each branch dies at most once, so the pass is linear.
 
-use std::ops::Range;
-
 use crate::{
-    Limit,
-    earley::Child,
-    flat::NONE,
-    forest::{Graph, GraphBuf},
-    limits::Budget,
+    forest::{Graph, GraphBuf, Part},
+    ids::{BranchId, IdVec, TokenId, VertexId, id_types},
+    limits::{Budget, Limit},
     scan::{Comparison, Terminals},
 };
 
@@ -21,12 +17,12 @@ pub(crate) fn prune(
     budget: &mut Budget,
 ) -> Result<(), Limit> {
     let graph = buf.view();
-    let standing = |token: u32| {
-        let token = &graph.tokens[token as usize];
+    let standing = |token: TokenId| {
+        let token = &graph.tokens[token];
         terminals.standing(by, token.terminal, token.end)
     };
     let mut contests = positions(&graph)
-        .filter(|tokens| tokens.clone().any(|token| standing(token) != standing(tokens.start)))
+        .filter(|tokens| tokens.clone().skip(1).any(|token| standing(token) != standing(token - 1)))
         .peekable();
     if contests.peek().is_none() {
         return Ok(());
@@ -41,29 +37,46 @@ pub(crate) fn prune(
     }
     let Life { mut cells, mut links, died, .. } = life;
     if died {
-        buf.retain(buf.view().len() - 1, |branch| links[branch as usize].owner != NONE, budget)?;
+        buf.retain(buf.view().top(), |branch| links[branch].owner.is_some(), budget)?;
     }
-    budget.release(&mut cells);
-    budget.release(&mut links);
+    budget.release(&mut cells.raw);
+    budget.release(&mut links.raw);
     Ok(())
 }
 
 /// The runs of tokens that start at one position.
-pub(super) fn positions<'a>(graph: &Graph<'a>) -> impl Iterator<Item = Range<u32>> + use<'a> {
-    graph.tokens.chunk_by(|a, b| a.set == b.set).scan(0, |start, run| {
-        let end = *start + run.len() as u32;
-        Some(std::mem::replace(start, end)..end)
+pub(super) fn positions<'a>(
+    graph: &Graph<'a>,
+) -> impl Iterator<Item = impl ExactSizeIterator<Item = TokenId> + Clone + use<>> + use<'a> {
+    let mut end = 0;
+    graph.tokens.raw.chunk_by(|a, b| a.set == b.set).map(move |run| {
+        end += run.len();
+        (end - run.len()..end).map(TokenId::new)
     })
+}
+
+id_types! {
+    /// One side of a branch.
+    struct Side;
+}
+
+impl Side {
+    /// `side` is 0 for the left and 1 for the right.
+    fn of(branch: BranchId, side: usize) -> Self {
+        Self::new(2 * branch.index() + side)
+    }
+
+    fn split(self) -> (BranchId, usize) {
+        (BranchId::new(self.index() / 2), self.index() % 2)
+    }
 }
 
 /// Which parts of a graph are still in some tree.
 struct Life<'a> {
     graph: Graph<'a>,
-    /// One for each vertex, then one for each token.
-    cells: Vec<Cell>,
-    /// One for each branch.
-    links: Vec<Uses>,
-    dying: Vec<u32>,
+    cells: IdVec<Part, Cell>,
+    links: IdVec<BranchId, Uses>,
+    dying: Vec<BranchId>,
     died: bool,
 }
 
@@ -73,87 +86,73 @@ struct Cell {
     parents: u32,
     /// Its own live branches.
     branches: u32,
-    /// The head of the chain of branches that have it below them: a branch's index times two, plus
-    /// one for its right side.
-    first_use: u32,
+    /// The head of the chain of the branches that have it below them.
+    first_use: Option<Side>,
 }
 
 #[derive(Clone, Copy)]
 struct Uses {
-    /// The branch's vertex, or `NONE` once it is dead.
-    owner: u32,
+    /// The branch's vertex, until the branch is dead.
+    owner: Option<VertexId>,
     /// The next in the chains of its left and right sides.
-    next: [u32; 2],
+    next: [Option<Side>; 2],
 }
 
 impl<'a> Life<'a> {
     fn new(graph: Graph<'a>, budget: &mut Budget) -> Result<Self, Limit> {
-        let cell = Cell { parents: 0, branches: 0, first_use: NONE };
-        let cells = budget.filled(cell, graph.vertices.len() + graph.tokens.len())?;
-        let mut life = Self { graph, cells, links: Vec::new(), dying: Vec::new(), died: false };
-        budget.reserve(&mut life.links, graph.branches.len())?;
-        for owner in 0..graph.len() {
-            life.cells[owner as usize].branches = graph.range(owner).len() as u32;
+        let cell = Cell { parents: 0, branches: 0, first_use: None };
+        let mut cells: IdVec<Part, Cell> = budget.filled(cell, graph.part_count())?.into();
+        let mut links = IdVec::new();
+        budget.reserve(&mut links.raw, graph.branches.len())?;
+        for owner in graph.ids() {
+            cells[Part::from(owner)].branches = graph.range(owner).len() as u32;
             for branch in graph.range(owner) {
-                let mut next = [NONE; 2];
-                for (side, below) in (0..).zip(life.sides(branch)) {
-                    if let Some(cell) = life.cells.get_mut(below as usize) {
-                        cell.parents += 1;
-                        next[side as usize] =
-                            std::mem::replace(&mut cell.first_use, 2 * branch + side);
+                let mut next = [None; 2];
+                for (side, below) in graph.sides(&graph.branches[branch]).into_iter().enumerate() {
+                    if let Some(below) = below {
+                        cells[below].parents += 1;
+                        next[side] = cells[below].first_use.replace(Side::of(branch, side));
                     }
                 }
-                life.links.push(Uses { owner, next });
+                links.push(Uses { owner: Some(owner), next });
             }
         }
-        Ok(life)
+        Ok(Self { graph, cells, links, dying: Vec::new(), died: false })
     }
 
-    /// The cells on the two sides of a branch, or `NONE`.
-    #[inline]
-    fn sides(&self, branch: u32) -> [u32; 2] {
-        let branch = self.graph.branches[branch as usize];
-        [branch.left, self.cell(branch.right)]
+    fn is_used(&self, token: TokenId) -> bool {
+        self.cells[self.graph.token_part(token)].parents > 0
     }
 
-    #[inline]
-    fn cell(&self, child: Child) -> u32 {
-        child.as_token().map_or(child.bits(), |token| self.graph.len() + token)
-    }
-
-    fn is_used(&self, token: u32) -> bool {
-        self.cells[self.cell(Child::token(token)) as usize].parents > 0
-    }
-
-    fn remove(&mut self, token: u32) {
-        self.doom_parents(self.cell(Child::token(token)));
+    fn remove(&mut self, token: TokenId) {
+        let graph = self.graph;
+        self.doom_parents(graph.token_part(token));
         while let Some(branch) = self.dying.pop() {
-            let owner = std::mem::replace(&mut self.links[branch as usize].owner, NONE);
-            if owner == NONE {
-                continue;
-            }
+            let Some(owner) = self.links[branch].owner.take() else { continue };
             self.died = true;
-            let cell = &mut self.cells[owner as usize];
+            let cell = &mut self.cells[Part::from(owner)];
             cell.branches -= 1;
             if cell.branches == 0 && cell.parents > 0 {
-                self.doom_parents(owner);
+                self.doom_parents(owner.into());
             }
-            for below in self.sides(branch) {
-                if let Some(cell) = self.cells.get_mut(below as usize) {
-                    cell.parents -= 1;
-                    if cell.parents == 0 && cell.branches > 0 {
-                        self.dying.extend(self.graph.range(below));
-                    }
+            for below in graph.sides(&graph.branches[branch]).into_iter().flatten() {
+                let cell = &mut self.cells[below];
+                cell.parents -= 1;
+                if cell.parents == 0
+                    && cell.branches > 0
+                    && let Some(vertex) = graph.as_vertex(below)
+                {
+                    self.dying.extend(graph.range(vertex));
                 }
             }
         }
     }
 
-    fn doom_parents(&mut self, cell: u32) {
-        let mut at = self.cells[cell as usize].first_use;
-        while at != NONE {
-            self.dying.push(at / 2);
-            at = self.links[at as usize / 2].next[at as usize % 2];
+    fn doom_parents(&mut self, part: Part) {
+        let mut next = self.cells[part].first_use;
+        while let Some((branch, side)) = next.map(Side::split) {
+            self.dying.push(branch);
+            next = self.links[branch].next[side];
         }
     }
 }

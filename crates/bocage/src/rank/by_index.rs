@@ -6,9 +6,9 @@ use num_bigint::BigUint;
 use super::Picker;
 use crate::{
     compile::Dots,
-    earley::Child,
-    flat::NONE,
     forest::{Counts, Graph},
+    ids::VertexId,
+    links::Child,
 };
 
 pub(crate) struct ByIndex<'a> {
@@ -29,7 +29,7 @@ impl Picker for ByIndex<'_> {
 
     fn pick(
         &mut self,
-        mut vertex: u32,
+        mut vertex: VertexId,
         mut index: BigUint,
         mut emit: impl FnMut(Child, BigUint),
     ) -> RuleId {
@@ -38,8 +38,7 @@ impl Picker for ByIndex<'_> {
             while let [branch, rest @ ..] = branches
                 && !rest.is_empty()
             {
-                let trees =
-                    self.counts.of(Some(branch.left)) * self.counts.of(branch.right.as_node());
+                let trees = self.counts.of(branch.left) * self.counts.of(branch.right.as_node());
                 if index < trees {
                     break;
                 }
@@ -48,10 +47,10 @@ impl Picker for ByIndex<'_> {
             }
             let (branch, right) = (branches[0], self.counts.of(branches[0].right.as_node()));
             emit(branch.right, &index % &right);
-            if branch.left == NONE {
+            let Some(left) = branch.left else {
                 return self.dots[branch.dot].rule;
-            }
-            (vertex, index) = (branch.left, index / right);
+            };
+            (vertex, index) = (left, index / right);
         }
     }
 }

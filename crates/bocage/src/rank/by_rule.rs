@@ -11,9 +11,9 @@ use hashbrown::HashMap;
 use super::{Order, Picker};
 use crate::{
     compile::Compiled,
-    earley::Child,
-    flat::NONE,
-    forest::{Branch, Graph},
+    forest::Graph,
+    ids::{BranchId, UserDot, VertexId},
+    links::{Branch, Child},
     prune::ranks::is_demerit,
 };
 
@@ -21,19 +21,19 @@ use crate::{
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Choice {
     rank: Reverse<i32>,
-    /// The last dot of the rule chosen.
-    dot: u32,
+    /// The last dot of the rule chosen, unless the choice is a token or nulled.
+    dot: Option<UserDot>,
     /// For each slot, whether it goes against `null_ranking`. Empty if no slot can be nulled.
     demerits: Vec<bool>,
-    /// At a prefix, the index of the branch whose child this is.
-    branch: u32,
+    /// At a prefix, the branch whose child this is.
+    branch: Option<BranchId>,
 }
 
 /// A choice point, and what has been chosen there.
 struct Decision {
-    /// The branches whose last children compete, or a single `NONE` if the symbol `vertex` does.
-    branches: Vec<u32>,
-    vertex: u32,
+    /// The branches whose last children compete, or a single `None` if the symbol `vertex` does.
+    branches: Vec<Option<BranchId>>,
+    vertex: VertexId,
     choice: Choice,
 }
 
@@ -44,7 +44,7 @@ pub(crate) struct ByRule<'a> {
     decisions: Vec<Decision>,
     next: usize,
     /// The last dots of the rules of each symbol's vertex met so far.
-    rules: HashMap<u32, Vec<u32>>,
+    rules: HashMap<VertexId, Vec<UserDot>>,
 }
 
 impl<'a> ByRule<'a> {
@@ -53,7 +53,7 @@ impl<'a> ByRule<'a> {
     }
 
     /// The index of the next decision. If it has not been made before, it takes the best choice.
-    fn decide(&mut self, vertex: u32, branches: Vec<u32>) -> usize {
+    fn decide(&mut self, vertex: VertexId, branches: Vec<Option<BranchId>>) -> usize {
         if self.next == self.decisions.len() {
             let choice = self.choice_after(vertex, &branches, None).expect("a vertex has a tree");
             self.decisions.push(Decision { branches, vertex, choice });
@@ -65,14 +65,13 @@ impl<'a> ByRule<'a> {
     /// The least choice at a choice point that is greater than `after`.
     fn choice_after(
         &mut self,
-        vertex: u32,
-        branches: &[u32],
+        vertex: VertexId,
+        branches: &[Option<BranchId>],
         after: Option<&Choice>,
     ) -> Option<Choice> {
         let (graph, mut least) = (self.graph, None::<Choice>);
         for &branch in branches {
-            let child =
-                graph.branches.get(branch as usize).map_or(Child::node(vertex), |b| b.right);
+            let child = branch.map_or(Child::node(vertex), |branch| graph.branches[branch].right);
             let mut offer = |choice: Choice| {
                 if Some(&choice) > after && least.as_ref().is_none_or(|least| choice < *least) {
                     least = Some(choice);
@@ -83,18 +82,19 @@ impl<'a> ByRule<'a> {
                 continue;
             };
             self.rules.entry(child).or_insert_with(|| {
-                let mut dots: Vec<u32> = graph.of(child).iter().map(|branch| branch.dot).collect();
+                let mut dots: Vec<UserDot> =
+                    graph.of(child).iter().map(|branch| branch.dot).collect();
                 dots.sort_unstable();
                 dots.dedup();
                 dots
             });
             for &dot in &self.rules[&child] {
-                let floor = after.filter(|after| after.dot == dot);
+                let floor = after.filter(|after| after.dot == Some(dot));
                 let floor = floor.map(|after| (&after.demerits[..], branch > after.branch));
                 if let Some(demerits) = self.variant(child, dot, floor) {
                     offer(Choice {
                         rank: Reverse(self.compiled.rule(dot).rank()),
-                        dot,
+                        dot: Some(dot),
                         demerits,
                         branch,
                     });
@@ -105,12 +105,17 @@ impl<'a> ByRule<'a> {
     }
 
     /// The best null variant of a vertex's rule that is past `floor`, or equal to it if so marked.
-    fn variant(&self, vertex: u32, dot: u32, floor: Option<(&[bool], bool)>) -> Option<Vec<bool>> {
+    fn variant(
+        &self,
+        vertex: VertexId,
+        dot: UserDot,
+        floor: Option<(&[bool], bool)>,
+    ) -> Option<Vec<bool>> {
         let (grammar, slots) = (&self.compiled.grammar, self.compiled.rule(dot).slots());
         if !slots.iter().any(|slot| grammar[slot.symbol()].is_nullable()) {
             return Some(Vec::new());
         }
-        let tops: Vec<u32> = self.branches_at(vertex, dot).collect();
+        let tops: Vec<BranchId> = self.branches_at(vertex, dot).collect();
         let admits = |start: &[bool]| self.admits(tops.clone(), start);
         let mut demerits = match floor {
             None => Vec::new(),
@@ -131,18 +136,22 @@ impl<'a> ByRule<'a> {
         Some(demerits)
     }
 
-    fn branches_at(&self, vertex: u32, dot: u32) -> impl Iterator<Item = u32> + use<'a> {
+    fn branches_at(
+        &self,
+        vertex: VertexId,
+        dot: UserDot,
+    ) -> impl Iterator<Item = BranchId> + use<'a> {
         let branches = self.graph.branches;
-        self.graph.range(vertex).filter(move |&index| branches[index as usize].dot == dot)
+        self.graph.range(vertex).filter(move |&index| branches[index].dot == dot)
     }
 
     /// Whether one of these branches, which share a dot, ends a variant that begins with `start`.
-    fn admits(&self, mut branches: Vec<u32>, start: &[bool]) -> bool {
+    fn admits(&self, mut branches: Vec<BranchId>, start: &[bool]) -> bool {
         let Compiled { dots, .. } = self.compiled;
         let mut lefts = Vec::new();
         while !branches.is_empty() {
             for index in branches.drain(..) {
-                let Branch { dot, left, right } = self.graph.branches[index as usize];
+                let Branch { dot, left, right } = self.graph.branches[index];
                 let slot = dots[dot].passed as usize - 1;
                 let fits = |slot: usize, nulled| {
                     start
@@ -151,9 +160,9 @@ impl<'a> ByRule<'a> {
                 };
                 match left {
                     _ if !fits(slot, right == Child::NULL) => {}
-                    NONE if (0..slot).all(|before| fits(before, true)) => return true,
-                    NONE => {}
-                    left => lefts.push(left),
+                    None if (0..slot).all(|before| fits(before, true)) => return true,
+                    None => {}
+                    Some(left) => lefts.push(left),
                 }
             }
             lefts.sort_unstable();
@@ -175,30 +184,32 @@ impl Picker for ByRule<'_> {
 
     fn pick(
         &mut self,
-        mut vertex: u32,
+        mut vertex: VertexId,
         hint: Option<usize>,
         mut emit: impl FnMut(Child, Option<usize>),
     ) -> RuleId {
-        let own = hint.unwrap_or_else(|| self.decide(vertex, vec![NONE]));
+        let own = hint.unwrap_or_else(|| self.decide(vertex, vec![None]));
         let Choice { dot: last, demerits, .. } = self.decisions[own].choice.clone();
-        for dot in (0..=last).rev() {
-            let mut branches: Vec<u32> = self.branches_at(vertex, dot).collect();
+        let last = last.expect("the choice at a vertex is a rule");
+        let mut dot = last;
+        loop {
+            let mut branches: Vec<BranchId> = self.branches_at(vertex, dot).collect();
             if branches.len() > 1 && !demerits.is_empty() {
                 branches.retain(|&branch| self.admits(vec![branch], &demerits));
             }
             let (branch, hint) = match branches[..] {
                 [only] => (only, None),
                 _ => {
-                    let decision = self.decide(vertex, branches);
-                    (self.decisions[decision].choice.branch, Some(decision))
+                    let decision = self.decide(vertex, branches.into_iter().map(Some).collect());
+                    let chosen = self.decisions[decision].choice.branch;
+                    (chosen.expect("the choice at a prefix is a branch"), Some(decision))
                 }
             };
-            let branch = self.graph.branches[branch as usize];
+            let branch = self.graph.branches[branch];
             emit(branch.right, hint);
-            if branch.left == NONE {
-                break;
-            }
-            vertex = branch.left;
+            let Some(left) = branch.left else { break };
+            vertex = left;
+            dot = dot - 1;
         }
         self.compiled.dots[last].rule
     }

@@ -10,9 +10,9 @@ use super::{
 };
 use crate::{
     compile::{Compiled, fold_nulls},
-    earley::Child,
-    flat::NONE,
     forest::Graph,
+    ids::VertexId,
+    links::Child,
 };
 
 struct Sums<'a> {
@@ -27,11 +27,15 @@ impl Scorer for Sums<'_> {
     type Error = Infallible;
 
     fn edges(&mut self, node: u32) -> Result<u32, Infallible> {
-        Ok(self.graph.range(node).len() as u32)
+        Ok(self.graph.range(VertexId::new(node as usize)).len() as u32)
     }
 
     fn tails(&self, node: u32, edge: u32, tails: &mut Vec<u32>) {
-        tails.extend(self.graph.of(node)[edge as usize].below());
+        tails.extend(
+            self.graph.of(VertexId::new(node as usize))[edge as usize]
+                .below()
+                .map(|below| below.index() as u32),
+        );
     }
 
     fn compare(a: &i64, b: &i64) -> std::cmp::Ordering {
@@ -39,7 +43,8 @@ impl Scorer for Sums<'_> {
     }
 
     fn score(&mut self, node: u32, edge: u32, parts: &[&i64]) -> Result<i64, Infallible> {
-        let (branch, dots) = (&self.graph.of(node)[edge as usize], &self.compiled.dots);
+        let (branch, dots) =
+            (&self.graph.of(VertexId::new(node as usize))[edge as usize], &self.compiled.dots);
         let own = if dots[branch.dot].complete { self.compiled.rule(branch.dot).rank() } else { 0 };
         let nulls = branch.nulled(dots).map(|symbol| self.nulls[symbol.index()]);
         Ok(nulls.chain(parts.iter().map(|&&part| part)).fold(own.into(), i64::saturating_add))
@@ -64,7 +69,7 @@ impl<'a> BySum<'a> {
     }
 
     fn exists(&mut self) -> bool {
-        let Ok(found) = self.search.get(self.search.scorer.graph.len() - 1, self.rank);
+        let Ok(found) = self.search.get(self.search.scorer.graph.top().index() as u32, self.rank);
         found.is_some()
     }
 }
@@ -79,19 +84,19 @@ impl Picker for BySum<'_> {
 
     fn pick(
         &mut self,
-        mut vertex: u32,
+        mut vertex: VertexId,
         mut rank: usize,
         mut emit: impl FnMut(Child, usize),
     ) -> RuleId {
         let Sums { graph, compiled, .. } = self.search.scorer;
         loop {
-            let derivation = self.search.found(vertex, rank);
+            let derivation = self.search.found(vertex.index() as u32, rank);
             let branch = graph.of(vertex)[derivation.edge as usize];
-            emit(branch.right, derivation.rank(usize::from(branch.left != NONE)));
-            if branch.left == NONE {
+            emit(branch.right, derivation.rank(usize::from(branch.left.is_some())));
+            let Some(left) = branch.left else {
                 return compiled.dots[branch.dot].rule;
-            }
-            (vertex, rank) = (branch.left, derivation.rank(0));
+            };
+            (vertex, rank) = (left, derivation.rank(0));
         }
     }
 }

@@ -3,7 +3,12 @@
 use bocage_grammar::RuleId;
 
 use super::Picker;
-use crate::{compile::Dots, earley::Child, flat::NONE, forest::Graph};
+use crate::{
+    compile::Dots,
+    forest::Graph,
+    ids::VertexId,
+    links::{Branch, Child},
+};
 
 pub(crate) struct InTurn<'a> {
     graph: Graph<'a>,
@@ -38,7 +43,7 @@ impl<'a> InTurn<'a> {
     }
 
     #[inline(always)]
-    fn branch(&mut self, vertex: u32) -> &'a crate::forest::Branch {
+    fn branch(&mut self, vertex: VertexId) -> &'a Branch {
         let branches = self.graph.of(vertex);
         if let [only] = branches {
             return only;
@@ -59,15 +64,13 @@ impl Picker for InTurn<'_> {
     }
 
     #[inline(always)]
-    fn pick(&mut self, vertex: u32, (): (), mut emit: impl FnMut(Child, ())) -> RuleId {
+    fn pick(&mut self, vertex: VertexId, (): (), mut emit: impl FnMut(Child, ())) -> RuleId {
         let mut branch = self.branch(vertex);
         let rule = self.dots[branch.dot].rule;
         loop {
             emit(branch.right, ());
-            if branch.left == NONE {
-                return rule;
-            }
-            branch = self.branch(branch.left);
+            let Some(left) = branch.left else { return rule };
+            branch = self.branch(left);
         }
     }
 }

@@ -13,7 +13,7 @@ pub(crate) use in_turn::InTurn;
 
 use bocage_grammar::RuleId;
 
-use crate::earley::Child;
+use crate::{ids::VertexId, links::Child};
 
 /// Picks one tree, a vertex at a time, top-down and from left to right.
 pub(crate) trait Picker {
@@ -26,7 +26,7 @@ pub(crate) trait Picker {
     /// the last to the first that is visible.
     fn pick(
         &mut self,
-        vertex: u32,
+        vertex: VertexId,
         hint: Self::Hint,
         emit: impl FnMut(Child, Self::Hint),
     ) -> RuleId;

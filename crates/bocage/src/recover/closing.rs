@@ -14,22 +14,22 @@ use hashbrown::HashMap;
 
 use super::words::Words;
 use crate::{
-    Limit,
     compile::Cfg,
     earley::ChartView,
     flat::{Buckets, NONE},
-    limits::Budget,
+    ids::{CfgDot, CfgSymbol, IdVec, SetId},
+    limits::{Budget, Limit},
 };
 
 /// A set, and a symbol that begins there.
-type Begun = (u32, u32);
+type Begun = (SetId, CfgSymbol);
 
 /// The cheapest way on from a symbol that is complete.
 #[derive(Clone, Copy)]
 struct Way {
     cost: u64,
     /// The first rule above it that still needs something: the dot, and what it then completes.
-    next: Option<(u32, Begun)>,
+    next: Option<(CfgDot, Begun)>,
 }
 
 /// What an entry of `ways` is reckoned to take.
@@ -43,7 +43,7 @@ pub(super) struct Closer {
 
 impl Closer {
     /// Forgets the sets from `set` on.
-    pub fn forget(&mut self, set: u32) {
+    pub fn forget(&mut self, set: SetId) {
         while self.ways.last_key_value().is_some_and(|(begun, _)| begun.0 >= set) {
             self.ways.pop_last();
         }
@@ -56,7 +56,7 @@ impl Closer {
         words: &Words,
         most: usize,
         budget: &mut Budget,
-    ) -> Result<Option<Vec<u32>>, Limit> {
+    ) -> Result<Option<Vec<CfgSymbol>>, Limit> {
         let yields = &*self.yields.get_or_insert_with(|| Yields::new(view.cfg, words));
         let Some(first) = cheapest_way(view, yields, &mut self.ways, budget)? else {
             return Ok(None);
@@ -64,7 +64,7 @@ impl Closer {
         let mut way = self.ways[&first];
         // A small grammar can have a shortest sentence of astronomical length, so see first whether
         // it could fit. A token takes more bytes in the chart than it has units of cost.
-        let cost = way.cost.saturating_add(yields.costs[first.1 as usize]);
+        let cost = way.cost.saturating_add(yields.costs[first.1]);
         let bytes = usize::try_from(cost).unwrap_or(usize::MAX).min(most.saturating_mul(32));
         budget.charge(bytes)?;
         budget.refund(bytes);
@@ -73,7 +73,7 @@ impl Closer {
             budget.tick(1)?;
             match (wanted.pop(), way.next) {
                 (Some(symbol), _) if symbol < view.cfg.end => terminals.push(symbol),
-                (Some(symbol), _) => wanted.extend(yields.bodies[symbol as usize].iter().rev()),
+                (Some(symbol), _) => wanted.extend(yields.bodies[symbol].iter().rev()),
                 (None, Some((dot, above))) => {
                     wanted.extend(needed(view.cfg, dot));
                     wanted.reverse();
@@ -94,13 +94,13 @@ fn cheapest_way(
     budget: &mut Budget,
 ) -> Result<Option<Begun>, Limit> {
     let (cfg, newest) = (view.cfg, view.chart.newest());
-    ways.insert((0, cfg.start), Way { cost: 0, next: None });
+    ways.insert((SetId::FIRST, cfg.start), Way { cost: 0, next: None });
     let awaited = view.chart.items_of(newest).iter().map(|item| item.symbol);
-    let mut queue: BinaryHeap<_> = (awaited.chain((newest == 0).then_some(cfg.start)))
-        .filter(|&symbol| symbol < cfg.end || !yields.bodies[symbol as usize].is_empty())
-        .map(|symbol| Reverse((yields.costs[symbol as usize], (newest, symbol), None)))
+    let mut queue: BinaryHeap<_> = (awaited.chain((newest == SetId::FIRST).then_some(cfg.start)))
+        .filter(|&symbol| symbol < cfg.end || !yields.bodies[symbol].is_empty())
+        .map(|symbol| Reverse((yields.costs[symbol], (newest, symbol), None)))
         .collect();
-    let mut came_from: HashMap<Begun, Option<(u32, Begun)>> = HashMap::new();
+    let mut came_from: HashMap<Begun, Option<(CfgDot, Begun)>> = HashMap::new();
     let mut best: Option<(u64, Begun)> = None;
     while let Some(Reverse((cost, begun, from))) = queue.pop() {
         budget.tick(1)?;
@@ -115,13 +115,13 @@ fn cheapest_way(
             continue;
         }
         queue.extend(view.waiters(begun.0, begun.1).map(|(dot, origin)| {
-            let cost = cost.saturating_add(yields.rests[dot as usize]);
+            let cost = cost.saturating_add(yields.rests[dot]);
             Reverse((cost, (origin, cfg.dot(dot).lhs), Some((dot, begun))))
         }));
     }
     let Some((_, mut above)) = best else { return Ok(None) };
     while let Some((dot, below)) = came_from[&above] {
-        let way = match (ways[&above], yields.rests[dot as usize]) {
+        let way = match (ways[&above], yields.rests[dot]) {
             (way, 0) => way,
             (way, rest) => Way { cost: way.cost.saturating_add(rest), next: Some((dot, above)) },
         };
@@ -133,30 +133,30 @@ fn cheapest_way(
 }
 
 /// The symbols from `dot` to the end of its rule that cannot be nulled.
-fn needed(cfg: &Cfg, dot: u32) -> impl Iterator<Item = u32> {
-    let rest = cfg.dots[dot as usize..].iter().take_while(|dot| dot.next != NONE);
-    rest.filter(|dot| !dot.skippable).map(|dot| dot.next)
+fn needed(cfg: &Cfg, dot: CfgDot) -> impl Iterator<Item = CfgSymbol> {
+    let rest = cfg.dots[dot..].iter().take_while(|dot| dot.next.is_some());
+    rest.filter(|dot| !dot.skippable).filter_map(|dot| dot.next)
 }
 
 /// The cheapest tokens, one at least, that each symbol derives.
 struct Yields {
-    costs: Vec<u64>,
+    costs: IdVec<CfgSymbol, u64>,
     /// The symbols that a nonterminal derives them through. Empty if it derives none.
-    bodies: Vec<Vec<u32>>,
+    bodies: IdVec<CfgSymbol, Vec<CfgSymbol>>,
     /// For each dot, the cost of what is [`needed`].
-    rests: Vec<u64>,
+    rests: IdVec<CfgDot, u64>,
 }
 
 impl Yields {
     /// Knuth's generalisation of Dijkstra's algorithm.
     fn new(cfg: &Cfg, words: &Words) -> Self {
-        let mut options: Vec<(u32, Vec<u32>)> = Vec::new();
-        for lhs in cfg.end..cfg.len() as u32 {
+        let mut options: Vec<(CfgSymbol, Vec<CfgSymbol>)> = Vec::new();
+        for lhs in cfg.symbols() {
             for &first in &cfg.rules_of[lhs] {
-                let body: Vec<u32> = needed(cfg, first).collect();
+                let body: Vec<CfgSymbol> = needed(cfg, first).collect();
                 if body.is_empty() {
-                    let slots = cfg.onward(first).filter(|(_, dot)| dot.next != NONE);
-                    options.extend(slots.map(|(_, dot)| (lhs, vec![dot.next])));
+                    let slots = cfg.onward(first).filter_map(|(_, dot)| dot.next);
+                    options.extend(slots.map(|next| (lhs, vec![next])));
                 } else {
                     options.push((lhs, body));
                 }
@@ -164,34 +164,37 @@ impl Yields {
         }
         let uses =
             (0..).zip(&options).flat_map(|(at, (_, body))| body.iter().map(move |&s| (s, at)));
-        let uses = Buckets::<u32>::new(cfg.len(), uses);
+        let uses = Buckets::<CfgSymbol, u32>::new(cfg.len(), uses);
         let mut missing: Vec<usize> = options.iter().map(|(_, body)| body.len()).collect();
 
-        let (mut costs, mut bodies) = (vec![u64::MAX; cfg.len()], vec![Vec::new(); cfg.len()]);
-        let priced = (0..).zip(&words.classes).map(|(id, class)| (class.cost_to_assume(), id));
+        let mut costs: IdVec<CfgSymbol, _> = vec![u64::MAX; cfg.len()].into();
+        let mut bodies: IdVec<CfgSymbol, _> = vec![Vec::new(); cfg.len()].into();
+        let priced =
+            words.classes.iter_enumerated().map(|(id, class)| (class.cost_to_assume(), id));
         let mut queue: BinaryHeap<_> =
             priced.map(|(cost, terminal)| Reverse((u64::from(cost), NONE, terminal))).collect();
         while let Some(Reverse((cost, option, symbol))) = queue.pop() {
-            if !bodies[symbol as usize].is_empty() {
+            if !bodies[symbol].is_empty() {
                 continue;
             }
-            costs[symbol as usize] = cost;
+            costs[symbol] = cost;
             if let Some((_, body)) = options.get(option as usize) {
-                bodies[symbol as usize].clone_from(body);
+                bodies[symbol].clone_from(body);
             }
             for &option in &uses[symbol] {
                 missing[option as usize] -= 1;
                 if missing[option as usize] == 0 {
                     let (lhs, body) = &options[option as usize];
-                    let cost = body.iter().map(|&s| costs[s as usize]).fold(0, u64::saturating_add);
+                    let cost = body.iter().map(|&s| costs[s]).fold(0, u64::saturating_add);
                     queue.push(Reverse((cost, option, *lhs)));
                 }
             }
         }
 
-        let mut rests = vec![0_u64; cfg.dots.len()];
-        for (at, dot) in cfg.dots.iter().enumerate().rev().filter(|(_, dot)| dot.next != NONE) {
-            let own = if dot.skippable { 0 } else { costs[dot.next as usize] };
+        let mut rests: IdVec<CfgDot, u64> = vec![0; cfg.dots.len()].into();
+        for (at, dot) in cfg.dots.iter_enumerated().rev() {
+            let Some(next) = dot.next else { continue };
+            let own = if dot.skippable { 0 } else { costs[next] };
             rests[at] = rests[at + 1].saturating_add(own);
         }
         Self { costs, bodies, rests }

@@ -19,8 +19,8 @@ pub(crate) use site::mend;
 pub use site::{ErrorSite, Trial};
 
 use crate::{
-    DroppedError, Forest, ParseError, ParseOptions, Parser,
-    parser::{Run, Scratch},
+    error::{DroppedError, ParseError},
+    parser::{Forest, ParseOptions, Parser, Run, Scratch},
 };
 
 pub(crate) type Strategy<'s> = &'s mut dyn FnMut(&mut ErrorSite<'_>) -> Option<Repair>;

@@ -4,9 +4,10 @@ use std::{collections::VecDeque, ops::Range};
 
 use super::{Trial, closing::Closer, words::Words};
 use crate::{
-    Limit,
-    earley::{Checkpoint, Child, Recognizer, ScannedToken, Viability},
-    limits::Budget,
+    earley::{Checkpoint, Recognizer, Viability},
+    ids::{CfgSymbol, LinkId},
+    limits::{Budget, Limit},
+    links::{Child, ScannedToken},
     parser::{Run, Scratch},
     scan::{Lexeme, Lookahead, Scanner},
 };
@@ -57,7 +58,7 @@ impl<'r> Reader<'r> {
         let start = scanner.skip(0, &mut budget)?;
         let recognizer = engine.begin(&mut scratch.earley, start, &mut budget)?;
         let (cfg, trail) = (recognizer.cfg, VecDeque::new());
-        let literals = (0..cfg.end).filter_map(|terminal| engine.terminals.literal(terminal));
+        let literals = cfg.terminals().filter_map(|terminal| engine.terminals.literal(terminal));
         let blind_from = run.text.len().saturating_sub(literals.map(str::len).max().unwrap_or(0));
         let (closer, words) = (Closer::default(), Words::new(cfg, &engine.terminals));
         Ok(Self {
@@ -83,7 +84,7 @@ impl<'r> Reader<'r> {
     }
 
     /// The parse, if there is one now that no token is on its way.
-    pub fn root(&self) -> Option<Child> {
+    pub fn root(&self) -> Option<Child<LinkId>> {
         let progress = self.recognizer.progress();
         let prefix = progress.longest.filter(|_| !self.run.engine.settings.consume_input);
         progress.root.filter(|_| self.is_at_end()).or(prefix)
@@ -150,7 +151,7 @@ impl<'r> Reader<'r> {
     }
 
     /// Takes a made-up token at the position, if it is expected.
-    pub(super) fn assume(&mut self, terminal: u32) -> Result<bool, Limit> {
+    pub(super) fn assume(&mut self, terminal: CfgSymbol) -> Result<bool, Limit> {
         if !self.recognizer.view().expects(terminal) {
             return Ok(false);
         }
@@ -161,7 +162,11 @@ impl<'r> Reader<'r> {
     }
 
     /// Makes a repair, if it can be made, and stands before the token after it.
-    pub(super) fn edit(&mut self, skipped: &Range<usize>, assumed: &[u32]) -> Result<bool, Limit> {
+    pub(super) fn edit(
+        &mut self,
+        skipped: &Range<usize>,
+        assumed: &[CfgSymbol],
+    ) -> Result<bool, Limit> {
         if !self.go_to(skipped.start)? {
             return Ok(false);
         }
@@ -209,7 +214,7 @@ impl<'r> Reader<'r> {
 
     /// The first `most` terminals of the cheapest way to finish from the newest set, which is full.
     /// `None` if the grammar matches nothing.
-    pub(super) fn closing(&mut self, most: usize) -> Result<Option<Vec<u32>>, Limit> {
+    pub(super) fn closing(&mut self, most: usize) -> Result<Option<Vec<CfgSymbol>>, Limit> {
         if self.recognizer.progress().root.is_some() {
             return Ok(Some(Vec::new()));
         }

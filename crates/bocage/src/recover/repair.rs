@@ -4,7 +4,7 @@ use std::{fmt, ops::Range};
 
 use bocage_grammar::{Symbol, SymbolId};
 
-use crate::SyntaxError;
+use crate::error::SyntaxError;
 
 /// An edit that gets a parse past an error: skip a stretch of the input, then assume some tokens.
 ///

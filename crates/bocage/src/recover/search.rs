@@ -10,7 +10,7 @@ use std::ops::Range;
 use fixedbitset::FixedBitSet;
 
 use super::{Goal, Reader, Trial, words::Class};
-use crate::Limit;
+use crate::{ids::CfgSymbol, limits::Limit};
 
 /// One token in place of a similar one is a single slip, so it costs this much less than its two halves.
 const REPLACING: u32 = 10;
@@ -28,11 +28,11 @@ const MOST_CLOSERS: usize = 8;
 const MOST_RUNS: usize = 400;
 
 /// What to skip, and the terminals to assume.
-type Edit = (Range<usize>, Vec<u32>);
+type Edit = (Range<usize>, Vec<CfgSymbol>);
 
 /// Tokens that can be assumed at some place, and what may follow them.
 struct Insertion {
-    terminals: Vec<u32>,
+    terminals: Vec<CfgSymbol>,
     cost: u32,
     expects: FixedBitSet,
     could_end: bool,
@@ -103,12 +103,12 @@ pub(super) fn cheapest(reader: &mut Reader, starts: &[usize]) -> Result<Option<E
 
 impl Search<'_, '_> {
     /// The insertion of `terminals`, which the reader has just assumed.
-    fn insertion(&self, terminals: Vec<u32>) -> Insertion {
+    fn insertion(&self, terminals: Vec<CfgSymbol>) -> Insertion {
         let Reader { recognizer, words, goal, .. } = &*self.reader;
         let mut expects = FixedBitSet::with_capacity(words.classes.len());
-        expects.extend(recognizer.expected().map(|terminal| terminal as usize));
+        expects.extend(recognizer.expected().map(CfgSymbol::index));
         Insertion {
-            cost: terminals.iter().map(|&t| words.classes[t as usize].cost_to_assume()).sum(),
+            cost: terminals.iter().map(|&t| words.classes[t].cost_to_assume()).sum(),
             could_end: *goal == Goal::Prefix || recognizer.progress().root.is_some(),
             terminals,
             expects,
@@ -116,7 +116,7 @@ impl Search<'_, '_> {
     }
 
     /// The insertions at `start` that are `head` and one more token.
-    fn extensions(&mut self, start: usize, head: &[u32]) -> Result<Vec<Insertion>, Limit> {
+    fn extensions(&mut self, start: usize, head: &[CfgSymbol]) -> Result<Vec<Insertion>, Limit> {
         let mut found = Vec::new();
         if self.reader.edit(&(start..start), head)? {
             let checkpoint = self.reader.recognizer.checkpoint();
@@ -150,12 +150,13 @@ impl Search<'_, '_> {
         }
         self.reader.go_to(self.error)?;
         let closers = self.reader.closing(MOST_CLOSERS)?.unwrap_or_default();
-        let mut heads: Vec<Vec<u32>> = (1..=closers.len()).map(|n| closers[..n].to_vec()).collect();
+        let mut heads: Vec<Vec<CfgSymbol>> =
+            (1..=closers.len()).map(|n| closers[..n].to_vec()).collect();
         let others = all[1..].iter().filter(|single| single.terminals.first() != closers.first());
         heads.extend(others.map(|single| single.terminals.clone()));
         for head in heads {
             let classes = &self.reader.words.classes;
-            let cost: u32 = head.iter().map(|&t| classes[t as usize].cost_to_assume()).sum();
+            let cost: u32 = head.iter().map(|&t| classes[t].cost_to_assume()).sum();
             if cost + REPLACING < self.score && all.len() < singles + MOST_RUNS {
                 all.extend(self.extensions(self.error, &head)?);
             }
@@ -201,10 +202,10 @@ impl Search<'_, '_> {
         let (Reader { scanner, budget, .. }, mut tokens) = (&mut *self.reader, Vec::new());
         budget.tick(insertions.len())?;
         let next = scanner.skip(skip.span.end, budget)?;
-        let next = scanner.scan(next, |terminal| wanted[terminal as usize], &mut tokens, budget)?;
+        let next = scanner.scan(next, |terminal| wanted[terminal.index()], &mut tokens, budget)?;
         let at_end = next == scanner.text().len();
         for insertion in insertions {
-            let leads_on = tokens.iter().any(|token| insertion.expects[token.terminal as usize]);
+            let leads_on = tokens.iter().any(|token| insertion.expects[token.terminal.index()]);
             let is_edit = skip.tokens > 0 || !insertion.terminals.is_empty();
             if is_edit && (leads_on || (at_end && insertion.could_end)) {
                 self.consider(skip, insertion)?;
@@ -218,14 +219,14 @@ impl Search<'_, '_> {
         let (1, &[terminal]) = (skip.tokens, &insertion.terminals[..]) else { return sum };
         if self.is_misspelt(skip.span.clone(), terminal) {
             skip.cost - skip.first.cost_to_skip() + RESPELLING
-        } else if skip.first.resembles(self.reader.words.classes[terminal as usize]) {
+        } else if skip.first.resembles(self.reader.words.classes[terminal]) {
             sum - REPLACING
         } else {
             sum
         }
     }
 
-    fn is_misspelt(&self, span: Range<usize>, terminal: u32) -> bool {
+    fn is_misspelt(&self, span: Range<usize>, terminal: CfgSymbol) -> bool {
         let word = &self.reader.run.text[span];
         self.reader.run.engine.terminals.literal(terminal).is_some_and(|literal| {
             let slips = literal.chars().count() / 4;

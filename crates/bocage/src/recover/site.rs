@@ -5,7 +5,12 @@ use std::{fmt, ops::Range};
 use bocage_grammar::{Grammar, SymbolId};
 
 use super::{Reader, Repair, RepairedError, Strategy, search};
-use crate::{Limit, OpenRule, ParseError, Place, SyntaxError, complete::open_rules};
+use crate::{
+    complete::{OpenRule, open_rules},
+    error::{ParseError, Place, SyntaxError},
+    ids::CfgSymbol,
+    limits::Limit,
+};
 
 /// A parse that has stopped at a syntax error, as a [strategy](crate::Parser::recover_with) sees it.
 ///
@@ -122,12 +127,12 @@ impl<'r> ErrorSite<'r> {
         self.guarded(|reader| if reader.go_to(error)? { work(reader) } else { Ok(None) })
     }
 
-    fn ids(&self, terminals: &[u32]) -> Vec<SymbolId> {
-        terminals.iter().map(|&number| self.reader.recognizer.cfg.user[number as usize]).collect()
+    fn ids(&self, terminals: &[CfgSymbol]) -> Vec<SymbolId> {
+        terminals.iter().map(|&number| self.reader.recognizer.cfg.user[number]).collect()
     }
 
     /// The recognizer's numbers for what a repair assumes, if the repair is well formed.
-    fn numbers(&self, repair: &Repair) -> Option<Vec<u32>> {
+    fn numbers(&self, repair: &Repair) -> Option<Vec<CfgSymbol>> {
         let cfg = &self.reader.run.engine.compiled.cfg;
         self.text()
             .get(repair.skipped())

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::Reader;
 use crate::{
-    Limit,
     compile::Cfg,
+    ids::{CfgSymbol, IdVec},
+    limits::Limit,
     scan::{Lexeme, Terminals, is_word_character},
 };
 
@@ -50,9 +51,9 @@ impl Class {
 }
 
 pub(super) struct Words {
-    pub classes: Vec<Class>,
+    pub classes: IdVec<CfgSymbol, Class>,
     /// The terminals that are tried where nothing in particular is expected.
-    tried: Vec<bool>,
+    tried: IdVec<CfgSymbol, bool>,
     /// False for a grammar of single characters, where a word of the text means nothing.
     has_words: bool,
 }
@@ -66,13 +67,13 @@ impl Words {
             None => Class::Content,
         };
         let in_rules = cfg.reachable([cfg.start]);
-        let is_tried = |terminal| in_rules[terminal as usize] && !terminals.is_catch_all(terminal);
+        let is_tried =
+            |terminal: CfgSymbol| in_rules[terminal] && !terminals.is_catch_all(terminal);
         let is_long = |terminal| terminals.literal(terminal).is_none_or(|t| t.chars().count() > 1);
         Self {
-            classes: (0..cfg.end).map(class).collect(),
-            tried: (0..cfg.end).map(is_tried).collect(),
-            has_words: (0..cfg.end)
-                .any(|terminal| in_rules[terminal as usize] && is_long(terminal)),
+            classes: cfg.terminals().map(class).collect(),
+            tried: cfg.terminals().map(is_tried).collect(),
+            has_words: cfg.terminals().any(|terminal| in_rules[terminal] && is_long(terminal)),
         }
     }
 }
@@ -82,8 +83,8 @@ impl Reader<'_> {
     fn any_token(&mut self, at: usize) -> Result<(usize, Option<Lexeme>), Limit> {
         let (mut tokens, Words { tried, classes, .. }) = (Vec::new(), &self.words);
         let at = self.scanner.skip(at, &mut self.budget)?;
-        let start = self.scanner.scan(at, |t| tried[t as usize], &mut tokens, &mut self.budget)?;
-        let is_literal = |token: &Lexeme| classes[token.terminal as usize] != Class::Content;
+        let start = self.scanner.scan(at, |t| tried[t], &mut tokens, &mut self.budget)?;
+        let is_literal = |token: &Lexeme| classes[token.terminal] != Class::Content;
         Ok((start, tokens.into_iter().max_by_key(|token| (token.end, is_literal(token)))))
     }
 
@@ -97,7 +98,7 @@ impl Reader<'_> {
                 && text[..end].ends_with(is_word_character)
                 && text[end..].starts_with(is_word_character);
             if !splits_word || !self.is_junk(end)? {
-                return Ok(Some((start..end, self.words.classes[token.terminal as usize])));
+                return Ok(Some((start..end, self.words.classes[token.terminal])));
             }
         }
         while let Some(first) = text[end..].chars().next() {

@@ -1,12 +1,15 @@
 //! Scans text that is unfinished or broken.
 
 use super::{Scanner, Terminals, scanner::caseless_prefix, terminals::Matcher};
-use crate::{Limit, limits::Budget};
+use crate::{
+    ids::CfgSymbol,
+    limits::{Budget, Limit},
+};
 
 impl Terminals {
     /// A literal's text.
-    pub fn literal(&self, terminal: u32) -> Option<&str> {
-        match &self.list[terminal as usize].matcher {
+    pub fn literal(&self, terminal: CfgSymbol) -> Option<&str> {
+        match &self.list[terminal].matcher {
             Matcher::Literal(text) | Matcher::Caseless(text) => Some(text),
             _ => None,
         }
@@ -14,8 +17,8 @@ impl Terminals {
 
     /// Whether it is a regex that matches blanks and words alike, such as the inside of a string.
     /// Out of its context, it says nothing about where a token ends.
-    pub fn is_catch_all(&self, terminal: u32) -> bool {
-        let terminal = &self.list[terminal as usize];
+    pub fn is_catch_all(&self, terminal: CfgSymbol) -> bool {
+        let terminal = &self.list[terminal];
         let starts = |byte| terminal.first[usize::from(byte)];
         !matches!(terminal.matcher, Matcher::Custom(_)) && starts(b' ') && starts(b'e')
     }
@@ -24,8 +27,13 @@ impl Terminals {
 impl Scanner<'_> {
     /// Whether the text from `at` to its end, which may be empty, starts a longer token of
     /// `terminal`. Where the pattern cannot tell, a match that reaches the end counts.
-    pub fn begins(&mut self, terminal: u32, at: usize, budget: &mut Budget) -> Result<bool, Limit> {
-        let (text, compiled) = (self.text(), &self.terminals().list[terminal as usize]);
+    pub fn begins(
+        &mut self,
+        terminal: CfgSymbol,
+        at: usize,
+        budget: &mut Budget,
+    ) -> Result<bool, Limit> {
+        let (text, compiled) = (self.text(), &self.terminals().list[terminal]);
         let is_word = |c: Option<char>| c.is_some_and(is_word_character);
         if compiled.keyword && is_word(text[..at].chars().next_back()) {
             let literal = self.terminals().literal(terminal).unwrap_or_default();
@@ -44,9 +52,7 @@ impl Scanner<'_> {
             Matcher::Caseless(text) => {
                 Some(caseless_prefix(text, typed).is_some_and(|length| length < text.len()))
             }
-            Matcher::Regex(regex) => {
-                regex.goes_on(&mut self.matching.regexes[terminal as usize], text, at)
-            }
+            Matcher::Regex(regex) => regex.goes_on(&mut self.matching.regexes[terminal], text, at),
             Matcher::Derived(_) | Matcher::Custom(_) => None,
         };
         known.map_or_else(|| Ok(self.end(terminal, at, budget)? == text.len()), Ok)

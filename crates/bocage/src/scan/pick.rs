@@ -1,7 +1,10 @@
 //! Picks the best token at a position, for a parser that can follow only one.
 
 use super::{Comparison, Lexeme, Scanner, Terminals, terminals::Sole};
-use crate::{Limit, limits::Budget};
+use crate::{
+    ids::CfgSymbol,
+    limits::{Budget, Limit},
+};
 
 /// The best token at a position.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +23,7 @@ impl Scanner<'_> {
     pub fn pick(
         &mut self,
         at: usize,
-        expected: impl Fn(u32) -> bool,
+        expected: impl Fn(CfgSymbol) -> bool,
         by: Comparison,
         budget: &mut Budget,
     ) -> Result<Pick, Limit> {
@@ -40,7 +43,7 @@ impl Scanner<'_> {
     fn hold_contest(
         &mut self,
         at: usize,
-        expected: impl Fn(u32) -> bool,
+        expected: impl Fn(CfgSymbol) -> bool,
         by: Comparison,
         budget: &mut Budget,
     ) -> Result<Pick, Limit> {
@@ -89,7 +92,7 @@ impl Contest<'_> {
 
     /// Whether the best token so far beats any token of `terminal`.
     #[inline(always)]
-    fn outclasses(&mut self, terminal: u32) -> bool {
+    fn outclasses(&mut self, terminal: CfgSymbol) -> bool {
         let longest = Lexeme { terminal, end: u32::MAX };
         let beats = self.best.is_some_and(|best| self.compare(best, longest).is_gt());
         if beats {

@@ -14,7 +14,10 @@ use regex_automata::{
 };
 
 use super::table::{Run, Table};
-use crate::{Limit, Limits, flat::reach};
+use crate::{
+    flat::reach,
+    limits::{Limit, Limits},
+};
 
 /// Whether a match can start with each byte.
 pub(super) type FirstBytes = [bool; 256];

@@ -8,19 +8,23 @@ use super::{
     skim::Skimmer,
     terminals::{Layout, Matcher, Sole},
 };
-use crate::{Limit, compile::Cfg, flat::NONE, limits::Budget};
+use crate::{
+    compile::Cfg,
+    ids::{CfgSymbol, IdSlice, IdVec},
+    limits::{Budget, Limit},
+};
 
 /// A token found at a known position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Lexeme {
-    pub terminal: u32,
+    pub terminal: CfgSymbol,
     pub end: u32,
 }
 
 /// What scanning has learnt about the terminals. It carries over from one text to the next.
 #[derive(Debug, Default)]
 pub(crate) struct ScanCache {
-    regexes: Vec<Option<Box<RegexCache>>>,
+    regexes: IdVec<CfgSymbol, Option<Box<RegexCache>>>,
     skimmer: Skimmer,
 }
 
@@ -33,10 +37,10 @@ impl ScanCache {
 /// Matches single terminals, but for those that are derived from others.
 pub(super) struct Matching<'a> {
     terminals: &'a Terminals,
-    pub regexes: &'a mut [Option<Box<RegexCache>>],
+    pub regexes: &'a mut IdSlice<CfgSymbol, Option<Box<RegexCache>>>,
     text: &'a str,
     /// The first token of the user's that had an impossible end, and where it started.
-    bad_token: Option<(u32, usize)>,
+    bad_token: Option<(CfgSymbol, usize)>,
 }
 
 pub(crate) struct Scanner<'a> {
@@ -49,16 +53,16 @@ pub(crate) struct Scanner<'a> {
 impl Matching<'_> {
     /// The end of the terminal's match at `at`, or `at`.
     #[inline(always)]
-    fn end(&mut self, terminal: u32, at: usize) -> Result<usize, Limit> {
-        let compiled = &self.terminals.list[terminal as usize];
+    fn end(&mut self, terminal: CfgSymbol, at: usize) -> Result<usize, Limit> {
+        let compiled = &self.terminals.list[terminal];
         match &compiled.matcher {
-            Matcher::Regex(regex) => regex.end(&mut self.regexes[terminal as usize], self.text, at),
+            Matcher::Regex(regex) => regex.end(&mut self.regexes[terminal], self.text, at),
             _ => Ok(self.end_without_regex(terminal, at)),
         }
     }
 
-    fn end_without_regex(&mut self, terminal: u32, at: usize) -> usize {
-        let compiled = &self.terminals.list[terminal as usize];
+    fn end_without_regex(&mut self, terminal: CfgSymbol, at: usize) -> usize {
+        let compiled = &self.terminals.list[terminal];
         let rest = &self.text[at..];
         let length = match &compiled.matcher {
             Matcher::Literal(text) => rest.starts_with(text.as_str()).then_some(text.len()),
@@ -70,7 +74,7 @@ impl Matching<'_> {
         if compiled.keyword && splits_word(self.text, at, end) { at } else { end }
     }
 
-    fn checked_end(&mut self, terminal: u32, at: usize, length: usize) -> usize {
+    fn checked_end(&mut self, terminal: CfgSymbol, at: usize, length: usize) -> usize {
         if self.text[at..].is_char_boundary(length) {
             return at + length;
         }
@@ -79,8 +83,8 @@ impl Matching<'_> {
     }
 
     #[inline(always)]
-    fn may_start(&self, terminal: u32, at: usize) -> bool {
-        let first = &self.terminals.list[terminal as usize].first;
+    fn may_start(&self, terminal: CfgSymbol, at: usize) -> bool {
+        let first = &self.terminals.list[terminal].first;
         self.text.as_bytes().get(at).is_some_and(|&byte| first[usize::from(byte)])
     }
 }
@@ -109,21 +113,26 @@ impl<'a> Scanner<'a> {
     }
 
     /// A token from a recognizer or the hook that ended at no character, with its start.
-    pub fn bad_token(&self) -> Option<(u32, usize)> {
+    pub fn bad_token(&self) -> Option<(CfgSymbol, usize)> {
         self.matching.bad_token
     }
 
     /// The end of the terminal's match at `at`, or `at`.
     #[inline(always)]
-    pub fn end(&mut self, terminal: u32, at: usize, budget: &mut Budget) -> Result<usize, Limit> {
-        match self.terminals().list[terminal as usize].matcher {
+    pub fn end(
+        &mut self,
+        terminal: CfgSymbol,
+        at: usize,
+        budget: &mut Budget,
+    ) -> Result<usize, Limit> {
+        match self.terminals().list[terminal].matcher {
             Matcher::Derived(root) => self.derive(root, at, budget),
             _ => self.matching.end(terminal, at),
         }
     }
 
     #[inline(never)]
-    fn derive(&mut self, root: u32, at: usize, budget: &mut Budget) -> Result<usize, Limit> {
+    fn derive(&mut self, root: CfgSymbol, at: usize, budget: &mut Budget) -> Result<usize, Limit> {
         let matching = &mut self.matching;
         self.skimmer.longest(self.cfg, root, at, budget, |terminal, at| {
             if matching.may_start(terminal, at) { matching.end(terminal, at) } else { Ok(at) }
@@ -159,7 +168,7 @@ impl<'a> Scanner<'a> {
         let terminals = self.terminals();
         while let Some(&byte) = self.text().as_bytes().get(at) {
             let others = &terminals.others[byte.into()];
-            let discarded = |&terminal: &u32| terminals.list[terminal as usize].discarded;
+            let discarded = |&terminal: &CfgSymbol| terminals.list[terminal].discarded;
             if terminals.literals.start_with(byte) || !others.iter().all(discarded) {
                 break;
             }
@@ -179,12 +188,12 @@ impl<'a> Scanner<'a> {
     pub(super) fn literals(
         &self,
         at: usize,
-        wanted: impl Fn(u32) -> bool,
+        wanted: impl Fn(CfgSymbol) -> bool,
         mut found: impl FnMut(Lexeme),
     ) {
         let (terminals, text) = (self.terminals(), self.text());
         terminals.literals.each(text.as_bytes(), at, |terminal, end| {
-            let keyword = || terminals.list[terminal as usize].keyword;
+            let keyword = || terminals.list[terminal].keyword;
             if wanted(terminal) && !(keyword() && splits_word(text, at, end)) {
                 found(Lexeme { terminal, end: end as u32 });
             }
@@ -196,7 +205,7 @@ impl<'a> Scanner<'a> {
     fn matches(
         &mut self,
         at: usize,
-        wanted: impl Fn(u32) -> bool,
+        wanted: impl Fn(CfgSymbol) -> bool,
         tokens: &mut Vec<Lexeme>,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
@@ -224,7 +233,7 @@ impl<'a> Scanner<'a> {
     pub fn scan(
         &mut self,
         at: usize,
-        expected: impl Fn(u32) -> bool,
+        expected: impl Fn(CfgSymbol) -> bool,
         tokens: &mut Vec<Lexeme>,
         budget: &mut Budget,
     ) -> Result<usize, Limit> {
@@ -246,14 +255,14 @@ impl<'a> Scanner<'a> {
     fn longest(
         &mut self,
         mut at: usize,
-        expected: &dyn Fn(u32) -> bool,
+        expected: &dyn Fn(CfgSymbol) -> bool,
         tokens: &mut Vec<Lexeme>,
         budget: &mut Budget,
     ) -> Result<usize, Limit> {
         let terminals = self.terminals();
-        let of = |token: &Lexeme| &terminals.list[token.terminal as usize];
-        let competes = |id: u32| {
-            let terminal = &terminals.list[id as usize];
+        let of = |token: &Lexeme| &terminals.list[token.terminal];
+        let competes = |id: CfgSymbol| {
+            let terminal = &terminals.list[id];
             expected(id) || terminal.discarded || terminal.insistent
         };
         loop {
@@ -278,19 +287,18 @@ impl<'a> Scanner<'a> {
         &mut self,
         hook: &TokenHook,
         at: usize,
-        expected: &dyn Fn(u32) -> bool,
+        expected: &dyn Fn(CfgSymbol) -> bool,
         tokens: &mut Vec<Lexeme>,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let (grammar, cfg, text) = (self.grammar, self.cfg, self.text());
-        let ids: Vec<_> =
-            (0..cfg.end).filter(|&t| expected(t)).map(|t| cfg.user[t as usize]).collect();
+        let ids: Vec<_> = cfg.terminals().filter(|&t| expected(t)).map(|t| cfg.user[t]).collect();
         let (mut scanned, mut outcome) = (self.terminals().longest, Ok(()));
         let mut scan = || {
             if !std::mem::replace(&mut scanned, true) {
                 outcome = self.matches(at, expected, tokens, budget);
             }
-            let token = |t: &Lexeme| Token::new(cfg.user[t.terminal as usize], t.end as usize - at);
+            let token = |t: &Lexeme| Token::new(cfg.user[t.terminal], t.end as usize - at);
             tokens.iter().map(token).collect()
         };
         let given =
@@ -298,7 +306,7 @@ impl<'a> Scanner<'a> {
         outcome?;
         tokens.clear();
         for token in given {
-            let terminal = cfg.number.get(token.terminal().index()).copied().unwrap_or(NONE);
+            let terminal = cfg.number.get(token.terminal().index()).copied().unwrap_or(cfg.end);
             if terminal < cfg.end && expected(terminal) {
                 let end = self.matching.checked_end(terminal, at, token.length());
                 tokens.extend((end > at).then_some(Lexeme { terminal, end: end as u32 }));

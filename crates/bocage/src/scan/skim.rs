@@ -8,40 +8,41 @@
 use hashbrown::{HashMap, HashSet};
 
 use crate::{
-    Limit,
     compile::Cfg,
     flat::{Interner, NONE, run_of},
-    limits::Budget,
+    ids::{CfgDot, CfgSymbol},
+    limits::{Budget, Limit},
 };
 
 /// The origin of a rule that starts in the set that holds it.
 const HERE: u32 = NONE;
 /// The dot to go on at once the root symbol has been matched.
-const ACCEPT: u32 = NONE;
+const ACCEPT: CfgDot = CfgDot::new(NONE as usize - 1);
 
 /// After `symbol`, go on at `dot` of a rule that began in the state `origin`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Waiter {
-    symbol: u32,
-    dot: u32,
+    symbol: CfgSymbol,
+    dot: CfgDot,
     origin: u32,
 }
 
 /// Marks a state in which the root symbol has just been matched. It sorts last.
-const ACCEPTED: Waiter = Waiter { symbol: NONE, dot: ACCEPT, origin: HERE };
+const ACCEPTED: Waiter =
+    Waiter { symbol: CfgSymbol::new(NONE as usize - 1), dot: ACCEPT, origin: HERE };
 
 #[derive(Debug)]
 struct State {
     accepts: bool,
     /// Each expected terminal, and the state after it once that is known.
-    steps: Vec<(u32, u32)>,
+    steps: Vec<(CfgSymbol, u32)>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Skimmer {
-    sets: Interner<Waiter>,
+    sets: Interner<u32, Waiter>,
     states: Vec<State>,
-    roots: Vec<(u32, u32)>,
+    roots: Vec<(CfgSymbol, u32)>,
     unions: HashMap<(u32, u32), u32>,
     /// Positions still to visit with their states, the nearest last.
     pending: Vec<(usize, u32)>,
@@ -57,10 +58,10 @@ impl Skimmer {
     pub fn longest(
         &mut self,
         cfg: &Cfg,
-        root: u32,
+        root: CfgSymbol,
         mut at: usize,
         budget: &mut Budget,
-        mut end_of: impl FnMut(u32, usize) -> Result<usize, Limit>,
+        mut end_of: impl FnMut(CfgSymbol, usize) -> Result<usize, Limit>,
     ) -> Result<usize, Limit> {
         let mut state = match self.roots.iter().find(|&&(symbol, _)| symbol == root) {
             Some(&(_, state)) => state,
@@ -110,7 +111,7 @@ impl Skimmer {
     }
 
     #[cold]
-    fn add_root(&mut self, cfg: &Cfg, root: u32, budget: &mut Budget) -> Result<u32, Limit> {
+    fn add_root(&mut self, cfg: &Cfg, root: CfgSymbol, budget: &mut Budget) -> Result<u32, Limit> {
         let waiter = Waiter { symbol: root, dot: ACCEPT, origin: HERE };
         let rules = cfg.rules_of[root].iter().map(|&dot| (dot, HERE)).collect();
         let state = self.close(cfg, vec![waiter], rules, budget)?;
@@ -142,7 +143,7 @@ impl Skimmer {
     }
 
     /// The items that go on once `symbol` has been matched from `state`.
-    fn resume(&self, state: u32, symbol: u32) -> impl Iterator<Item = (u32, u32)> {
+    fn resume(&self, state: u32, symbol: CfgSymbol) -> impl Iterator<Item = (CfgDot, u32)> {
         let waiters = run_of(&self.sets[state], symbol, |waiter| waiter.symbol).iter();
         waiters.map(move |waiter| match *waiter {
             Waiter { dot: ACCEPT, .. } => (ACCEPT, HERE),
@@ -156,7 +157,7 @@ impl Skimmer {
         &mut self,
         cfg: &Cfg,
         mut waiters: Vec<Waiter>,
-        mut items: Vec<(u32, u32)>,
+        mut items: Vec<(CfgDot, u32)>,
         budget: &mut Budget,
     ) -> Result<u32, Limit> {
         let (mut seen, mut predicted) = (HashSet::new(), HashSet::new());
@@ -166,14 +167,10 @@ impl Skimmer {
                 waiters.push(ACCEPTED);
             } else if seen.insert((dot, origin)) {
                 for (dot, info) in cfg.onward(dot) {
-                    if info.next != NONE {
-                        self.wait(
-                            cfg,
-                            Waiter { symbol: info.next, dot: dot + 1, origin },
-                            &mut waiters,
-                        );
-                        if predicted.insert(info.next) {
-                            items.extend(cfg.rules_of[info.next].iter().map(|&dot| (dot, HERE)));
+                    if let Some(next) = info.next {
+                        self.wait(cfg, Waiter { symbol: next, dot: dot + 1, origin }, &mut waiters);
+                        if predicted.insert(next) {
+                            items.extend(cfg.rules_of[next].iter().map(|&dot| (dot, HERE)));
                         }
                     } else if origin != HERE {
                         items.extend(self.resume(origin, info.lhs));
@@ -189,7 +186,7 @@ impl Skimmer {
     fn wait(&self, cfg: &Cfg, waiter: Waiter, waiters: &mut Vec<Waiter>) {
         let (mut stack, mut seen) = (vec![(waiter.dot, waiter.origin)], HashSet::new());
         while let Some((dot, origin)) = stack.pop() {
-            if origin == HERE || cfg.dot(dot).next != NONE {
+            if origin == HERE || cfg.dot(dot).next.is_some() {
                 waiters.push(Waiter { dot, origin, ..waiter });
             } else if seen.insert((dot, origin)) {
                 stack.extend(self.resume(origin, cfg.dot(dot).lhs));

@@ -7,7 +7,13 @@ use super::{
     literals::Literals,
     regex::{FirstBytes, Refusal, Regex},
 };
-use crate::{Limit, Limits, SetupError, compile::Cfg, flat::Buckets};
+use crate::{
+    compile::Cfg,
+    error::SetupError,
+    flat::Buckets,
+    ids::{CfgSymbol, IdSlice, IdVec},
+    limits::{Limit, Limits},
+};
 
 /// What the user has said about scanning.
 pub(crate) struct ScanSettings<'a> {
@@ -19,10 +25,10 @@ pub(crate) struct ScanSettings<'a> {
 }
 
 pub(crate) struct Terminals {
-    pub(super) list: Vec<Terminal>,
+    pub(super) list: IdVec<CfgSymbol, Terminal>,
     pub(super) literals: Literals,
     /// For each first byte, the terminals that are not in the trie.
-    pub(super) others: Buckets<u32>,
+    pub(super) others: Buckets<u32, CfgSymbol>,
     pub(super) sole: Box<[Sole; 256]>,
     pub(super) layout: Layout,
     pub hook: Option<TokenHook>,
@@ -49,15 +55,15 @@ pub(super) enum Sole {
     /// There is none, or there are several.
     No,
     /// The byte is the whole token.
-    Byte(u32),
-    Longer(u32),
+    Byte(CfgSymbol),
+    Longer(CfgSymbol),
 }
 
 pub(super) enum Matcher {
     Literal(String),
     Caseless(String),
     Regex(Regex),
-    Derived(u32),
+    Derived(CfgSymbol),
     Custom(Option<Recognizer>),
 }
 
@@ -65,7 +71,7 @@ pub(super) enum Layout {
     /// Any run of these characters. The table holds the ASCII ones.
     Characters(Box<[bool; 256]>, Vec<char>),
     /// The longest text that a symbol derives, which can start only with these bytes.
-    Derived(u32, Box<FirstBytes>),
+    Derived(CfgSymbol, Box<FirstBytes>),
     /// Discarded terminals, which compete with the others.
     Discards,
 }
@@ -96,10 +102,10 @@ impl Lookahead {
 
 impl Terminals {
     pub fn new(grammar: &Grammar, cfg: &Cfg, settings: ScanSettings) -> Result<Self, SetupError> {
-        let symbols = cfg.user[..cfg.end as usize].iter().map(|&id| &grammar[id]);
+        let symbols = cfg.user[..cfg.end].iter().map(|&id| &grammar[id]);
         let longest = grammar.lexing() == Lexing::Longest;
         let is_keyword = keyword_test(grammar, settings.ignore_case);
-        let mut list = Vec::new();
+        let mut list = IdVec::<CfgSymbol, _>::new();
         for symbol in symbols {
             let (matcher, first) = matcher(symbol, cfg, &settings)?;
             let text = match &matcher {
@@ -117,17 +123,19 @@ impl Terminals {
                 insistent: longest && !symbol.is_forgiving(),
             });
         }
-        for index in 0..list.len() {
+        for index in cfg.terminals() {
             if let Matcher::Derived(symbol) = list[index].matcher {
                 list[index].first = first_bytes(cfg, &list, symbol);
             }
         }
 
-        let literals = (0..).zip(&list).filter_map(|(id, terminal)| match &terminal.matcher {
-            Matcher::Literal(text) => Some((id, text.as_str())),
-            _ => None,
-        });
-        let others = (0..).zip(&list).filter(|(_, t)| !matches!(t.matcher, Matcher::Literal(_)));
+        let literals =
+            list.iter_enumerated().filter_map(|(id, terminal)| match &terminal.matcher {
+                Matcher::Literal(text) => Some((id, text.as_str())),
+                _ => None,
+            });
+        let others =
+            list.iter_enumerated().filter(|(_, t)| !matches!(t.matcher, Matcher::Literal(_)));
         let others = others.flat_map(|(id, terminal)| {
             (0..256).filter(|&byte| terminal.first[byte as usize]).map(move |byte| (byte, id))
         });
@@ -143,16 +151,21 @@ impl Terminals {
     }
 
     /// The first terminal that is `needed` and has no way to be matched.
-    pub fn unrecognized(&self, needed: &[bool]) -> Option<u32> {
+    pub fn unrecognized(&self, needed: &IdSlice<CfgSymbol, bool>) -> Option<CfgSymbol> {
         let lacks = |terminal: &Terminal| matches!(terminal.matcher, Matcher::Custom(None));
-        let mut lacking = (0..).zip(&self.list).filter(|&(id, t)| lacks(t) && needed[id as usize]);
+        let mut lacking = self.list.iter_enumerated().filter(|&(id, t)| lacks(t) && needed[id]);
         lacking.next().map(|(id, _)| id)
     }
 
     /// A token's standing among those at its position: the greater wins.
     #[inline]
-    pub fn standing(&self, by: Comparison, terminal: u32, end: u32) -> (i32, bool, u32, bool) {
-        let terminal = &self.list[terminal as usize];
+    pub fn standing(
+        &self,
+        by: Comparison,
+        terminal: CfgSymbol,
+        end: u32,
+    ) -> (i32, bool, u32, bool) {
+        let terminal = &self.list[terminal];
         match by {
             Comparison::Everything => (terminal.priority, terminal.literal, end, terminal.prefer),
             Comparison::Priority => (terminal.priority, false, 0, false),
@@ -170,9 +183,13 @@ impl Terminals {
             && self.hook.is_none()
             && let Sole::Byte(terminal) = self.sole[usize::from(byte)]
         {
-            return Lookahead(if fine { Lookahead::LITERALS + terminal } else { byte.into() });
+            return Lookahead(if fine {
+                Lookahead::LITERALS + terminal.index() as u32
+            } else {
+                byte.into()
+            });
         }
-        let discarded = |&terminal: &u32| self.list[terminal as usize].discarded;
+        let discarded = |&terminal: &CfgSymbol| self.list[terminal].discarded;
         if self.hook.is_some() || (self.longest && self.others[byte.into()].iter().any(discarded)) {
             return Lookahead::ANY;
         }
@@ -180,25 +197,25 @@ impl Terminals {
         self.literals.each(text, at, |terminal, _| {
             contested |= self.longest && discarded(&terminal);
             if fine {
-                longest = Lookahead(Lookahead::LITERALS + terminal);
+                longest = Lookahead(Lookahead::LITERALS + terminal.index() as u32);
             }
         });
         if contested { Lookahead::ANY } else { longest }
     }
 
     /// The terminals that can match where `lookahead` was seen.
-    pub fn possible(&self, lookahead: Lookahead, fine: bool) -> Vec<u32> {
-        let all = 0..self.list.len() as u32;
+    pub fn possible(&self, lookahead: Lookahead, fine: bool) -> Vec<CfgSymbol> {
+        let all = self.list.keys();
         match lookahead {
             Lookahead::END => Vec::new(),
             Lookahead::ANY => all.collect(),
             Lookahead(byte @ ..256) if fine => self.others[byte].to_vec(),
             Lookahead(byte @ ..256) => {
-                all.filter(|&id| self.list[id as usize].first[byte as usize]).collect()
+                all.filter(|&id| self.list[id].first[byte as usize]).collect()
             }
             Lookahead(literal) => {
                 let mut possible = Vec::new();
-                let terminal = &self.list[(literal - Lookahead::LITERALS) as usize];
+                let terminal = &self.list[CfgSymbol::new((literal - Lookahead::LITERALS) as usize)];
                 if let Matcher::Literal(text) = &terminal.matcher {
                     possible.extend(&self.others[text.as_bytes()[0].into()]);
                     self.literals.each(text.as_bytes(), 0, |terminal, _| possible.push(terminal));
@@ -249,8 +266,8 @@ fn matcher(
     })
 }
 
-fn sole(terminals: &[Terminal], byte: usize) -> Sole {
-    let mut starters = (0..).zip(terminals).filter(|(_, terminal)| terminal.first[byte]);
+fn sole(terminals: &IdSlice<CfgSymbol, Terminal>, byte: usize) -> Sole {
+    let mut starters = terminals.iter_enumerated().filter(|(_, terminal)| terminal.first[byte]);
     match (starters.next(), starters.next()) {
         (Some((id, terminal)), None) => match &terminal.matcher {
             Matcher::Literal(text) if text.len() == 1 && !terminal.keyword => Sole::Byte(id),
@@ -281,7 +298,11 @@ fn keyword_test(grammar: &Grammar, ignore_case: bool) -> Box<dyn Fn(&str) -> boo
 }
 
 /// The bytes that what `symbol` derives can start with.
-fn first_bytes(cfg: &Cfg, terminals: &[Terminal], symbol: u32) -> Box<FirstBytes> {
+fn first_bytes(
+    cfg: &Cfg,
+    terminals: &IdSlice<CfgSymbol, Terminal>,
+    symbol: CfgSymbol,
+) -> Box<FirstBytes> {
     let corners = crate::flat::reach(cfg.len(), [symbol], |at| cfg.corners[at].iter().copied());
     let mut first = Box::new([false; 256]);
     for (terminal, _) in terminals.iter().zip(corners).filter(|&(_, corner)| corner) {
@@ -293,7 +314,7 @@ fn first_bytes(cfg: &Cfg, terminals: &[Terminal], symbol: u32) -> Box<FirstBytes
 fn layout(
     grammar: &Grammar,
     cfg: &Cfg,
-    terminals: &[Terminal],
+    terminals: &IdSlice<CfgSymbol, Terminal>,
     skipped: Option<&str>,
 ) -> Result<Layout, SetupError> {
     let conflict = |own: &str| {

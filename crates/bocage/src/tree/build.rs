@@ -3,11 +3,12 @@
 use bocage_grammar::{RuleId, SymbolKind};
 
 use crate::{
-    compile::Compiled,
-    earley::Child,
+    compile::{Compiled, Shape},
     forest::Graph,
+    ids::VertexId,
+    links::Child,
     rank::{InTurn, Order, Picker},
-    record::{Record, Shape, finish_run},
+    record::{Record, finish_run},
 };
 
 /// A node whose record must wait until its children's spans are final.
@@ -37,7 +38,7 @@ pub(crate) struct TreeBuilder<'a, P: Picker> {
     /// The root comes first.
     records: Vec<Record>,
     /// Records that stand for a vertex which has yet to be opened.
-    waiting: Vec<(u32, u32, P::Hint)>,
+    waiting: Vec<(u32, VertexId, P::Hint)>,
     unfinished: Vec<Unfinished>,
     /// The children of the node being opened, from the right.
     row: Vec<(Child, P::Hint)>,
@@ -73,29 +74,29 @@ impl<'a, P: Picker> TreeBuilder<'a, P> {
     #[inline(always)]
     fn push(&mut self, child: Child, hint: P::Hint) {
         if let Some(token) = child.as_token() {
-            let token = &self.graph.tokens[token as usize];
-            let terminal = self.compiled.cfg.user[token.terminal as usize];
+            let token = &self.graph.tokens[token];
+            let terminal = self.compiled.cfg.user[token.terminal];
             self.records.push(Record::token(terminal, token.start, token.end, token.payload));
-        } else {
-            let vertex = &self.graph.vertices[child.bits() as usize];
-            self.waiting.push((self.records.len() as u32, child.bits(), hint));
+        } else if let Some(id) = child.as_node() {
+            let vertex = &self.graph.vertices[id];
+            self.waiting.push((self.records.len() as u32, id, hint));
             self.records.push(Record::blank(vertex.start, vertex.end));
         }
     }
 
     #[inline(always)]
-    fn pick(&mut self, vertex: u32, hint: P::Hint) -> RuleId {
+    fn pick(&mut self, vertex: VertexId, hint: P::Hint) -> RuleId {
         let row = &mut self.row;
         self.picker.pick(vertex, hint, |child, hint| row.push((child, hint)))
     }
 
     /// Picks a reading for the record `at`, and appends its children.
     #[inline(always)]
-    fn open(&mut self, at: u32, vertex: u32, hint: P::Hint) {
+    fn open(&mut self, at: u32, vertex: VertexId, hint: P::Hint) {
         let mut rule = self.pick(vertex, hint);
         while self.compiled.shapes[rule.index()] == Shape::Transparent {
             let (layer, hint) = self.row.pop().expect("a step between layers has one child");
-            rule = self.pick(layer.bits(), hint);
+            rule = self.pick(layer.as_node().expect("a layer is a nonterminal"), hint);
         }
         let first = self.records.len() as u32;
         if self.compiled.shapes[rule.index()] == Shape::Plain {
@@ -124,7 +125,8 @@ impl<'a, P: Picker> TreeBuilder<'a, P> {
         {
             rules.push(inner);
             let floor = self.row.len();
-            inner = (self.pick(items.bits(), hint), floor);
+            inner =
+                (self.pick(items.as_node().expect("a run of items is never nulled"), hint), floor);
         }
         let outer = rules.into_iter().rev().map(|rule| (rule, 1));
         for ((rule, floor), done) in [(inner, 0)].into_iter().chain(outer) {

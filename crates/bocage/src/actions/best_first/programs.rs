@@ -9,8 +9,9 @@ use bocage_grammar::{RuleId, SymbolId, SymbolKind};
 use crate::{
     actions::binding::{Plan, Role},
     compile::{Compiled, fold_nulls},
-    earley::Child,
     forest::Graph,
+    ids::{IdVec, VertexId},
+    links::Child,
     rank::{InTurn, Picker},
 };
 
@@ -42,17 +43,17 @@ pub(super) struct Programs<'e> {
     graph: Graph<'e>,
     compiled: &'e Compiled,
     /// Whether each vertex is a node of the search.
-    ordered: Vec<bool>,
+    ordered: IdVec<VertexId, bool>,
     steps: Vec<Step>,
     /// Where each program ends, and for each vertex its first program and their number.
     ends: Vec<usize>,
-    of_vertex: Vec<(usize, u32)>,
+    of_vertex: IdVec<VertexId, (usize, u32)>,
 }
 
 impl<'e> Programs<'e> {
     pub fn new(graph: Graph<'e>, compiled: &'e Compiled) -> Self {
-        let of_vertex = vec![(0, 0); graph.vertices.len()];
-        Self { graph, compiled, ordered: Vec::new(), steps: Vec::new(), ends: vec![0], of_vertex }
+        let of_vertex = vec![(0, 0); graph.vertices.len()].into();
+        Self { graph, compiled, ordered: IdVec::new(), steps: Vec::new(), ends: vec![0], of_vertex }
     }
 
     /// Finds the nodes of the search. With `joins`, runs of items that give values are nodes too.
@@ -71,8 +72,8 @@ impl<'e> Programs<'e> {
             called(plan.rules[rule.id().index()])
                 .unwrap_or_else(|| parts.fold(Arity::default(), Arity::plus))
         });
-        let mut arities: Vec<Arity> = Vec::new();
-        for vertex in 0..self.graph.len() {
+        let mut arities: IdVec<VertexId, Arity> = IdVec::new();
+        for vertex in self.graph.ids() {
             let each = self.graph.of(vertex).iter().map(|branch| {
                 let dot = dots[branch.dot];
                 let null = |index: usize| {
@@ -81,7 +82,7 @@ impl<'e> Programs<'e> {
                 let index = dot.passed as usize - 1;
                 let right = match branch.right.as_node() {
                     _ if branch.right == Child::NULL => null(index),
-                    Some(child) => kept(dot.rule, index, arities[child as usize]),
+                    Some(child) => kept(dot.rule, index, arities[child]),
                     None => kept(
                         dot.rule,
                         index,
@@ -91,7 +92,7 @@ impl<'e> Programs<'e> {
                 let leading = || (0..index).map(null).fold(Arity::default(), Arity::plus);
                 let own = called(plan.rules[dot.rule.index()]).filter(|_| dot.complete);
                 own.unwrap_or_else(|| {
-                    arities.get(branch.left as usize).copied().unwrap_or_else(leading).plus(right)
+                    branch.left.map_or_else(leading, |left| arities[left]).plus(right)
                 })
             });
             let arity = each.reduce(|a, b| Arity(a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
@@ -105,7 +106,7 @@ impl<'e> Programs<'e> {
     }
 
     /// Whether a program adds items to the run that is its first tail.
-    pub fn extends_run(&self, vertex: u32, edge: u32) -> bool {
+    pub fn extends_run(&self, vertex: VertexId, edge: u32) -> bool {
         let [Step::Tail(_), between @ .., _] = self.get(vertex, edge) else { return false };
         // The first tail must be a child of the top, so no rule before the last may close over it.
         let after = |height: usize, step: &Step| match *step {
@@ -117,19 +118,19 @@ impl<'e> Programs<'e> {
         self.is_items(vertex) && between.iter().try_fold(0, after).is_some()
     }
 
-    fn is_items(&self, vertex: u32) -> bool {
+    fn is_items(&self, vertex: VertexId) -> bool {
         let rule = self.compiled.rule(self.graph.of(vertex)[0].dot);
         self.compiled.grammar[rule.symbol()].kind() == SymbolKind::Items
     }
 
-    pub fn get(&self, vertex: u32, edge: u32) -> &[Step] {
-        let index = self.of_vertex[vertex as usize].0 + edge as usize;
+    pub fn get(&self, vertex: VertexId, edge: u32) -> &[Step] {
+        let index = self.of_vertex[vertex].0 + edge as usize;
         &self.steps[self.ends[index]..self.ends[index + 1]]
     }
 
     /// The number of programs of a node, which are written now if need be. `None` if too many.
-    pub fn count(&mut self, vertex: u32) -> Option<u32> {
-        if self.of_vertex[vertex as usize].1 == 0 {
+    pub fn count(&mut self, vertex: VertexId) -> Option<u32> {
+        if self.of_vertex[vertex].1 == 0 {
             let (first, most) =
                 (self.ends.len() - 1, self.steps.len() + MAX_STEPS + 4 * self.graph.branches.len());
             let (mut choices, mut stack) =
@@ -143,22 +144,20 @@ impl<'e> Programs<'e> {
                     return None;
                 }
             }
-            self.of_vertex[vertex as usize] = (first, (self.ends.len() - 1 - first) as u32);
+            self.of_vertex[vertex] = (first, (self.ends.len() - 1 - first) as u32);
         }
-        Some(self.of_vertex[vertex as usize].1)
+        Some(self.of_vertex[vertex].1)
     }
 
     /// Writes the program for the current choices. It is the reverse of a walk from the top down
     /// and from right to left.
-    fn write(&mut self, top: u32, choices: &mut InTurn, stack: &mut Vec<Step>) {
+    fn write(&mut self, top: VertexId, choices: &mut InTurn, stack: &mut Vec<Step>) {
         let start = self.steps.len();
         choices.root_hint();
         stack.push(Step::Tail(Child::node(top)));
         while let Some(step) = stack.pop() {
             let vertex = match step {
-                Step::Tail(child) => {
-                    child.as_node().filter(|&at| at == top || !self.ordered[at as usize])
-                }
+                Step::Tail(child) => child.as_node().filter(|&at| at == top || !self.ordered[at]),
                 _ => None,
             };
             let Some(vertex) = vertex else {
@@ -170,7 +169,7 @@ impl<'e> Programs<'e> {
             let slots = self.compiled.grammar[rule].slots();
             stack.resize(height + slots.len(), Step::Tail(Child::NULL));
             stack[height..].reverse();
-            let mut at = self.graph.vertices[vertex as usize].start;
+            let mut at = self.graph.vertices[vertex].start;
             for (step, slot) in stack[height..].iter_mut().zip(slots) {
                 match *step {
                     Step::Tail(Child::NULL) => *step = Step::Null(slot.symbol(), at),

@@ -6,14 +6,16 @@ use bocage_grammar::Grammar;
 
 use super::programs::{Programs, Step};
 use crate::{
-    EvalError, Forest, ForestNode, Place,
     actions::{
+        EvalError,
         evaluator::check_rank,
         machine::{Machine, Site},
     },
-    earley::Child,
-    flat::NONE,
-    forest::{Graph, Packed},
+    error::Place,
+    forest::{ForestNode, Graph, Packed, Part},
+    ids::VertexId,
+    links::{Child, ScannedToken},
+    parser::Forest,
     rank::kbest::Scorer,
 };
 
@@ -94,20 +96,24 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
     }
 
     pub fn nodes(&self) -> usize {
-        self.graph.vertices.len() + self.graph.tokens.len() + 1
+        self.graph.part_count() + 1
     }
 
     pub fn root(&self) -> u32 {
-        self.graph.root().as_node().unwrap_or(self.nodes() as u32 - 1)
+        self.graph.part(self.graph.root()).map_or(self.nodes() - 1, Part::index) as u32
+    }
+
+    fn vertex(&self, node: u32) -> Option<VertexId> {
+        self.graph.as_vertex(Part::new(node as usize))
     }
 
     fn site(&self, span: (u32, u32)) -> Site<'e> {
         let extras = &self.forest.parsed.extras;
-        Site { input: self.forest.input(), span, node: None, extras, payload: NONE }
+        Site { input: self.forest.input(), span, node: None, extras, payload: ScannedToken::PLAIN }
     }
 
     /// The name and place of a vertex, for an error.
-    fn describe(&self, vertex: u32) -> (String, Place, std::ops::Range<usize>) {
+    fn describe(&self, vertex: VertexId) -> (String, Place, std::ops::Range<usize>) {
         let node = ForestNode::visible(self.forest, Child::node(vertex));
         (node.name().to_owned(), Place::new(self.forest.input(), node.span().start), node.span())
     }
@@ -115,7 +121,7 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
     /// Runs a program. The values of the first tail are left out if it is `shared`.
     fn run(
         &mut self,
-        vertex: u32,
+        vertex: VertexId,
         edge: u32,
         parts: &[&Score<R, T>],
         mut shared: bool,
@@ -146,7 +152,7 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
     /// The run that a longer run of items can share, if `parts` start with one.
     fn run_before<'s>(
         &self,
-        vertex: u32,
+        vertex: VertexId,
         edge: u32,
         parts: &[&'s Score<R, T>],
     ) -> Option<&'s Score<R, T>> {
@@ -160,21 +166,17 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
     type Error = EvalError<E>;
 
     fn edges(&mut self, node: u32) -> Result<u32, EvalError<E>> {
-        if node >= self.graph.len() {
-            return Ok(1);
-        }
-        self.programs.count(node).ok_or_else(|| {
-            let (symbol, place, _) = self.describe(node);
+        let Some(vertex) = self.vertex(node) else { return Ok(1) };
+        self.programs.count(vertex).ok_or_else(|| {
+            let (symbol, place, _) = self.describe(vertex);
             EvalError::TooManyReadings { symbol, place }
         })
     }
 
     fn tails(&self, node: u32, edge: u32, tails: &mut Vec<u32>) {
-        let steps = if node < self.graph.len() { self.programs.get(node, edge) } else { &[] };
+        let steps = self.vertex(node).map_or(&[][..], |vertex| self.programs.get(vertex, edge));
         tails.extend(steps.iter().filter_map(|step| match step {
-            Step::Tail(child) => {
-                Some(child.as_token().map_or(child.bits(), |at| self.graph.len() + at))
-            }
+            Step::Tail(child) => self.graph.part(*child).map(|part| part.index() as u32),
             _ => None,
         }));
     }
@@ -186,10 +188,12 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
         parts: &[&Score<R, T>],
     ) -> Result<Score<R, T>, EvalError<E>> {
         let mut before = None;
-        if node < self.graph.len() {
-            before = self.run_before(node, edge, parts);
-            self.run(node, edge, parts, before.is_some())?;
-        } else if let Some(token) = self.graph.tokens.get((node - self.graph.len()) as usize) {
+        if let Some(vertex) = self.vertex(node) {
+            before = self.run_before(vertex, edge, parts);
+            self.run(vertex, edge, parts, before.is_some())?;
+        } else if let Some(token) =
+            self.graph.tokens.raw.get(node as usize - self.graph.vertices.len())
+        {
             let symbol = self.forest.compiled().symbol(token.terminal);
             let site = Site { payload: token.payload, ..self.site((token.start, token.end)) };
             self.machine.token(symbol, site)?;
@@ -224,7 +228,8 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
     }
 
     fn out_of_order(&mut self, node: u32) -> Result<(), EvalError<E>> {
-        let (symbol, place, span) = self.describe(node);
+        let vertex = self.vertex(node).expect("only a vertex has several derivations");
+        let (symbol, place, span) = self.describe(vertex);
         Err(EvalError::NotMonotone { symbol, place, span })
     }
 }

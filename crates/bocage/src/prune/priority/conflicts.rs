@@ -5,21 +5,21 @@ use bocage_grammar::{SymbolId, SymbolKind};
 use super::{
     Round,
     sealed::Opening,
-    states::{Automaton, Edge, Entry, Lane, Move, State},
+    states::{Automaton, Edge, Entry, Lane, LaneId, Move, State, StateId},
 };
 use crate::{
-    Limit,
     compile::{Closer, Verdict},
-    earley::Child,
-    limits::Budget,
+    ids::VertexId,
+    limits::{Budget, Limit},
+    links::Child,
 };
 
 /// The steps that a state offers.
 struct Steps {
     closes: Vec<Entry>,
     /// Steps that null a symbol, and steps that take a token, each with its lane.
-    nulls: (u32, Vec<Edge>),
-    reads: (u32, Vec<Edge>),
+    nulls: (LaneId, Vec<Edge>),
+    reads: (LaneId, Vec<Edge>),
 }
 
 /// The closers of the highest priority: only these get a say.
@@ -48,7 +48,7 @@ impl Automaton<'_> {
     /// Whether the step can begin by taking a token.
     fn reads_first(&self, edge: &Edge) -> bool {
         match edge.child.as_node() {
-            Some(vertex) => self.uses.sealed.openings[vertex as usize] != Opening::Null,
+            Some(vertex) => self.uses.sealed.openings[vertex] != Opening::Null,
             None => edge.child != Child::NULL,
         }
     }
@@ -63,9 +63,9 @@ impl Automaton<'_> {
     /// Works out the state `id`.
     pub(super) fn judge(
         &mut self,
-        id: u32,
+        id: StateId,
         entries: &[Entry],
-        root: Option<u32>,
+        root: Option<VertexId>,
         budget: &mut Budget,
     ) -> Result<State, Limit> {
         let (mut closes, open): (Vec<Entry>, Vec<Entry>) =
@@ -89,7 +89,7 @@ impl Automaton<'_> {
             State { open: open.iter().map(|entry| entry.dot).collect(), ..State::default() };
         state.open.dedup();
         for rule in steps.closes.chunk_by(|a, b| a.dot == b.dot) {
-            let vertices: Vec<u32> = rule.iter().map(|entry| entry.vertex).collect();
+            let vertices: Vec<VertexId> = rule.iter().map(|entry| entry.vertex).collect();
             state.closes.push((rule[0].dot, self.vertex_sets.intern(&vertices).0));
         }
         for (lane, mut edges) in [steps.nulls, steps.reads] {
@@ -117,10 +117,10 @@ impl Automaton<'_> {
     /// Applies priority and associativity. Some step always survives, but for `%nonassoc`.
     fn settle(
         &mut self,
-        id: u32,
+        id: StateId,
         mut closes: Vec<Entry>,
         edges: Vec<Edge>,
-        root: Option<u32>,
+        root: Option<VertexId>,
         budget: &mut Budget,
     ) -> Result<Steps, Limit> {
         // A rule that closes meets the rule that holds its last child, if that one reads on.
@@ -143,8 +143,8 @@ impl Automaton<'_> {
         let (mut nulls, mut reads) = (self.firsts(null_lane, true), self.firsts(read_lane, false));
         // A greedy repetition is not nulled if it can take a token instead.
         let visible = |symbol| {
-            let lane = &self.lanes[null_lane as usize];
-            let mut edges = lane.edges.iter().chain(&self.starts[lane.context as usize]);
+            let lane = &self.lanes[null_lane];
+            let mut edges = lane.edges.iter().chain(&self.starts[lane.context]);
             edges.any(|edge| self.reads_first(edge) && self.symbol(&edge.entry) == symbol)
         };
         self.drop_all(&mut nulls.1, |edge| {
@@ -173,11 +173,11 @@ impl Automaton<'_> {
 
     fn lane(
         &mut self,
-        state: u32,
+        state: StateId,
         mut edges: Vec<Edge>,
-        root: Option<u32>,
+        root: Option<VertexId>,
         budget: &mut Budget,
-    ) -> Result<u32, Limit> {
+    ) -> Result<LaneId, Limit> {
         edges.sort_unstable();
         let seeds = edges
             .iter()
@@ -186,14 +186,13 @@ impl Automaton<'_> {
             .collect();
         let context = self.context(seeds, budget)?;
         self.spend(size_of_val(&edges[..]) + size_of::<Lane>(), budget)?;
-        self.lanes.push(Lane { state, edges, context });
-        Ok(self.lanes.len() as u32 - 1)
+        Ok(self.lanes.push_and_get_key(Lane { state, edges, context }))
     }
 
     /// A lane with its steps that null a symbol, or else those that take a token.
-    fn firsts(&self, lane: u32, nulls: bool) -> (u32, Vec<Edge>) {
-        let Lane { edges, context, .. } = &self.lanes[lane as usize];
-        let edges = edges.iter().chain(&self.starts[*context as usize]);
+    fn firsts(&self, lane: LaneId, nulls: bool) -> (LaneId, Vec<Edge>) {
+        let Lane { edges, context, .. } = &self.lanes[lane];
+        let edges = edges.iter().chain(&self.starts[*context]);
         let leaves = edges.filter(|edge| self.uses.sealed.to_open(edge.child).is_none());
         (lane, leaves.filter(|edge| (edge.child == Child::NULL) == nulls).copied().collect())
     }

@@ -11,15 +11,15 @@ mod conflicts;
 mod regions;
 mod replay;
 mod sealed;
-mod share;
 mod states;
 
 use super::Failure;
 use crate::{
     compile::Compiled,
-    earley::{Child, Links},
     forest::GraphBuf,
+    ids::{LinkId, VertexId},
     limits::Budget,
+    links::{Child, Links},
 };
 
 /// What one run of the filter decides.
@@ -59,12 +59,12 @@ fn run(
     }
     // The old forest becomes the first nodes of the new, each with its vertex's id.
     let mut links = Links::default();
-    for _ in 0..graph.len() {
+    for _ in graph.ids() {
         links.empty_node(budget)?;
     }
-    for vertex in 0..graph.len() {
+    for vertex in graph.ids() {
         for branch in graph.of(vertex).iter().rev() {
-            links.add(vertex, (branch.dot, branch.left, branch.right), budget)?;
+            links.add(node_of(vertex), branch.map(node_of), budget)?;
         }
     }
     let uses = states::Uses::new(graph, compiled, sealed, budget)?;
@@ -76,16 +76,21 @@ fn run(
         if survivors.is_empty() {
             return Err(Failure::Dropped(Child::node(root)));
         }
-        links.clear(root);
+        links.clear(node_of(root));
         for link in survivors {
-            links.add(root, link, budget)?;
+            links.add(node_of(root), link, budget)?;
         }
     }
     uses.release(budget);
-    buf.load(&mut links, buf.view().len() - 1, budget)?;
-    budget.release(&mut links.0);
+    buf.load(&mut links, node_of(buf.view().top()), budget)?;
+    budget.release(&mut links.0.raw);
     if buf.view().is_ambiguous() {
-        share::share(buf, budget)?;
+        buf.share(budget)?;
     }
     Ok(())
+}
+
+/// The node that a vertex of the old forest is among the links of the new.
+fn node_of(vertex: VertexId) -> LinkId {
+    LinkId::new(vertex.index())
 }

@@ -4,11 +4,11 @@ use hashbrown::HashMap;
 
 use super::{Round, sealed::Sealed};
 use crate::{
-    Limit,
     compile::{Closer, Compiled, Precedence, Verdict},
-    flat::NONE,
-    forest::{Branch, Graph},
-    limits::Budget,
+    forest::Graph,
+    ids::{IdVec, VertexId},
+    limits::{Budget, Limit},
+    links::Branch,
 };
 
 /// The ambiguous symbols below which a conflict might be decided.
@@ -21,18 +21,16 @@ pub(super) fn contested(
     sealed: &Sealed,
     round: Round,
     budget: &mut Budget,
-) -> Result<Vec<u32>, Limit> {
-    let mut seen = budget.filled(false, graph.vertices.len())?;
-    let (mut roots, mut stack, mut members) = (Vec::new(), vec![graph.len() - 1], Vec::new());
+) -> Result<Vec<VertexId>, Limit> {
+    let mut seen: IdVec<VertexId, bool> = budget.filled(false, graph.vertices.len())?.into();
+    let (mut roots, mut stack, mut members) = (Vec::new(), vec![graph.top()], Vec::new());
     while let Some(symbol) = stack.pop() {
-        let (height, mut prefix) = (stack.len(), symbol);
-        while prefix != NONE
-            && let [only] = graph.of(prefix)
-        {
+        let (height, mut prefix) = (stack.len(), Some(symbol));
+        while let Some([only]) = prefix.map(|prefix| graph.of(prefix)) {
             stack.extend(only.right.as_node());
             prefix = only.left;
         }
-        if prefix == NONE {
+        if prefix.is_none() {
             continue;
         }
         stack.truncate(height);
@@ -42,11 +40,11 @@ pub(super) fn contested(
         while let Some(&member) = members.get(next) {
             budget.tick(graph.of(member).len())?;
             for branch in graph.of(member) {
-                for below in branch
-                    .below()
-                    .filter(|&below| !std::mem::replace(&mut seen[below as usize], true))
+                for below in
+                    branch.below().filter(|&below| !std::mem::replace(&mut seen[below], true))
                 {
-                    let whole = below != branch.left && sealed.to_open(branch.right).is_none();
+                    let whole =
+                        Some(below) != branch.left && sealed.to_open(branch.right).is_none();
                     if whole { &mut stack } else { &mut members }.push(below);
                 }
             }
@@ -56,7 +54,7 @@ pub(super) fn contested(
             roots.push(symbol);
         }
     }
-    budget.release(&mut seen);
+    budget.release(&mut seen.raw);
     Ok(roots)
 }
 
@@ -75,7 +73,7 @@ fn is_contested(
     compiled: &Compiled,
     sealed: &Sealed,
     round: Round,
-    members: &[u32],
+    members: &[VertexId],
 ) -> bool {
     let Compiled { grammar, dots, precedence, .. } = compiled;
     let branches = || members.iter().flat_map(|&member| graph.of(member));

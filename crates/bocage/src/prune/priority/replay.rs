@@ -7,59 +7,58 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use super::states::Automaton;
-use crate::{
-    Limit,
-    earley::{Child, Links},
-    flat::NONE,
-    limits::Budget,
+use super::{
+    node_of,
+    states::{Automaton, LaneId, StateId, VertexSetId},
 };
-
-/// A link's dot, prefix and child.
-type Parts = (u32, u32, Child);
+use crate::{
+    ids::{IdVec, LinkId, TokenId, UserDot, VertexId},
+    limits::{Budget, Limit},
+    links::{Branch, Child, Links, Note},
+};
 
 /// What a hash table entry or an item is reckoned to take.
 const ENTRY_BYTES: usize = 40;
 
 #[derive(Clone, Copy)]
 struct Item {
-    dot: u32,
-    origin: u32,
-    /// `NONE` while the rule has passed only nulls.
-    node: u32,
+    dot: UserDot,
+    origin: LaneId,
+    /// `None` while the rule has passed only nulls.
+    node: Option<LinkId>,
 }
 
 enum Task {
     /// The state has been reached for the first time.
-    Enter(u32),
+    Enter(StateId),
     /// The state has a new item.
-    Item(u32, Item),
+    Item(StateId, Item),
     /// A new node for this set of vertices began by this lane.
-    Symbol { origin: u32, set: u32, node: u32 },
+    Symbol { origin: LaneId, set: VertexSetId, node: LinkId },
 }
 
 struct Replay<'a, 'b> {
     automaton: Automaton<'a>,
-    links: &'b mut Links,
+    links: &'b mut Links<UserDot>,
     budget: &'b mut Budget,
-    items: Vec<Vec<Item>>,
+    items: IdVec<StateId, Vec<Item>>,
     /// For each state, where its null steps lead, with their lanes.
-    nulls: Vec<Vec<(u32, u32)>>,
-    prefixes: HashMap<(u32, u32, u32), u32>,
-    symbols: HashMap<(u32, u32), u32>,
+    nulls: IdVec<StateId, Vec<(LaneId, StateId)>>,
+    prefixes: HashMap<(StateId, UserDot, LaneId), Option<LinkId>>,
+    symbols: HashMap<(LaneId, VertexSetId), Option<LinkId>>,
     tasks: Vec<Task>,
     /// The moves that take each token or sealed symbol, by its first token, as states and indexes.
     /// Tokens are in the order of their positions, so a state has all its items before any leaves it.
-    reads: BTreeMap<(u32, Child), Vec<(u32, usize)>>,
+    reads: BTreeMap<(Option<TokenId>, Child), Vec<(StateId, usize)>>,
 }
 
 /// The links that the vertex `root` keeps, or `None` if it loses nothing.
 pub(super) fn replay(
     mut automaton: Automaton,
-    root: u32,
-    links: &mut Links,
+    root: VertexId,
+    links: &mut Links<UserDot>,
     budget: &mut Budget,
-) -> Result<Option<Vec<Parts>>, Limit> {
+) -> Result<Option<Vec<Branch<UserDot, LinkId>>>, Limit> {
     let before = links.0.len();
     let first = automaton.state(Vec::new(), Some(root), budget)?;
     let (items, nulls, prefixes, symbols, tasks, reads) = Default::default();
@@ -70,7 +69,7 @@ pub(super) fn replay(
     loop {
         while let Some(task) = replay.tasks.pop() {
             if let Task::Symbol { origin, set, node } = task
-                && replay.automaton.lanes[origin as usize].state == first
+                && replay.automaton.lanes[origin].state == first
                 && replay.automaton.vertex_sets[set].contains(&root)
             {
                 accepted.push(node);
@@ -80,7 +79,7 @@ pub(super) fn replay(
         let Some(((_, child), moves)) = replay.reads.pop_first() else { break };
         for (state, index) in moves {
             let (lane, target) = replay.take(state, index)?;
-            replay.advance(lane, target, child)?;
+            replay.advance(lane, target, child.map(node_of))?;
         }
     }
     let Replay { automaton, links, budget, .. } = replay;
@@ -90,12 +89,12 @@ pub(super) fn replay(
         return Ok(None);
     }
     let own = accepted.into_iter().flat_map(|node| links.of(node));
-    Ok(Some(own.map(|(_, link)| (link.dot, link.left, link.right)).collect()))
+    Ok(Some(own.map(|(_, branch)| branch).collect()))
 }
 
 impl Replay<'_, '_> {
-    fn reach(&mut self, state: u32) -> u32 {
-        if state as usize == self.items.len() {
+    fn reach(&mut self, state: StateId) -> StateId {
+        if state == self.items.next_key() {
             self.items.push(Vec::new());
             self.nulls.push(Vec::new());
             self.tasks.push(Task::Enter(state));
@@ -104,8 +103,8 @@ impl Replay<'_, '_> {
     }
 
     /// The lane of a state's move, and the state that it leads to.
-    fn take(&mut self, state: u32, index: usize) -> Result<(u32, u32), Limit> {
-        let step = &mut self.automaton.states[state as usize].moves[index];
+    fn take(&mut self, state: StateId, index: usize) -> Result<(LaneId, StateId), Limit> {
+        let step = &mut self.automaton.states[state].moves[index];
         let (lane, entries) = (step.lane, std::mem::take(&mut step.entries));
         let target = self.automaton.state(entries, None, self.budget)?;
         Ok((lane, self.reach(target)))
@@ -114,17 +113,17 @@ impl Replay<'_, '_> {
     fn run(&mut self, task: Task) -> Result<(), Limit> {
         match task {
             Task::Enter(state) => {
-                for index in 0..self.automaton.states[state as usize].moves.len() {
-                    match self.automaton.states[state as usize].moves[index].child {
+                for index in 0..self.automaton.states[state].moves.len() {
+                    match self.automaton.states[state].moves[index].child {
                         Child::NULL => {
                             let (lane, target) = self.take(state, index)?;
-                            self.nulls[state as usize].push((lane, target));
+                            self.nulls[state].push((lane, target));
                             self.advance(lane, target, Child::NULL)?;
                         }
                         child => {
                             let first =
                                 self.automaton.uses.sealed.as_token(child).map(|(token, _)| token);
-                            let first = first.or(child.as_token()).unwrap_or_default();
+                            let first = first.or(child.as_token());
                             self.reads.entry((first, child)).or_default().push((state, index));
                         }
                     }
@@ -132,9 +131,9 @@ impl Replay<'_, '_> {
             }
             // Of an item and a null step, whichever comes second is the one to join them.
             Task::Item(state, item) => {
-                self.items[state as usize].push(item);
-                for index in 0..self.nulls[state as usize].len() {
-                    self.add(self.nulls[state as usize][index].1, item, Child::NULL)?;
+                self.items[state].push(item);
+                for index in 0..self.nulls[state].len() {
+                    self.add(self.nulls[state][index].1, item, Child::NULL)?;
                 }
             }
             Task::Symbol { origin, set, node } => {
@@ -150,45 +149,49 @@ impl Replay<'_, '_> {
     }
 
     /// Moves the items of a lane's state, and the rules that start there, past `child`.
-    fn advance(&mut self, lane: u32, target: u32, child: Child) -> Result<(), Limit> {
-        let from = self.automaton.lanes[lane as usize].state as usize;
+    fn advance(
+        &mut self,
+        lane: LaneId,
+        target: StateId,
+        child: Child<LinkId>,
+    ) -> Result<(), Limit> {
+        let from = self.automaton.lanes[lane].state;
         for index in 0..self.items[from].len() {
             self.add(target, self.items[from][index], child)?;
         }
-        let (state, dots) =
-            (&self.automaton.states[target as usize], &self.automaton.compiled.dots);
+        let (state, dots) = (&self.automaton.states[target], &self.automaton.compiled.dots);
         let all = state.open.iter().copied().chain(state.closes.iter().map(|&(dot, _)| dot));
         for dot in all.filter(|&dot| dots[dot].passed == 1).collect::<Vec<_>>() {
-            self.add(target, Item { dot: dot - 1, origin: lane, node: NONE }, child)?;
+            self.add(target, Item { dot: dot - 1, origin: lane, node: None }, child)?;
         }
         Ok(())
     }
 
     /// Moves one item past `child` into `target`, if that state has a use for it.
-    fn add(&mut self, target: u32, item: Item, child: Child) -> Result<(), Limit> {
+    fn add(&mut self, target: StateId, item: Item, child: Child<LinkId>) -> Result<(), Limit> {
         self.budget.tick(1)?;
-        let (dot, origin, state) =
-            (item.dot + 1, item.origin, &self.automaton.states[target as usize]);
+        let (dot, origin, state) = (item.dot + 1, item.origin, &self.automaton.states[target]);
         let set = state.closes.iter().find(|&&(close, _)| close == dot).map(|&(_, set)| set);
         if set.is_none() && state.open.binary_search(&dot).is_err() {
             return Ok(());
         }
-        let link = (dot, item.node, child);
+        let link = Branch { dot, left: item.node, right: child };
         let known = match set {
             Some(set) => self.symbols.get(&(origin, set)),
             None => self.prefixes.get(&(target, dot, origin)),
         };
         match known {
-            Some(&NONE) => return Ok(()),
-            Some(&node) => return self.links.add(node, link, self.budget),
+            Some(None) => return Ok(()),
+            Some(&Some(node)) => return self.links.add(node, link, self.budget),
             None => self.automaton.spend(ENTRY_BYTES, self.budget)?,
         }
-        let is_empty = item.node == NONE && child == Child::NULL;
-        let node = if is_empty { NONE } else { self.links.node(link, 0, self.budget)? };
+        let is_empty = item.node.is_none() && child == Child::NULL;
+        let node =
+            if is_empty { None } else { Some(self.links.node(link, Note::BLANK, self.budget)?) };
         match set {
             Some(set) => {
                 self.symbols.insert((origin, set), node);
-                self.tasks.push(Task::Symbol { origin, set, node });
+                self.tasks.extend(node.map(|node| Task::Symbol { origin, set, node }));
             }
             None => {
                 self.prefixes.insert((target, dot, origin), node);

@@ -6,24 +6,38 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{Round, sealed::Sealed};
 use crate::{
-    Limit,
     compile::Compiled,
-    earley::Child,
-    flat::{Buckets, Interner, NONE, run_of},
+    flat::{Buckets, Interner, run_of},
     forest::Graph,
-    limits::Budget,
+    ids::{BranchId, IdVec, UserDot, VertexId, id_types},
+    limits::{Budget, Limit},
+    links::Child,
 };
+
+id_types! {
+    /// A [`State`].
+    pub(super) struct StateId;
+
+    /// A [`Lane`].
+    pub(super) struct LaneId;
+
+    /// A set of vertices that start at one position and lead to a tree.
+    pub(super) struct ContextId;
+
+    /// A set of vertices that one step makes.
+    pub(super) struct VertexSetId;
+}
 
 /// A rule prefix that has just been matched, on its way to some tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Entry {
-    pub dot: u32,
-    pub vertex: u32,
+    pub dot: UserDot,
+    pub vertex: VertexId,
     /// The context in which the rule began.
-    pub context: u32,
+    pub context: ContextId,
     /// While only nulls have been passed there is no vertex yet. This is then the branch of
-    /// `vertex` that takes the first visible child. Otherwise it is `NONE`.
-    pub lead: u32,
+    /// `vertex` that takes the first visible child.
+    pub lead: Option<BranchId>,
 }
 
 /// A step over a child, and the entry after it.
@@ -36,7 +50,7 @@ pub(super) struct Edge {
 /// What is worked out once for the whole forest.
 pub(super) struct Uses {
     /// The branches that extend each prefix, with their vertices.
-    longer: Buckets<(u32, u32)>,
+    longer: Buckets<VertexId, (BranchId, VertexId)>,
     pub sealed: Sealed,
     pub has_nulls: bool,
     bytes: usize,
@@ -52,9 +66,10 @@ impl Uses {
         let bytes = 8 * graph.branches.len() + 4 * graph.vertices.len();
         budget.charge(bytes)?;
         let branches =
-            (0..graph.len()).flat_map(|vertex| graph.range(vertex).map(move |at| (at, vertex)));
-        let longer = branches.map(|(at, vertex)| (graph.branches[at as usize].left, (at, vertex)));
-        let longer = Buckets::new(graph.vertices.len(), longer.filter(|&(left, _)| left != NONE));
+            graph.ids().flat_map(|vertex| graph.range(vertex).map(move |at| (at, vertex)));
+        let longer =
+            branches.filter_map(|(at, vertex)| Some((graph.branches[at].left?, (at, vertex))));
+        let longer = Buckets::new(graph.vertices.len(), longer);
         let has_nulls = compiled.grammar.symbols().iter().any(|symbol| symbol.is_nullable());
         Ok(Self { longer, sealed, has_nulls, bytes })
     }
@@ -71,16 +86,16 @@ impl Uses {
 /// nulling a symbol first.
 #[derive(Debug)]
 pub(super) struct Lane {
-    pub state: u32,
+    pub state: StateId,
     /// Sorted.
     pub edges: Vec<Edge>,
-    pub context: u32,
+    pub context: ContextId,
 }
 
 /// A step that survived, and the lane that it leaves by.
 #[derive(Debug)]
 pub(super) struct Move {
-    pub lane: u32,
+    pub lane: LaneId,
     pub child: Child,
     pub entries: Vec<Entry>,
 }
@@ -88,9 +103,9 @@ pub(super) struct Move {
 #[derive(Debug, Default)]
 pub(super) struct State {
     /// The dots of its entries that are not complete.
-    pub open: Vec<u32>,
+    pub open: Vec<UserDot>,
     /// The rules that may close: each one's last dot, and the set of vertices that it makes.
-    pub closes: Vec<(u32, u32)>,
+    pub closes: Vec<(UserDot, VertexSetId)>,
     pub moves: Vec<Move>,
 }
 
@@ -100,15 +115,15 @@ pub(super) struct Automaton<'a> {
     pub uses: &'a Uses,
     pub round: Round,
     /// A context is the sorted set of vertices that start at one position and lead to a tree.
-    contexts: Interner<u32>,
+    contexts: Interner<ContextId, VertexId>,
     /// The context for each set of awaited children.
-    by_seeds: HashMap<Vec<u32>, u32>,
+    by_seeds: HashMap<Vec<VertexId>, ContextId>,
     /// For each context, the first steps of its rules, sorted.
-    pub starts: Vec<Vec<Edge>>,
-    kernels: Interner<Entry>,
-    pub states: Vec<State>,
-    pub lanes: Vec<Lane>,
-    pub vertex_sets: Interner<u32>,
+    pub starts: IdVec<ContextId, Vec<Edge>>,
+    kernels: Interner<StateId, Entry>,
+    pub states: IdVec<StateId, State>,
+    pub lanes: IdVec<LaneId, Lane>,
+    pub vertex_sets: Interner<VertexSetId, VertexId>,
     /// Whether any step has lost.
     pub pruned: Cell<bool>,
     /// What it has taken from the budget.
@@ -145,9 +160,9 @@ impl<'a> Automaton<'a> {
     pub fn state(
         &mut self,
         mut entries: Vec<Entry>,
-        root: Option<u32>,
+        root: Option<VertexId>,
         budget: &mut Budget,
-    ) -> Result<u32, Limit> {
+    ) -> Result<StateId, Limit> {
         entries.sort_unstable();
         entries.dedup();
         budget.tick(entries.len())?;
@@ -162,25 +177,24 @@ impl<'a> Automaton<'a> {
     }
 
     /// The entries after a child that is each of the vertices in `set`.
-    pub fn after(&self, lane: u32, set: u32) -> Vec<Entry> {
-        let Lane { edges, context, .. } = &self.lanes[lane as usize];
-        let over = |vertex: &u32| {
+    pub fn after(&self, lane: LaneId, set: VertexSetId) -> Vec<Entry> {
+        let Lane { edges, context, .. } = &self.lanes[lane];
+        let over = |vertex: &VertexId| {
             let child = Child::node(*vertex);
-            [edges, &self.starts[*context as usize]]
-                .map(|edges| run_of(edges, child, |edge| edge.child))
+            [edges, &self.starts[*context]].map(|edges| run_of(edges, child, |edge| edge.child))
         };
         self.vertex_sets[set].iter().flat_map(over).flatten().map(|edge| edge.entry).collect()
     }
 
     /// Appends the steps that an entry can take.
     pub fn edges_from(&self, entry: Entry, edges: &mut Vec<Edge>) {
-        if entry.lead != NONE {
-            return edges.push(self.lead_on(entry));
+        if let Some(lead) = entry.lead {
+            return edges.push(self.lead_on(entry, lead));
         }
         let context = &self.contexts[entry.context];
         for &(branch, vertex) in &self.uses.longer[entry.vertex] {
             if context.binary_search(&vertex).is_ok() {
-                let branch = self.graph.branches[branch as usize];
+                let branch = self.graph.branches[branch];
                 edges.push(Edge {
                     child: branch.right,
                     entry: Entry { dot: branch.dot, vertex, ..entry },
@@ -190,16 +204,20 @@ impl<'a> Automaton<'a> {
     }
 
     /// The next step towards the first visible child of a rule.
-    fn lead_on(&self, entry: Entry) -> Edge {
-        let (branch, dot) = (self.graph.branches[entry.lead as usize], entry.dot + 1);
+    fn lead_on(&self, entry: Entry, lead: BranchId) -> Edge {
+        let (branch, dot) = (self.graph.branches[lead], entry.dot + 1);
         match dot == branch.dot {
-            true => Edge { child: branch.right, entry: Entry { dot, lead: NONE, ..entry } },
+            true => Edge { child: branch.right, entry: Entry { dot, lead: None, ..entry } },
             false => Edge { child: Child::NULL, entry: Entry { dot, ..entry } },
         }
     }
 
     /// The context of all that lies on the left edge of `seeds`.
-    pub fn context(&mut self, mut seeds: Vec<u32>, budget: &mut Budget) -> Result<u32, Limit> {
+    pub fn context(
+        &mut self,
+        mut seeds: Vec<VertexId>,
+        budget: &mut Budget,
+    ) -> Result<ContextId, Limit> {
         seeds.sort_unstable();
         seeds.dedup();
         if let Some(&context) = self.by_seeds.get(&seeds) {
@@ -220,9 +238,9 @@ impl<'a> Automaton<'a> {
     /// The vertices on the left edge of `seeds`, and the first steps of their rules, both sorted.
     fn left_edge(
         &self,
-        seeds: &[u32],
+        seeds: &[VertexId],
         budget: &mut Budget,
-    ) -> Result<(Vec<u32>, Vec<Edge>), Limit> {
+    ) -> Result<(Vec<VertexId>, Vec<Edge>), Limit> {
         let (graph, dots) = (self.graph, &self.compiled.dots);
         let (mut seen, mut stack) = (HashSet::new(), seeds.to_vec());
         let (mut members, mut starts, mut greedy) = (Vec::new(), Vec::new(), Vec::new());
@@ -230,12 +248,16 @@ impl<'a> Automaton<'a> {
             let new = seen.insert(vertex);
             for (lead, branch) in graph.range(vertex).zip(graph.of(vertex)).filter(|_| new) {
                 budget.tick(1)?;
-                if branch.left != NONE {
-                    stack.extend((!seen.contains(&branch.left)).then_some(branch.left));
+                if let Some(left) = branch.left {
+                    if !seen.contains(&left) {
+                        stack.push(left);
+                    }
                     continue;
                 }
                 let dot = branch.dot - dots[branch.dot].passed;
-                let edge = self.lead_on(Entry { dot, vertex, context: NONE, lead });
+                // The context is filled in once all its members are known.
+                let context = ContextId::new(0);
+                let edge = self.lead_on(Entry { dot, vertex, context, lead: Some(lead) }, lead);
                 if self.round == Round::Extents && self.is_greedy(&edge) {
                     greedy.push(edge);
                 } else {
@@ -276,7 +298,11 @@ impl<'a> Automaton<'a> {
         }
     }
 
-    fn keep_furthest(&self, edges: &mut Vec<Edge>, end: impl Fn(&Edge) -> Option<u32>) {
+    fn keep_furthest<T: Copy + Ord>(
+        &self,
+        edges: &mut Vec<Edge>,
+        end: impl Fn(&Edge) -> Option<T>,
+    ) {
         let mut longest = HashMap::new();
         for edge in edges.iter().filter(|edge| self.is_greedy(edge)) {
             let best = longest.entry(edge.entry.dot).or_insert(None);

@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 use crate::{
     Limit,
     compile::Cfg,
+    ids::CfgSymbol,
     limits::Budget,
     scan::{Comparison, Scanner},
 };
@@ -112,10 +113,10 @@ impl<'t> Tokens<'t> {
     fn scan(&mut self, at: usize) -> Result<Vec<Token>, Limit> {
         let Self { cfg, wanted, by, .. } = *self;
         let mut lexemes = Vec::new();
-        let is_wanted = |terminal: u32| wanted.contains(cfg.user[terminal as usize].index());
+        let is_wanted = |terminal: CfgSymbol| wanted.contains(cfg.user[terminal].index());
         self.scanner.scan(at, is_wanted, &mut lexemes, &mut self.budget)?;
         let tokens = lexemes.iter().map(|lexeme| Token {
-            terminal: cfg.user[lexeme.terminal as usize],
+            terminal: cfg.user[lexeme.terminal],
             start: at,
             end: lexeme.end as usize,
             standing: self.scanner.terminals().standing(by, lexeme.terminal, lexeme.end),

@@ -1,0 +1,66 @@
+//! The symbols that may start where some others are awaited, worked out once for each situation.
+
+use super::Cfg;
+use crate::{
+    flat::{Interner, reach},
+    ids::{CfgSymbol, id_types},
+    limits::{Budget, Limit},
+};
+
+id_types! {
+    /// A [`Prediction`].
+    pub(crate) struct PredictionId;
+}
+
+/// Predicted items are never stored. A set holds one bit for each symbol that may start in it, and
+/// sets that wait for the same symbols share their bits.
+#[derive(Debug, Default)]
+pub(crate) struct Predictions {
+    seeds: Interner<PredictionId, CfgSymbol>,
+    bits: Vec<u64>,
+    words: usize,
+}
+
+/// The symbols that may start in one set.
+#[derive(Clone, Copy)]
+pub(crate) struct Prediction<'a>(&'a [u64]);
+
+impl Prediction<'_> {
+    #[inline]
+    pub fn has(self, symbol: CfgSymbol) -> bool {
+        self.0[symbol.index() / 64] >> (symbol.index() % 64) & 1 != 0
+    }
+}
+
+impl Predictions {
+    pub fn bytes(&self) -> usize {
+        self.seeds.bytes() + size_of::<u64>() * self.bits.capacity()
+    }
+
+    /// The number of the prediction that follows from waiting for `seeds`, which are sorted.
+    #[inline]
+    pub fn of(
+        &mut self,
+        cfg: &Cfg,
+        seeds: &[CfgSymbol],
+        budget: &mut Budget,
+    ) -> Result<PredictionId, Limit> {
+        if let Some(id) = self.seeds.find(seeds) {
+            return Ok(id);
+        }
+        self.words = cfg.len().div_ceil(64);
+        budget.tick(cfg.len() / 16)?;
+        budget.reserve(&mut self.bits, self.words)?;
+        budget.charge(size_of_val(seeds))?;
+        let predicted =
+            reach(cfg.len(), seeds.iter().copied(), |at| cfg.corners[at].iter().copied());
+        let word = |bits: &[bool]| bits.iter().rfold(0, |word, &bit| word << 1 | u64::from(bit));
+        self.bits.extend(predicted.raw.chunks(64).map(word));
+        Ok(self.seeds.intern(seeds).0)
+    }
+
+    #[inline]
+    pub fn get(&self, id: PredictionId) -> Prediction<'_> {
+        Prediction(&self.bits[id.index() * self.words..][..self.words])
+    }
+}

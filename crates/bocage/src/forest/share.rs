@@ -1,0 +1,99 @@
+//! Joins the vertices that an earlier pass split for no lasting reason.
+//!
+//! A pass that follows parser states makes a vertex for each state that a prefix or symbol passes
+//! through. Most of them come out equal, or as parts of one choice point. Joined, they take less
+//! room, and ranks compare all the choices that they should.
+
+use super::GraphBuf;
+use crate::{
+    flat::Interner,
+    ids::{IdVec, VertexId},
+    limits::{Budget, Limit},
+    links::{Branch, Child},
+};
+
+/// Joining two vertices may call for joining their parts. Below this depth they stay apart.
+const MAX_DEPTH: usize = 32;
+
+struct Sharing<'a> {
+    new: GraphBuf,
+    /// The branches of each new vertex, under the vertex's own id.
+    known: Interner<VertexId, Branch>,
+    budget: &'a mut Budget,
+}
+
+impl GraphBuf {
+    /// Joins the vertices that can be one. The graph must not be empty.
+    pub fn share(&mut self, budget: &mut Budget) -> Result<(), Limit> {
+        let old = self.view();
+        let mut ids = IdVec::<VertexId, VertexId>::new();
+        budget.reserve(&mut ids.raw, old.vertices.len())?;
+        let mut sharing =
+            Sharing { new: GraphBuf::over(old, budget)?, known: Interner::default(), budget };
+        for vertex in old.ids() {
+            let branches =
+                old.of(vertex).iter().map(|branch| branch.map(|below| ids[below])).collect();
+            ids.push(sharing.vertex(branches, 0)?);
+        }
+        let mut new = sharing.new;
+        new.retain(ids[old.top()], |_| true, budget)?;
+        budget.release(&mut ids.raw);
+        self.replace(new, budget);
+        Ok(())
+    }
+}
+
+impl Sharing<'_> {
+    fn vertex(&mut self, mut branches: Vec<Branch>, depth: usize) -> Result<VertexId, Limit> {
+        self.budget.tick(branches.len())?;
+        if branches.len() > 1 && depth < MAX_DEPTH {
+            let right = |branch: &Branch| branch.right;
+            branches =
+                self.join(branches, left, right, |b, id| b.right = Child::node(id), depth)?;
+            branches = self.join(branches, right, left, |b, id| b.left = Some(id), depth)?;
+        }
+        branches.sort_unstable_by_key(|branch| (branch.dot, left(branch), branch.right));
+        let (id, new) = self.known.intern(&branches);
+        if new {
+            branches.into_iter().try_for_each(|branch| self.new.branch(branch, self.budget))?;
+            self.new.vertex(self.budget)?;
+        }
+        Ok(id)
+    }
+
+    /// Makes one branch of those that agree in their dot and on the `same` side, and have vertices
+    /// on the `other`.
+    fn join(
+        &mut self,
+        mut branches: Vec<Branch>,
+        same: impl Fn(&Branch) -> Child,
+        other: impl Fn(&Branch) -> Child,
+        set_other: impl Fn(&mut Branch, VertexId),
+        depth: usize,
+    ) -> Result<Vec<Branch>, Limit> {
+        branches.sort_unstable_by_key(|branch| (branch.dot, same(branch), other(branch)));
+        let together = |a: &Branch, b: &Branch| {
+            (a.dot, same(a)) == (b.dot, same(b)) && other(b).as_node().is_some()
+        };
+        let mut joined = Vec::new();
+        for run in branches.chunk_by(together) {
+            let mut branch = run[0];
+            if run.len() > 1 {
+                let parts = run
+                    .iter()
+                    .filter_map(|part| other(part).as_node())
+                    .flat_map(|part| self.new.view().of(part))
+                    .copied()
+                    .collect();
+                set_other(&mut branch, self.vertex(parts, depth + 1)?);
+            }
+            joined.push(branch);
+        }
+        Ok(joined)
+    }
+}
+
+/// The prefix of a branch, in the form of its other side.
+fn left(branch: &Branch) -> Child {
+    branch.left.map_or(Child::NULL, Child::node)
+}
