@@ -148,7 +148,10 @@ impl std::error::Error for LimitError {}
 
 /// Stops parses from another thread. Clones share one flag.
 #[derive(Clone, Debug, Default)]
-pub struct CancelToken(Arc<AtomicBool>);
+pub struct CancelToken {
+    flag: Arc<AtomicBool>,
+    ask: Option<fn() -> bool>,
+}
 
 impl CancelToken {
     /// A token that has not been cancelled.
@@ -156,14 +159,30 @@ impl CancelToken {
         Self::default()
     }
 
-    /// Makes every parse that was given this token end with [`Limit::Cancelled`].
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+    /// A token that also counts as cancelled whenever `ask` returns true. A parse calls that on its
+    /// own thread every few thousand steps, which suits a host that must look for signals there.
+    ///
+    /// ```
+    /// use bocage::{CancelToken, ParseOptions, Parser};
+    ///
+    /// let parser = Parser::new(&"S: 'a'+;".parse()?)?;
+    /// let parse = |token| parser.parse_with("a a", ParseOptions::new().cancel(&token)).is_ok();
+    /// assert!(parse(CancelToken::polling(|| false)));
+    /// assert!(!parse(CancelToken::polling(|| true)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn polling(ask: fn() -> bool) -> Self {
+        Self { ask: Some(ask), ..Self::default() }
     }
 
-    /// Whether [`cancel`](Self::cancel) has been called.
+    /// Makes every parse that was given this token end with [`Limit::Cancelled`].
+    pub fn cancel(&self) {
+        self.flag.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called, or a [polling](Self::polling) token says so.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.flag.load(Ordering::Relaxed) || self.ask.is_some_and(|ask| ask())
     }
 }
 

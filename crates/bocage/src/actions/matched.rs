@@ -197,6 +197,18 @@ impl<'m, V, C> Match<'m, V, C> {
         self.take(child).collect()
     }
 
+    /// How many children it has.
+    pub fn arity(&self) -> usize {
+        self.children.len()
+    }
+
+    /// The values of a child that have not been taken. This leaves them in place.
+    #[track_caller]
+    pub fn peek(&self, child: impl ChildKey) -> impl Iterator<Item = &V> {
+        let indexes = self.find(child).flat_map(|(part, end)| part.values..end);
+        indexes.filter_map(|index| self.values.get(index)?.as_ref())
+    }
+
     /// Takes the values of all the children, in order.
     pub fn values(&mut self) -> Vec<V> {
         let first = self.children.first().map_or(self.values.len(), |part| part.values);
