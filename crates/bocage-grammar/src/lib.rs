@@ -15,6 +15,7 @@
 pub mod analysis;
 mod build;
 mod diagnostic;
+mod event;
 mod id;
 mod limits;
 mod model;
@@ -27,6 +28,7 @@ pub mod rewrite;
 
 pub use build::{Alt, GrammarBuilder, Item, Terminal};
 pub use diagnostic::{Diagnostic, DiagnosticKind, GrammarError, Location, Source};
+pub use event::{EventDeclaration, EventKind, Trigger};
 pub use id::{RuleId, SymbolId};
 pub use limits::GrammarLimits;
 pub use model::{

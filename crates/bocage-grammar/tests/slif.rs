@@ -2,7 +2,7 @@
 
 mod common;
 
-use bocage_grammar::{Grammar, Lexing, NullRanking, Pattern, SymbolKind};
+use bocage_grammar::{Grammar, GrammarReader, Lexing, NullRanking, Pattern, SymbolKind};
 use common::{errors, rules, warnings, written};
 use rstest::rstest;
 
@@ -106,12 +106,15 @@ fn oversized_lexemes_are_derived() {
 }
 
 #[rstest]
-#[case("S ::= 'a' event 'e' = completed S", "1:11: this event will not fire: Bocage has no events")]
 #[case(
-    "S ::= a a ~ 'a' :lexeme ~ a pause => after event => e=off",
-    "1:29: this pause will not happen: Bocage reads on\n\
-     1:44: this event will not fire: Bocage has no events"
+    "S ::= a a ~ 'a' event 'e' = completed a",
+    "1:39: this event will not fire: `a` has no `::=` rules"
 )]
+#[case(
+    "S ::= a a ~ 'a' :lexeme ~ a event => e=off",
+    "1:38: this event will not fire: it needs a `pause`"
+)]
+#[case(":start ::= a S ::= a a ~ 'a'", "1:14: `S` is inaccessible: `a` does not lead to it")]
 #[case("S ::= a a ~ 'a' name => x", "1:17: the name of a `~` rule is not kept")]
 #[case(
     "S ::= 'a' T ::= 't' || T T u ~ 'u'",
@@ -135,7 +138,6 @@ fn nothing_is_ignored_silently(#[case] text: &str, #[case] wanted: &str) {
 )]
 #[case("S ::= 'a' S ~ 'b'", "1:11: `S` is defined twice (it has both `::=` and `~` rules)")]
 #[case("S ::= 'a' :lexeme ~ S", "1:21: `S` is not a lexeme: it has `::=` rules")]
-#[case(":start ::= a S ::= a a ~ 'a'", "1:12: the start symbol `a` is a terminal")]
 #[case(":start ::= S :start ::= S S ::=", "1:14: a grammar takes only one such statement")]
 #[case(
     "S ::= 'a' rnk => 1",
@@ -164,4 +166,39 @@ fn errors_name_place_and_cause(#[case] text: &str, #[case] wanted: &str) {
 fn nesting_takes_no_stack() {
     let [braces, ends, parens, closes] = ["{", "}", "(", ")"].map(|mark| mark.repeat(200_000));
     assert_eq!(rules(&read(&format!("{braces} S ::= {parens}'a'{closes} {ends}"))), "S: 'a'");
+}
+
+#[rstest]
+#[case::plain(r"[\p{main::IsVowel}]", "aeAE")]
+#[case::without_its_package(r"[\p{IsVowel}1]", "aeAE1")]
+#[case::negated(r"[\P{main::IsVowel}]", "bzB1")]
+#[case::built_on_an_earlier_one(r"[\p{My::IsConsonant}]", "bzB")]
+#[case::of_one_character(r"[\p{IsZed}]", "z")]
+fn a_program_defines_properties(#[case] class: &str, #[case] wanted: &str) {
+    let reader = GrammarReader::new()
+        .property("main::IsVowel", "[aeiou]:i")
+        .property("My::IsConsonant", r"[^\P{L}\p{IsVowel}]")
+        .property("IsZed", "[z]");
+    let grammar = reader.read("g.slif", &format!("S ::= t t ~ {class}")).unwrap();
+    let Some(Pattern::Regex(regex)) = grammar.find("t").unwrap().pattern() else { panic!() };
+    let regex = regex::Regex::new(regex.to_rust()).unwrap();
+    let matched: String = regex.find_iter("abezABE1").map(|found| found.as_str()).collect();
+    assert_eq!(matched, wanted);
+}
+
+#[rstest]
+#[case(
+    "IsMissing",
+    "the property `IsMissing` is unknown: define it with `GrammarReader::property`"
+)]
+#[case("IsLoop", "in the definition of `IsLoop`, the property `IsLoop` is unknown")]
+#[case("IsBare", "in the definition of `IsBare`, `abc` is not one class")]
+#[case("IsEmpty", "in the definition of `IsEmpty`, `` is not one class")]
+fn a_bad_property_is_named(#[case] name: &str, #[case] wanted: &str) {
+    let reader = GrammarReader::new()
+        .property("IsLoop", r"[\p{IsLoop}]")
+        .property("IsBare", "abc")
+        .property("IsEmpty", "");
+    let found = errors(reader.read("g.slif", &format!(r"S ::= [\p{{{name}}}]")));
+    assert!(found.contains(wanted), "{found}");
 }

@@ -31,6 +31,10 @@ pub struct GrammarOptions {
     #[arg(long, value_parser = one_of::<Notation>(&["pg", "slif"]), help_heading = "Grammar")]
     notation: Option<Notation>,
 
+    /// Define a property for the classes of SLIF, as in 'main::IsVowel=[aeiou]'; may be repeated
+    #[arg(long, value_name = "NAME=CLASS", value_parser = property, help_heading = "Grammar")]
+    property: Vec<(String, String)>,
+
     #[command(flatten)]
     pub files: FileOptions,
 
@@ -54,6 +58,11 @@ fn up_to(most: u64) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(0..=most)
 }
 
+fn property(written: &str) -> Result<(String, String), &'static str> {
+    let (name, class) = written.split_once('=').ok_or("write a name, `=` and a class")?;
+    Ok((name.trim().to_owned(), class.to_owned()))
+}
+
 impl GrammarOptions {
     pub fn path(&self) -> &Path {
         &self.grammar
@@ -68,6 +77,9 @@ impl GrammarOptions {
         let mut reader = GrammarReader::new().limits(limits).loader(Imports(self.files.clone()));
         if let Some(notation) = self.notation {
             reader = reader.notation(notation);
+        }
+        for (name, class) in &self.property {
+            reader = reader.property(name, class);
         }
         let file = self.files.definition(&self.grammar)?;
         let grammar = reader.read(&file.name, &file.text)?;

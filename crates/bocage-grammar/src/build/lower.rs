@@ -25,7 +25,7 @@ pub(super) struct Lowering<'a> {
     layout_rule: Option<&'a RuleDefinition>,
     levels: Levels<'a>,
     pub symbols: Vec<Symbol>,
-    rules: Vec<Rule>,
+    pub rules: Vec<Rule>,
     pub names: HashMap<String, SymbolId>,
     pub literals: HashMap<&'a str, SymbolId>,
     /// The inline regexes and literals in any case.
@@ -336,6 +336,7 @@ impl<'a> Lowering<'a> {
         self.label_symbols();
         let keywords = self.keywords(&self.builder.declarations);
         let brackets = self.brackets(&self.builder.declarations);
+        let events = self.events();
         let start = self.start();
         let (layout, keyword) = self.special_symbols();
         if start.is_none() && self.errors.is_empty() {
@@ -365,6 +366,7 @@ impl<'a> Lowering<'a> {
             keyword,
             keywords,
             brackets,
+            events,
             lexing,
             warnings: vec![],
         };

@@ -3,6 +3,7 @@
 mod declarations;
 mod definition;
 mod doubts;
+mod events;
 mod helpers;
 mod idle_levels;
 mod levels;
@@ -13,6 +14,7 @@ mod terminals;
 pub(crate) use declarations::Declarations;
 pub use definition::{Alt, Item, Terminal};
 pub(crate) use definition::{Atom, Body, Repeat};
+pub(crate) use events::EventDefinition;
 pub(crate) use terminals::{STOP, literal_name};
 
 use hashbrown::HashSet;
@@ -42,6 +44,7 @@ pub struct GrammarBuilder {
     pub(crate) declarations: Declarations,
     /// Pairs of a nonterminal's name and what messages call it.
     pub(crate) labels: Vec<(String, String)>,
+    pub(crate) events: Vec<EventDefinition>,
     pub(crate) start: Option<(String, Option<Location>)>,
     pub(crate) lexing: Lexing,
     /// Pairs of a defined name and the name that trees show for it.

@@ -16,7 +16,7 @@ pub use rule::{Assoc, NullRanking, Rule, Slot};
 pub(crate) use symbol::TerminalFlags;
 pub use symbol::{Symbol, SymbolKind};
 
-use crate::{Diagnostic, GrammarBuilder, RuleId, SymbolId};
+use crate::{Diagnostic, EventDeclaration, GrammarBuilder, RuleId, SymbolId};
 
 /// The priority of a rule or terminal that declares none.
 pub(crate) const DEFAULT_PRIORITY: i32 = 10;
@@ -36,6 +36,7 @@ pub(crate) struct GrammarData {
     pub keyword: Option<SymbolId>,
     pub keywords: Option<Keywords>,
     pub brackets: Vec<(SymbolId, SymbolId)>,
+    pub events: Vec<EventDeclaration>,
     pub lexing: Lexing,
     pub warnings: Vec<Diagnostic>,
 }
@@ -87,6 +88,12 @@ impl Grammar {
     /// The opening and closing terminals between which `%indent` supplies no tokens.
     pub fn brackets(&self) -> &[(SymbolId, SymbolId)] {
         &self.0.brackets
+    }
+
+    /// The events that it declares, in the order written. In SLIF those of discards come first,
+    /// and then those of lexemes.
+    pub fn events(&self) -> &[EventDeclaration] {
+        &self.0.events
     }
 
     /// How tokens compete.

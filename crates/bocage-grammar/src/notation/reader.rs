@@ -25,6 +25,7 @@ pub struct GrammarReader {
     notation: Option<Notation>,
     loader: Option<Arc<dyn Loader>>,
     limits: GrammarLimits,
+    properties: Vec<slif::Property>,
 }
 
 impl GrammarReader {
@@ -47,6 +48,20 @@ impl GrammarReader {
     /// Replaces the default limits.
     pub fn limits(self, limits: GrammarLimits) -> Self {
         Self { limits, ..self }
+    }
+
+    /// Defines a property for the classes of SLIF, as a Perl program does with a subroutine.
+    /// `class` is one class in SLIF's notation, and may use the properties defined before it.
+    /// The package `main::` may be left out of a name.
+    ///
+    /// ```
+    /// let reader = bocage_grammar::GrammarReader::new().property("main::IsVowel", "[aeiou]:i");
+    /// reader.read("vowels.slif", r"Vowels ::= [\p{main::IsVowel}]+")?;
+    /// # Ok::<(), bocage_grammar::GrammarError>(())
+    /// ```
+    pub fn property(mut self, name: impl Into<String>, class: impl Into<String>) -> Self {
+        self.properties.push((name.into(), class.into()));
+        self
     }
 
     /// Reads `text`. Messages call it `name`, and its imports are relative to that name.
@@ -76,7 +91,7 @@ impl GrammarReader {
         let mut builder = GrammarBuilder { limits: self.limits.clone(), ..Default::default() };
         match self.notation.unwrap_or_else(|| Notation::detect(name, text)) {
             Notation::Pg => pg::read(&source, loader, &mut builder),
-            Notation::Slif => slif::read(&source, &mut builder),
+            Notation::Slif => slif::read(&source, &self.properties, &mut builder),
         }
         builder.build()
     }

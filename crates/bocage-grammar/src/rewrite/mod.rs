@@ -67,6 +67,10 @@ impl Rewrite {
             Self::Stratify => stratify::stratify(&mut draft)?,
         }
         draft.tidy()?;
+        if !grammar.events().is_empty() {
+            let note = "the events are left out, as they would fire at other places in the result";
+            draft.notes.push(note.to_owned());
+        }
         let text = print::print(&draft);
         let grammar = Grammar::from_pg(&text).map_err(|error| {
             let why = format!("the result is no valid grammar: {}", error.diagnostics()[0].kind());

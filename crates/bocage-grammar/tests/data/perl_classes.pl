@@ -19,6 +19,8 @@ my @classes = ('[ #]', map("[[:$_:]]", @posix), split ' ', <<'END');
 [\101] [\0] [\o{101}] [\cA] [\e\a\f\n\r\t\b] [\N{U+14D}] [ō] [Ō]:i [\x{80}-\x{FFFFFF}] [\x{D800}-\x{E000}]
 [[:^alpha:]] [^[:digit:]x] [[:upper:]]:i [\p{L}] [\pL] [\P{L}] [\p{^Lu}] [\p{L&}] [\p{Greek}] [\p{IsAlpha}]
 [\p{Word}] [\p{Punct}] [\p{XPosixPunct}] [\p{PosixAlpha}] [\p{Script=Greek}] [\p{White_Space}] [\p{Any}]
+[\p{PerlWord}] [\p{PerlSpace}] [\p{SpacePerl}] [\p{XPerlSpace}] [\p{HorizSpace}] [\P{VertSpace}]
+[\p{Is_Vert_Space}] [\p{Title}] [\p{All}] [\p{Assigned}] [\p{Blank}] [\p{Alnum}] [\p{PosixWord}]
 [z-a] [[:nope:]] [\p{Nope}] [\x{41]
 END
 

@@ -8,7 +8,7 @@ use crate::{
 };
 
 const KNOWN: &str =
-    "`%left`, `%right`, `%nonassoc`, `%skip`, `%keywords`, `%reserved` or `%indent`";
+    "`%left`, `%right`, `%nonassoc`, `%skip`, `%keywords`, `%reserved`, `%indent` or `%event`";
 
 impl Parser<'_, '_> {
     pub(super) fn declaration(&mut self) -> Parsed<()> {
@@ -20,6 +20,7 @@ impl Parser<'_, '_> {
             "%keywords" => self.keywords(),
             "%reserved" => self.reserved(),
             "%indent" => self.indent(),
+            "%event" => return self.event(),
             word => Err(self.tokens.expected(KNOWN).with_help(hints::directive(word))),
         }?;
         self.end("a name, a string or `;`")

@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::parse::{Import, parse};
 use crate::{
     Diagnostic, DiagnosticKind, GrammarBuilder, Loader, Source, Terminal,
-    build::{Declarations, Level, RuleDefinition},
+    build::{Declarations, EventDefinition, Level, RuleDefinition},
     notation::tokens::{MAX_ERRORS, Parsed, excerpt, invalid},
 };
 
@@ -25,6 +25,7 @@ pub(super) struct Module {
     pub levels: Vec<Level>,
     pub declarations: Declarations,
     pub labels: Vec<(String, String)>,
+    pub events: Vec<EventDefinition>,
     pub broken: HashSet<String>,
 }
 
@@ -64,6 +65,7 @@ impl Loading<'_> {
             levels: take(&mut self.builder.levels),
             declarations: take(&mut self.builder.declarations),
             labels: take(&mut self.builder.labels),
+            events: take(&mut self.builder.events),
             broken: take(&mut self.builder.broken),
         });
         for import in imports {

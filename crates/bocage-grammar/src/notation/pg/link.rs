@@ -55,6 +55,8 @@ pub(super) fn link(mut modules: Vec<Module>, builder: &mut GrammarBuilder) {
         builder.terminals.append(&mut module.terminals);
         module.levels.iter_mut().for_each(|level| level.is_imported = index > 0);
         builder.levels.append(&mut module.levels);
+        module.events.iter_mut().for_each(|event| event.is_imported = index > 0);
+        builder.events.append(&mut module.events);
         builder.broken.extend(module.broken.iter().map(|name| format!("{}{name}", module.prefix)));
     }
     drop_unused(builder, roots);
@@ -171,6 +173,9 @@ impl Linker<'_> {
         }
         for (name, _) in &mut module.terminals {
             name.insert_str(0, &module.prefix);
+        }
+        for event in &mut module.events {
+            self.qualify_item(&mut event.trigger.item);
         }
         for (name, _) in &mut module.labels {
             name.insert_str(0, &module.prefix);

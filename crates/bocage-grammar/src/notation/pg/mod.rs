@@ -2,6 +2,7 @@
 
 mod braces;
 mod declarations;
+mod events;
 mod hints;
 mod import;
 mod link;

@@ -3,10 +3,10 @@
 use super::{
     parse::Parser,
     scan::{MAX_NAME, normalize},
-    syntax::Primary,
+    syntax::{EventName, Primary},
 };
 use crate::{
-    NullRanking,
+    EventKind, NullRanking,
     diagnostic::suggest,
     notation::tokens::{Kind, Parsed, Tokens, invalid, no_effect},
 };
@@ -23,6 +23,8 @@ pub(super) struct Adverbs {
     pub proper: bool,
     pub priority: i32,
     pub latm: Option<bool>,
+    pub pause: Option<EventKind>,
+    pub event: Option<EventName>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -83,13 +85,10 @@ impl Parser<'_, '_> {
             seen.push(key);
             self.tokens.next();
             self.value(key, &mut adverbs)?;
-            let unused = match key {
-                "event" => "this event will not fire: Bocage has no events",
-                "pause" => "this pause will not happen: Bocage reads on",
-                "name" if !place.1.contains(&"action") => "the name of a `~` rule is not kept",
-                _ => continue,
-            };
-            self.builder.warnings.push(no_effect(unused, self.tokens.since(start)));
+            if key == "name" && !place.1.contains(&"action") {
+                let why = "the name of a `~` rule is not kept";
+                self.builder.warnings.push(no_effect(why, self.tokens.since(start)));
+            }
         }
     }
 
@@ -99,8 +98,11 @@ impl Parser<'_, '_> {
             "action" => adverbs.action = Some(self.action()?),
             "bless" => adverbs.bless = Some(self.blessing()?),
             "name" => adverbs.name = Some(self.label()?),
-            "event" => self.event_name()?,
-            "pause" => self.choice(&[("before", ()), ("after", ())])?,
+            "event" => adverbs.event = Some(self.event_name()?),
+            "pause" => {
+                let sides = [("before", EventKind::Before), ("after", EventKind::After)];
+                adverbs.pause = Some(self.choice(&sides)?);
+            }
             "assoc" => {
                 use Association::{Group, Left, Right};
                 adverbs.association =
@@ -135,9 +137,9 @@ impl Parser<'_, '_> {
     }
 
     fn action(&mut self) -> Parsed<String> {
-        const FIELDS: [&str; 10] = [
-            "g1length", "g1start", "length", "lhs", "name", "rule", "start", "symbol", "value",
-            "values",
+        const FIELDS: [&str; 11] = [
+            "g1len", "g1length", "g1start", "length", "lhs", "name", "rule", "start", "symbol",
+            "value", "values",
         ];
         let token = self.tokens.peek();
         let is_good = match token.kind {
@@ -170,14 +172,14 @@ impl Parser<'_, '_> {
     }
 
     /// An event's name, and the `=on` or `=off` that later versions of Marpa allow after it.
-    pub(super) fn event_name(&mut self) -> Parsed<()> {
-        if !self.tokens.eat(":symbol") {
-            self.label()?;
-        }
+    pub(super) fn event_name(&mut self) -> Parsed<EventName> {
+        let start = self.tokens.peek().start;
+        let name = if self.tokens.eat(":symbol") { None } else { Some(self.label()?) };
+        let mut starts_on = true;
         if self.tokens.peek().is("=") && matches!(self.tokens.after(1).text, "on" | "off") {
             self.tokens.next();
-            self.tokens.next();
+            starts_on = self.tokens.next().is("on");
         }
-        Ok(())
+        Ok(EventName { name, starts_on, at: self.tokens.since(start) })
     }
 }

@@ -4,11 +4,15 @@ use std::sync::Arc;
 
 use regex_syntax::hir::{self, HirKind};
 
-use super::scan::{contents, posix_class};
-use crate::notation::tokens::{excerpt, run};
+use super::scan::{contents, posix_class, scan};
+use crate::notation::tokens::{Kind, excerpt, run};
 
 const BLANK: &str = r"\t\p{Zs}";
+const NOTHING: &str = r"[^\s\S]";
 const VERTICAL: &str = r"\n-\r\x{85}\x{2028}\x{2029}";
+
+/// A property that the program defines: its name, and a class of its characters.
+pub(crate) type Property = (String, String);
 
 #[derive(Clone)]
 pub(super) struct Class {
@@ -27,7 +31,7 @@ enum Member {
 
 impl Class {
     /// Translates a token such as `[^\w-]:i`.
-    pub fn new(token: &str) -> Result<Self, String> {
+    pub fn new(token: &str, properties: &[Property]) -> Result<Self, String> {
         let (body, caseless) = contents(token);
         let (opening, mut rest) = body.strip_prefix('^').map_or(("[", body), |rest| ("[^", rest));
         if rest.is_empty() {
@@ -35,9 +39,9 @@ impl Class {
         }
         let mut regex = opening.to_owned();
         while !rest.is_empty() {
-            let first = member(&mut rest)?;
+            let first = member(&mut rest, properties)?;
             let mut after = rest.strip_prefix('-').unwrap_or_default();
-            let second = (!after.is_empty()).then(|| member(&mut after)).transpose()?;
+            let second = (!after.is_empty()).then(|| member(&mut after, properties)).transpose()?;
             regex += &match (first, second) {
                 (Member::Char(low), Some(Member::Char(high))) => {
                     rest = after;
@@ -53,7 +57,7 @@ impl Class {
             };
         }
         regex.push(']');
-        let parsed = regex_syntax::parse(&regex).map_err(|_| "it names an unknown property")?;
+        let parsed = regex_syntax::parse(&regex).map_err(|_| "it cannot be compiled")?;
         let weight = match parsed.kind() {
             HirKind::Class(hir::Class::Unicode(class)) => class.ranges().len(),
             _ => 1,
@@ -61,6 +65,22 @@ impl Class {
         // The flag comes last because folding a wide class is slow, and checks nothing.
         let regex = if caseless { format!("(?i:{regex})") } else { regex };
         Ok(Self { written: token.into(), regex: regex.into(), weight })
+    }
+
+    /// Its characters as ranges, for use inside brackets, where no flag can stand.
+    fn members(&self) -> String {
+        let parsed = regex_syntax::parse(&self.regex).expect("`new` has checked it");
+        let ranges: Vec<(char, char)> = match parsed.kind() {
+            HirKind::Class(hir::Class::Unicode(class)) => {
+                class.iter().map(|range| (range.start(), range.end())).collect()
+            }
+            HirKind::Literal(text) => {
+                String::from_utf8_lossy(&text.0).chars().map(|c| (c, c)).collect()
+            }
+            _ => return NOTHING.to_owned(),
+        };
+        let written = |(low, high)| format!(r"\x{{{:X}}}-\x{{{:X}}}", low as u32, high as u32);
+        ranges.into_iter().map(written).collect()
     }
 }
 
@@ -74,7 +94,7 @@ fn range(low: u32, high: u32) -> Result<String, String> {
     Ok(match low.cmp(&high) {
         std::cmp::Ordering::Less => format!(r"\x{{{low:X}}}-\x{{{high:X}}}"),
         std::cmp::Ordering::Equal => format!(r"\x{{{low:X}}}"),
-        std::cmp::Ordering::Greater => r"[^\s\S]".to_owned(),
+        std::cmp::Ordering::Greater => NOTHING.to_owned(),
     })
 }
 
@@ -84,7 +104,7 @@ fn next(rest: &mut &str) -> Result<char, String> {
     Ok(c)
 }
 
-fn member(rest: &mut &str) -> Result<Member, String> {
+fn member(rest: &mut &str, properties: &[Property]) -> Result<Member, String> {
     if let Some(name) = posix_class(rest) {
         *rest = &rest[name.len() + 4..];
         let set = posix(name.strip_prefix('^').unwrap_or(name));
@@ -92,7 +112,7 @@ fn member(rest: &mut &str) -> Result<Member, String> {
         return Ok(set_of(set, name.starts_with('^')));
     }
     match next(rest)? {
-        '\\' => escape(rest),
+        '\\' => escape(rest, properties),
         c => Ok(Member::Char(c.into())),
     }
 }
@@ -101,7 +121,7 @@ fn set_of(members: &str, negated: bool) -> Member {
     Member::Set(format!("[{}{members}]", if negated { "^" } else { "" }))
 }
 
-fn escape(rest: &mut &str) -> Result<Member, String> {
+fn escape(rest: &mut &str, properties: &[Property]) -> Result<Member, String> {
     if rest.starts_with(|c: char| c.is_digit(8)) {
         return code(digits(rest, 8, 3), 8);
     }
@@ -110,7 +130,7 @@ fn escape(rest: &mut &str) -> Result<Member, String> {
         'd' | 'D' | 's' | 'S' | 'w' | 'W' => return Ok(Member::Set(format!(r"\{c}"))),
         'h' | 'H' => return Ok(set_of(BLANK, c == 'H')),
         'v' | 'V' => return Ok(set_of(VERTICAL, c == 'V')),
-        'p' | 'P' => return property(rest, c == 'P'),
+        'p' | 'P' => return property(rest, c == 'P', properties),
         'x' if rest.starts_with('{') => return code(braced(rest)?, 16),
         'x' => return code(digits(rest, 16, 2), 16),
         'o' => return code(braced(rest)?, 8),
@@ -148,19 +168,69 @@ fn braced<'a>(rest: &mut &'a str) -> Result<&'a str, String> {
     Ok(inside.trim())
 }
 
-fn property(rest: &mut &str, negated: bool) -> Result<Member, String> {
-    let name = if rest.starts_with('{') { braced(rest)?.to_owned() } else { next(rest)?.into() };
-    let negated = negated != name.starts_with('^');
-    let name = name.trim_start_matches('^').replace("L&", "LC").replace([' ', '_', '-'], "");
-    let name = name.to_lowercase();
-    let plain = name.strip_prefix("is").unwrap_or(&name);
-    let members = match (posix(plain), plain.split_once("posix")) {
-        (Some(set), _) if plain != "punct" => set.to_owned(),
-        (_, Some(("x", stem))) => posix(stem).ok_or("it names an unknown property")?.to_owned(),
-        (_, Some(("", stem))) if posix(stem).is_some() => format!("[:{stem}:]"),
-        _ => format!(r"\p{{{name}}}"),
+fn property(rest: &mut &str, negated: bool, properties: &[Property]) -> Result<Member, String> {
+    let written = if rest.starts_with('{') { braced(rest)?.to_owned() } else { next(rest)?.into() };
+    let negated = negated != written.starts_with('^');
+    let name = written.trim_start_matches('^').trim_start();
+    let members = match defined_property(name, properties) {
+        Some(members) => members?,
+        None => standard_property(name).ok_or_else(|| {
+            let name = excerpt(name);
+            format!(
+                "the property `{name}` is unknown: define it with `GrammarReader::property`, \
+                 or with the command's `--property`"
+            )
+        })?,
     };
     Ok(set_of(&members, negated))
+}
+
+/// The members of the program's property of this name, if it has one. A definition sees only
+/// those before it, so none can lead back to itself.
+fn defined_property(name: &str, properties: &[Property]) -> Option<Result<String, String>> {
+    fn unqualified(name: &str) -> &str {
+        name.strip_prefix("main::").or(name.strip_prefix("::")).unwrap_or(name)
+    }
+    let index = properties.iter().rposition(|(own, _)| unqualified(own) == unqualified(name))?;
+    let definition = properties[index].1.trim();
+    let class = if scan(definition) == (Some(Kind::Pattern), definition.len()) {
+        Class::new(definition, &properties[..index])
+    } else {
+        Err(format!("`{}` is not one class, such as `[aeiou]`", excerpt(definition)))
+    };
+    Some(match class {
+        Ok(class) => Ok(class.members()),
+        Err(why) => Err(format!("in the definition of `{}`, {why}", excerpt(name))),
+    })
+}
+
+/// The members of a property of Unicode's or of Perl's own.
+fn standard_property(name: &str) -> Option<String> {
+    let name = name.replace("L&", "LC").replace([' ', '_', '-'], "").to_lowercase();
+    let plain = name.strip_prefix("is").unwrap_or(&name);
+    let perls = match plain {
+        "perlword" => Some("[:word:]"),
+        "perlspace" => Some("[:space:]"),
+        "spaceperl" | "xperlspace" => Some(r"\s"),
+        "horizspace" => Some(BLANK),
+        "vertspace" => Some(VERTICAL),
+        "title" | "titlecase" => Some(r"\p{Lt}"),
+        "all" | "unicode" => Some(r"\p{Any}"),
+        // Unlike the POSIX class, this is Unicode's category and has no symbols.
+        "punct" => Some(r"\p{P}"),
+        _ => posix(plain),
+    };
+    if let Some(members) = perls {
+        return Some(members.to_owned());
+    }
+    if let Some(stem) = plain.strip_prefix("xposix") {
+        return posix(stem).map(str::to_owned);
+    }
+    if let Some(stem) = plain.strip_prefix("posix") {
+        return posix(stem).map(|_| format!("[:{stem}:]"));
+    }
+    let members = format!(r"\p{{{name}}}");
+    regex_syntax::parse(&members).is_ok().then_some(members)
 }
 
 /// Perl's POSIX classes cover all of Unicode, and Rust's only ASCII.

@@ -6,10 +6,11 @@ use super::{
     adverbs::Adverbs,
     layers::shown_name,
     regular::{Definitions, Regexes},
-    syntax::{Document, Primary, Rule, Term, Treatment},
+    syntax::{Discard, Document, EventName, EventStatement, Primary, Rule, Term, Treatment},
 };
 use crate::{
-    Alt, Diagnostic, DiagnosticKind, GrammarBuilder, Item, Location, Regex, Terminal,
+    Alt, Diagnostic, DiagnosticKind, EventKind, GrammarBuilder, Item, Location, Regex, Terminal,
+    Trigger,
     build::{Body, RuleDefinition, literal_name},
     diagnostic::suggest,
     notation::tokens::{MAX_ERRORS, invalid, no_effect, printable},
@@ -17,6 +18,8 @@ use crate::{
 
 /// Starts the builder's name for a lexical symbol, which may share its own with a structural one.
 const LEXICAL: &str = "~";
+/// The builder's name for the rule that leads to a start symbol which is a lexeme.
+const START: &str = ":start";
 
 pub(super) fn lower(document: &Document, builder: &mut GrammarBuilder) {
     let (structural, lexical) = (by_name(&document.structural), by_name(&document.lexical));
@@ -32,6 +35,7 @@ pub(super) fn lower(document: &Document, builder: &mut GrammarBuilder) {
     };
     lowering.check_names();
     lowering.define();
+    lowering.define_events();
     lowering.check_access();
 }
 
@@ -77,13 +81,15 @@ impl<'a> Lowering<'a> {
     /// Checks the names that the builder will not see as they are written.
     fn check_names(&mut self) {
         let document = self.document;
-        let parts = || document.lexical.iter().flat_map(Rule::parts).chain(&document.discards);
+        let discards = || document.discards.iter().map(|discard| &discard.primary);
+        let parts = || document.lexical.iter().flat_map(Rule::parts).chain(discards());
         for primary in parts() {
             primary.name().inspect(|name| self.require(name, &primary.at, self.lexical));
         }
-        for (name, at) in document.watched.iter().filter(|(n, _)| !self.lexical.contains_key(&**n))
-        {
-            self.require(name, at, self.structural);
+        for event in &document.events {
+            if !self.lexical.contains_key(&*event.symbol) {
+                self.require(&event.symbol, &event.symbol_at, self.structural);
+            }
         }
         let inner: HashSet<&str> = parts().filter_map(Primary::name).collect();
         for rule in &document.lexical {
@@ -94,7 +100,8 @@ impl<'a> Lowering<'a> {
                 self.builder.errors.push(error);
             }
         }
-        let used: HashSet<&str> = names_used(&document.structural).collect();
+        let start = document.start.as_ref().map(|(name, _)| name.as_str());
+        let used: HashSet<&str> = names_used(&document.structural).chain(start).collect();
         for (name, at, adverbs) in &document.lexemes {
             let why = if self.declared.insert(name, adverbs).is_some() {
                 format!("`{name}` has two `:lexeme` statements")
@@ -128,23 +135,73 @@ impl<'a> Lowering<'a> {
         let document = self.document;
         self.builder.start = document.start.clone().map(|(name, at)| (name, Some(at)));
         self.builder.spare = self.lexical.keys().map(|name| shown_name(name).into()).collect();
-        if let Some((name, _)) = &document.start
+        if let Some((name, at)) = &document.start
             && !self.structural.contains_key(&**name)
             && self.lexical.contains_key(&**name)
         {
-            self.lexeme(name);
+            self.start_at_lexeme(name, at);
         }
         for rule in &document.structural {
             self.rule(rule, "");
         }
-        for primary in &document.discards {
-            self.discard(primary);
+        for discard in &document.discards {
+            self.discard(discard);
         }
-        while let Some(name) = self.pending.pop().filter(|_| !document.structural.is_empty()) {
+        if self.builder.rules.is_empty() {
+            return;
+        }
+        while let Some(name) = self.pending.pop() {
             for rule in self.lexical.get(name).into_iter().flatten() {
                 self.rule(rule, LEXICAL);
             }
         }
+    }
+
+    /// The engine starts at a nonterminal, so the lexeme gets one that trees do not show.
+    fn start_at_lexeme(&mut self, name: &'a str, at: &Location) {
+        self.lexeme(name);
+        let location = Some(at.clone());
+        let mut alt = Alt::new().then(name);
+        alt.transparent = true;
+        alt.notes.location.clone_from(&location);
+        self.builder.aliases.push((START.to_owned(), name.to_owned()));
+        self.builder.start = Some((START.to_owned(), location.clone()));
+        self.builder.rules.push(RuleDefinition { name: START.to_owned(), location, alt });
+    }
+
+    /// Adds the events of `:lexeme` and `event` statements. Marpa refuses those that can never
+    /// fire, and here they get a warning.
+    fn define_events(&mut self) {
+        for (lexeme, at, adverbs) in &self.document.lexemes {
+            let unnamed = EventName { name: None, starts_on: true, at: at.clone() };
+            match (adverbs.pause, &adverbs.event) {
+                (Some(kind), name) if self.made.contains(lexeme) => {
+                    self.event(name.as_ref().unwrap_or(&unnamed), kind, lexeme, lexeme);
+                }
+                (None, Some(name)) => {
+                    let why = "this event will not fire: it needs a `pause`";
+                    self.builder.warnings.push(no_effect(why, name.at.clone()));
+                }
+                _ => {}
+            }
+        }
+        for EventStatement { name, kind, symbol, symbol_at } in &self.document.events {
+            let is_lexeme = self.made.contains(symbol);
+            let has_rules = self.structural.contains_key(&**symbol);
+            if has_rules || (is_lexeme && *kind == EventKind::Predicted) {
+                self.event(name, *kind, symbol, symbol);
+            } else {
+                let why = format!("this event will not fire: `{symbol}` has no `::=` rules");
+                self.builder.warnings.push(no_effect(why, symbol_at.clone()));
+            }
+        }
+    }
+
+    /// Adds an event for the symbol that trees call `shown`, and the builder `symbol`.
+    fn event(&mut self, name: &EventName, kind: EventKind, shown: &str, symbol: &str) {
+        let item = Item { location: Some(name.at.clone()), ..Item::symbol(symbol) };
+        let trigger = Trigger { kind, item, starts_on: name.starts_on };
+        self.builder.event(name.name.as_deref().unwrap_or(shown), trigger);
     }
 
     /// Adds a rule to the structural grammar, or with [`LEXICAL`] as its `prefix` to the other.
@@ -231,7 +288,7 @@ impl<'a> Lowering<'a> {
         self.add_terminal("", name, terminal);
     }
 
-    fn discard(&mut self, primary: &'a Primary) {
+    fn discard(&mut self, Discard { primary, event }: &'a Discard) {
         let (shown, mut terminal) = match primary.name() {
             Some(name) if !self.lexical.contains_key(name) => return,
             Some(name) => (name.to_owned(), self.named_terminal(name)),
@@ -239,7 +296,10 @@ impl<'a> Lowering<'a> {
         };
         terminal.flags.discarded = true;
         let is_taken = self.made.contains(&shown) || self.structural.contains_key(&*shown);
-        self.add_terminal(if is_taken { ":discard " } else { "" }, &shown, terminal);
+        let symbol = self.add_terminal(if is_taken { ":discard " } else { "" }, &shown, terminal);
+        if let Some(name) = event.as_ref().or(self.document.discard_event.as_ref()) {
+            self.event(name, EventKind::Discarded, &shown, &symbol);
+        }
     }
 
     /// The terminal for a name that has `~` rules, in the cheapest form that they allow.
@@ -262,12 +322,14 @@ impl<'a> Lowering<'a> {
         let document = self.document;
         let first = document.structural.first().map(|rule| &rule.name);
         let start = document.start.as_ref().map(|(name, _)| name).or(first);
-        let Some(start) = start.filter(|&start| self.structural.contains_key(&**start)) else {
+        let is_defined =
+            |name| self.structural.contains_key(name) || self.lexical.contains_key(name);
+        let Some(start) = start.filter(|&start| is_defined(start.as_str())) else {
             return;
         };
         let mut reached = reach(self.structural, vec![start]);
         let lexemes = reached.iter().copied().filter(|name| !self.structural.contains_key(name));
-        let discards = document.discards.iter().filter_map(Primary::name);
+        let discards = document.discards.iter().filter_map(|discard| discard.primary.name());
         let mut reached_lexical = reach(self.lexical, lexemes.chain(discards).collect());
         // An undefined name is often a misspelling of what then seems inaccessible.
         let is_sound = self.builder.errors.is_empty()

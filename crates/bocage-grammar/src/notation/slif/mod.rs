@@ -15,12 +15,14 @@ mod syntax;
 
 use std::sync::Arc;
 
+pub(super) use class::Property;
+
 use crate::{GrammarBuilder, Lexing, Source};
 
 /// Fills `builder` from `source`.
-pub(super) fn read(source: &Arc<Source>, builder: &mut GrammarBuilder) {
+pub(super) fn read(source: &Arc<Source>, properties: &[Property], builder: &mut GrammarBuilder) {
     builder.lexing = Lexing::Longest;
-    let document = parse::parse(source, builder);
+    let document = parse::parse(source, properties, builder);
     lower::lower(&document, builder);
 }
 

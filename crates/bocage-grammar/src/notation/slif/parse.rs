@@ -7,22 +7,27 @@ use hashbrown::HashMap;
 
 use super::{
     adverbs::{Adverbs, Place, at_adverb},
-    class::Class,
+    class::{Class, Property},
     layers,
     scan::{contents, normalize, scan},
-    syntax::{Document, Primary, Rule, Term, Treatment},
+    syntax::{Discard, Document, EventStatement, Primary, Rule, Term, Treatment},
 };
 use crate::{
-    Diagnostic, DiagnosticKind, GrammarBuilder, Location, Source,
+    Diagnostic, DiagnosticKind, EventKind, GrammarBuilder, Location, Source,
     build::Repeat,
-    notation::tokens::{Kind, MAX_ERRORS, Parsed, Tokens, invalid, no_effect},
+    notation::tokens::{Kind, MAX_ERRORS, Parsed, Tokens, invalid},
 };
 
 /// Parses `source`, and leaves its errors and warnings in `builder`.
-pub(super) fn parse(source: &Arc<Source>, builder: &mut GrammarBuilder) -> Document {
+pub(super) fn parse(
+    source: &Arc<Source>,
+    properties: &[Property],
+    builder: &mut GrammarBuilder,
+) -> Document {
     let mut parser = Parser {
         tokens: Tokens::new(source, scan),
         builder,
+        properties,
         document: Document::default(),
         defaults: Adverbs::default(),
         classes: HashMap::new(),
@@ -35,6 +40,7 @@ pub(super) fn parse(source: &Arc<Source>, builder: &mut GrammarBuilder) -> Docum
 pub(super) struct Parser<'a, 'b> {
     pub tokens: Tokens<'a>,
     pub builder: &'b mut GrammarBuilder,
+    properties: &'b [Property],
     document: Document,
     /// What the last `:default` said.
     defaults: Adverbs,
@@ -120,8 +126,8 @@ impl Parser<'_, '_> {
             ":default" => self.defaults = self.adverbs(&Place::DEFAULT)?,
             ":discard" => {
                 let primary = self.primary()?;
-                self.document.discards.push(primary);
-                self.adverbs(&Place::DISCARD)?;
+                let event = self.adverbs(&Place::DISCARD)?.event;
+                self.document.discards.push(Discard { primary, event });
             }
             ":lexeme" => {
                 let (name, at) = self.symbol()?;
@@ -132,9 +138,9 @@ impl Parser<'_, '_> {
                 let adverbs = self.adverbs(&Place::LEXEME_DEFAULT)?;
                 is_repeated = self.document.lexeme_default.replace(adverbs).is_some();
             }
-            "discard" => _ = self.adverbs(&Place::DISCARD)?,
+            "discard" => self.document.discard_event = self.adverbs(&Place::DISCARD)?.event,
             "inaccessible" => is_repeated = self.inaccessible()?,
-            "event" => self.event(first.start)?,
+            "event" => self.event()?,
             _ if self.label()? == "L0" => {}
             _ => return Err(invalid("only the lexer `L0` is supported", at)),
         }
@@ -154,14 +160,16 @@ impl Parser<'_, '_> {
         Ok(self.document.inaccessible.replace(treatment).is_some())
     }
 
-    fn event(&mut self, start: usize) -> Parsed<()> {
-        self.event_name()?;
+    fn event(&mut self) -> Parsed<()> {
+        let name = self.event_name()?;
         self.tokens.expect("=")?;
-        self.choice(&[("completed", ()), ("nulled", ()), ("predicted", ())])?;
-        let symbol = self.symbol()?;
-        self.document.watched.push(symbol);
-        let why = "this event will not fire: Bocage has no events";
-        self.builder.warnings.push(no_effect(why, self.tokens.since(start)));
+        let kind = self.choice(&[
+            ("completed", EventKind::Completed),
+            ("nulled", EventKind::Nulled),
+            ("predicted", EventKind::Predicted),
+        ])?;
+        let (symbol, symbol_at) = self.symbol()?;
+        self.document.events.push(EventStatement { name, kind, symbol, symbol_at });
         Ok(())
     }
 
@@ -273,10 +281,12 @@ impl Parser<'_, '_> {
             }
             Kind::Pattern => {
                 let class = self.classes.get(token.text).cloned();
-                let class = class.map_or_else(|| Class::new(token.text), Ok).map_err(|why| {
-                    let kind = DiagnosticKind::Syntax(format!("bad character class: {why}"));
-                    Diagnostic::new(kind, Some(at.clone()))
-                })?;
+                let class = class
+                    .map_or_else(|| Class::new(token.text, self.properties), Ok)
+                    .map_err(|why| {
+                        let kind = DiagnosticKind::Syntax(format!("bad character class: {why}"));
+                        Diagnostic::new(kind, Some(at.clone()))
+                    })?;
                 self.classes.insert(token.text, class.clone());
                 Term::Class(class)
             }

@@ -1,20 +1,43 @@
 //! A SLIF source after parsing.
 
 use super::{adverbs::Adverbs, class::Class};
-use crate::{Location, build::Repeat};
+use crate::{EventKind, Location, build::Repeat};
 
 #[derive(Default)]
 pub(super) struct Document {
     pub structural: Vec<Rule>,
     pub lexical: Vec<Rule>,
     pub start: Option<(String, Location)>,
-    pub discards: Vec<Primary>,
+    pub discards: Vec<Discard>,
+    /// What `discard default` says, for the discards that name no event of their own.
+    pub discard_event: Option<EventName>,
     /// The `:lexeme` statements.
     pub lexemes: Vec<(String, Location, Adverbs)>,
     pub lexeme_default: Option<Adverbs>,
     pub inaccessible: Option<Treatment>,
-    /// The symbols that `event` statements name.
-    pub watched: Vec<(String, Location)>,
+    pub events: Vec<EventStatement>,
+}
+
+/// A `:discard` statement.
+pub(super) struct Discard {
+    pub primary: Primary,
+    pub event: Option<EventName>,
+}
+
+/// `event name = completed symbol`, or the like.
+pub(super) struct EventStatement {
+    pub name: EventName,
+    pub kind: EventKind,
+    pub symbol: String,
+    pub symbol_at: Location,
+}
+
+#[derive(Clone)]
+pub(super) struct EventName {
+    /// `None` for `:symbol`, which stands for the symbol's own name.
+    pub name: Option<String>,
+    pub starts_on: bool,
+    pub at: Location,
 }
 
 /// What to do about a symbol that the start does not lead to.
