@@ -24,6 +24,13 @@ pub enum SetupError {
     /// Two settings, or a setting and the grammar, contradict each other.
     #[error("{0}")]
     Conflict(String),
+    /// Actions that should be [exhaustive](crate::ActionsBuilder) leave out these rules.
+    #[error("no action is given for {}", rules.join(", "))]
+    #[non_exhaustive]
+    MissingActions {
+        /// Each rule with its selector, as in ``("E", 2) `E: '-' E` ``.
+        rules: Vec<String>,
+    },
     /// A terminal's regex cannot be compiled.
     #[error("the regex of `{terminal}` cannot be compiled: {cause}")]
     #[non_exhaustive]
@@ -103,6 +110,9 @@ pub enum ParseError {
         /// What is wrong with it.
         cause: &'static str,
     },
+    /// The default parser of a typed module cannot be built, as when a regex is too large.
+    #[error(transparent)]
+    Setup(SetupError),
 }
 
 impl ParseError {
@@ -122,7 +132,7 @@ impl ParseError {
             Self::Limit(error) => error.likely_error().map(empty_at),
             Self::BadToken { place, .. } => Some(empty_at(*place)),
             Self::BadSpan { span, .. } => Some(span.clone()),
-            Self::NoRecognizer(_) | Self::UnknownTerminal(_) => None,
+            Self::NoRecognizer(_) | Self::UnknownTerminal(_) | Self::Setup(_) => None,
         }
     }
 }

@@ -20,6 +20,7 @@
 //! - A [`Filter`] prunes the forest, and the [`RankingMethod`] orders what is left.
 //! - A [`Tree`] is one parse, made of [`Node`]s. A symbol that matches nothing is **nulled**.
 //! - [`Actions`] turn trees into values, or into `(rank, value)` **duples**.
+//! - With the feature `macros`, `typed` gives each rule a type of its own, called a **view**.
 
 // The stages, in the order in which data passes through them.
 mod compile;
@@ -40,6 +41,8 @@ mod owned;
 mod parser;
 
 mod actions;
+#[cfg(feature = "macros")]
+pub mod typed;
 
 // Other ways to drive the stages.
 mod complete;
@@ -65,6 +68,8 @@ pub use actions::{
 pub use arena::Arena;
 pub use bocage_grammar as grammar;
 pub use bocage_grammar::{Grammar, GrammarError};
+#[cfg(feature = "macros")]
+pub use bocage_macros::typed;
 pub use bocage_operators as operators;
 pub use complete::{Completion, OpenRule, Suggestion};
 pub use error::{DroppedError, ParseError, Place, SetupError, SyntaxError};

@@ -77,6 +77,21 @@ impl Analysis {
         self.named(|symbol| !reached[symbol.id.index()])
     }
 
+    /// The nonterminals that a tree can hold, from this start or another. That is all of them but
+    /// those that only the layout and the bodies of terminals lead to.
+    pub fn in_trees(&self) -> Vec<SymbolId> {
+        let grammar = &self.grammar;
+        let graph = Graph::new(grammar.symbols().len(), grammar.rules().iter().flat_map(uses));
+        let bodies = grammar.symbols().iter().filter_map(|symbol| match symbol.pattern {
+            Some(Pattern::Derived(body)) => Some(body),
+            _ => None,
+        });
+        let lexical = graph.reach(bodies.chain(grammar.layout()).map(SymbolId::index));
+        let others = self.named(|symbol| !lexical[symbol.id.index()]);
+        let held = graph.reach(others.into_iter().chain([self.start]).map(SymbolId::index));
+        self.named(|symbol| !symbol.is_terminal() && held[symbol.id.index()])
+    }
+
     /// The nonterminals that match no text at all, since every derivation goes on for ever.
     pub fn unproductive(&self) -> Vec<SymbolId> {
         self.named(|symbol| !self.productive[symbol.id.index()])

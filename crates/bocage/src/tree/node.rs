@@ -141,6 +141,24 @@ impl<'t> Node<'t> {
     }
 }
 
+#[cfg(feature = "macros")]
+impl Node<'_> {
+    /// The index of its [rule](Self::rule), with no look at the grammar.
+    #[inline]
+    pub(crate) fn rule_index(&self) -> Option<usize> {
+        (self.record.kind() == Kind::Rule).then(|| self.record.id())
+    }
+
+    /// A node for a symbol within this nulled one, which the tree does not store. It has this
+    /// one's span and parent.
+    #[cold]
+    pub(crate) fn nulled_within(self, symbol: usize) -> Self {
+        debug_assert!(self.is_nulled());
+        let symbol = self.tree.grammar().symbols()[symbol].id();
+        Self { record: Record::nulled(symbol, self.record.start), ..self }
+    }
+}
+
 impl PartialEq for Node<'_> {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self.tree, other.tree)
