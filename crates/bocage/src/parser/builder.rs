@@ -35,7 +35,7 @@ pub struct ParserBuilder {
     prefer_shifts: bool,
     prefer_shifts_over_empty: bool,
     start: Option<String>,
-    ignore_case: bool,
+    pub(crate) ignore_case: bool,
     pub(crate) skipped: Option<String>,
     pub(crate) consume_input: bool,
     pub(crate) limits: Limits,
