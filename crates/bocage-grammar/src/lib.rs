@@ -25,6 +25,8 @@ mod pattern;
 mod python_regex;
 mod quote;
 pub mod rewrite;
+mod weight;
+mod words;
 
 pub use build::{Alt, GrammarBuilder, Item, Terminal};
 pub use diagnostic::{Diagnostic, DiagnosticKind, GrammarError, Location, Source};

@@ -23,12 +23,12 @@ use crate::{
 /// The argument GRAMMAR and its flags, for any subcommand that reads a grammar.
 #[derive(clap::Args)]
 pub struct GrammarOptions {
-    /// The grammar's file, in the .pg notation or in SLIF
+    /// The grammar's file, in the .pg notation, in SLIF or in NLTK's
     #[arg(value_name = "GRAMMAR")]
     grammar: PathBuf,
 
     /// The grammar's notation [default: by its extension, else by its content]
-    #[arg(long, value_parser = one_of::<Notation>(&["pg", "slif"]), help_heading = "Grammar")]
+    #[arg(long, value_parser = one_of::<Notation>(Notation::NAMES), help_heading = "Grammar")]
     notation: Option<Notation>,
 
     /// Define a property for the classes of SLIF, as in 'main::IsVowel=[aeiou]'; may be repeated

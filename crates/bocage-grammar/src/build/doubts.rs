@@ -101,7 +101,7 @@ fn list_of_nullables(grammar: &GrammarData, list: &Symbol) -> Option<Diagnostic>
         let (item, separator) = (&item.name, &separator.name);
         let why = format!("`{item}` can match nothing, but no item between separators may");
         let rules = match grammar.lexing {
-            Lexing::Ranked => format!("{item} ({separator} {item})*"),
+            Lexing::Ranked | Lexing::Words => format!("{item} ({separator} {item})*"),
             Lexing::Longest => format!("List ::= {item} | List {separator} {item}"),
         };
         doubt(why, list).with_help(format!("to allow empty items, write `{rules}`"))

@@ -13,7 +13,7 @@ use crate::{
     Slot, Symbol, SymbolId, SymbolKind,
     diagnostic::{MAX_DIAGNOSTICS, suggest},
     model::{Binding, GrammarData, LABEL, Notes},
-    nulls,
+    nulls, weight, words,
 };
 
 /// Only this many undefined names get a suggestion, which costs a pass over all names.
@@ -175,6 +175,7 @@ impl<'a> Lowering<'a> {
         match &item.atom {
             Atom::Symbol(name) => match self.names.get(name) {
                 Some(&id) => id,
+                None if self.builder.lexing == Lexing::Words => self.ruleless(name, &item.location),
                 None => self.literal(name, &item.location, true),
             },
             Atom::Literal(text) => self.literal(text, &item.location, false),
@@ -186,6 +187,15 @@ impl<'a> Lowering<'a> {
             }
             Atom::Group(alts) => self.group(alts, inherited, depth + 1, &item.location),
         }
+    }
+
+    /// The symbol for a name with no definition, in a grammar that allows those.
+    fn ruleless(&mut self, name: &str, at: &Option<Location>) -> SymbolId {
+        let id = self.symbol(name.to_owned(), SymbolKind::Nonterminal, at);
+        self.names.insert(name.to_owned(), id);
+        let why = format!("`{name}` has no rule, so it matches nothing");
+        self.warnings.push(Diagnostic::new(DiagnosticKind::Doubtful(why), at.clone()));
+        id
     }
 
     pub fn symbol(&mut self, name: String, kind: SymbolKind, at: &Option<Location>) -> SymbolId {
@@ -215,7 +225,9 @@ impl<'a> Lowering<'a> {
         alternative: usize,
     ) {
         let written = match self.builder.lexing {
-            Lexing::Ranked => Written { symbol, slots: slots.clone(), binding, marks: alt.marks() },
+            Lexing::Ranked | Lexing::Words => {
+                Written { symbol, slots: slots.clone(), binding, marks: alt.marks() }
+            }
             // In SLIF a rule is its symbols, whatever its adverbs say.
             Lexing::Longest => {
                 let slots = slots.iter().map(|slot| Slot::new(slot.symbol)).collect();
@@ -337,6 +349,9 @@ impl<'a> Lowering<'a> {
         let keywords = self.keywords(&self.builder.declarations);
         let brackets = self.brackets(&self.builder.declarations);
         let events = self.events();
+        if self.builder.lexing == Lexing::Words {
+            words::check(&self.symbols, &mut self.errors, &mut self.warnings);
+        }
         let start = self.start();
         let (layout, keyword) = self.special_symbols();
         if start.is_none() && self.errors.is_empty() {
@@ -372,6 +387,7 @@ impl<'a> Lowering<'a> {
         };
         warnings.extend(idle_levels::find(builder, &levels));
         warnings.extend(doubts::find(&data));
+        warnings.extend(weight::doubts(&data));
         warnings.dedup();
         warnings.truncate(MAX_DIAGNOSTICS);
         data.warnings = warnings;

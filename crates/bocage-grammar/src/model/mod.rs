@@ -149,4 +149,7 @@ pub enum Lexing {
     /// By length and then priority, while scanning, as in SLIF. Only
     /// [discarded](Symbol::is_discarded) terminals are skipped.
     Longest,
+    /// They do not, as in NLTK: the input is split at white space, and a literal matches one whole
+    /// word.
+    Words,
 }

@@ -1,6 +1,7 @@
 //! Readers for grammars written as text.
 
 mod loader;
+mod nltk;
 mod pg;
 mod reader;
 mod slif;
@@ -11,7 +12,7 @@ use std::{fmt, path::Path, str::FromStr};
 pub use loader::{FileLoader, Loader};
 pub use reader::GrammarReader;
 
-/// A way to write a grammar. It displays as, and parses from, `pg` or `slif`.
+/// A way to write a grammar. It displays as, and parses from, `pg`, `slif` or `nltk`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Notation {
@@ -19,14 +20,16 @@ pub enum Notation {
     Pg,
     /// The notation of Marpa's scanless interface.
     Slif,
+    /// NLTK's notation for grammars over words, with or without probabilities.
+    Nltk,
 }
 
 impl Notation {
     /// The names that `FromStr` reads and `Display` writes.
-    pub const NAMES: &'static [&'static str] = &["pg", "slif"];
+    pub const NAMES: &'static [&'static str] = &["pg", "slif", "nltk"];
 
     /// Tells the notation from a file's extension (`.pg`, `.slif` or `.bnf`), or else from how its
-    /// text starts.
+    /// text starts. A `.cfg` or `.pcfg` file with no colon in it is always in NLTK's.
     ///
     /// ```
     /// use bocage_grammar::Notation;
@@ -40,6 +43,8 @@ impl Notation {
         match extension.to_str() {
             Some("pg") => Self::Pg,
             Some("slif" | "bnf") => Self::Slif,
+            _ if nltk::is_nltk(text) => Self::Nltk,
+            Some("cfg" | "pcfg") if !text.contains(':') => Self::Nltk,
             _ if slif::is_slif(text) => Self::Slif,
             _ => Self::Pg,
         }
@@ -51,6 +56,7 @@ impl fmt::Display for Notation {
         f.pad(match self {
             Self::Pg => "pg",
             Self::Slif => "slif",
+            Self::Nltk => "nltk",
         })
     }
 }
@@ -62,6 +68,7 @@ impl FromStr for Notation {
         match name {
             "pg" => Ok(Self::Pg),
             "slif" => Ok(Self::Slif),
+            "nltk" => Ok(Self::Nltk),
             _ => Err(UnknownNotation(name.to_owned())),
         }
     }
@@ -69,5 +76,5 @@ impl FromStr for Notation {
 
 /// The error for a name that is no [`Notation`]'s.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0:?} is not a notation: expected `pg` or `slif`")]
+#[error("{0:?} is not a notation: expected `pg`, `slif` or `nltk`")]
 pub struct UnknownNotation(String);

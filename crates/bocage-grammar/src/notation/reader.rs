@@ -2,7 +2,7 @@
 
 use std::{fmt, path::Path, str::FromStr, sync::Arc};
 
-use super::{FileLoader, Loader, Notation, loader::read_text, pg, slif};
+use super::{FileLoader, Loader, Notation, loader::read_text, nltk, pg, slif};
 use crate::{
     Diagnostic, DiagnosticKind, Grammar, GrammarBuilder, GrammarError, GrammarLimits, Source,
 };
@@ -92,6 +92,7 @@ impl GrammarReader {
         match self.notation.unwrap_or_else(|| Notation::detect(name, text)) {
             Notation::Pg => pg::read(&source, loader, &mut builder),
             Notation::Slif => slif::read(&source, &self.properties, &mut builder),
+            Notation::Nltk => nltk::read(&source, &mut builder),
         }
         builder.build()
     }
@@ -133,13 +134,24 @@ impl Grammar {
         GrammarReader::new().notation(Notation::Slif).read(UNNAMED, text)
     }
 
-    /// Reads a file in [either notation](Notation::detect), and the files that it imports.
+    /// Reads a grammar in NLTK's notation. Probabilities become weights.
+    ///
+    /// ```
+    /// let grammar = bocage_grammar::Grammar::from_nltk("S -> S S [0.25] | 'a' [0.75]")?;
+    /// assert_eq!(grammar.rules()[0].weight(), 0.25);
+    /// # Ok::<(), bocage_grammar::GrammarError>(())
+    /// ```
+    pub fn from_nltk(text: &str) -> Result<Self, GrammarError> {
+        GrammarReader::new().notation(Notation::Nltk).read(UNNAMED, text)
+    }
+
+    /// Reads a file in [any notation](Notation::detect), and the files that it imports.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, GrammarError> {
         GrammarReader::new().read_file(path)
     }
 }
 
-/// Reads a grammar in [either notation](Notation::detect), without imports.
+/// Reads a grammar in [any notation](Notation::detect), without imports.
 impl FromStr for Grammar {
     type Err = GrammarError;
 

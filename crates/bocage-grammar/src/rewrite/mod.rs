@@ -83,7 +83,7 @@ impl Rewrite {
 /// Refuses the ways of scanning that `.pg` has no words for.
 fn check_printable(grammar: &Grammar) -> Result<(), RewriteError> {
     if grammar.lexing() != Lexing::Ranked {
-        let why = "SLIF's rules for scanning cannot be written in `.pg`".to_owned();
+        let why = "the way that SLIF or NLTK scans cannot be written in `.pg`".to_owned();
         return Err(RewriteErrorKind::Unsupported(why).into());
     }
     let foreign = grammar.symbols().iter().find(|symbol| match symbol.pattern() {
