@@ -25,6 +25,7 @@
 // The stages, in the order in which data passes through them.
 mod compile;
 mod scan;
+mod sets;
 
 mod earley;
 mod lr;
@@ -57,6 +58,7 @@ mod error;
 mod extras;
 mod flat;
 mod ids;
+mod lattice;
 mod limits;
 mod links;
 mod options;

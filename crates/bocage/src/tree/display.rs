@@ -1,4 +1,4 @@
-//! Trees as text: on one line, or as an indented drawing.
+//! Trees as indented drawings.
 
 use std::fmt::{self, Write};
 
@@ -6,26 +6,9 @@ use bocage_grammar::{Pattern, SymbolKind, quoted};
 
 use super::{Node, skipped::Step};
 
-struct Sexpr<'t>(Node<'t>);
-
 impl<'t> Node<'t> {
-    /// The node on one line.
-    ///
-    /// | Node | Form |
-    /// |---|---|
-    /// | rule | `(Symbol child ...)` |
-    /// | nulled symbol | `(Symbol)` |
-    /// | inline literal | its text as a JSON string |
-    /// | named terminal | `Name:"text"` |
-    /// | repetition, option or group | `[child ...]` |
-    /// | token made up by error recovery | `(ASSUMED Name)` |
-    /// | text skipped by error recovery | `(SKIPPED "text")` |
-    pub fn sexpr(&self) -> impl fmt::Display + use<'t> {
-        Sexpr(*self)
-    }
-
     /// An inline literal's text, which the grammar knows even if the tokens came with none.
-    fn spelling(&self) -> &'t str {
+    pub(super) fn spelling(&self) -> &'t str {
         match self.symbol().pattern() {
             Some(Pattern::Literal(text) | Pattern::CaselessLiteral(text))
                 if self.tree.input().is_empty() =>
@@ -34,43 +17,6 @@ impl<'t> Node<'t> {
             }
             _ => self.text(),
         }
-    }
-}
-
-impl fmt::Display for Sexpr<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut blank = false;
-        for step in self.0.steps() {
-            match step {
-                Step::Skip(text) => {
-                    let before = if std::mem::replace(&mut blank, true) { " " } else { "" };
-                    write!(f, "{before}(SKIPPED {})", quoted(text))?;
-                }
-                Step::Enter(node) => {
-                    let symbol = node.symbol();
-                    if std::mem::replace(&mut blank, !symbol.is_helper()) {
-                        f.write_char(' ')?;
-                    }
-                    match symbol.kind() {
-                        _ if node.is_assumed() => write!(f, "(ASSUMED {})", symbol.name()),
-                        SymbolKind::Literal => quoted(node.spelling()).fmt(f),
-                        SymbolKind::Terminal => {
-                            write!(f, "{}:{}", symbol.name(), quoted(node.text()))
-                        }
-                        SymbolKind::Nonterminal => {
-                            f.write_char('(').and_then(|()| f.write_str(symbol.name()))
-                        }
-                        _ => f.write_char('['),
-                    }?;
-                }
-                Step::Leave(node) if node.is_token() => {}
-                Step::Leave(node) => {
-                    blank = true;
-                    f.write_char(if node.symbol().is_helper() { ']' } else { ')' })?;
-                }
-            }
-        }
-        Ok(())
     }
 }
 

@@ -6,6 +6,7 @@ mod items;
 mod node;
 mod parents;
 mod places;
+mod sexpr;
 mod skipped;
 mod walk;
 

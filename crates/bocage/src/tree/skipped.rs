@@ -80,7 +80,7 @@ impl<'t> Node<'t> {
     }
 
     /// The skipped stretches at any depth below this node.
-    fn skipped_within(&self) -> &'t [Range<usize>] {
+    pub(super) fn skipped_within(&self) -> &'t [Range<usize>] {
         let (all, extent) = (self.tree.skipped(), self.extent());
         let rest = &all[all.partition_point(|stretch| stretch.start < extent.start)..];
         &rest[..rest.partition_point(|stretch| stretch.end <= extent.end)]
