@@ -11,6 +11,7 @@ use crate::{
     extras::Extras,
     forest::{Graph, GraphBuf},
     record::Record,
+    scan::Terminals,
 };
 
 /// Memory for forests and for the work of building them, to be reused from one parse to the next.
@@ -110,6 +111,7 @@ impl<'a> Home<'a> {
 /// All that a forest and its trees share.
 pub(crate) struct Parsed<'a> {
     pub compiled: Arc<Compiled>,
+    pub terminals: Arc<Terminals>,
     pub text: &'a str,
     pub home: Home<'a>,
     pub extras: Extras,

@@ -28,8 +28,8 @@ pub struct Limits {
     pub input_size: usize,
     /// Bytes for one compiled regex. The default is 10 MiB.
     pub regex_size: usize,
-    /// Backtracking steps in one match of a regex with look-around or back-references. The default
-    /// is 10,000,000.
+    /// Backtracking steps in one match of a regex with back-references, atomic groups or
+    /// conditions. The default is 10,000,000.
     pub backtracking: usize,
     /// Steps spent on unfolding the cycles of a cyclic grammar. The default is 10,000,000.
     pub cycle_work: usize,
@@ -60,7 +60,7 @@ impl Limits {
             Limit::RegexSize => Some(self.regex_size),
             Limit::Backtracking => Some(self.backtracking),
             Limit::CycleWork => Some(self.cycle_work),
-            Limit::Deadline | Limit::Cancelled => None,
+            Limit::RegexStack | Limit::Deadline | Limit::Cancelled => None,
         };
         LimitError { limit, value, likely_error: None }
     }
@@ -78,6 +78,8 @@ pub enum Limit {
     RegexSize,
     /// [`Limits::backtracking`].
     Backtracking,
+    /// The places that such a regex may have to go back to in one match: a million, with no setting.
+    RegexStack,
     /// [`Limits::cycle_work`].
     CycleWork,
     /// [`ParseOptions::deadline`](crate::ParseOptions::deadline).
@@ -132,6 +134,10 @@ impl fmt::Display for LimitError {
             Limit::RegexSize => reached("regex size", "bytes", "regex_size"),
             Limit::Backtracking => reached("regex backtracking", "steps", "backtracking"),
             Limit::CycleWork => reached("work spent on cycles", "steps", "cycle_work"),
+            Limit::RegexStack => f.write_str(
+                "a token is too long for its regex, which backtracks: write the regex without \
+                 back-references, atomic groups and repeated parts that can match nothing",
+            ),
             Limit::Deadline => f.write_str("the parse passed its deadline"),
             Limit::Cancelled => f.write_str("the parse was cancelled"),
         }?;

@@ -12,7 +12,7 @@ use crate::{
     ids::{CfgSymbol, LinkId, SetId, TokenId},
     limits::{Budget, Limit},
     links::{Child, ScannedToken},
-    scan::{Comparison, Lexeme, Lookahead, Scanner, Terminals},
+    scan::{Comparison, Lexeme, Lookahead, Position, Scanner, Terminals},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -40,9 +40,9 @@ pub(crate) struct Recognizer<'a> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Progress {
     /// The position of the newest set.
-    pub position: usize,
+    pub position: Position,
     /// Tokens on their way, by the position at which they arrive.
-    pending: BinaryHeap<Reverse<(u32, TokenId)>>,
+    pending: BinaryHeap<Reverse<(Position, TokenId)>>,
     /// The tokens that arrived in the newest set, and the chart before they did.
     arrivals: Vec<TokenId>,
     before: Mark,
@@ -50,6 +50,9 @@ pub(crate) struct Progress {
     pub root: Option<Child<LinkId>>,
     /// The last such root in any set.
     pub longest: Option<Child<LinkId>>,
+    /// The last such root with only layout after it. `STOP` or an `immediate` token may still be on
+    /// its way from there, and wins if it leads to a parse.
+    pub whole: Option<Child<LinkId>>,
 }
 
 /// A state that a [`Recognizer`] can go back to.
@@ -89,13 +92,13 @@ impl<'a> Recognizer<'a> {
     }
 
     /// Moves the newest set to `position`, and gives up the tokens on their way.
-    pub fn jump(&mut self, position: usize) {
+    pub fn jump(&mut self, position: Position) {
         self.progress.position = position;
         self.progress.pending.clear();
     }
 
     /// Builds the first set, at `position`.
-    pub fn begin(&mut self, position: usize, budget: &mut Budget) -> Result<(), Limit> {
+    pub fn begin(&mut self, position: Position, budget: &mut Budget) -> Result<(), Limit> {
         *self.progress = Progress { position, ..Progress::default() };
         self.build(Lookahead::ANY, budget)
     }
@@ -116,36 +119,34 @@ impl<'a> Recognizer<'a> {
     pub fn send(
         &mut self,
         token: Lexeme,
-        start: usize,
         payload: u32,
-        arrival: usize,
+        arrival: Position,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let (Lexeme { terminal, end }, set) = (token, self.chart.newest());
-        self.progress.pending.push(Reverse((arrival as u32, self.chart.tokens.next_key())));
-        let token = ScannedToken { terminal, start: start as u32, end, set, payload };
+        let Lexeme { terminal, start, end } = token;
+        let set = self.chart.newest();
+        self.progress.pending.push(Reverse((arrival, self.chart.tokens.next_key())));
+        let token = ScannedToken { terminal, start, end, set, payload };
         budget.push(&mut self.chart.tokens.raw, token)
     }
 
     /// Where the nearest token on its way arrives.
     #[inline]
-    pub fn next_position(&self) -> Option<usize> {
-        self.progress.pending.peek().map(|&Reverse((position, _))| position as usize)
+    pub fn next_position(&self) -> Option<Position> {
+        self.progress.pending.peek().map(|&Reverse((position, _))| position)
     }
 
     /// Builds the set at `position`, the nearest at which tokens arrive.
     #[inline]
     pub fn step(
         &mut self,
-        position: usize,
+        position: Position,
         lookahead: Lookahead,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let Progress { pending, arrivals, .. } = &mut *self.progress;
         arrivals.clear();
-        while let Some(&Reverse((_, token))) =
-            pending.peek().filter(|top| top.0.0 as usize == position)
-        {
+        while let Some(&Reverse((_, token))) = pending.peek().filter(|top| top.0.0 == position) {
             arrivals.push(token);
             pending.pop();
         }
@@ -184,36 +185,40 @@ impl<'a> Recognizer<'a> {
         mut sets: usize,
         budget: &mut Budget,
     ) -> Result<Option<Child<LinkId>>, Limit> {
-        let (text, fine) = (scanner.text().as_bytes(), Viability::is_fine(self.cfg));
+        let fine = Viability::is_fine(self.cfg);
         let mut tokens = Vec::new();
-        // The last layout skipped. Tokens that compete often end together.
-        let mut gap = (usize::MAX, 0);
         loop {
             let prediction = self.prediction(self.chart.newest());
             let at = self.progress.position;
-            let start =
-                scanner.scan(at, |terminal| prediction.has(terminal), &mut tokens, budget)?;
-            self.progress.position = start;
+            let at = scanner.scan(at, |terminal| prediction.has(terminal), &mut tokens, budget)?;
+            self.progress.position = at;
+            if self.progress.root.is_some() && scanner.is_end(at) {
+                self.progress.whole = self.progress.root;
+            }
             if tokens.len() > 1 && self.settings.eager != Comparison::Nothing {
                 let standing =
-                    |t: &Lexeme| self.terminals.standing(self.settings.eager, t.terminal, t.end);
+                    |token: &Lexeme| self.terminals.standing(self.settings.eager, *token);
                 let best = tokens.iter().map(standing).max();
                 tokens.retain(|token| Some(standing(token)) == best);
             }
+            // Tokens that compete often end together, and then share the layout after them.
+            let mut last: Option<(u32, Position)> = None;
             for &token in &tokens {
-                if gap.0 != token.end as usize {
-                    gap = (token.end as usize, scanner.skip(token.end as usize, budget)?);
-                }
-                self.send(token, start, ScannedToken::PLAIN, gap.1, budget)?;
+                let arrival = match last {
+                    Some((end, arrival)) if end == token.end && self.terminals.is_plain => arrival,
+                    _ => scanner.after(at, token, budget)?,
+                };
+                last = Some((token.end, arrival));
+                self.send(token, ScannedToken::PLAIN, arrival, budget)?;
             }
             let Some(next) = self.next_position() else {
-                return Ok(self.progress.root.filter(|_| start == text.len()));
+                return Ok(self.progress.whole);
             };
             if sets == 0 {
                 return Ok(None);
             }
             sets -= 1;
-            self.step(next, self.terminals.lookahead(text, next, fine), budget)?;
+            self.step(next, scanner.lookahead(next, fine), budget)?;
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::{
     limits::{Budget, Limit},
     links::ScannedToken,
     parser::{Engine, Forest, ParseOptions, Parser, Run, Scratch},
-    scan::{Lexeme, Lookahead},
+    scan::{Lexeme, Lookahead, Position},
 };
 
 impl Parser {
@@ -37,7 +37,7 @@ impl Parser {
     pub fn feed_with<'a>(&self, text: &'a str, options: ParseOptions<'a>) -> Feed<'_, 'a> {
         let (engine, mut scratch) = (&*self.0, self.0.take_scratch());
         let mut budget = options.budget(self.limits());
-        let stopped = engine.begin(&mut scratch.earley, 0, &mut budget).err();
+        let stopped = engine.begin(&mut scratch.earley, Position::at(0), &mut budget).err();
         Feed {
             engine,
             text,
@@ -97,7 +97,6 @@ pub struct Feed<'p, 'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Offer {
     token: Lexeme,
-    start: usize,
     payload: u32,
 }
 
@@ -106,7 +105,7 @@ const HELD: &str = "a feed holds its scratch until it is dropped";
 impl<'p, 'a> Feed<'p, 'a> {
     /// Where the tokens so far end, and so the earliest start for the next. It is 0 at first.
     pub fn position(&self) -> usize {
-        self.scratch.as_ref().expect(HELD).earley.progress.position
+        self.scratch.as_ref().expect(HELD).earley.progress.position.offset()
     }
 
     /// The terminals that may come at the position, in the grammar's order.
@@ -226,7 +225,7 @@ impl<'p, 'a> Feed<'p, 'a> {
             "starts before the end of the token that it follows"
         } else if !text.is_empty() && text.get(span.clone()).is_none() {
             "does not start and end on characters of the text"
-        } else if self.offers.first().is_some_and(|rival| rival.start != span.start) {
+        } else if self.offers.first().is_some_and(|rival| rival.token.start as usize != span.start) {
             "does not start where the other tokens at its position do"
         } else if text.is_empty() && span.end >= u32::MAX as usize {
             "ends past 4294967294, the largest offset"
@@ -260,9 +259,9 @@ impl<'p, 'a> Feed<'p, 'a> {
             self.refused.get_or_insert((terminal, span));
             return Ok(false);
         }
-        let token = Lexeme { terminal: self.number(terminal), end: span.end as u32 };
+        let token = Lexeme::new(self.number(terminal), span.start, span.end);
         self.stopped = self
-            .take(Offer { token, start: span.start, payload: ScannedToken::PLAIN }, payload)
+            .take(Offer { token, payload: ScannedToken::PLAIN }, payload)
             .err();
         self.running().map(|()| true)
     }
@@ -290,8 +289,8 @@ impl<'p, 'a> Feed<'p, 'a> {
         self.weed_offers();
         let (engine, budget) = (self.engine, &mut self.budget);
         let mut recognizer = engine.recognizer(&mut self.scratch.as_mut().expect(HELD).earley);
-        for Offer { token, start, payload } in self.offers.drain(..) {
-            recognizer.send(token, start, payload, token.end as usize, budget)?;
+        for Offer { token, payload } in self.offers.drain(..) {
+            recognizer.send(token, payload, Position::at(token.end as usize), budget)?;
         }
         let Some(next) = recognizer.next_position() else {
             return Ok(false);
@@ -306,7 +305,7 @@ impl<'p, 'a> Feed<'p, 'a> {
         self.offers.sort_unstable_by_key(|offer| (offer.token, offer.payload));
         self.offers.dedup();
         if let (by, true) = engine.settings.token_rules() {
-            let standing = |o: &Offer| engine.terminals.standing(by, o.token.terminal, o.token.end);
+            let standing = |o: &Offer| engine.terminals.standing(by, o.token);
             let best = self.offers.iter().map(standing).max();
             self.offers.retain(|offer| Some(standing(offer)) == best);
         }

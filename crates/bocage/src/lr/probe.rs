@@ -74,8 +74,7 @@ impl Driver<'_, '_> {
             self.spawn(Probe { choice, step: Step::Error, token, state, stack: frames.len() });
         }
         self.follow(frames)?;
-        let standing =
-            |token: &Lexeme| self.scanner.terminals().standing(self.by, token.terminal, token.end);
+        let standing = |token: &Lexeme| self.scanner.terminals().standing(self.by, *token);
         let live = || self.probes.live().map(|choice| tokens[choice]);
         let best = live().max_by_key(standing);
         Ok(best
@@ -132,10 +131,14 @@ impl Driver<'_, '_> {
     /// Finds all the tokens that `state` expects at `at`, the end of the input among them.
     fn scan(&mut self, state: u32, at: usize) -> Result<(), Limit> {
         let expected = |terminal| self.automaton.action(state, terminal) != Action::ERROR;
-        self.scanner.scan(at, expected, &mut self.tokens, self.budget)?;
+        self.scanner.scan(
+            crate::scan::Position::at(at),
+            expected,
+            &mut self.tokens,
+            self.budget,
+        )?;
         let ends = at == self.scanner.text().len() && self.could_end(state);
-        self.tokens
-            .extend(ends.then_some(Lexeme { terminal: self.compiled.cfg.end, end: at as u32 }));
+        self.tokens.extend(ends.then_some(Lexeme::new(self.compiled.cfg.end, at, at)));
         Ok(())
     }
 

@@ -11,7 +11,7 @@ use crate::{
     ids::CfgSymbol,
     limits::{Budget, Limit},
     record::{Assembler, Record, Store},
-    scan::{Comparison, Lexeme, Pick, Scanner, splits_word},
+    scan::{Comparison, Lexeme, Pick, Position, Scanner, splits_word},
 };
 
 pub(crate) enum Outcome {
@@ -92,14 +92,14 @@ impl<'a, 's> Driver<'a, 's> {
         let (compiled, lr, cfg) = (self.compiled, self.lr, &self.compiled.cfg);
         let mut state = or_undecided!(self.automaton.start(compiled, lr));
         let mut frames: Vec<Frame> = Vec::new();
-        let mut token = Lexeme { terminal: cfg.end, end: 0 };
+        let mut token = Lexeme::new(cfg.end, 0, 0);
         loop {
             self.budget.tick(1)?;
             let (at, pick) = self.pick(state, token)?;
             token = match pick {
                 Pick::Only(token) => token,
                 Pick::Nothing if self.could_end(state) && at == self.scanner.text().len() => {
-                    Lexeme { terminal: cfg.end, end: at as u32 }
+                    Lexeme::new(cfg.end, at, at)
                 }
                 Pick::Nothing if frames.is_empty() => return Ok(Outcome::Undecided),
                 Pick::Nothing => return Ok(self.error(state, at)),
@@ -172,18 +172,8 @@ impl<'a, 's> Driver<'a, 's> {
             Some(rivals) => rivals.contains(terminal.index()),
             None => automaton.action(state, terminal) != Action::ERROR,
         };
-        if self.scanner.terminals().longest {
-            let at = self.scanner.scan(at, expected, &mut self.tokens, self.budget)?;
-            return Ok(match self.tokens[..] {
-                [] => (at, Pick::Nothing),
-                [token] => (at, Pick::Only(token)),
-                _ => (at, Pick::Tie),
-            });
-        }
-        match at < self.scanner.text().len() {
-            true => Ok((at, self.scanner.pick(at, expected, self.by, self.budget)?)),
-            false => Ok((at, Pick::Nothing)),
-        }
+        let (at, pick) = self.scanner.pick(Position::at(at), expected, self.by, self.budget)?;
+        Ok((at.offset(), pick))
     }
 
     /// Settles on one of several tokens. The `best` is taken on trust, unless it ends inside a word,

@@ -45,7 +45,7 @@ pub struct Parser(pub(crate) Arc<Engine>);
 pub(crate) struct Engine {
     pub settings: ParserBuilder,
     pub compiled: Arc<Compiled>,
-    pub terminals: Terminals,
+    pub terminals: Arc<Terminals>,
     /// Present if the deterministic path may be tried.
     pub lr: Option<LrGrammar>,
     /// A terminal that parsing text would need a recognizer for.

@@ -18,7 +18,7 @@ use crate::{
     options::{Filter, RankingMethod},
     prune::{self, Failure},
     record::{Assembler, Chunks, Record},
-    scan::{Comparison, ScanCache, Scanner},
+    scan::{Comparison, Position, ScanCache, Scanner},
 };
 
 /// A table or buffer larger than this is not kept for the next parse.
@@ -76,7 +76,7 @@ impl Engine {
     pub fn begin<'a>(
         &'a self,
         workspace: &'a mut Workspace,
-        position: usize,
+        position: Position,
         budget: &mut Budget,
     ) -> Result<Recognizer<'a>, Limit> {
         workspace.buffers.chart.reset(self.earley_cfg());
@@ -158,6 +158,9 @@ impl<'e, 'a> Run<'e, 'a> {
         let Engine { compiled, lr: Some(lr), settings, .. } = self.engine else {
             return Ok(None);
         };
+        if !self.engine.terminals.is_plain {
+            return Ok(None);
+        }
         let mut budget = self.budget.clone();
         let home = Home::new(self.arena, |bump| {
             let mut tree = Assembler::new(&compiled.grammar, &compiled.shapes, Chunks::new(bump));
@@ -198,7 +201,7 @@ impl<'e, 'a> Run<'e, 'a> {
         workspace: &mut Workspace,
         scanner: &mut Scanner,
     ) -> Result<Result<Child<LinkId>, SyntaxError>, Limit> {
-        let start = scanner.skip(0, &mut self.budget)?;
+        let start = scanner.start(&mut self.budget)?;
         let mut recognizer = self.engine.begin(workspace, start, &mut self.budget)?;
         let whole = recognizer.read(scanner, usize::MAX, &mut self.budget)?;
         let prefix = recognizer.progress().longest.filter(|_| !self.engine.settings.consume_input);
@@ -288,7 +291,8 @@ impl<'e, 'a> Run<'e, 'a> {
     fn forest(&mut self, home: Home<'a>) -> Forest<'a> {
         let (compiled, extras) =
             (Arc::clone(&self.engine.compiled), std::mem::take(&mut self.extras));
-        let parsed = Parsed { compiled, text: self.text, home, extras };
+        let terminals = Arc::clone(&self.engine.terminals);
+        let parsed = Parsed { compiled, terminals, text: self.text, home, extras };
         Forest::new(parsed, self.engine.settings.ranking_method)
     }
 }

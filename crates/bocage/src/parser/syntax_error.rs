@@ -17,7 +17,7 @@ impl Run<'_, '_> {
     /// after `earlier`.
     pub fn error_in(&self, recognizer: &Recognizer, earlier: Place) -> SyntaxError {
         let Progress { position, root, .. } = *recognizer.progress();
-        let place = earlier.advanced(self.text, position);
+        let place = earlier.advanced(self.text, position.offset());
         let error = self.syntax_error(place, recognizer.expected().collect(), root.is_some());
         SyntaxError { chained: self.chained_operator(recognizer, &error), ..error }
     }

@@ -7,7 +7,7 @@ use crate::{
     forest::{Graph, GraphBuf, Part},
     ids::{BranchId, IdVec, TokenId, VertexId, id_types},
     limits::{Budget, Limit},
-    scan::{Comparison, Terminals},
+    scan::{Comparison, Lexeme, Terminals},
 };
 
 pub(crate) fn prune(
@@ -19,7 +19,8 @@ pub(crate) fn prune(
     let graph = buf.view();
     let standing = |token: TokenId| {
         let token = &graph.tokens[token];
-        terminals.standing(by, token.terminal, token.end)
+        terminals
+            .standing(by, Lexeme { terminal: token.terminal, start: token.start, end: token.end })
     };
     let mut contests = positions(&graph)
         .filter(|tokens| tokens.clone().skip(1).any(|token| standing(token) != standing(token - 1)))

@@ -9,7 +9,7 @@ use crate::{
     limits::{Budget, Limit},
     links::{Child, ScannedToken},
     parser::{Run, Scratch},
-    scan::{Lexeme, Lookahead, Scanner},
+    scan::{Lexeme, Lookahead, Position, Scanner},
 };
 
 /// How many tokens before an error a repair may start.
@@ -28,7 +28,7 @@ pub(crate) enum Goal {
 /// A set that has been read from.
 struct Stop {
     /// Where its tokens start.
-    start: usize,
+    start: Position,
     /// The state before they were sent.
     checkpoint: Checkpoint,
     /// Whether the set is known to have been built without lookahead.
@@ -55,7 +55,7 @@ impl<'r> Reader<'r> {
     pub fn new(run: &'r Run, scratch: &'r mut Scratch, goal: Goal) -> Result<Self, Limit> {
         let (engine, mut budget) = (run.engine, run.budget.clone());
         let mut scanner = engine.scanner(&mut scratch.scan, run.text);
-        let start = scanner.skip(0, &mut budget)?;
+        let start = scanner.start(&mut budget)?;
         let recognizer = engine.begin(&mut scratch.earley, start, &mut budget)?;
         let (cfg, trail) = (recognizer.cfg, VecDeque::new());
         let literals = cfg.terminals().filter_map(|terminal| engine.terminals.literal(terminal));
@@ -76,18 +76,18 @@ impl<'r> Reader<'r> {
     }
 
     pub fn position(&self) -> usize {
-        self.recognizer.progress().position
+        self.recognizer.progress().position.offset()
     }
 
     pub fn is_at_end(&self) -> bool {
-        self.position() == self.run.text.len()
+        self.scanner.is_end(self.recognizer.progress().position)
     }
 
     /// The parse, if there is one now that no token is on its way.
     pub fn root(&self) -> Option<Child<LinkId>> {
         let progress = self.recognizer.progress();
         let prefix = progress.longest.filter(|_| !self.run.engine.settings.consume_input);
-        progress.root.filter(|_| self.is_at_end()).or(prefix)
+        progress.root.filter(|_| self.is_at_end()).or(progress.whole).or(prefix)
     }
 
     /// Reads from the newest set and builds the next, unless no token is on its way.
@@ -102,7 +102,11 @@ impl<'r> Reader<'r> {
         if self.trail.len() > REACH_BACK {
             self.trail.pop_front();
         }
-        self.trail.push_back(Stop { start: self.position(), checkpoint, is_full: false });
+        self.trail.push_back(Stop {
+            start: self.recognizer.progress().position,
+            checkpoint,
+            is_full: false,
+        });
         Ok(())
     }
 
@@ -111,9 +115,9 @@ impl<'r> Reader<'r> {
         let Some(next) = self.recognizer.next_position() else {
             return Ok(false);
         };
-        let (text, fine) = (self.run.text.as_bytes(), Viability::is_fine(self.recognizer.cfg));
-        let lookahead = match next < self.blind_from {
-            true => self.run.engine.terminals.lookahead(text, next, fine),
+        let fine = Viability::is_fine(self.recognizer.cfg);
+        let lookahead = match next.offset() < self.blind_from {
+            true => self.scanner.lookahead(next, fine),
             false => Lookahead::ANY,
         };
         self.recognizer.step(next, lookahead, &mut self.budget).map(|()| true)
@@ -121,13 +125,13 @@ impl<'r> Reader<'r> {
 
     /// Where the remembered sets' tokens start, the latest first.
     pub(super) fn starts(&self) -> Vec<usize> {
-        self.trail.iter().rev().map(|stop| stop.start).collect()
+        self.trail.iter().rev().map(|stop| stop.start.offset()).collect()
     }
 
     /// Makes the set at `start` the newest, in full and with no token on its way. That is one of
     /// the [`starts`](Self::starts) as they were at the error, or else the result is false.
     pub(super) fn go_to(&mut self, start: usize) -> Result<bool, Limit> {
-        if let Some(last) = self.trail.back().filter(|last| last.start < start) {
+        if let Some(last) = self.trail.back().filter(|last| last.start.offset() < start) {
             self.recognizer.restore(&last.checkpoint);
             self.trail.pop_back();
             self.scan()?;
@@ -135,7 +139,7 @@ impl<'r> Reader<'r> {
                 self.scan()?;
             }
         }
-        let Some(index) = self.trail.iter().rposition(|stop| stop.start == start) else {
+        let Some(index) = self.trail.iter().rposition(|stop| stop.start.offset() == start) else {
             return Ok(false);
         };
         self.trail.truncate(index + 1);
@@ -146,7 +150,7 @@ impl<'r> Reader<'r> {
             self.recognizer.rebuild(&mut self.budget)?;
             (stop.checkpoint, stop.is_full) = (self.recognizer.checkpoint(), true);
         }
-        self.recognizer.jump(start);
+        self.recognizer.jump(stop.start);
         Ok(true)
     }
 
@@ -155,9 +159,10 @@ impl<'r> Reader<'r> {
         if !self.recognizer.view().expects(terminal) {
             return Ok(false);
         }
-        let (at, budget) = (self.position(), &mut self.budget);
-        let token = Lexeme { terminal, end: at as u32 };
-        self.recognizer.send(token, at, ScannedToken::ASSUMED, at, budget)?;
+        let (at, budget) = (self.recognizer.progress().position, &mut self.budget);
+        let token = Lexeme::new(terminal, at.offset(), at.offset());
+        let at = self.scanner.after_assumed(at, terminal, budget)?;
+        self.recognizer.send(token, ScannedToken::ASSUMED, at, budget)?;
         self.recognizer.step(at, Lookahead::ANY, budget).map(|()| true)
     }
 
@@ -170,13 +175,15 @@ impl<'r> Reader<'r> {
         if !self.go_to(skipped.start)? {
             return Ok(false);
         }
-        self.recognizer.jump(skipped.end);
+        let mut resumed = self.recognizer.progress().position;
+        self.recognizer.jump(Position::at(skipped.end));
         for &terminal in assumed {
             if !self.assume(terminal)? {
                 return Ok(false);
             }
+            resumed = self.scanner.after_assumed(resumed, terminal, &mut self.budget)?;
         }
-        let next = self.scanner.skip(skipped.end, &mut self.budget)?;
+        let next = self.scanner.resume(resumed, skipped.end, &mut self.budget)?;
         self.recognizer.jump(next);
         Ok(true)
     }

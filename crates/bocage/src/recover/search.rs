@@ -201,9 +201,9 @@ impl Search<'_, '_> {
     ) -> Result<(), Limit> {
         let (Reader { scanner, budget, .. }, mut tokens) = (&mut *self.reader, Vec::new());
         budget.tick(insertions.len())?;
-        let next = scanner.skip(skip.span.end, budget)?;
+        let next = crate::scan::Position::at(scanner.skip(skip.span.end, budget)?);
         let next = scanner.scan(next, |terminal| wanted[terminal.index()], &mut tokens, budget)?;
-        let at_end = next == scanner.text().len();
+        let at_end = scanner.is_end(next);
         for insertion in insertions {
             let leads_on = tokens.iter().any(|token| insertion.expects[token.terminal.index()]);
             let is_edit = skip.tokens > 0 || !insertion.terminals.is_empty();

@@ -7,7 +7,7 @@ use crate::{
     compile::Cfg,
     ids::{CfgSymbol, IdVec},
     limits::Limit,
-    scan::{Lexeme, Terminals, is_word_character},
+    scan::{Lexeme, Position, Terminals, is_word_character},
 };
 
 /// What a token is, as far as that bears on how readily people drop one or leave one out.
@@ -82,8 +82,8 @@ impl Reader<'_> {
     /// Where the layout at `at` ends, and the longest token there, expected or not.
     fn any_token(&mut self, at: usize) -> Result<(usize, Option<Lexeme>), Limit> {
         let (mut tokens, Words { tried, classes, .. }) = (Vec::new(), &self.words);
-        let at = self.scanner.skip(at, &mut self.budget)?;
-        let start = self.scanner.scan(at, |t| tried[t], &mut tokens, &mut self.budget)?;
+        let at = Position::at(self.scanner.skip(at, &mut self.budget)?);
+        let start = self.scanner.scan(at, |t| tried[t], &mut tokens, &mut self.budget)?.offset();
         let is_literal = |token: &Lexeme| classes[token.terminal] != Class::Content;
         Ok((start, tokens.into_iter().max_by_key(|token| (token.end, is_literal(token)))))
     }

@@ -1,18 +1,32 @@
 //! Finds tokens in text, and skips the layout between them.
+//!
+//! Every rule about tokens lives here, behind three calls on a [`Scanner`]. `scan` gives all the
+//! expected tokens at a [`Position`], `pick` gives the best one, and `after` gives the position that a
+//! token leads to.
 
+mod bytes;
 mod hook;
+mod indent;
+mod keywords;
+mod layout;
 mod literals;
+mod lookahead;
+mod matching;
 mod partial;
 mod pick;
+mod position;
 mod regex;
 mod scanner;
 mod skim;
-mod table;
 mod terminals;
 
+use bytes::ByteSet;
 pub(crate) use hook::{Recognizer, TokenHook};
 pub use hook::{Token, TokenRequest};
-pub(crate) use partial::is_word_character;
+pub(crate) use indent::Obstacle;
+pub(crate) use lookahead::Lookahead;
+pub(crate) use matching::{is_word_character, splits_word};
 pub(crate) use pick::Pick;
-pub(crate) use scanner::{Lexeme, ScanCache, Scanner, splits_word};
-pub(crate) use terminals::{Comparison, Lookahead, ScanSettings, Terminals};
+pub(crate) use position::Position;
+pub(crate) use scanner::{Lexeme, ScanCache, Scanner};
+pub(crate) use terminals::{Comparison, ScanSettings, Standing, Terminals};

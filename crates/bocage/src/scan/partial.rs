@@ -1,6 +1,6 @@
 //! Scans text that is unfinished or broken.
 
-use super::{Scanner, Terminals, scanner::caseless_prefix, terminals::Matcher};
+use super::{Scanner, Terminals, is_word_character, matching::caseless_prefix, terminals::Matcher};
 use crate::{
     ids::CfgSymbol,
     limits::{Budget, Limit},
@@ -9,17 +9,14 @@ use crate::{
 impl Terminals {
     /// A literal's text.
     pub fn literal(&self, terminal: CfgSymbol) -> Option<&str> {
-        match &self.list[terminal].matcher {
-            Matcher::Literal(text) | Matcher::Caseless(text) => Some(text),
-            _ => None,
-        }
+        self.list[terminal].text()
     }
 
     /// Whether it is a regex that matches blanks and words alike, such as the inside of a string.
     /// Out of its context, it says nothing about where a token ends.
     pub fn is_catch_all(&self, terminal: CfgSymbol) -> bool {
         let terminal = &self.list[terminal];
-        let starts = |byte| terminal.first[usize::from(byte)];
+        let starts = |byte| terminal.first.contains(byte);
         !matches!(terminal.matcher, Matcher::Custom(_)) && starts(b' ') && starts(b'e')
     }
 }
@@ -35,7 +32,7 @@ impl Scanner<'_> {
     ) -> Result<bool, Limit> {
         let (text, compiled) = (self.text(), &self.terminals().list[terminal]);
         let is_word = |c: Option<char>| c.is_some_and(is_word_character);
-        if compiled.keyword && is_word(text[..at].chars().next_back()) {
+        if !compiled.boundary.is_free() && is_word(text[..at].chars().next_back()) {
             let literal = self.terminals().literal(terminal).unwrap_or_default();
             if is_word(literal.chars().next()) {
                 return Ok(false);
@@ -44,7 +41,7 @@ impl Scanner<'_> {
         let typed = &text[at..];
         match typed.as_bytes().first() {
             None => return Ok(true),
-            Some(&byte) if !compiled.first[usize::from(byte)] => return Ok(false),
+            Some(&byte) if !compiled.first.contains(byte) => return Ok(false),
             Some(_) => {}
         }
         let known = match &compiled.matcher {
@@ -52,13 +49,10 @@ impl Scanner<'_> {
             Matcher::Caseless(text) => {
                 Some(caseless_prefix(text, typed).is_some_and(|length| length < text.len()))
             }
-            Matcher::Regex(regex) => regex.goes_on(&mut self.matching.regexes[terminal], text, at),
+            Matcher::Regex(_) => self.reach(terminal, at, budget)?.map(|reach| reach.goes_on),
+            Matcher::Marker => Some(false),
             Matcher::Derived(_) | Matcher::Custom(_) => None,
         };
         known.map_or_else(|| Ok(self.end(terminal, at, budget)? == text.len()), Ok)
     }
-}
-
-pub(crate) fn is_word_character(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
 }

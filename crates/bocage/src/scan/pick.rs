@@ -1,6 +1,8 @@
-//! Picks the best token at a position, for a parser that can follow only one.
+//! Picks the best token at a position, for a parser that follows one at a time.
 
-use super::{Comparison, Lexeme, Scanner, Terminals, terminals::Sole};
+use std::cmp::Ordering;
+
+use super::{Comparison, Lexeme, Position, Scanner, Terminals, terminals::Sole};
 use crate::{
     ids::CfgSymbol,
     limits::{Budget, Limit},
@@ -17,26 +19,48 @@ pub(crate) enum Pick {
 }
 
 impl Scanner<'_> {
-    /// The best `expected` token at `at`, which is inside the text. It runs no regex that a token
-    /// already found would beat.
+    /// The best of the tokens that [`scan`](Self::scan) would find, after the position that it would
+    /// return. It runs no regex that a token already found would beat.
     #[inline(always)]
     pub fn pick(
         &mut self,
-        at: usize,
+        at: Position,
         expected: impl Fn(CfgSymbol) -> bool,
         by: Comparison,
         budget: &mut Budget,
-    ) -> Result<Pick, Limit> {
-        let terminals = self.terminals();
-        let (terminal, end) = match terminals.sole[usize::from(self.text().as_bytes()[at])] {
-            Sole::No => return self.hold_contest(at, expected, by, budget),
-            Sole::Byte(terminal) if expected(terminal) => (terminal, at + 1),
-            Sole::Longer(terminal) if expected(terminal) => {
-                (terminal, self.end(terminal, at, budget)?)
-            }
-            _ => return Ok(Pick::Nothing),
-        };
-        Ok(if end > at { Pick::Only(Lexeme { terminal, end: end as u32 }) } else { Pick::Nothing })
+    ) -> Result<(Position, Pick), Limit> {
+        if !self.is_simple(at) {
+            return self.pick_anywhere(at, &expected, by, budget);
+        }
+        let start = at.offset();
+        let (terminal, end) =
+            match self.terminals().sole[usize::from(self.text().as_bytes()[start])] {
+                Sole::No => return Ok((at, self.hold_contest(start, expected, by, budget)?)),
+                Sole::Byte(terminal) if expected(terminal) => (terminal, start + 1),
+                Sole::Longer(terminal) if expected(terminal) => {
+                    (terminal, self.end(terminal, start, budget)?)
+                }
+                _ => return Ok((at, Pick::Nothing)),
+            };
+        let pick =
+            if end > start { Pick::Only(Lexeme::new(terminal, start, end)) } else { Pick::Nothing };
+        Ok((at, pick))
+    }
+
+    #[inline(never)]
+    fn pick_anywhere(
+        &mut self,
+        at: Position,
+        expected: &dyn Fn(CfgSymbol) -> bool,
+        by: Comparison,
+        budget: &mut Budget,
+    ) -> Result<(Position, Pick), Limit> {
+        let mut tokens = std::mem::take(&mut self.spare);
+        let at = self.scan_anywhere(at, expected, &mut tokens, budget)?;
+        let mut contest = Contest::new(self.terminals(), by);
+        tokens.drain(..).for_each(|token| contest.enter(token));
+        self.spare = tokens;
+        Ok((at, contest.pick))
     }
 
     #[inline(never)]
@@ -48,14 +72,15 @@ impl Scanner<'_> {
         budget: &mut Budget,
     ) -> Result<Pick, Limit> {
         let terminals = self.terminals();
-        let mut contest = Contest { terminals, by, pick: Pick::Nothing, best: None };
-        self.literals(at, &expected, |token| contest.enter(token));
+        let mut contest = Contest::new(terminals, by);
+        let reserved_end = self.literals(at, &expected, budget, |token| contest.enter(token))?;
         for &terminal in &terminals.others[self.text().as_bytes()[at].into()] {
-            if expected(terminal) && !contest.outclasses(terminal) {
-                let end = self.end(terminal, at, budget)?;
-                if end > at {
-                    contest.enter(Lexeme { terminal, end: end as u32 });
-                }
+            if !expected(terminal) {
+                continue;
+            }
+            // A name is asked even so, since it may be no rival at all.
+            if terminals.list[terminal].avoids_reserved || !contest.outclasses(terminal) {
+                self.tokens_of(terminal, at, reserved_end, budget, |token| contest.enter(token))?;
             }
         }
         Ok(contest.pick)
@@ -69,32 +94,38 @@ struct Contest<'a> {
     best: Option<Lexeme>,
 }
 
-impl Contest<'_> {
-    fn compare(&self, a: Lexeme, b: Lexeme) -> std::cmp::Ordering {
-        let standing = |token: Lexeme| self.terminals.standing(self.by, token.terminal, token.end);
-        standing(a).cmp(&standing(b))
+impl<'a> Contest<'a> {
+    #[inline(always)]
+    fn new(terminals: &'a Terminals, by: Comparison) -> Self {
+        Self { terminals, by, pick: Pick::Nothing, best: None }
+    }
+
+    fn compare(&self, a: Lexeme, b: Lexeme) -> Ordering {
+        self.terminals.standing(self.by, a).cmp(&self.terminals.standing(self.by, b))
     }
 
     #[inline(always)]
     fn enter(&mut self, token: Lexeme) {
         let Some(best) = self.best else {
-            (self.best, self.pick) = (Some(token), Pick::Only(token));
+            self.best = Some(token);
+            self.pick = Pick::Only(token);
             return;
         };
         match self.compare(token, best) {
-            std::cmp::Ordering::Greater => {
-                (self.best, self.pick) = (Some(token), Pick::Best(token))
+            Ordering::Greater => {
+                self.best = Some(token);
+                self.pick = Pick::Best(token);
             }
-            std::cmp::Ordering::Equal => self.pick = Pick::Tie,
-            std::cmp::Ordering::Less => self.beaten(),
+            Ordering::Equal => self.pick = Pick::Tie,
+            Ordering::Less => self.beaten(),
         }
     }
 
     /// Whether the best token so far beats any token of `terminal`.
     #[inline(always)]
     fn outclasses(&mut self, terminal: CfgSymbol) -> bool {
-        let longest = Lexeme { terminal, end: u32::MAX };
-        let beats = self.best.is_some_and(|best| self.compare(best, longest).is_gt());
+        let Some(best) = self.best else { return false };
+        let beats = self.compare(best, Lexeme { terminal, end: u32::MAX, ..best }).is_gt();
         if beats {
             self.beaten();
         }

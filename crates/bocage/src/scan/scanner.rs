@@ -3,90 +3,58 @@
 use bocage_grammar::Grammar;
 
 use super::{
-    Terminals, Token, TokenHook, TokenRequest, is_word_character,
-    regex::RegexCache,
+    Position, Terminals, Token, TokenHook, TokenRequest,
+    indent::Lines,
+    matching::Matching,
+    position::{Nesting, Phase},
+    regex::{Reach, RegexCache},
     skim::Skimmer,
-    terminals::{Layout, Matcher, Sole},
+    terminals::{Matcher, Sole},
 };
 use crate::{
     compile::Cfg,
-    ids::{CfgSymbol, IdSlice, IdVec},
+    ids::{CfgSymbol, IdVec},
     limits::{Budget, Limit},
 };
 
-/// A token found at a known position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// A token that the scanner has found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Lexeme {
     pub terminal: CfgSymbol,
+    pub start: u32,
     pub end: u32,
+}
+
+impl Lexeme {
+    #[inline(always)]
+    pub fn new(terminal: CfgSymbol, start: usize, end: usize) -> Self {
+        Self { terminal, start: start as u32, end: end as u32 }
+    }
 }
 
 /// What scanning has learnt about the terminals. It carries over from one text to the next.
 #[derive(Debug, Default)]
 pub(crate) struct ScanCache {
-    regexes: IdVec<CfgSymbol, Option<Box<RegexCache>>>,
+    regexes: IdVec<CfgSymbol, RegexCache>,
     skimmer: Skimmer,
 }
 
 impl ScanCache {
+    /// What it has charged to budgets, and still holds.
     pub fn bytes(&self) -> usize {
-        self.skimmer.bytes()
+        self.skimmer.bytes() + self.regexes.iter().map(RegexCache::bytes).sum::<usize>()
     }
 }
 
-/// Matches single terminals, but for those that are derived from others.
-pub(super) struct Matching<'a> {
-    terminals: &'a Terminals,
-    pub regexes: &'a mut IdSlice<CfgSymbol, Option<Box<RegexCache>>>,
-    text: &'a str,
-    /// The first token of the user's that had an impossible end, and where it started.
-    bad_token: Option<(CfgSymbol, usize)>,
-}
-
+/// Its answers depend only on the text and on what is asked, so it may be asked in any order.
 pub(crate) struct Scanner<'a> {
     grammar: &'a Grammar,
-    cfg: &'a Cfg,
+    pub(super) cfg: &'a Cfg,
     pub(super) matching: Matching<'a>,
+    pub(super) lines: Lines<'a>,
+    /// An empty list, kept for its memory.
+    pub(super) spare: Vec<Lexeme>,
     skimmer: &'a mut Skimmer,
-}
-
-impl Matching<'_> {
-    /// The end of the terminal's match at `at`, or `at`.
-    #[inline(always)]
-    fn end(&mut self, terminal: CfgSymbol, at: usize) -> Result<usize, Limit> {
-        let compiled = &self.terminals.list[terminal];
-        match &compiled.matcher {
-            Matcher::Regex(regex) => regex.end(&mut self.regexes[terminal], self.text, at),
-            _ => Ok(self.end_without_regex(terminal, at)),
-        }
-    }
-
-    fn end_without_regex(&mut self, terminal: CfgSymbol, at: usize) -> usize {
-        let compiled = &self.terminals.list[terminal];
-        let rest = &self.text[at..];
-        let length = match &compiled.matcher {
-            Matcher::Literal(text) => rest.starts_with(text.as_str()).then_some(text.len()),
-            Matcher::Caseless(text) => caseless_prefix(rest, text),
-            Matcher::Custom(Some(recognizer)) => recognizer(self.text, at),
-            Matcher::Regex(_) | Matcher::Derived(_) | Matcher::Custom(None) => None,
-        };
-        let end = self.checked_end(terminal, at, length.unwrap_or(0));
-        if compiled.keyword && splits_word(self.text, at, end) { at } else { end }
-    }
-
-    fn checked_end(&mut self, terminal: CfgSymbol, at: usize, length: usize) -> usize {
-        if self.text[at..].is_char_boundary(length) {
-            return at + length;
-        }
-        self.bad_token.get_or_insert((terminal, at));
-        at
-    }
-
-    #[inline(always)]
-    fn may_start(&self, terminal: CfgSymbol, at: usize) -> bool {
-        let first = &self.terminals.list[terminal].first;
-        self.text.as_bytes().get(at).is_some_and(|&byte| first[usize::from(byte)])
-    }
 }
 
 impl<'a> Scanner<'a> {
@@ -97,17 +65,27 @@ impl<'a> Scanner<'a> {
         cache: &'a mut ScanCache,
         text: &'a str,
     ) -> Self {
-        cache.regexes.resize_with(terminals.list.len(), || None);
-        let matching = Matching { terminals, regexes: &mut cache.regexes, text, bad_token: None };
-        Self { grammar, cfg, matching, skimmer: &mut cache.skimmer }
+        cache.regexes.resize_with(terminals.list.len(), RegexCache::default);
+        for &terminal in &terminals.regexes {
+            cache.regexes[terminal].forget_text();
+        }
+        let matching = Matching::new(terminals, &mut cache.regexes, text);
+        Self {
+            grammar,
+            cfg,
+            matching,
+            lines: Lines::default(),
+            spare: Vec::new(),
+            skimmer: &mut cache.skimmer,
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn text(&self) -> &'a str {
         self.matching.text
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn terminals(&self) -> &'a Terminals {
         self.matching.terminals
     }
@@ -117,7 +95,101 @@ impl<'a> Scanner<'a> {
         self.matching.bad_token
     }
 
-    /// The end of the terminal's match at `at`, or `at`.
+    /// The position before the first token.
+    pub fn start(&mut self, budget: &mut Budget) -> Result<Position, Limit> {
+        self.after_text(0, Nesting::OUTERMOST, budget)
+    }
+
+    /// The position after a token that was found at `at`.
+    #[inline(always)]
+    pub fn after(
+        &mut self,
+        at: Position,
+        token: Lexeme,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
+        if self.terminals().is_plain {
+            return Ok(Position::at(self.skip(token.end as usize, budget)?));
+        }
+        self.after_any_token(at, token, budget)
+    }
+
+    #[inline(never)]
+    fn after_any_token(
+        &mut self,
+        at: Position,
+        token: Lexeme,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
+        let terminals = self.terminals();
+        if terminals.stop == Some(token.terminal) {
+            return Ok(Position::new(token.end as usize, Phase::Stopped, at.nesting()));
+        }
+        if matches!(terminals.list[token.terminal].matcher, Matcher::Marker) {
+            return self.pass_obstacle(at, budget);
+        }
+        let nesting = self.nesting_after(at.nesting(), token.terminal, budget)?;
+        self.after_text(token.end as usize, nesting, budget)
+    }
+
+    /// The position after a token that is made up at `at`, and takes no text.
+    pub fn after_assumed(
+        &mut self,
+        at: Position,
+        terminal: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
+        let nesting = self.nesting_after(at.nesting(), terminal, budget)?;
+        Ok(Position::new(at.offset(), at.phase(), nesting))
+    }
+
+    /// The position that `at` would be if the text from there up to `offset` were one token.
+    pub fn resume(
+        &mut self,
+        at: Position,
+        offset: usize,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
+        if offset == at.offset() && !self.terminals().is_plain {
+            return Ok(at);
+        }
+        self.after_text(offset, at.nesting(), budget)
+    }
+
+    /// The position after a token that ends at `end`.
+    pub(super) fn after_text(
+        &mut self,
+        end: usize,
+        nesting: Nesting,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
+        if self.terminals().immediate_bytes.starts(self.text(), end) {
+            return Ok(Position::new(end, Phase::Glued, nesting));
+        }
+        self.past_layout(end, nesting, budget)
+    }
+
+    /// The position after a token that ends at `end`, if no `immediate` one follows it.
+    pub(super) fn past_layout(
+        &mut self,
+        end: usize,
+        nesting: Nesting,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
+        match self.terminals().indentation {
+            None => Ok(Position::at(self.skip(end, budget)?)),
+            Some(_) => self.past_lines(end, nesting, budget),
+        }
+    }
+
+    /// Whether the input may end at a position that [`scan`](Self::scan) or [`pick`](Self::pick)
+    /// returned. It may both before and after `STOP`.
+    #[inline]
+    pub fn is_end(&self, at: Position) -> bool {
+        at.offset() == self.text().len() && (at.is_ready() || at.phase() == Phase::Stopped)
+    }
+
+    /// The end of the terminal's longest token at `at`, or no more than `at` if it has none.
     #[inline(always)]
     pub fn end(
         &mut self,
@@ -127,80 +199,94 @@ impl<'a> Scanner<'a> {
     ) -> Result<usize, Limit> {
         match self.terminals().list[terminal].matcher {
             Matcher::Derived(root) => self.derive(root, at, budget),
-            _ => self.matching.end(terminal, at),
+            _ => self.matching.end(terminal, at, budget),
         }
     }
 
+    /// How far the text from `at` could be the start of a token of a regex. `None` for any other
+    /// terminal, and if that cannot be told.
+    pub fn reach(
+        &mut self,
+        terminal: CfgSymbol,
+        at: usize,
+        budget: &mut Budget,
+    ) -> Result<Option<Reach>, Limit> {
+        let Matching { terminals, regexes, text, .. } = &mut self.matching;
+        match &terminals.list[terminal].matcher {
+            Matcher::Regex(regex) => regex.reach(&mut regexes[terminal], text, at, budget),
+            _ => Ok(None),
+        }
+    }
+
+    /// The end of the longest text at `at` that `root` derives, or `at`.
     #[inline(never)]
-    fn derive(&mut self, root: CfgSymbol, at: usize, budget: &mut Budget) -> Result<usize, Limit> {
+    pub(super) fn derive(
+        &mut self,
+        root: CfgSymbol,
+        at: usize,
+        budget: &mut Budget,
+    ) -> Result<usize, Limit> {
         let matching = &mut self.matching;
-        self.skimmer.longest(self.cfg, root, at, budget, |terminal, at| {
-            if matching.may_start(terminal, at) { matching.end(terminal, at) } else { Ok(at) }
+        self.skimmer.longest(self.cfg, root, at, budget, |terminal, at, budget| {
+            let may_start = matching.terminals.list[terminal].first.starts(matching.text, at);
+            if may_start { matching.end(terminal, at, budget) } else { Ok(at) }
         })
     }
 
-    /// The position after the layout at `at`. Discards are left to [`scan`](Self::scan).
+    /// Reports every token at `at` of a terminal that is in no trie. No reserved word there ends
+    /// after `reserved_end`.
     #[inline(always)]
-    pub fn skip(&mut self, mut at: usize, budget: &mut Budget) -> Result<usize, Limit> {
-        let bytes = self.text().as_bytes();
-        let is_in =
-            |table: &[bool; 256], at| bytes.get(at).is_some_and(|&b: &u8| table[usize::from(b)]);
-        match &self.terminals().layout {
-            Layout::Characters(ascii, wide) if wide.is_empty() => {
-                while is_in(ascii, at) {
-                    at += 1;
-                }
-                Ok(at)
-            }
-            Layout::Characters(ascii, wide) => {
-                let skipped =
-                    |c: char| if c.is_ascii() { ascii[c as usize] } else { wide.contains(&c) };
-                Ok(bytes.len() - self.text()[at..].trim_start_matches(skipped).len())
-            }
-            Layout::Derived(root, first) if is_in(first, at) => self.derive(*root, at, budget),
-            Layout::Derived(..) => Ok(at),
-            Layout::Discards => self.skip_discards(at, budget),
+    pub(super) fn tokens_of(
+        &mut self,
+        terminal: CfgSymbol,
+        at: usize,
+        reserved_end: usize,
+        budget: &mut Budget,
+        mut found: impl FnMut(Lexeme),
+    ) -> Result<(), Limit> {
+        if let Matcher::Regex(regex) = &self.terminals().list[terminal].matcher {
+            return self.matching.regex_tokens((terminal, regex), at, reserved_end, budget, found);
         }
+        let end = self.end_without_regex(terminal, at, budget)?;
+        if end > at {
+            found(Lexeme::new(terminal, at, end));
+        }
+        Ok(())
     }
 
-    /// Skips the discards that no other terminal can compete with.
-    fn skip_discards(&mut self, mut at: usize, budget: &mut Budget) -> Result<usize, Limit> {
-        let terminals = self.terminals();
-        while let Some(&byte) = self.text().as_bytes().get(at) {
-            let others = &terminals.others[byte.into()];
-            let discarded = |&terminal: &CfgSymbol| terminals.list[terminal].discarded;
-            if terminals.literals.start_with(byte) || !others.iter().all(discarded) {
-                break;
-            }
-            let from = at;
-            for &terminal in others {
-                at = at.max(self.end(terminal, from, budget)?);
-            }
-            if at == from {
-                break;
-            }
-        }
-        Ok(at)
+    #[inline(never)]
+    fn end_without_regex(
+        &mut self,
+        terminal: CfgSymbol,
+        at: usize,
+        budget: &mut Budget,
+    ) -> Result<usize, Limit> {
+        let end = self.end(terminal, at, budget)?;
+        budget.tick(end.saturating_sub(at) / 64)?;
+        Ok(end)
     }
 
-    /// Reports each `wanted` literal at `at`.
+    /// Reports each `wanted` literal of the tries at `at`, which is inside the text. Returns an
+    /// offset after which no reserved word there ends.
     #[inline(always)]
     pub(super) fn literals(
-        &self,
+        &mut self,
         at: usize,
-        wanted: impl Fn(CfgSymbol) -> bool,
+        wanted: &impl Fn(CfgSymbol) -> bool,
+        budget: &mut Budget,
         mut found: impl FnMut(Lexeme),
-    ) {
-        let (terminals, text) = (self.terminals(), self.text());
-        terminals.literals.each(text.as_bytes(), at, |terminal, end| {
-            let keyword = || terminals.list[terminal].keyword;
-            if wanted(terminal) && !(keyword() && splits_word(text, at, end)) {
-                found(Lexeme { terminal, end: end as u32 });
-            }
-        });
+    ) -> Result<usize, Limit> {
+        let Terminals { literals, caseless, wide_reserved, .. } = self.terminals();
+        let mut reserved_end =
+            self.matching.literal_tokens(literals, at, wanted, budget, &mut found)?;
+        if caseless.starts_with(self.text().as_bytes()[at]) {
+            let end = self.matching.literal_tokens(caseless, at, wanted, budget, found)?;
+            reserved_end = reserved_end.max(end);
+        }
+        Ok(if wide_reserved.is_empty() { reserved_end } else { usize::MAX })
     }
 
-    /// Appends every token of a `wanted` terminal at `at`.
+    /// Appends every token of a `wanted` terminal at `at`, but for `immediate` ones and markers.
     #[inline]
     fn matches(
         &mut self,
@@ -213,42 +299,92 @@ impl<'a> Scanner<'a> {
             return Ok(());
         };
         if let Sole::Byte(terminal) = self.terminals().sole[usize::from(byte)] {
-            tokens.extend(wanted(terminal).then_some(Lexeme { terminal, end: at as u32 + 1 }));
+            if wanted(terminal) {
+                tokens.push(Lexeme::new(terminal, at, at + 1));
+            }
             return Ok(());
         }
-        self.literals(at, &wanted, |token| tokens.push(token));
-        for &terminal in self.terminals().others[byte.into()].iter().filter(|&&id| wanted(id)) {
-            let end = self.end(terminal, at, budget)?;
-            if end > at {
-                budget.tick((end - at) / 64)?;
-                tokens.push(Lexeme { terminal, end: end as u32 });
+        let reserved_end = self.literals(at, &wanted, budget, |token| tokens.push(token))?;
+        for &terminal in &self.terminals().others[byte.into()] {
+            if wanted(terminal) {
+                self.tokens_of(terminal, at, reserved_end, budget, |token| tokens.push(token))?;
             }
         }
         Ok(())
     }
 
-    /// Puts the `expected` tokens at `at` into `tokens`, and returns where they start: that is past
-    /// `at` if discards came first.
+    /// Puts the `expected` tokens at `at` into `tokens`. Returns `at` moved past any layout that was
+    /// still to be skipped there.
     #[inline]
     pub fn scan(
         &mut self,
-        at: usize,
+        at: Position,
         expected: impl Fn(CfgSymbol) -> bool,
         tokens: &mut Vec<Lexeme>,
         budget: &mut Budget,
-    ) -> Result<usize, Limit> {
+    ) -> Result<Position, Limit> {
         tokens.clear();
-        let terminals = self.terminals();
-        let start =
-            if terminals.longest { self.longest(at, &expected, tokens, budget)? } else { at };
-        match &terminals.hook {
-            Some(hook) if start < self.text().len() => {
-                self.ask(hook, start, &expected, tokens, budget)?
-            }
-            _ if terminals.longest => {}
-            _ => self.matches(at, expected, tokens, budget)?,
+        if !self.is_simple(at) {
+            return self.scan_anywhere(at, &expected, tokens, budget);
         }
-        Ok(start)
+        self.matches(at.offset(), expected, tokens, budget)?;
+        Ok(at)
+    }
+
+    /// Whether all tokens at `at` start at its offset, and are found by their patterns alone.
+    #[inline(always)]
+    pub(super) fn is_simple(&self, at: Position) -> bool {
+        at.is_ready() && at.offset() < self.text().len() && !self.terminals().is_indirect
+    }
+
+    #[inline(never)]
+    pub(super) fn scan_anywhere(
+        &mut self,
+        mut at: Position,
+        expected: &dyn Fn(CfgSymbol) -> bool,
+        tokens: &mut Vec<Lexeme>,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
+        let terminals = self.terminals();
+        if terminals.longest {
+            at = Position::at(self.longest(at.offset(), expected, tokens, budget)?);
+        }
+        if at.phase() == Phase::Glued {
+            self.immediate_tokens(at.offset(), expected, tokens, budget)?;
+            at = self.past_layout(at.offset(), at.nesting(), budget)?;
+        }
+        let start = at.offset();
+        if !at.is_ready() {
+            let marker = self.pending_marker(at, budget)?;
+            tokens.extend(marker.filter(|token| expected(token.terminal)));
+        } else if start == self.text().len() {
+            let stop = terminals.stop.filter(|&stop| expected(stop));
+            tokens.extend(stop.map(|stop| Lexeme::new(stop, start, start)));
+        } else if let Some(hook) = &terminals.hook {
+            let scanned = terminals.longest.then(|| std::mem::take(tokens));
+            let wanted = |id: CfgSymbol| expected(id) && !terminals.list[id].immediate;
+            tokens.extend(self.ask(hook, start, &wanted, scanned, budget)?);
+        } else if !terminals.longest {
+            self.matches(start, expected, tokens, budget)?;
+        }
+        Ok(at)
+    }
+
+    /// Appends the `expected` tokens that stand right at the end of the token before.
+    fn immediate_tokens(
+        &mut self,
+        at: usize,
+        expected: &dyn Fn(CfgSymbol) -> bool,
+        tokens: &mut Vec<Lexeme>,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let terminals = self.terminals();
+        for &terminal in &terminals.immediates {
+            if expected(terminal) && terminals.list[terminal].first.starts(self.text(), at) {
+                self.tokens_of(terminal, at, usize::MAX, budget, |token| tokens.push(token))?;
+            }
+        }
+        Ok(())
     }
 
     /// Scans by SLIF's rules: the longest matches compete, and a discard yields to a token.
@@ -263,7 +399,7 @@ impl<'a> Scanner<'a> {
         let of = |token: &Lexeme| &terminals.list[token.terminal];
         let competes = |id: CfgSymbol| {
             let terminal = &terminals.list[id];
-            expected(id) || terminal.discarded || terminal.insistent
+            terminal.discarded || terminal.insistent || expected(id)
         };
         loop {
             budget.tick(1)?;
@@ -282,58 +418,43 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Replaces `tokens` with the hook's.
+    /// The hook's tokens at `at`. `scanned` has the scanner's own, if they are known already.
     fn ask(
         &mut self,
         hook: &TokenHook,
         at: usize,
         expected: &dyn Fn(CfgSymbol) -> bool,
-        tokens: &mut Vec<Lexeme>,
+        mut scanned: Option<Vec<Lexeme>>,
         budget: &mut Budget,
-    ) -> Result<(), Limit> {
+    ) -> Result<Vec<Lexeme>, Limit> {
         let (grammar, cfg, text) = (self.grammar, self.cfg, self.text());
         let ids: Vec<_> = cfg.terminals().filter(|&t| expected(t)).map(|t| cfg.user[t]).collect();
-        let (mut scanned, mut outcome) = (self.terminals().longest, Ok(()));
+        let mut outcome = Ok(());
         let mut scan = || {
-            if !std::mem::replace(&mut scanned, true) {
-                outcome = self.matches(at, expected, tokens, budget);
-            }
-            let token = |t: &Lexeme| Token::new(cfg.user[t.terminal], t.end as usize - at);
-            tokens.iter().map(token).collect()
+            let own = scanned.get_or_insert_with(|| {
+                let mut own = Vec::new();
+                outcome = self.matches(at, expected, &mut own, budget);
+                own
+            });
+            own.iter().map(|it| Token::new(cfg.user[it.terminal], it.end as usize - at)).collect()
         };
         let given =
             hook(&mut TokenRequest { grammar, text, offset: at, expected: &ids, scan: &mut scan });
         outcome?;
-        tokens.clear();
+        let mut tokens = Vec::new();
         for token in given {
-            let terminal = cfg.number.get(token.terminal().index()).copied().unwrap_or(cfg.end);
-            if terminal < cfg.end && expected(terminal) {
+            let Some(&terminal) = cfg.number.get(token.terminal().index()) else { continue };
+            let has_text =
+                |id: CfgSymbol| !matches!(self.terminals().list[id].matcher, Matcher::Marker);
+            if terminal < cfg.end && has_text(terminal) && expected(terminal) {
                 let end = self.matching.checked_end(terminal, at, token.length());
-                tokens.extend((end > at).then_some(Lexeme { terminal, end: end as u32 }));
+                if end > at {
+                    tokens.push(Lexeme::new(terminal, at, end));
+                }
             }
         }
         tokens.sort_unstable();
         tokens.dedup();
-        Ok(())
+        Ok(tokens)
     }
-}
-
-/// The length of the start of `text` that is `literal` but for case.
-pub(super) fn caseless_prefix(text: &str, literal: &str) -> Option<usize> {
-    let mut rest = text.chars();
-    let same = |a: char, b: char| match a.is_ascii() || b.is_ascii() {
-        true => a.eq_ignore_ascii_case(&b),
-        false => a.to_lowercase().eq(b.to_lowercase()) || a.to_uppercase().eq(b.to_uppercase()),
-    };
-    let matches = literal.chars().all(|a| rest.next().is_some_and(|b| same(a, b)));
-    matches.then(|| text.len() - rest.as_str().len())
-}
-
-/// Whether either end of the stretch lies inside a word.
-#[inline]
-pub(crate) fn splits_word(text: &str, start: usize, end: usize) -> bool {
-    let is_word = |c: Option<char>| c.is_some_and(is_word_character);
-    let inside =
-        |at: usize| is_word(text[at..].chars().next()) && is_word(text[..at].chars().next_back());
-    inside(end) || inside(start)
 }

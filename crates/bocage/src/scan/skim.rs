@@ -61,7 +61,7 @@ impl Skimmer {
         root: CfgSymbol,
         mut at: usize,
         budget: &mut Budget,
-        mut end_of: impl FnMut(CfgSymbol, usize) -> Result<usize, Limit>,
+        mut end_of: impl FnMut(CfgSymbol, usize, &mut Budget) -> Result<usize, Limit>,
     ) -> Result<usize, Limit> {
         let mut state = match self.roots.iter().find(|&&(symbol, _)| symbol == root) {
             Some(&(_, state)) => state,
@@ -76,7 +76,7 @@ impl Skimmer {
             }
             for index in 0..self.states[state as usize].steps.len() {
                 let (terminal, mut next) = self.states[state as usize].steps[index];
-                let end = end_of(terminal, at)?;
+                let end = end_of(terminal, at, budget)?;
                 if end > at {
                     if next == NONE {
                         next = self.add_step(cfg, state, index, budget)?;

@@ -1,16 +1,21 @@
 //! The compiled terminals: how each is matched, and how their tokens compare.
 
-use bocage_grammar::{Grammar, Lexing, Pattern, Symbol, SymbolId};
+use std::{cmp::Reverse, sync::Arc};
+
+use bocage_grammar::{Grammar, Lexing, Marker, Pattern, Symbol, SymbolId};
 
 use super::{
-    Recognizer, TokenHook,
-    literals::Literals,
-    regex::{FirstBytes, Refusal, Regex},
+    ByteSet, Lexeme, Recognizer, TokenHook,
+    indent::Indentation,
+    keywords::{self, Boundary, Reserved},
+    layout::Layout,
+    literals::{Entry, Trie},
+    regex::{Matches, Refusal, Regex},
 };
 use crate::{
     compile::Cfg,
     error::SetupError,
-    flat::Buckets,
+    flat::{Buckets, reach},
     ids::{CfgSymbol, IdSlice, IdVec},
     limits::{Limit, Limits},
 };
@@ -24,13 +29,28 @@ pub(crate) struct ScanSettings<'a> {
     pub limits: &'a Limits,
 }
 
+/// A terminal with text is in one of `literals`, `caseless`, `others` and `immediates`.
 pub(crate) struct Terminals {
     pub(super) list: IdVec<CfgSymbol, Terminal>,
-    pub(super) literals: Literals,
-    /// For each first byte, the terminals that are not in the trie.
+    pub(super) literals: Trie<false>,
+    /// The literals in any case that are all ASCII.
+    pub(super) caseless: Trie<true>,
+    /// By first byte.
     pub(super) others: Buckets<u32, CfgSymbol>,
+    pub(super) immediates: Vec<CfgSymbol>,
+    /// The bytes that those can start with.
+    pub(super) immediate_bytes: ByteSet,
     pub(super) sole: Box<[Sole; 256]>,
+    pub(super) regexes: Vec<CfgSymbol>,
+    /// The reserved words in any case that are not all ASCII. The tries have the others.
+    pub(super) wide_reserved: Vec<String>,
     pub(super) layout: Layout,
+    pub(super) indentation: Option<Indentation>,
+    pub(super) stop: Option<CfgSymbol>,
+    /// Whether every position is where layout ends: there is no marker and nothing `immediate`.
+    pub is_plain: bool,
+    /// Whether tokens are found only by asking for all of them: by SLIF's rules, or of the hook.
+    pub(super) is_indirect: bool,
     pub hook: Option<TokenHook>,
     /// Whether tokens compete as in SLIF.
     pub longest: bool,
@@ -38,12 +58,16 @@ pub(crate) struct Terminals {
 
 pub(super) struct Terminal {
     pub matcher: Matcher,
-    pub first: Box<FirstBytes>,
+    pub first: ByteSet,
     pub priority: i32,
     pub literal: bool,
     pub prefer: bool,
-    /// Whether it must not be joined to a word.
-    pub keyword: bool,
+    pub immediate: bool,
+    pub any_length: bool,
+    /// What a literal's neighbours must be.
+    pub boundary: Boundary,
+    /// Whether it is a name that no reserved word can be.
+    pub avoids_reserved: bool,
     pub discarded: bool,
     /// Whether it competes even where it is not expected.
     pub insistent: bool,
@@ -52,7 +76,7 @@ pub(super) struct Terminal {
 /// The one terminal that can start with a byte, which saves looking for rivals.
 #[derive(Clone, Copy)]
 pub(super) enum Sole {
-    /// There is none, or there are several.
+    /// There is none, or there are several, or it has several tokens.
     No,
     /// The byte is the whole token.
     Byte(CfgSymbol),
@@ -62,18 +86,10 @@ pub(super) enum Sole {
 pub(super) enum Matcher {
     Literal(String),
     Caseless(String),
-    Regex(Regex),
+    Regex(Box<Regex>),
     Derived(CfgSymbol),
     Custom(Option<Recognizer>),
-}
-
-pub(super) enum Layout {
-    /// Any run of these characters. The table holds the ASCII ones.
-    Characters(Box<[bool; 256]>, Vec<char>),
-    /// The longest text that a symbol derives, which can start only with these bytes.
-    Derived(CfgSymbol, Box<FirstBytes>),
-    /// Discarded terminals, which compete with the others.
-    Discards,
+    Marker,
 }
 
 /// Which properties of tokens count when they compete.
@@ -84,70 +100,70 @@ pub(crate) enum Comparison {
     Nothing,
 }
 
-/// What stands at a position, as far as can be told without running a regex: a first byte, or
-/// the longest literal. It bounds the terminals that can match there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Lookahead(u32);
+/// Of two tokens at one position, the one of greater standing wins. The fields count in turn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Standing {
+    /// An `immediate` token starts before the layout that its rivals come after.
+    start: Reverse<u32>,
+    priority: i32,
+    literal: bool,
+    end: u32,
+    prefer: bool,
+}
 
-impl Lookahead {
-    pub const END: Self = Self(256);
-    /// Nothing is known.
-    pub const ANY: Self = Self(257);
-    const LITERALS: u32 = 258;
-
-    pub fn index(self) -> usize {
-        self.0 as usize
+impl Terminal {
+    /// The text of a literal.
+    pub fn text(&self) -> Option<&str> {
+        match &self.matcher {
+            Matcher::Literal(text) | Matcher::Caseless(text) => Some(text),
+            _ => None,
+        }
     }
 }
 
 impl Terminals {
-    pub fn new(grammar: &Grammar, cfg: &Cfg, settings: ScanSettings) -> Result<Self, SetupError> {
-        let symbols = cfg.user[..cfg.end].iter().map(|&id| &grammar[id]);
+    /// Trees share them with their parser, to find their layout.
+    pub fn new(
+        grammar: &Grammar,
+        cfg: &Cfg,
+        settings: ScanSettings,
+    ) -> Result<Arc<Self>, SetupError> {
         let longest = grammar.lexing() == Lexing::Longest;
-        let is_keyword = keyword_test(grammar, settings.ignore_case);
-        let mut list = IdVec::<CfgSymbol, _>::new();
-        for symbol in symbols {
-            let (matcher, first) = matcher(symbol, cfg, &settings)?;
-            let text = match &matcher {
-                Matcher::Literal(text) | Matcher::Caseless(text) => Some(text),
-                _ => None,
-            };
-            list.push(Terminal {
-                literal: text.is_some(),
-                keyword: text.is_some_and(|text| is_keyword(text)),
-                matcher,
-                first: Box::new(first),
-                priority: symbol.priority(),
-                prefer: symbol.is_preferred(),
-                discarded: symbol.is_discarded(),
-                insistent: longest && !symbol.is_forgiving(),
-            });
+        let mut list = IdVec::<CfgSymbol, _>::with_capacity(cfg.end.index());
+        for id in cfg.terminals() {
+            list.push(compile(&grammar[cfg.user[id]], cfg, longest, &settings)?);
         }
-        for index in cfg.terminals() {
-            if let Matcher::Derived(symbol) = list[index].matcher {
-                list[index].first = first_bytes(cfg, &list, symbol);
+        for id in cfg.terminals() {
+            if let Matcher::Derived(symbol) = list[id].matcher {
+                list[id].first = first_bytes(cfg, &list, [symbol]);
             }
         }
-
-        let literals =
-            list.iter_enumerated().filter_map(|(id, terminal)| match &terminal.matcher {
-                Matcher::Literal(text) => Some((id, text.as_str())),
-                _ => None,
-            });
-        let others =
-            list.iter_enumerated().filter(|(_, t)| !matches!(t.matcher, Matcher::Literal(_)));
-        let others = others.flat_map(|(id, terminal)| {
-            (0..256).filter(|&byte| terminal.first[byte as usize]).map(move |byte| (byte, id))
-        });
-        Ok(Self {
-            sole: Box::new(std::array::from_fn(|byte| sole(&list, byte))),
-            literals: Literals::new(literals),
-            others: Buckets::new(256, others),
-            layout: layout(grammar, cfg, &list, settings.skipped)?,
+        let reserved = keywords::assign(grammar, cfg, &mut list, &settings)?;
+        let (literals, caseless, others) = index(&list, &reserved);
+        let having = |test: fn(&Terminal) -> bool| -> Vec<CfgSymbol> {
+            list.iter_enumerated().filter(|(_, it)| test(it)).map(|(id, _)| id).collect()
+        };
+        let immediates = having(|terminal| terminal.immediate);
+        let stop = find_marker(grammar, cfg, Marker::Stop);
+        let indentation = Indentation::new(grammar, cfg);
+        Ok(Arc::new(Self {
+            literals,
+            caseless,
+            others,
+            immediate_bytes: first_bytes(cfg, &list, immediates.iter().copied()),
+            sole: sole(&list),
+            regexes: having(|terminal| matches!(terminal.matcher, Matcher::Regex(_))),
+            wide_reserved: reserved.wide,
+            layout: Layout::new(grammar, cfg, &list, settings.skipped)?,
+            is_plain: immediates.is_empty() && stop.is_none() && indentation.is_none(),
+            is_indirect: longest || settings.hook.is_some(),
+            immediates,
+            indentation,
+            stop,
             list,
             hook: settings.hook,
             longest,
-        })
+        }))
     }
 
     /// The first terminal that is `needed` and has no way to be matched.
@@ -157,184 +173,149 @@ impl Terminals {
         lacking.next().map(|(id, _)| id)
     }
 
-    /// A token's standing among those at its position: the greater wins.
+    /// A token's standing among those at its position.
     #[inline]
-    pub fn standing(
-        &self,
-        by: Comparison,
-        terminal: CfgSymbol,
-        end: u32,
-    ) -> (i32, bool, u32, bool) {
-        let terminal = &self.list[terminal];
+    pub fn standing(&self, by: Comparison, token: Lexeme) -> Standing {
+        let &Terminal { priority, literal, prefer, .. } = &self.list[token.terminal];
+        let start = Reverse(token.start);
         match by {
-            Comparison::Everything => (terminal.priority, terminal.literal, end, terminal.prefer),
-            Comparison::Priority => (terminal.priority, false, 0, false),
-            Comparison::Nothing => (0, false, 0, false),
-        }
-    }
-
-    /// With `fine`, it tells literals apart. That filters better and makes more distinct values.
-    #[inline]
-    pub fn lookahead(&self, text: &[u8], at: usize, fine: bool) -> Lookahead {
-        let Some(&byte) = text.get(at) else {
-            return Lookahead::END;
-        };
-        if !self.longest
-            && self.hook.is_none()
-            && let Sole::Byte(terminal) = self.sole[usize::from(byte)]
-        {
-            return Lookahead(if fine {
-                Lookahead::LITERALS + terminal.index() as u32
-            } else {
-                byte.into()
-            });
-        }
-        let discarded = |&terminal: &CfgSymbol| self.list[terminal].discarded;
-        if self.hook.is_some() || (self.longest && self.others[byte.into()].iter().any(discarded)) {
-            return Lookahead::ANY;
-        }
-        let (mut longest, mut contested) = (Lookahead(byte.into()), false);
-        self.literals.each(text, at, |terminal, _| {
-            contested |= self.longest && discarded(&terminal);
-            if fine {
-                longest = Lookahead(Lookahead::LITERALS + terminal.index() as u32);
-            }
-        });
-        if contested { Lookahead::ANY } else { longest }
-    }
-
-    /// The terminals that can match where `lookahead` was seen.
-    pub fn possible(&self, lookahead: Lookahead, fine: bool) -> Vec<CfgSymbol> {
-        let all = self.list.keys();
-        match lookahead {
-            Lookahead::END => Vec::new(),
-            Lookahead::ANY => all.collect(),
-            Lookahead(byte @ ..256) if fine => self.others[byte].to_vec(),
-            Lookahead(byte @ ..256) => {
-                all.filter(|&id| self.list[id].first[byte as usize]).collect()
-            }
-            Lookahead(literal) => {
-                let mut possible = Vec::new();
-                let terminal = &self.list[CfgSymbol::new((literal - Lookahead::LITERALS) as usize)];
-                if let Matcher::Literal(text) = &terminal.matcher {
-                    possible.extend(&self.others[text.as_bytes()[0].into()]);
-                    self.literals.each(text.as_bytes(), 0, |terminal, _| possible.push(terminal));
-                }
-                possible
-            }
+            Comparison::Everything => Standing { start, priority, literal, end: token.end, prefer },
+            Comparison::Priority => Standing { start, priority, ..Standing::default() },
+            Comparison::Nothing => Standing::default(),
         }
     }
 }
 
-fn matcher(
+fn compile(
     symbol: &Symbol,
     cfg: &Cfg,
+    longest: bool,
     settings: &ScanSettings,
-) -> Result<(Matcher, FirstBytes), SetupError> {
-    let caseless = |text: &str| {
-        // Case folding can pair an ASCII letter with a letter of any other first byte.
-        let head = text.as_bytes().first().copied().unwrap_or_default();
-        let first = std::array::from_fn(|byte| {
-            head.eq_ignore_ascii_case(&(byte as u8)) || (!head.is_ascii() && byte >= 0xC0)
-        });
-        (Matcher::Caseless(text.to_owned()), first)
-    };
-    Ok(match symbol.pattern() {
+) -> Result<Terminal, SetupError> {
+    let (matcher, first) = match symbol.pattern() {
         Some(Pattern::CaselessLiteral(text)) => caseless(text),
         Some(Pattern::Literal(text)) if settings.ignore_case => caseless(text),
         Some(Pattern::Literal(text)) => {
-            let first = std::array::from_fn(|byte| text.as_bytes().first() == Some(&(byte as u8)));
-            (Matcher::Literal(text.clone()), first)
+            (Matcher::Literal(text.clone()), text.bytes().take(1).collect())
         }
-        Some(Pattern::Regex(regex)) => {
-            let source = with_case(regex.to_rust(), settings.ignore_case);
-            let compiled = Regex::new(&source, regex.is_longest(), settings.limits);
-            let terminal = symbol.name().to_owned();
-            let (regex, first) = compiled.map_err(|refusal| match refusal {
-                Refusal::Invalid(cause) => SetupError::Regex { terminal, cause },
-                Refusal::TooLarge => {
-                    SetupError::Limit { terminal, error: settings.limits.error(Limit::RegexSize) }
-                }
-            })?;
-            (Matcher::Regex(regex), first)
+        Some(Pattern::Regex(source)) => {
+            let matches = match (symbol.is_any_length(), source.is_longest()) {
+                (true, _) => Matches::All,
+                (false, true) => Matches::Longest,
+                (false, false) => Matches::Preferred,
+            };
+            let regex = compile_regex(symbol, source, matches, settings)?;
+            let first = regex.first_bytes();
+            (Matcher::Regex(Box::new(regex)), first)
         }
-        Some(Pattern::Derived(root)) => (Matcher::Derived(cfg.number[root.index()]), [true; 256]),
+        Some(Pattern::Derived(root)) => (Matcher::Derived(cfg.number[root.index()]), ByteSet::ALL),
+        Some(Pattern::Marker(_)) => (Matcher::Marker, ByteSet::default()),
         _ => {
             let given = settings.recognizers.iter().rfind(|(id, _)| *id == symbol.id());
-            (Matcher::Custom(given.map(|(_, recognizer)| recognizer.clone())), [true; 256])
+            (Matcher::Custom(given.map(|(_, recognizer)| recognizer.clone())), ByteSet::ALL)
+        }
+    };
+    Ok(Terminal {
+        literal: matches!(matcher, Matcher::Literal(_) | Matcher::Caseless(_)),
+        matcher,
+        first,
+        priority: symbol.priority(),
+        prefer: symbol.is_preferred(),
+        immediate: symbol.is_immediate(),
+        any_length: symbol.is_any_length(),
+        boundary: Boundary::default(),
+        avoids_reserved: false,
+        discarded: symbol.is_discarded(),
+        insistent: longest && !symbol.is_forgiving(),
+    })
+}
+
+fn caseless(text: &str) -> (Matcher, ByteSet) {
+    let first = match text.bytes().next() {
+        Some(head) if head.is_ascii() => {
+            [head.to_ascii_lowercase(), head.to_ascii_uppercase()].into_iter().collect()
+        }
+        // Case folding can pair such a letter with one of any other first byte.
+        _ => (0xC0..=0xFF).collect(),
+    };
+    (Matcher::Caseless(text.to_owned()), first)
+}
+
+pub(super) fn compile_regex(
+    symbol: &Symbol,
+    regex: &bocage_grammar::Regex,
+    matches: Matches,
+    settings: &ScanSettings,
+) -> Result<Regex, SetupError> {
+    let flags = if settings.ignore_case { "(?i)" } else { "" };
+    let source = format!("{flags}{}", regex.to_rust());
+    Regex::new(&source, matches, settings.limits).map_err(|refusal| {
+        let terminal = symbol.name().to_owned();
+        match refusal {
+            Refusal::Invalid(cause) => SetupError::Regex { terminal, cause },
+            Refusal::TooLarge => {
+                SetupError::Limit { terminal, error: settings.limits.error(Limit::RegexSize) }
+            }
         }
     })
 }
 
-fn sole(terminals: &IdSlice<CfgSymbol, Terminal>, byte: usize) -> Sole {
-    let mut starters = terminals.iter_enumerated().filter(|(_, terminal)| terminal.first[byte]);
-    match (starters.next(), starters.next()) {
-        (Some((id, terminal)), None) => match &terminal.matcher {
-            Matcher::Literal(text) if text.len() == 1 && !terminal.keyword => Sole::Byte(id),
-            _ => Sole::Longer(id),
-        },
-        _ => Sole::No,
-    }
-}
-
-fn with_case(source: &str, ignore_case: bool) -> String {
-    if ignore_case { format!("(?i){source}") } else { source.to_owned() }
-}
-
-/// Whether the terminal `KEYWORD` matches a literal whole.
-fn keyword_test(grammar: &Grammar, ignore_case: bool) -> Box<dyn Fn(&str) -> bool + '_> {
-    match grammar.keyword().and_then(|id| grammar[id].pattern()) {
-        Some(Pattern::Regex(regex)) => {
-            let whole = with_case(&format!(r"\A(?:{})\z", regex.to_rust()), ignore_case);
-            if let Ok(regex) = regex::Regex::new(&whole) {
-                return Box::new(move |text| regex.is_match(text));
+/// The two tries, and the other terminals by their first bytes.
+fn index(
+    list: &IdSlice<CfgSymbol, Terminal>,
+    reserved: &Reserved,
+) -> (Trie<false>, Trie<true>, Buckets<u32, CfgSymbol>) {
+    let mut exact: Vec<_> =
+        reserved.exact.iter().map(|it| (it.as_bytes(), Entry::Reserved)).collect();
+    let mut folded: Vec<_> =
+        reserved.caseless.iter().map(|it| (it.to_ascii_lowercase(), Entry::Reserved)).collect();
+    let mut others = Vec::new();
+    for (id, terminal) in list.iter_enumerated().filter(|(_, terminal)| !terminal.immediate) {
+        match &terminal.matcher {
+            Matcher::Literal(text) => exact.push((text.as_bytes(), Entry::Terminal(id))),
+            Matcher::Caseless(text) if text.is_ascii() => {
+                folded.push((text.to_ascii_lowercase(), Entry::Terminal(id)));
             }
-            let regex = fancy_regex::Regex::new(&whole).ok();
-            Box::new(move |text| regex.as_ref().is_some_and(|r| r.is_match(text).unwrap_or(false)))
+            _ => others.extend(terminal.first.iter().map(|byte| (u32::from(byte), id))),
         }
-        Some(Pattern::Literal(keyword)) => Box::new(move |text| text == keyword),
-        _ => Box::new(|_| false),
     }
+    let folded = folded.iter().map(|(text, entry)| (text.as_bytes(), *entry)).collect();
+    (Trie::new(exact), Trie::new(folded), Buckets::new(256, others.iter().copied()))
 }
 
-/// The bytes that what `symbol` derives can start with.
-fn first_bytes(
+fn sole(list: &IdSlice<CfgSymbol, Terminal>) -> Box<[Sole; 256]> {
+    let mut sole = Box::new([Sole::No; 256]);
+    let mut taken = ByteSet::default();
+    for (id, terminal) in list.iter_enumerated().filter(|(_, terminal)| !terminal.immediate) {
+        let alone = match &terminal.matcher {
+            Matcher::Literal(text) if text.len() == 1 && terminal.boundary.is_free() => {
+                Sole::Byte(id)
+            }
+            _ if terminal.any_length => Sole::No,
+            _ => Sole::Longer(id),
+        };
+        for byte in terminal.first.iter() {
+            sole[usize::from(byte)] = if taken.contains(byte) { Sole::No } else { alone };
+        }
+        taken.insert_all(terminal.first);
+    }
+    sole
+}
+
+pub(super) fn find_marker(grammar: &Grammar, cfg: &Cfg, marker: Marker) -> Option<CfgSymbol> {
+    cfg.terminals().find(|&id| grammar[cfg.user[id]].marker() == Some(marker))
+}
+
+/// The bytes that what `symbols` derive can start with.
+pub(super) fn first_bytes(
     cfg: &Cfg,
     terminals: &IdSlice<CfgSymbol, Terminal>,
-    symbol: CfgSymbol,
-) -> Box<FirstBytes> {
-    let corners = crate::flat::reach(cfg.len(), [symbol], |at| cfg.corners[at].iter().copied());
-    let mut first = Box::new([false; 256]);
-    for (terminal, _) in terminals.iter().zip(corners).filter(|&(_, corner)| corner) {
-        first.iter_mut().zip(*terminal.first).for_each(|(all, own)| *all |= own);
+    symbols: impl IntoIterator<Item = CfgSymbol>,
+) -> ByteSet {
+    let is_corner = reach(cfg.len(), symbols, |at| cfg.corners[at].iter().copied());
+    let mut first = ByteSet::default();
+    for (_, terminal) in terminals.iter_enumerated().filter(|&(id, _)| is_corner[id]) {
+        first.insert_all(terminal.first);
     }
     first
-}
-
-fn layout(
-    grammar: &Grammar,
-    cfg: &Cfg,
-    terminals: &IdSlice<CfgSymbol, Terminal>,
-    skipped: Option<&str>,
-) -> Result<Layout, SetupError> {
-    let conflict = |own: &str| {
-        let why = format!("skipped characters were given, but the grammar {own}");
-        Err(SetupError::Conflict(why))
-    };
-    match (grammar.layout(), grammar.lexing() == Lexing::Longest, skipped) {
-        (Some(_), _, Some(_)) => conflict("has a LAYOUT rule"),
-        (_, true, Some(_)) => conflict("is in SLIF, where `:discard` says what is skipped"),
-        (_, true, None) => Ok(Layout::Discards),
-        (Some(layout), _, None) => {
-            let symbol = cfg.number[layout.index()];
-            Ok(Layout::Derived(symbol, first_bytes(cfg, terminals, symbol)))
-        }
-        (None, false, _) => {
-            let skipped = skipped.unwrap_or(" \t\r\n");
-            let ascii =
-                std::array::from_fn(|byte| byte < 128 && skipped.contains(byte as u8 as char));
-            let wide = skipped.chars().filter(|c| !c.is_ascii()).collect();
-            Ok(Layout::Characters(Box::new(ascii), wide))
-        }
-    }
 }

@@ -19,7 +19,7 @@ use super::{
     plan::Plan,
     tokens::{Token, Tokens},
 };
-use crate::Limit;
+use crate::{Limit, scan::Position};
 
 /// About what one step keeps, in bytes.
 const STEP_SIZE: usize = 160;
@@ -35,14 +35,14 @@ pub(super) enum Child {
 /// An index into the links, which chain children from the last to the first.
 type Trail = Option<usize>;
 
-/// A stretch of text, never empty, that a rule matches.
+/// A row of tokens, never empty, that a rule matches.
 #[derive(Clone, Copy)]
 pub(super) struct Match {
     pub rule: RuleId,
     trail: Trail,
     end: usize,
     /// Where the next token starts.
-    next: usize,
+    next: Position,
 }
 
 /// Part of the way through a rule.
@@ -52,7 +52,7 @@ struct Walk {
     dot: usize,
     trail: Trail,
     end: usize,
-    next: usize,
+    next: Position,
 }
 
 enum Task {
@@ -70,7 +70,7 @@ enum Task {
 
 struct Call {
     symbol: SymbolId,
-    start: usize,
+    start: Position,
     matches: Vec<usize>,
     /// What is left to try, the next thing last.
     tasks: Vec<Task>,
@@ -100,7 +100,7 @@ impl Matches {
 /// What could have come at the furthest position that was reached.
 #[derive(Default)]
 pub(super) struct Failure {
-    pub at: usize,
+    pub at: Position,
     pub expected: BTreeSet<SymbolId>,
     pub could_end: bool,
 }
@@ -110,12 +110,12 @@ pub(super) struct Machine<'a, 't, 'w> {
     tokens: &'a mut Tokens<'t>,
     watcher: Option<&'a mut Watcher<'w>>,
     /// Where to look ahead no more but try everything, so as to learn what is expected.
-    blind_at: Option<usize>,
+    blind_at: Option<Position>,
     calls: Vec<Call>,
-    known: HashMap<(SymbolId, usize), usize>,
+    known: HashMap<(SymbolId, Position), usize>,
     stack: Vec<usize>,
-    walked: HashSet<(usize, RuleId, usize, usize)>,
-    closed: HashSet<(usize, SymbolId, usize)>,
+    walked: HashSet<(usize, RuleId, usize, Position)>,
+    closed: HashSet<(usize, SymbolId, Position)>,
     matches: Matches,
     failure: Failure,
 }
@@ -125,7 +125,7 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
         plan: &'a Plan,
         tokens: &'a mut Tokens<'t>,
         watcher: Option<&'a mut Watcher<'w>>,
-        blind_at: Option<usize>,
+        blind_at: Option<Position>,
     ) -> Self {
         Self {
             plan,
@@ -144,14 +144,19 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
 
     /// The first parse of the whole text, as the root's place among the matches.
     pub fn run(mut self, is_restart: bool) -> Result<Result<(Matches, Child), Failure>, Limit> {
-        let (start, at) = (self.plan.start, self.tokens.skip(0)?);
+        let (start, at) = (self.plan.start, self.tokens.start()?);
         if is_restart {
-            self.report(StepKind::Restart, at..at);
+            self.report_at(StepKind::Restart, at);
         }
-        let (length, nullable) = (self.tokens.text().len(), self.plan.grammar[start].is_nullable());
-        if at == length && nullable {
-            self.report(StepKind::Skip(start), at..at);
-            return Ok(Ok((self.matches, Child::Nulled(start))));
+        let nullable = self.plan.grammar[start].is_nullable();
+        // A parse that ends with a token still to be had, such as `STOP`, yields to one that takes it.
+        let mut fallback = None;
+        if nullable && self.tokens.is_end(at)? {
+            self.report_at(StepKind::Skip(start), at);
+            if self.tokens.at(at)?.is_empty() {
+                return Ok(Ok((self.matches, Child::Nulled(start))));
+            }
+            fallback = Some((at, Child::Nulled(start)));
         }
         self.failure = Failure { at, could_end: nullable, ..Failure::default() };
         let root = self.call(start, at)?;
@@ -162,12 +167,16 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
             }
             let Some(&found) = self.calls[root].matches.get(number) else { break };
             let next = self.matches.list[found].next;
-            if next == length {
-                return Ok(Ok((self.matches, Child::Match(found))));
+            if self.tokens.is_end(next)? {
+                if self.tokens.at(next)?.is_empty() {
+                    return Ok(Ok((self.matches, Child::Match(found))));
+                } else if fallback.is_none_or(|(earlier, _)| earlier < next) {
+                    fallback = Some((next, Child::Match(found)));
+                }
             }
             self.failure.could_end |= next == self.failure.at;
         }
-        Ok(Err(self.failure))
+        Ok(fallback.map(|(_, root)| (self.matches, root)).ok_or(self.failure))
     }
 
     fn report(&mut self, kind: StepKind, span: Range<usize>) {
@@ -177,11 +186,15 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
         }
     }
 
+    fn report_at(&mut self, kind: StepKind, at: Position) {
+        self.report(kind, at.offset()..at.offset());
+    }
+
     fn enter(&mut self, call: usize) {
         self.stack.push(call);
         let Call { symbol, start, ref matches, .. } = self.calls[call];
         if !matches.is_empty() {
-            self.report(StepKind::Reenter(symbol), start..start);
+            self.report_at(StepKind::Reenter(symbol), start);
         }
     }
 
@@ -196,11 +209,11 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
             }
             Some(Task::Yield(found)) => {
                 self.calls[call].matches.push(found);
-                self.report(StepKind::Accept(symbol), start..self.matches.list[found].end);
+                self.report(StepKind::Accept(symbol), start.offset()..self.matches.list[found].end);
                 self.stack.pop();
             }
             None => {
-                self.report(StepKind::Fail(symbol), start..start);
+                self.report_at(StepKind::Fail(symbol), start);
                 self.stack.pop();
             }
         }
@@ -208,12 +221,12 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
     }
 
     /// The call of `symbol` at `at`. A new one gets the rules that fit the next token.
-    fn call(&mut self, symbol: SymbolId, at: usize) -> Result<usize, Limit> {
+    fn call(&mut self, symbol: SymbolId, at: Position) -> Result<usize, Limit> {
         let call = *self.known.entry((symbol, at)).or_insert(self.calls.len());
         if call == self.calls.len() {
             let mut walks = Vec::new();
             for &rule in self.plan.seeds(symbol) {
-                let walk = Walk { rule, dot: 0, trail: None, end: at, next: at };
+                let walk = Walk { rule, dot: 0, trail: None, end: at.offset(), next: at };
                 walks.extend(self.fits(&walk, at)?.then_some(walk));
             }
             self.tokens.spend(walks.len() * STEP_SIZE)?;
@@ -230,7 +243,7 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
     }
 
     /// Whether the next token lets a walk go on, in a call that began at `start`.
-    fn fits(&mut self, walk: &Walk, start: usize) -> Result<bool, Limit> {
+    fn fits(&mut self, walk: &Walk, start: Position) -> Result<bool, Limit> {
         let (plan, at) = (self.plan, walk.next);
         let rule = &plan.grammar[walk.rule];
         for slot in &rule.slots()[walk.dot..] {
@@ -244,13 +257,13 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
         Ok(at > start && self.may_follow(rule.symbol(), at)?)
     }
 
-    fn sees(&mut self, terminals: &FixedBitSet, at: usize) -> Result<bool, Limit> {
+    fn sees(&mut self, terminals: &FixedBitSet, at: Position) -> Result<bool, Limit> {
         let is_one = |token: &Token| terminals.contains(token.terminal.index());
         Ok(self.blind_at == Some(at) || self.tokens.at(at)?.iter().any(is_one))
     }
 
-    fn may_follow(&mut self, symbol: SymbolId, at: usize) -> Result<bool, Limit> {
-        let ends = at == self.tokens.text().len() && self.plan.can_end.contains(symbol.index());
+    fn may_follow(&mut self, symbol: SymbolId, at: Position) -> Result<bool, Limit> {
+        let ends = self.plan.can_end.contains(symbol.index()) && self.tokens.is_end(at)?;
         Ok(ends || self.sees(&self.plan.follow[symbol.index()], at)?)
     }
 
@@ -263,7 +276,7 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
         kind: Option<StepKind>,
     ) -> Result<(), Limit> {
         let (end, next) = match child {
-            Child::Token(token) => (token.end, self.tokens.skip(token.end)?),
+            Child::Token(token) => (token.end, self.tokens.after(token)?),
             Child::Match(index) => (self.matches.list[index].end, self.matches.list[index].next),
             Child::Nulled(_) => (walk.end, walk.next),
         };
@@ -276,7 +289,7 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
             self.calls[call].tasks.push(Task::Walk(walk, kind));
         } else if kind.is_none() {
             // With a `kind`, this was only a look at an option, and nothing has been done.
-            self.report(StepKind::Backtrack(walk.rule), next..next);
+            self.report_at(StepKind::Backtrack(walk.rule), next);
         }
         Ok(())
     }
@@ -286,15 +299,16 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
         if !self.walked.insert((call, walk.rule, walk.dot, at)) {
             return Ok(());
         }
-        kind.into_iter().for_each(|kind| self.report(kind, at..at));
+        kind.into_iter().for_each(|kind| self.report_at(kind, at));
         let rule = &plan.grammar[walk.rule];
         let Some(slot) = rule.slots().get(walk.dot) else { return self.close(call, walk) };
         let symbol = slot.symbol();
         if plan.grammar[symbol].is_terminal() {
             self.failure.expected.extend((self.blind_at == Some(at)).then_some(symbol));
-            if let Some(&token) = self.tokens.at(at)?.iter().find(|token| token.terminal == symbol)
-            {
-                self.report(StepKind::Match(symbol), at..token.end);
+            let own = self.tokens.at(at)?.iter().filter(|token| token.terminal == symbol);
+            // Under `any_length` there are several. The best goes on top.
+            for token in own.rev().copied().collect::<Vec<_>>() {
+                self.report(StepKind::Match(symbol), token.start..token.end);
                 self.advance(call, walk, Child::Token(token), None)?;
             }
             return Ok(());
@@ -321,7 +335,7 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
         let Call { symbol, start, ref matches, ref tasks } = self.calls[callee];
         if let Some(&found) = matches.get(number) {
             if !is_new {
-                self.report(StepKind::Recall(symbol), start..self.matches.list[found].end);
+                self.report(StepKind::Recall(symbol), start.offset()..self.matches.list[found].end);
             }
             self.calls[call].tasks.push(Task::Await {
                 walk,
@@ -355,7 +369,7 @@ impl<'a, 't, 'w> Machine<'a, 't, 'w> {
             let nulled =
                 plan.grammar[rule].slots()[..dot].iter().map(|slot| Child::Nulled(slot.symbol()));
             let trail = nulled.fold(None, |trail, child| self.matches.link(trail, child));
-            let walk = Walk { rule, dot, trail, end: start, next: start };
+            let walk = Walk { rule, dot, trail, end: start.offset(), next: start };
             self.advance(call, walk, Child::Match(found), Some(StepKind::Extend(rule)))?;
         }
         Ok(())

@@ -21,7 +21,7 @@ use crate::{
     limits::Budget,
     parser::Run,
     record::{Assembler, Record},
-    scan::{Comparison, ScanCache},
+    scan::{Comparison, Position, ScanCache},
 };
 
 /// The priority of a rule that declares none.
@@ -120,7 +120,16 @@ impl Descent {
             Ok(steps) => Ok(self.assemble(text, &steps)),
             Err(Failure { at, expected, could_end }) => {
                 let expected = expected.iter().map(|id| cfg.number[id.index()]).collect();
-                Err(run.syntax_error(Place::new(text, at), expected, could_end).into())
+                Err(run
+                    .syntax_error(
+                        Place::new(
+                            text,
+                            tokens.past_layout(at).map_err(|limit| run.stopped(limit))?.offset(),
+                        ),
+                        expected,
+                        could_end,
+                    )
+                    .into())
             }
         }
     }
@@ -132,10 +141,10 @@ impl Descent {
     fn any_parse(
         &self,
         tokens: &mut Tokens,
-        from: usize,
+        from: Position,
         watcher: &mut Option<&mut Watcher<'_>>,
     ) -> Result<Result<Vec<Piece>, Failure>, Limit> {
-        let (mut stuck_at, mut count) = (0, 1_usize);
+        let (mut stuck_at, mut count) = (Position::FIRST, 1_usize);
         loop {
             let is_restart = tokens.begin_attempt();
             let failure = match Machine::new(&self.plan, tokens, watcher.as_deref_mut(), None)
@@ -159,7 +168,7 @@ impl Descent {
         mut watcher: Option<&mut Watcher<'_>>,
     ) -> Result<Result<Vec<Piece>, Failure>, Limit> {
         let plan = &*self.plan;
-        let mut best = match self.any_parse(tokens, 0, &mut watcher)? {
+        let mut best = match self.any_parse(tokens, Position::FIRST, &mut watcher)? {
             Ok(pieces) => pieces,
             Err(failure) => {
                 tokens.begin_attempt();
@@ -177,22 +186,18 @@ impl Descent {
                 let at_start = plan.first[plan.start.index()].contains(token.terminal.index());
                 if index == 0 { at_start } else { before.iter().any(after) }
             };
-            let rival = tokens
-                .at(taken.start)?
-                .iter()
-                .filter(may_come)
-                .rfind(|t| t.standing > taken.standing);
+            let rival =
+                tokens.at(taken.at)?.iter().filter(may_come).rfind(|t| t.standing > taken.standing);
             if let Some(&rival) = rival {
-                tokens.set_floor(taken.start, rival.standing);
-                if let Ok(better) = self.any_parse(tokens, taken.start, &mut watcher)? {
+                tokens.set_floor(taken.at, rival.standing);
+                if let Ok(better) = self.any_parse(tokens, taken.at, &mut watcher)? {
                     (leaves, best) = (leaves_of(&better), better);
                     continue;
                 }
             }
             // No better token leads to a parse, so hiding the worse ones settles this one.
-            tokens.set_floor(taken.start, taken.standing);
-            let ties =
-                tokens.at(taken.start)?.iter().filter(|token| token.standing == taken.standing);
+            tokens.set_floor(taken.at, taken.standing);
+            let ties = tokens.at(taken.at)?.iter().filter(|token| token.standing == taken.standing);
             (before, index) = (ties.map(|token| token.terminal).collect(), index + 1);
         }
         Ok(Ok(best))
@@ -217,6 +222,7 @@ impl Descent {
         }
         let parsed = Parsed {
             compiled: Arc::clone(compiled),
+            terminals: Arc::clone(&self.parser.0.terminals),
             text,
             home: Home::Lent(Stored::default()),
             extras: Default::default(),

@@ -11,17 +11,16 @@ use crate::{
     compile::Cfg,
     ids::CfgSymbol,
     limits::Budget,
-    scan::{Comparison, Scanner},
+    scan::{Comparison, Lexeme, Position, Scanner, Standing},
 };
-
-/// Of two tokens at one position, the one of greater standing wins.
-pub(super) type Standing = (i32, bool, u32, bool);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token {
     pub terminal: SymbolId,
     pub start: usize,
     pub end: usize,
+    /// Where it was found.
+    pub at: Position,
     pub standing: Standing,
 }
 
@@ -36,12 +35,13 @@ pub(super) struct Tokens<'t> {
     wanted: &'t FixedBitSet,
     by: Comparison,
     /// For each position, its tokens with the best first.
-    found: HashMap<usize, Vec<Token>>,
+    found: HashMap<Position, Vec<Token>>,
     /// For a position, the least standing that a token must have to be seen there.
-    floors: HashMap<usize, Standing>,
+    floors: HashMap<Position, Standing>,
     /// The positions without a floor that show only their best tokens, in the hope that those do.
-    hopes: BTreeSet<usize>,
-    skips: HashMap<usize, usize>,
+    hopes: BTreeSet<Position>,
+    /// The position after each token that has been taken.
+    arrivals: HashMap<(Position, Lexeme), Position>,
 }
 
 impl<'t> Tokens<'t> {
@@ -52,7 +52,7 @@ impl<'t> Tokens<'t> {
         by: Comparison,
         budget: Budget,
     ) -> Self {
-        let (found, floors, hopes, skips) = Default::default();
+        let (found, floors, hopes, arrivals) = Default::default();
         Self {
             scanner,
             allowance: budget.clone(),
@@ -64,7 +64,7 @@ impl<'t> Tokens<'t> {
             found,
             floors,
             hopes,
-            skips,
+            arrivals,
         }
     }
 
@@ -84,17 +84,33 @@ impl<'t> Tokens<'t> {
         self.budget.charge(bytes)
     }
 
-    /// The position after the layout at `at`.
-    pub fn skip(&mut self, at: usize) -> Result<usize, Limit> {
-        if let Some(&next) = self.skips.get(&at) {
+    pub fn start(&mut self) -> Result<Position, Limit> {
+        self.scanner.start(&mut self.budget)
+    }
+
+    /// The position that a token leads to.
+    pub fn after(&mut self, token: Token) -> Result<Position, Limit> {
+        let lexeme = Lexeme::new(self.cfg.number[token.terminal.index()], token.start, token.end);
+        if let Some(&next) = self.arrivals.get(&(token.at, lexeme)) {
             return Ok(next);
         }
-        let next = self.scanner.skip(at, &mut self.budget)?;
-        self.skips.insert(at, next);
+        let next = self.scanner.after(token.at, lexeme, &mut self.budget)?;
+        self.arrivals.insert((token.at, lexeme), next);
         Ok(next)
     }
 
-    pub fn at(&mut self, at: usize) -> Result<&[Token], Limit> {
+    /// `at`, moved past any layout that is still to be skipped there.
+    pub fn past_layout(&mut self, at: Position) -> Result<Position, Limit> {
+        self.scanner.scan(at, |_| false, &mut Vec::new(), &mut self.budget)
+    }
+
+    /// Whether the input may end at `at`.
+    pub fn is_end(&mut self, at: Position) -> Result<bool, Limit> {
+        let at = if self.scanner.terminals().is_plain { at } else { self.past_layout(at)? };
+        Ok(self.scanner.is_end(at))
+    }
+
+    pub fn at(&mut self, at: Position) -> Result<&[Token], Limit> {
         if !self.found.contains_key(&at) {
             let tokens = self.scan(at)?;
             let standings = [tokens.first(), tokens.last()].map(|token| token.map(|t| t.standing));
@@ -110,16 +126,17 @@ impl<'t> Tokens<'t> {
         Ok(&tokens[..tokens.partition_point(|token| Some(&token.standing) >= floor)])
     }
 
-    fn scan(&mut self, at: usize) -> Result<Vec<Token>, Limit> {
+    fn scan(&mut self, at: Position) -> Result<Vec<Token>, Limit> {
         let Self { cfg, wanted, by, .. } = *self;
         let mut lexemes = Vec::new();
         let is_wanted = |terminal: CfgSymbol| wanted.contains(cfg.user[terminal].index());
         self.scanner.scan(at, is_wanted, &mut lexemes, &mut self.budget)?;
         let tokens = lexemes.iter().map(|lexeme| Token {
             terminal: cfg.user[lexeme.terminal],
-            start: at,
+            start: lexeme.start as usize,
             end: lexeme.end as usize,
-            standing: self.scanner.terminals().standing(by, lexeme.terminal, lexeme.end),
+            at,
+            standing: self.scanner.terminals().standing(by, *lexeme),
         });
         let mut tokens: Vec<Token> = tokens.collect();
         tokens.sort_by_key(|token| std::cmp::Reverse(token.standing));
@@ -127,14 +144,14 @@ impl<'t> Tokens<'t> {
     }
 
     /// Hides the tokens at `at` whose standing is below `floor`.
-    pub fn set_floor(&mut self, at: usize, floor: Standing) {
+    pub fn set_floor(&mut self, at: Position, floor: Standing) {
         self.hopes.remove(&at);
         self.floors.insert(at, floor);
     }
 
     /// Shows all tokens at the last `count` hopeful positions in `from..=to`, if there are any.
-    pub fn give_up_hopes(&mut self, from: usize, to: usize, count: usize) -> bool {
-        let lost: Vec<usize> =
+    pub fn give_up_hopes(&mut self, from: Position, to: Position, count: usize) -> bool {
+        let lost: Vec<Position> =
             self.hopes.range(from..=to.max(from)).rev().take(count).copied().collect();
         lost.iter().for_each(|at| _ = self.hopes.remove(at));
         !lost.is_empty()

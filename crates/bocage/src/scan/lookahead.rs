@@ -1,0 +1,95 @@
+//! What can be told of the next token without running a regex.
+
+use super::{
+    Position, Scanner, Terminals,
+    literals::Entry,
+    terminals::{Matcher, Sole},
+};
+use crate::ids::CfgSymbol;
+
+/// What stands at a position, as far as can be told without running a regex: a first byte, or
+/// the longest literal. It bounds the terminals that can match there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Lookahead(u32);
+
+impl Lookahead {
+    pub const END: Self = Self(256);
+    /// Nothing is known.
+    pub const ANY: Self = Self(257);
+    const LITERALS: u32 = 258;
+
+    fn literal(terminal: CfgSymbol) -> Self {
+        Self(Self::LITERALS + terminal.index() as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Scanner<'_> {
+    /// With `fine`, it tells literals apart. That filters better and makes more distinct values.
+    #[inline]
+    pub fn lookahead(&self, at: Position, fine: bool) -> Lookahead {
+        let (terminals, text) = (self.terminals(), self.text().as_bytes());
+        if !at.is_ready() {
+            return Lookahead::ANY;
+        }
+        let Some(&byte) = text.get(at.offset()) else {
+            return Lookahead::END;
+        };
+        if terminals.is_indirect && terminals.may_be_anything(text, at.offset()) {
+            return Lookahead::ANY;
+        }
+        let mut lookahead = Lookahead(byte.into());
+        if !fine {
+            return lookahead;
+        }
+        if let Sole::Byte(terminal) = terminals.sole[usize::from(byte)] {
+            return Lookahead::literal(terminal);
+        }
+        for (entries, _) in terminals.literals.at(text, at.offset()) {
+            if let Entry::Terminal(terminal) = entries[0] {
+                lookahead = Lookahead::literal(terminal);
+            }
+        }
+        lookahead
+    }
+}
+
+impl Terminals {
+    /// Whether the hook decides, or a discard may start at `at` and any token come after it.
+    fn may_be_anything(&self, text: &[u8], at: usize) -> bool {
+        let is_discarded = |terminal: CfgSymbol| self.list[terminal].discarded;
+        let found = self.literals.at(text, at).chain(self.caseless.at(text, at));
+        let mut entries = found.flat_map(|(entries, _)| entries);
+        self.hook.is_some()
+            || self.others[text[at].into()].iter().copied().any(is_discarded)
+            || entries.any(|&entry| matches!(entry, Entry::Terminal(id) if is_discarded(id)))
+    }
+
+    /// The terminals that can match where `lookahead` was seen.
+    pub fn possible(&self, lookahead: Lookahead, fine: bool) -> Vec<CfgSymbol> {
+        let (byte, longest) = match lookahead {
+            Lookahead::END => return self.stop.into_iter().collect(),
+            Lookahead::ANY => return self.list.keys().collect(),
+            Lookahead(byte @ ..256) => (byte as u8, ""),
+            Lookahead(literal) => {
+                let terminal = CfgSymbol::new((literal - Lookahead::LITERALS) as usize);
+                let text = self.list[terminal].text().unwrap_or_default();
+                (text.as_bytes()[0], text)
+            }
+        };
+        let mut possible = Vec::new();
+        for (id, terminal) in self.list.iter_enumerated() {
+            if !terminal.first.contains(byte) || terminal.immediate {
+                continue;
+            }
+            match &terminal.matcher {
+                Matcher::Literal(text) if fine && !longest.starts_with(text.as_str()) => {}
+                _ => possible.push(id),
+            }
+        }
+        possible
+    }
+}
