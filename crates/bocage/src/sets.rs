@@ -1,10 +1,10 @@
 //! Earley sets that are named by their content, for recognizing without building anything.
 //!
-//! An item here remembers the *set* in which its rule began, and not the position. Positions with
-//! the same future then have the same set, and the steps between sets are remembered. So readings
-//! that differ only in where they split the text cost nothing, and on text that repeats its
-//! structure this runs as a DFA does. A regular grammar needs finitely many sets, and a nested one
-//! a few for each depth that the input reaches.
+//! An item here does not remember the position at which its rule began, but its *context*: the set
+//! of just those waiters that the rule can go on to serve. Positions with the same future then have
+//! the same set, and the steps between sets are remembered. So readings that differ only in where
+//! they split the text cost nothing, and on text that repeats its structure this runs as a DFA
+//! does. Lists need a few sets in all, and nesting a few for each depth that the input reaches.
 //!
 //! No set ever changes, so a caller may go on from any of them, in any order.
 
@@ -28,7 +28,7 @@ id_types! {
 /// What a remembered step or union is reckoned to take.
 const ENTRY_BYTES: usize = 24;
 
-/// A place in a rule, and the set in which the rule began.
+/// A place in a rule, and the set in which the rule began, or its context there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Item {
     pub dot: CfgDot,
@@ -72,6 +72,7 @@ pub(crate) struct Sets {
     predictions: Predictions,
     steps: HashMap<(NamedSet, CfgSymbol), Option<NamedSet>>,
     unions: HashMap<(NamedSet, NamedSet), NamedSet>,
+    contexts: HashMap<(NamedSet, CfgSymbol), NamedSet>,
     /// The bytes of all but the predictions.
     bytes: usize,
     work: usize,
@@ -85,7 +86,6 @@ struct Draft {
     /// The continuations that have yet to be followed.
     agenda: Vec<Option<Item>>,
     completed: HashSet<(CfgSymbol, NamedSet)>,
-    seeds: Vec<CfgSymbol>,
 }
 
 impl Sets {
@@ -274,9 +274,43 @@ impl Sets {
             self.follow(cfg, then, &mut draft);
         }
         self.work += work + draft.waiters.len();
-        let set = self.name(cfg, &mut draft, nulls, budget);
+        for item in draft.waiters.iter_mut().filter_map(|waiter| waiter.then.as_mut()) {
+            item.origin = self.context(cfg, item.origin, cfg.dot(item.dot).lhs, budget)?;
+        }
+        draft.waiters.sort_unstable();
+        draft.waiters.dedup();
+        let set = self.name(cfg, &draft.waiters, nulls, budget);
         self.draft = draft;
         set
+    }
+
+    /// The part of `set` that matters to a rule of `symbol` which begins there.
+    fn context(
+        &mut self,
+        cfg: &Cfg,
+        set: NamedSet,
+        symbol: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<NamedSet, Limit> {
+        if let Some(&known) = self.contexts.get(&(set, symbol)) {
+            return Ok(known);
+        }
+        let Contents { list, nulls, .. } = self.sets[set];
+        let mut served = Vec::new();
+        for waiters in self.lists[list].chunk_by(|a, b| a.symbol == b.symbol) {
+            let awaited = waiters[0].symbol;
+            if awaited > cfg.end {
+                let prediction = self.predictions.of(cfg, &[awaited], budget)?;
+                if self.predictions.get(prediction).has(symbol) {
+                    served.extend(waiters);
+                }
+            }
+        }
+        self.work += self.lists[list].len();
+        let context = self.name(cfg, &served, nulls, budget)?;
+        self.spend(ENTRY_BYTES, budget)?;
+        self.contexts.insert((set, symbol), context);
+        Ok(context)
     }
 
     /// Has one continuation wait for each symbol that it can take next, and completes its rule if
@@ -320,28 +354,25 @@ impl Sets {
         }
     }
 
-    /// The set of a finished draft's waiters.
+    /// The set of these waiters, which are sorted.
     fn name(
         &mut self,
         cfg: &Cfg,
-        draft: &mut Draft,
+        waiters: &[Waiter],
         nulls: Nulls,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
-        draft.waiters.sort_unstable();
-        draft.waiters.dedup();
-        let (list, is_new) = self.lists.intern(&draft.waiters);
+        let (list, is_new) = self.lists.intern(waiters);
         if is_new {
             self.names.push([None; 2]);
-            self.spend(size_of_val(&draft.waiters[..]) + 2 * ENTRY_BYTES, budget)?;
+            self.spend(size_of_val(waiters) + 2 * ENTRY_BYTES, budget)?;
         }
         if let Some(set) = self.names[list][nulls as usize] {
             return Ok(set);
         }
-        draft.seeds.clear();
-        draft.seeds.extend(draft.waiters.iter().map(|waiter| waiter.symbol));
-        draft.seeds.dedup();
-        let prediction = self.predictions.of(cfg, &draft.seeds, budget)?;
+        let mut seeds: Vec<CfgSymbol> = waiters.iter().map(|waiter| waiter.symbol).collect();
+        seeds.dedup();
+        let prediction = self.predictions.of(cfg, &seeds, budget)?;
         let set = self.sets.push_and_get_key(Contents { list, prediction, nulls });
         self.names[list][nulls as usize] = Some(set);
         Ok(set)
