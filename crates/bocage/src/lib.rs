@@ -65,7 +65,8 @@ mod options;
 mod record;
 
 pub use actions::{
-    Actions, ActionsBuilder, BestFirst, ChildKey, EvalError, Evaluator, Match, Selector,
+    Actions, ActionsBuilder, BestFirst, ChildKey, EvalError, Evaluator, InputContext, Match,
+    Misuse, Selector,
 };
 pub use arena::Arena;
 pub use bocage_grammar as grammar;

@@ -1,6 +1,6 @@
 //! Terminals and nonterminals.
 
-use super::{DEFAULT_PRIORITY, Datum, Notes};
+use super::{DEFAULT_PRIORITY, Datum, Grammar, Notes};
 use crate::{Location, Marker, Pattern, RuleId, SymbolId};
 
 /// What a [`Symbol`] stands for.
@@ -173,5 +173,21 @@ impl Symbol {
     /// Where it is defined, or first used if it has no definition of its own.
     pub fn location(&self) -> Option<&Location> {
         self.notes.location.as_ref()
+    }
+}
+
+impl Grammar {
+    /// The separator of a [repetition](SymbolKind::Repetition) or of its run of
+    /// [items](SymbolKind::Items), if it has one. No other symbol does.
+    pub fn separator(&self, symbol: SymbolId) -> Option<SymbolId> {
+        let rules = self[symbol].rules();
+        match self[symbol].kind {
+            SymbolKind::Repetition => self.separator(self[rules[0]].slots()[0].symbol()),
+            SymbolKind::Items => match self[rules[1]].slots() {
+                [_, separator, _] => Some(separator.symbol()),
+                _ => None,
+            },
+            _ => None,
+        }
     }
 }

@@ -149,8 +149,8 @@ impl<'g> Survey<'g> {
                 Shape::Optional(Box::new(inner))
             }
             SymbolKind::Repetition => {
+                let separated = grammar.separator(leaf.symbol).is_some();
                 let run = first_of(leaf.symbol);
-                let separated = grammar[grammar[run].rules()[1]].slots().len() == 3;
                 let item = self.symbol(Leaf { symbol: first_of(run), ..leaf });
                 Shape::List { separated, item: Box::new(item) }
             }

@@ -1,11 +1,11 @@
 //! Binds callbacks to the rules and terminals of a grammar.
 
-use std::fmt;
+use std::{error::Error, fmt};
 
-use bocage_grammar::{Datum, Grammar, Rule, RuleId, Symbol, SymbolKind};
+use bocage_grammar::{Datum, Grammar, Rule, RuleId, Symbol};
 
-use super::{Action, Actions, Match, matched::names_inside};
-use crate::{SetupError, compile::fold_nulls};
+use super::{Action, Actions, Match, error::Cause, exhaustive, matched::names_inside};
+use crate::{compile::fold_nulls, error::SetupError};
 
 /// A symbol's best derivation of nothing can be exponentially large. Past this it is refused.
 const MAX_NULL_RULES: usize = 1_000_000;
@@ -126,14 +126,24 @@ pub(super) struct Plan {
 #[must_use]
 pub struct ActionsBuilder<V, E = std::convert::Infallible, C = ()> {
     callbacks: Vec<Action<V, E, C>>,
-    selectors: Vec<(Selector, u32)>,
+    /// Each selector with its callback, or `None` if it is passed over.
+    selectors: Vec<(Selector, Option<u32>)>,
     other_tokens: Option<u32>,
     other_rules: Option<u32>,
+    exhaustive: bool,
+    cause: Cause<E>,
 }
 
 impl<V, E, C> ActionsBuilder<V, E, C> {
     pub(super) fn new() -> Self {
-        Self { callbacks: Vec::new(), selectors: Vec::new(), other_tokens: None, other_rules: None }
+        Self {
+            callbacks: Vec::new(),
+            selectors: Vec::new(),
+            other_tokens: None,
+            other_rules: None,
+            exhaustive: false,
+            cause: Cause(None),
+        }
     }
 
     fn add(
@@ -160,7 +170,7 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
         action: impl Fn(&mut Match<'_, V, C>) -> Result<V, E> + Send + Sync + 'static,
     ) -> Self {
         let callback = self.add(action);
-        self.selectors.push((selector.into(), callback));
+        self.selectors.push((selector.into(), Some(callback)));
         self
     }
 
@@ -181,6 +191,35 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
     ) -> Self {
         self.other_rules = Some(self.add(move |matched| Ok(action(matched))));
         self
+    }
+
+    /// Has what the [`Selector`] names hand up its children's values, on purpose.
+    pub fn pass(mut self, selector: impl Into<Selector>) -> Self {
+        self.selectors.push((selector.into(), None));
+        self
+    }
+
+    /// Has [`build`](Self::build) refuse the actions unless each rule has one or is
+    /// [passed over](Self::pass). Otherwise a forgotten action for `'-' E` turns `-1` into `1`.
+    ///
+    /// ```
+    /// let grammar = "E: @one '1' | '(' E ')' | '-' E;".parse()?;
+    /// let actions = bocage::Actions::<i32>::builder().exhaustive().on("one", |_| 1).pass(("E", 1));
+    /// assert_eq!(
+    ///     actions.build(&grammar).unwrap_err().to_string(),
+    ///     r#"no action is given for ("E", 2) `E: '-' E`"#
+    /// );
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn exhaustive(self) -> Self {
+        Self { exhaustive: true, ..self }
+    }
+
+    /// Makes an action's error the [`source`](Error::source) of its
+    /// [`EvalError`](super::EvalError), where `anyhow` and its kin look for it. Pass
+    /// `|error| error`, or `|error| error.as_ref()` for an `anyhow::Error` or a `Box<dyn Error>`.
+    pub fn cause(self, as_error: fn(&E) -> &(dyn Error + 'static)) -> Self {
+        Self { cause: Cause(Some(as_error)), ..self }
     }
 
     /// Binds the actions to `grammar`. A selector that names nothing there, or is given twice, is
@@ -218,6 +257,7 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
         }
         self.check(grammar, &rules.iter().chain(&terminals).flatten().collect::<Vec<_>>())?;
 
+        // `None` if nothing is said of the target.
         let role = |target: &Option<Target>, fallback: Option<u32>| {
             let target = target.as_ref()?;
             let fits = self
@@ -225,14 +265,20 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
                 .iter()
                 .filter_map(|(selector, id)| Some((target.fit(selector)?, *id)));
             match (fits.max(), target.marks[1]) {
-                (Some((_, callback)), _) => Some(Role::Call(callback)),
-                (None, Some("::first")) if !target.symbol.is_terminal() => Some(Role::First),
-                (None, Some("::undef")) => Some(Role::Nothing),
+                (Some((_, Some(callback))), _) => Some(Role::Call(callback)),
+                (_, Some("::first")) if !target.symbol.is_terminal() => Some(Role::First),
+                (_, Some("::undef")) => Some(Role::Nothing),
+                (Some((_, None)), _) if target.symbol.is_terminal() => Some(Role::Nothing),
+                (Some((_, None)), _) => Some(Role::All),
                 _ => fallback.filter(|_| !target.symbol.is_helper()).map(Role::Call),
             }
         };
+        if self.exhaustive {
+            let covered = |rule: &Rule| role(&rules[rule.id().index()], self.other_rules).is_some();
+            exhaustive::check(grammar, covered)?;
+        }
         let rules = rules.iter().zip(grammar.rules());
-        let has_names = |&rule: &RuleId| names_inside(grammar, &grammar[rule], &|_| true);
+        let has_names = |&rule: &RuleId| names_inside(grammar, &grammar[rule], &mut |_| true);
         let lends_names =
             |symbol: &Symbol| symbol.is_helper() && symbol.rules().iter().any(has_names);
         let plan = Plan {
@@ -247,7 +293,7 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
                 .map(|target| role(target, self.other_tokens).unwrap_or(Role::Nothing))
                 .collect(),
         };
-        Ok(Actions { grammar: grammar.clone(), callbacks: self.callbacks, plan })
+        Ok(Actions { grammar: grammar.clone(), callbacks: self.callbacks, plan, cause: self.cause })
     }
 
     fn check(&self, grammar: &Grammar, targets: &[&Target]) -> Result<(), SetupError> {
@@ -281,13 +327,7 @@ impl<V, E, C> ActionsBuilder<V, E, C> {
 
 /// The role of a rule that has no action.
 fn plain_role(grammar: &Grammar, rule: &Rule) -> Role {
-    let items = match (grammar[rule.symbol()].kind(), rule.slots()) {
-        (SymbolKind::Repetition, [items, ..]) => items.symbol(),
-        (SymbolKind::Items, _) => rule.symbol(),
-        _ => return Role::All,
-    };
-    let separated = grammar[grammar[items].rules()[1]].slots().len() == 3;
-    if separated { Role::Items } else { Role::All }
+    if grammar.separator(rule.symbol()).is_some() { Role::Items } else { Role::All }
 }
 
 impl<V, E, C> fmt::Debug for ActionsBuilder<V, E, C> {

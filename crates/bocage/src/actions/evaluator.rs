@@ -6,9 +6,15 @@ use bocage_grammar::Grammar;
 
 use super::{
     Actions, BestFirst, EvalError,
-    machine::{Machine, Site},
+    machine::{Machine, Rejected, Site, Stop},
+    misuse,
 };
-use crate::{Forest, Tree, Visit, flat::NONE};
+use crate::{
+    error::Place,
+    links::ScannedToken,
+    parser::Forest,
+    tree::{Tree, Visit},
+};
 
 /// [`Actions`] together with their context. Actions that need none have the same methods.
 pub struct Evaluator<'e, V, E = std::convert::Infallible, C = ()>(Machine<'e, V, E, C>);
@@ -35,33 +41,67 @@ impl<'e, V, E, C> Evaluator<'e, V, E, C> {
 
     /// The value of one tree. Actions run from left to right, children before their parent.
     pub fn evaluate(&mut self, tree: &Tree) -> Result<V, EvalError<E>> {
-        let machine = &mut self.0;
-        check_grammar(&machine.actions.grammar, tree.grammar())?;
-        let outcome = tree.root().walk().try_for_each(|visit| {
-            let Visit::Leave(node) = visit else { return Ok(()) };
-            let span = (node.record.start, node.record.end);
-            let (extras, payload) =
-                (&tree.parsed.extras, if node.is_token() { node.record.link } else { NONE });
-            let site = Site { input: tree.input(), span, node: Some(node), extras, payload };
-            match node.rule() {
-                Some(rule) => machine.close(rule, node.children().len(), site),
-                None if node.is_token() => machine.token(node.symbol(), site),
-                None => machine.nulled(node.symbol(), site),
-            }
-        });
-        let values = machine.finish();
-        outcome.and_then(|()| only(values))
+        match self.judge(tree)? {
+            Verdict::Value(value) => Ok(value),
+            Verdict::Rejected(rejected) => Err(EvalError::Rejected {
+                symbol: tree.grammar()[rejected.symbol].name().to_owned(),
+                place: Place::new(tree.input(), rejected.span.start),
+                span: rejected.span,
+            }),
+        }
     }
 
-    /// The value of each tree, on demand and in the order of the ranking method.
+    /// The value of each tree that no action [rejects](super::Match::reject), on demand and in the
+    /// order of the ranking method. It has to try the rejected trees one by one.
     pub fn values(mut self, forest: &'e Forest) -> impl Iterator<Item = Result<V, EvalError<E>>> {
-        forest.trees().map(move |tree| self.evaluate(&tree))
+        forest.trees().filter_map(move |tree| match self.judge(&tree) {
+            Ok(Verdict::Value(value)) => Some(Ok(value)),
+            Ok(Verdict::Rejected(_)) => None,
+            Err(error) => Some(Err(error)),
+        })
     }
+
+    fn judge(&mut self, tree: &Tree) -> Result<Verdict<V>, EvalError<E>> {
+        let machine = &mut self.0;
+        check_grammar(&machine.actions.grammar, tree.grammar())?;
+        let outcome = misuse::catch(tree.input(), || Ok(run(machine, tree)));
+        let values = machine.finish();
+        match outcome? {
+            Ok(()) => only(values).map(Verdict::Value),
+            Err(Stop::Rejected(rejected)) => Ok(Verdict::Rejected(rejected)),
+            Err(Stop::Failed(error)) => Err(*error),
+        }
+    }
+}
+
+enum Verdict<V> {
+    Value(V),
+    Rejected(Box<Rejected<V>>),
+}
+
+/// Runs the actions of a tree, which leaves the root's values on the machine.
+fn run<V, E, C>(machine: &mut Machine<'_, V, E, C>, tree: &Tree) -> Result<(), Stop<V, E>> {
+    for visit in tree.root().walk() {
+        let Visit::Leave(node) = visit else { continue };
+        let site = Site {
+            input: tree.input(),
+            span: (node.record.start, node.record.end),
+            node: Some(node),
+            extras: &tree.parsed.extras,
+            payload: if node.is_token() { node.record.link } else { ScannedToken::PLAIN },
+        };
+        match node.rule() {
+            Some(rule) => machine.close(rule, node.children().len(), site)?,
+            None if node.is_token() => machine.token(node.symbol(), site)?,
+            None => machine.nulled(node.symbol(), site)?,
+        }
+    }
+    Ok(())
 }
 
 impl<'e, R: PartialOrd, T, E, C> Evaluator<'e, (R, T), E, C> {
     /// Evaluates every tree to a `(rank, value)` duple, and sorts them, highest rank first. Equal
-    /// ranks keep the order of the ranking method. For costs, wrap the rank in
+    /// ranks keep the order of the ranking method, and rejected trees are left out. For costs, wrap the rank in
     /// [`Reverse`](std::cmp::Reverse).
     ///
     /// If the forest holds more than `limit` trees, it refuses before it evaluates any.

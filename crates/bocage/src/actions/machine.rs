@@ -1,6 +1,8 @@
 //! Runs actions in the order of a bottom-up parse, on two stacks.
 
-use bocage_grammar::{Rule, Symbol};
+use std::{ops::Range, sync::atomic::AtomicBool};
+
+use bocage_grammar::{Rule, Symbol, SymbolId};
 
 use super::{
     Actions, EvalError, Match,
@@ -17,6 +19,43 @@ pub(super) struct Machine<'e, V, E, C> {
     /// Their values. One that was taken or left out leaves a hole.
     values: Vec<Option<V>>,
     inner: Vec<Inner<'e>>,
+    /// How many actions have run to their end.
+    pub calls: usize,
+}
+
+/// Why a node was not closed. The stacks stay as its action left them.
+pub(super) enum Stop<V, E> {
+    Failed(Box<EvalError<E>>),
+    Rejected(Box<Rejected<V>>),
+}
+
+/// A reading that an action rejected.
+pub(super) struct Rejected<V> {
+    pub symbol: SymbolId,
+    pub span: Range<usize>,
+    /// What the action returned.
+    pub value: V,
+    /// Whether it saw values that it left in place.
+    pub peeked: bool,
+}
+
+impl<V, E> Stop<V, E> {
+    #[cold]
+    fn new<C>(actions: &Actions<V, E, C>, matched: Match<'_, V, C>, outcome: Result<V, E>) -> Self {
+        let span = matched.span();
+        match outcome {
+            Ok(value) => {
+                let symbol = matched.symbol.id();
+                let peeked = matched.peeked.into_inner();
+                Self::Rejected(Box::new(Rejected { symbol, span, value, peeked }))
+            }
+            Err(error) => {
+                let place = Place::new(matched.input, span.start);
+                let cause = actions.cause;
+                Self::Failed(Box::new(EvalError::Action { error, place, span, cause }))
+            }
+        }
+    }
 }
 
 /// A node that is being finished.
@@ -32,7 +71,14 @@ pub(super) struct Site<'a> {
 
 impl<'e, V, E, C> Machine<'e, V, E, C> {
     pub fn new(actions: &'e Actions<V, E, C>, context: &'e mut C) -> Self {
-        Self { actions, context, parts: Vec::new(), values: Vec::new(), inner: Vec::new() }
+        Self {
+            actions,
+            context,
+            parts: Vec::new(),
+            values: Vec::new(),
+            inner: Vec::new(),
+            calls: 0,
+        }
     }
 
     /// Takes all the values, and leaves the machine empty.
@@ -40,6 +86,16 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
         self.parts.clear();
         self.inner.clear();
         self.values.drain(..).flatten()
+    }
+
+    /// Where the values of the next node will start.
+    pub fn height(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Whether all the values in this range of the stack are there.
+    pub fn holds(&self, range: Range<usize>) -> bool {
+        self.values.get(range).is_some_and(|values| values.iter().all(Option::is_some))
     }
 
     /// Adds a node whose values are known.
@@ -61,13 +117,13 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
     }
 
     #[inline]
-    pub fn token(&mut self, symbol: &Symbol, site: Site) -> Result<(), EvalError<E>> {
+    pub fn token(&mut self, symbol: &Symbol, site: Site) -> Result<(), Stop<V, E>> {
         self.close_as(self.actions.plan.terminals[symbol.id().index()], symbol, None, 0, site)
     }
 
     /// Closes a rule over the last `children` nodes, which are those that a tree shows.
     #[inline]
-    pub fn close(&mut self, rule: &Rule, children: usize, site: Site) -> Result<(), EvalError<E>> {
+    pub fn close(&mut self, rule: &Rule, children: usize, site: Site) -> Result<(), Stop<V, E>> {
         let Actions { grammar, plan, .. } = self.actions;
         self.close_as(
             plan.rules[rule.id().index()],
@@ -79,7 +135,7 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
     }
 
     /// Closes a rule over one node for each of its slots, hidden ones included.
-    pub fn close_slots(&mut self, rule: &Rule, site: Site) -> Result<(), EvalError<E>> {
+    pub fn close_slots(&mut self, rule: &Rule, site: Site) -> Result<(), Stop<V, E>> {
         let (base, mut children) = (self.parts.len() - rule.slots().len(), rule.slots().len());
         for (index, _) in rule.slots().iter().enumerate().rev().filter(|(_, slot)| slot.is_hidden())
         {
@@ -91,7 +147,7 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
     }
 
     /// Runs the best derivation of nothing for `symbol`.
-    pub fn nulled(&mut self, symbol: &Symbol, site: Site) -> Result<(), EvalError<E>> {
+    pub fn nulled(&mut self, symbol: &Symbol, site: Site) -> Result<(), Stop<V, E>> {
         let grammar = &self.actions.grammar;
         let rule_of =
             |symbol: &Symbol| &grammar[symbol.null_rule().expect("a nulled symbol is nullable")];
@@ -135,7 +191,7 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
         rule: Option<&Rule>,
         children: usize,
         Site { input, span, node, extras, payload }: Site,
-    ) -> Result<(), EvalError<E>> {
+    ) -> Result<(), Stop<V, E>> {
         let base = self.parts.len() - children;
         let first = self.parts.get(base).map_or(self.values.len(), |part| part.values);
         let names = self.parts.get(base).map_or(self.inner.len(), |part| part.names);
@@ -161,15 +217,14 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
                     grammar,
                     values,
                     context: self.context,
+                    rejected: false,
+                    peeked: AtomicBool::new(false),
                 };
-                let value =
-                    self.actions.callbacks[callback as usize](&mut matched).map_err(|error| {
-                        EvalError::Action {
-                            error,
-                            place: Place::new(input, span.0 as usize),
-                            span: matched.span(),
-                        }
-                    })?;
+                let value = match self.actions.callbacks[callback as usize](&mut matched) {
+                    Ok(value) if !matched.rejected => value,
+                    outcome => return Err(Stop::new(self.actions, matched, outcome)),
+                };
+                self.calls += 1;
                 self.values.truncate(first);
                 self.values.push(Some(value));
             }

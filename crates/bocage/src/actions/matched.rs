@@ -1,9 +1,15 @@
 //! What an action is given.
 
-use std::{any::Any, fmt, ops::Range};
+use std::{
+    any::Any,
+    fmt,
+    ops::Range,
+    sync::atomic::{AtomicBool, Ordering},
+};
 
 use bocage_grammar::{Grammar, Rule, Symbol, SymbolKind};
 
+use super::misuse::{self, Misuse};
 use crate::{extras::Extras, links::ScannedToken, tree::Node};
 
 /// A finished node: its span, and where its values lie on the stack.
@@ -39,7 +45,7 @@ impl ChildKey for &str {}
 mod sealed {
     use bocage_grammar::Rule;
 
-    pub trait Key: Copy + std::fmt::Debug {
+    pub trait Key: Copy + std::fmt::Display {
         fn position(self, rule: Option<&Rule>) -> Option<usize>;
 
         fn is(self, _name: &str) -> bool {
@@ -73,10 +79,10 @@ mod sealed {
 ///
 /// Values are moved out, so each can be taken once.
 ///
-/// # Panics
-///
-/// Like indexing, the methods that take a [`ChildKey`] panic if the rule has no such child. No
-/// input causes that unless the action does not fit its rule.
+/// An action that asks for a child that its rule lacks, or for one value where there is none or
+/// several, is left at that point, and the evaluation gives
+/// [`EvalError::Misuse`](super::EvalError::Misuse). That takes unwinding, so under
+/// `panic = "abort"` it is a panic.
 pub struct Match<'m, V, C = ()> {
     pub(super) symbol: &'m Symbol,
     pub(super) rule: Option<&'m Rule>,
@@ -91,6 +97,9 @@ pub struct Match<'m, V, C = ()> {
     /// The whole stack. The children's values are at its top.
     pub(super) values: &'m mut [Option<V>],
     pub(super) context: &'m mut C,
+    pub(super) rejected: bool,
+    /// Whether the action has seen a value without taking it.
+    pub(super) peeked: AtomicBool,
 }
 
 impl<'m, V, C> Match<'m, V, C> {
@@ -134,6 +143,33 @@ impl<'m, V, C> Match<'m, V, C> {
         self.context
     }
 
+    /// Rejects this reading, and so each tree that has it. The other trees go on, and the value
+    /// that the action returns reaches no parent.
+    ///
+    /// [`values`](super::Evaluator::values), [`sorted`](super::Evaluator::sorted) and
+    /// [`best_first`](super::Evaluator::best_first) skip such trees.
+    /// [`evaluate`](super::Evaluator::evaluate) has only one, so it gives
+    /// [`EvalError::Rejected`](super::EvalError::Rejected).
+    ///
+    /// ```
+    /// let grammar = r"Date: month=N '/' N | N '/' month=N; terminals N: /\d+/;".parse()?;
+    /// let actions = bocage::Actions::<(i32, u32)>::builder()
+    ///     .on("Date", |m| {
+    ///         let month = m.text_of("month").parse().unwrap_or(0);
+    ///         if !(1..=12).contains(&month) {
+    ///             m.reject();
+    ///         }
+    ///         (0, month)
+    ///     })
+    ///     .build(&grammar)?;
+    /// let forest = bocage::Parser::new(&grammar)?.parse("25/12")?;
+    /// assert_eq!(actions.best_first(&forest).collect::<Vec<_>>(), [Ok((0, 12))]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn reject(&mut self) {
+        self.rejected = true;
+    }
+
     /// The span of a child.
     #[track_caller]
     pub fn span_of(&self, child: impl ChildKey) -> Range<usize> {
@@ -156,38 +192,26 @@ impl<'m, V, C> Match<'m, V, C> {
         self.find(child).any(|(part, _)| !part.nulled)
     }
 
-    /// Takes the value of a child.
-    ///
-    /// # Panics
-    ///
-    /// If the child has no value left, or several.
+    /// Takes the one value of a child.
     #[inline]
     #[track_caller]
     pub fn value(&mut self, child: impl ChildKey) -> V {
-        let Some(value) = self.optional(child) else {
-            panic!(
-                "child {child:?} of `{}` has no value: it has no action, or was taken",
-                self.symbol.name()
-            )
-        };
-        value
+        match self.optional(child) {
+            Some(value) => value,
+            None => self.misused(Misuse::NoValue(child.to_string())),
+        }
     }
 
     /// Takes the value of a child that may have none, such as `X?`.
-    ///
-    /// # Panics
-    ///
-    /// If the child has several values.
     #[inline]
     #[track_caller]
     pub fn optional(&mut self, child: impl ChildKey) -> Option<V> {
-        let name = self.symbol.name();
         let mut values = self.take(child);
         let value = values.next();
-        assert!(
-            values.next().is_none(),
-            "child {child:?} of `{name}` has several values: use `list`"
-        );
+        if values.next().is_some() {
+            drop(values);
+            self.misused(Misuse::SeveralValues(child.to_string()));
+        }
         value
     }
 
@@ -205,6 +229,7 @@ impl<'m, V, C> Match<'m, V, C> {
     /// The values of a child that have not been taken. This leaves them in place.
     #[track_caller]
     pub fn peek(&self, child: impl ChildKey) -> impl Iterator<Item = &V> {
+        self.peeked.store(true, Ordering::Relaxed);
         let indexes = self.find(child).flat_map(|(part, end)| part.values..end);
         indexes.filter_map(|index| self.values.get(index)?.as_ref())
     }
@@ -232,8 +257,10 @@ impl<'m, V, C> Match<'m, V, C> {
         let known = own.is_some()
             || self
                 .rule
-                .is_some_and(|rule| names_inside(self.grammar, rule, &|name| child.is(name)));
-        assert!(known, "this alternative of `{}` has no child {child:?}", self.symbol.name());
+                .is_some_and(|rule| names_inside(self.grammar, rule, &mut |name| child.is(name)));
+        if !known {
+            self.no_such_child(child.to_string());
+        }
         let inner = if own.is_some() { &[] } else { self.inner };
         own.into_iter().chain(
             inner
@@ -241,6 +268,26 @@ impl<'m, V, C> Match<'m, V, C> {
                 .filter(move |inner| child.is(inner.name))
                 .map(|inner| (inner.part, inner.end)),
         )
+    }
+
+    #[cold]
+    #[track_caller]
+    fn no_such_child(&self, child: String) -> ! {
+        let mut names = Vec::new();
+        if let Some(rule) = self.rule {
+            names_inside(self.grammar, rule, &mut |name| {
+                names.push(name.to_owned());
+                false
+            });
+        }
+        names.dedup();
+        self.misused(Misuse::NoSuchChild { child, names })
+    }
+
+    #[cold]
+    #[track_caller]
+    pub(super) fn misused(&self, misuse: Misuse) -> ! {
+        misuse::raise(misuse, self.symbol.name(), self.span())
     }
 
     #[inline]
@@ -252,23 +299,29 @@ impl<'m, V, C> Match<'m, V, C> {
 }
 
 /// Whether a slot of `rule`, or of a helper within it, has a name that is `wanted`.
-pub(super) fn names_inside(grammar: &Grammar, rule: &Rule, wanted: &dyn Fn(&str) -> bool) -> bool {
-    // The rule that lengthens a run of items holds all that the run's other rule does.
-    let inside = |symbol: &Symbol| {
-        match symbol.kind() {
+pub(super) fn names_inside(
+    grammar: &Grammar,
+    rule: &Rule,
+    wanted: &mut dyn FnMut(&str) -> bool,
+) -> bool {
+    for slot in rule.slots() {
+        if slot.name().is_some_and(&mut *wanted) {
+            return true;
+        }
+        let symbol = &grammar[slot.symbol()];
+        // The rule that lengthens a run of items holds all that the run's other rule does.
+        let inner = match symbol.kind() {
+            _ if slot.symbol() == rule.symbol() => &[],
             SymbolKind::Items => &symbol.rules()[1..],
             SymbolKind::Repetition => &symbol.rules()[..1],
             SymbolKind::Group | SymbolKind::Optional => symbol.rules(),
             _ => &[],
+        };
+        if inner.iter().any(|&inner| names_inside(grammar, &grammar[inner], wanted)) {
+            return true;
         }
-        .iter()
-        .any(|&inner| names_inside(grammar, &grammar[inner], wanted))
-    };
-    let mut slots = rule.slots().iter();
-    slots.any(|slot| {
-        slot.name().is_some_and(wanted)
-            || (slot.symbol() != rule.symbol() && inside(&grammar[slot.symbol()]))
-    })
+    }
+    false
 }
 
 impl<V, C> fmt::Debug for Match<'_, V, C> {

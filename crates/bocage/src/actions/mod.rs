@@ -4,8 +4,11 @@ mod best_first;
 mod binding;
 mod error;
 mod evaluator;
+mod exhaustive;
+mod input;
 mod machine;
 mod matched;
+mod misuse;
 
 use std::fmt;
 
@@ -14,7 +17,9 @@ pub use binding::{ActionsBuilder, Selector};
 use bocage_grammar::Grammar;
 pub use error::EvalError;
 pub use evaluator::Evaluator;
+pub use input::InputContext;
 pub use matched::{ChildKey, Match};
+pub use misuse::Misuse;
 
 type Action<V, E, C> = Box<dyn Fn(&mut Match<'_, V, C>) -> Result<V, E> + Send + Sync>;
 
@@ -45,6 +50,7 @@ pub struct Actions<V, E = std::convert::Infallible, C = ()> {
     grammar: Grammar,
     callbacks: Vec<Action<V, E, C>>,
     plan: binding::Plan,
+    cause: error::Cause<E>,
 }
 
 impl<V, E, C> Actions<V, E, C> {

@@ -1,6 +1,7 @@
 //! Duples in best-first order, straight from the packed forest.
 
 mod programs;
+mod rejections;
 mod scorer;
 
 use std::{fmt, iter::FusedIterator};
@@ -11,6 +12,7 @@ use super::{
     EvalError,
     evaluator::{check_grammar, only},
     machine::Machine,
+    misuse,
 };
 use crate::{Forest, rank::kbest::KBest};
 
@@ -23,6 +25,10 @@ use crate::{Forest, rank::kbest::KBest};
 /// children's values only through their ranks. That holds for sums, probabilities and costs. Where
 /// the search sees it broken, it ends with [`EvalError::NotMonotone`], and the duples before that
 /// may not have been the best. Any error ends it.
+///
+/// It skips exactly the trees in which an action [rejects](crate::Match::reject) a reading, and
+/// builds nothing on such a reading. If the action took the values of some children first, the
+/// search tries it again on their other readings. If it took none, that is the end of it.
 ///
 /// ```
 /// use bocage::{Actions, Parser};
@@ -68,11 +74,34 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
         self
     }
 
+    /// Promises that an action which rejects a reading still returns the rank that the reading
+    /// would have had. Call it before the first duple is taken: after that it does nothing.
+    ///
+    /// The search then puts off the children's other readings until that rank is the best one left.
+    /// Without it, it has to try them at once, which can be very many.
+    #[must_use]
+    pub fn trust_rejected_ranks(mut self) -> Self {
+        if self.next == Some(0) {
+            self.search.scorer.rejections.trusts_ranks = true;
+        }
+        self
+    }
+
+    /// Sets how many readings actions may reject on the way to one duple, before the search ends
+    /// with [`EvalError::TooManyRejections`]. By default that is a million more than the forest's
+    /// size, so that only trying the same readings again and again can reach it.
+    #[must_use]
+    pub fn max_rejections(mut self, limit: usize) -> Self {
+        self.search.scorer.rejections.limit = limit;
+        self
+    }
+
     fn duple(&mut self, rank: usize) -> Result<Option<(R, T)>, EvalError<E>> {
         if rank == 0 {
             check_grammar(self.search.scorer.grammar(), self.forest.grammar())?;
             self.search.scorer.prepare();
         }
+        self.search.scorer.rejections.count = 0;
         let root = self.search.scorer.root();
         self.search.get(root, rank)?.map(|found| only(found.score.values())).transpose()
     }
@@ -83,7 +112,7 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Iterator for BestFirst<'_, R, T, E, 
 
     fn next(&mut self) -> Option<Self::Item> {
         let rank = self.next.take()?;
-        let duple = self.duple(rank).transpose()?;
+        let duple = misuse::catch(self.forest.input(), || self.duple(rank)).transpose()?;
         self.next = duple.is_ok().then_some(rank + 1);
         Some(duple)
     }

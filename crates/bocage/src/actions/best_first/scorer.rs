@@ -4,19 +4,22 @@ use std::{cmp::Ordering, rc::Rc};
 
 use bocage_grammar::Grammar;
 
-use super::programs::{Programs, Step};
+use super::{
+    programs::{Programs, Step},
+    rejections::Rejections,
+};
 use crate::{
     actions::{
         EvalError,
         evaluator::check_rank,
-        machine::{Machine, Site},
+        machine::{Machine, Rejected, Site, Stop},
     },
     error::Place,
     forest::{ForestNode, Graph, Packed, Part},
     ids::VertexId,
     links::{Child, ScannedToken},
     parser::Forest,
-    rank::kbest::Scorer,
+    rank::kbest::{Rejection, Scorer},
 };
 
 /// The values of one derivation of a node.
@@ -73,6 +76,7 @@ pub(super) struct Duples<'e, R, T, E, C> {
     graph: Graph<'e>,
     programs: Programs<'e>,
     pub join: Option<Join<'e, R>>,
+    pub rejections: Rejections,
 }
 
 impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
@@ -84,6 +88,7 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
             graph,
             programs: Programs::new(graph, forest.compiled()),
             join: None,
+            rejections: Rejections::new(graph.part_count() + graph.branches.len()),
         }
     }
 
@@ -125,17 +130,21 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
         edge: u32,
         parts: &[&Score<R, T>],
         mut shared: bool,
-    ) -> Result<(), EvalError<E>> {
+    ) -> Result<(), Stop<(R, T), E>> {
         let (grammar, mut parts) = (self.forest.grammar(), parts.iter());
-        for &step in self.programs.get(vertex, edge) {
+        let steps = self.programs.get(vertex, edge);
+        for (index, &step) in steps.iter().enumerate() {
+            self.rejections.is_last_step = index + 1 == steps.len();
             match step {
                 Step::Tail(child) => {
+                    let height = self.machine.height();
                     let span = self.graph.span(child).unwrap_or_default();
                     match parts.next().filter(|_| !std::mem::take(&mut shared)) {
                         None | Some(Score::Nothing) => self.machine.push(span, None),
                         Some(Score::One(duple)) => self.machine.push(span, [duple.clone()]),
                         Some(run) => self.machine.push(span, run.values()),
                     }
+                    self.rejections.pushed(height..self.machine.height(), self.machine.calls);
                 }
                 Step::Null(symbol, at) => {
                     self.machine.nulled(&grammar[symbol], self.site((at, at)))?
@@ -147,6 +156,48 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
             }
         }
         Ok(())
+    }
+
+    /// Runs the actions of a derivation, which leaves its values on the machine.
+    fn evaluate(
+        &mut self,
+        node: u32,
+        edge: u32,
+        parts: &[&Score<R, T>],
+        shared: bool,
+    ) -> Result<(), Stop<(R, T), E>> {
+        self.rejections.begin();
+        if let Some(vertex) = self.vertex(node) {
+            return self.run(vertex, edge, parts, shared);
+        }
+        match self.graph.tokens.raw.get(node as usize - self.graph.vertices.len()) {
+            Some(token) => {
+                let symbol = self.forest.compiled().symbol(token.terminal);
+                let site = Site { payload: token.payload, ..self.site((token.start, token.end)) };
+                self.machine.token(symbol, site)
+            }
+            None => self.machine.nulled(self.forest.root().symbol(), self.site((0, 0))),
+        }
+    }
+
+    /// Notes that the derivation over this many `tails` is rejected, and returns its score.
+    fn reject(
+        &mut self,
+        rejected: Rejected<(R, T)>,
+        tails: usize,
+    ) -> Result<Score<R, T>, EvalError<E>> {
+        let is_scored = self.rejections.reject(&self.machine, rejected.peeked, tails);
+        drop(self.machine.finish());
+        let limit = self.rejections.limit;
+        if self.rejections.count > limit {
+            let symbol = self.forest.grammar()[rejected.symbol].name().to_owned();
+            let place = Place::new(self.forest.input(), rejected.span.start);
+            return Err(EvalError::TooManyRejections { limit, symbol, place });
+        }
+        if is_scored {
+            check_rank(&rejected.value.0)?;
+        }
+        Ok(Score::One(rejected.value))
     }
 
     /// The run that a longer run of items can share, if `parts` start with one.
@@ -187,18 +238,11 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
         edge: u32,
         parts: &[&Score<R, T>],
     ) -> Result<Score<R, T>, EvalError<E>> {
-        let mut before = None;
-        if let Some(vertex) = self.vertex(node) {
-            before = self.run_before(vertex, edge, parts);
-            self.run(vertex, edge, parts, before.is_some())?;
-        } else if let Some(token) =
-            self.graph.tokens.raw.get(node as usize - self.graph.vertices.len())
-        {
-            let symbol = self.forest.compiled().symbol(token.terminal);
-            let site = Site { payload: token.payload, ..self.site((token.start, token.end)) };
-            self.machine.token(symbol, site)?;
-        } else {
-            self.machine.nulled(self.forest.root().symbol(), self.site((0, 0)))?;
+        let before = self.vertex(node).and_then(|vertex| self.run_before(vertex, edge, parts));
+        match self.evaluate(node, edge, parts, before.is_some()) {
+            Ok(()) => {}
+            Err(Stop::Rejected(rejected)) => return self.reject(*rejected, parts.len()),
+            Err(Stop::Failed(error)) => return Err(*error),
         }
 
         let mut values = self.machine.finish();
@@ -221,6 +265,10 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
         };
         score.rank().map_or(Ok(()), check_rank)?;
         Ok(score)
+    }
+
+    fn take_rejection(&mut self) -> Option<Rejection> {
+        self.rejections.last.take()
     }
 
     fn compare(a: &Score<R, T>, b: &Score<R, T>) -> Ordering {
