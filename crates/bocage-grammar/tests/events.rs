@@ -49,7 +49,7 @@ fn a_notation_declares_events(#[case] text: &str, #[case] wanted: &str) {
 #[case("%event e = before S; S: 'a';", "1:19: `S` is no terminal")]
 #[case("%event e = nulled 'a'; S: 'a';", "1:19: `'a'` is a terminal")]
 #[case("%event e = after 'b'; S: 'a';", "1:18: no rule has 'b' for this event to watch")]
-#[case("%event e = discarded 'a'; S: 'a';", "1:22: `'a'` is none of the terminals that `%skip`")]
+#[case("%event e = discarded 'a'; S: 'a';", "1:22: `'a'` is not among what `%skip`")]
 #[case("%event e = finished S; S: 'a';", "1:12: expected one of `before`, `after`")]
 #[case("%event e = completed S {of}; S: 'a';", "1:25: expected `on` or `off`")]
 fn an_event_that_cannot_fire_is_an_error(#[case] text: &str, #[case] wanted: &str) {

@@ -45,8 +45,8 @@ impl Lowering<'_> {
                 }
                 // An import's layout is not used.
                 EventKind::Discarded if *is_imported && !is_skipped[symbol.index()] => continue,
-                EventKind::Discarded if !is_terminal || !is_skipped[symbol.index()] => {
-                    "is none of the terminals that `%skip` or LAYOUT skips"
+                EventKind::Discarded if !is_skipped[symbol.index()] => {
+                    "is not among what `%skip` or LAYOUT skips"
                 }
                 _ => {
                     events.push(EventDeclaration { name: name.clone(), kind, symbol, starts_on });

@@ -58,16 +58,17 @@ pub(crate) enum Obstacle {
 }
 
 /// What the scanner has met in one text.
-#[derive(Default)]
-pub(super) struct Lines<'a> {
+#[derive(Debug, Default)]
+pub(super) struct Lines {
     /// The innermost level of each nesting but the outermost.
-    levels: Vec<Level<'a>>,
-    numbers: HashMap<Level<'a>, Nesting>,
-    /// The last gap, and where it starts. All its markers ask for it.
-    last_gap: Option<(usize, Gap<'a>)>,
+    levels: Vec<StoredLevel>,
+    numbers: HashMap<StoredLevel, Nesting>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+/// A [`Level`] that borrows nothing, so that a scanner can be put down and taken up again.
+type StoredLevel = (Nesting, Option<Box<str>>);
+
+#[derive(Clone, Copy)]
 struct Level<'a> {
     outer: Nesting,
     /// The indentation of a block, or `None` for a bracket.
@@ -76,29 +77,34 @@ struct Level<'a> {
 
 /// The layout after a token.
 #[derive(Clone, Copy)]
-struct Gap<'a> {
+pub(super) struct Gap<'a> {
     end: usize,
     /// If a line starts in it, the indentation of the last. The end of the text starts one with none.
     indentation: Option<&'a str>,
 }
 
-impl<'a> Lines<'a> {
-    fn level(&self, nesting: Nesting) -> Level<'a> {
+impl Lines {
+    fn level(&self, nesting: Nesting) -> Level<'_> {
         match nesting.0.checked_sub(1) {
-            Some(index) => self.levels[index as usize],
+            Some(index) => {
+                let (outer, indentation) = &self.levels[index as usize];
+                Level { outer: *outer, indentation: indentation.as_deref() }
+            }
             None => Level { outer: Nesting::OUTERMOST, indentation: Some("") },
         }
     }
 
-    fn open(&mut self, level: Level<'a>, budget: &mut Budget) -> Result<Nesting, Limit> {
+    fn open(&mut self, level: Level<'_>, budget: &mut Budget) -> Result<Nesting, Limit> {
+        let text = level.indentation.map_or(0, str::len);
+        let level = (level.outer, level.indentation.map(Box::from));
         if let Some(&known) = self.numbers.get(&level) {
             return Ok(known);
         }
         if self.levels.len() >= Nesting::MAX as usize {
             return Err(Limit::Memory);
         }
-        budget.charge(2 * size_of::<(Level, Nesting)>())?;
-        budget.push(&mut self.levels, level)?;
+        budget.charge(2 * (size_of::<(StoredLevel, Nesting)>() + text))?;
+        budget.push(&mut self.levels, level.clone())?;
         let nesting = Nesting(self.levels.len() as u32);
         self.numbers.insert(level, nesting);
         Ok(nesting)
@@ -241,7 +247,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn gap(&mut self, start: usize, budget: &mut Budget) -> Result<Gap<'a>, Limit> {
-        if let Some((_, gap)) = self.lines.last_gap.filter(|&(known, _)| known == start) {
+        if let Some((_, gap)) = self.last_gap.filter(|&(known, _)| known == start) {
             return Ok(gap);
         }
         let mut end = self.skip(start, budget)?;
@@ -255,7 +261,7 @@ impl<'a> Scanner<'a> {
             let line = self.last_line(start, end, budget)?.or((start == 0).then_some(0));
             line.map(|line| leading_blanks(&text[line..end]))
         };
-        self.lines.last_gap = Some((start, Gap { end, indentation }));
+        self.last_gap = Some((start, Gap { end, indentation }));
         Ok(Gap { end, indentation })
     }
 

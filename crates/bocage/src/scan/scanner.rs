@@ -4,7 +4,7 @@ use bocage_grammar::Grammar;
 
 use super::{
     Position, Terminals, Token, TokenHook, TokenRequest,
-    indent::Lines,
+    indent::{Gap, Lines},
     matching::Matching,
     position::{Nesting, Phase},
     regex::{Reach, RegexCache},
@@ -32,11 +32,21 @@ impl Lexeme {
     }
 }
 
+/// What wins at a place under SLIF's rules.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Longest {
+    /// The expected tokens, of which there may be none.
+    Expected,
+    Discards,
+}
+
 /// What scanning has learnt about the terminals. It carries over from one text to the next.
 #[derive(Debug, Default)]
 pub(crate) struct ScanCache {
     regexes: IdVec<CfgSymbol, RegexCache>,
     skimmer: Skimmer,
+    /// This alone is about one text.
+    lines: Lines,
 }
 
 impl ScanCache {
@@ -51,7 +61,9 @@ pub(crate) struct Scanner<'a> {
     grammar: &'a Grammar,
     pub(super) cfg: &'a Cfg,
     pub(super) matching: Matching<'a>,
-    pub(super) lines: Lines<'a>,
+    pub(super) lines: &'a mut Lines,
+    /// The last gap under `%indent`, and where it starts. All its markers ask for it.
+    pub(super) last_gap: Option<(usize, Gap<'a>)>,
     /// An empty list, kept for its memory.
     pub(super) spare: Vec<Lexeme>,
     skimmer: &'a mut Skimmer,
@@ -69,12 +81,28 @@ impl<'a> Scanner<'a> {
         for &terminal in &terminals.regexes {
             cache.regexes[terminal].forget_text();
         }
+        if terminals.indentation.is_some() {
+            cache.lines = Lines::default();
+        }
+        Self::reopen(grammar, cfg, terminals, cache, text)
+    }
+
+    /// Takes up the work of the last scanner that used `cache`, which must have had the same text.
+    /// Its positions still hold.
+    pub fn reopen(
+        grammar: &'a Grammar,
+        cfg: &'a Cfg,
+        terminals: &'a Terminals,
+        cache: &'a mut ScanCache,
+        text: &'a str,
+    ) -> Self {
         let matching = Matching::new(terminals, &mut cache.regexes, text);
         Self {
             grammar,
             cfg,
             matching,
-            lines: Lines::default(),
+            lines: &mut cache.lines,
+            last_gap: None,
             spare: Vec::new(),
             skimmer: &mut cache.skimmer,
         }
@@ -395,27 +423,55 @@ impl<'a> Scanner<'a> {
         tokens: &mut Vec<Lexeme>,
         budget: &mut Budget,
     ) -> Result<usize, Limit> {
+        while self.longest_matches(at, expected, tokens, budget)? == Longest::Discards {
+            at = tokens[0].end as usize;
+            tokens.clear();
+        }
+        Ok(at)
+    }
+
+    /// Puts into `tokens` the discards that SLIF's rules skip at `at`, which all end together.
+    /// There are none if an `expected` token is as long.
+    pub fn discards(
+        &mut self,
+        at: usize,
+        expected: impl Fn(CfgSymbol) -> bool,
+        tokens: &mut Vec<Lexeme>,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        tokens.clear();
+        if self.longest_matches(at, &expected, tokens, budget)? == Longest::Expected {
+            tokens.clear();
+        }
+        Ok(())
+    }
+
+    /// Fills the empty list `tokens` with the winners among the longest matches at `at`.
+    #[inline(always)]
+    fn longest_matches(
+        &mut self,
+        at: usize,
+        expected: &dyn Fn(CfgSymbol) -> bool,
+        tokens: &mut Vec<Lexeme>,
+        budget: &mut Budget,
+    ) -> Result<Longest, Limit> {
         let terminals = self.terminals();
         let of = |token: &Lexeme| &terminals.list[token.terminal];
         let competes = |id: CfgSymbol| {
             let terminal = &terminals.list[id];
             terminal.discarded || terminal.insistent || expected(id)
         };
-        loop {
-            budget.tick(1)?;
-            self.matches(at, competes, tokens, budget)?;
-            let Some(end) = tokens.iter().map(|token| token.end).max() else {
-                return Ok(at);
-            };
-            let discard = tokens.iter().any(|token| token.end == end && of(token).discarded);
-            tokens.retain(|token| token.end == end && expected(token.terminal));
-            let priority = tokens.iter().map(|token| of(token).priority).max();
-            tokens.retain(|token| Some(of(token).priority) == priority);
-            if !tokens.is_empty() || !discard {
-                return Ok(at);
-            }
-            at = end as usize;
+        budget.tick(1)?;
+        self.matches(at, competes, tokens, budget)?;
+        let end = tokens.iter().map(|token| token.end).max();
+        tokens.retain(|token| Some(token.end) == end);
+        let wanted = tokens.iter().filter(|token| expected(token.terminal));
+        if let Some(priority) = wanted.map(|token| of(token).priority).max() {
+            tokens.retain(|token| of(token).priority == priority && expected(token.terminal));
+            return Ok(Longest::Expected);
         }
+        tokens.retain(|token| of(token).discarded);
+        Ok(if tokens.is_empty() { Longest::Expected } else { Longest::Discards })
     }
 
     /// The hook's tokens at `at`. `scanned` has the scanner's own, if they are known already.
