@@ -18,7 +18,6 @@ const GRAMMAR: &str = r"
     Noun: /fox|hedge|binoculars|dog|field|saw/;
     Det:  /the|a/;
     Prep: /in|with|by/;
-    KEYWORD: /\w+/;
 ";
 
 /// The `most` likeliest readings of `sentence`, each with its share of all their probability.

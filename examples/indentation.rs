@@ -1,109 +1,96 @@
-//! A language whose blocks go by indentation, parsed by pushing tokens from a lexer of its own:
-//! `cargo run --example indentation`.
+//! A small language like Python, whose blocks go by indentation: `cargo run --example indentation`.
 
-use std::error::Error;
+use std::{collections::HashMap, error::Error};
 
-use bocage::{Feed, Node, ParseError, Parser, Tree};
+use bocage::{Node, Parser};
 
-// ANCHOR: all
-const GRAMMAR: &str = "
-    Program: Statement*;
-    Statement: 'say' words=Word+ NEWLINE
-             | 'repeat' times=Number ':' NEWLINE INDENT body=Statement+ DEDENT;
+const GRAMMAR: &str = r"
+    %indent Newline Indent Dedent outside '(' ')' '[' ']';
+    %skip /\s+/ /\#.*/;
+    %keywords Name;
+    %reserved;
+    %left '+';
+    %left '*';
+
+    Program: body=Statement*;
+    Statement: @assign name=Name '=' value=Expr Newline
+             | @print 'print' '(' value=Expr ')' Newline
+             | @for 'for' name=Name 'in' '[' values=Expr*[','] ']' block=Block;
+    Block: ':' Newline Indent body=Statement+ Dedent;
+    Expr {label: 'an expression'}: Expr '+' Expr | Expr '*' Expr | '(' Expr ')' | Name | Number;
 
     terminals
-    Word: ;  Number: ;  NEWLINE: ;  INDENT: ;  DEDENT: ;
+    Name: /[a-z]\w*/;
+    Number: /\d+/;
 ";
 
-fn parse<'a>(parser: &Parser, text: &'a str) -> Result<Tree<'a>, ParseError> {
-    let mut feed = parser.feed_text(text);
-    // The indentation of each open block.
-    let mut blocks = Vec::new();
-    let mut end = 0;
-    for line in text.split_inclusive('\n') {
-        let (indent, code) = (line.len() - line.trim_start().len(), line.trim());
-        let start = end + indent;
-        end += line.len();
-        if code.is_empty() {
-            continue;
-        }
-        while blocks.pop_if(|block| indent < *block).is_some() {
-            feed.push("DEDENT", feed.position()..feed.position())?;
-        }
-        if indent > blocks.last().copied().unwrap_or(0) {
-            blocks.push(indent);
-            feed.push("INDENT", start..start)?;
-        }
-        push_line(&mut feed, code, start)?;
-    }
-    for _ in blocks {
-        feed.push("DEDENT", feed.position()..feed.position())?;
-    }
-    Ok(feed.finish()?.first_tree())
+#[derive(Default)]
+struct Interpreter<'t> {
+    variables: HashMap<&'t str, f64>,
+    printed: Vec<f64>,
 }
 
-fn push_line(feed: &mut Feed, code: &str, start: usize) -> Result<(), ParseError> {
-    let mut rest = code;
-    while !rest.is_empty() {
-        let word = &rest[..rest.find([' ', ':']).unwrap_or(rest.len()).max(1)];
-        let at = start + code.len() - rest.len();
-        let span = at..at + word.len();
-        match (word, word.parse::<usize>()) {
-            // A keyword is one only where the grammar has a use for it.
-            ("say" | "repeat" | ":", _) if feed.expects(word) => feed.push(word, span)?,
-            (_, Ok(number)) if feed.expects("Number") => feed.push_with("Number", span, number)?,
-            _ => feed.push("Word", span)?,
-        }
-        rest = rest[word.len()..].trim_start();
-    }
-    feed.push("NEWLINE", feed.position()..feed.position())
-}
-
-fn run<'t>(statements: Node<'t>, said: &mut Vec<&'t str>) {
-    for statement in statements.children() {
-        said.extend(statement.get("words").map(|words| words.text()));
-        if let (Some(times), Some(body)) = (statement.get("times"), statement.get("body")) {
-            for _ in 0..times.payload().copied().unwrap_or(0_usize) {
-                run(body, said);
+impl<'t> Interpreter<'t> {
+    /// Runs the statements of a program or a block. `None` if a variable has no value.
+    fn run(&mut self, block: Node<'t>) -> Option<()> {
+        for statement in block.get("body").iter().flat_map(Node::children) {
+            let name = statement.get("name").map(|name| name.text());
+            match statement.rule()?.action()? {
+                "assign" => _ = self.variables.insert(name?, self.value(statement.get("value")?)?),
+                "print" => self.printed.push(self.value(statement.get("value")?)?),
+                _ => {
+                    for item in statement.get("values")?.children().step_by(2) {
+                        self.variables.insert(name?, self.value(item)?);
+                        self.run(statement.get("block")?)?;
+                    }
+                }
             }
         }
+        Some(())
+    }
+
+    fn value(&self, expr: Node) -> Option<f64> {
+        match expr.children().collect::<Vec<_>>()[..] {
+            [name] if name.name() == "Name" => self.variables.get(name.text()).copied(),
+            [number] => number.text().parse().ok(),
+            [a, sign, b] if sign.name() == "'+'" => Some(self.value(a)? + self.value(b)?),
+            [a, sign, b] if sign.name() == "'*'" => Some(self.value(a)? * self.value(b)?),
+            _ => self.value(expr.child(1)?),
+        }
     }
 }
-// ANCHOR_END: all
 
-fn interpret(program: &str) -> Result<String, Box<dyn Error>> {
-    let tree = parse(&Parser::new(&GRAMMAR.parse()?)?, program)?;
-    let mut said = Vec::new();
-    tree.root().children().for_each(|statements| run(statements, &mut said));
-    Ok(said.join("\n"))
+fn interpret(program: &str) -> Result<Vec<f64>, Box<dyn Error>> {
+    let tree = Parser::new(&GRAMMAR.parse()?)?.parse(program)?.first_tree();
+    let mut interpreter = Interpreter::default();
+    interpreter.run(tree.root()).ok_or("a variable has no value")?;
+    Ok(interpreter.printed)
 }
 
-const CHEER: &str = "\
-repeat 2:
-    repeat 2:
-        say hip
+const PROGRAM: &str = "\
+total = 0
+for row in [1, 2]:
+    for column in [10,
+  20]:  # Inside brackets, indentation does not count.
+        total = total + row * column
 
-    say hooray
-say do not repeat 3 times";
+# Nor does that of a comment.
+    print(total)
+print(total * (1 + 1))";
 
 fn main() -> Result<(), Box<dyn Error>> {
-    println!("{}", interpret(CHEER)?);
+    interpret(PROGRAM)?.iter().for_each(|value| println!("{value}"));
     Ok(())
 }
 
 #[test]
 fn blocks_go_by_indentation() {
-    assert_eq!(
-        interpret(CHEER).unwrap(),
-        "hip\nhip\nhooray\nhip\nhip\nhooray\ndo not repeat 3 times"
-    );
-    assert_eq!(interpret("repeat 1:\r\n repeat 2:\r\n  say é\r\n").unwrap(), "é\né");
+    assert_eq!(interpret(PROGRAM).unwrap(), [30.0, 90.0, 180.0]);
+    assert_eq!(interpret("for format in [3]:\r\n\tprint(format)\r\n").unwrap(), [3.0]);
 }
 
 #[test]
-fn bad_indentation_is_a_syntax_error() {
-    let message = |program| interpret(program).unwrap_err().to_string();
-    assert_eq!(message("repeat 2:\nsay no"), r#"line 2, column 1: expected INDENT, found "say""#);
-    let halfway = message("repeat 2:\n    say yes\n  say no");
-    assert!(halfway.starts_with("line 3, column 3") && halfway.ends_with(r#"found "INDENT""#));
+fn a_dedent_to_no_level_is_a_syntax_error() {
+    let error = interpret("for a in [1]:\n    print(a)\n  print(a)").unwrap_err().to_string();
+    assert!(error.starts_with("line 3, column 3") && error.contains("indent"), "{error}");
 }

@@ -7,6 +7,8 @@ use bocage::{Parser, Reading};
 
 // ANCHOR: all
 const GRAMMAR: &str = r"
+    %keywords Name;
+
     Program: Statement*;
     Statement: Typedef | Declaration | Product;
     Typedef: 'typedef' name=Name ';' {dynamic};
@@ -15,7 +17,6 @@ const GRAMMAR: &str = r"
 
     terminals
     Name: /[a-z]\w*/;
-    KEYWORD: /\w+/;
 ";
 
 fn keeps(types: &mut HashSet<String>, reading: &Reading) -> bool {

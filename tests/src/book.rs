@@ -17,6 +17,7 @@ pages! {
     filters: "book/src/filters.md",
     from_marpa: "book/src/from-marpa.md",
     from_parglare: "book/src/from-parglare.md",
+    layout: "book/src/layout.md",
     limits: "book/src/limits.md",
     notation: "book/src/notation.md",
     operators: "book/src/operators.md",

@@ -150,7 +150,7 @@ fn each_limit_is_an_error_that_names_it() {
     assert_eq!(limit(short.parse("n+n+n")), Limit::InputSize);
 
     let hungry =
-        limited(r"S: T; terminals T: /(a*)*\1(?=b)/;", |limits| limits.backtracking = 1000);
+        limited(r"S: T; terminals T: /(a*)*\1(?=b)|a/;", |limits| limits.backtracking = 1000);
     assert_eq!(limit(hungry.build().unwrap().parse(&"a".repeat(40))), Limit::Backtracking);
 
     for regex in [r"\w{1000}", r"(?=a)\w{1000}x\w{1000}"] {
