@@ -2,7 +2,7 @@
 
 use std::{any::Any, ops::Range, sync::OnceLock};
 
-use crate::error::Place;
+use crate::error::Milestones;
 
 pub(crate) type Payload = Box<dyn Any + Send + Sync>;
 
@@ -13,7 +13,7 @@ pub(crate) struct Extras {
     /// The stretches that recovery skipped, in order. None is empty, and each lies between tokens.
     pub skipped: Vec<Range<usize>>,
     /// Evenly spaced places in the text, once a line or column has been asked for.
-    pub milestones: OnceLock<Vec<Place>>,
+    pub milestones: OnceLock<Milestones>,
 }
 
 impl Extras {

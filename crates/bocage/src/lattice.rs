@@ -80,6 +80,20 @@ impl Lattice {
         self.range(stop).map(TokenId::new).filter(fits)
     }
 
+    /// The tokens that leave `stop` and have arrived somewhere, whether or not that is past the end.
+    pub fn arrived_from(&self, stop: SetId) -> impl Iterator<Item = (Lexeme, SetId)> {
+        let entries = self.tokens.raw[self.range(stop)].iter();
+        entries.filter_map(|entry| Some((entry.lexeme, entry.arrival?)))
+    }
+
+    /// Makes `stop` the newest and the end. The tokens that leave it are dropped. Those that pass
+    /// over it must have been [removed](Self::remove).
+    pub fn truncate(&mut self, stop: SetId) {
+        self.tokens.truncate(self.firsts[stop] as usize);
+        self.firsts.truncate(stop.index() + 1);
+        self.end = stop;
+    }
+
     #[inline]
     fn range(&self, stop: SetId) -> Range<usize> {
         let next = self.firsts.get(stop + 1).map_or(self.tokens.len(), |&first| first as usize);

@@ -1,14 +1,11 @@
 //! Describes the place where a parse has come to a stop.
 
-use std::sync::LazyLock;
-
-use bocage_grammar::{Assoc, Pattern, Rule, SymbolId};
-use regex::Regex;
+use bocage_grammar::{Assoc, Pattern, Rule, Symbol, SymbolId};
 
 use super::Run;
 use crate::{
     earley::{Progress, Recognizer},
-    error::{Place, SyntaxError},
+    error::{Cause, Place, SyntaxError, name_of},
     ids::CfgSymbol,
 };
 
@@ -18,8 +15,11 @@ impl Run<'_, '_> {
     pub fn error_in(&self, recognizer: &Recognizer, earlier: Place) -> SyntaxError {
         let Progress { position, root, .. } = *recognizer.progress();
         let place = earlier.advanced(self.text, position.offset());
-        let error = self.syntax_error(place, recognizer.expected().collect(), root.is_some());
-        SyntaxError { chained: self.chained_operator(recognizer, &error), ..error }
+        let mut error = self.syntax_error(place, recognizer.expected().collect(), root.is_some());
+        if let Some(operator) = self.chained_operator(recognizer, &error) {
+            error.details.cause = Cause::Chained(name_of(&error.grammar[operator]));
+        }
+        error
     }
 
     pub fn syntax_error(
@@ -28,23 +28,10 @@ impl Run<'_, '_> {
         expected: Vec<CfgSymbol>,
         could_end: bool,
     ) -> SyntaxError {
-        static WORD: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r"\A(?:\w+|(?s:.))").expect("the regex is valid"));
-        /// A longer word is cut short.
-        const FOUND_BYTES: usize = 48;
         let compiled = &self.engine.compiled;
-        let rest = self.text.get(place.offset()..).unwrap_or_default();
-        let cut = (0..=FOUND_BYTES).rfind(|&at| rest.is_char_boundary(at)).unwrap_or(0);
-        let found = WORD.find(&rest[..cut]).map(|word| word.as_str().to_owned());
-        SyntaxError {
-            grammar: compiled.grammar.clone(),
-            place,
-            length: found.as_ref().map_or(0, String::len),
-            found,
-            expected: expected.into_iter().map(|terminal| compiled.symbol(terminal).id()).collect(),
-            could_end,
-            chained: None,
-        }
+        let symbols = || expected.iter().map(|&terminal| compiled.symbol(terminal));
+        let (ids, names) = (symbols().map(Symbol::id).collect(), symbols().map(name_of).collect());
+        SyntaxError::new(&compiled.grammar, place, ids, names, could_end).finding_word(self.text)
     }
 
     /// The `%nonassoc` operator that stands at the error, if a rule of its level has just closed.
@@ -64,6 +51,9 @@ impl Run<'_, '_> {
                 _ => None,
             }
         });
-        lengths.max().map(|(_, operator)| operator).filter(|id| !error.expected.contains(id))
+        lengths
+            .max()
+            .map(|(_, operator)| operator)
+            .filter(|id| !error.details.expected.contains(id))
     }
 }

@@ -181,8 +181,9 @@ pub(crate) fn mend<'r>(
     };
     reader.commit(repair.skipped(), starts.len().saturating_sub(1)).map_err(stopped)?;
     let skipped_text = run.text[repair.skipped()].to_owned();
-    let bytes =
-        skipped_text.len() + size_of_val(&error.expected[..]) + size_of_val(repair.assumed());
+    let bytes = skipped_text.len()
+        + size_of_val(&error.details.expected[..])
+        + size_of_val(repair.assumed());
     reader.budget.charge(bytes).map_err(stopped)?;
     reader.budget.push(errors, RepairedError { error, repair, skipped_text }).map_err(stopped)?;
     Ok(reader)

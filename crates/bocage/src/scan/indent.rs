@@ -63,6 +63,8 @@ pub(super) struct Lines {
     /// The innermost level of each nesting but the outermost.
     levels: Vec<StoredLevel>,
     numbers: HashMap<StoredLevel, Nesting>,
+    /// Whether the text is only the start of an input, so that its end closes no line or block.
+    is_prefix: bool,
 }
 
 /// A [`Level`] that borrows nothing, so that a scanner can be put down and taken up again.
@@ -112,6 +114,11 @@ impl Lines {
 }
 
 impl<'a> Scanner<'a> {
+    /// Takes the text to be only the start of an input. Call it before anything is scanned.
+    pub fn read_as_prefix(&mut self) {
+        self.lines.is_prefix = true;
+    }
+
     /// What is open after a token of `terminal`.
     pub(super) fn nesting_after(
         &mut self,
@@ -255,7 +262,7 @@ impl<'a> Scanner<'a> {
             end = self.skip(self.past_line_break(end), budget)?;
         }
         let text = self.text();
-        let indentation = if end == text.len() {
+        let indentation = if end == text.len() && !self.lines.is_prefix {
             Some("")
         } else {
             let line = self.last_line(start, end, budget)?.or((start == 0).then_some(0));

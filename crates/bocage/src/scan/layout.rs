@@ -87,6 +87,15 @@ impl Layout {
         }
     }
 
+    /// The members, such as comments, that can start with the byte at `at`.
+    pub fn members_at(&self, text: &str, at: usize) -> impl Iterator<Item = CfgSymbol> {
+        let members = match self {
+            Self::Derived { members, .. } | Self::Discards(members) => &members[..],
+            _ => &[],
+        };
+        members.iter().filter(move |it| it.first.starts(text, at)).map(|it| it.symbol)
+    }
+
     fn derived(
         grammar: &Grammar,
         cfg: &Cfg,

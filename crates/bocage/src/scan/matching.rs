@@ -219,7 +219,7 @@ impl<'a> Matching<'a> {
     }
 
     #[inline(never)]
-    fn is_reserved(&self, at: usize, end: usize) -> bool {
+    pub fn is_reserved(&self, at: usize, end: usize) -> bool {
         let Some(word) = self.text.get(at..end) else { return false };
         let Terminals { literals, caseless, wide_reserved, .. } = self.terminals;
         literals.reserves(word)

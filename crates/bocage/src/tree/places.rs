@@ -1,24 +1,7 @@
 //! Where in the input a node lies: its line, its column and its text.
 
 use super::{Node, Tree};
-use crate::Place;
-
-/// A place is kept for about every this many bytes, so that no other is far from one.
-const STRIDE: usize = 256;
-
-/// The places of the last character boundaries at or before 0, [`STRIDE`], twice that and so on.
-fn milestones(text: &str) -> Vec<Place> {
-    let mut place = Place::START;
-    let mut milestones = Vec::with_capacity(text.len() / STRIDE + 1);
-    for mut offset in (0..=text.len()).step_by(STRIDE) {
-        while !text.is_char_boundary(offset) {
-            offset -= 1;
-        }
-        place = place.advanced(text, offset);
-        milestones.push(place);
-    }
-    milestones
-}
+use crate::error::{Milestones, Place};
 
 impl<'a> Tree<'a> {
     /// The line and column of a byte offset, unless it lies past the input or inside a character.
@@ -30,8 +13,8 @@ impl<'a> Tree<'a> {
         if !text.is_char_boundary(offset) {
             return None;
         }
-        let milestones = self.parsed.extras.milestones.get_or_init(|| milestones(text));
-        Some(milestones[offset / STRIDE].advanced(text, offset))
+        let milestones = self.parsed.extras.milestones.get_or_init(|| Milestones::of_all(text));
+        Some(milestones.known_place(text, offset))
     }
 
     /// The text of a node or a typed view. Unlike [`Node::text`] it lives as long as the input,

@@ -1,8 +1,14 @@
 //! Why a parser cannot be built, or an input has no forest.
 
+mod place;
+mod syntax;
+
 use std::{fmt, ops::Range};
 
-use bocage_grammar::{Grammar, Symbol, SymbolId};
+pub(crate) use place::Milestones;
+pub use place::Place;
+pub(crate) use syntax::{Cause, MOST_NAMES, Stretch, name_of};
+pub use syntax::{Mark, SyntaxError};
 
 use crate::LimitError;
 
@@ -137,169 +143,6 @@ impl ParseError {
     }
 }
 
-/// A position in the input. It displays as `line 2, column 7`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Place {
-    offset: usize,
-    line: usize,
-    column: usize,
-}
-
-impl Place {
-    pub(crate) const START: Self = Self { offset: 0, line: 1, column: 1 };
-
-    pub(crate) fn new(text: &str, offset: usize) -> Self {
-        Self::START.advanced(text, offset)
-    }
-
-    /// The place of a later `offset`. One that lies outside the text, as the user's own tokens
-    /// may, counts as that many columns.
-    pub(crate) fn advanced(self, text: &str, offset: usize) -> Self {
-        let Some(between) = text.get(self.offset..offset) else {
-            return Self { offset, line: 1, column: offset + 1 };
-        };
-        let bytes = text.as_bytes();
-        let mut ends = memchr::memchr2_iter(b'\n', b'\r', between.as_bytes())
-            .map(|at| self.offset + at)
-            .filter(|&at| bytes[at] == b'\n' || bytes.get(at + 1) != Some(&b'\n'));
-        match ends.next_back() {
-            None => Self { offset, column: self.column + between.chars().count(), ..self },
-            Some(last) => Self {
-                offset,
-                line: self.line + 1 + ends.count(),
-                column: 1 + text[last + 1..offset].chars().count(),
-            },
-        }
-    }
-
-    /// Bytes from the start of the input.
-    pub fn offset(&self) -> usize {
-        self.offset
-    }
-
-    /// The line, from 1. LF, CRLF and CR each end one.
-    pub fn line(&self) -> usize {
-        self.line
-    }
-
-    /// The column, in characters from 1.
-    pub fn column(&self) -> usize {
-        self.column
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}, column {}", self.line, self.column)
-    }
-}
-
-/// The first place past which no parse can go.
-///
-/// It displays the place and the cause. The alternate form, `{:#}`, is the cause alone.
-///
-/// ```
-/// use bocage::{ParseError, Parser};
-///
-/// let parser = Parser::new(&"Pair: '(' 'a' ',' 'b' ')';".parse()?)?;
-/// let Err(ParseError::Syntax(error)) = parser.parse("(a b)") else { panic!() };
-/// assert_eq!(error.to_string(), r#"line 1, column 4: expected ',', found "b""#);
-/// assert_eq!((error.offset(), error.found()), (3, Some("b")));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone)]
-pub struct SyntaxError {
-    pub(crate) grammar: Grammar,
-    pub(crate) place: Place,
-    pub(crate) found: Option<String>,
-    /// The length of what was found. A pushed token need not have a text.
-    pub(crate) length: usize,
-    pub(crate) expected: Vec<SymbolId>,
-    pub(crate) could_end: bool,
-    /// The operator found, if only `%nonassoc` keeps it from standing there.
-    pub(crate) chained: Option<SymbolId>,
-}
-
-impl SyntaxError {
-    /// Where it is.
-    pub fn place(&self) -> Place {
-        self.place
-    }
-
-    /// Bytes from the start of the input.
-    pub fn offset(&self) -> usize {
-        self.place.offset
-    }
-
-    /// The line, from 1.
-    pub fn line(&self) -> usize {
-        self.place.line
-    }
-
-    /// The column, in characters from 1.
-    pub fn column(&self) -> usize {
-        self.place.column
-    }
-
-    /// The word or character that stands there, or `None` at the end of the input. For a
-    /// [pushed](crate::Feed) token it is the token's text, or its terminal's name if it has none.
-    pub fn found(&self) -> Option<&str> {
-        self.found.as_deref()
-    }
-
-    /// Where [`found`](Self::found) stands.
-    pub fn span(&self) -> Range<usize> {
-        self.offset()..self.offset() + self.length
-    }
-
-    /// The terminals that could have come there, in the grammar's order.
-    pub fn expected(&self) -> impl ExactSizeIterator<Item = &Symbol> {
-        self.expected.iter().map(|&id| &self.grammar[id])
-    }
-
-    /// Whether the input could have ended there.
-    pub fn could_end(&self) -> bool {
-        self.could_end
-    }
-}
-
-impl fmt::Display for SyntaxError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        /// A longer list is cut short.
-        const SHOWN: usize = 12;
-        const END: &str = "the end of the input";
-        if !f.alternate() {
-            write!(f, "{}: ", self.place)?;
-        }
-        let more = format!("{} more", self.expected.len().saturating_sub(SHOWN - 1));
-        let mut names: Vec<&str> = self.expected().map(Symbol::name).collect();
-        if names.len() > SHOWN {
-            names.splice(SHOWN - 1.., [more.as_str()]);
-        }
-        names.extend(self.could_end.then_some(END));
-        match names.split_last() {
-            None => return f.write_str("the grammar matches no input at all"),
-            Some((last, [])) => write!(f, "expected {last}")?,
-            Some((last, rest)) => write!(f, "expected {} or {last}", rest.join(", "))?,
-        }
-        match &self.found {
-            Some(found) => write!(f, ", found {found:?}"),
-            None => write!(f, ", found {END}"),
-        }?;
-        self.chained.map(|id| self.grammar[id].name()).iter().try_for_each(|operator| {
-            write!(f, " ({operator} is %nonassoc, so it cannot follow another of its level)")
-        })
-    }
-}
-
-impl fmt::Debug for SyntaxError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "SyntaxError({self})")
-    }
-}
-
-impl std::error::Error for SyntaxError {}
-
 /// A filter dropped every reading of a stretch that each parse needed.
 ///
 /// It displays the place and the cause. The alternate form, `{:#}`, is the cause alone.
@@ -330,7 +173,7 @@ impl DroppedError {
 
     /// The stretch.
     pub fn span(&self) -> Range<usize> {
-        self.place.offset..self.end
+        self.place.offset()..self.end
     }
 }
 
