@@ -117,6 +117,42 @@ pub fn operator_grammar(rng: &mut Rng) -> String {
     text
 }
 
+/// An expression grammar whose operators have optional blanks around them, or stand behind rules.
+pub fn indirect_operator_grammar(rng: &mut Rng) -> String {
+    let braces = |rng: &mut Rng| {
+        format!("{{{}{}}}", rng.u8(1..=3), pick(rng, &["", ", left", ", left", ", right"]))
+    };
+    let gap = pick(rng, &["", "Ws", "Gap", "'_'?", "'_'*"]);
+    let mut shapes = [
+        "E _ '+' _ E",
+        "E _ '*' _ E",
+        "'~' _ E",
+        "E _ '!'",
+        "E _ Op _ E",
+        "E _ Op E",
+        "Pre _ E",
+        "E _ Post",
+        "'if' E (_ 'else' E)?",
+    ];
+    rng.shuffle(&mut shapes);
+    let mut text = "E: 'n';\nWs: '_'*;\nGap: Gap '_' | EMPTY;\nOp: Inner;\n".to_owned();
+    for shape in &shapes[..rng.usize(1..=3)] {
+        let own = match shape.contains(['O', 'P']) {
+            true => pick(rng, &["", "", "", "{right}", "{2}"]).to_owned(),
+            false => braces(rng),
+        };
+        text += &format!("E: {} {own};\n", shape.replace('_', gap));
+    }
+    let operators = ["Op: '<'", "Op: '>'", "Inner: '^'", "Pre: '-'", "Pre: '&'", "Post: '?'"];
+    // Now and then an operator can be read in two ways.
+    let twin = pick(rng, &["Inner: '%'", "Inner: '%'", "Inner: '<'", "Op: '<' '-'"]);
+    for rule in operators.into_iter().chain([twin]) {
+        text +=
+            &format!("{rule} {};\n", if rng.u8(..8) == 0 { String::new() } else { braces(rng) });
+    }
+    text
+}
+
 /// A sentence of at most `most` tokens with blanks between them, if one turns up in a few tries.
 /// The grammar's terminals must be literals.
 pub fn sentence(rng: &mut Rng, grammar: &Grammar, most: usize) -> Option<String> {

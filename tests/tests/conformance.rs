@@ -30,6 +30,7 @@ fn builder(case: &Value) -> ParserBuilder {
 #[case::forest(include_str!("../conformance/forest.jsonl"))]
 #[case::ranking(include_str!("../conformance/ranking.jsonl"))]
 #[case::priority(include_str!("../conformance/priority.jsonl"))]
+#[case::operators(include_str!("../conformance/operators.jsonl"))]
 #[case::lexical(include_str!("../conformance/lexical.jsonl"))]
 #[case::notation(include_str!("../conformance/notation.jsonl"))]
 #[case::slif(include_str!("../conformance/slif.jsonl"))]

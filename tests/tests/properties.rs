@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use bocage::{Filter, Grammar, Lexical, ParseError, Parser, ParserBuilder, RankingMethod};
+use bocage::{Filter, Grammar, Lexical, Limits, ParseError, Parser, ParserBuilder, RankingMethod};
 use bocage_tests::{
     grammar,
     random::{self, Features, Rng},
@@ -40,6 +40,37 @@ impl Case {
     fn expect(&self, builder: ParserBuilder, expected: &[Rc<Tree>]) {
         for (context, got) in self.by_routes(builder) {
             assert_eq!(sorted(got), sorted(self.print(expected)), "{context}");
+        }
+    }
+
+    /// Every route must keep the same trees, and among them all that no other tree beats.
+    ///
+    /// Only one shape of beaten tree may stay: one whose every victor was dropped. Conflicts are
+    /// decided from the left, and a tree that has lost beats no other, so that one always remains.
+    fn expect_priorities(&mut self) {
+        let (shifts, builder) = self.shifts();
+        let all = self.print(&self.all);
+        let defeats = reference::defeats(&self.grammar, &self.all, shifts);
+        let routes = self.by_routes(builder);
+        let (context, kept) = &routes[0];
+        for (context, got) in &routes[1..] {
+            assert_eq!(sorted(got.clone()), sorted(kept.clone()), "{context}");
+        }
+        assert_eq!(kept.is_empty(), all.is_empty(), "{context}");
+        assert!(kept.iter().all(|tree| all.contains(tree)), "{context}");
+
+        // Trees that differ only in the rules of a helper print alike, so they are counted.
+        let copies =
+            |list: &[String], tree: &String| list.iter().filter(|&other| other == tree).count();
+        let unbeaten = self.print(&reference::best_steps(&self.grammar, &self.all, shifts));
+        for tree in &unbeaten {
+            assert!(copies(kept, tree) >= copies(&unbeaten, tree), "{tree} is missing {context}");
+        }
+        let is_kept: Vec<bool> =
+            all.iter().map(|tree| copies(kept, tree) == copies(&all, tree)).collect();
+        for (winner, loser) in defeats {
+            let both_stay = is_kept[winner] && is_kept[loser];
+            assert!(!both_stay, "{} beats {} {context}", all[winner], all[loser]);
         }
     }
 
@@ -216,39 +247,48 @@ fn the_best_tokenisation_wins_from_the_left() {
 #[test]
 fn operators_group_exactly_as_declared() {
     for_cases(1200, 11, random::operator_grammar, |case| {
-        let (shifts, builder) = case.shifts();
-        let unbeaten = reference::best_steps(&case.grammar, &case.all, shifts);
         // If `n - n` may also be `n (- n)`, two rules can read on with one token. A tree that has
-        // lost in one may then beat a tree in the other, which the engine lets stand.
-        if !["E E", "E '-' E", ": '-' E"].iter().all(|shape| case.source.contains(shape)) {
-            return case.expect(builder, &unbeaten);
+        // lost in one may then beat a tree in the other.
+        if ["E E", "E '-' E", ": '-' E"].iter().all(|shape| case.source.contains(shape)) {
+            return case.expect_priorities();
         }
-        for (context, got) in case.by_routes(builder) {
-            assert!(case.print(&unbeaten).iter().all(|tree| got.contains(tree)), "{context}");
-        }
+        let (shifts, builder) = case.shifts();
+        case.expect(builder, &reference::best_steps(&case.grammar, &case.all, shifts));
     });
 }
 
 #[test]
-fn priorities_keep_the_unbeaten_trees_and_never_none() {
-    let (mut cases, mut exact) = (0, 0);
-    for_cases(1500, 6, with(Features { priorities: true, ..Features::default() }), |case| {
-        let (shifts, builder) = case.shifts();
-        let unbeaten = sorted(case.print(&reference::best_steps(&case.grammar, &case.all, shifts)));
-        let (all, routes) = (case.print(&case.all), case.by_routes(builder));
-        for (context, got) in &routes {
-            assert_eq!(got.is_empty(), all.is_empty(), "{context}");
-            assert!(got.iter().all(|tree| all.contains(tree)), "{context}");
-            assert!(unbeaten.iter().all(|tree| got.contains(tree)), "{context}");
-            assert_eq!(sorted(got.clone()), sorted(routes[0].1.clone()), "{context}");
+fn operators_group_as_declared_between_blanks_and_behind_rules() {
+    for_cases(800, 10, random::indirect_operator_grammar, Case::expect_priorities);
+}
+
+#[test]
+fn priorities_keep_the_unbeaten_trees_and_none_that_a_kept_tree_beats() {
+    let grammars = with(Features { priorities: true, ..Features::default() });
+    for_cases(1500, 6, grammars, Case::expect_priorities);
+}
+
+/// All the readings of so many operands would take gigabytes.
+#[test]
+fn operators_between_blanks_and_behind_rules_take_linear_memory() {
+    let cases = [
+        ("E: E Ws '+' Ws E | E Ws '*' Ws E | 'n'; Ws: '_'*;", "n_*n+_n_+"),
+        ("E: E NL* '+' E | E NL* '*' E | 'n'; NL: ';';", "n;*n;+"),
+        ("E: E Op E | 'n'; Op: '+' | '*';", "n*n+"),
+        ("E: E ('+' | '*') E | 'n';", "n*n+"),
+        ("E: E Ws Op Ws E | 'n'; Op: Add | '*'; Add: '+'; Ws: Ws '_' | EMPTY;", "n_*n+_"),
+    ];
+    let mut limits = Limits::default();
+    limits.memory = 16 << 20;
+    for (rules, unit) in cases {
+        for assoc in ["%left", "%right"] {
+            let grammar = grammar(&format!("{assoc} '+'; {assoc} '*'; {rules}"));
+            for (route, parser) in &routes(&Parser::builder(&grammar).limits(limits.clone()))[..2] {
+                let count = parser.parse(&(unit.repeat(1500) + "n")).map(|forest| forest.count());
+                assert!(count.is_ok_and(|count| count == 1), "by {route}: {assoc} {rules}");
+            }
         }
-        cases += usize::from(all.len() > 1);
-        exact += usize::from(all.len() > 1 && sorted(routes[0].1.clone()) == unbeaten);
-    });
-    assert!(
-        exact * 100 >= cases * 95,
-        "only {exact} of {cases} keep nothing but the unbeaten trees"
-    );
+    }
 }
 
 #[test]

@@ -12,9 +12,9 @@ use rstest::rstest;
     "1:11: the level of `'-'` does nothing: no rule uses it"
 )]
 #[case("%left Plus; E: E '+' E | 'n'; terminals Plus: '+';", "`Plus` does nothing")]
-#[case("%left '+'; E: E Op E | 'n'; Op: '+' | '*';", "does not pass through `Op`")]
-#[case("%left '+'; E: E Op E | 'n'; Op: Add | '*'; Add: '+';", "does not pass through `Add`")]
-#[case("%left '+'; E: E ('+' | '*') E | 'n';", "alternatives differ in level")]
+#[case("%left '+'; E: '(' E Op E ')' | 'n'; Op: '+' | '*';", "does not pass through `Op`")]
+#[case("%left '+'; S: 'n' Op 'n'; Op: Add | '*'; Add: '+';", "does not pass through `Add`")]
+#[case("%left '+'; S: 'n' ('+' | '*') 'n';", "alternatives differ in level")]
 #[case("S: 'a' {left, right};", "1:9: `right` replaces `left`")]
 #[case("S: 'a'{2,3};", "`3` replaces `2` (a number in braces is a priority")]
 #[case("S {rank: 1, rank: 2}: 'a';", "`rank: 2` replaces `rank: 1`")]

@@ -3,9 +3,11 @@
 //! It shares only the grammar model with the engine.
 
 mod filters;
+mod priorities;
 mod ranking;
 mod trees;
 
-pub use filters::{Shifts, best_steps, best_tokens};
+pub use filters::best_tokens;
+pub use priorities::{Shifts, best_steps, defeats};
 pub use ranking::{high_rule_only, rank_sum, rule_order};
 pub use trees::{Tree, all_trees, is_cyclic};

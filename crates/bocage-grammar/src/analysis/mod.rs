@@ -14,6 +14,8 @@
 mod conflicts;
 pub(crate) mod graph;
 mod lookahead;
+#[doc(hidden)]
+pub mod priority;
 mod recursion;
 
 use std::{collections::BTreeSet, sync::OnceLock};

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::{Alt, Atom, GrammarBuilder, Item, levels::Levels, literal_name};
-use crate::{Diagnostic, DiagnosticKind};
+use crate::{Diagnostic, DiagnosticKind, Pattern, analysis::priority, model::GrammarData};
 
 /// How a level lists a member.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -15,23 +15,58 @@ enum Member<'a> {
 /// Where a terminal stands. Of several places, the greatest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Place<'a> {
-    /// In a rule of this name that only lists operators, and so keeps their levels to itself.
+    /// In a rule of this name that only lists terminals, and is no rule's operator.
     Behind(&'a str),
-    /// In a group whose alternatives differ in level.
+    /// In a group whose alternatives differ in level, and that is no rule's operator.
     MixedGroup,
     /// In a rule that takes a level, or that says for itself how it binds.
     Effective,
 }
 
 /// The builder's groups must be within the limit on nesting, as this recurses on them.
-pub(super) fn find(builder: &GrammarBuilder, levels: &Levels<'_>) -> Vec<Diagnostic> {
+pub(super) fn find(
+    builder: &GrammarBuilder,
+    levels: &Levels<'_>,
+    grammar: &GrammarData,
+) -> Vec<Diagnostic> {
     if builder.levels.is_empty() {
         return Vec::new();
     }
-    let places = places(builder, levels);
+    let mut places = places(builder, levels);
+    for member in in_operators(grammar) {
+        places.insert(member, Place::Effective);
+    }
     // An imported file may declare levels for rules that were left out as unused.
     let own = builder.levels.iter().filter(|level| !level.is_imported);
     own.flat_map(|level| &level.members).filter_map(|member| warning(member, &places)).collect()
+}
+
+/// The terminals in the alternatives of nonterminals that are the operator of some rule.
+fn in_operators(grammar: &GrammarData) -> Vec<Member<'_>> {
+    let slots = priority::operator_slots(&grammar.symbols, &grammar.rules);
+    let operators =
+        grammar.rules.iter().zip(slots).filter_map(|(rule, slot)| Some(rule.slots[slot?].symbol));
+    let mut stack: Vec<_> = operators.collect();
+    let mut seen = HashSet::new();
+    let mut members = Vec::new();
+    while let Some(id) = stack.pop() {
+        if !seen.insert(id) {
+            continue;
+        }
+        let symbol = &grammar.symbols[id.index()];
+        members.push(Member::Name(&symbol.name));
+        if let Some(Pattern::Literal(text) | Pattern::CaselessLiteral(text)) = &symbol.pattern {
+            members.push(Member::Text(text));
+        }
+        for rule in symbol.rules.iter().map(|rule| &grammar.rules[rule.index()]) {
+            let children = rule.slots.iter().map(|slot| slot.symbol);
+            let passes_on = priority::passes_level_on(rule);
+            stack.extend(
+                children.filter(|child| passes_on || grammar.symbols[child.index()].is_terminal()),
+            );
+        }
+    }
+    members
 }
 
 fn places<'a>(builder: &'a GrammarBuilder, levels: &Levels<'a>) -> HashMap<Member<'a>, Place<'a>> {

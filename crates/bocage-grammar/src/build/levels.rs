@@ -5,6 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::{Alt, Atom, Body, GrammarBuilder, Item, lower::SUGGESTIONS};
 use crate::{
     Assoc, Diagnostic, DiagnosticKind,
+    analysis::priority::{Level, Verdict},
     diagnostic::suggest,
     model::{Binding, DEFAULT_PRIORITY},
 };
@@ -77,6 +78,13 @@ impl<'a> Levels<'a> {
             );
         }
         binding
+    }
+
+    /// How tightly `alt` binds by itself, whatever stands around it.
+    pub fn level(&self, alt: &Alt) -> Option<Level> {
+        // A `prec` that names no level is reported where the rule gets its binding.
+        let binding = self.binding(alt, &mut Vec::new());
+        Some(Level { priority: binding.priority?, on_tie: binding.assoc.map(Verdict::of) })
     }
 
     /// The text of the terminal `name`, if it is a literal.

@@ -240,7 +240,9 @@ impl<'a> Lowering<'a> {
             self.warnings.push(Diagnostic::new(kind, alt.notes.location.clone()));
             return;
         }
+        let level = self.levels.level(alt);
         let rule = self.add_rule(symbol, slots, binding);
+        rule.level = level;
         rule.alternative = alternative;
         rule.dynamic = alt.dynamic;
         rule.rank = alt.rank;
@@ -259,6 +261,7 @@ impl<'a> Lowering<'a> {
             alternative: owner.rules.len(),
             slots,
             binding,
+            level: None,
             dynamic: false,
             rank: 0,
             null_ranking: Default::default(),
@@ -385,7 +388,7 @@ impl<'a> Lowering<'a> {
             lexing,
             warnings: vec![],
         };
-        warnings.extend(idle_levels::find(builder, &levels));
+        warnings.extend(idle_levels::find(builder, &levels, &data));
         warnings.extend(doubts::find(&data));
         warnings.extend(weight::doubts(&data));
         warnings.dedup();

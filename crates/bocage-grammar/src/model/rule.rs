@@ -1,7 +1,7 @@
 //! Rules and their slots.
 
 use super::{DEFAULT_PRIORITY, Datum, Notes};
-use crate::{Location, RuleId, SymbolId};
+use crate::{Location, RuleId, SymbolId, analysis::priority::Level};
 
 /// Which reading a rule takes against another of its own priority.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,6 +43,8 @@ pub struct Rule {
     pub(crate) alternative: usize,
     pub(crate) slots: Vec<Slot>,
     pub(crate) binding: Binding,
+    /// What it has itself declared or taken from its terminals, without what it inherits.
+    pub(crate) level: Option<Level>,
     pub(crate) dynamic: bool,
     pub(crate) rank: i32,
     pub(crate) null_ranking: NullRanking,

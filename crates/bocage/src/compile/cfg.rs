@@ -1,6 +1,6 @@
 //! The grammar as the recognizers see it: dense numbers, no dead rules, and what follows from them.
 
-use bocage_grammar::{Grammar, RuleId, SymbolId};
+use bocage_grammar::{Grammar, RuleId, SymbolId, analysis::priority::Level};
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
 use super::Dots;
@@ -42,6 +42,8 @@ pub(crate) struct Cfg {
     pub has_hidden_left_recursion: bool,
     /// Whether a symbol is the last thing matched by a dot marked `leo`.
     pub right_recursive: IdVec<CfgSymbol, bool>,
+    /// If operators that are nonterminals have been split by level, the level of each.
+    pub(super) operator_levels: Option<IdVec<CfgSymbol, Option<Level>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -206,6 +208,7 @@ impl Cfg {
             dots,
             cycle,
             right_recursive,
+            operator_levels: None,
         }
     }
 
@@ -226,6 +229,11 @@ impl Cfg {
     #[inline]
     pub fn dot(&self, dot: CfgDot) -> &CfgDotInfo {
         &self.dots[dot]
+    }
+
+    /// The level that all the alternatives of an operator have, if it has been split by level.
+    pub(super) fn operator_level(&self, symbol: CfgSymbol) -> Option<Level> {
+        self.operator_levels.as_ref()?[symbol]
     }
 
     /// The dots from `dot` on whose symbol can be the next thing matched, and the rule's last dot

@@ -1,19 +1,23 @@
 //! Turns a grammar into the tables that the later stages read.
 
 mod cfg;
+mod conflict;
 mod dots;
 mod first;
 mod nulls;
+mod operators;
 mod precedence;
 mod predictions;
 mod shape;
 mod stratify;
 
+pub(crate) use bocage_grammar::analysis::priority::{Level, Verdict};
 pub(crate) use cfg::{Cfg, CfgRule};
+pub(crate) use conflict::{Conflict, Greed, Step};
 pub(crate) use dots::Dots;
 pub(crate) use first::TerminalSets;
 pub(crate) use nulls::fold_nulls;
-pub(crate) use precedence::{Closer, Precedence, Verdict};
+pub(crate) use precedence::{Closer, Nulling, Precedence, Reader};
 pub(crate) use predictions::{Prediction, PredictionId, Predictions};
 pub(crate) use shape::Shape;
 pub(crate) use stratify::stratify;

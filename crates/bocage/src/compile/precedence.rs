@@ -1,8 +1,17 @@
-//! Who wins when one reading closes a rule and another reads on.
+//! Who wins when two trees differ in a step. All of that policy is here.
 //!
-//! The deterministic parser, the stratified grammar and the forest filter all ask here.
+//! A step closes a rule, nulls a symbol or takes a token. Where it closes a rule it is a
+//! [`Closer`], and where it reads on, the rule that does so is a [`Reader`]. Nulling is one or the
+//! other, as [`Nulling`] tells. Three parts of the engine put these questions, each in its own way:
+//!
+//! - [`Conflict`](super::Conflict) asks whether one step of an LR state beats all the others.
+//! - [`stratify`](super::stratify()) asks which shapes of tree always lose.
+//! - The priority filter asks which of the steps that lead to a tree survive.
 
-use bocage_grammar::{Assoc, Grammar, Rule, RuleId, SymbolId};
+use bocage_grammar::{
+    Grammar, Rule, RuleId, SymbolId, SymbolKind,
+    analysis::priority::{self, Level, Verdict},
+};
 
 use super::fold_nulls;
 
@@ -10,90 +19,203 @@ use super::fold_nulls;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Closer {
     pub priority: i32,
-    /// The verdict against a rule of the same priority.
-    pub on_tie: Verdict,
+    /// The level of the rule's operator, if that is a nonterminal and has one.
+    operator: Option<Level>,
+    /// What the rule's associativity says.
+    declared: Option<Verdict>,
+    /// The verdict if nothing that the grammar declares decides.
+    otherwise: Verdict,
 }
 
+/// What a rule that reads on brings to a conflict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    Close,
-    Read,
-    Both,
-    Neither,
+pub(crate) struct Reader {
+    pub priority: i32,
+    /// The level of the operator that lies ahead of it, if that is a nonterminal and has one.
+    operator: Option<Level>,
 }
 
-impl Verdict {
-    pub fn stops_reader(self) -> bool {
-        matches!(self, Self::Close | Self::Neither)
-    }
-
-    pub fn stops_closer(self) -> bool {
-        matches!(self, Self::Read | Self::Neither)
+impl Reader {
+    /// A rule of this priority that has no operator ahead.
+    pub fn plain(priority: i32) -> Self {
+        Self { priority, operator: None }
     }
 }
 
 impl Closer {
-    /// The verdict against reading on inside a rule of this priority.
-    pub fn against(self, reader: i32) -> Verdict {
-        match self.priority.cmp(&reader) {
-            std::cmp::Ordering::Greater => Verdict::Close,
-            std::cmp::Ordering::Less => Verdict::Read,
-            std::cmp::Ordering::Equal => self.on_tie,
+    /// The verdict against reading on.
+    pub fn meets(self, reader: Reader) -> Verdict {
+        let mut verdict = Verdict::by_priority(self.priority, reader.priority);
+        if let (None, Some(own), Some(other)) = (verdict, self.operator, reader.operator) {
+            verdict =
+                Verdict::by_priority(own.priority, other.priority).or(self.declared).or(own.on_tie);
         }
+        verdict.unwrap_or(self.on_tie())
     }
+
+    /// Whether it beats a step that closes another rule.
+    pub fn outranks(self, other: Self) -> bool {
+        self.priority > other.priority
+    }
+
+    /// The verdict against a rule of the same priority, operators aside.
+    pub fn on_tie(self) -> Verdict {
+        self.declared.unwrap_or(self.otherwise)
+    }
+
+    /// Whether it can drop both itself and a reader, as `%nonassoc` asks.
+    pub fn may_refuse(self) -> bool {
+        let operator = self.operator.and_then(|level| level.on_tie);
+        self.declared.or(operator) == Some(Verdict::Neither)
+    }
+}
+
+/// The part that nulling a symbol plays in conflicts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Nulling {
+    /// The empty rule declares a priority, so it closes as any rule does. It has no last child, and
+    /// so meets the rule that holds the other tree's token or nulled symbol.
+    Closes(Closer),
+    /// It is part of reading on in the rule that holds it. Against taking a token, only the empty
+    /// rule's associativity and `prefer_shifts_over_empty` count, and they give this verdict.
+    ReadsOn(Verdict),
+    /// The rule that holds it needs nothing more. Against closing another rule that is still reading
+    /// on. But to a rule that goes on to match something, it is the start of closing the holder.
+    /// That is how `'if' E ('else' E)? {right}` means what it seems to.
+    Ends(Closer),
+}
+
+/// The first empty rule that the best derivation of nothing from a symbol closes.
+#[derive(Clone, Copy, Debug)]
+struct EmptyRule {
+    closer: Closer,
+    has_priority: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct RuleFacts {
+    closer: Closer,
+    /// The slot of its operator, if that is a nonterminal that can have a level.
+    operator: Option<usize>,
+    /// The slot after the last one that must match something, if any must.
+    tail: Option<usize>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Precedence {
-    rules: Vec<Closer>,
-    /// For each nullable symbol, the first rule that its best derivation closes.
-    nulls: Vec<Option<Closer>>,
+    grammar: Grammar,
+    rules: Vec<RuleFacts>,
+    /// For each nullable symbol.
+    empty_rules: Vec<Option<EmptyRule>>,
     pub has_greedy: bool,
+    /// Whether some rule has an [operator slot](Self::operator_slot).
+    pub has_operators: bool,
     /// Whether any conflict at all can be decided.
     pub decides: bool,
 }
 
 impl Precedence {
     pub fn new(grammar: &Grammar, prefer_shifts: bool, prefer_shifts_over_empty: bool) -> Self {
-        let closer = |rule: &Rule| {
+        let operators = priority::operator_slots(grammar.symbols(), grammar.rules());
+        let facts = |(rule, operator): (&Rule, Option<usize>)| {
             let yields = match rule.slots() {
                 [] => prefer_shifts_over_empty && !rule.is_nopse(),
                 _ => prefer_shifts && !rule.is_nops(),
             };
-            let on_tie = match rule.assoc() {
-                Some(Assoc::Left) => Verdict::Close,
-                Some(Assoc::Right) => Verdict::Read,
-                Some(_) => Verdict::Neither,
-                None if yields => Verdict::Read,
-                None => Verdict::Both,
+            let closer = Closer {
+                priority: rule.priority(),
+                operator: None,
+                declared: rule.assoc().map(Verdict::of),
+                otherwise: if yields { Verdict::Read } else { Verdict::Both },
             };
-            Closer { priority: rule.priority(), on_tie }
+            let last_needed =
+                rule.slots().iter().rposition(|slot| !grammar[slot.symbol()].is_nullable());
+            RuleFacts { closer, operator, tail: last_needed.map(|slot| slot + 1) }
         };
-        let rules: Vec<Closer> = grammar.rules().iter().map(closer).collect();
+        let rules: Vec<RuleFacts> = grammar.rules().iter().zip(operators).map(facts).collect();
 
-        let nulls = fold_nulls(grammar, |rule, parts: &[Option<Closer>]| {
-            parts.first().copied().unwrap_or(Some(rules[rule.id().index()]))
+        let empty_rules = fold_nulls(grammar, |rule, parts: &[Option<EmptyRule>]| {
+            let own = EmptyRule {
+                closer: rules[rule.id().index()].closer,
+                has_priority: priority::level(rule).is_some(),
+            };
+            let mut first = parts.first().copied().flatten().unwrap_or(own);
+            let kind = grammar[rule.symbol()].kind();
+            first.has_priority &= !matches!(kind, SymbolKind::Optional | SymbolKind::Repetition);
+            Some(first)
         });
         let has_greedy = grammar.symbols().iter().any(|symbol| symbol.is_greedy());
-        let decides = has_greedy || !Self::all_tie(rules.iter().copied());
-        Self { rules, nulls, has_greedy, decides }
+        let has_operators = rules.iter().any(|rule| rule.operator.is_some());
+        let decides =
+            has_greedy || has_operators || !Self::all_tie(rules.iter().map(|rule| rule.closer));
+        Self { grammar: grammar.clone(), rules, empty_rules, has_greedy, has_operators, decides }
     }
 
-    /// Whether every conflict among these rules leaves both readings.
-    pub fn all_tie(mut closers: impl Iterator<Item = Closer>) -> bool {
+    /// Whether every conflict among these rules leaves both readings, operators aside.
+    fn all_tie(mut closers: impl Iterator<Item = Closer>) -> bool {
         let mut priority = None;
         closers.all(|closer| {
-            closer.on_tie == Verdict::Both
+            closer.on_tie() == Verdict::Both
                 && *priority.get_or_insert(closer.priority) == closer.priority
         })
     }
 
-    pub fn rule(&self, rule: RuleId) -> Closer {
-        self.rules[rule.index()]
+    /// The slot of the rule's operator, if that is a nonterminal that can have a level. The level
+    /// of the alternative that matches there is the `operator` that other methods ask for.
+    pub fn operator_slot(&self, rule: RuleId) -> Option<usize> {
+        self.rules[rule.index()].operator
     }
 
-    /// The step that nulls `symbol`.
-    pub fn null(&self, symbol: SymbolId) -> Closer {
-        self.nulls[symbol.index()].expect("only a nullable symbol is nulled")
+    /// Whether the levels of their operators may decide between these two rules.
+    pub fn turns_on_operators(&self, closing: RuleId, reading: RuleId) -> bool {
+        let [closing, reading] = [closing, reading].map(|rule| &self.rules[rule.index()]);
+        closing.operator.is_some()
+            && reading.operator.is_some()
+            && closing.closer.priority == reading.closer.priority
+    }
+
+    /// The step that closes `rule`.
+    pub fn closer(&self, rule: RuleId, operator: Option<Level>) -> Closer {
+        Closer { operator, ..self.rules[rule.index()].closer }
+    }
+
+    /// Reading on in `rule`, with `slot` as the next to fill.
+    pub fn reader(&self, rule: RuleId, slot: usize, operator: Option<Level>) -> Reader {
+        let facts = &self.rules[rule.index()];
+        let is_ahead = facts.operator.is_some_and(|own| own >= slot);
+        Reader { priority: facts.closer.priority, operator: operator.filter(|_| is_ahead) }
+    }
+
+    /// The step that nulls the symbol in `slot` of `rule`.
+    pub fn nulling(&self, rule: RuleId, slot: usize, operator: Option<Level>) -> Nulling {
+        let symbol = self.grammar[rule].slots()[slot].symbol();
+        let EmptyRule { closer, has_priority } =
+            self.empty_rules[symbol.index()].expect("only a nullable symbol is nulled");
+        let holder = &self.rules[rule.index()];
+        if has_priority {
+            Nulling::Closes(closer)
+        } else if holder.tail.is_some_and(|tail| slot >= tail) {
+            Nulling::Ends(Closer {
+                priority: holder.closer.priority,
+                operator,
+                declared: closer.declared.or(holder.closer.declared),
+                otherwise: closer.otherwise,
+            })
+        } else {
+            Nulling::ReadsOn(closer.on_tie())
+        }
+    }
+
+    /// Whether nulling `symbol` is a step that [closes](Nulling::Closes) a rule, wherever it stands.
+    pub fn nulls_by_closing(&self, symbol: SymbolId) -> bool {
+        self.empty_rules[symbol.index()].is_some_and(|rule| rule.has_priority)
+    }
+
+    /// Whether `symbol` holds the items of a greedy repetition. Greed counts before priority: a rule
+    /// that has these as its last child does not close while they can go on, and a greedy symbol is
+    /// not nulled while it can take a token.
+    pub fn is_greedy_run(&self, symbol: SymbolId) -> bool {
+        let symbol = &self.grammar[symbol];
+        symbol.is_greedy() && symbol.kind() == SymbolKind::Items
     }
 }

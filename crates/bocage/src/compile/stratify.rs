@@ -7,18 +7,24 @@
 //! first. So if one of the two rules beats the other, one of these shapes always loses, at any
 //! depth and whatever surrounds it, and the grammar can leave it out.
 //!
-//! Each operand becomes a copy of `E` that knows which rules are banned from its two edges. All
-//! other conflicts are left to the filter on the forest.
+//! A rule whose operator is a nonterminal is first split by the level of that operator. Then each
+//! operand becomes a copy of `E` that knows which rules are banned from its two edges. All other
+//! conflicts are left to the filter on the forest.
 
 use bocage_grammar::Grammar;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::{Cfg, CfgRule, Dots, Precedence};
+use super::{Cfg, CfgRule, Closer, Dots, Level, Precedence, Verdict, operators::split_operators};
 use crate::{
     flat::{Buckets, reach},
-    ids::{CfgSymbol, IdVec},
+    ids::{self, CfgSymbol, IdSlice, IdVec, id_types},
 };
+
+id_types! {
+    /// A rule of the grammar that is being stratified.
+    struct RuleIndex;
+}
 
 /// Past this many steps, the whole job is left to the filter on the forest.
 const MAX_WORK: usize = 20_000_000;
@@ -34,8 +40,8 @@ type Bans = [FixedBitSet; 2];
 /// A nonterminal with its operators: the rules that have it as an outer operand, and that it
 /// derives directly or through chain rules.
 struct Family {
-    /// Indexes of the operators among the rules, in order.
-    operators: Vec<u32>,
+    /// In order. Sets of operators hold their places in this list.
+    operators: Vec<RuleIndex>,
     /// The operators that have an operand on each side.
     open: [FixedBitSet; 2],
     /// For each operator and side, what it bans from the edge of that operand that touches it.
@@ -74,15 +80,23 @@ impl Family {
     }
 }
 
+/// What a copy of a symbol stands under: the root of its family, and the bans on its edges.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Context {
+    root: CfgSymbol,
+    bans: Bans,
+}
+
 struct Stratifier<'a> {
     grammar: &'a Grammar,
     cfg: &'a Cfg,
-    rules_of: Buckets<CfgSymbol, u32>,
+    precedence: &'a Precedence,
+    rules: &'a IdSlice<RuleIndex, CfgRule>,
+    rules_of: Buckets<CfgSymbol, RuleIndex>,
     families: HashMap<CfgSymbol, Family>,
-    /// The copy of a member, within the family of a root, under some bans.
-    copies: HashMap<(CfgSymbol, CfgSymbol, Bans), CfgSymbol>,
-    /// What each symbol is a copy of.
-    symbols: IdVec<CfgSymbol, (CfgSymbol, Option<(CfgSymbol, Bans)>)>,
+    copies: HashMap<(CfgSymbol, Context), CfgSymbol>,
+    /// What each symbol is a copy of. An original has no context.
+    symbols: IdVec<CfgSymbol, (CfgSymbol, Option<Context>)>,
     work: usize,
 }
 
@@ -93,33 +107,57 @@ pub(crate) fn stratify(
     cfg: &Cfg,
     precedence: &Precedence,
 ) -> Option<Cfg> {
+    let split = split_operators(grammar, dots, cfg, precedence);
+    layer(grammar, dots, split.as_ref().unwrap_or(cfg), precedence).or(split)
+}
+
+fn layer(grammar: &Grammar, dots: &Dots, cfg: &Cfg, precedence: &Precedence) -> Option<Cfg> {
+    let rules = IdSlice::from_ref(&cfg.rules);
     let mut stratifier = Stratifier {
         grammar,
         cfg,
-        rules_of: Buckets::new(cfg.len(), (0..).zip(&cfg.rules).map(|(i, rule)| (rule.lhs, i))),
+        precedence,
+        rules,
+        rules_of: Buckets::new(
+            cfg.len(),
+            rules.iter_enumerated().map(|(index, rule)| (rule.lhs, index)),
+        ),
         families: HashMap::new(),
         copies: HashMap::new(),
         symbols: cfg.symbols().map(|symbol| (symbol, None)).collect(),
         work: 0,
     };
-    stratifier.find_families(precedence);
+    stratifier.families = stratifier.find_families();
     if stratifier.families.is_empty() {
         return None;
     }
-    let (mut rules, mut lhs) = (Vec::new(), cfg.end + 1);
+    // Copying the rules of one symbol may call for more symbols.
+    let mut rules = Vec::new();
+    let mut lhs = cfg.end + 1;
     while let Some((original, context)) = stratifier.symbols.get(lhs).cloned() {
-        for index in 0..stratifier.rules_of[original].len() {
-            let rule = stratifier.copy_rule(stratifier.rules_of[original][index], context.as_ref());
-            rules.extend(rule.map(|rule| CfgRule { lhs, ..rule }));
+        for place in 0..stratifier.rules_of[original].len() {
+            let index = stratifier.rules_of[original][place];
+            if let Some(rule) = stratifier.copy_rule(index, context.as_ref()) {
+                rules.push(CfgRule { lhs, ..rule });
+            }
             if stratifier.work > MAX_WORK {
                 return None;
             }
         }
         lhs = lhs + 1;
     }
-    let user = stratifier.symbols.iter().map(|&(symbol, _)| cfg.user[symbol]).collect();
-    Some(Cfg::from_rules(grammar, dots, cfg.end, cfg.start, user, cfg.number.clone(), rules))
+    let originals = || stratifier.symbols.iter().map(|&(original, _)| original);
+    let user = originals().map(|symbol| cfg.user[symbol]).collect();
+    let mut layered =
+        Cfg::from_rules(grammar, dots, cfg.end, cfg.start, user, cfg.number.clone(), rules);
+    if let Some(levels) = &cfg.operator_levels {
+        layered.operator_levels = Some(originals().map(|symbol| levels[symbol]).collect());
+    }
+    Some(layered)
 }
+
+/// The operands at the left and right ends of each rule.
+type Operands = IdVec<RuleIndex, [Option<CfgSymbol>; 2]>;
 
 impl Stratifier<'_> {
     fn is_nullable(&self, symbol: CfgSymbol) -> bool {
@@ -131,63 +169,104 @@ impl Stratifier<'_> {
         symbol > self.cfg.end && self.cfg.cycle[symbol].is_none() && !self.is_nullable(symbol)
     }
 
-    fn find_families(&mut self, precedence: &Precedence) {
+    /// A symbol at one end of a rule is an operand if the rest of the rule must match something. The
+    /// step after a left operand must also be one that reads on, and not the closing of an empty rule.
+    fn operands(&self) -> Operands {
         let cfg = self.cfg;
-        let null_first = cfg.rules.iter().filter(|rule| self.is_nullable(rule.rhs[0]));
-        let null_first = reach(cfg.len(), null_first.map(|rule| rule.lhs), |symbol| {
+        let is_closed = |symbol: CfgSymbol| self.precedence.nulls_by_closing(cfg.user[symbol]);
+        let closing = cfg.rules.iter().filter(|rule| is_closed(rule.rhs[0]));
+        let may_close_first = reach(cfg.len(), closing.map(|rule| rule.lhs), |symbol| {
             cfg.starts[symbol].iter().map(|start| start.lhs)
         });
-        // The step after a left operand must take a token: nulling a symbol is a conflict of its own.
-        let operand = |rule: &CfgRule, side| match (side, &rule.rhs[..]) {
-            (LEFT, &[first, second, ..]) => {
-                (!self.is_nullable(second) && !null_first[second]).then_some(first)
-            }
-            (RIGHT, &[ref rest @ .., last]) => {
-                rest.iter().any(|&symbol| !self.is_nullable(symbol)).then_some(last)
-            }
-            _ => None,
+        let must_match =
+            |symbols: &[CfgSymbol]| symbols.iter().any(|&symbol| !self.is_nullable(symbol));
+        let ends = |rule: &CfgRule| {
+            let rhs = &rule.rhs;
+            let last = rhs.len() - 1;
+            let has_left = must_match(&rhs[1..]) && !is_closed(rhs[1]) && !may_close_first[rhs[1]];
+            [has_left.then_some(rhs[0]), must_match(&rhs[..last]).then_some(rhs[last])]
         };
-        let mut sides: IdVec<CfgSymbol, _> = vec![[false; 2]; cfg.len()].into();
-        for (rule, side) in cfg.rules.iter().flat_map(|rule| [(rule, LEFT), (rule, RIGHT)]) {
-            operand(rule, side).into_iter().for_each(|symbol| sides[symbol][side] = true);
-        }
+        cfg.rules.iter().map(ends).collect()
+    }
 
-        let (mut families, mut work) = (HashMap::new(), 0);
-        let is_root = |&root: &CfgSymbol| sides[root] == [true; 2] && self.is_plain(root);
-        for root in cfg.symbols().filter(is_root) {
-            let is_open = |rule: u32, side| operand(&cfg.rules[rule as usize], side) == Some(root);
-            let (operators, members) =
-                self.operators(root, |rule| is_open(rule, LEFT) || is_open(rule, RIGHT), &mut work);
-            work += operators.len().pow(2);
+    fn find_families(&self) -> HashMap<CfgSymbol, Family> {
+        let operands = self.operands();
+        let mut sides: IdVec<CfgSymbol, _> = ids::filled([false; 2], self.cfg.len());
+        for ends in &operands {
+            for side in [LEFT, RIGHT] {
+                if let Some(operand) = ends[side] {
+                    sides[operand][side] = true;
+                }
+            }
+        }
+        let mut families = HashMap::new();
+        let mut work = 0;
+        for root in
+            self.cfg.symbols().filter(|&root| sides[root] == [true; 2] && self.is_plain(root))
+        {
+            if let Some(family) = self.family(root, &operands, &mut work) {
+                families.insert(root, family);
+            }
             if work > MAX_WORK {
                 break;
             }
-            let set = |test: &dyn Fn(u32) -> bool| {
-                let mut set = FixedBitSet::with_capacity(operators.len());
-                set.extend((0..operators.len()).filter(|&index| test(operators[index])));
-                set
-            };
-            let closer = |rule: u32| precedence.rule(cfg.rules[rule as usize].user);
-            let verdict = |p, q| {
-                (is_open(p, RIGHT) && is_open(q, LEFT))
-                    .then(|| closer(p).against(closer(q).priority))
-            };
-            let bans = operators.iter().map(|&rule| {
-                let left = set(&|p| verdict(p, rule).is_some_and(|v| v.stops_closer()));
-                let needs_ties = self.has_yielding_twin(rule, &operators, precedence, &mut work);
-                let right = set(&|q| {
-                    let tie = closer(rule).priority == closer(q).priority;
-                    verdict(rule, q).is_some_and(|v| v.stops_reader()) && !(tie && needs_ties)
-                });
-                [left, right]
-            });
-            let bans: Vec<Bans> = bans.collect();
-            if bans.iter().flatten().any(|set| !set.is_clear()) {
-                let open = [LEFT, RIGHT].map(|side| set(&|rule| is_open(rule, side)));
-                families.insert(root, Family { operators, open, bans, members });
-            }
         }
-        self.families = families;
+        families
+    }
+
+    /// The family of `root`, if any of its operators bans another and there are not too many.
+    fn family(&self, root: CfgSymbol, operands: &Operands, work: &mut usize) -> Option<Family> {
+        let is_open = |rule: RuleIndex, side: usize| operands[rule][side] == Some(root);
+        let (operators, members) =
+            self.operators(root, |rule| is_open(rule, LEFT) || is_open(rule, RIGHT), work);
+        *work += operators.len().pow(2);
+        if *work > MAX_WORK {
+            return None;
+        }
+        let those = |test: &dyn Fn(RuleIndex) -> bool| {
+            let mut set = FixedBitSet::with_capacity(operators.len());
+            set.extend((0..operators.len()).filter(|&place| test(operators[place])));
+            set
+        };
+        let verdict = |closing: RuleIndex, reading: RuleIndex| {
+            let can_meet = is_open(closing, RIGHT) && is_open(reading, LEFT);
+            if can_meet { self.verdict(closing, reading) } else { Verdict::Both }
+        };
+        let mut bans: Vec<Bans> = Vec::new();
+        for &rule in &operators {
+            let left = those(&|closing| verdict(closing, rule).stops_closer());
+            let needs_ties = self.has_yielding_twin(rule, &operators, work);
+            let right = those(&|reading| {
+                let is_tie = self.closer(rule).priority == self.closer(reading).priority;
+                verdict(rule, reading).stops_reader() && !(is_tie && needs_ties)
+            });
+            bans.push([left, right]);
+        }
+        if bans.iter().flatten().all(FixedBitSet::is_clear) {
+            return None;
+        }
+        let open = [LEFT, RIGHT].map(|side| those(&|rule| is_open(rule, side)));
+        Some(Family { operators, open, bans, members })
+    }
+
+    fn level(&self, rule: RuleIndex) -> Option<Level> {
+        let rule = &self.rules[rule];
+        self.cfg.operator_level(rule.rhs[self.precedence.operator_slot(rule.user)?])
+    }
+
+    fn closer(&self, rule: RuleIndex) -> Closer {
+        self.precedence.closer(self.rules[rule].user, self.level(rule))
+    }
+
+    /// The verdict between closing one rule and reading on after the first operand of another.
+    fn verdict(&self, closing: RuleIndex, reading: RuleIndex) -> Verdict {
+        let rules = [closing, reading].map(|rule| self.rules[rule].user);
+        if self.cfg.operator_levels.is_none()
+            && self.precedence.turns_on_operators(rules[0], rules[1])
+        {
+            return Verdict::Both;
+        }
+        self.closer(closing).meets(self.precedence.reader(rules[1], 1, self.level(reading)))
     }
 
     /// Whether a rule that is no operator can close at the same step as `operator`, with the same
@@ -195,23 +274,23 @@ impl Stratifier<'_> {
     /// `operator` beats on a tie, since they beat that rule.
     fn has_yielding_twin(
         &self,
-        operator: u32,
-        operators: &[u32],
-        precedence: &Precedence,
+        operator: RuleIndex,
+        operators: &[RuleIndex],
         work: &mut usize,
     ) -> bool {
-        let (cfg, own) = (self.cfg, &self.cfg.rules[operator as usize]);
-        let priority = precedence.rule(own.user).priority;
+        let cfg = self.cfg;
+        let own = &self.rules[operator];
+        let priority = self.closer(operator).priority;
         *work += cfg.rules.len();
-        (0..).zip(&cfg.rules).any(|(index, other)| {
-            let closer = precedence.rule(other.user);
+        self.rules.iter_enumerated().any(|(index, other)| {
+            let closer = self.closer(index);
             let mut starts_inside = || {
                 *work += cfg.len();
                 let holder = own.rhs[own.rhs.len() - other.rhs.len()];
                 reach(cfg.len(), [holder], |at| cfg.corners[at].iter().copied())[other.lhs]
             };
             closer.priority == priority
-                && closer.on_tie.stops_closer()
+                && closer.on_tie().stops_closer()
                 && operators.binary_search(&index).is_err()
                 && (other.rhs.ends_with(&own.rhs)
                     || (own.rhs.ends_with(&other.rhs) && starts_inside()))
@@ -222,26 +301,30 @@ impl Stratifier<'_> {
     fn operators(
         &self,
         root: CfgSymbol,
-        is_operator: impl Fn(u32) -> bool,
+        is_operator: impl Fn(RuleIndex) -> bool,
         work: &mut usize,
-    ) -> (Vec<u32>, Vec<CfgSymbol>) {
-        let (mut operators, mut stack) = (Vec::new(), vec![root]);
+    ) -> (Vec<RuleIndex>, Vec<CfgSymbol>) {
+        let mut operators = Vec::new();
+        let mut stack = vec![root];
         let mut parents: HashMap<CfgSymbol, Vec<CfgSymbol>> = HashMap::new();
         while let Some(symbol) = stack.pop() {
             for &rule in &self.rules_of[symbol] {
                 *work += 1;
-                match self.cfg.rules[rule as usize].rhs[..] {
+                match self.rules[rule].rhs[..] {
                     [child] if self.is_plain(child) => {
                         let known = parents.entry(child).or_default();
-                        stack.extend(known.is_empty().then_some(child));
+                        if known.is_empty() {
+                            stack.push(child);
+                        }
                         known.push(symbol);
                     }
-                    _ => operators.extend(is_operator(rule).then_some(rule)),
+                    _ if is_operator(rule) => operators.push(rule),
+                    _ => {}
                 }
             }
         }
         let mut members = Vec::new();
-        stack.extend(operators.iter().map(|&rule| self.cfg.rules[rule as usize].lhs));
+        stack.extend(operators.iter().map(|&rule| self.rules[rule].lhs));
         while let Some(symbol) = stack.pop() {
             members.push(symbol);
             stack.extend(parents.remove(&symbol).unwrap_or_default());
@@ -253,22 +336,29 @@ impl Stratifier<'_> {
     }
 
     /// A rule as it reads in a copy of its symbol, or `None` if it is banned there.
-    fn copy_rule(&mut self, index: u32, context: Option<&(CfgSymbol, Bans)>) -> Option<CfgRule> {
-        let mut rule = self.cfg.rules[index as usize].clone();
-        self.work += if context.is_some() { SLOT_COST * rule.rhs.len() } else { 0 };
-        let own = self.families.get(&rule.lhs).map(|family| (rule.lhs, family.free()));
-        for (root, bans) in context.into_iter().chain(&own) {
-            let family = &self.families[root];
+    fn copy_rule(&mut self, index: RuleIndex, context: Option<&Context>) -> Option<CfgRule> {
+        let mut rule = self.rules[index].clone();
+        if context.is_some() {
+            self.work += SLOT_COST * rule.rhs.len();
+        }
+        let own = self
+            .families
+            .get(&rule.lhs)
+            .map(|family| Context { root: rule.lhs, bans: family.free() });
+        for context in context.into_iter().chain(&own) {
+            let root = context.root;
+            let family = &self.families[&root];
             if let Ok(operator) = family.operators.binary_search(&index) {
-                if bans.iter().any(|banned| banned[operator]) {
+                if context.bans.iter().any(|banned| banned[operator]) {
                     return None;
                 }
                 let operands = [LEFT, RIGHT].map(|side| {
-                    family.open[side][operator].then(|| family.operand(operator, side, bans))
+                    family.open[side][operator]
+                        .then(|| family.operand(operator, side, &context.bans))
                 });
                 for (slot, bans) in [0, rule.rhs.len() - 1].into_iter().zip(operands) {
                     if let Some(bans) = bans {
-                        rule.rhs[slot] = self.copy(*root, *root, bans);
+                        rule.rhs[slot] = self.copy(root, Context { root, bans });
                     }
                 }
                 break;
@@ -276,28 +366,28 @@ impl Stratifier<'_> {
             if let [child] = rule.rhs[..]
                 && family.members.binary_search(&child).is_ok()
             {
-                rule.rhs[0] = self.copy(child, *root, bans.clone());
+                rule.rhs[0] = self.copy(child, context.clone());
                 break;
             }
         }
         Some(rule)
     }
 
-    fn copy(&mut self, symbol: CfgSymbol, root: CfgSymbol, bans: Bans) -> CfgSymbol {
-        if symbol == root && bans.iter().all(FixedBitSet::is_clear) {
-            return root;
+    /// The copy of `symbol` in `context`, made now if it is new.
+    fn copy(&mut self, symbol: CfgSymbol, context: Context) -> CfgSymbol {
+        if symbol == context.root && context.bans.iter().all(FixedBitSet::is_clear) {
+            return symbol;
         }
-        let loose = (symbol, root, bans);
+        let loose = (symbol, context);
         if let Some(&copy) = self.copies.get(&loose) {
             return copy;
         }
-        let (family, mut bans) = (&self.families[&root], loose.2.clone());
-        family.tighten(&mut bans);
+        let mut tight = loose.1.clone();
+        let family = &self.families[&tight.root];
+        family.tighten(&mut tight.bans);
         self.work += family.operators.len();
-        let copy = *self
-            .copies
-            .entry((symbol, root, bans.clone()))
-            .or_insert_with(|| self.symbols.push_and_get_key((symbol, Some((root, bans)))));
+        let entry = self.copies.entry((symbol, tight.clone()));
+        let copy = *entry.or_insert_with(|| self.symbols.push_and_get_key((symbol, Some(tight))));
         self.copies.insert(loose, copy);
         copy
     }

@@ -3,17 +3,20 @@
 //! A declaration removes a tree only if the rival reading also succeeds. So a ban is exact if every
 //! tree that breaks it can be regrouped into that rival, and every tree that loses breaks one.
 
-use std::{
-    cmp::Ordering,
-    collections::{BTreeMap, BTreeSet},
-};
+use std::collections::{BTreeMap, BTreeSet};
 
 use fixedbitset::FixedBitSet;
 
 use super::automaton::{Item, States};
 use crate::{
-    Assoc, Grammar, Rule, RuleId, Slot, SymbolId,
-    analysis::{Analysis, Lookahead, graph::Graph, leading, trailing},
+    Grammar, Rule, RuleId, Slot, SymbolId,
+    analysis::{
+        Analysis, Lookahead,
+        graph::Graph,
+        leading,
+        priority::{self, Verdict},
+        trailing,
+    },
     rewrite::{RewriteError, RewriteErrorKind, draft::Draft},
 };
 
@@ -37,21 +40,9 @@ pub(super) struct Bans {
 }
 
 /// What the declarations say where one rule can close and another read on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Verdict {
-    Close,
-    ReadOn,
-    Neither,
-    Both,
-}
-
 fn verdict(closing: &Rule, reading: &Rule) -> Verdict {
-    match (closing.priority().cmp(&reading.priority()), closing.assoc()) {
-        (Ordering::Greater, _) | (Ordering::Equal, Some(Assoc::Left)) => Verdict::Close,
-        (Ordering::Less, _) | (Ordering::Equal, Some(Assoc::Right)) => Verdict::ReadOn,
-        (Ordering::Equal, Some(Assoc::Neither)) => Verdict::Neither,
-        (Ordering::Equal, None) => Verdict::Both,
-    }
+    let by_priority = Verdict::by_priority(closing.priority(), reading.priority());
+    by_priority.or(closing.assoc().map(Verdict::of)).unwrap_or(Verdict::Both)
 }
 
 pub(super) fn find(draft: &mut Draft) -> Result<Bans, RewriteError> {
@@ -89,6 +80,8 @@ struct Finder<'a> {
     live: Vec<&'a Rule>,
     /// For a symbol that is only ever one whole alternative of another, the top of that chain.
     heads: Vec<SymbolId>,
+    /// For each rule, the slot of an operator that is a nonterminal with levels of its own.
+    operators: Vec<Option<usize>>,
     left: BanTable,
     right: BanTable,
     /// For a rule, the tokens before which it must not close, with a rule that reads on there.
@@ -104,6 +97,7 @@ impl<'a> Finder<'a> {
             grammar,
             lookahead: analysis.lookahead(),
             heads: heads(grammar, &live),
+            operators: priority::operator_slots(grammar.symbols(), grammar.rules()),
             live,
             left: BanTable::new(),
             right: BanTable::new(),
@@ -175,10 +169,31 @@ impl<'a> Finder<'a> {
         if self.is_greedy(closing) || self.is_greedy(reading) {
             return Err(self.refusal(closing, reading, "a greedy repetition decides it"));
         }
+        let has_operator = |rule: &Rule| self.operators[rule.id.index()].is_some();
+        if closing.priority() == reading.priority()
+            && has_operator(closing)
+            && has_operator(reading)
+        {
+            return Err(self.refusal(
+                closing,
+                reading,
+                "the alternatives of their operators decide it",
+            ));
+        }
+        // Where a rule needs nothing more, nulling a symbol is the start of closing that rule.
+        if closing.slots.is_empty() {
+            let is_nullable = |slot: &Slot| grammar[slot.symbol].is_nullable();
+            for &(host, dot) in hosts {
+                let may_end = dot < host.slots.len() && host.slots[dot..].iter().all(is_nullable);
+                if may_end && hosts.iter().any(|&(other, _)| verdict(host, other) != Verdict::Both)
+                {
+                    return Err(self.refusal(host, reading, "a symbol there can match nothing"));
+                }
+            }
+        }
         // Closing beats reading on under any host, but only a host that closes too has the ban.
         let closes = |&(host, dot): &(&Rule, usize)| {
-            dot == host.slots.len()
-                && matches!(verdict(host, reading), Verdict::Close | Verdict::Neither)
+            dot == host.slots.len() && verdict(host, reading).stops_reader()
         };
         let verdict = verdict(closing, reading);
         let operand = closing.slots.last().map(Slot::symbol);
@@ -193,7 +208,7 @@ impl<'a> Finder<'a> {
         if !(closing.slots.last().is_some_and(is_firm) && is_firm(&rest[0])) {
             return Err(self.refusal(closing, reading, "a symbol there can match nothing"));
         }
-        if verdict != Verdict::ReadOn {
+        if verdict != Verdict::Read {
             let is_own = self.head(closing) == self.head(reading);
             if !(is_operator && is_own && hosts.iter().all(closes)) {
                 let why = "whether closing succeeds depends on the text around it";

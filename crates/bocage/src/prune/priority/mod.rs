@@ -5,14 +5,18 @@
 //! automaton from left to right ([`states`]), drops the steps that lose a conflict ([`conflicts`]),
 //! and follows all the others into a new forest ([`replay`]). It does so only in the ambiguous
 //! parts where a conflict might be decided ([`regions`]), and steps over the symbols inside them
-//! that no conflict reaches into ([`sealed`]).
+//! that no conflict reaches into ([`sealed`]). What a conflict needs to know of the trees beyond a
+//! step is worked out first ([`openings`], [`operators`]).
 
 mod conflicts;
+mod openings;
+mod operators;
 mod regions;
 mod replay;
 mod sealed;
 mod states;
 
+use self::operators::Levels;
 use super::Failure;
 use crate::{
     compile::Compiled,
@@ -37,25 +41,32 @@ pub(crate) fn prune(
     compiled: &Compiled,
     budget: &mut Budget,
 ) -> Result<(), Failure> {
-    run(buf, compiled, Round::Steps, budget)?;
+    let levels = Levels::new(buf, compiled, budget)?;
+    let has_replayed = run(buf, compiled, Round::Steps, &levels, budget)?;
+    if levels.has_split && !has_replayed {
+        buf.share(budget)?;
+    }
+    levels.release(budget);
     if compiled.precedence.has_greedy && buf.view().is_ambiguous() {
-        run(buf, compiled, Round::Extents, budget)?;
+        run(buf, compiled, Round::Extents, &Levels::default(), budget)?;
     }
     Ok(())
 }
 
+/// Returns whether any part of the graph was contested.
 fn run(
     buf: &mut GraphBuf,
     compiled: &Compiled,
     round: Round,
+    levels: &Levels,
     budget: &mut Budget,
-) -> Result<(), Failure> {
+) -> Result<bool, Failure> {
     let graph = buf.view();
     let sealed = sealed::Sealed::new(graph, compiled, budget)?;
     let roots = regions::contested(graph, compiled, &sealed, round, budget)?;
     if roots.is_empty() {
         sealed.release(budget);
-        return Ok(());
+        return Ok(false);
     }
     // The old forest becomes the first nodes of the new, each with its vertex's id.
     let mut links = Links::default();
@@ -67,10 +78,10 @@ fn run(
             links.add(node_of(vertex), branch.map(node_of), budget)?;
         }
     }
-    let uses = states::Uses::new(graph, compiled, sealed, budget)?;
+    let survey = states::Survey::new(graph, sealed, levels, budget)?;
     for root in roots {
-        let automaton = states::Automaton::new(graph, compiled, &uses, round);
-        let Some(survivors) = replay::replay(automaton, root, &mut links, budget)? else {
+        let states = states::ForestStates::new(graph, compiled, &survey, round);
+        let Some(survivors) = replay::replay(states, root, &mut links, budget)? else {
             continue;
         };
         if survivors.is_empty() {
@@ -81,13 +92,13 @@ fn run(
             links.add(node_of(root), link, budget)?;
         }
     }
-    uses.release(budget);
+    survey.release(budget);
     buf.load(&mut links, node_of(buf.view().top()), budget)?;
     budget.release(&mut links.0.raw);
     if buf.view().is_ambiguous() {
         buf.share(budget)?;
     }
-    Ok(())
+    Ok(true)
 }
 
 /// The node that a vertex of the old forest is among the links of the new.

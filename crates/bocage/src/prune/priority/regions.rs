@@ -1,14 +1,16 @@
 //! Finds the parts of a forest in which the priority filter has something to do.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
 
 use super::{Round, sealed::Sealed};
 use crate::{
-    compile::{Closer, Compiled, Precedence, Verdict},
+    compile::{Compiled, Nulling, Verdict},
     forest::Graph,
     ids::{IdVec, VertexId},
     limits::{Budget, Limit},
-    links::Branch,
+    links::{Branch, Child},
 };
 
 /// The ambiguous symbols below which a conflict might be decided.
@@ -23,9 +25,13 @@ pub(super) fn contested(
     budget: &mut Budget,
 ) -> Result<Vec<VertexId>, Limit> {
     let mut seen: IdVec<VertexId, bool> = budget.filled(false, graph.vertices.len())?.into();
-    let (mut roots, mut stack, mut members) = (Vec::new(), vec![graph.top()], Vec::new());
+    let mut roots = Vec::new();
+    let mut stack = vec![graph.top()];
+    let mut members = Vec::new();
     while let Some(symbol) = stack.pop() {
-        let (height, mut prefix) = (stack.len(), Some(symbol));
+        // If the symbol has one reading, its children are looked at one by one.
+        let height = stack.len();
+        let mut prefix = Some(symbol);
         while let Some([only]) = prefix.map(|prefix| graph.of(prefix)) {
             stack.extend(only.right.as_node());
             prefix = only.left;
@@ -40,12 +46,14 @@ pub(super) fn contested(
         while let Some(&member) = members.get(next) {
             budget.tick(graph.of(member).len())?;
             for branch in graph.of(member) {
-                for below in
-                    branch.below().filter(|&below| !std::mem::replace(&mut seen[below], true))
-                {
-                    let whole =
+                for below in branch.below() {
+                    if seen[below] {
+                        continue;
+                    }
+                    seen[below] = true;
+                    let is_one_step =
                         Some(below) != branch.left && sealed.to_open(branch.right).is_none();
-                    if whole { &mut stack } else { &mut members }.push(below);
+                    if is_one_step { stack.push(below) } else { members.push(below) }
                 }
             }
             next += 1;
@@ -77,28 +85,48 @@ fn is_contested(
 ) -> bool {
     let Compiled { grammar, dots, precedence, .. } = compiled;
     let branches = || members.iter().flat_map(|&member| graph.of(member));
-    let closer = |branch: &Branch| precedence.rule(dots[branch.dot].rule);
+    let closer = |branch: &Branch| precedence.closer(dots[branch.dot].rule, None);
     let nulled = |branch: &Branch| branch.nulled(dots);
     let mut symbols = branches().flat_map(|branch| nulled(branch).chain([dots[branch.dot].symbol]));
     if precedence.has_greedy && symbols.any(|symbol| grammar[symbol].is_greedy()) {
         return true;
     }
-    let nulls = || branches().flat_map(nulled).map(|symbol| precedence.null(symbol));
-    let takers = branches().filter_map(|branch| sealed.as_token(branch.right));
-    let takers = takers.map(|(_, priority)| Closer { priority, on_tie: Verdict::Both });
-    if round == Round::Extents
-        || Precedence::all_tie(branches().map(closer).chain(nulls()).chain(takers))
-    {
+    if round == Round::Extents {
         return false;
     }
-    if nulls().next().is_some() || graph.ragged {
+    if branches().any(|branch| precedence.operator_slot(dots[branch.dot].rule).is_some()) {
+        return true;
+    }
+    // Nothing is decided if all the steps have one priority, and none of them breaks ties.
+    let mut first = None;
+    let mut ties =
+        |priority, verdict| verdict == Verdict::Both && *first.get_or_insert(priority) == priority;
+    let all_tie = branches().all(|branch| {
+        let rule = dots[branch.dot].rule;
+        let own = closer(branch);
+        let nulls_tie = nulled_slots(branch, dots[branch.dot].passed as usize).all(|slot| {
+            match precedence.nulling(rule, slot, None) {
+                Nulling::Closes(null) | Nulling::Ends(null) => ties(null.priority, null.on_tie()),
+                Nulling::ReadsOn(verdict) => verdict == Verdict::Both,
+            }
+        });
+        let taker = sealed.as_token(branch.right);
+        nulls_tie
+            && ties(own.priority, own.on_tie())
+            && taker.is_none_or(|(_, priority)| ties(priority, Verdict::Both))
+    });
+    if all_tie {
+        return false;
+    }
+    if graph.ragged || branches().any(|branch| nulled(branch).next().is_some()) {
         return true;
     }
 
     // Without nulls, steps conflict only between rules that hold the same last child.
     let mut holders = HashMap::new();
     branches().any(|branch| {
-        let (Closer { priority, on_tie }, dot) = (closer(branch), &dots[branch.dot]);
+        let priority = closer(branch).priority;
+        let dot = &dots[branch.dot];
         let all = holders.entry((dot.symbol, graph.span(branch.right))).or_insert(Holders {
             lowest: priority,
             highest: priority,
@@ -106,10 +134,18 @@ fn is_contested(
             reads_on: false,
             breaks_ties: false,
         });
-        (all.lowest, all.highest) = (all.lowest.min(priority), all.highest.max(priority));
+        all.lowest = all.lowest.min(priority);
+        all.highest = all.highest.max(priority);
         all.closes |= dot.complete;
         all.reads_on |= !dot.complete;
-        all.breaks_ties |= dot.complete && on_tie != Verdict::Both;
+        all.breaks_ties |= dot.complete && closer(branch).on_tie() != Verdict::Both;
         (all.closes && all.lowest < all.highest) || (all.reads_on && all.breaks_ties)
     })
+}
+
+/// The slots that a branch nulls, given how many it has passed.
+fn nulled_slots(branch: &Branch, passed: usize) -> Range<usize> {
+    let first = if branch.left.is_none() { 0 } else { passed - 1 };
+    let end = if branch.right == Child::NULL { passed } else { passed - 1 };
+    first..end
 }

@@ -1,6 +1,6 @@
 //! Follows every surviving step, and records the trees that they make as new links.
 //!
-//! This is an Earley recognizer whose sets are the automaton's states. An item remembers the lane
+//! This is an Earley recognizer whose sets are the automaton's states. An item remembers the exit
 //! by which its rule began, so that a finished symbol goes back only to those that it may follow.
 
 use std::collections::BTreeMap;
@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 
 use super::{
     node_of,
-    states::{Automaton, LaneId, StateId, VertexSetId},
+    states::{ExitId, ForestStates, StateId, VertexSetId},
 };
 use crate::{
     ids::{IdVec, LinkId, TokenId, UserDot, VertexId},
@@ -23,7 +23,7 @@ const ENTRY_BYTES: usize = 40;
 #[derive(Clone, Copy)]
 struct Item {
     dot: UserDot,
-    origin: LaneId,
+    origin: ExitId,
     /// `None` while the rule has passed only nulls.
     node: Option<LinkId>,
 }
@@ -33,19 +33,19 @@ enum Task {
     Enter(StateId),
     /// The state has a new item.
     Item(StateId, Item),
-    /// A new node for this set of vertices began by this lane.
-    Symbol { origin: LaneId, set: VertexSetId, node: LinkId },
+    /// A new node for this set of vertices began by this exit.
+    Symbol { origin: ExitId, set: VertexSetId, node: LinkId },
 }
 
 struct Replay<'a, 'b> {
-    automaton: Automaton<'a>,
+    forest: ForestStates<'a>,
     links: &'b mut Links<UserDot>,
     budget: &'b mut Budget,
     items: IdVec<StateId, Vec<Item>>,
-    /// For each state, where its null steps lead, with their lanes.
-    nulls: IdVec<StateId, Vec<(LaneId, StateId)>>,
-    prefixes: HashMap<(StateId, UserDot, LaneId), Option<LinkId>>,
-    symbols: HashMap<(LaneId, VertexSetId), Option<LinkId>>,
+    /// For each state, where its null steps lead, with their exits.
+    nulls: IdVec<StateId, Vec<(ExitId, StateId)>>,
+    prefixes: HashMap<(StateId, UserDot, ExitId), Option<LinkId>>,
+    symbols: HashMap<(ExitId, VertexSetId), Option<LinkId>>,
     tasks: Vec<Task>,
     /// The moves that take each token or sealed symbol, by its first token, as states and indexes.
     /// Tokens are in the order of their positions, so a state has all its items before any leaves it.
@@ -54,23 +54,32 @@ struct Replay<'a, 'b> {
 
 /// The links that the vertex `root` keeps, or `None` if it loses nothing.
 pub(super) fn replay(
-    mut automaton: Automaton,
+    mut forest: ForestStates,
     root: VertexId,
     links: &mut Links<UserDot>,
     budget: &mut Budget,
 ) -> Result<Option<Vec<Branch<UserDot, LinkId>>>, Limit> {
     let before = links.0.len();
-    let first = automaton.state(Vec::new(), Some(root), budget)?;
-    let (items, nulls, prefixes, symbols, tasks, reads) = Default::default();
-    let mut replay =
-        Replay { automaton, links, budget, items, nulls, prefixes, symbols, tasks, reads };
+    let first = forest.state(Vec::new(), Some(root), budget)?;
+
+    let mut replay = Replay {
+        forest,
+        links,
+        budget,
+        items: IdVec::new(),
+        nulls: IdVec::new(),
+        prefixes: HashMap::new(),
+        symbols: HashMap::new(),
+        tasks: Vec::new(),
+        reads: BTreeMap::new(),
+    };
     replay.reach(first);
     let mut accepted = Vec::new();
     loop {
         while let Some(task) = replay.tasks.pop() {
             if let Task::Symbol { origin, set, node } = task
-                && replay.automaton.lanes[origin].state == first
-                && replay.automaton.vertex_sets[set].contains(&root)
+                && replay.forest.exits[origin].state == first
+                && replay.forest.vertex_sets[set].contains(&root)
             {
                 accepted.push(node);
             }
@@ -78,13 +87,13 @@ pub(super) fn replay(
         }
         let Some(((_, child), moves)) = replay.reads.pop_first() else { break };
         for (state, index) in moves {
-            let (lane, target) = replay.take(state, index)?;
-            replay.advance(lane, target, child.map(node_of))?;
+            let (exit, target) = replay.take(state, index)?;
+            replay.advance(exit, target, child.map(node_of))?;
         }
     }
-    let Replay { automaton, links, budget, .. } = replay;
-    budget.refund(automaton.bytes);
-    if !automaton.pruned.get() {
+    let Replay { forest, links, budget, .. } = replay;
+    budget.refund(forest.bytes);
+    if !forest.pruned.get() {
         links.0.truncate(before);
         return Ok(None);
     }
@@ -102,27 +111,28 @@ impl Replay<'_, '_> {
         state
     }
 
-    /// The lane of a state's move, and the state that it leads to.
-    fn take(&mut self, state: StateId, index: usize) -> Result<(LaneId, StateId), Limit> {
-        let step = &mut self.automaton.states[state].moves[index];
-        let (lane, entries) = (step.lane, std::mem::take(&mut step.entries));
-        let target = self.automaton.state(entries, None, self.budget)?;
-        Ok((lane, self.reach(target)))
+    /// The exit of a state's move, and the state that it leads to.
+    fn take(&mut self, state: StateId, index: usize) -> Result<(ExitId, StateId), Limit> {
+        let step = &mut self.forest.states[state].moves[index];
+        let exit = step.exit;
+        let entries = std::mem::take(&mut step.entries);
+        let target = self.forest.state(entries, None, self.budget)?;
+        Ok((exit, self.reach(target)))
     }
 
     fn run(&mut self, task: Task) -> Result<(), Limit> {
         match task {
             Task::Enter(state) => {
-                for index in 0..self.automaton.states[state].moves.len() {
-                    match self.automaton.states[state].moves[index].child {
+                for index in 0..self.forest.states[state].moves.len() {
+                    match self.forest.states[state].moves[index].child {
                         Child::NULL => {
-                            let (lane, target) = self.take(state, index)?;
-                            self.nulls[state].push((lane, target));
-                            self.advance(lane, target, Child::NULL)?;
+                            let (exit, target) = self.take(state, index)?;
+                            self.nulls[state].push((exit, target));
+                            self.advance(exit, target, Child::NULL)?;
                         }
                         child => {
                             let first =
-                                self.automaton.uses.sealed.as_token(child).map(|(token, _)| token);
+                                self.forest.survey.sealed.as_token(child).map(|(token, _)| token);
                             let first = first.or(child.as_token());
                             self.reads.entry((first, child)).or_default().push((state, index));
                         }
@@ -137,9 +147,9 @@ impl Replay<'_, '_> {
                 }
             }
             Task::Symbol { origin, set, node } => {
-                let entries = self.automaton.after(origin, set);
+                let entries = self.forest.after(origin, set);
                 if !entries.is_empty() {
-                    let target = self.automaton.state(entries, None, self.budget)?;
+                    let target = self.forest.state(entries, None, self.budget)?;
                     self.reach(target);
                     self.advance(origin, target, Child::node(node))?;
                 }
@@ -148,21 +158,22 @@ impl Replay<'_, '_> {
         Ok(())
     }
 
-    /// Moves the items of a lane's state, and the rules that start there, past `child`.
+    /// Moves the items of an exit's state, and the rules that start there, past `child`.
     fn advance(
         &mut self,
-        lane: LaneId,
+        exit: ExitId,
         target: StateId,
         child: Child<LinkId>,
     ) -> Result<(), Limit> {
-        let from = self.automaton.lanes[lane].state;
+        let from = self.forest.exits[exit].state;
         for index in 0..self.items[from].len() {
             self.add(target, self.items[from][index], child)?;
         }
-        let (state, dots) = (&self.automaton.states[target], &self.automaton.compiled.dots);
+        let state = &self.forest.states[target];
+        let dots = &self.forest.compiled.dots;
         let all = state.open.iter().copied().chain(state.closes.iter().map(|&(dot, _)| dot));
         for dot in all.filter(|&dot| dots[dot].passed == 1).collect::<Vec<_>>() {
-            self.add(target, Item { dot: dot - 1, origin: lane, node: None }, child)?;
+            self.add(target, Item { dot: dot - 1, origin: exit, node: None }, child)?;
         }
         Ok(())
     }
@@ -170,7 +181,9 @@ impl Replay<'_, '_> {
     /// Moves one item past `child` into `target`, if that state has a use for it.
     fn add(&mut self, target: StateId, item: Item, child: Child<LinkId>) -> Result<(), Limit> {
         self.budget.tick(1)?;
-        let (dot, origin, state) = (item.dot + 1, item.origin, &self.automaton.states[target]);
+        let dot = item.dot + 1;
+        let origin = item.origin;
+        let state = &self.forest.states[target];
         let set = state.closes.iter().find(|&&(close, _)| close == dot).map(|&(_, set)| set);
         if set.is_none() && state.open.binary_search(&dot).is_err() {
             return Ok(());
@@ -183,7 +196,7 @@ impl Replay<'_, '_> {
         match known {
             Some(None) => return Ok(()),
             Some(&Some(node)) => return self.links.add(node, link, self.budget),
-            None => self.automaton.spend(ENTRY_BYTES, self.budget)?,
+            None => self.forest.spend(ENTRY_BYTES, self.budget)?,
         }
         let is_empty = item.node.is_none() && child == Child::NULL;
         let node =

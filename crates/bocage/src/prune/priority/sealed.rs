@@ -4,63 +4,47 @@
 //! tokens then both hold it, so no conflict lies across its edge, and one ambiguous statement in a
 //! long list does not drag all the others through the filter.
 
+use super::openings::{Few, Opening};
 use crate::{
     compile::Compiled,
     forest::{Graph, Part},
     ids::{IdVec, TokenId, VertexId},
     limits::{Budget, Limit},
-    links::{Child, ChildKind},
+    links::Child,
 };
-
-/// How the trees of a vertex begin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Opening {
-    /// All by taking a token at the position of this one, in rules of this priority.
-    Token { token: TokenId, priority: i32 },
-    /// All by nulling a symbol.
-    Null,
-    /// Some by taking a token, but not all alike.
-    Mixed,
-}
 
 pub(super) struct Sealed {
     pub openings: IdVec<VertexId, Opening>,
-    sealed: IdVec<VertexId, bool>,
+    /// For each sealed vertex, a token at the position where it starts.
+    first_tokens: IdVec<VertexId, Option<TokenId>>,
 }
 
 impl Sealed {
     pub fn new(graph: Graph, compiled: &Compiled, budget: &mut Budget) -> Result<Self, Limit> {
-        let mut openings: IdVec<VertexId, _> =
-            budget.filled(Opening::Null, graph.vertices.len())?.into();
+        let mut first_tokens = IdVec::<VertexId, Option<TokenId>>::new();
+        budget.reserve(&mut first_tokens.raw, graph.vertices.len())?;
         for vertex in graph.ids() {
-            let each =
-                graph.of(vertex).iter().map(|branch| match (branch.left, branch.right.kind()) {
-                    (None, _) if compiled.dots[branch.dot].passed > 1 => Opening::Null,
-                    (None, ChildKind::Token(token)) => {
-                        Opening::Token { token, priority: compiled.rule(branch.dot).priority() }
-                    }
-                    (None, ChildKind::Node(first)) | (Some(first), _) => openings[first],
-                    (None, ChildKind::Null) => Opening::Null,
-                });
-            let opening = each.reduce(|a, b| match (a, b) {
-                (Opening::Token { priority: p, .. }, Opening::Token { priority: q, .. })
-                    if p == q =>
-                {
-                    a
-                }
-                (Opening::Null, Opening::Null) => a,
-                _ => Opening::Mixed,
-            });
-            openings[vertex] = opening.unwrap_or(Opening::Mixed);
+            let branch = &graph.of(vertex)[0];
+            let below = branch.below().next();
+            first_tokens.push(below.map_or(branch.right.as_token(), |first| first_tokens[first]));
         }
-        Ok(Self { openings, sealed: sealed(graph, budget)? })
+        let mut sealed = sealed(graph, budget)?;
+        for vertex in graph.ids().filter(|&vertex| !sealed[vertex]) {
+            first_tokens[vertex] = None;
+        }
+        budget.release(&mut sealed.raw);
+        Ok(Self { openings: Opening::all(graph, compiled, budget)?, first_tokens })
     }
 
-    /// For a sealed symbol whose trees all begin alike: its first token and that token's priority.
+    /// For a sealed symbol whose trees all begin by taking a token in rules of one priority: such a
+    /// token, and that priority.
     pub fn as_token(&self, child: Child) -> Option<(TokenId, i32)> {
-        let vertex = child.as_node().filter(|&vertex| self.sealed[vertex])?;
-        match self.openings[vertex] {
-            Opening::Token { token, priority } => Some((token, priority)),
+        let vertex = child.as_node()?;
+        let opening = self.openings[vertex];
+        match opening.takers {
+            Few::One(priority) if !opening.may_null() => {
+                Some((self.first_tokens[vertex]?, priority))
+            }
             _ => None,
         }
     }
@@ -72,7 +56,7 @@ impl Sealed {
 
     pub fn release(mut self, budget: &mut Budget) {
         budget.release(&mut self.openings.raw);
-        budget.release(&mut self.sealed.raw);
+        budget.release(&mut self.first_tokens.raw);
     }
 }
 

@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Round, sealed::Sealed};
+use super::{Round, operators::Levels, sealed::Sealed};
 use crate::{
-    compile::Compiled,
+    compile::{Compiled, Level},
     flat::{Buckets, Interner, run_of},
     forest::Graph,
     ids::{BranchId, IdVec, UserDot, VertexId, id_types},
@@ -18,8 +18,8 @@ id_types! {
     /// A [`State`].
     pub(super) struct StateId;
 
-    /// A [`Lane`].
-    pub(super) struct LaneId;
+    /// An [`Exit`].
+    pub(super) struct ExitId;
 
     /// A set of vertices that start at one position and lead to a tree.
     pub(super) struct ContextId;
@@ -37,7 +37,9 @@ pub(super) struct Entry {
     pub context: ContextId,
     /// While only nulls have been passed there is no vertex yet. This is then the branch of
     /// `vertex` that takes the first visible child.
-    pub lead: Option<BranchId>,
+    pub first_visible: Option<BranchId>,
+    /// The level of the rule's operator, if that is a nonterminal and has one.
+    pub level: Option<Level>,
 }
 
 /// A step over a child, and the entry after it.
@@ -48,19 +50,19 @@ pub(super) struct Edge {
 }
 
 /// What is worked out once for the whole forest.
-pub(super) struct Uses {
+pub(super) struct Survey<'a> {
     /// The branches that extend each prefix, with their vertices.
     longer: Buckets<VertexId, (BranchId, VertexId)>,
     pub sealed: Sealed,
-    pub has_nulls: bool,
+    levels: &'a Levels,
     bytes: usize,
 }
 
-impl Uses {
+impl<'a> Survey<'a> {
     pub fn new(
         graph: Graph,
-        compiled: &Compiled,
         sealed: Sealed,
+        levels: &'a Levels,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
         let bytes = 8 * graph.branches.len() + 4 * graph.vertices.len();
@@ -70,8 +72,8 @@ impl Uses {
         let longer =
             branches.filter_map(|(at, vertex)| Some((graph.branches[at].left?, (at, vertex))));
         let longer = Buckets::new(graph.vertices.len(), longer);
-        let has_nulls = compiled.grammar.symbols().iter().any(|symbol| symbol.is_nullable());
-        Ok(Self { longer, sealed, has_nulls, bytes })
+
+        Ok(Self { longer, sealed, levels, bytes })
     }
 
     pub fn release(self, budget: &mut Budget) {
@@ -82,20 +84,20 @@ impl Uses {
 
 /// The ways onward from a state: what its own entries wait for, and what may start there.
 ///
-/// A state has two lanes if a conflict bars some of its entries from taking a token but not from
-/// nulling a symbol first.
+/// A state has several exits if a conflict bars some of its entries from one first step, such as
+/// taking a token, but not from another, such as nulling a symbol.
 #[derive(Debug)]
-pub(super) struct Lane {
+pub(super) struct Exit {
     pub state: StateId,
     /// Sorted.
     pub edges: Vec<Edge>,
     pub context: ContextId,
 }
 
-/// A step that survived, and the lane that it leaves by.
+/// A step that survived, and the exit that it leaves by.
 #[derive(Debug)]
 pub(super) struct Move {
-    pub lane: LaneId,
+    pub exit: ExitId,
     pub child: Child,
     pub entries: Vec<Entry>,
 }
@@ -109,10 +111,10 @@ pub(super) struct State {
     pub moves: Vec<Move>,
 }
 
-pub(super) struct Automaton<'a> {
+pub(super) struct ForestStates<'a> {
     pub graph: Graph<'a>,
     pub compiled: &'a Compiled,
-    pub uses: &'a Uses,
+    pub survey: &'a Survey<'a>,
     pub round: Round,
     /// A context is the sorted set of vertices that start at one position and lead to a tree.
     contexts: Interner<ContextId, VertexId>,
@@ -122,7 +124,7 @@ pub(super) struct Automaton<'a> {
     pub starts: IdVec<ContextId, Vec<Edge>>,
     kernels: Interner<StateId, Entry>,
     pub states: IdVec<StateId, State>,
-    pub lanes: IdVec<LaneId, Lane>,
+    pub exits: IdVec<ExitId, Exit>,
     pub vertex_sets: Interner<VertexSetId, VertexId>,
     /// Whether any step has lost.
     pub pruned: Cell<bool>,
@@ -130,21 +132,25 @@ pub(super) struct Automaton<'a> {
     pub bytes: usize,
 }
 
-impl<'a> Automaton<'a> {
-    pub fn new(graph: Graph<'a>, compiled: &'a Compiled, uses: &'a Uses, round: Round) -> Self {
-        let (contexts, by_seeds, starts, kernels, states, lanes, vertex_sets) = Default::default();
+impl<'a> ForestStates<'a> {
+    pub fn new(
+        graph: Graph<'a>,
+        compiled: &'a Compiled,
+        survey: &'a Survey<'a>,
+        round: Round,
+    ) -> Self {
         Self {
             graph,
             compiled,
-            uses,
+            survey,
             round,
-            contexts,
-            by_seeds,
-            starts,
-            kernels,
-            states,
-            lanes,
-            vertex_sets,
+            contexts: Interner::default(),
+            by_seeds: HashMap::new(),
+            starts: IdVec::new(),
+            kernels: Interner::default(),
+            states: IdVec::new(),
+            exits: IdVec::new(),
+            vertex_sets: Interner::default(),
             pruned: Cell::new(false),
             bytes: 0,
         }
@@ -177,8 +183,8 @@ impl<'a> Automaton<'a> {
     }
 
     /// The entries after a child that is each of the vertices in `set`.
-    pub fn after(&self, lane: LaneId, set: VertexSetId) -> Vec<Entry> {
-        let Lane { edges, context, .. } = &self.lanes[lane];
+    pub fn after(&self, exit: ExitId, set: VertexSetId) -> Vec<Entry> {
+        let Exit { edges, context, .. } = &self.exits[exit];
         let over = |vertex: &VertexId| {
             let child = Child::node(*vertex);
             [edges, &self.starts[*context]].map(|edges| run_of(edges, child, |edge| edge.child))
@@ -188,27 +194,30 @@ impl<'a> Automaton<'a> {
 
     /// Appends the steps that an entry can take.
     pub fn edges_from(&self, entry: Entry, edges: &mut Vec<Edge>) {
-        if let Some(lead) = entry.lead {
-            return edges.push(self.lead_on(entry, lead));
+        if let Some(branch) = entry.first_visible {
+            return edges.push(self.step_towards(entry, branch));
         }
         let context = &self.contexts[entry.context];
-        for &(branch, vertex) in &self.uses.longer[entry.vertex] {
+        for &(branch, vertex) in &self.survey.longer[entry.vertex] {
             if context.binary_search(&vertex).is_ok() {
+                let level = self.survey.levels.of(branch);
                 let branch = self.graph.branches[branch];
                 edges.push(Edge {
                     child: branch.right,
-                    entry: Entry { dot: branch.dot, vertex, ..entry },
+                    entry: Entry { dot: branch.dot, vertex, level, ..entry },
                 });
             }
         }
     }
 
-    /// The next step towards the first visible child of a rule.
-    fn lead_on(&self, entry: Entry, lead: BranchId) -> Edge {
-        let (branch, dot) = (self.graph.branches[lead], entry.dot + 1);
-        match dot == branch.dot {
-            true => Edge { child: branch.right, entry: Entry { dot, lead: None, ..entry } },
-            false => Edge { child: Child::NULL, entry: Entry { dot, ..entry } },
+    /// The next step towards the first visible child of a rule, which `branch` takes.
+    fn step_towards(&self, entry: Entry, branch: BranchId) -> Edge {
+        let branch = self.graph.branches[branch];
+        let dot = entry.dot + 1;
+        if dot == branch.dot {
+            Edge { child: branch.right, entry: Entry { dot, first_visible: None, ..entry } }
+        } else {
+            Edge { child: Child::NULL, entry: Entry { dot, ..entry } }
         }
     }
 
@@ -241,12 +250,15 @@ impl<'a> Automaton<'a> {
         seeds: &[VertexId],
         budget: &mut Budget,
     ) -> Result<(Vec<VertexId>, Vec<Edge>), Limit> {
-        let (graph, dots) = (self.graph, &self.compiled.dots);
-        let (mut seen, mut stack) = (HashSet::new(), seeds.to_vec());
-        let (mut members, mut starts, mut greedy) = (Vec::new(), Vec::new(), Vec::new());
+        let graph = self.graph;
+        let mut seen = HashSet::new();
+        let mut stack = seeds.to_vec();
+        let mut members = Vec::new();
+        let mut starts = Vec::new();
+        let mut greedy = Vec::new();
         while let Some(vertex) = stack.pop() {
-            let new = seen.insert(vertex);
-            for (lead, branch) in graph.range(vertex).zip(graph.of(vertex)).filter(|_| new) {
+            let branches = if seen.insert(vertex) { graph.of(vertex) } else { &[] };
+            for (id, branch) in graph.range(vertex).zip(branches) {
                 budget.tick(1)?;
                 if let Some(left) = branch.left {
                     if !seen.contains(&left) {
@@ -254,14 +266,16 @@ impl<'a> Automaton<'a> {
                     }
                     continue;
                 }
-                let dot = branch.dot - dots[branch.dot].passed;
+                let dot = branch.dot - self.compiled.dots[branch.dot].passed;
                 // The context is filled in once all its members are known.
                 let context = ContextId::new(0);
-                let edge = self.lead_on(Entry { dot, vertex, context, lead: Some(lead) }, lead);
+                let level = self.survey.levels.of(id);
+                let entry = Entry { dot, vertex, context, first_visible: Some(id), level };
+                let edge = self.step_towards(entry, id);
                 if self.round == Round::Extents && self.is_greedy(&edge) {
                     greedy.push(edge);
                 } else {
-                    stack.extend(self.uses.sealed.to_open(edge.child));
+                    stack.extend(self.survey.sealed.to_open(edge.child));
                     starts.push(edge);
                 }
             }
@@ -270,7 +284,9 @@ impl<'a> Automaton<'a> {
             if stack.is_empty() {
                 members.extend(seen.drain());
                 self.keep_longest(&mut greedy);
-                stack.extend(greedy.iter().filter_map(|edge| self.uses.sealed.to_open(edge.child)));
+                stack.extend(
+                    greedy.iter().filter_map(|edge| self.survey.sealed.to_open(edge.child)),
+                );
                 starts.append(&mut greedy);
             }
         }
