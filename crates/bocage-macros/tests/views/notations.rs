@@ -1,0 +1,67 @@
+//! Views of all that the notations can say.
+
+use crate::texts;
+
+#[bocage::typed("../grammars/pairs.pg")]
+mod pairs {}
+
+#[test]
+fn imports_are_built_in() {
+    let tree = pairs::parse("a = b c; d = e").unwrap().first_tree();
+    let value: pairs::WordsPhrase<'_> = tree.root().pair_list().next().unwrap().value();
+    assert_eq!(texts(value.words_word_list()), ["b", "c"]);
+}
+
+#[bocage::typed(source = r"
+    :start ::= call
+    call ::= name ('(') arguments (')')
+    arguments ::= sum* separator => comma
+    sum ::= digit | ('[') sum (']') assoc => group name => bracket
+         || sum ('*') sum action => multiply
+         || sum ('+') sum action => add
+    name ~ letter+  letter ~ [a-z]  digit ~ [0-9]  comma ~ ','
+")]
+mod slif {}
+
+#[test]
+fn slif_has_one_view_for_all_the_levels_of_a_rule() {
+    fn value(sum: slif::Sum<'_>) -> u32 {
+        match sum {
+            slif::Sum::Digit(digit) => digit.text().parse().unwrap(),
+            slif::Sum::Bracket(bracket) => value(bracket.sum()),
+            slif::Sum::Multiply(product) => value(product.sum_1()) * value(product.sum_2()),
+            slif::Sum::Add(add) => value(add.sum_1()) + value(add.sum_2()),
+        }
+    }
+    let tree = slif::parse("max(1+2*3,[1+2]*3,)").unwrap().first_tree();
+    assert_eq!(tree.root().name().text(), "max");
+    assert_eq!(tree.root().arguments().sum_list().map(value).collect::<Vec<_>>(), [7, 9]);
+}
+
+#[bocage::typed(source = r"
+    %skip /\s+/ Comment;
+    %keywords Name;
+    Query: 'select'i columns=Column+[','] ('limit'i limit=/\d+/)?;
+    Column: Name | /\d+/ | 'null'i | first=Name '.' Name | Name '.' last=Name;
+    terminals Name: /[a-zA-Z]+/; Comment: /--.*/;
+")]
+mod sql {}
+
+#[test]
+fn inline_regexes_caseless_literals_and_alternatives_that_differ_by_names() {
+    let forest = sql::parse("SELECT a, 1, Null, b.c -- all\nLIMIT 20").unwrap();
+    let mut seen = Vec::new();
+    for tree in forest.trees() {
+        assert_eq!(texts(tree.root().limit()), ["20"]);
+        let columns = tree.root().columns().map(|column| match column {
+            sql::Column::Name(_) => "name",
+            sql::Column::Token(_) => "number",
+            sql::Column::Null(_) => "null",
+            sql::Column::Dot1(dot) => dot.first().text(),
+            sql::Column::Dot2(dot) => dot.last().text(),
+        });
+        seen.push(columns.collect::<Vec<_>>().join(" "));
+    }
+    seen.sort();
+    assert_eq!(seen, ["name number null b", "name number null c"]);
+}
