@@ -34,6 +34,13 @@ fn shared_nodes_are_drawn_once() {
 }
 
 #[test]
+fn an_ambiguous_node_shows_its_text() {
+    let svg = picture("S: '(' E ')'; E: E '<' E | 'n';", "(n < n < n)").svg().to_string();
+    assert!(svg.contains("E:</tspan> n &lt; n &lt; n</text>"), "{svg}");
+    assert_eq!(svg.matches("<tspan").count(), 1);
+}
+
+#[test]
 fn what_was_pruned_is_grey() {
     let builder = Parser::builder(&grammar("E: E '-' E {left} | 'n';"));
     let kept = builder.clone().build().unwrap().parse("n-n-n").unwrap();

@@ -6,12 +6,12 @@ use std::{
 };
 
 use bocage::{
-    Grammar, Parser,
+    Grammar,
     grammar::{
         RuleId, SymbolId, SymbolKind,
         analysis::{Analysis, Conflict, LeftRecursion, LeftRecursionKind},
     },
-    workbench::{AmbiguitySearch, Findings},
+    workbench::{AmbiguitySearch, Checker, Verdict},
 };
 
 use crate::{
@@ -23,18 +23,18 @@ use crate::{
 
 const EXAMPLES: &str = "\
 Examples:
-  bocage check sums.pg                      what can be told without any input
+  bocage check sums.pg                      its ambiguities, or a proof that it has none
   bocage check sums.pg --first --follow     with the FIRST and FOLLOW sets
   bocage check sums.pg --unique             fail if an ambiguous input turns up
 
-The search tries every sentence, shortest first. Finding none is no proof that there is none.";
+The verdict is one of three: ambiguous, proved unambiguous, or undecided at the conflicts shown.";
 
 /// How many entries of a long list are shown.
 const SHOWN: usize = 10;
 /// How FOLLOW sets and conflicts name the end of the input.
 const END: &str = "<end>";
 
-/// Analyse a grammar, and search for a shortest ambiguous input
+/// Find a grammar's ambiguities, or prove that it has none
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -46,7 +46,11 @@ pub struct Args {
     #[arg(long)]
     follow: bool,
 
-    /// Print long lists in full
+    /// List left recursion and LL(1) conflicts, which matter only to a top-down parser
+    #[arg(long)]
+    top_down: bool,
+
+    /// Print every list in full, and every contest with its edits
     #[arg(long)]
     all: bool,
 
@@ -54,9 +58,10 @@ pub struct Args {
     #[arg(long)]
     unique: bool,
 
-    /// Search among the sentences of up to N tokens
-    #[arg(long, value_name = "N", default_value_t = AmbiguitySearch::DEFAULT_LENGTH)]
-    max_length: usize,
+    /// Search among the sentences of up to N tokens [default: any that a conflict leads to, and
+    /// then all of up to 12]
+    #[arg(long, value_name = "N")]
+    max_length: Option<usize>,
 
     /// Stop the search after N sentences
     #[arg(long, value_name = "N", default_value_t = AmbiguitySearch::DEFAULT_INPUTS)]
@@ -68,9 +73,20 @@ pub struct Args {
 
 pub fn run(args: &Args, output: &mut Output) -> Outcome {
     let parser = args.options.load([], output)?;
-    let page = Page { grammar: parser.grammar(), shown: if args.all { usize::MAX } else { SHOWN } };
+    let shown = if args.all { usize::MAX } else { SHOWN };
+    let mut checker = Checker::new(&parser).max_contests(shown).max_inputs(args.max_inputs);
+    if let Some(max_length) = args.max_length {
+        checker = checker.max_length(max_length);
+    }
+    if let Some(deadline) = args.options.deadline().instant() {
+        checker = checker.deadline(deadline);
+    }
+    let checked = checker.run().map_err(|error| reached("the search", &error))?;
+    writeln!(output, "{checked}")?;
+
+    let page = Page { grammar: parser.grammar(), shown };
     let analysis = Analysis::with_start(parser.grammar(), parser.start().id());
-    page.analysis(&analysis, output)?;
+    page.analysis(&analysis, args.top_down || args.all, output)?;
     if args.first {
         page.sets(
             "FIRST",
@@ -85,15 +101,8 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
             output,
         )?;
     }
-    output.flush()?;
-
-    let search =
-        AmbiguitySearch::new(&parser).max_length(args.max_length).max_inputs(args.max_inputs);
-    let search =
-        args.options.deadline().instant().into_iter().fold(search, AmbiguitySearch::deadline);
-    let findings = search.run().map_err(|error| reached("the search", &error))?;
-    page.findings(&parser, &findings, args.max_length, output)?;
-    if args.unique && findings.input().is_some() {
+    writeln!(output, "\nVerdict: {}", checked.verdict())?;
+    if args.unique && checked.verdict() == Verdict::Ambiguous {
         return Err(Failure::new(Status::Ambiguous, Report::error("the grammar is ambiguous")));
     }
     Ok(())
@@ -111,19 +120,23 @@ struct Page<'a> {
 }
 
 impl Page<'_> {
-    fn analysis(&self, analysis: &Analysis, output: &mut Output) -> io::Result<()> {
+    fn analysis(&self, analysis: &Analysis, top_down: bool, output: &mut Output) -> io::Result<()> {
         writeln!(output, "Unreachable: {}", self.names(&analysis.unreachable(), None))?;
         writeln!(output, "Unproductive: {}", self.names(&analysis.unproductive(), None))?;
         writeln!(output, "Nullable: {}", self.names(&analysis.nullable(), None))?;
         self.section("Cycles", &analysis.cycles(), |cycle| self.names(cycle, None), output)?;
-        self.section(
-            "Left recursion",
-            &analysis.left_recursion(),
-            |it| self.recursion(it),
-            output,
-        )?;
+        let recursions = analysis.left_recursion();
         let mut conflicts = analysis.conflicts();
         conflicts.retain(|conflict| !self.is_about_trailing_separator(conflict));
+        if !top_down {
+            let (recursions, conflicts) = (recursions.len(), conflicts.len());
+            let hint = if recursions + conflicts > 0 { " (--top-down lists them)" } else { "" };
+            return writeln!(
+                output,
+                "Left recursions: {recursions}, LL(1) conflicts: {conflicts}{hint}"
+            );
+        }
+        self.section("Left recursion", &recursions, |it| self.recursion(it), output)?;
         self.section("LL(1) conflicts", &conflicts, |it| self.conflict(it), output)
     }
 
@@ -219,42 +232,5 @@ impl Page<'_> {
             format!("{}: {}", printable(name), whole.names(terminals, *last))
         };
         whole.section(title, &rules.map(|it| it.name()).collect::<Vec<_>>(), line, output)
-    }
-
-    fn findings(
-        &self,
-        parser: &Parser,
-        findings: &Findings,
-        wanted: usize,
-        output: &mut Output,
-    ) -> Outcome {
-        if let Some(input) = findings.input() {
-            writeln!(output, "Shortest ambiguous input: {input:?}")?;
-            for tree in parser.parse(input).map_err(Failure::unusable)?.trees().take(2) {
-                writeln!(output, "  {}", tree.sexpr())?;
-            }
-        } else if let Some(length) = findings.clear_up_to() {
-            writeln!(output, "Ambiguous input: none up to length {length}")?;
-            let (inputs, rejected) = (findings.inputs(), findings.rejected());
-            write!(output, "  Sentences tried: {inputs}")?;
-            if rejected > 0 {
-                write!(output, ", of which the parser rejected {rejected}")?;
-            }
-            writeln!(output, ". Lengths are in tokens, and this is no proof.")?;
-            if findings.clear_up_to() < Some(wanted) {
-                writeln!(output, "  A larger --max-inputs searches further.")?;
-            }
-        } else {
-            writeln!(output, "Ambiguous input: could not search")?;
-            match findings.inputs() {
-                0 => writeln!(output, "  No sentence was tried.")?,
-                all => writeln!(output, "  Sentences tried: {all}, and the parser rejected each.")?,
-            }
-        }
-        if !findings.unsampled().is_empty() {
-            let names = self.names(findings.unsampled(), None);
-            writeln!(output, "  Left out, for lack of a sample text: {names}")?;
-        }
-        Ok(())
     }
 }

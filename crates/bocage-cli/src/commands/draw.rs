@@ -2,17 +2,21 @@
 
 use std::{
     ffi::OsString,
+    fmt::Display,
     io::Write,
     num::NonZeroUsize,
     path::{Path, PathBuf},
 };
 
-use bocage::workbench::Picture;
+use bocage::{
+    Forest, Parser,
+    workbench::{Explorer, Page, Picture},
+};
 
 use crate::{
     failure::{Failure, Outcome, Status},
-    files::STDIN,
-    options::ParserOptions,
+    files::{STDIN, Text},
+    options::{ParserOptions, limits::Deadline},
     output::Output,
     report::Report,
 };
@@ -20,6 +24,7 @@ use crate::{
 const EXAMPLES: &str = "\
 Examples:
   echo '1 + 2 * 3' | bocage draw sums.pg > forest.svg    every tree in one picture
+  bocage draw sums.pg input --format html > forest.html  a page on which to pick the tree you mean
   bocage draw sums.pg input --pruned > forest.svg        with what the filters removed, in grey
   bocage draw sums.pg input --tree=2 --format dot        the second tree, for Graphviz";
 
@@ -43,23 +48,24 @@ pub struct Args {
     #[command(flatten)]
     options: ParserOptions,
 
-    /// The most nodes in the picture
-    #[arg(long, value_name = "N", default_value_t = Picture::DEFAULT_NODES)]
-    #[arg(help_heading = "Limits")]
-    max_nodes: usize,
+    /// The most nodes in the picture [default: 2000, or 3000000 for html]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_nodes: Option<usize>,
 
     /// The file to parse, or - for standard input
     #[arg(default_value = STDIN)]
     input: PathBuf,
 }
 
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
     /// A picture that any browser shows
     #[default]
     Svg,
     /// The language of Graphviz
     Dot,
+    /// A page on which to explore the forest and narrow it down
+    Html,
 }
 
 /// Makes `--tree=2` of `--tree 2`. The number is optional, so clap would take it for a file, as it
@@ -78,11 +84,56 @@ pub fn join_tree_number(mut arguments: Vec<OsString>) -> Vec<OsString> {
 }
 
 pub fn run(args: &Args, output: &mut Output) -> Outcome {
-    let Args { options, max_nodes, .. } = args;
+    let options = &args.options;
+    if args.format == Format::Html && (args.tree.is_some() || args.pruned) {
+        let why = "--tree and --pruned are for svg and dot";
+        let help = "the page steps through all trees, and with --no-filters it has the pruned ones";
+        return Err(Failure::new(Status::Unusable, Report::error(why).with_help(help)));
+    }
     let parser = options.load([args.input.as_path()], output)?;
     let input = options.read(&parser, &args.input)?;
     let deadline = options.deadline();
     let forest = options.parse(&parser, &input)?;
+    match args.format {
+        Format::Svg => {
+            write!(output, "{}", picture(args, &forest, &parser, &input, deadline)?.svg())?
+        }
+        Format::Dot => {
+            write!(output, "{}", picture(args, &forest, &parser, &input, deadline)?.dot())?
+        }
+        Format::Html => write!(output, "{}", page(args, &forest, &parser, &input, deadline)?)?,
+    }
+    Ok(())
+}
+
+fn page(
+    args: &Args,
+    forest: &Forest,
+    parser: &Parser,
+    input: &Text,
+    deadline: Deadline,
+) -> Outcome<Page> {
+    let max_nodes = args.max_nodes.unwrap_or(Explorer::DEFAULT_NODES);
+    let mut explorer = Explorer::new(parser).title(&input.name).max_nodes(max_nodes);
+    if let Some(deadline) = deadline.instant() {
+        explorer = explorer.deadline(deadline);
+    }
+    explorer.page(forest).map_err(|_| {
+        let why = format!(
+            "the forest is too large to embed in a page: it has more than {max_nodes} nodes"
+        );
+        too_large(why)
+    })
+}
+
+fn picture(
+    args: &Args,
+    forest: &Forest,
+    parser: &Parser,
+    input: &Text,
+    deadline: Deadline,
+) -> Outcome<Picture> {
+    let max_nodes = args.max_nodes.unwrap_or(Picture::DEFAULT_NODES);
     let picture = if let Some(number) = args.tree {
         if forest.count() < number.get() as u64 {
             let (name, count) = (&input.name, forest.count());
@@ -91,20 +142,18 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
             )));
         }
         let mut trees = forest.trees();
-        trees.by_ref().take(number.get() - 1).try_for_each(|_| deadline.check(&input))?;
-        Picture::of_tree(&trees.next().expect("the trees were counted"), *max_nodes)
+        trees.by_ref().take(number.get() - 1).try_for_each(|_| deadline.check(input))?;
+        Picture::of_tree(&trees.next().expect("the trees were counted"), max_nodes)
     } else if args.pruned {
-        let unfiltered = options.parse(&parser.to_builder().no_filters().build()?, &input)?;
-        Picture::of_pruning(&unfiltered, &forest, *max_nodes)
+        let unfiltered = args.options.parse(&parser.to_builder().no_filters().build()?, input)?;
+        Picture::of_pruning(&unfiltered, forest, max_nodes)
     } else {
-        Picture::of_forest(&forest, *max_nodes)
+        Picture::of_forest(forest, max_nodes)
     };
-    let picture = picture.map_err(|error| {
-        let help = "--max-nodes raises the limit, and `bocage explain` finds small places to draw";
-        Failure::new(Status::Limit, Report::error(error).with_help(help))
-    })?;
-    match args.format {
-        Format::Svg => Ok(write!(output, "{}", picture.svg())?),
-        Format::Dot => Ok(write!(output, "{}", picture.dot())?),
-    }
+    picture.map_err(too_large)
+}
+
+fn too_large(why: impl Display) -> Failure {
+    let help = "--max-nodes raises the limit, and `bocage explain` finds small places to draw";
+    Failure::new(Status::Limit, Report::error(why).with_help(help))
 }

@@ -23,8 +23,17 @@ fn grammar(text: &str) -> Folder {
 #[case("S: A 'x'; A: 'a'?;", "check g.pg --first", "FIRST:\n  S: 'x', 'a'\n  A: 'a', EMPTY\n")]
 #[case("S: A 'x'; A: 'a'?;", "check g.pg --follow", "FOLLOW:\n  S: <end>\n  A: 'x'\n")]
 #[case("S: 'x' | S; U: U 'u';", "check g.pg", "Unreachable: U\nUnproductive: U\n")]
-#[case("S: 'x' | T; terminals T: ;", "check g.pg", "lack of a sample text: T")]
-#[case(LEFT, "check g.pg --max-inputs 2", "none up to length 4")]
+#[case("S: T | (T); terminals T: ;", "check g.pg", "lack of a sample text: T")]
+#[case(SUM, "check g.pg", "to keep it, write `E '+' E {left}`")]
+#[case(SUM, "check g.pg --max-length 4", "none up to length 4")]
+#[case(SUM, "check g.pg --max-inputs 0", "Verdict: undecided")]
+#[case(
+    LEFT,
+    "check g.pg",
+    "LL(1) conflicts: 1 (--top-down lists them)\n\nVerdict: proved unambiguous\n"
+)]
+#[case(LEFT, "check g.pg --no-filters", "Verdict: ambiguous")]
+#[case(SUM, "draw g.pg --format html", "</html>")]
 #[case(LEFT, "rewrite g.pg --left-factor --remove-left-recursion --stratify", "E: E_1 E_tail;")]
 #[case(LEFT, "parse g.pg --engine descent --no-filters --format json", r#""symbol":"E""#)]
 fn prints(#[case] source: &str, #[case] arguments: &str, #[case] phrase: &str) {
@@ -36,6 +45,9 @@ fn prints(#[case] source: &str, #[case] arguments: &str, #[case] phrase: &str) {
 #[case("S: 'n';", "explain g.pg", 1, "expected the end of the input")]
 #[case(SUM, "explain g.pg --timeout 0.000000001", 4, "--timeout")]
 #[case(SUM, "draw g.pg --max-nodes 5", 4, "--max-nodes")]
+#[case(SUM, "draw g.pg --format html --max-nodes 5", 4, "too large to embed")]
+#[case(SUM, "draw g.pg --format html --pruned", 2, "are for svg and dot")]
+#[case(SUM, "check g.pg --timeout 0.000000001", 4, "--timeout")]
 #[case(SUM, "draw g.pg --tree=3", 2, "there is no tree 3")]
 #[case(SUM, "draw g.pg --tree 3", 2, "there is no tree 3")]
 #[case(SUM, "draw g.pg --max-input-size 5G", 2, "the most is 4G")]
@@ -62,7 +74,7 @@ fn check_fails_on_an_ambiguity_only_if_asked() {
 #[test]
 fn check_shows_a_slif_grammar_as_it_is_written() {
     let source = "S ::= E+ separator => [;]\nE ::= 'n'\n|| E '*' E\n|| E '+' E";
-    let out = Folder::new().with("g.slif", source).run("check g.slif --follow", "").ok();
+    let out = Folder::new().with("g.slif", source).run("check g.slif --top-down --follow", "").ok();
     let wanted = "\
 Left recursion:
   E (direct)

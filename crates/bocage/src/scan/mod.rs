@@ -28,5 +28,6 @@ pub(crate) use lookahead::Lookahead;
 pub(crate) use matching::{is_word_character, splits_word};
 pub(crate) use pick::Pick;
 pub(crate) use position::Position;
+pub(crate) use regex::{Extent, Language, Shared};
 pub(crate) use scanner::{Lexeme, ScanCache, Scanner};
 pub(crate) use terminals::{Comparison, ScanSettings, Standing, Terminals};

@@ -4,20 +4,27 @@
 //! |---|---|
 //! | see where an input is ambiguous, and what would settle it | [`Explainer`] |
 //! | look at a forest or a tree | [`Picture`] |
-//! | find a shortest ambiguous input | [`AmbiguitySearch`] |
+//! | narrow a forest down to one tree, in a browser | [`Explorer`] |
+//! | find a grammar's ambiguities, or prove that it has none | [`Checker`] |
+//! | try every short sentence | [`AmbiguitySearch`] |
 //! | parse top-down, as a hand-written parser would | [`Descent`] |
 //!
 //! What needs no parser is in [`grammar::analysis`](crate::grammar::analysis) and
 //! [`grammar::rewrite`](crate::grammar::rewrite).
 
+mod check;
 mod descent;
 mod draw;
 mod explain;
+mod explore;
 mod kept;
 mod search;
+mod stop;
 mod text;
 
+pub use check::{Ambiguity, Checked, Checker, OpenConflict, Verdict};
 pub use descent::{Descent, Step, StepKind, Unsupported};
 pub use draw::{Picture, TooLarge};
 pub use explain::{Contest, Explainer, Explanation, Move, Removal, Side, Suggestion};
+pub use explore::{Explorer, Page};
 pub use search::{AmbiguitySearch, Findings};

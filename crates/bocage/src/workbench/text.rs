@@ -36,6 +36,11 @@ pub(super) fn excerpt(text: &str, width: usize) -> String {
     format!("{} … {}", head.trim_end(), last(&tail, half).trim_start())
 }
 
+/// `text` as the content of an element of HTML or SVG.
+pub(super) fn escape_markup(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
 fn last(text: &str, count: usize) -> &str {
     let start = text.char_indices().rev().take(count).last();
     &text[start.map_or(text.len(), |(at, _)| at)..]

@@ -6,12 +6,14 @@
 //! conditions are left to `fancy-regex`.
 
 mod dfa;
+mod language;
 mod nfa;
 mod subset;
 mod syntax;
 
 use dfa::Dfa;
 use fancy_regex::{RegexInput, RegexOptionsBuilder, RuntimeError};
+pub(crate) use language::{Extent, Language, Shared};
 use nfa::{Nfa, Wanted};
 use syntax::Syntax;
 

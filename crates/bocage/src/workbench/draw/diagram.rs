@@ -22,6 +22,8 @@ pub(super) enum Shape {
 pub(super) struct Figure {
     pub shape: Shape,
     pub label: String,
+    /// The text that it covers, which an ambiguous one shows beside its label.
+    pub covered: String,
     /// What a viewer shows on hovering.
     pub tooltip: String,
     pub span: Range<usize>,

@@ -44,6 +44,9 @@ pub(super) fn size(figure: &Figure) -> (f64, f64) {
     match figure.shape {
         Shape::Choice(_) => (CHOICE_SIZE.max(0.8 * text + 6.0), CHOICE_SIZE),
         Shape::Token => (BOX_HEIGHT.max(text + 14.0), BOX_HEIGHT),
+        Shape::Ambiguous => {
+            (text + (2 + figure.covered.width()) as f64 * CHARACTER + 20.0, BOX_HEIGHT)
+        }
         _ => ((BOX_HEIGHT + 8.0).max(text + 20.0), BOX_HEIGHT),
     }
 }

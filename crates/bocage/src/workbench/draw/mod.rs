@@ -19,7 +19,7 @@ const LABEL_WIDTH: usize = 24;
 
 /// A forest or a tree, ready to be written as SVG or DOT.
 ///
-/// A shared node is drawn once. An ambiguous one is yellow, and has a numbered dot for each of its
+/// A shared node is drawn once. An ambiguous one is yellow, shows its text in SVG, and has a numbered dot for each of its
 /// readings. The colours suit light and dark pages alike.
 ///
 /// ```
@@ -37,10 +37,10 @@ pub struct Picture {
     figures: Vec<Figure>,
 }
 
-/// A picture would pass its limit.
+/// A picture or a page would pass its limit.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the picture would have more than {0} nodes")]
-pub struct TooLarge(usize);
+pub struct TooLarge(pub(super) usize);
 
 impl TooLarge {
     /// The limit on nodes that was given.
@@ -105,13 +105,14 @@ impl fmt::Display for Written<'_> {
 
 fn figure(symbol: &Symbol, span: Range<usize>, text: &str) -> Figure {
     let name = excerpt(symbol.name(), LABEL_WIDTH);
+    let covered = excerpt(text, LABEL_WIDTH);
     let (shape, label) = match symbol.kind() {
-        SymbolKind::Literal | SymbolKind::Terminal => (Shape::Token, excerpt(text, LABEL_WIDTH)),
+        SymbolKind::Literal | SymbolKind::Terminal => (Shape::Token, covered.clone()),
         _ if span.is_empty() => (Shape::Nulled, name),
         _ => (Shape::Symbol, name),
     };
     let tooltip = format!("{} {span:?}", excerpt(symbol.name(), 4 * LABEL_WIDTH));
-    Figure { shape, label, tooltip, span, pruned: false, children: Vec::new() }
+    Figure { shape, label, covered, tooltip, span, pruned: false, children: Vec::new() }
 }
 
 struct Sketch<'f> {
@@ -145,6 +146,7 @@ impl<'f> Sketch<'f> {
                     parent = self.add(Figure {
                         shape: Shape::Choice(0),
                         label: String::new(),
+                        covered: String::new(),
                         tooltip: excerpt(&rule.unwrap_or_default(), 4 * LABEL_WIDTH),
                         span: node.span(),
                         pruned: self.kept.as_ref().is_some_and(|kept| !kept.has(&reading)),

@@ -6,6 +6,7 @@ use super::{
     diagram::{Figure, Paint, Shape},
     layout::{Band, FONT_SIZE, Layout, size},
 };
+use crate::workbench::text::escape_markup;
 
 const FONTS: &str = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 const DASHES: &str = r#" stroke-dasharray="4 3""#;
@@ -80,13 +81,13 @@ fn node(figure: &Figure, x: f64, band: Band, out: &mut impl Write) -> fmt::Resul
     let dashes = if figure.pruned || figure.shape == Shape::Nulled { DASHES } else { "" };
     let (left, top) = (x - width / 2.0, band.top);
     let baseline = top + height / 2.0 + 0.35 * font;
-    write!(out, "<g><title>{}</title>", escape(&figure.tooltip))?;
+    write!(out, "<g><title>{}</title>", escape_markup(&figure.tooltip))?;
     write!(out, r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height}" "#)?;
     write!(out, r#"rx="{radius}" fill="{fill}" stroke="{outline}"{dashes}/>"#)?;
-    let label = escape(&figure.label);
+    let mut label = escape_markup(&figure.label);
+    if figure.shape == Shape::Ambiguous {
+        let covered = escape_markup(&figure.covered);
+        label = format!(r#"<tspan font-weight="bold">{label}:</tspan> {covered}"#);
+    }
     writeln!(out, r#"<text x="{x:.1}" y="{baseline:.1}" fill="{ink}"{extra}>{label}</text></g>"#)
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -1,23 +1,27 @@
 //! Says where an input is ambiguous, why, and what would settle it.
 
+mod advice;
 mod brackets;
 mod edits;
 mod fork;
-mod render;
+pub(super) mod render;
 mod report;
+mod rivalry;
 mod survey;
 
 use std::{ops::Range, time::Instant};
 
-use bocage_grammar::{Grammar, Lexing};
+pub(super) use advice::{Advice, Adviser};
+use bocage_grammar::{Grammar, Lexing, Rule};
 use fork::Prong;
 pub use report::{Contest, Explanation, Move, Removal, Side, Suggestion};
+pub(super) use rivalry::Rivalry;
 use survey::{Group, SIFTED, pick, survey};
 
-use super::kept::Kept;
+use super::{kept::Kept, stop::Stop};
 use crate::{
-    Filter, Forest, ForestNode, Limit, ParseError, ParseOptions, Parser, Place, RankingMethod,
-    Reading, TreeCount,
+    CancelToken, Filter, Forest, ForestNode, ParseError, Parser, ParserBuilder, Place,
+    RankingMethod, Reading, TreeCount,
 };
 
 /// A parse with a filter switched off may take this much memory, or this many times that of the
@@ -44,7 +48,7 @@ const KEPT_READINGS: usize = 2_000_000;
 pub struct Explainer {
     parser: Parser,
     limit: usize,
-    deadline: Option<Instant>,
+    pub(super) stop: Stop,
 }
 
 impl Explainer {
@@ -53,7 +57,7 @@ impl Explainer {
 
     /// An explainer with the grammar and options of `parser`.
     pub fn new(parser: &Parser) -> Self {
-        Self { parser: parser.clone(), limit: Self::DEFAULT_CONTESTS, deadline: None }
+        Self { parser: parser.clone(), limit: Self::DEFAULT_CONTESTS, stop: Stop::default() }
     }
 
     /// Describes at most this many contests that are open, and this many for each filter. The rest
@@ -62,36 +66,40 @@ impl Explainer {
         Self { limit, ..self }
     }
 
-    /// Gives up soon after `deadline`, with [`Limit::Deadline`].
-    pub fn deadline(self, deadline: Instant) -> Self {
-        Self { deadline: Some(deadline), ..self }
+    /// Gives up soon after `deadline`, with [`Limit::Deadline`](crate::Limit::Deadline).
+    pub fn deadline(mut self, deadline: Instant) -> Self {
+        self.stop.deadline = Some(deadline);
+        self
     }
 
-    fn options<'a>(&self) -> ParseOptions<'a> {
-        self.deadline.into_iter().fold(ParseOptions::new(), ParseOptions::deadline)
+    /// Gives up soon after `token` is cancelled, with [`Limit::Cancelled`](crate::Limit::Cancelled).
+    pub fn cancel(mut self, token: &CancelToken) -> Self {
+        self.stop.cancel = Some(token.clone());
+        self
     }
 
     /// Parses `text`, and then again to try each suggestion and to see what each filter removes. So
     /// the parser's callbacks run several times.
     pub fn explain(&self, text: &str) -> Result<Explanation, ParseError> {
-        let forest = self.parser.parse_with(text, self.options())?;
+        let forest = self.parser.parse_with(text, self.stop.options())?;
         let trees = forest.count();
         let found = survey(forest.grammar(), forest.ambiguities(), None);
-        let contests = found.groups.iter().take(self.limit).map(|group| {
-            let mut contest = contest(&forest, group, None);
-            for (winner, side) in contest.sides.iter_mut().enumerate() {
-                side.suggestion = self.suggest(text, &trees, group, winner);
-            }
-            contest
-        });
-        let contests: Vec<_> = contests.collect();
+        let groups = found.groups.iter().take(self.limit);
+        let contests: Vec<_> =
+            groups.map(|group| self.open_contest(&forest, &trees, group)).collect();
         let (omitted, is_complete) = (found.groups.len() - contests.len(), found.is_complete);
         let (grammar, removals) = (forest.grammar().clone(), self.removals(&forest));
         // A trial that ran out of time has only looked like one that failed.
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return Err(self.parser.limits().error(Limit::Deadline).into());
-        }
+        self.stop.check().map_err(|limit| self.parser.limits().error(limit))?;
         Ok(Explanation { grammar, trees, contests, omitted, is_complete, removals })
+    }
+
+    fn open_contest(&self, forest: &Forest, trees: &TreeCount, group: &Group) -> Contest {
+        let mut contest = contest(forest, group, None);
+        for (winner, side) in contest.sides.iter_mut().enumerate() {
+            side.suggestion = self.suggest(forest.input(), trees, group, winner);
+        }
+        contest
     }
 
     /// The first edit after which the group's smallest place has the winner, and no such contest.
@@ -108,25 +116,17 @@ impl Explainer {
         }
         let span = group.readings[0].node().span();
         let settles = |suggestion: &Suggestion| {
-            let edited = Grammar::from_pg(&suggestion.apply()).ok()?;
-            // A file that is only part of the grammar cannot be tried alone.
-            (edited[edited.start()].name() == grammar[grammar.start()].name()).then_some(())?;
-            let forest = self
-                .parser
-                .to_builder()
-                .with_grammar(&edited)
-                .build()
-                .ok()?
-                .parse_with(text, self.options())
-                .ok()?;
+            let parser = edited_parser(&self.parser, suggestion)?.build().ok()?;
+            let edited = parser.grammar();
+            let forest = parser.parse_with(text, self.stop.options()).ok()?;
             let here = forest.ambiguities().filter(|node| node.span() == span);
-            let left = survey(&edited, here, None).groups;
+            let left = survey(edited, here, None).groups;
             let is_back =
-                |other: &Group| parties(&edited, &other.prongs) == parties(grammar, &group.prongs);
-            let wanted = outline(grammar, &group.readings[winner]);
+                |other: &Group| parties(edited, &other.prongs) == parties(grammar, &group.prongs);
+            let wanted = outline(grammar, &group.readings[winner], 0);
             let nodes = forest.nodes().filter(|node| node.span() == span);
             let mut readings = nodes.flat_map(|node| node.readings().take(SIFTED));
-            let has_won = readings.any(|reading| outline(&edited, &reading) == wanted);
+            let has_won = readings.any(|reading| outline(edited, &reading, 0) == wanted);
             Some(has_won && forest.count() < *trees && !left.iter().any(is_back))
         };
         let mut edits =
@@ -148,11 +148,10 @@ impl Explainer {
         for &filter in Filter::ALL.iter().rev().filter(|&&filter| self.may_act(filter)) {
             builder = builder.filter(filter, false);
             let after = later.as_ref().unwrap_or(filtered);
-            let before = builder
-                .clone()
-                .build()
-                .ok()
-                .and_then(|parser| parser.parse_with(filtered.input(), self.options()).ok());
+            let before =
+                builder.clone().build().ok().and_then(|parser| {
+                    parser.parse_with(filtered.input(), self.stop.options()).ok()
+                });
             let Some(before) = before else {
                 removals.push(Removal { filter, trees: None, contests: Vec::new(), omitted: 0 });
                 break;
@@ -197,10 +196,31 @@ fn parties(grammar: &Grammar, prongs: &[Prong; 2]) -> [String; 2] {
     names
 }
 
-/// A reading's rule in words, and the spans of its children.
-fn outline(grammar: &Grammar, reading: &Reading) -> (Option<String>, Vec<Range<usize>>) {
-    let rule = reading.rule().map(|rule| grammar.describe(rule.id()).replace('!', ""));
-    (rule, reading.children().iter().map(ForestNode::span).collect())
+/// The options of `parser`, for its grammar with an edit made.
+fn edited_parser(parser: &Parser, edit: &Suggestion) -> Option<ParserBuilder> {
+    let grammar = parser.grammar();
+    let edited = Grammar::from_pg(&edit.apply()).ok()?;
+    // A file that is only part of the grammar cannot be tried alone.
+    let is_whole = edited[edited.start()].name() == grammar[grammar.start()].name();
+    is_whole.then(|| parser.to_builder().with_grammar(&edited))
+}
+
+/// A reading in terms that mean the same in an edited grammar.
+#[derive(PartialEq, Eq, Hash)]
+struct Outline {
+    /// Its rule in words, and which alternative that is.
+    rule: Option<(String, usize)>,
+    children: Vec<Range<usize>>,
+}
+
+/// Its spans are counted from `offset`.
+fn outline(grammar: &Grammar, reading: &Reading, offset: usize) -> Outline {
+    let words = |rule: &Rule| grammar.describe(rule.id()).replace('!', "");
+    let span = |child: &ForestNode| child.span().start - offset..child.span().end - offset;
+    Outline {
+        rule: reading.rule().map(|rule| (words(rule), rule.alternative())),
+        children: reading.children().iter().map(span).collect(),
+    }
 }
 
 fn contest(forest: &Forest, group: &Group, kept: Option<&Kept>) -> Contest {

@@ -66,22 +66,32 @@ fn open_contest(
     number: usize,
     contest: &Contest,
 ) -> fmt::Result {
-    let [a, b] = [0, 1].map(|side| excerpt(&contest.sides[side].step.party(grammar), WIDTH));
-    let rival = if a == b { "itself".to_owned() } else { format!("`{b}`") };
-    writeln!(
-        f,
-        "\n{number}. `{a}` competes with {rival} at {}.",
-        counted(contest.places, "place")
-    )?;
+    let who = who_competes(grammar, contest.sides.each_ref().map(Side::step));
+    writeln!(f, "\n{number}. {who} at {}.", counted(contest.places, "place"))?;
     let symbol = excerpt(grammar[contest.symbol].name(), WIDTH);
     writeln!(f, "   The smallest is this {symbol} at {}:\n", contest.place)?;
+    both_readings(f, grammar, contest)
+}
+
+pub(in crate::workbench) fn who_competes(grammar: &Grammar, steps: [Move; 2]) -> String {
+    let [a, b] = steps.map(|step| excerpt(&step.party(grammar), WIDTH));
+    let rival = if a == b { "itself".to_owned() } else { format!("`{b}`") };
+    format!("`{a}` competes with {rival}")
+}
+
+/// The place in its line, and each reading with its edit.
+pub(in crate::workbench) fn both_readings(
+    f: &mut fmt::Formatter<'_>,
+    grammar: &Grammar,
+    contest: &Contest,
+) -> fmt::Result {
     let (Snippet([before, place, after]), line) =
         (&contest.snippet, contest.place.line().to_string());
     writeln!(f, "   {line} | {before}{place}{after}")?;
     let (gutter, indent) = (line.len(), before.width());
     writeln!(f, "   {:gutter$} | {:indent$}{}", "", "", "^".repeat(place.width().max(1)))?;
     for (letter, side) in ['a', 'b'].into_iter().zip(&contest.sides) {
-        writeln!(f, "\n   {letter}) {}\n      {}", side.bracketed, deed(grammar, side))?;
+        writeln!(f, "\n   {letter}) {}\n      {}", side.bracketed, deed(grammar, side.step))?;
         if let Some(suggestion) = &side.suggestion {
             let replacement = flatten(&suggestion.replacement);
             writeln!(
@@ -110,7 +120,7 @@ fn decided(f: &mut fmt::Formatter<'_>, grammar: &Grammar, removal: &Removal) -> 
         };
         writeln!(f, "\n   At {}{others}:", contest.place)?;
         for (fate, side) in ["kept   ", "removed"].into_iter().zip(&contest.sides) {
-            writeln!(f, "   {fate}  {}, which {}", side.bracketed, deed(grammar, side))?;
+            writeln!(f, "   {fate}  {}, which {}", side.bracketed, deed(grammar, side.step))?;
         }
     }
     if removal.omitted > 0 {
@@ -119,20 +129,20 @@ fn decided(f: &mut fmt::Formatter<'_>, grammar: &Grammar, removal: &Removal) -> 
     Ok(())
 }
 
-fn deed(grammar: &Grammar, side: &Side) -> String {
-    let (verb, location) = match side.step {
+pub(in crate::workbench) fn deed(grammar: &Grammar, step: Move) -> String {
+    let (verb, location) = match step {
         Move::Close(rule) => ("closes", grammar[rule].location()),
         Move::ReadOn(rule) => ("reads on in", grammar[rule].location()),
         Move::Take(terminal) => ("takes the token", grammar[terminal].location()),
     };
-    format!("{verb} `{}`{}", excerpt(&side.step.party(grammar), WIDTH), at(location))
+    format!("{verb} `{}`{}", excerpt(&step.party(grammar), WIDTH), at(location))
 }
 
 fn at(location: Option<&Location>) -> String {
     location.map(|location| format!(" ({})", flatten(&location.to_string()))).unwrap_or_default()
 }
 
-fn counted(count: usize, noun: &str) -> String {
+pub(in crate::workbench) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 

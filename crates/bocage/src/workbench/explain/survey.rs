@@ -17,14 +17,15 @@ pub(super) const SIFTED: usize = 64;
 const WORK: usize = 1_000_000;
 
 /// A rule or a terminal that competes.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Party {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::workbench) enum Party {
     Rule(RuleId),
     Terminal(SymbolId),
 }
 
 /// The places at which the same two parties compete.
 pub(super) struct Group<'f> {
+    pub parties: [Party; 2],
     /// Two readings of the smallest of them, and where those part.
     pub readings: [Reading<'f>; 2],
     pub prongs: [Prong; 2],
@@ -66,7 +67,7 @@ pub(super) fn survey<'f>(
             let mut parties = [&prongs[0], &prongs[1]].map(|prong| order(prong.step).1);
             parties.sort_unstable();
             let index = *known.entry(parties).or_insert_with(|| {
-                groups.push(Group { readings, prongs, places: HashSet::new() });
+                groups.push(Group { parties, readings, prongs, places: HashSet::new() });
                 groups.len() - 1
             });
             groups[index].places.insert(place);
@@ -84,7 +85,11 @@ fn order(step: Move) -> (bool, Party) {
     }
 }
 
-fn pairs<'f>(node: ForestNode<'f>, kept: Option<&Kept>, work: &mut usize) -> Vec<[Reading<'f>; 2]> {
+pub(super) fn pairs<'f>(
+    node: ForestNode<'f>,
+    kept: Option<&Kept>,
+    work: &mut usize,
+) -> Vec<[Reading<'f>; 2]> {
     let readings: Vec<_> =
         node.readings().take(if kept.is_some() { SIFTED } else { COMPARED }).collect();
     *work = work.saturating_sub(readings.len());

@@ -6,17 +6,20 @@ mod sentences;
 use std::time::Instant;
 
 use bocage_grammar::{SymbolId, analysis::Analysis};
+pub(super) use samples::{Samples, Written, literal};
 use sentences::Sentences;
 
-use crate::{LimitError, ParseError, ParseOptions, Parser, scan::Comparison};
+use super::stop::Stop;
+use crate::{LimitError, ParseError, Parser, scan::Comparison};
 
 /// The tokens that may be written in listing sentences, for each input allowed.
 const WORK_PER_INPUT: usize = 200;
 
 /// A bounded search for a shortest input that is still ambiguous after the filters.
 ///
-/// No search can show that a grammar is unambiguous. This one parses every sentence of no tokens,
-/// then of one, and so on, with one sample text for each terminal.
+/// It parses every sentence of no tokens, then of one, and so on, with one sample text for each
+/// terminal. So it proves nothing, and in a real grammar it does not get far.
+/// [`Checker`](super::Checker) does both, and falls back on this.
 ///
 /// ```
 /// use bocage::{Parser, workbench::AmbiguitySearch};
@@ -33,7 +36,7 @@ pub struct AmbiguitySearch {
     parser: Parser,
     max_length: usize,
     max_inputs: usize,
-    deadline: Option<Instant>,
+    pub(super) stop: Stop,
 }
 
 /// What an [`AmbiguitySearch`] found.
@@ -87,7 +90,7 @@ impl AmbiguitySearch {
             parser: parser.clone(),
             max_length: Self::DEFAULT_LENGTH,
             max_inputs: Self::DEFAULT_INPUTS,
-            deadline: None,
+            stop: Stop::default(),
         }
     }
 
@@ -102,12 +105,9 @@ impl AmbiguitySearch {
     }
 
     /// Gives up soon after `deadline`, with [`Limit::Deadline`](crate::Limit::Deadline).
-    pub fn deadline(self, deadline: Instant) -> Self {
-        Self { deadline: Some(deadline), ..self }
-    }
-
-    fn options<'a>(&self) -> ParseOptions<'a> {
-        self.deadline.into_iter().fold(ParseOptions::new(), ParseOptions::deadline)
+    pub fn deadline(mut self, deadline: Instant) -> Self {
+        self.stop.deadline = Some(deadline);
+        self
     }
 
     /// Searches. It fails only if a parse passes one of the parser's limits.
@@ -122,10 +122,8 @@ impl AmbiguitySearch {
 
     fn search(&self) -> Result<Findings, LimitError> {
         let (grammar, start) = (self.parser.grammar(), self.parser.start().id());
-        let samples = samples::samples(grammar);
-        let skipped = self.parser.0.settings.skipped.as_deref();
-        let separators = samples::separators(grammar, skipped, &samples);
-        let has_sample = |id: SymbolId| samples[id.index()].is_some();
+        let samples = Samples::new(&self.parser);
+        let has_sample = |id: SymbolId| samples.of(id).is_some();
         let mut unsampled = Analysis::with_start(grammar, start).terminals_in_use();
         unsampled.retain(|&id| !has_sample(id));
         let mut findings = Findings { unsampled, ..Findings::default() };
@@ -137,9 +135,9 @@ impl AmbiguitySearch {
                 if findings.inputs == self.max_inputs {
                     return Ok(findings);
                 }
-                let words: Vec<&str> =
-                    sentence.iter().filter_map(|id| samples[id.index()].as_deref()).collect();
-                self.try_words(&words, &separators, &mut findings)?;
+                let tokens: Vec<_> =
+                    sentence.iter().filter_map(|&id| Some((id, samples.of(id)?))).collect();
+                self.try_tokens(&tokens, &samples, &mut findings)?;
                 if findings.input.is_some() {
                     return Ok(findings);
                 }
@@ -149,19 +147,22 @@ impl AmbiguitySearch {
         Ok(findings)
     }
 
-    fn try_words(
+    fn try_tokens(
         &self,
-        words: &[&str],
-        separators: &[String],
+        tokens: &[(SymbolId, &str)],
+        samples: &Samples,
         findings: &mut Findings,
     ) -> Result<(), LimitError> {
         // Unless the longer token wins, words that run together can be split in several ways.
         let splits = self.parser.0.settings.token_rules().0 != Comparison::Everything;
         let mut is_accepted = false;
         findings.inputs += 1;
-        for separator in separators {
-            let text = words.join(separator);
-            match self.parser.parse_with(&text, self.options()).map(|forest| forest.is_ambiguous())
+        for separator in &samples.separators {
+            let text = samples.write(tokens, separator).text;
+            match self
+                .parser
+                .parse_with(&text, self.stop.options())
+                .map(|forest| forest.is_ambiguous())
             {
                 Ok(true) => {
                     findings.input = Some(text);

@@ -1,0 +1,146 @@
+//! Lists the pairs of steps that a parser may have to choose between, and that nothing decides.
+//!
+//! Read two trees of one input from the left, up to the first step at which they differ. So far
+//! they have the same stack, so both steps are in one state of the automaton, and both can go on
+//! with the next token. If every such pair is decided, the filter drops one of any two trees.
+//!
+//! It is pairs that must be decided. Where yacc lets one step beat two others that tie, here that
+//! step may lead to no parse, and then the tie stands.
+
+use indexmap::IndexSet;
+
+use super::{
+    automaton::{Automaton, Item, StateId},
+    overlap::Overlaps,
+    policy::Policy,
+    rules::{DotId, Rules, Terminals},
+    work::{Halt, Work},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Step {
+    /// Closes the rule that ends at this dot.
+    Close(DotId),
+    /// Nulls the symbol after this dot.
+    Null(DotId),
+    /// Goes on with the symbol after this dot, which shows.
+    Read(DotId),
+}
+
+pub(super) type Conflict = [Step; 2];
+
+/// A step, and the terminals that can come next if it is taken.
+struct Offer {
+    step: Step,
+    dot: DotId,
+    next: Terminals,
+}
+
+pub(super) struct Finder<'a> {
+    pub rules: &'a Rules,
+    pub automaton: &'a Automaton,
+    pub overlaps: &'a Overlaps,
+    pub policy: &'a Policy<'a>,
+}
+
+pub(super) struct Conflicts {
+    pub open: IndexSet<Conflict>,
+    /// Whether declarations decide any.
+    pub some_are_decided: bool,
+}
+
+impl Finder<'_> {
+    pub fn find(&self, work: &mut Work) -> Result<Conflicts, Halt> {
+        let mut conflicts = Conflicts { open: IndexSet::new(), some_are_decided: false };
+        for state in self.automaton.states() {
+            self.find_in(state, &mut conflicts, work)?;
+        }
+        conflicts.open.sort_unstable();
+        Ok(conflicts)
+    }
+
+    fn find_in(
+        &self,
+        state: StateId,
+        conflicts: &mut Conflicts,
+        work: &mut Work,
+    ) -> Result<(), Halt> {
+        let rules = self.rules;
+        let offers: Vec<Offer> =
+            self.automaton.items(state).flat_map(|item| self.offers(item)).collect();
+        let dots = self.automaton.items(state).map(|item| item.dot);
+        let kernel: Vec<DotId> = dots
+            .filter(|&dot| rules.dots[dot].passed > 0 || rules.dots[dot].rule.is_none())
+            .collect();
+        let those =
+            |test: &dyn Fn(&Offer) -> bool| Vec::from_iter(offers.iter().filter(|it| test(it)));
+        let is_take = |it: &Offer| matches!(it.step, Step::Read(dot) if rules.symbols.is_terminal(rules.next(dot)));
+        let closes = those(&|it| matches!(it.step, Step::Close(_)));
+        let nulls = those(&|it| matches!(it.step, Step::Null(_)));
+        let takes = those(&is_take);
+        // A rule that closes meets the rule that holds its last child, whatever that goes on with.
+        let holders = those(&|it| rules.dots[it.dot].passed > 0);
+        let overlapping = those(&|it| is_take(it) && self.overlaps.has_any(rules.next(it.dot)));
+
+        let meetings =
+            [(&closes, &holders), (&nulls, &nulls), (&nulls, &takes), (&overlapping, &overlapping)];
+        for (ours, theirs) in meetings {
+            for a in ours {
+                work.spend(1 + theirs.len() / 16)?;
+                for b in theirs {
+                    if self.is_same(a.step, b.step) || !self.overlaps.meet(&a.next, &b.next) {
+                        continue;
+                    }
+                    let pair = [a.step.min(b.step), a.step.max(b.step)];
+                    if conflicts.open.contains(&pair) {
+                        continue;
+                    }
+                    work.spend(1)?;
+                    if self.policy.decides(pair, &kernel) {
+                        conflicts.some_are_decided = true;
+                    } else {
+                        conflicts.open.insert(pair);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn offers(&self, Item { dot, follow }: Item) -> Vec<Offer> {
+        let rules = self.rules;
+        // To do anything else where the input may end is to derive the start from itself.
+        if rules.dots[dot].rule.is_none() {
+            return Vec::new();
+        }
+        let Some(slot) = rules.dots[dot].next else {
+            return vec![Offer { step: Step::Close(dot), dot, next: follow.clone() }];
+        };
+        let mut offers = Vec::new();
+        if slot.may_null {
+            let mut next = rules.dots[dot + 1].first.clone();
+            if rules.may_end(dot + 1) {
+                next.union_with(follow);
+            }
+            offers.push(Offer { step: Step::Null(dot), dot, next });
+        }
+        if slot.may_show {
+            offers.push(Offer {
+                step: Step::Read(dot),
+                dot,
+                next: rules.first[slot.symbol].clone(),
+            });
+        }
+        offers
+    }
+
+    /// Two rules that null one symbol, or take one terminal, do not part there.
+    fn is_same(&self, a: Step, b: Step) -> bool {
+        match (a, b) {
+            (Step::Null(a), Step::Null(b)) | (Step::Read(a), Step::Read(b)) => {
+                self.rules.next(a) == self.rules.next(b)
+            }
+            _ => a == b,
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! Bounds the check by a count of steps, so that it says the same on every machine.
+
+use crate::{Limit, workbench::stop::Stop};
+
+/// The clock is read once in this many steps.
+const STEPS_UNWATCHED: usize = 4096;
+
+/// Why a part of the check ended early.
+pub(super) enum Halt {
+    /// It has used its steps. The check goes on without it.
+    Spent,
+    /// The whole check must fail.
+    Limit(Limit),
+}
+
+pub(super) struct Work<'a> {
+    pub left: usize,
+    unwatched: usize,
+    stop: &'a Stop,
+}
+
+impl<'a> Work<'a> {
+    pub fn new(steps: usize, stop: &'a Stop) -> Self {
+        Self { left: steps, unwatched: STEPS_UNWATCHED, stop }
+    }
+
+    pub fn spend(&mut self, steps: usize) -> Result<(), Halt> {
+        self.unwatched = self.unwatched.saturating_add(steps);
+        if self.unwatched >= STEPS_UNWATCHED {
+            self.unwatched = 0;
+            self.stop.check().map_err(Halt::Limit)?;
+        }
+        self.left = self.left.saturating_sub(steps);
+        if self.left == 0 { Err(Halt::Spent) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,105 @@
+// Ties the views to the forest: which tree is shown, which stretch is picked, and what each key does.
+
+class Page {
+  constructor(data) {
+    this.forest = new Forest(data);
+    this.total = this.forest.trees(this.forest.root);
+    const pick = (node) => this.show(this.index, (stretch) => stretch.node === node);
+    this.readingsView = new ReadingsView(this.forest, data, pick, (reading) => this.choose(reading));
+    this.views = [new InputView(this.forest, pick), this.readingsView, new TreeView(this.forest, pick)];
+    /** What each button does, and when it can. */
+    this.commands = {
+      undo: { can: () => this.forest.choices.length > 0, run: () => this.undo(1) },
+      reset: { can: () => this.forest.choices.length > 0, run: () => this.undo(this.forest.choices.length) },
+      "previous-stretch": { can: () => this.tree.stretches.length > 1, run: () => this.stepStretch(-1) },
+      "next-stretch": { can: () => this.tree.stretches.length > 1, run: () => this.stepStretch(1) },
+      "previous-tree": { can: () => this.index > 0, run: () => this.stepTree(-1) },
+      "next-tree": { can: () => this.index + 1 < this.count(), run: () => this.stepTree(1) },
+    };
+    for (const [id, { can, run }] of Object.entries(this.commands)) {
+      byId(id).addEventListener("click", () => can() && run());
+    }
+    document.addEventListener("keydown", (event) => this.press(event));
+    byId("title").textContent = document.title;
+    this.restart(() => true);
+  }
+
+  count() {
+    return this.forest.trees(this.forest.root);
+  }
+
+  /** Goes to the first tree that the choices leave. */
+  restart(...wishes) {
+    this.order = new Order(this.forest);
+    this.show(0, ...wishes);
+  }
+
+  /** Shows tree number `index`. It picks the first stretch that meets the first wish that any meets. */
+  show(index, ...wishes) {
+    this.index = index;
+    this.tree = this.order.at(index);
+    const { stretches } = this.tree;
+    this.picked = wishes.map((wish) => stretches.find(wish)).find(Boolean) ?? stretches[0];
+    const hadFocus = byId("side").contains(document.activeElement);
+    this.writeHeadings();
+    for (const view of this.views) view.show(this.tree, this.picked);
+    // The button that was pressed is gone, and the keyboard goes on from where it was.
+    if (hadFocus) (byId("readings").querySelector("button") ?? byId("readings-heading")).focus();
+  }
+
+  writeHeadings() {
+    const { forest, tree, picked } = this;
+    const count = this.count();
+    const left = element("b", "", counted(count, "tree"));
+    byId("count").replaceChildren(left, count < this.total ? ` left of ${amount(this.total)}` : "");
+    const stretch = picked && `ambiguous stretch ${amount(picked.index + 1)} of ${amount(tree.stretches.length)}`;
+    byId("stretch-number").textContent = stretch ?? "no ambiguous stretch";
+    const facts = [`${amount(this.index + 1)} of ${amount(count)}`, scoreWords(forest.method, tree.score)];
+    byId("tree-number").textContent = facts.filter(Boolean).join(" · ");
+    for (const [id, { can }] of Object.entries(this.commands)) byId(id).setAttribute("aria-disabled", !can());
+  }
+
+  /** The wishes for the stretch of `node`, or failing that the next from its place on. */
+  near(node) {
+    const { start, end } = this.forest;
+    return [(it) => it.node === node, (it) => start[it.node] >= start[node], (it) => end[it.node] > start[node]];
+  }
+
+  choose(reading) {
+    const { node } = this.picked;
+    this.forest.choose(node, reading);
+    this.restart(...this.near(node));
+  }
+
+  undo(choices) {
+    let node;
+    while (choices-- > 0) node = this.forest.undo();
+    this.restart(...this.near(node));
+  }
+
+  stepStretch(by) {
+    const { length } = this.tree.stretches;
+    const index = (this.picked.index + by + length) % length;
+    this.show(this.index, (stretch) => stretch.index === index);
+  }
+
+  /** Picks the first stretch that the other tree reads differently. */
+  stepTree(by) {
+    const before = this.tree;
+    const after = this.order.at(this.index + by);
+    this.show(this.index + by, ({ node }) => before.picked.get(node) !== after.picked.get(node));
+  }
+
+  press(event) {
+    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    const buttons = [...document.querySelectorAll("[aria-keyshortcuts]")];
+    const button = /^[1-9]$/.test(event.key)
+      ? byId("readings").querySelectorAll("button")[event.key - 1]
+      : buttons.find((it) => it.getAttribute("aria-keyshortcuts") === event.key);
+    if (!button) return;
+    event.preventDefault();
+    button.click();
+  }
+}
+
+new Page(JSON.parse(byId("data").textContent));

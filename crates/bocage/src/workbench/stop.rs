@@ -1,0 +1,35 @@
+//! When a tool that runs many parses is to give up.
+
+use std::time::Instant;
+
+use crate::{CancelToken, Limit, ParseOptions};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Stop {
+    pub deadline: Option<Instant>,
+    pub cancel: Option<CancelToken>,
+}
+
+impl Stop {
+    /// The options for one of the parses.
+    pub fn options<'a>(&self) -> ParseOptions<'a> {
+        let mut options = ParseOptions::new();
+        if let Some(deadline) = self.deadline {
+            options = options.deadline(deadline);
+        }
+        if let Some(token) = &self.cancel {
+            options = options.cancel(token);
+        }
+        options
+    }
+
+    pub fn check(&self) -> Result<(), Limit> {
+        if self.cancel.as_ref().is_some_and(CancelToken::is_cancelled) {
+            return Err(Limit::Cancelled);
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Limit::Deadline);
+        }
+        Ok(())
+    }
+}
