@@ -2,6 +2,8 @@
 
 use std::{fmt, ops::Range, sync::Arc};
 
+use crate::text::{LineColumn, nearest};
+
 /// A grammar reports no more errors than this, and no more warnings.
 pub(crate) const MAX_DIAGNOSTICS: usize = 200;
 
@@ -52,15 +54,19 @@ impl Location {
 
     /// The line of the span's start, from 1.
     pub fn line(&self) -> usize {
-        let before = &self.source.text[..self.span.start];
-        1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count()
+        self.place().line()
     }
 
     /// The column of the span's start, in characters from 1.
     pub fn column(&self) -> usize {
-        let before = &self.source.text[..self.span.start];
-        let before = before.trim_start_matches('\u{FEFF}');
-        1 + before.chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count()
+        self.place().column()
+    }
+
+    /// A byte order mark takes no column.
+    fn place(&self) -> LineColumn {
+        let body = self.source.text.trim_start_matches('\u{FEFF}');
+        let marks = self.source.text.len() - body.len();
+        LineColumn::at(body, self.span.start.saturating_sub(marks))
     }
 }
 
@@ -200,12 +206,5 @@ impl std::error::Error for GrammarError {}
 
 /// "did you mean …?" with the candidate closest to `name`, if one is close enough.
 pub(crate) fn suggest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
-    let wanted = name.to_lowercase();
-    let reach = (name.chars().count() / 3).clamp(1, 3);
-    candidates
-        .filter(|other| other.len().abs_diff(name.len()) <= 4 * reach && other.len() <= 200)
-        .map(|other| (strsim::osa_distance(&wanted, &other.to_lowercase()), other))
-        .filter(|&(distance, _)| distance <= reach && distance < name.chars().count())
-        .min()
-        .map(|(_, other)| format!("did you mean `{other}`?"))
+    nearest(name, candidates).map(|other| format!("did you mean `{other}`?"))
 }

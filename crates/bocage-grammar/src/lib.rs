@@ -25,6 +25,7 @@ mod pattern;
 mod python_regex;
 mod quote;
 pub mod rewrite;
+pub mod text;
 mod weight;
 mod words;
 

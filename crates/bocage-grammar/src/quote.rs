@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Write};
 
-/// Text as a JSON string. Control characters are all escaped, and so are those that set the
-/// direction of writing, so it is also safe on a terminal.
+use crate::text::is_unsafe;
+
+/// Text as a JSON string. Every [unsafe](is_unsafe) character is escaped, so it can also go to a
+/// terminal.
 ///
 /// ```
 /// assert_eq!(bocage_grammar::quoted("a\t\"b\"\u{1b}").to_string(), r#""a\t\"b\"\u001b""#);
@@ -16,11 +18,7 @@ pub fn quoted(text: &str) -> impl fmt::Display {
 struct Quoted<'a>(&'a str);
 
 fn needs_escape(c: char) -> bool {
-    let sets_direction = matches!(
-        c,
-        '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
-    );
-    c == '"' || c == '\\' || c.is_control() || sets_direction
+    c == '"' || c == '\\' || is_unsafe(c)
 }
 
 impl fmt::Display for Quoted<'_> {

@@ -64,7 +64,7 @@ impl FromStr for Table {
         let mut table = Self::new();
         let mut bad = Vec::new();
         let body = text.strip_prefix('\u{feff}').unwrap_or(text);
-        for (number, line) in (1..).zip(body.lines().flat_map(|line| line.split('\r'))) {
+        for (number, line) in (1..).zip(bocage_grammar::text::lines(body)) {
             let line = line.trim();
             if line.is_empty() || line.starts_with('#') {
                 continue;

@@ -67,12 +67,7 @@ impl SetupError {
         wanted: &'static str,
         known: impl Iterator<Item = &'a str>,
     ) -> Self {
-        let lower = name.to_lowercase();
-        let suggestion = known
-            .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
-            .filter(|&(distance, _)| distance <= (name.len() / 3).max(1) && distance < name.len())
-            .min()
-            .map(|(_, other)| other.to_owned());
+        let suggestion = bocage_grammar::text::nearest(name, known).map(str::to_owned);
         Self::UnknownName { name: name.to_owned(), wanted, suggestion }
     }
 }

@@ -2,16 +2,17 @@
 
 use std::fmt;
 
+use bocage_grammar::text::LineColumn;
+
 /// A position in the input. It displays as `line 2, column 7`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
     offset: usize,
-    line: usize,
-    column: usize,
+    line_column: LineColumn,
 }
 
 impl Place {
-    pub(crate) const START: Self = Self { offset: 0, line: 1, column: 1 };
+    pub(crate) const START: Self = Self { offset: 0, line_column: LineColumn::START };
 
     pub(crate) fn new(text: &str, offset: usize) -> Self {
         Self::START.advanced(text, offset)
@@ -20,21 +21,11 @@ impl Place {
     /// The place of a later `offset`. One that lies outside the text, as the user's own tokens
     /// may, counts as that many columns.
     pub(crate) fn advanced(self, text: &str, offset: usize) -> Self {
-        let Some(between) = text.get(self.offset..offset) else {
-            return Self { offset, line: 1, column: offset + 1 };
+        let line_column = match text.get(self.offset..offset) {
+            Some(_) => self.line_column.moved(text, self.offset, offset),
+            None => LineColumn::on_first_line(offset),
         };
-        let bytes = text.as_bytes();
-        let mut ends = memchr::memchr2_iter(b'\n', b'\r', between.as_bytes())
-            .map(|at| self.offset + at)
-            .filter(|&at| bytes[at] == b'\n' || bytes.get(at + 1) != Some(&b'\n'));
-        match ends.next_back() {
-            None => Self { offset, column: self.column + between.chars().count(), ..self },
-            Some(last) => Self {
-                offset,
-                line: self.line + 1 + ends.count(),
-                column: 1 + text[last + 1..offset].chars().count(),
-            },
-        }
+        Self { offset, line_column }
     }
 
     /// Bytes from the start of the input.
@@ -44,18 +35,18 @@ impl Place {
 
     /// The line, from 1. LF, CRLF and CR each end one.
     pub fn line(&self) -> usize {
-        self.line
+        self.line_column.line()
     }
 
     /// The column, in characters from 1.
     pub fn column(&self) -> usize {
-        self.column
+        self.line_column.column()
     }
 }
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}, column {}", self.line, self.column)
+        write!(f, "line {}, column {}", self.line(), self.column())
     }
 }
 
