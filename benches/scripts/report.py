@@ -1,109 +1,225 @@
 #!/usr/bin/env python3
-"""Runs every benchmark beside its peer and prints the table of the book's performance page.
+"""Runs every benchmark beside its peer and prints the tables of the book's performance page.
 
-Needs Marpa::R2. With JAVA_GRAMMAR and JAVA_FILE set it runs the Java rows too, which need parglare.
+It needs a C compiler and GNU time. The performance page gives the method, and the environment
+variables that name other inputs. Rows that lack an input or a peer are left out, and listed at the
+end. The exit status is 1 if a row misses its bound.
 """
+
 from __future__ import annotations
 
+import argparse
 import json
 import os
+import shutil
 import subprocess
+import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
-TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+from timing import Row, Sampler, digits, peak_bytes, print_table, printed, rounded, whole_process
+
+SCRIPTS = Path(__file__).resolve().parent
+ROOT = SCRIPTS.parents[1]
 GRAMMARS = ROOT / "benches" / "grammars"
-ROUNDS = 6
+BUILT = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release"
+BOCAGE = BUILT / "bocage"
+# How often the part of a cliff's text that is in brackets is repeated.
+CLIFF_REPEATS = 100_000
+MOST_BYTES_ON_LEO = 100
 
-Times = dict[tuple[str, str], float]
-
-
-def run(*command: str | Path) -> str:
-    return subprocess.run(command, cwd=ROOT, check=True, text=True, stdout=subprocess.PIPE).stdout
-
-
-def measure() -> Times:
-    """The fastest sample of each benchmark. Going round several times lets Bocage and its peers
-    each meet a quiet moment on a busy machine."""
-    best: Times = {}
-    for _ in range(ROUNDS):
-        run("cargo", "bench", "-p", "bocage-benches", "--features", "peers")
-        found = {("trees", "marpa"): float(run("perl", Path(__file__).with_name("marpa_trees.pl")))}
-        for file in TARGET.glob("criterion/*/*/new/sample.json"):
-            sample = json.loads(file.read_text())
-            each = (total / count for total, count in zip(sample["times"], sample["iters"]))
-            found[file.parts[-4], file.parts[-3]] = min(each) / 1e9
-        best = {name: min(value, best.get(name, value)) for name, value in found.items()}
-    return best
+left_out: list[str] = []
 
 
-def row(workload: str, own: float, peer: str, other: float) -> None:
-    ratio = f"{own / other:.2f}" if own / other > 0.1 else f"1/{other / own:.0f}"
-    print(f"| {workload} | {own * 1e3:.1f} ms | {peer} | {other * 1e3:,.1f} ms | {ratio} |")
+def given(variable: str, rows: str) -> Path | None:
+    """The path in an environment variable. If there is none, these rows are noted as left out."""
+    if variable not in os.environ:
+        left_out.append(f"{rows}: {variable} is not set")
+        return None
+    return Path(os.environ[variable]).resolve()
 
 
-def parglare_times(grammar: str, text: str) -> tuple[float, float]:
-    """The time to build the tables, and the best time to parse."""
-    from parglare import GLRParser, Grammar
+def measure(heat: str, work: str, grammar: Path, text: Path) -> Sampler:
+    return printed(BUILT / "measure", heat, work, grammar, text, keep_memory=heat == "warm")
 
-    start = time.perf_counter()
-    parser = GLRParser(Grammar.from_string(grammar))
-    times = [time.perf_counter() - start]
-    for _ in range(3):
+
+def beside(
+    name: str,
+    heat: str,
+    files: tuple[Path, Path],
+    work: str,
+    rival: tuple[str, str],
+    bounds: tuple[float, float] | None = None,
+) -> Row:
+    """A row for two pieces of work on one grammar and text. `rival` is a name and a piece of work."""
+    must, aim = bounds or (None, None)
+    return Row(name, heat, measure(heat, work, *files), rival[0], measure(heat, rival[1], *files), must, aim)
+
+
+def beside_release(name: str, released: Path, files: tuple[Path, Path], bounds: tuple[float, float]) -> Row:
+    own, old = (whole_process(command, "parse", *files, "--format", "sexpr") for command in (BOCAGE, released))
+    return Row(name, "process", own, "release 0.1", old, *bounds)
+
+
+GEARLEY = ("gearley", "gearley")
+LALRPOP = ("LALRPOP", "lalrpop")
+TREE_SITTER = ("tree-sitter", "tree-sitter")
+
+
+def ambiguous_rows(inputs: Path) -> Iterator[Row]:
+    sums = {operands: (GRAMMARS / "catalan.pg", inputs / f"catalan-{operands}.txt") for operands in (20, 100, 200)}
+    yield beside("all parses of 200 operands", "cold", sums[200], "forest", GEARLEY, (0.5, 0.25))
+    yield beside("all parses of 200 operands", "warm", sums[200], "forest", GEARLEY)
+    yield beside("best 10", "warm", sums[100], "best-ten", ("one `fold`", "fold"))
+    has_marpa = shutil.which("perl") and subprocess.run(["perl", "-MMarpa::R2", "-e", ""], check=False).returncode == 0
+    if has_marpa:
+        marpa = printed("perl", SCRIPTS / "marpa_trees.pl", keep_memory=True)
+        yield Row("10,000 trees", "warm", measure("warm", "many-trees", *sums[20]), "Marpa::R2", marpa, rival_rounds=3)
+    else:
+        left_out.append("10,000 trees: Marpa::R2 is not installed")
+
+
+def language_rows(released: Path | None) -> Iterator[Row]:
+    folder = given("LANGUAGES", "grammars of standards")
+    for grammar in sorted(folder.glob("*.pg")) if folder else []:
+        files = (grammar, grammar.with_suffix(".txt"))
+        if released:
+            yield beside_release(f"{grammar.name}, to a printed tree", released, files, (0.5, 0.25))
+        name = f"{grammar.name}, the first tree of its forest"
+        yield beside(name, "warm", files, "first-tree-alone", ("a walk of that tree", "walk-alone"), (3, 1.5))
+
+
+def parglare_sampler(grammar: Path, text: Path) -> Sampler:
+    def load_and_parse() -> float:
+        from parglare import GLRParser, Grammar
+
         start = time.perf_counter()
-        parser.parse(text)
-        times.append(time.perf_counter() - start)
-    return times[0], min(times[1:])
+        GLRParser(Grammar.from_string(grammar.read_text())).parse(text.read_text()).get_first_tree()
+        return time.perf_counter() - start
+
+    return load_and_parse
 
 
-def fresh_process(workload: str, file: Path) -> tuple[float, int]:
-    """The best parse time and the peak memory in bytes of the command, over several processes."""
-    results = []
-    for _ in range(9):
-        stats = [TARGET / "release" / "bocage", "stats", GRAMMARS / f"{workload}.pg", file, "--format", "json"]
-        done = subprocess.run(["/usr/bin/time", "-f", "%M", *stats], check=True, text=True, capture_output=True)
-        results.append((json.loads(done.stdout)["parse_seconds"], int(done.stderr.split()[-1]) * 1024))
-    return min(time for time, _ in results), min(peak for _, peak in results)
+def java_rows(inputs: Path) -> Iterator[Row]:
+    grammar = given("JAVA_GRAMMAR", "Java")
+    text = given("JAVA_FILE", "Java")
+    if not grammar or not text:
+        return
+    files = (grammar, text)
+    yield beside("Java, to a tree", "cold", files, "tree", TREE_SITTER, (1.5, 1))
+    yield beside("Java, to a tree", "warm", files, "tree", TREE_SITTER)
+    yield beside("Java, to a tree", "loaded", files, "tree", TREE_SITTER)
+    if find_spec("parglare"):
+        own = measure("loaded", "tree", *files)
+        yield Row("Java, to a tree", "loaded", own, "parglare", parglare_sampler(*files), rival_rounds=1)
+    else:
+        left_out.append("Java beside parglare: parglare is not installed")
+    broken = inputs / "broken.java"
+    before, _, after = text.read_text().rpartition(");")
+    broken.write_text(f"{before};{after}")
+    yield beside("Java with a bracket missing, repaired", "cold", (grammar, broken), "recover", TREE_SITTER)
 
 
-def times(best: Times) -> None:
-    print("| Workload | Bocage | Peer | Peer's time | Ratio |\n|---|--:|---|--:|--:|")
-    for group in ("json", "expr", "catalan", "right"):
-        row(group, best[group, "bocage"], "gearley", best[group, "gearley"])
-    for group in ("json", "expr"):
-        row(f"{group}, and a walk", best[group, "bocage-walk"], "LALRPOP", best[group, "lalrpop"])
-    for group in ("json", "expr"):
-        row(f"{group}, Earley only", best[group, "bocage-earley"], "gearley", best[group, "gearley"])
-    row("expr, operator table", best["expr", "bocage-operators"], "LALRPOP", best["expr", "lalrpop"])
-    row("10,000 trees", best["trees", "bocage"], "Marpa::R2", best["trees", "marpa"])
-    row("best 10", best["best", "ten"], "one `fold`", best["best", "fold"])
-    if "JAVA_GRAMMAR" in os.environ and "JAVA_FILE" in os.environ:
-        load, parse = parglare_times(*(Path(os.environ[name]).read_text() for name in ("JAVA_GRAMMAR", "JAVA_FILE")))
-        row("Java", best["java", "bocage"], "parglare", parse)
-        row("Java", best["java", "bocage"], "tree-sitter", best["java", "tree-sitter"])
-        row("Java grammar, loading", best["java", "bocage-load"], "parglare", load)
+def unambiguous_rows(inputs: Path, released: Path | None) -> Iterator[Row]:
+    workloads = {name: (GRAMMARS / f"{name}.pg", inputs / f"{name}-1.txt") for name in ("json", "expr")}
+    for heat in ("cold", "warm"):
+        for name, files in workloads.items():
+            yield beside(name, heat, files, "forest", GEARLEY)
+            yield beside(f"{name}, by Earley alone", heat, files, "earley", GEARLEY, (1, 0.5) if heat == "warm" else None)
+            bounds = (1.5, 1) if name == "json" and heat == "warm" else None
+            yield beside(f"{name}, and a walk", heat, files, "tree-and-walk", LALRPOP, bounds)
+        yield beside("right", heat, (GRAMMARS / "right.pg", inputs / "right.txt"), "forest", GEARLEY)
+    yield beside("json, from ready tokens", "warm", workloads["json"], "own-tokens", ("`parse`", "forest"), (1, 0.7))
+    table = measure("warm", "operator-table", GRAMMARS / "expr.ops", workloads["expr"][1])
+    yield Row("expr, by an operator table", "warm", table, "LALRPOP", measure("warm", "lalrpop", *workloads["expr"]))
+    if released:
+        files = (GRAMMARS / "json-characters.pg", workloads["json"][1])
+        yield beside_release("json by characters, to a printed tree", released, files, (0.5, 0.25))
 
 
-def growth(folder: Path) -> None:
-    print("| Workload | Peak bytes per input byte | At 10 times the input | Time grows | Memory grows |")
-    print("|---|--:|--:|--:|--:|")
-    for workload in ("json", "expr", "leo"):
-        files = [folder / f"{workload}-{scale}.txt" for scale in (1, 10)]
-        (time_1, peak_1), (time_10, peak_10) = (fresh_process(workload, file) for file in files)
-        per_byte = [peak / file.stat().st_size for peak, file in zip((peak_1, peak_10), files)]
-        print(f"| {workload} | {per_byte[0]:.1f} | {per_byte[1]:.1f} | {time_10 / time_1:.1f} × | {peak_10 / peak_1:.1f} × |")
+def broken_rows(inputs: Path) -> Iterator[Row]:
+    grammar = GRAMMARS / "json.pg"
+    valid = inputs / "json-1.txt"
+    broken = inputs / "broken.json"
+    before, _, after = valid.read_text().rpartition('"id":')
+    broken.write_text(f'{before}"id"{after}')
+    for name, work in (("to the error", "error"), ("repaired", "recover")):
+        own = measure("cold", work, grammar, broken)
+        yield Row(f"json with a late colon missing, {name}", "cold", own, "valid", measure("cold", "tree", grammar, valid))
 
 
-def main() -> None:
-    run("cargo", "build", "--release", "-p", "bocage-cli")
-    times(measure())
-    print()
+def cliff_rows(inputs: Path) -> Iterator[Row]:
+    """Each case is a long text, and its twin with one ambiguity, typo or keyword used as a name."""
+    for line in (ROOT / "benches" / "cliffs.jsonl").read_text().splitlines():
+        case = json.loads(line)
+        grammar, plain, twin = (inputs / f"{case['name']}.{ending}" for ending in ("pg", "plain", "twin"))
+        grammar.write_text(case["grammar"])
+        for file, parts in ((plain, case["plain"]), (twin, case["text"])):
+            file.write_text("".join(part if isinstance(part, str) else part[0] * CLIFF_REPEATS for part in parts))
+        is_rejected = isinstance(case["result"], str)
+        own = whole_process(BOCAGE, *case["args"], grammar, twin, status=int(is_rejected))
+        yield Row(case["name"], "process", own, "without the twist", whole_process(BOCAGE, *case["args"], grammar, plain))
+
+
+def print_growth(inputs: Path, rounds: int) -> bool:
+    """Prints memory and growth, and returns whether the memory on `leo` is within its bound."""
+    table = []
+    bytes_per_byte = {}
+    for name in ("json", "expr", "leo"):
+        grammar = GRAMMARS / f"{name}.pg"
+        small, large = (inputs / f"{name}-{scale}.txt" for scale in (1, 10))
+        times = Row(name, "cold", measure("cold", "forest", grammar, large), "", measure("cold", "forest", grammar, small))
+        for _ in range(rounds):
+            times.take_turn()
+        small_peak, large_peak = (peak_bytes(BOCAGE, "stats", grammar, file) for file in (small, large))
+        bytes_per_byte[name] = large_peak / large.stat().st_size
+        peaks = [digits(small_peak / small.stat().st_size, 2), digits(bytes_per_byte[name], 2)]
+        growth = [rounded(times.ratio(), times.noise()), digits(large_peak / small_peak, 2)]
+        table.append([name, *peaks, *(f"{factor} ×" for factor in growth)])
+    head = ["Workload", "Peak bytes per input byte:", "At 10 times the input:", "Time grows:", "Memory grows:"]
+    print_table("Memory and growth", head, table)
+    return bytes_per_byte["leo"] <= MOST_BYTES_ON_LEO
+
+
+def main() -> int:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("--rounds", type=int, default=7, help="turns that each side takes (default: 7)")
+    options.add_argument("--only", default="", metavar="WORDS", help="run only the rows whose names have these words")
+    arguments = options.parse_args()
+    build = ["cargo", "build", "--release", "-p", "bocage-cli", "-p", "bocage-benches", "--features", "peers"]
+    subprocess.run(build, cwd=ROOT, check=True)
+
+    misses = []
     with tempfile.TemporaryDirectory() as folder:
-        run("cargo", "run", "--release", "-p", "bocage-benches", "--features", "peers", "--", folder)
-        growth(Path(folder))
+        inputs = Path(folder)
+        subprocess.run([BUILT / "write-inputs", inputs], check=True)
+        released = given("BOCAGE_RELEASED", "rows beside release 0.1")
+        sections = {
+            "Ambiguous input": [*language_rows(released), *java_rows(inputs), *ambiguous_rows(inputs)],
+            "Unambiguous input": [*unambiguous_rows(inputs, released)],
+            "Broken input": [*broken_rows(inputs)],
+            "One twist in a long input": [*cliff_rows(inputs)],
+        }
+        for title, listed in sections.items():
+            rows = [row for row in listed if arguments.only in row.name]
+            for _ in range(arguments.rounds):
+                for row in rows:
+                    row.take_turn()
+            if rows:
+                head = ["Workload", "Start", "Bocage:", "Beside", "Its time:", "Ratio:", "Bound"]
+                print_table(title, head, [[*row.cells(), row.verdict()] for row in rows])
+            misses += [row.name for row in rows if row.must is not None and row.ratio() > row.must]
+        if arguments.only in "memory" and not print_growth(inputs, arguments.rounds):
+            misses.append(f"leo takes more than {MOST_BYTES_ON_LEO} bytes for each input byte")
+    for note in left_out:
+        print(f"Left out: {note}", file=sys.stderr)
+    for name in misses:
+        print(f"Misses its bound: {name}", file=sys.stderr)
+    return int(bool(misses))
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

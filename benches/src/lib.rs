@@ -1,5 +1,8 @@
-//! The benchmarks' inputs, and the peers that parse them too.
+//! The benchmarks' inputs, their stopwatch, and the peers that parse the inputs too.
 
 pub mod inputs;
 #[cfg(feature = "peers")]
+pub mod lexers;
+#[cfg(feature = "peers")]
 pub mod peers;
+pub mod stopwatch;

@@ -1,7 +1,11 @@
 //! The other parsers. Each function prepares one and returns the part that is timed.
 
+use std::hint::black_box;
+
 use cfg::{Symbol, earley::Grammar};
 use gearley::{forest::Bocage, grammar::InternalGrammar, recognizer::Recognizer};
+
+use crate::lexers::tokens;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(warnings, clippy::all)]
@@ -22,6 +26,19 @@ pub enum Json<'a> {
     Atom(&'a str),
 }
 
+impl Json<'_> {
+    /// Visits every node, and returns the length of the text in them.
+    pub fn walk(&self) -> usize {
+        match black_box(self) {
+            Self::Object(members) => {
+                members.iter().map(|(key, value)| key.len() + value.walk()).sum()
+            }
+            Self::Array(items) => items.iter().map(Self::walk).sum(),
+            Self::Atom(text) => text.len(),
+        }
+    }
+}
+
 /// The tree that LALRPOP builds for an expression.
 #[allow(missing_docs)]
 pub enum Expr<'a> {
@@ -29,16 +46,33 @@ pub enum Expr<'a> {
     Num(&'a str),
 }
 
-/// LALRPOP's generated JSON parser.
-pub fn lalrpop_json() -> impl for<'a> Fn(&'a str) -> Json<'a> {
-    let parser = json::ValueParser::new();
-    move |text| parser.parse(text).expect("valid JSON")
+impl Expr<'_> {
+    /// Visits every node, and returns the length of the text in them. A long sum is deep on its left.
+    pub fn walk(&self) -> usize {
+        let mut node = self;
+        let mut length = 0;
+        loop {
+            match black_box(node) {
+                Self::Op(left, _, right) => {
+                    length += 1 + right.walk();
+                    node = left;
+                }
+                Self::Num(text) => return length + text.len(),
+            }
+        }
+    }
 }
 
-/// LALRPOP's generated expression parser.
+/// LALRPOP's generated JSON parser, with a lexer by logos.
+pub fn lalrpop_json() -> impl for<'a> Fn(&'a str) -> Json<'a> {
+    let parser = json::ValueParser::new();
+    move |text| parser.parse(tokens(text)).expect("valid JSON")
+}
+
+/// LALRPOP's generated expression parser, with a lexer by logos.
 pub fn lalrpop_expr() -> impl for<'a> Fn(&'a str) -> Box<Expr<'a>> {
     let parser = expr::EParser::new();
-    move |text| parser.parse(text).expect("a valid expression")
+    move |text| parser.parse(tokens(text)).expect("a valid expression")
 }
 
 /// tree-sitter with its Java grammar.

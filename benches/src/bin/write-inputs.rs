@@ -1,4 +1,5 @@
-//! `write-inputs DIR`: writes the inputs as files, at their usual size and at ten times that.
+//! `write-inputs DIR`: writes the inputs as files, those that show growth also at ten times
+//! their usual size.
 
 use std::{error::Error, fs, path::PathBuf};
 
@@ -11,6 +12,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         fs::write(folder.join(format!("json-{scale}.txt")), inputs::json(1_000_000 * scale))?;
         fs::write(folder.join(format!("expr-{scale}.txt")), inputs::expr(200_000 * scale))?;
         fs::write(folder.join(format!("leo-{scale}.txt")), inputs::leo(100_000 * scale))?;
+    }
+    fs::write(folder.join("right.txt"), inputs::right(100_000))?;
+    for operands in [20, 100, 200] {
+        fs::write(folder.join(format!("catalan-{operands}.txt")), inputs::catalan(operands))?;
     }
     Ok(())
 }

@@ -1,0 +1,132 @@
+//! `measure cold|loaded|warm WORK GRAMMAR INPUT`: prints the seconds that one piece of work takes.
+//!
+//! Each figure has a process to itself, so that a cold one is cold. A peer reads nothing from
+//! `GRAMMAR` but its name. `scripts/report.py` runs this for every row of its tables.
+
+use std::{env, error::Error, fs, hint::black_box, path::Path, time::Duration};
+
+use bocage::{Actions, Parser, Tree, operators::Table};
+use bocage_benches::stopwatch::{Heat, Stopwatch};
+
+const USAGE: &str = "usage: measure cold|loaded|warm WORK GRAMMAR INPUT";
+const VALID: &str = "the input is valid";
+
+type Outcome = Result<Duration, Box<dyn Error>>;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    let [heat, work, grammar, input] = &arguments[..] else { return Err(USAGE.into()) };
+    let watch = Stopwatch::new(match heat.as_str() {
+        "cold" => Heat::Cold,
+        "loaded" => Heat::Loaded,
+        "warm" => Heat::Warm,
+        _ => return Err(USAGE.into()),
+    });
+    let text = fs::read_to_string(input)?;
+    let time = match work.as_str() {
+        "gearley" | "lalrpop" | "tree-sitter" => {
+            let name =
+                Path::new(grammar).file_stem().and_then(|name| name.to_str()).ok_or(USAGE)?;
+            peer(watch, work, name, &text)?
+        }
+        _ => own(watch, work, &fs::read_to_string(grammar)?, &text)?,
+    };
+    println!("{}", time.as_secs_f64());
+    Ok(())
+}
+
+/// Visits every node.
+fn walk(tree: &Tree) -> usize {
+    tree.root().descendants().map(|node| black_box(node).span().len()).sum()
+}
+
+fn own(mut watch: Stopwatch, work: &str, source: &str, text: &str) -> Outcome {
+    if work == "operator-table" {
+        let table: Table = watch.load(|| source.parse())?;
+        return Ok(watch.time(|| table.parse(text).expect(VALID)));
+    }
+    let parser = watch.load(|| -> Result<Parser, Box<dyn Error>> {
+        let builder = Parser::builder(&source.parse()?);
+        Ok(if work == "earley" { builder.shortcuts(false, true, false) } else { builder }
+            .build()?)
+    })?;
+    let parse = || parser.parse(text).expect(VALID);
+    Ok(match work {
+        "forest" | "earley" => watch.time(parse),
+        "tree" => watch.time(|| parse().first_tree()),
+        "tree-and-walk" => watch.time(|| {
+            let tree = parse().first_tree();
+            (walk(&tree), tree)
+        }),
+        "error" => watch.time(|| parser.parse(text).map(drop).expect_err("the input is broken")),
+        "recover" => {
+            watch.time(|| parser.recover(text).expect("it can be repaired").forest().first_tree())
+        }
+        "first-tree-alone" => {
+            let forest = parse();
+            watch.time(|| forest.first_tree())
+        }
+        "walk-alone" => {
+            let tree = parse().first_tree();
+            watch.time(|| walk(&tree))
+        }
+        "many-trees" => {
+            let forest = parse();
+            watch.time(|| forest.trees().take(10_000).map(|tree| walk(&tree)).sum::<usize>())
+        }
+        "best-ten" => {
+            let actions = Actions::<(i32, ())>::builder()
+                .on(("E", 0), |m| (m.value(0).0.min(m.value(2).0) - 1, ()))
+                .on(("E", 1), |_| (0, ()))
+                .build(parser.grammar())?;
+            let forest = parse();
+            watch.time(|| actions.best_first(&forest).take(10).collect::<Vec<_>>())
+        }
+        "fold" => {
+            let forest = parse();
+            watch.time(|| {
+                forest.fold(
+                    |_, parts| parts.iter().map(|&&part| part).min().unwrap_or(0) - 1,
+                    i32::max,
+                )
+            })
+        }
+        _ => return Err(format!("there is no work called `{work}`").into()),
+    })
+}
+
+#[cfg(feature = "peers")]
+fn peer(mut watch: Stopwatch, peer: &str, grammar: &str, text: &str) -> Outcome {
+    use bocage_benches::peers;
+
+    Ok(match (peer, grammar) {
+        ("gearley", _) => {
+            let gearley = watch.load(|| peers::Gearley::new(grammar));
+            watch.time(|| gearley.parse(text))
+        }
+        ("lalrpop", "json") => {
+            let parse = watch.load(peers::lalrpop_json);
+            watch.time(|| {
+                let tree = parse(text);
+                (tree.walk(), tree)
+            })
+        }
+        ("lalrpop", "expr") => {
+            let parse = watch.load(peers::lalrpop_expr);
+            watch.time(|| {
+                let tree = parse(text);
+                (tree.walk(), tree)
+            })
+        }
+        ("tree-sitter", _) => {
+            let mut parse = watch.load(peers::tree_sitter_java);
+            watch.time(|| parse(text))
+        }
+        _ => return Err(format!("{peer} has no grammar for {grammar}").into()),
+    })
+}
+
+#[cfg(not(feature = "peers"))]
+fn peer(_: Stopwatch, peer: &str, _: &str, _: &str) -> Outcome {
+    Err(format!("{peer} needs the feature `peers`").into())
+}
