@@ -10,6 +10,7 @@ use crate::{
     earley::Chart,
     extras::Extras,
     forest::{Graph, GraphBuf},
+    islands::Islands,
     record::Record,
     scan::Terminals,
 };
@@ -43,6 +44,12 @@ pub(crate) struct Buffers {
     pub graph: GraphBuf,
 }
 
+impl Buffers {
+    pub fn bytes(&self) -> usize {
+        self.chart.bytes() + self.graph.bytes()
+    }
+}
+
 impl Arena {
     /// An arena that has taken no memory yet.
     pub fn new() -> Self {
@@ -51,7 +58,7 @@ impl Arena {
 
     /// The bytes that it holds.
     pub fn capacity(&self) -> usize {
-        self.bump.allocated_bytes() + self.buffers.chart.bytes() + self.buffers.graph.bytes()
+        self.bump.allocated_bytes() + self.buffers.bytes()
     }
 
     pub(crate) fn reuse(&mut self) -> (&Bump, &mut Buffers) {
@@ -72,10 +79,10 @@ impl fmt::Debug for Arena {
     }
 }
 
-/// What a parse leaves in the arena: the only tree, or else a graph.
+/// What a parse leaves in the arena: a tree, or else a graph.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Stored<'a> {
-    /// The root of the only tree, whose other records are in `chunks`.
+    /// The root of the tree, whose other records are in `chunks`.
     pub tree: Option<Record>,
     pub chunks: &'a [&'a [Record]],
     pub graph: Graph<'a>,
@@ -114,6 +121,8 @@ pub(crate) struct Parsed<'a> {
     pub terminals: Arc<Terminals>,
     pub text: &'a str,
     pub home: Home<'a>,
+    /// The other readings of the stored tree.
+    pub islands: Islands,
     pub extras: Extras,
 }
 

@@ -28,9 +28,10 @@ mod scan;
 mod sets;
 
 mod earley;
-mod lr;
 
 mod forest;
+
+mod lr;
 
 mod prune;
 
@@ -58,6 +59,7 @@ mod error;
 mod extras;
 mod flat;
 mod ids;
+mod islands;
 mod lattice;
 mod limits;
 mod links;

@@ -18,7 +18,7 @@ pub(crate) enum Kind {
 }
 
 /// One node of a tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Record {
     /// From the top: the kind in 2 bits, the number of children in 8, and a rule or symbol in 22.
     label: u32,
@@ -104,6 +104,15 @@ impl Record {
         }
     }
 
+    /// The child in the first slot of its rule, or the first of its items.
+    pub fn first_slot<'a>(&self, rule: &Rule, from: impl Fn(u32) -> &'a [Record]) -> Record {
+        match self.held() {
+            Some(token) => token,
+            None if rule.slots()[0].is_hidden() => self.slots(rule, from)[0],
+            None => self.children(from)[0],
+        }
+    }
+
     /// All the children in the order of the rule's slots, hidden ones included.
     pub fn slots<'a>(&self, rule: &Rule, from: impl Fn(u32) -> &'a [Record]) -> Vec<Record> {
         let shown = self.children(&from);
@@ -134,14 +143,16 @@ impl Store for Vec<Record> {
     }
 }
 
-/// Records in the arena. They lie in chunks, so that growing never copies them. A link is a chunk's
-/// number and an offset, 16 bits each; a longer run has a chunk to itself.
+/// Records in the arena. They lie in chunks, so that growing never copies them. A link is the bit
+/// [`IN_ARENA`], a chunk's number in 15 bits and an offset in 16; a longer run has a chunk to itself.
 pub(crate) struct Chunks<'a> {
     full: Vec<&'a [Record]>,
     open: BumpVec<'a, Record>,
 }
 
 const CHUNK: usize = 1 << 16;
+/// Tells a link into the arena from one into a tree's own records. A tree may have both.
+pub(crate) const IN_ARENA: u32 = 1 << 31;
 
 impl<'a> Chunks<'a> {
     pub fn new(bump: &'a Bump) -> Self {
@@ -154,9 +165,16 @@ impl<'a> Chunks<'a> {
         bump.alloc_slice_copy(&self.full)
     }
 
+    /// The records from `link` on, among finished chunks.
     #[inline]
-    pub fn from<'r>(chunks: &[&'r [Record]], link: u32) -> &'r [Record] {
-        &chunks[link as usize / CHUNK][link as usize % CHUNK..]
+    pub fn read<'r>(chunks: &[&'r [Record]], link: u32) -> &'r [Record] {
+        &chunks[(link ^ IN_ARENA) as usize / CHUNK][link as usize % CHUNK..]
+    }
+
+    /// The records from `link` on.
+    pub fn from(&self, link: u32) -> &[Record] {
+        let chunk = self.full.get((link ^ IN_ARENA) as usize / CHUNK).copied();
+        &chunk.unwrap_or(&self.open)[link as usize % CHUNK..]
     }
 
     #[cold]
@@ -166,7 +184,7 @@ impl<'a> Chunks<'a> {
         let mut fresh = BumpVec::new_in(self.open.bump());
         fresh.try_reserve_exact(capacity).map_err(|_| Limit::Memory)?;
         self.full.push(std::mem::replace(&mut self.open, fresh).into_bump_slice());
-        if self.full.len() < CHUNK { Ok(()) } else { Err(Limit::Memory) }
+        if self.full.len() < CHUNK / 2 { Ok(()) } else { Err(Limit::Memory) }
     }
 }
 
@@ -183,7 +201,7 @@ impl Store for Chunks<'_> {
             [a, b, c] => self.open.extend_from_slice_copy(&[a, b, c]),
             _ => self.open.extend_from_slice_copy(run),
         }
-        Ok(link as u32)
+        Ok(link as u32 | IN_ARENA)
     }
 }
 

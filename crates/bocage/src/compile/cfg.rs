@@ -291,7 +291,7 @@ fn drop_dead_rules(
 }
 
 /// The strongly connected components of a graph, each after those that it leads to.
-pub(super) fn components(len: usize, edges: &[Edge]) -> Vec<Vec<CfgSymbol>> {
+pub(crate) fn components(len: usize, edges: &[Edge]) -> Vec<Vec<CfgSymbol>> {
     let mut graph = DiGraph::<(), ()>::with_capacity(len, edges.len());
     for _ in 0..len {
         graph.add_node(());

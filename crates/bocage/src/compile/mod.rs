@@ -3,7 +3,6 @@
 mod cfg;
 mod conflict;
 mod dots;
-mod first;
 mod nulls;
 mod operators;
 mod precedence;
@@ -12,10 +11,9 @@ mod shape;
 mod stratify;
 
 pub(crate) use bocage_grammar::analysis::priority::{Level, Verdict};
-pub(crate) use cfg::{Cfg, CfgRule};
+pub(crate) use cfg::{Cfg, CfgRule, components};
 pub(crate) use conflict::{Conflict, Greed, Step};
 pub(crate) use dots::Dots;
-pub(crate) use first::TerminalSets;
 pub(crate) use nulls::fold_nulls;
 pub(crate) use precedence::{Closer, Nulling, Precedence, Reader};
 pub(crate) use predictions::{Prediction, PredictionId, Predictions};
@@ -33,8 +31,7 @@ pub(crate) struct Compiled {
     pub dots: Dots,
     pub cfg: Cfg,
     pub precedence: Precedence,
-    /// For each of the user's rules: its left side in `cfg`, and its shape.
-    pub lhs: Vec<CfgSymbol>,
+    /// The shape of each of the user's rules.
     pub shapes: Vec<Shape>,
 }
 
@@ -42,8 +39,7 @@ impl Compiled {
     pub fn new(grammar: &Grammar, start: bocage_grammar::SymbolId, precedence: Precedence) -> Self {
         let dots = Dots::new(grammar);
         let cfg = Cfg::new(grammar, &dots, start);
-        let lhs = grammar.rules().iter().map(|rule| cfg.number[rule.symbol().index()]).collect();
-        Self { grammar: grammar.clone(), dots, cfg, precedence, lhs, shapes: Shape::all(grammar) }
+        Self { grammar: grammar.clone(), dots, cfg, precedence, shapes: Shape::all(grammar) }
     }
 
     /// The user's symbol for a terminal or nonterminal of `cfg`.

@@ -3,15 +3,19 @@
 mod count;
 mod cycles;
 mod extract;
-mod from_tree;
 mod graph;
+mod island;
 mod parts;
+mod restate;
 mod share;
+mod subtree;
 mod walk;
 
 pub(crate) use count::Counts;
 pub use count::TreeCount;
 pub(crate) use graph::{Graph, GraphBuf};
 pub(crate) use parts::Part;
+pub(crate) use restate::Purpose;
+pub(crate) use subtree::Subtree;
 pub(crate) use walk::Packed;
 pub use walk::{ForestNode, ForestNodeId, Reading, Readings};

@@ -1,237 +1,359 @@
-//! The canonical LR(1) automaton, built one state at a time as inputs reach it.
+//! The LR(0) automaton, built one state at a time as inputs reach it.
+//!
+//! States carry no lookahead, which keeps them few and quick to make, and lets forked stacks meet
+//! again. A rule is closed only before a terminal that can follow its symbol somewhere, so a state
+//! may expect terminals that the stack below it cannot take.
 
+use std::sync::Arc;
+
+use bocage_grammar::{RuleId, SymbolId};
 use hashbrown::HashMap;
 
-use super::{closure::Item, row::Row};
+use super::{
+    LrGrammar, Stop,
+    cells::Conflict,
+    lookahead::{self, Bits},
+    table::{ClosingId, ConflictId, State, Table},
+};
 use crate::{
-    compile::{Cfg, Compiled, TerminalSets},
-    ids::{CfgSymbol, UserDot},
+    flat::Interner,
+    ids::{CfgDot, CfgSymbol, IdVec, UserDot, id_types},
+    islands::{ChainId, Chains},
+    limits::{Budget, Limit},
 };
 
-/// The automaton stops growing at about this many bytes, and leaves new states to Earley.
-const MAX_BYTES: usize = 48 << 20;
-/// A grammar whose FIRST sets would take more bits than this has no deterministic path.
-const MAX_SET_BITS: usize = 100_000_000;
+id_types! {
+    /// A set of terminals.
+    pub(super) struct BitsId;
 
-/// What building states needs besides the [`Cfg`].
+    /// The rules that may begin in some state.
+    struct ForecastId;
+}
+
+/// One of the things that a state has under way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Item {
+    /// `visible` says whether the rule has matched anything. One that never does is not closed but
+    /// nulled.
+    Rule {
+        dot: CfgDot,
+        visible: bool,
+    },
+    BeforeStart,
+    AfterStart,
+}
+
+/// A rule that a state can close, perhaps after nulling the rest of it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Closing {
+    pub rule: RuleId,
+    pub dot: CfgDot,
+    pub user_dot: UserDot,
+    pub lhs: CfgSymbol,
+    /// The slots before the dot, and those after it.
+    pub passed: u32,
+    pub nulled: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct StateInfo {
+    /// The symbol that leads here.
+    pub symbol: CfgSymbol,
+    pub user_symbol: SymbolId,
+    /// The terminals that it can take without closing a rule, the end of the input among them.
+    pub reads: BitsId,
+    /// Those, and the ones before which it may close a rule.
+    pub expected: BitsId,
+    /// Where its part of [`Automaton::closings`] begins and ends.
+    closings: (u32, u32),
+    /// What building it costs, in the steps of [`Credit`](super::credit::Credit).
+    pub weight: u32,
+    forecast: ForecastId,
+}
+
+impl StateInfo {
+    #[inline(always)]
+    pub fn closings(&self) -> impl ExactSizeIterator<Item = ClosingId> + use<> {
+        (self.closings.0 as usize..self.closings.1 as usize).map(ClosingId::new)
+    }
+}
+
 #[derive(Debug)]
-pub(crate) struct LrGrammar {
-    pub(super) first: TerminalSets,
-    /// Present if conflicts are decided.
-    pub(super) follow: Option<TerminalSets>,
-    /// Whether a step can lead back to the same conflict without taking a token. No conflict may
-    /// then be settled, or the parser might go round for ever.
-    pub(super) loops: bool,
+struct Forecast {
+    /// One bit for each symbol whose rules may begin.
+    symbols: Box<Bits>,
+    /// The first dots of those of the rules that may begin by nulling a symbol.
+    null_first: Box<[CfgDot]>,
 }
 
-impl LrGrammar {
-    /// With `filter`, conflicts are decided as the priority filter would.
-    pub fn new(compiled: &Compiled, filter: bool) -> Option<Self> {
-        let Compiled { cfg, precedence, .. } = compiled;
-        if cfg.len() * cfg.end.index() > MAX_SET_BITS {
-            return None;
-        }
-        let first = TerminalSets::first(cfg);
-        let loops = cfg.has_cycles || cfg.has_hidden_left_recursion;
-        let decides = filter && precedence.decides && !loops;
-        Some(Self { follow: decides.then(|| TerminalSets::follow(cfg, &first)), first, loops })
-    }
-}
-
-/// One cell of the table: a kind in 3 bits, a flag, and a state, dot or symbol.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Action(u32);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Step {
-    Error,
-    /// Go to this state, for a terminal or a nonterminal.
-    Shift(u32),
-    /// Close the rule that ends at this dot of the user's.
-    Close(UserDot),
-    Null(CfgSymbol),
-    Accept,
-    /// A shift to a state that has not been built.
-    Unbuilt,
-    Conflict,
-}
-
-impl Action {
-    pub const ERROR: Self = Self(0);
-    /// Set if the step won a conflict.
-    const DECIDED: u32 = 8;
-
-    pub fn new(step: Step, decided: bool) -> Self {
-        let (kind, value) = match step {
-            Step::Error => (0, 0),
-            Step::Shift(state) => (1, state),
-            Step::Close(dot) => (2, dot.index() as u32),
-            Step::Null(symbol) => (3, symbol.index() as u32),
-            Step::Accept => (4, 0),
-            Step::Unbuilt => (5, 0),
-            Step::Conflict => (6, 0),
-        };
-        Self(value << 4 | if decided { Self::DECIDED } else { 0 } | kind)
-    }
-
-    #[inline(always)]
-    pub fn step(self) -> Step {
-        match self.0 & 7 {
-            0 => Step::Error,
-            1 => Step::Shift(self.0 >> 4),
-            2 => Step::Close(UserDot::new(self.0 as usize >> 4)),
-            3 => Step::Null(CfgSymbol::new(self.0 as usize >> 4)),
-            4 => Step::Accept,
-            5 => Step::Unbuilt,
-            _ => Step::Conflict,
-        }
-    }
-
-    #[inline(always)]
-    pub fn is_decided(self) -> bool {
-        self.0 & Self::DECIDED != 0
-    }
-}
-
-/// A state is named by the offset of its row in the table. A row has a cell for each symbol.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Automaton {
-    table: Vec<Action>,
-    kernels: Vec<Vec<Item>>,
-    /// The states by kernel, and by whether the start symbol leads there from the first state.
-    states: HashMap<(Vec<Item>, bool), u32>,
-    /// The state after nulling a symbol.
-    nulls: Vec<Vec<(CfgSymbol, u32)>>,
-    /// All the steps of each cell that has several.
-    rivals: HashMap<u32, Vec<Step>>,
+    pub(super) grammar: Arc<LrGrammar>,
+    pub(super) table: Table,
+    pub(super) states: IdVec<State, StateInfo>,
+    pub(super) closings: IdVec<ClosingId, Closing>,
+    pub(super) conflicts: IdVec<ConflictId, Conflict>,
+    pub(super) chains: Chains,
+    /// For a state on top of another and a terminal: the chain that must be closed, and the state
+    /// that it leads to.
+    pub(super) chain_ends: HashMap<(State, State, CfgSymbol), (ChainId, State)>,
+    kernels: Interner<State, Item>,
+    seeds: Interner<ForecastId, CfgSymbol>,
+    forecasts: IdVec<ForecastId, Forecast>,
+    bits: Interner<BitsId, u64>,
+    /// What can follow each terminal, once that has been asked.
+    followers: IdVec<CfgSymbol, Option<BitsId>>,
     bytes: usize,
 }
 
 impl Automaton {
+    pub fn new(grammar: Arc<LrGrammar>) -> Self {
+        Self {
+            followers: vec![None; grammar.cfg().end.index()].into(),
+            grammar,
+            table: Table::default(),
+            states: IdVec::new(),
+            closings: IdVec::new(),
+            conflicts: IdVec::new(),
+            chains: Chains::default(),
+            chain_ends: HashMap::new(),
+            kernels: Interner::default(),
+            seeds: Interner::default(),
+            forecasts: IdVec::new(),
+            bits: Interner::default(),
+            bytes: 0,
+        }
+    }
+
+    /// What it has charged to budgets.
     pub fn bytes(&self) -> usize {
         self.bytes
     }
 
+    /// Charges for something that has just been added, so a limit leaves the automaton whole.
+    pub(super) fn spend(&mut self, bytes: usize, budget: &mut Budget) -> Result<(), Limit> {
+        self.bytes += bytes;
+        budget.charge(bytes)?;
+        budget.tick(bytes / 64)
+    }
+
+    pub(super) fn start(&mut self, budget: &mut Budget) -> Result<State, Stop> {
+        self.state(&[Item::BeforeStart], self.grammar.cfg().end, budget)
+    }
+
     #[inline(always)]
-    pub(super) fn action(&self, state: u32, symbol: CfgSymbol) -> Action {
-        self.table[(state + symbol.index() as u32) as usize]
+    pub(super) fn bits(&self, id: BitsId) -> &Bits {
+        &self.bits[id]
     }
 
-    /// Reports every step that a cell allows, whichever of them would win.
-    pub(super) fn each_step(&self, state: u32, terminal: CfgSymbol, mut found: impl FnMut(Step)) {
-        let action = self.action(state, terminal);
-        match action.step() {
-            Step::Error => {}
-            step if step != Step::Conflict && !action.is_decided() => found(step),
-            _ => self.rivals[&(state + terminal.index() as u32)].iter().copied().for_each(found),
-        }
-    }
-
-    /// The state after a nonterminal. `None` if the automaton is full.
+    /// Whether `state` can take `terminal` without closing a rule.
     #[inline(always)]
-    pub(super) fn after(
+    pub(super) fn reads(&self, state: State, terminal: CfgSymbol) -> bool {
+        lookahead::has(self.bits(self.states[state].reads), terminal)
+    }
+
+    /// Whether a rule may be closed before `terminal`.
+    #[inline(always)]
+    pub(super) fn may_close(&self, closing: &Closing, terminal: CfgSymbol) -> bool {
+        lookahead::has(self.grammar.lookaheads.follow(closing.lhs), terminal)
+    }
+
+    /// What can follow `terminal` anywhere.
+    #[inline]
+    pub(super) fn followers(
         &mut self,
-        compiled: &Compiled,
-        lr: &LrGrammar,
-        from: u32,
-        symbol: CfgSymbol,
-    ) -> Option<u32> {
-        match self.action(from, symbol).step() {
-            Step::Shift(to) => Some(to),
-            _ => self.shift(compiled, lr, from, symbol),
+        terminal: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<BitsId, Limit> {
+        if let Some(known) = self.followers[terminal] {
+            return Ok(known);
         }
+        let bits = self.grammar.lookaheads.follow_of_terminal(self.grammar.cfg(), terminal);
+        let (id, bytes) = self.intern_bits(&bits);
+        self.followers[terminal] = Some(id);
+        self.spend(bytes, budget).map(|()| id)
     }
 
-    pub(super) fn start(&mut self, compiled: &Compiled, lr: &LrGrammar) -> Option<u32> {
-        if self.table.is_empty() { self.state(compiled, lr, Vec::new(), false) } else { Some(0) }
+    pub(super) fn is_start(&self, state: State) -> bool {
+        self.kernel(state) == [Item::BeforeStart]
     }
 
-    /// Builds the state after `symbol`. `None` if the automaton is full.
-    #[cold]
-    pub(super) fn shift(
-        &mut self,
-        compiled: &Compiled,
-        lr: &LrGrammar,
-        from: u32,
-        symbol: CfgSymbol,
-    ) -> Option<u32> {
-        let kernel = self.advance(&compiled.cfg, lr, from, symbol, true);
-        let to = self.state(compiled, lr, kernel, from == 0 && symbol == compiled.cfg.start)?;
-        let cell = &mut self.table[(from + symbol.index() as u32) as usize];
-        if cell.step() == Step::Unbuilt {
-            *cell = Action::new(Step::Shift(to), cell.is_decided());
-        }
-        let rivals = self.rivals.get_mut(&(from + symbol.index() as u32)).into_iter().flatten();
-        rivals.filter(|step| **step == Step::Unbuilt).for_each(|step| *step = Step::Shift(to));
-        Some(to)
+    pub(super) fn kernel(&self, state: State) -> &[Item] {
+        &self.kernels[state]
     }
 
-    /// The state after nulling `symbol`. `None` if the automaton is full.
-    pub(super) fn null(
-        &mut self,
-        compiled: &Compiled,
-        lr: &LrGrammar,
-        from: u32,
-        symbol: CfgSymbol,
-    ) -> Option<u32> {
-        let index = from as usize / compiled.cfg.len();
-        if let Some(&(_, to)) = self.nulls[index].iter().find(|&&(known, _)| known == symbol) {
-            return Some(to);
-        }
-        let kernel = self.advance(&compiled.cfg, lr, from, symbol, false);
-        let to = self.state(compiled, lr, kernel, false)?;
-        self.nulls[index].push((symbol, to));
-        Some(to)
+    /// The dots of a state's kernel, each with whether its rule has matched anything.
+    pub(super) fn kernel_dots(&self, state: State) -> impl Iterator<Item = (CfgDot, bool)> + Clone {
+        self.kernel(state).iter().filter_map(|item| match *item {
+            Item::Rule { dot, visible } => Some((dot, visible)),
+            _ => None,
+        })
     }
 
-    fn advance(
+    /// The dots of `state` that stand before `symbol`, as in [`kernel_dots`](Self::kernel_dots).
+    pub(super) fn dots_before(
         &self,
-        cfg: &Cfg,
-        lr: &LrGrammar,
-        from: u32,
+        state: State,
         symbol: CfgSymbol,
-        visible: bool,
-    ) -> Vec<Item> {
-        let mut items = lr.closure(cfg, &self.kernels[from as usize / cfg.len()], None);
-        items.retain_mut(|item| {
-            let dot = cfg.dot(item.dot);
-            (item.dot, item.visible) = (item.dot + 1, item.visible || visible);
-            dot.next == Some(symbol)
-                && (visible || dot.skippable)
-                && (item.visible || cfg.dot(item.dot).next.is_some())
-        });
-        items.sort_unstable();
-        items
+    ) -> impl Iterator<Item = (CfgDot, bool)> {
+        let cfg = self.grammar.cfg();
+        let forecast = &self.forecasts[self.states[state].forecast];
+        let own =
+            self.kernel_dots(state).filter(move |&(dot, _)| cfg.dot(dot).next == Some(symbol));
+        let fresh = self.grammar.begun_by[symbol].iter();
+        let fresh = fresh.filter(|&&dot| lookahead::has(&forecast.symbols, cfg.dot(dot).lhs));
+        own.chain(fresh.map(|&dot| (dot, false)))
+    }
+
+    /// The dots of `state` whose symbol may be nulled, as in [`kernel_dots`](Self::kernel_dots).
+    pub(super) fn nulling_dots(&self, state: State) -> impl Iterator<Item = (CfgDot, bool)> {
+        let own = self.kernel_dots(state).filter(|&(dot, _)| self.grammar.cfg().dot(dot).skippable);
+        let fresh = self.forecasts[self.states[state].forecast].null_first.iter();
+        own.chain(fresh.map(|&dot| (dot, false)))
+    }
+
+    /// The state after `symbol` has matched something, if `from` waits for it.
+    pub(super) fn over(
+        &mut self,
+        from: State,
+        symbol: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<Option<State>, Stop> {
+        let advanced = |(dot, _)| Item::Rule { dot: dot + 1, visible: true };
+        let mut kernel: Vec<Item> = self.dots_before(from, symbol).map(advanced).collect();
+        if symbol == self.grammar.cfg().start && self.is_start(from) {
+            kernel.push(Item::AfterStart);
+        }
+        if kernel.is_empty() {
+            return Ok(None);
+        }
+        kernel.sort_unstable();
+        self.state(&kernel, symbol, budget).map(Some)
+    }
+
+    /// The state after nulling `symbol`, which `from` must allow.
+    pub(super) fn over_null(
+        &mut self,
+        from: State,
+        symbol: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<State, Stop> {
+        let cfg = self.grammar.cfg();
+        let mut kernel = Vec::new();
+        for (dot, visible) in self.dots_before(from, symbol) {
+            if cfg.dot(dot).skippable && (visible || cfg.dot(dot + 1).next.is_some()) {
+                kernel.push(Item::Rule { dot: dot + 1, visible });
+            }
+        }
+        kernel.sort_unstable();
+        self.state(&kernel, symbol, budget)
     }
 
     fn state(
         &mut self,
-        compiled: &Compiled,
-        lr: &LrGrammar,
-        kernel: Vec<Item>,
-        accepts: bool,
-    ) -> Option<u32> {
-        let (cfg, key) = (&compiled.cfg, (kernel, accepts));
-        if let Some(&state) = self.states.get(&key) {
-            return Some(state);
+        kernel: &[Item],
+        symbol: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<State, Stop> {
+        if let Some(state) = self.kernels.find(kernel) {
+            return Ok(state);
         }
-        if self.bytes > MAX_BYTES {
-            return None;
+        let grammar = Arc::clone(&self.grammar);
+        let (compiled, cfg, lookaheads) = (&grammar.compiled, grammar.cfg(), &grammar.lookaheads);
+        let mut reads = lookaheads.empty();
+        let mut seeds = Vec::new();
+        let mut closings = Vec::new();
+        for &item in kernel {
+            match item {
+                Item::BeforeStart => {
+                    lookaheads.add_first(&mut reads, cfg.start);
+                    seeds.push(cfg.start);
+                }
+                Item::AfterStart => lookahead::insert(&mut reads, cfg.end),
+                Item::Rule { dot, visible } => {
+                    let own = cfg.dot(dot);
+                    seeds.extend(own.next);
+                    for (nulled, (_, info)) in (0..).zip(cfg.onward(dot)) {
+                        if let Some(next) = info.next {
+                            lookaheads.add_first(&mut reads, next);
+                        } else if visible {
+                            let (user_dot, lhs) = (own.user, own.lhs);
+                            let (rule, passed) =
+                                (compiled.dots[user_dot].rule, compiled.dots[user_dot].passed);
+                            closings.push(Closing { rule, dot, user_dot, lhs, passed, nulled });
+                        }
+                    }
+                }
+            }
         }
-        let state = self.table.len() as u32;
-        // Nothing follows the start symbol but the end, unless the kernel says so.
-        let items =
-            if accepts && key.0.is_empty() { Vec::new() } else { lr.closure(cfg, &key.0, None) };
-        let row = Row { compiled, lr, kernel: &key.0, items: &items };
-        self.table.extend(row.actions(accepts, |terminal, steps| {
-            self.bytes += 32 + size_of_val(&steps[..]);
-            self.rivals.insert(state + terminal, steps);
-        }));
-        self.table.resize(state as usize + cfg.len(), Action::new(Step::Unbuilt, false));
-        self.bytes += 4 * cfg.len() + 2 * key.0.len() * (size_of::<Item>() + cfg.end.index() / 8);
-        self.kernels.push(key.0.clone());
-        self.nulls.push(Vec::new());
-        self.states.insert(key, state);
-        Some(state)
+        if self.grammar.avoids_dynamic {
+            let is_dynamic = |closing: &Closing| compiled.grammar[closing.rule].is_dynamic();
+            let takes_dynamic = symbol < cfg.end && compiled.symbol(symbol).is_dynamic();
+            if takes_dynamic || closings.iter().any(is_dynamic) {
+                return Err(Stop::Unfit);
+            }
+        }
+        let mut expected = reads.clone();
+        for closing in &closings {
+            lookahead::include(&mut expected, lookaheads.follow(closing.lhs));
+        }
+
+        let (forecast, forecast_bytes) = self.forecast(seeds);
+        let (reads, reads_bytes) = self.intern_bits(&reads);
+        let (expected, expected_bytes) = self.intern_bits(&expected);
+        let first = self.closings.len() as u32;
+        self.closings.extend(closings.iter().copied());
+        self.states.push(StateInfo {
+            symbol,
+            user_symbol: cfg.user[symbol],
+            reads,
+            expected,
+            closings: (first, self.closings.len() as u32),
+            weight: 1 + kernel.len() as u32 / 8,
+            forecast,
+        });
+        let (state, _) = self.kernels.intern(kernel);
+        let own_bytes =
+            2 * size_of::<StateInfo>() + size_of_val(kernel) + size_of_val(&closings[..]);
+        let row_bytes = self.table.add_state(cfg.len());
+        self.spend(own_bytes + row_bytes + forecast_bytes + reads_bytes + expected_bytes, budget)?;
+        Ok(state)
+    }
+
+    /// The set's id, and the bytes that adding it took.
+    fn intern_bits(&mut self, bits: &Bits) -> (BitsId, usize) {
+        let (id, is_new) = self.bits.intern(bits);
+        (id, if is_new { size_of_val(bits) + 16 } else { 0 })
+    }
+
+    /// What follows from waiting for `seeds`, and the bytes that adding it took.
+    fn forecast(&mut self, mut seeds: Vec<CfgSymbol>) -> (ForecastId, usize) {
+        let cfg = self.grammar.cfg();
+        seeds.retain(|&seed| seed > cfg.end);
+        seeds.sort_unstable();
+        seeds.dedup();
+        let (id, is_new) = self.seeds.intern(&seeds);
+        if !is_new {
+            return (id, 0);
+        }
+        let mut symbols = vec![0; cfg.len().div_ceil(64)];
+        let mut null_first = Vec::new();
+        let mut bytes = size_of_val(&seeds[..]) + size_of_val(&symbols[..]) + 48;
+        seeds.iter().for_each(|&seed| lookahead::insert(&mut symbols, seed));
+        while let Some(symbol) = seeds.pop() {
+            for &dot in &self.grammar.nested[symbol] {
+                let info = cfg.dot(dot);
+                if info.skippable {
+                    null_first.push(dot);
+                }
+                if let Some(first) = info.next.filter(|&first| !lookahead::has(&symbols, first)) {
+                    lookahead::insert(&mut symbols, first);
+                    seeds.push(first);
+                }
+            }
+        }
+        bytes += size_of_val(&null_first[..]);
+        self.forecasts.push(Forecast { symbols: symbols.into(), null_first: null_first.into() });
+        (id, bytes)
     }
 }

@@ -1,18 +1,57 @@
-//! The deterministic path: while the next token leaves one thing to do, parse as an LR(1) parser
-//! does and build the tree directly.
+//! The LR path: a shift-reduce parser that builds the tree directly, and forks where it must.
 //!
-//! The path is optimistic. Where tokens or priorities compete, it takes the step that beats all
-//! the others, without knowing whether any of them would lead to a parse. If it reaches the end,
-//! its tree beats every other tree at their first difference, so the filters would have left just
-//! that one. Where nothing decides a conflict, it looks a little way ahead for proof that all the
-//! steps but one lead nowhere. Failing that, or if it meets an error after a choice, the Earley
-//! recognizer starts over.
+//! While the next token leaves one thing to do, it runs on a plain stack ([`machine`]). Where there
+//! are several, the stack forks into a graph and follows them all ([`fork`]). As soon as one
+//! reading is left, or all have met in one state, it writes what the survivors made into the tree
+//! and is plain again ([`rejoin`]), much as McPeak's Elkhound does. A symbol that is left with
+//! several readings becomes an [island](crate::islands), and the filters prune that at once
+//! ([`settle`]). So an ambiguity costs only where it is.
+//!
+//! The path is optimistic. Where tokens or priorities compete, it takes the token or step that
+//! beats all the others ([`choose`], [`decide`]), without knowing whether that leads to a parse. If
+//! it reaches the end, its trees beat every other tree at their first difference, so the filters
+//! would have left just those. If it gets stuck, the pipeline finds out why, and may run it again
+//! with a [`guide`] that knows which steps lead to a parse.
 
 mod automaton;
-mod closure;
-mod probe;
-mod row;
-mod run;
+mod cells;
+mod choose;
+mod credit;
+mod decide;
+mod fork;
+mod grammar;
+mod guide;
+mod lookahead;
+mod machine;
+mod rejoin;
+mod settle;
+mod source;
+mod stack;
+mod table;
 
-pub(crate) use automaton::{Automaton, LrGrammar};
-pub(crate) use run::{Driver, Outcome};
+pub(crate) use automaton::Automaton;
+pub(crate) use grammar::LrGrammar;
+pub(crate) use guide::Guide;
+pub(crate) use machine::{Filters, Machine};
+pub(crate) use source::{FromLattice, FromText, Source};
+
+use crate::limits::Limit;
+
+/// Why the LR path has no forest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Limit(Limit),
+    /// No reading that it followed can go on. Either the input is wrong or a choice was.
+    Stuck,
+    /// The stack forks so much that the Earley recognizer would be quicker.
+    TooCostly,
+    /// The input calls for something that only the Earley recognizer does.
+    Unfit,
+}
+
+impl From<Limit> for Stop {
+    #[inline]
+    fn from(limit: Limit) -> Self {
+        Self::Limit(limit)
+    }
+}

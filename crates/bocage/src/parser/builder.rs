@@ -10,7 +10,6 @@ use crate::{
     error::SetupError,
     forest::Reading,
     limits::Limits,
-    lr::LrGrammar,
     options::{Filter, Lexical, RankingMethod},
     prune::dynamic,
     scan::{Comparison, Recognizer, ScanSettings, Terminals, Token, TokenHook, TokenRequest},
@@ -238,11 +237,8 @@ impl ParserBuilder {
         let layout = grammar.layout().map(|id| cfg.number[id.index()]);
         let roots = layout.into_iter().chain(self.token_hook.is_none().then_some(cfg.start));
 
-        let plain = self.consume_input && self.token_hook.is_none() && self.callback().is_none();
-        let lr = (plain && self.shortcuts.deterministic)
-            .then(|| LrGrammar::new(&compiled, self.runs(Filter::Priorities)));
         Ok(Parser(Arc::new(Engine {
-            lr: lr.flatten(),
+            lr: Default::default(),
             unrecognized: terminals.unrecognized(&cfg.reachable(roots)),
             terminals,
             compiled: Arc::new(compiled),

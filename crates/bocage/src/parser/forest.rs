@@ -13,7 +13,9 @@ use crate::{
     arena::Parsed,
     compile::Compiled,
     extras::Extras,
-    forest::{Counts, ForestNode, ForestNodeId, Graph, GraphBuf, Packed, Reading, TreeCount},
+    forest::{
+        Counts, ForestNode, ForestNodeId, Graph, GraphBuf, Packed, Purpose, Reading, TreeCount,
+    },
     links::Child,
     options::RankingMethod,
     rank::ByIndex,
@@ -36,8 +38,8 @@ use crate::{
 pub struct Forest<'a> {
     pub(crate) parsed: Arc<Parsed<'a>>,
     pub(crate) ranking_method: RankingMethod,
-    /// The deterministic path's tree as a graph, once something has asked for that.
-    restated: OnceLock<GraphBuf>,
+    /// The stored tree and its islands as a graph for each [`Purpose`], once that has been needed.
+    restated: [OnceLock<GraphBuf>; 3],
     counts: OnceLock<Counts>,
 }
 
@@ -46,7 +48,7 @@ impl<'a> Forest<'a> {
         Self {
             parsed: Arc::new(parsed),
             ranking_method,
-            restated: OnceLock::new(),
+            restated: Default::default(),
             counts: OnceLock::new(),
         }
     }
@@ -63,12 +65,16 @@ impl<'a> Forest<'a> {
 
     /// Whether it holds more than one tree. This takes no time.
     pub fn is_ambiguous(&self) -> bool {
-        self.parsed.stored().graph.is_ambiguous()
+        self.parsed.stored().graph.is_ambiguous() || !self.parsed.islands.is_empty()
     }
 
     /// The exact number of trees, from one pass over the forest.
     pub fn count(&self) -> TreeCount {
-        if self.is_ambiguous() { TreeCount(self.graph().count()) } else { 1.into() }
+        let stored = self.parsed.stored();
+        TreeCount(match stored.tree {
+            Some(_) => self.parsed.islands.count().expect("out of memory"),
+            None => stored.graph.count(),
+        })
     }
 
     /// Each tree once, in the order of the ranking method. They are made on demand.
@@ -90,7 +96,8 @@ impl<'a> Forest<'a> {
         if !self.is_ambiguous() {
             return (index.bits() == 0).then(|| self.first_tree());
         }
-        let (graph, compiled, counts) = (self.graph(), self.compiled(), self.counts());
+        let (graph, compiled, counts) =
+            (self.graph_for(Purpose::Listing), self.compiled(), self.counts());
         (index < counts.of(graph.root().as_node())).then(|| {
             let picker = ByIndex { graph, dots: &compiled.dots, counts, index };
             Tree::built(Arc::clone(&self.parsed), TreeBuilder::new(graph, compiled, picker).build())
@@ -103,7 +110,7 @@ impl<'a> Forest<'a> {
             return self.first_tree();
         }
         // With 128 bits to spare, the bias of the remainder is below 2^-128.
-        let count = self.counts().of(self.graph().root().as_node());
+        let count = self.counts().of(self.graph_for(Purpose::Listing).root().as_node());
         let bytes: Vec<u8> =
             (0..count.bits() / 64 + 3).flat_map(|_| random().to_le_bytes()).collect();
         let index = TreeCount(num_bigint::BigUint::from_bytes_le(&bytes) % count);
@@ -111,7 +118,7 @@ impl<'a> Forest<'a> {
     }
 
     fn counts(&self) -> &Counts {
-        self.counts.get_or_init(|| Counts::new(&self.graph()))
+        self.counts.get_or_init(|| Counts::new(&self.graph_for(Purpose::Listing)))
     }
 
     /// The node of the start symbol.
@@ -189,18 +196,25 @@ impl<'a> Forest<'a> {
         let stored = self.parsed.stored();
         let Graph { vertices, branches, tokens, .. } = stored.graph;
         let records: usize = stored.chunks.iter().map(|chunk| size_of_val(*chunk)).sum();
-        records + size_of_val(vertices) + size_of_val(branches) + size_of_val(tokens)
+        let graph = size_of_val(vertices) + size_of_val(branches) + size_of_val(tokens);
+        records + graph + self.parsed.islands.bytes()
+    }
+
+    /// The stored graph, or else the stored tree and its islands as one.
+    pub(super) fn graph_for(&self, purpose: Purpose) -> Graph<'_> {
+        let Parsed { compiled, islands, .. } = &*self.parsed;
+        let stored = self.parsed.stored();
+        let Some(root) = stored.tree else {
+            return stored.graph;
+        };
+        let restate = || GraphBuf::restate(compiled, root, stored.chunks, islands, purpose);
+        self.restated[purpose as usize].get_or_init(|| restate().expect("out of memory")).view()
     }
 }
 
 impl Packed for Forest<'_> {
     fn graph(&self) -> Graph<'_> {
-        let stored = self.parsed.stored();
-        let Some(root) = stored.tree else {
-            return stored.graph;
-        };
-        let restate = || GraphBuf::from_tree(self.compiled(), root, stored.chunks);
-        self.restated.get_or_init(|| restate().expect("out of memory")).view()
+        self.graph_for(Purpose::Walking)
     }
 
     fn compiled(&self) -> &Compiled {

@@ -1,8 +1,12 @@
 //! The facade: a parser, the pipeline that it runs, and the forest that it returns.
 
 mod builder;
+mod by_earley;
+mod by_lr;
 mod forest;
 mod pipeline;
+mod scratch;
+mod survey;
 mod syntax_error;
 mod trees;
 
@@ -15,7 +19,8 @@ use std::{
 use bocage_grammar::Grammar;
 pub use builder::ParserBuilder;
 pub use forest::Forest;
-pub(crate) use pipeline::{Run, Scratch};
+pub(crate) use pipeline::Run;
+pub(crate) use scratch::Scratch;
 pub use trees::Trees;
 
 use crate::{
@@ -46,12 +51,12 @@ pub(crate) struct Engine {
     pub settings: ParserBuilder,
     pub compiled: Arc<Compiled>,
     pub terminals: Arc<Terminals>,
-    /// Present if the deterministic path may be tried.
-    pub lr: Option<LrGrammar>,
+    /// What the LR path needs for each of its [`Rules`](by_lr::Rules), if it can run them.
+    lr: [OnceLock<Option<Arc<LrGrammar>>>; 2],
     /// A terminal that parsing text would need a recognizer for.
     pub unrecognized: Option<CfgSymbol>,
-    /// Built when the Earley recognizer is first needed.
-    stratified: OnceLock<Option<Cfg>>,
+    /// Built when it is first needed.
+    stratified: OnceLock<Option<Arc<Cfg>>>,
     /// One for each thread that has parsed at the same time as another.
     #[allow(clippy::vec_box, reason = "each parse moves one out and back")]
     pool: Mutex<Vec<Box<Scratch>>>,
@@ -60,11 +65,16 @@ pub(crate) struct Engine {
 impl Engine {
     /// The grammar that the Earley recognizer runs.
     pub fn earley_cfg(&self) -> &Cfg {
+        self.stratified().map_or(&self.compiled.cfg, |cfg| cfg)
+    }
+
+    /// The grammar with its operator priorities built in, if it has any.
+    fn stratified(&self) -> Option<&Arc<Cfg>> {
         let Compiled { grammar, dots, cfg, precedence, .. } = &*self.compiled;
         let wanted = self.settings.runs(Filter::Priorities) && self.settings.shortcuts.stratify;
         let build =
             || (wanted && precedence.decides).then(|| stratify(grammar, dots, cfg, precedence))?;
-        self.stratified.get_or_init(build).as_ref().unwrap_or(cfg)
+        self.stratified.get_or_init(|| build().map(Arc::new)).as_ref()
     }
 
     pub fn take_scratch(&self) -> Box<Scratch> {

@@ -4,7 +4,7 @@ use std::{fmt, iter::FusedIterator, sync::Arc};
 
 use super::Forest;
 use crate::{
-    forest::Packed,
+    forest::{Packed, Purpose},
     options::RankingMethod,
     rank::{ByRule, BySum, InTurn},
     record::Record,
@@ -19,33 +19,38 @@ pub struct Trees<'f, 'a> {
 }
 
 enum Source<'f> {
-    /// The tree that the parse left in the arena, until it has been taken.
-    Stored(Option<Record>),
+    /// The tree that the parse left in the arena. Any others are listed only if they are asked for.
+    Stored(Record),
     InTurn(TreeBuilder<'f, InTurn<'f>>),
     ByRule(TreeBuilder<'f, ByRule<'f>>),
     BySum(TreeBuilder<'f, BySum<'f>>),
+    Exhausted,
 }
 
 impl<'f, 'a> Trees<'f, 'a> {
     pub(super) fn new(forest: &'f Forest<'a>) -> Self {
-        let (stored, compiled) = (forest.parsed.stored(), forest.compiled());
-        let graph = stored.graph;
-        let source = match (forest.ranking_method, graph.is_ambiguous()) {
-            _ if stored.tree.is_some() => Source::Stored(stored.tree),
-            (RankingMethod::Rule, true) => {
+        let compiled = forest.compiled();
+        let method =
+            if forest.is_ambiguous() { forest.ranking_method } else { RankingMethod::None };
+        let source = match (method, forest.parsed.stored().tree) {
+            (RankingMethod::Rule, _) => {
+                let graph = forest.graph_for(Purpose::Ranking);
                 Source::ByRule(TreeBuilder::new(graph, compiled, ByRule::new(graph, compiled)))
             }
-            (RankingMethod::Sum, true) => {
+            (RankingMethod::Sum, _) => {
+                let graph = forest.graph_for(Purpose::Ranking);
                 Source::BySum(TreeBuilder::new(graph, compiled, BySum::new(graph, compiled)))
             }
-            _ => Source::InTurn(TreeBuilder::new(
-                graph,
-                compiled,
-                InTurn::new(graph, &compiled.dots),
-            )),
+            (_, Some(root)) => Source::Stored(root),
+            (_, None) => Source::InTurn(in_turn(forest)),
         };
         Self { forest, source, started: false }
     }
+}
+
+fn in_turn<'f>(forest: &'f Forest) -> TreeBuilder<'f, InTurn<'f>> {
+    let (graph, compiled) = (forest.graph_for(Purpose::Listing), forest.compiled());
+    TreeBuilder::new(graph, compiled, InTurn::new(graph, &compiled.dots))
 }
 
 impl<'a> Iterator for Trees<'_, 'a> {
@@ -55,7 +60,15 @@ impl<'a> Iterator for Trees<'_, 'a> {
         let started = std::mem::replace(&mut self.started, true);
         let parsed = || Arc::clone(&self.forest.parsed);
         let records = match &mut self.source {
-            Source::Stored(root) => return root.take().map(|root| Tree::stored(parsed(), root)),
+            Source::Stored(root) if !started => return Some(Tree::stored(parsed(), *root)),
+            Source::Stored(_) if self.forest.is_ambiguous() => {
+                // The first in turn is the stored tree over again.
+                let mut builder = in_turn(self.forest);
+                let second = builder.build_in_turn().and_then(|_| builder.build_in_turn());
+                self.source = Source::InTurn(builder);
+                second
+            }
+            Source::Stored(_) | Source::Exhausted => None,
             Source::InTurn(builder) => builder.build_in_turn(),
             Source::ByRule(builder) if started => builder.build_next(),
             Source::BySum(builder) if started => builder.build_next(),
@@ -63,7 +76,7 @@ impl<'a> Iterator for Trees<'_, 'a> {
             Source::BySum(builder) => Some(builder.build()),
         };
         if records.is_none() {
-            self.source = Source::Stored(None);
+            self.source = Source::Exhausted;
         }
         records.map(|records| Tree::built(parsed(), records))
     }

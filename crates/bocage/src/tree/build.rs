@@ -75,8 +75,13 @@ impl<'a, P: Picker> TreeBuilder<'a, P> {
     fn push(&mut self, child: Child, hint: P::Hint) {
         if let Some(token) = child.as_token() {
             let token = &self.graph.tokens[token];
-            let terminal = self.compiled.cfg.user[token.terminal];
-            self.records.push(Record::token(terminal, token.start, token.end, token.payload));
+            let cfg = &self.compiled.cfg;
+            self.records.push(match token.terminal < cfg.end {
+                true => {
+                    Record::token(cfg.user[token.terminal], token.start, token.end, token.payload)
+                }
+                false => self.graph.finished[token.payload as usize],
+            });
         } else if let Some(id) = child.as_node() {
             let vertex = &self.graph.vertices[id];
             self.waiting.push((self.records.len() as u32, id, hint));

@@ -19,7 +19,7 @@ pub use walk::{Visit, Walk};
 
 use crate::{
     arena::Parsed,
-    record::{Chunks, Record},
+    record::{Chunks, IN_ARENA, Record},
 };
 
 /// One parse of the input.
@@ -38,7 +38,7 @@ use crate::{
 pub struct Tree<'a> {
     pub(crate) parsed: Arc<Parsed<'a>>,
     root: Record,
-    /// `None` if the records are those that the deterministic path left in the arena.
+    /// The records that it has besides those that the LR path left in the arena.
     records: Option<Vec<Record>>,
     parents: parents::Parents,
 }
@@ -48,7 +48,7 @@ impl<'a> Tree<'a> {
         Self { parsed, root, records, parents: Default::default() }
     }
 
-    /// The tree that the deterministic path left in the arena.
+    /// The tree that the LR path left in the arena.
     pub(crate) fn stored(parsed: Arc<Parsed<'a>>, root: Record) -> Self {
         Self::new(parsed, root, None)
     }
@@ -86,8 +86,8 @@ impl<'a> Tree<'a> {
     #[inline]
     fn from(&self, link: u32) -> &[Record] {
         match &self.records {
-            Some(records) => &records[link as usize..],
-            None => Chunks::from(self.parsed.stored().chunks, link),
+            Some(records) if link < IN_ARENA => &records[link as usize..],
+            _ => Chunks::read(self.parsed.stored().chunks, link),
         }
     }
 }

@@ -225,6 +225,7 @@ impl Descent {
             terminals: Arc::clone(&self.parser.0.terminals),
             text,
             home: Home::Lent(Stored::default()),
+            islands: Default::default(),
             extras: Default::default(),
         };
         Tree::new(Arc::new(parsed), tree.stack[0], Some(tree.store))

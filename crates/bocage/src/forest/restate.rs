@@ -1,0 +1,217 @@
+//! Restates a stored tree and its islands as one graph.
+
+use bocage_grammar::RuleId;
+
+use super::{GraphBuf, Subtree};
+use crate::{
+    compile::Compiled,
+    ids::{IdVec, SetId, TokenId, UserDot},
+    islands::{Island, Islands, ValueKind},
+    limits::{Budget, Limit},
+    links::{Branch, Child, ScannedToken},
+    record::{Chunks, Kind, Record},
+};
+
+/// What a graph is wanted for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// For those who walk or fold a forest: it has a vertex for every node.
+    Walking,
+    /// For picking trees by rank. It has only the islands and the ways down to them, and its tokens
+    /// stand for the rest: see [`Graph::finished`](super::Graph::finished).
+    Ranking,
+    /// As `Ranking`, but with the islands just as they were packed, so that the first branches make
+    /// the stored tree.
+    Listing,
+}
+
+enum Task<'r> {
+    Visit(Subtree<'r>),
+    /// As `Visit`, but it gets a vertex in any case, since an island's choices may go by its rule.
+    Open(Subtree<'r>),
+    /// Make a vertex of the finished children.
+    Close(RuleId),
+    /// Add an island, whose finished subtrees have been made.
+    Append(&'r Island),
+}
+
+struct Restater<'r> {
+    compiled: &'r Compiled,
+    chunks: &'r [&'r [Record]],
+    islands: &'r Islands,
+    purpose: Purpose,
+    graph: GraphBuf,
+    tasks: Vec<Task<'r>>,
+    done: Vec<Child>,
+    budget: Budget,
+    // Lists that are reused.
+    children: Vec<Subtree<'r>>,
+    island: GraphBuf,
+}
+
+impl GraphBuf {
+    pub fn restate(
+        compiled: &Compiled,
+        root: Record,
+        chunks: &[&[Record]],
+        islands: &Islands,
+        purpose: Purpose,
+    ) -> Result<Self, Limit> {
+        let root = Subtree::one(compiled.cfg.user[compiled.cfg.start], root);
+        let mut restater = Restater {
+            compiled,
+            chunks,
+            islands,
+            purpose,
+            graph: Self::default(),
+            tasks: vec![Task::Open(root)],
+            done: Vec::new(),
+            budget: Budget::unlimited(),
+            children: Vec::new(),
+            island: Self::default(),
+        };
+        while let Some(task) = restater.tasks.pop() {
+            restater.run(task)?;
+        }
+        Ok(restater.graph)
+    }
+
+    /// Adds a symbol with one row of children, of the rule that starts at `first`.
+    pub fn add_rule(
+        &mut self,
+        first: UserDot,
+        children: &[Child],
+        budget: &mut Budget,
+    ) -> Result<Child, Limit> {
+        let last = self.add_row(first, children, budget)?;
+        self.branch(last, budget)?;
+        self.close(budget).map(Child::node)
+    }
+
+    /// Makes the prefixes for one row of children of the rule that starts at `first`, and returns
+    /// the branch that ends it.
+    pub fn add_row(
+        &mut self,
+        first: UserDot,
+        children: &[Child],
+        budget: &mut Budget,
+    ) -> Result<Branch, Limit> {
+        let mut branch = Branch { dot: first, left: None, right: Child::NULL };
+        for &right in children {
+            let mut left = None;
+            if branch.left.is_some() || branch.right != Child::NULL {
+                self.branch(branch, budget)?;
+                left = self.vertex(budget)?;
+            }
+            branch = Branch { dot: branch.dot + 1, left, right };
+        }
+        Ok(branch)
+    }
+}
+
+impl<'r> Restater<'r> {
+    fn run(&mut self, task: Task<'r>) -> Result<(), Limit> {
+        match task {
+            Task::Visit(subtree) if self.stays_whole(subtree) => {
+                let record = subtree.first();
+                let finished = self.graph.finished.len() as u32;
+                self.graph.finished.push(record);
+                let token = self.add_token(subtree, finished);
+                self.done.push(token);
+            }
+            Task::Visit(subtree) | Task::Open(subtree) => self.open(subtree),
+            Task::Close(rule) => {
+                let first = self.done.len() - self.compiled.grammar[rule].slots().len();
+                let dot = self.compiled.dots.first(rule);
+                let node = self.graph.add_rule(dot, &self.done[first..], &mut self.budget)?;
+                self.done.truncate(first);
+                self.done.push(node);
+            }
+            Task::Append(island) => self.append(island)?,
+        }
+        Ok(())
+    }
+
+    /// Whether a token may stand for a subtree.
+    fn stays_whole(&self, subtree: Subtree) -> bool {
+        let record = subtree.first();
+        self.purpose != Purpose::Walking
+            && !subtree.is_items()
+            && record.kind() == Kind::Rule
+            && !self.islands.may_lie_within(record.start, record.end)
+    }
+
+    fn open(&mut self, subtree: Subtree<'r>) {
+        let (grammar, islands) = (&self.compiled.grammar, self.islands);
+        if let Some(island) = islands.at(subtree.spot()) {
+            self.tasks.push(Task::Append(island));
+            for finished in islands.finished_of(island).iter().rev() {
+                let len = finished.len as usize;
+                let stored = |first: u32| &islands.records[first as usize..][..len];
+                let own = match finished.first {
+                    Some(first) => Some(Subtree::new(grammar, finished.symbol, stored(first))),
+                    None => subtree.first_items(len),
+                };
+                self.tasks.push(Task::Open(own.expect("only items begin with items")));
+            }
+            return;
+        }
+        let chunks = self.chunks;
+        match subtree.open(grammar, |link| Chunks::read(chunks, link), &mut self.children) {
+            Some(rule) => {
+                self.tasks.push(Task::Close(rule));
+                // A step between layers has no record, so it needs the vertex of one that has.
+                let is_step = grammar[rule].is_transparent() && !subtree.is_items();
+                let task = if is_step { Task::Open } else { Task::Visit };
+                self.tasks.extend(self.children.drain(..).rev().map(task));
+            }
+            None if subtree.first().kind() == Kind::Nulled => self.done.push(Child::NULL),
+            None => {
+                let token = self.add_token(subtree, subtree.first().link);
+                self.done.push(token);
+            }
+        }
+    }
+
+    fn add_token(&mut self, subtree: Subtree, payload: u32) -> Child {
+        let Record { start, end, .. } = subtree.first();
+        let terminal = self.compiled.cfg.number[subtree.symbol().index()];
+        let set = SetId::new(self.graph.tokens.len());
+        Child::token(self.graph.tokens.push_and_get_key(ScannedToken {
+            terminal,
+            start,
+            end,
+            set,
+            payload,
+        }))
+    }
+
+    fn append(&mut self, island: &Island) -> Result<(), Limit> {
+        let Islands { packs, chains, .. } = self.islands;
+        let leaves = self.island.load_island(packs, chains, island.root, &mut self.budget)?;
+        if self.purpose != Purpose::Listing {
+            self.island.share(&mut self.budget)?;
+        }
+        let finished = self.islands.finished_of(island);
+        let first = self.done.len() - finished.len();
+        let mut children: IdVec<TokenId, Child> = IdVec::with_capacity(leaves.len());
+        for leaf in leaves {
+            children.push(match leaf.kind() {
+                ValueKind::Frame(frame) => {
+                    self.done
+                        [first + finished.partition_point(|other| (other.frame as usize) < frame)]
+                }
+                ValueKind::Token(index) => {
+                    let record = packs.tokens[index].record;
+                    let symbol = self.compiled.grammar.symbols()[record.id()].id();
+                    self.add_token(Subtree::one(symbol, record), record.link)
+                }
+                ValueKind::Node(_) | ValueKind::Null => unreachable!("it is a leaf"),
+            });
+        }
+        let root = self.graph.append(self.island.view(), &children, &mut self.budget)?;
+        self.done.truncate(first);
+        self.done.push(root);
+        Ok(())
+    }
+}

@@ -1,0 +1,129 @@
+//! A part of a stored tree, seen in the grammar's own rules.
+//!
+//! A tree leaves out the steps between the layers of a prioritized rule, and lays the items of a
+//! repetition flat. A forest shows both, so they are put back here.
+
+use bocage_grammar::{Grammar, RuleId, SymbolId, SymbolKind};
+
+use crate::{
+    islands::Spot,
+    record::{Kind, Record},
+};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Subtree<'r> {
+    symbol: SymbolId,
+    records: Records<'r>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Records<'r> {
+    One(Record),
+    /// Items and the separators between them. There is at least one item.
+    Items(&'r [Record]),
+}
+
+impl<'r> Subtree<'r> {
+    /// What these records make as a match of `symbol`.
+    pub fn new(grammar: &Grammar, symbol: SymbolId, records: &'r [Record]) -> Self {
+        match grammar[symbol].kind() {
+            SymbolKind::Items => Self { symbol, records: Records::Items(records) },
+            _ => Self::one(symbol, records[0]),
+        }
+    }
+
+    pub fn one(symbol: SymbolId, record: Record) -> Self {
+        Self { symbol, records: Records::One(record) }
+    }
+
+    pub fn symbol(self) -> SymbolId {
+        self.symbol
+    }
+
+    pub fn first(self) -> Record {
+        match self.records {
+            Records::One(record) => record,
+            Records::Items(records) => records[0],
+        }
+    }
+
+    pub fn last(self) -> Record {
+        match self.records {
+            Records::One(record) => record,
+            Records::Items(records) => records[records.len() - 1],
+        }
+    }
+
+    pub fn is_items(self) -> bool {
+        matches!(self.records, Records::Items(_))
+    }
+
+    pub fn spot(self) -> Spot {
+        let len = match self.records {
+            Records::One(_) => 1,
+            Records::Items(records) => records.len() as u32,
+        };
+        Spot { symbol: self.symbol, last: self.last(), len }
+    }
+
+    /// If it is items: those that its first `len` records are.
+    pub fn first_items(self, len: usize) -> Option<Self> {
+        match self.records {
+            Records::One(_) => None,
+            Records::Items(records) => {
+                Some(Self { records: Records::Items(&records[..len]), ..self })
+            }
+        }
+    }
+
+    /// Appends a child for each slot of its rule and returns that, unless it is a token or nulled.
+    /// `from` gives the stored records from a link on.
+    pub fn open(
+        self,
+        grammar: &Grammar,
+        from: impl Fn(u32) -> &'r [Record],
+        children: &mut Vec<Self>,
+    ) -> Option<RuleId> {
+        let symbol = &grammar[self.symbol];
+        let record = match self.records {
+            Records::Items(records) => {
+                let rule = symbol.rules()[usize::from(records.len() > 1)];
+                return Some(Self::open_flat(grammar, rule, records, children));
+            }
+            Records::One(record) if record.kind() == Kind::Nulled || symbol.is_terminal() => {
+                return None;
+            }
+            Records::One(record) => record,
+        };
+        let own = (record.kind() == Kind::Rule).then(|| &grammar.rules()[record.id()]);
+        let Some(rule) = own.filter(|rule| rule.symbol() == self.symbol) else {
+            let step = symbol.rules().iter().find(|&&rule| grammar[rule].is_transparent());
+            let step = *step.expect("only a step between layers has no record");
+            children.push(Self::one(grammar[step].slots()[0].symbol(), record));
+            return Some(step);
+        };
+        if symbol.kind() == SymbolKind::Repetition {
+            return Some(Self::open_flat(grammar, rule.id(), record.children(from), children));
+        }
+        let slots = rule.slots().iter().zip(record.slots(rule, from));
+        children.extend(slots.map(|(slot, child)| Self::one(slot.symbol(), child)));
+        Some(rule.id())
+    }
+
+    /// Shares out records among the slots of a rule whose first slot may be items, which then get
+    /// all that the others leave.
+    fn open_flat(
+        grammar: &Grammar,
+        rule: RuleId,
+        records: &'r [Record],
+        children: &mut Vec<Self>,
+    ) -> RuleId {
+        let slots = grammar[rule].slots();
+        let (first, rest) = records.split_at(records.len() + 1 - slots.len());
+        children.push(Self::new(grammar, slots[0].symbol(), first));
+        children.extend(
+            slots[1..].iter().zip(rest).map(|(slot, &child)| Self::one(slot.symbol(), child)),
+        );
+        rule
+    }
+}

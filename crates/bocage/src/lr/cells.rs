@@ -1,0 +1,186 @@
+//! Fills the cells of the table as inputs need them.
+
+use super::{
+    Automaton, Stop,
+    automaton::Item,
+    lookahead,
+    table::{Cell, State, Step},
+};
+use crate::{
+    ids::{CfgDot, CfgSymbol},
+    islands::ChainId,
+    limits::Budget,
+};
+
+/// What an entry of [`Automaton::chain_ends`] is reckoned to take, apart from its dots.
+const CHAIN_BYTES: usize = 40;
+
+/// The steps of a cell that has several.
+#[derive(Debug)]
+pub(super) struct Conflict {
+    pub steps: Box<[Step]>,
+    /// The step that beats each of the others, if it leads to a parse.
+    pub winner: Option<Step>,
+}
+
+impl Automaton {
+    /// What `state` does before `terminal`. It is never [`Cell::Unbuilt`].
+    #[inline(always)]
+    pub(super) fn cell(
+        &mut self,
+        state: State,
+        terminal: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<Cell, Stop> {
+        match self.table.get(state, terminal) {
+            Cell::Unbuilt => self.fill(state, terminal, budget),
+            cell => Ok(cell),
+        }
+    }
+
+    /// The state after a nonterminal that `from` waits for.
+    #[inline(always)]
+    pub(super) fn after(
+        &mut self,
+        from: State,
+        nonterminal: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<State, Stop> {
+        match self.table.get(from, nonterminal) {
+            Cell::Only(Step::Shift(to)) => Ok(to),
+            _ => self.fill_after(from, nonterminal, budget),
+        }
+    }
+
+    /// Where `state`, on top of `below`, leaves no choice before `terminal` but to close rules of
+    /// one child: those rules, and the state after them. Grammars with a rule for each level of
+    /// priority spend most of their steps there.
+    #[inline(always)]
+    pub(super) fn skip_chain(
+        &mut self,
+        below: State,
+        state: State,
+        terminal: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<(Option<ChainId>, State), Stop> {
+        match self.cell(state, terminal, budget)? {
+            Cell::Only(Step::Close(closing)) if self.closings[closing].passed == 1 => {
+                let (chain, end) = match self.chain_ends.get(&(below, state, terminal)) {
+                    Some(&known) => known,
+                    None => self.add_chain(below, state, terminal, budget)?,
+                };
+                Ok((Some(chain), end))
+            }
+            _ => Ok((None, state)),
+        }
+    }
+
+    #[cold]
+    fn add_chain(
+        &mut self,
+        below: State,
+        state: State,
+        terminal: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<(ChainId, State), Stop> {
+        let mut dots = Vec::with_capacity(24);
+        let mut end = state;
+        while let Cell::Only(Step::Close(closing)) = self.cell(end, terminal, budget)?
+            && self.closings[closing].passed == 1
+        {
+            dots.push(self.closings[closing].user_dot);
+            end = self.after(below, self.closings[closing].lhs, budget)?;
+        }
+        let chain = self.chains.add(&dots);
+        self.chain_ends.insert((below, state, terminal), (chain, end));
+        self.spend(CHAIN_BYTES + size_of_val(&dots[..]), budget)?;
+        Ok((chain, end))
+    }
+
+    #[cold]
+    fn fill_after(
+        &mut self,
+        from: State,
+        nonterminal: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<State, Stop> {
+        let to = self.over(from, nonterminal, budget)?;
+        let to = to.expect("a rule begins only where its symbol is awaited");
+        let bytes = self.table.set(from, nonterminal, Cell::Only(Step::Shift(to)));
+        self.spend(bytes, budget)?;
+        Ok(to)
+    }
+
+    #[cold]
+    fn fill(
+        &mut self,
+        state: State,
+        terminal: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<Cell, Stop> {
+        let steps = self.steps(state, terminal, budget)?;
+        let mut bytes = 0;
+        let cell = match steps[..] {
+            [] => Cell::Error,
+            [step] => Cell::Only(step),
+            _ => {
+                bytes += size_of::<Conflict>() + size_of_val(&steps[..]);
+                let winner = self.winner(state, terminal, &steps);
+                Cell::Conflict(
+                    self.conflicts.push_and_get_key(Conflict { steps: steps.into(), winner }),
+                )
+            }
+        };
+        bytes += self.table.set(state, terminal, cell);
+        self.spend(bytes, budget)?;
+        Ok(cell)
+    }
+
+    /// Every step that `state` allows before `terminal`.
+    fn steps(
+        &mut self,
+        state: State,
+        terminal: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<Vec<Step>, Stop> {
+        let mut steps = Vec::new();
+        for id in self.states[state].closings() {
+            let closing = &self.closings[id];
+            if closing.nulled == 0 && self.may_close(closing, terminal) {
+                steps.push(Step::Close(id));
+            }
+        }
+        let cfg = self.grammar.cfg();
+        let nulling = self.nulling_dots_before(state, terminal);
+        let mut nulled: Vec<CfgSymbol> = nulling.filter_map(|dot| cfg.dot(dot).next).collect();
+        nulled.sort_unstable();
+        nulled.dedup();
+        for symbol in nulled {
+            steps.push(Step::Null(self.over_null(state, symbol, budget)?));
+        }
+        if terminal == self.grammar.cfg().end {
+            if self.kernel(state).contains(&Item::AfterStart) {
+                steps.push(Step::Accept);
+            }
+        } else if self.reads(state, terminal) {
+            steps.extend(self.over(state, terminal, budget)?.map(Step::Shift));
+        }
+        Ok(steps)
+    }
+
+    /// The dots of `state` whose symbol may be nulled with `terminal` coming next.
+    pub(super) fn nulling_dots_before(
+        &self,
+        state: State,
+        terminal: CfgSymbol,
+    ) -> impl Iterator<Item = CfgDot> {
+        let (cfg, lookaheads) = (self.grammar.cfg(), &self.grammar.lookaheads);
+        let leads_on = move |&(dot, visible): &(CfgDot, bool)| {
+            cfg.onward(dot + 1).any(|(_, info)| match info.next {
+                Some(next) => lookaheads.starts_with(next, terminal),
+                None => visible && lookahead::has(lookaheads.follow(info.lhs), terminal),
+            })
+        };
+        self.nulling_dots(state).filter(leads_on).map(|(dot, _)| dot)
+    }
+}

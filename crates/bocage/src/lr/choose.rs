@@ -1,0 +1,294 @@
+//! The loop over the input, and the choice of the token to take at each position.
+
+use super::{
+    Machine, Source, Stop,
+    automaton::BitsId,
+    lookahead,
+    machine::{Progress, Token},
+    source::{Found, Glance},
+    stack::Place,
+    table::State,
+};
+use crate::{
+    ids::{CfgSymbol, SetId},
+    record::Record,
+    scan::{Comparison, Terminals},
+};
+
+/// How many of the latest trials a new one is compared with, so as not to make it twice.
+const REMEMBERED_TRIALS: usize = 16;
+
+/// What was taken at the position before.
+#[derive(Clone, Copy)]
+enum Previous {
+    Terminal(CfgSymbol),
+    /// Nothing, or one of several terminals.
+    Unknown,
+}
+
+impl Machine<'_, '_> {
+    /// Parses all that `source` has, and returns the root of the tree.
+    pub fn run<S: Source>(
+        &mut self,
+        source: &mut S,
+        terminals: &Terminals,
+        by: Comparison,
+    ) -> Result<Record, Stop> {
+        let mut at = source.start(self.budget)?;
+        let outcome = self.read_all(source, &mut at, terminals, by);
+        self.reached = source.offset(at);
+        outcome
+    }
+
+    #[inline(always)]
+    fn read_all<S: Source>(
+        &mut self,
+        source: &mut S,
+        at: &mut S::Position,
+        terminals: &Terminals,
+        by: Comparison,
+    ) -> Result<Record, Stop> {
+        self.begin()?;
+        let mut previous = Previous::Unknown;
+        loop {
+            self.budget.tick(1)?;
+            if let Some(found) = self.glance(source, *at, previous)? {
+                self.read(self.token(&found), source.stop(*at))?;
+                previous = Previous::Terminal(found.lexeme.terminal);
+                *at = found.next;
+            } else if let Some(root) =
+                self.read_with_care(source, at, &mut previous, terminals, by)?
+            {
+                return Ok(root);
+            }
+        }
+    }
+
+    /// The token to take, if it is plain to see.
+    #[inline(always)]
+    fn glance<S: Source>(
+        &mut self,
+        source: &mut S,
+        at: S::Position,
+        previous: Previous,
+    ) -> Result<Option<Found<S::Position>>, Stop> {
+        let bits = match self.candidates(previous)? {
+            Some(id) => self.automaton.bits(id),
+            None => &self.expected,
+        };
+        match source.glance(at, |terminal| lookahead::has(bits, terminal), self.budget)? {
+            Glance::Only(found) => Ok(Some(found)),
+            Glance::Best(found) => Ok(self.can_take(found.lexeme.terminal)?.then_some(found)),
+            Glance::Unclear => Ok(None),
+        }
+    }
+
+    /// The terminals that compete at the next position. With `None`, they are in `self.expected`.
+    #[inline(always)]
+    fn candidates(&mut self, previous: Previous) -> Result<Option<BitsId>, Stop> {
+        // A reading that lost by priority might have expected a better token, and tokens count
+        // first. So from then on the token must beat all that could follow the one before.
+        match previous {
+            Previous::Terminal(terminal) if self.has_decided => {
+                return Ok(Some(self.automaton.followers(terminal, self.budget)?));
+            }
+            Previous::Unknown if self.has_decided => self.expected.fill(u64::MAX),
+            _ if self.tops.is_empty() => {
+                return Ok(Some(
+                    self.automaton.states[self.stack.state(self.stack.top())].expected,
+                ));
+            }
+            _ => {
+                self.expected.fill(0);
+                for &top in &self.tops {
+                    let own = self.automaton.states[self.stack.state(top)].expected;
+                    lookahead::include(&mut self.expected, self.automaton.bits(own));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Takes the best tokens that the stack can, or ends the input and returns the root.
+    #[inline(never)]
+    fn read_with_care<S: Source>(
+        &mut self,
+        source: &mut S,
+        at: &mut S::Position,
+        previous: &mut Previous,
+        terminals: &Terminals,
+        by: Comparison,
+    ) -> Result<Option<Record>, Stop> {
+        let candidates = match self.candidates(*previous)? {
+            Some(id) => self.automaton.bits(id).to_vec(),
+            None => self.expected.clone(),
+        };
+        let mut refused: Vec<CfgSymbol> = Vec::new();
+        let mut best = Vec::new();
+        loop {
+            let expected =
+                |terminal| lookahead::has(&candidates, terminal) && !refused.contains(&terminal);
+            best.clear();
+            let may_end = source.scan(*at, expected, &mut best, self.budget)?;
+            let standing = |found: &Found<S::Position>| terminals.standing(by, found.lexeme);
+            let highest = best.iter().map(standing).max();
+            best.retain(|found| Some(standing(found)) == highest);
+            if best.is_empty() {
+                return if may_end {
+                    self.end(source.stop(*at)).map(Some)
+                } else {
+                    Err(Stop::Stuck)
+                };
+            }
+
+            let mut taken = Vec::new();
+            for found in &best {
+                match self.can_take(found.lexeme.terminal)? {
+                    true => taken.push(found),
+                    false => refused.push(found.lexeme.terminal),
+                }
+            }
+            let Some(&&first) = taken.first() else {
+                // A token that this stack refuses may be one that a reading which lost would take.
+                if self.has_decided && !may_end {
+                    return Err(Stop::Stuck);
+                }
+                continue;
+            };
+            // All readings must go through the same positions, those that lost included, or tokens
+            // would have to be compared at positions that only some of them have.
+            let elsewhere = |found: &Found<S::Position>| {
+                found.next != first.next
+                    || found.lexeme.start != first.lexeme.start
+                    || found.lexeme.end != first.lexeme.end
+            };
+            if taken.iter().copied().any(elsewhere)
+                || (self.has_decided && best.iter().any(elsewhere))
+            {
+                return Err(Stop::Unfit);
+            }
+            let tokens: Vec<Token> = taken.iter().map(|found| self.token(found)).collect();
+            match tokens[..] {
+                [only] => self.read(only, source.stop(*at))?,
+                _ => self.read_forked(&tokens)?,
+            };
+            *previous = match best[..] {
+                [only] => Previous::Terminal(only.lexeme.terminal),
+                _ => Previous::Unknown,
+            };
+            *at = first.next;
+            return Ok(None);
+        }
+    }
+
+    /// Closes all that is open, and returns the root.
+    fn end(&mut self, stop: SetId) -> Result<Record, Stop> {
+        let cfg = &self.compiled.cfg;
+        let start = self.compiled.symbol(cfg.start);
+        if self.tree.stack.is_empty() && self.tops.is_empty() && self.stack.segments.is_empty() {
+            return if start.is_nullable() {
+                Ok(Record::nulled(start.id(), 0))
+            } else {
+                Err(Stop::Stuck)
+            };
+        }
+        let token = Token { terminal: cfg.end, record: Record::blank(0, 0) };
+        match self.read(token, stop)? {
+            Progress::Accepted => Ok(self.tree.stack[0]),
+            _ => Err(Stop::Stuck),
+        }
+    }
+
+    #[inline(always)]
+    fn token<P>(&self, found: &Found<P>) -> Token {
+        let Found { lexeme, payload, .. } = *found;
+        let symbol = self.compiled.cfg.user[lexeme.terminal];
+        Token {
+            terminal: lexeme.terminal,
+            record: Record::token(symbol, lexeme.start, lexeme.end, payload),
+        }
+    }
+
+    /// Whether some reading on the stack can take `terminal`, priorities aside.
+    #[inline(always)]
+    fn can_take(&mut self, terminal: CfgSymbol) -> Result<bool, Stop> {
+        if self.tops.is_empty()
+            && self.automaton.reads(self.stack.state(self.stack.top()), terminal)
+        {
+            return Ok(true);
+        }
+        self.can_take_after_closing(terminal)
+    }
+
+    fn can_take_after_closing(&mut self, terminal: CfgSymbol) -> Result<bool, Stop> {
+        self.trials.clear();
+        for index in 0..self.tops.len().max(1) {
+            let top = self.tops.get(index).copied().unwrap_or(self.stack.top());
+            let state = self.stack.state(top);
+            if self.automaton.reads(state, terminal) {
+                return Ok(true);
+            }
+            self.add_trials(state, top, 0, terminal)?;
+        }
+        self.run_trials(terminal)
+    }
+
+    /// Whether `terminal` can be taken once `state` has been pushed on `below`.
+    pub(super) fn could_take(
+        &mut self,
+        state: State,
+        below: Place,
+        terminal: CfgSymbol,
+    ) -> Result<bool, Stop> {
+        self.trials.clear();
+        self.trials.push((state, below));
+        self.run_trials(terminal)
+    }
+
+    /// Goes through the steps before `terminal` without building anything. A *trial* is a state on
+    /// top of a place.
+    fn run_trials(&mut self, terminal: CfgSymbol) -> Result<bool, Stop> {
+        self.credit.earn();
+        let mut next = 0;
+        while let Some(&(state, below)) = self.trials.get(next) {
+            let under = self.stack.state(below);
+            let (_, state) = self.automaton.skip_chain(under, state, terminal, self.budget)?;
+            if self.automaton.reads(state, terminal) {
+                return Ok(true);
+            }
+            self.add_trials(state, below, 1, terminal)?;
+            next += 1;
+        }
+        Ok(false)
+    }
+
+    /// Adds a trial for each rule that `state` may close. It lies `above` steps over `from`.
+    fn add_trials(
+        &mut self,
+        state: State,
+        from: Place,
+        above: u32,
+        terminal: CfgSymbol,
+    ) -> Result<(), Stop> {
+        for id in self.automaton.states[state].closings() {
+            let closing = self.automaton.closings[id];
+            if !self.automaton.may_close(&closing, terminal) {
+                continue;
+            }
+            let length = (closing.passed - above) as usize;
+            let mut path =
+                Some(self.paths.first(None, from, length, &self.stack, &self.tree.stack));
+            while let Some(below) = path {
+                let after =
+                    self.automaton.after(self.stack.state(below), closing.lhs, self.budget)?;
+                self.credit.spend(self.automaton.states[after].weight as usize)?;
+                let mut latest = self.trials.iter().rev().take(REMEMBERED_TRIALS);
+                if !latest.any(|&trial| trial == (after, below)) {
+                    self.budget.push(&mut self.trials, (after, below))?;
+                }
+                path = self.paths.next(&self.stack, &self.tree.stack);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,186 @@
+//! Where the LR path gets its tokens.
+
+use crate::{
+    ids::{CfgSymbol, SetId},
+    lattice::Lattice,
+    limits::{Budget, Limit},
+    links::ScannedToken,
+    scan::{Comparison, Lexeme, Pick, Position, Scanner},
+};
+
+/// A token, and the position after it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Found<P> {
+    pub lexeme: Lexeme,
+    pub payload: u32,
+    pub next: P,
+}
+
+/// What a quick look at a position shows.
+pub(crate) enum Glance<P> {
+    /// If this token cannot be taken, none can.
+    Only(Found<P>),
+    /// If this token can be taken, it beats all the others.
+    Best(Found<P>),
+    /// Only [`Source::scan`] can tell.
+    Unclear,
+}
+
+pub(crate) trait Source {
+    type Position: Copy + Eq;
+
+    fn start(&mut self, budget: &mut Budget) -> Result<Self::Position, Limit>;
+
+    /// Looks for the best `expected` token.
+    fn glance(
+        &mut self,
+        at: Self::Position,
+        expected: impl Fn(CfgSymbol) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Glance<Self::Position>, Limit>;
+
+    /// Finds all the `expected` tokens, and says whether the input may end instead.
+    fn scan(
+        &mut self,
+        at: Self::Position,
+        expected: impl Fn(CfgSymbol) -> bool,
+        found: &mut Vec<Found<Self::Position>>,
+        budget: &mut Budget,
+    ) -> Result<bool, Limit>;
+
+    /// The stop that a position is, for a [`Guide`](super::Guide).
+    fn stop(&self, at: Self::Position) -> SetId;
+
+    /// The byte offset of a position.
+    fn offset(&self, at: Self::Position) -> usize;
+}
+
+pub(crate) struct FromText<'a, 's> {
+    scanner: &'a mut Scanner<'s>,
+    by: Comparison,
+    lexemes: Vec<Lexeme>,
+}
+
+impl<'a, 's> FromText<'a, 's> {
+    pub fn new(scanner: &'a mut Scanner<'s>, by: Comparison) -> Self {
+        Self { scanner, by, lexemes: Vec::new() }
+    }
+
+    #[inline(always)]
+    fn found(
+        &mut self,
+        at: Position,
+        lexeme: Lexeme,
+        budget: &mut Budget,
+    ) -> Result<Found<Position>, Limit> {
+        let next = self.scanner.after(at, lexeme, budget)?;
+        Ok(Found { lexeme, payload: ScannedToken::PLAIN, next })
+    }
+}
+
+impl Source for FromText<'_, '_> {
+    type Position = Position;
+
+    fn start(&mut self, budget: &mut Budget) -> Result<Position, Limit> {
+        self.scanner.start(budget)
+    }
+
+    #[inline(always)]
+    fn glance(
+        &mut self,
+        at: Position,
+        expected: impl Fn(CfgSymbol) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Glance<Position>, Limit> {
+        let (at, pick) = self.scanner.pick(at, expected, self.by, budget)?;
+        let (lexeme, is_alone) = match pick {
+            // An empty token hides the end of the input, and under SLIF's rules any token hides
+            // the shorter ones.
+            Pick::Only(token) => {
+                (token, token.start < token.end && !self.scanner.terminals().longest)
+            }
+            Pick::Best(token) => (token, false),
+            Pick::Nothing | Pick::Tie => return Ok(Glance::Unclear),
+        };
+        let found = self.found(at, lexeme, budget)?;
+        Ok(if is_alone { Glance::Only(found) } else { Glance::Best(found) })
+    }
+
+    fn scan(
+        &mut self,
+        at: Position,
+        expected: impl Fn(CfgSymbol) -> bool,
+        found: &mut Vec<Found<Position>>,
+        budget: &mut Budget,
+    ) -> Result<bool, Limit> {
+        let at = self.scanner.scan(at, expected, &mut self.lexemes, budget)?;
+        for index in 0..self.lexemes.len() {
+            found.push(self.found(at, self.lexemes[index], budget)?);
+        }
+        Ok(self.scanner.is_end(at))
+    }
+
+    #[inline(always)]
+    fn stop(&self, _: Position) -> SetId {
+        SetId::FIRST
+    }
+
+    fn offset(&self, at: Position) -> usize {
+        at.offset()
+    }
+}
+
+pub(crate) struct FromLattice<'a>(pub &'a Lattice);
+
+impl FromLattice<'_> {
+    #[inline(always)]
+    fn leaving(&self, stop: SetId) -> impl Iterator<Item = Found<SetId>> {
+        self.0.leaving(stop).map(|token| Found {
+            lexeme: self.0.lexeme(token),
+            payload: self.0.payload(token),
+            next: self.0.arrival(token),
+        })
+    }
+}
+
+impl Source for FromLattice<'_> {
+    type Position = SetId;
+
+    fn start(&mut self, _: &mut Budget) -> Result<SetId, Limit> {
+        Ok(SetId::FIRST)
+    }
+
+    #[inline(always)]
+    fn glance(
+        &mut self,
+        at: SetId,
+        _: impl Fn(CfgSymbol) -> bool,
+        _: &mut Budget,
+    ) -> Result<Glance<SetId>, Limit> {
+        let mut tokens = self.leaving(at);
+        Ok(match (tokens.next(), tokens.next()) {
+            (Some(only), None) => Glance::Only(only),
+            _ => Glance::Unclear,
+        })
+    }
+
+    fn scan(
+        &mut self,
+        at: SetId,
+        expected: impl Fn(CfgSymbol) -> bool,
+        found: &mut Vec<Found<SetId>>,
+        _: &mut Budget,
+    ) -> Result<bool, Limit> {
+        found.extend(self.leaving(at).filter(|token| expected(token.lexeme.terminal)));
+        Ok(at == self.0.end())
+    }
+
+    #[inline(always)]
+    fn stop(&self, at: SetId) -> SetId {
+        at
+    }
+
+    fn offset(&self, at: SetId) -> usize {
+        self.leaving(at).next().map_or(0, |token| token.lexeme.start as usize)
+    }
+}
