@@ -20,6 +20,7 @@ fn builder(case: &Value) -> ParserBuilder {
             "--lexical" => builder.lexical(flags.next().unwrap().parse().unwrap()),
             "--prefer-shifts" => builder.prefer_shifts(true),
             "--prefer-shifts-over-empty" => builder.prefer_shifts_over_empty(true),
+            "--marpa-ties" => builder.marpa_ties(true),
             _ => panic!("unknown flag {flag}"),
         };
     }
@@ -34,6 +35,8 @@ fn builder(case: &Value) -> ParserBuilder {
 #[case::lexical(include_str!("../conformance/lexical.jsonl"))]
 #[case::notation(include_str!("../conformance/notation.jsonl"))]
 #[case::slif(include_str!("../conformance/slif.jsonl"))]
+#[case::migration(include_str!("../conformance/migration.jsonl"))]
+#[case::parglare(include_str!("../conformance/parglare.jsonl"))]
 #[case::total(include_str!("../conformance/total.jsonl"))]
 fn gives_the_listed_trees_in_order(#[case] cases: &str) {
     assert!(cases.lines().count() > 0);

@@ -47,6 +47,7 @@ pub(crate) struct TerminalFlags {
     pub dynamic: bool,
     pub immediate: bool,
     pub any_length: bool,
+    pub nofinish: bool,
     pub discarded: bool,
     pub forgiving: bool,
 }
@@ -143,6 +144,12 @@ impl Symbol {
     /// name, or else the one that all its alternatives share. Every [marker](Self::marker) has one.
     pub fn label(&self) -> Option<&str> {
         self.notes.label().or(self.marker().map(Marker::label))
+    }
+
+    /// Whether a terminal is marked `nofinish`. Where tokens compete while they are scanned, such a
+    /// literal does not beat a longer regex.
+    pub fn is_nofinish(&self) -> bool {
+        self.flags.nofinish
     }
 
     /// Whether a terminal is marked `dynamic`.

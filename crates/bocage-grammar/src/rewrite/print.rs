@@ -267,6 +267,7 @@ impl Printer<'_> {
         marks.extend(symbol.flags.prefer.then(|| "prefer".to_owned()));
         marks.extend(symbol.flags.immediate.then(|| "immediate".to_owned()));
         marks.extend(symbol.flags.any_length.then(|| "any_length".to_owned()));
+        marks.extend(symbol.flags.nofinish.then(|| "nofinish".to_owned()));
         marks.extend(symbol.flags.dynamic.then(|| "dynamic".to_owned()));
         let action = symbol.action().map(|action| format!("@{}\n", identifier(action)));
         let marks = braces(marks, symbol.notes.data.iter());

@@ -9,6 +9,7 @@ mod precedence;
 mod predictions;
 mod shape;
 mod stratify;
+mod ties;
 
 pub(crate) use bocage_grammar::analysis::priority::{Level, Verdict};
 pub(crate) use cfg::{Cfg, CfgRule, components};
@@ -19,6 +20,7 @@ pub(crate) use precedence::{Closer, Nulling, Precedence, Reader};
 pub(crate) use predictions::{Prediction, PredictionId, Predictions};
 pub(crate) use shape::Shape;
 pub(crate) use stratify::stratify;
+pub(crate) use ties::MarpaTies;
 
 use bocage_grammar::Grammar;
 
@@ -33,13 +35,22 @@ pub(crate) struct Compiled {
     pub precedence: Precedence,
     /// The shape of each of the user's rules.
     pub shapes: Vec<Shape>,
+    /// Present if ties between rules of one rank are broken as in Marpa.
+    pub marpa_ties: Option<MarpaTies>,
 }
 
 impl Compiled {
     pub fn new(grammar: &Grammar, start: bocage_grammar::SymbolId, precedence: Precedence) -> Self {
         let dots = Dots::new(grammar);
         let cfg = Cfg::new(grammar, &dots, start);
-        Self { grammar: grammar.clone(), dots, cfg, precedence, shapes: Shape::all(grammar) }
+        Self {
+            grammar: grammar.clone(),
+            dots,
+            cfg,
+            precedence,
+            shapes: Shape::all(grammar),
+            marpa_ties: None,
+        }
     }
 
     /// The user's symbol for a terminal or nonterminal of `cfg`.

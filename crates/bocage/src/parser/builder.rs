@@ -6,7 +6,7 @@ use bocage_grammar::{Grammar, Lexing, Pattern, Symbol, SymbolId, SymbolKind};
 
 use super::{Engine, Parser};
 use crate::{
-    compile::{Compiled, Precedence},
+    compile::{Compiled, MarpaTies, Precedence},
     error::SetupError,
     forest::Reading,
     limits::Limits,
@@ -30,6 +30,7 @@ use crate::{
 pub struct ParserBuilder {
     grammar: Grammar,
     pub(crate) ranking_method: RankingMethod,
+    marpa_ties: bool,
     lexical: Lexical,
     prefer_shifts: bool,
     prefer_shifts_over_empty: bool,
@@ -59,6 +60,7 @@ impl ParserBuilder {
         Self {
             grammar: grammar.clone(),
             ranking_method: RankingMethod::default(),
+            marpa_ties: false,
             lexical: Lexical::default(),
             prefer_shifts: false,
             prefer_shifts_over_empty: false,
@@ -78,6 +80,23 @@ impl ParserBuilder {
     /// Sets how ranks order and prune trees.
     pub fn ranking_method(self, ranking_method: RankingMethod) -> Self {
         Self { ranking_method, ..self }
+    }
+
+    /// Under [`RankingMethod::Rule`] and [`RankingMethod::HighRuleOnly`], breaks a tie between
+    /// different rules of one rank by their null variants, as Marpa::R2 does. Its manual keeps the
+    /// tie, and so does the default.
+    ///
+    /// ```
+    /// use bocage::{Parser, RankingMethod};
+    ///
+    /// let grammar = "S: 'a' | 'a' 'b'?;".parse()?;
+    /// let builder = Parser::builder(&grammar).ranking_method(RankingMethod::HighRuleOnly);
+    /// assert_eq!(builder.clone().build()?.parse("a")?.count(), 2);
+    /// assert_eq!(builder.marpa_ties(true).build()?.parse("a")?.count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn marpa_ties(self, marpa_ties: bool) -> Self {
+        Self { marpa_ties, ..self }
     }
 
     /// Sets when and how tokens compete. A SLIF grammar has rules of its own for that.
@@ -218,7 +237,8 @@ impl ParserBuilder {
             .map_or(Ok(grammar.start()), |name| self.find(name, "rule", is_rule))?;
         let precedence =
             Precedence::new(grammar, self.prefer_shifts, self.prefer_shifts_over_empty);
-        let compiled = Compiled::new(grammar, start, precedence);
+        let mut compiled = Compiled::new(grammar, start, precedence);
+        compiled.marpa_ties = self.marpa_ties.then(|| MarpaTies::new(grammar, &compiled.cfg));
 
         let is_custom = |symbol: &Symbol| symbol.pattern() == Some(&Pattern::Custom);
         let recognizers = self.recognizers.iter().map(|(name, recognizer)| {
@@ -226,6 +246,7 @@ impl ParserBuilder {
         });
         let settings = ScanSettings {
             ignore_case: self.ignore_case,
+            is_eager: self.lexical == Lexical::Eager,
             skipped: self.skipped.as_deref(),
             recognizers: recognizers.collect::<Result<_, SetupError>>()?,
             hook: self.token_hook.clone(),

@@ -4,7 +4,7 @@
 //! patterns at once. But patterns compare from the left, so the best pattern of a prefix extends
 //! the best pattern of a shorter one, and a pass from the bottom up need remember only that.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
 use bocage_grammar::{NullRanking, RuleId};
 use hashbrown::HashMap;
@@ -51,6 +51,16 @@ impl Patterns {
         let id = self.0.push_and_get_key(PatternNode { parent, demerit, children: [None; 2] });
         self.0[parent].children[usize::from(demerit)] = Some(id);
         id
+    }
+
+    fn demerits(&self, mut pattern: PatternId) -> Vec<bool> {
+        let mut demerits = Vec::new();
+        while pattern != Self::EMPTY {
+            demerits.push(self.0[pattern].demerit);
+            pattern = self.0[pattern].parent;
+        }
+        demerits.reverse();
+        demerits
     }
 
     /// Compares two patterns of one length.
@@ -120,7 +130,20 @@ impl Pass<'_> {
             kept.extend(self.best_children(choices.map(|(&branch, _)| branch).collect(), budget)?);
             variants.extend(best.map(|best| (compiled.dots[rule[0].dot].rule, best)));
         }
+        if variants.len() > 1 && compiled.marpa_ties.is_some() {
+            let least = variants.iter().map(|&variant| self.penalty(variant)).min();
+            variants.retain(|&variant| Some(self.penalty(variant)) == least);
+            kept.retain(|branch| {
+                variants.iter().any(|&(rule, _)| rule == compiled.dots[branch.dot].rule)
+            });
+        }
         self.add(kept, variants, budget)
+    }
+
+    /// What counts against a whole rule's variant when it meets another rule of the same rank.
+    fn penalty(&self, (rule, pattern): (RuleId, PatternId)) -> u8 {
+        let ties = self.compiled.marpa_ties.as_ref();
+        ties.map_or(0, |ties| ties.penalty(rule, &self.patterns.demerits(pattern)))
     }
 
     fn add(
@@ -161,7 +184,8 @@ impl Pass<'_> {
             None => &[],
         };
         let rank = |branch: &Branch| {
-            rules(branch).first().map(|&(id, _)| self.compiled.grammar[id].rank())
+            let &variant = rules(branch).first()?;
+            Some((self.compiled.grammar[variant.0].rank(), Reverse(self.penalty(variant))))
         };
         let best_rank = choices.iter().map(rank).max();
         choices.retain(|branch| Some(rank(branch)) == best_rank);

@@ -21,6 +21,8 @@ use crate::{
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Choice {
     rank: Reverse<i32>,
+    /// What counts against the null variant, if ties are broken as in Marpa.
+    penalty: u8,
     /// The last dot of the rule chosen, unless the choice is a token or nulled.
     dot: Option<UserDot>,
     /// For each slot, whether it goes against `null_ranking`. Empty if no slot can be nulled.
@@ -89,11 +91,26 @@ impl<'a> ByRule<'a> {
                 dots
             });
             for &dot in &self.rules[&child] {
-                let floor = after.filter(|after| after.dot == Some(dot));
-                let floor = floor.map(|after| (&after.demerits[..], branch > after.branch));
+                let rule = self.compiled.rule(dot);
+                let ties = self.compiled.marpa_ties.as_ref();
+                let lowest;
+                let floor = match (after, ties) {
+                    (Some(after), _) if after.dot == Some(dot) => {
+                        Some((&after.demerits[..], branch > after.branch))
+                    }
+                    // The variants of two rules take turns, so the better ones of this have been.
+                    (Some(after), Some(ties)) if after.rank.0 == rule.rank() => {
+                        let penalty = after.penalty + u8::from(Some(dot) < after.dot);
+                        let Some(variant) = ties.best_with(rule.id(), penalty) else { continue };
+                        lowest = variant;
+                        Some((&lowest[..], true))
+                    }
+                    _ => None,
+                };
                 if let Some(demerits) = self.variant(child, dot, floor) {
                     offer(Choice {
-                        rank: Reverse(self.compiled.rule(dot).rank()),
+                        rank: Reverse(rule.rank()),
+                        penalty: ties.map_or(0, |ties| ties.penalty(rule.id(), &demerits)),
                         dot: Some(dot),
                         demerits,
                         branch,

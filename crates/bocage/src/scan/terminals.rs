@@ -23,6 +23,8 @@ use crate::{
 /// What the user has said about scanning.
 pub(crate) struct ScanSettings<'a> {
     pub ignore_case: bool,
+    /// Whether tokens compete while they are scanned.
+    pub is_eager: bool,
     pub skipped: Option<&'a str>,
     pub recognizers: Vec<(SymbolId, Recognizer)>,
     pub hook: Option<TokenHook>,
@@ -60,6 +62,7 @@ pub(super) struct Terminal {
     pub matcher: Matcher,
     pub first: ByteSet,
     pub priority: i32,
+    /// Whether it beats any regex of its priority.
     pub literal: bool,
     pub prefer: bool,
     pub immediate: bool,
@@ -137,6 +140,9 @@ impl Terminals {
             if let Matcher::Derived(symbol) = list[id].matcher {
                 list[id].first = first_bytes(cfg, &list, [symbol]);
             }
+        }
+        if settings.is_eager {
+            heed_nofinish(grammar, cfg, &mut list);
         }
         let reserved = keywords::assign(grammar, cfg, &mut list, &settings)?;
         let (literals, caseless, others) = index(&list, &reserved);
@@ -228,6 +234,20 @@ fn compile(
         discarded: symbol.is_discarded(),
         insistent: longest && !symbol.is_forgiving(),
     })
+}
+
+/// parglare tries the longer literals first, and stops at one that matches unless it is `nofinish`.
+/// Such a literal meets the regexes as one of them, if no shorter literal stops the search for it.
+fn heed_nofinish(grammar: &Grammar, cfg: &Cfg, list: &mut IdSlice<CfgSymbol, Terminal>) {
+    let is_nofinish = |id: CfgSymbol| grammar[cfg.user[id]].is_nofinish();
+    for id in cfg.terminals().filter(|&id| is_nofinish(id)) {
+        let Some(text) = list[id].text() else { continue };
+        let stops_the_search = |other: CfgSymbol| {
+            let is_prefix = list[other].text().is_some_and(|shorter| text.starts_with(shorter));
+            is_prefix && !is_nofinish(other) && list[other].priority == list[id].priority
+        };
+        list[id].literal = cfg.terminals().any(stops_the_search);
+    }
 }
 
 fn caseless(text: &str) -> (Matcher, ByteSet) {

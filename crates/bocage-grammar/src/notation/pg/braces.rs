@@ -157,7 +157,9 @@ impl Entry<'_> {
             Setting::Word("immediate") => terminal.flags.immediate = true,
             Setting::Word("any_length") => terminal.flags.any_length = true,
             Setting::Word("dynamic") => terminal.flags.dynamic = true,
-            Setting::Word("finish" | "nofinish") => {}
+            Setting::Word(word @ ("finish" | "nofinish")) => {
+                terminal.flags.nofinish = word == "nofinish";
+            }
             Setting::Word(word) => return Err(misplaced(word, Owner::Terminal, self.at)),
             Setting::Data(key, datum) => terminal.notes.data.push((key.to_owned(), datum)),
         }
