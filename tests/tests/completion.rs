@@ -28,7 +28,7 @@ fn suggested(completion: &Completion, prefix: &str) -> Vec<String> {
 #[rstest]
 #[case("", "'while' Name")]
 #[case("whi", "'=' 'while'/whi Name/whi")]
-#[case("while", "'(' '=' Name Name/while String")]
+#[case("while", "'(' '=' Name/while String")]
 #[case("while x d", "'do'/d")]
 #[case("a = b; while (x) do é = y; do", "'=' 'done'/do Name/do")]
 #[case("a = b <", "'(' '<='/< Name String")]
@@ -64,6 +64,75 @@ fn open_rules_are_the_users_own(#[case] prefix: &str, #[case] wanted: &[&str]) {
             completion.open_rules().iter().map(|rule| format!("{rule:?}")).collect();
         assert_eq!(rules, wanted, "by {route}");
     }
+}
+
+const LET: &str = r"
+    P: S*;  S: 'let' Id '=' E ';' | E ';';  E: Id | N | E '/' N;
+    terminals Id: /[a-z]+/;  N: /\d+/;
+";
+
+const COMMENTED: &str = r"
+    %skip /\s+/ /\/\/.*/ /\/\*((?!\*\/)[\s\S])*\*\//; %keywords Id; %reserved;
+    P: S*;  S: 'let'i Id '=' E ';';  E: N | E '/' N | E '*' N;
+    terminals Id: /[a-z$]+/;  N: /\d+/;
+";
+
+const NESTED: &str = r"S: 'a'*; LAYOUT: (/\s/ | Note)*; Note: '(*' (Note | /[^(*]+/)* '*)';";
+
+const GLUED: &str = r#"
+    S: (N Unit? | Quote Text? End)* STOP;
+    terminals
+    N: /\d+/;  Unit: 'px' {immediate};  Quote: '"';  Text: /[^"]+/ {immediate};  End: '"' {immediate};
+"#;
+
+const BLOCKS: &str = r"
+    %indent NL IN OUT outside '(' ')'; %keywords Name; %reserved;
+    File: Line*;
+    Line: E NL | 'if' E ':' Block ('else' ':' Block)?;
+    Block: NL IN Line+ OUT;
+    E: Name | '(' E ')';
+    terminals Name: /[a-z]+/;
+";
+
+#[rstest]
+#[case(LET, "let", "'/' ';' Id/let", false)]
+#[case(LET, "let ", "'/' ';' Id", false)]
+#[case(COMMENTED, "LET", "", false)]
+#[case(COMMENTED, "let", "", false)]
+#[case(COMMENTED, "Le", "'let'i/Le", false)]
+#[case(COMMENTED, "let a = 1; // le", "", true)]
+#[case(COMMENTED, "let a = 1; // le\n", "'let'i", true)]
+#[case(COMMENTED, "let a = 1 /* 2 ", "", false)]
+#[case(COMMENTED, "let a = 1; /* le", "", false)]
+#[case(COMMENTED, "let a = 1 /* 2 */", "'*' '/' ';'", false)]
+#[case(COMMENTED, "let a = 1 /", "N", false)]
+#[case(NESTED, "a (* (* *) ", "", false)]
+#[case(NESTED, "a (* (* *) *)", "'a'", true)]
+#[case("S: ('a' | 'b')+;", "ab", "'a' 'b'", true)]
+#[case(r"S: Any '!'; terminals Any: /.+/ {any_length};", "a", "'!' Any/a", false)]
+#[case(GLUED, "1", "N/1 Quote Unit", true)]
+#[case(GLUED, "1 ", "N Quote", true)]
+#[case(GLUED, "1p", "Unit/p", false)]
+#[case(GLUED, "\" a", "End Text/ a", false)]
+#[case(BLOCKS, "if a:", "NL", false)]
+#[case(BLOCKS, "if a:\n", "", false)]
+#[case(BLOCKS, "if a:\n  ", "'(' 'if' Name", false)]
+#[case(BLOCKS, "if a:\n  b", "NL Name/b", true)]
+#[case(BLOCKS, "if a:\n  b\n  ", "'(' 'if' Name", true)]
+#[case(BLOCKS, "if a:\n  b\n", "'(' 'else' 'if' Name", true)]
+#[case(BLOCKS, "if a:\n  b\nel", "'else'/el NL Name/el", true)]
+#[case(BLOCKS, "(a\n", "')'", false)]
+fn only_what_can_start_at_the_cursor_is_offered(
+    #[case] source: &str,
+    #[case] prefix: &str,
+    #[case] wanted: &str,
+    #[case] could_end: bool,
+) {
+    let parser = parser(source);
+    let completion = parser.complete(prefix).unwrap();
+    assert_eq!(suggested(&completion, prefix).join(" "), wanted);
+    assert_eq!((completion.could_end(), completion.errors().len()), (could_end, 0));
+    assert_eq!(could_end, parser.parse(prefix).is_ok());
 }
 
 #[test]

@@ -37,6 +37,30 @@ const PROGRAM: &str = r"
     Name: /(?!while\b|return\b)[a-z]+/;  Number: /\d+/;  Comma: ',';  KEYWORD: /\w+/;
 ";
 
+const LET: &str = r"
+    P: S*;  S: 'let' Id '=' E ';' | E ';';  E: Id | N;
+    terminals Id: /[a-z]+/;  N: /\d+/;
+";
+
+/// Every form that changes how tokens are found.
+const QUERY: &str = r#"
+    %skip /\s+/ Comment; %keywords Name; %reserved;
+    Script: Query+[';'] STOP;
+    Query: 'select'i Value+[','] 'from'i Name;
+    Value: Name | /\d+/ Unit? | Quoted | '"' (Text | Open Value '}')* Close;
+    terminals
+    Name: /\p{L}+/;  Quoted: /'([^'\\\n]|\\')*'/;  Comment: /\/\*.*?\*\//;  Unit: /px|em/ {immediate};
+    Text: /[^"$]+/ {immediate};  Open: '${' {immediate};  Close: '"' {immediate};
+"#;
+
+const BLOCKS: &str = r"
+    %indent NL IN OUT outside '(' ')'; %keywords Name; %reserved;
+    File: Line*;
+    Line: Name '=' E NL | 'pass' NL | 'if' E ':' NL IN Line+ OUT;
+    E: Name | E '+' Name | '(' E ')';
+    terminals Name: /[a-z]+/;
+";
+
 /// The input with what was skipped in `«»` and what was assumed in `‹›`.
 fn marked(recovered: &Recovered) -> String {
     let mut text = recovered.forest().input().to_owned();
@@ -81,10 +105,136 @@ fn unmarked(marked: &str) -> String {
 #[case(PROGRAM, "while ‹(›a) { b = 1; }")]
 #[case(PROGRAM, "while (a) { b = f(1 ‹)›‹;›} c = 2;")]
 #[case(PROGRAM, "a = 1; «}» b = 2;")]
+#[case(LET, "«lte»‹let› x = 1;")]
+#[case(LET, "a; «var»‹let› x = 1; b;")]
+#[case(JSON, r#"[«"abc»‹String›, 1]"#)]
+#[case(JSON, "[«\"a b c»‹String›\n, 1]")]
+#[case(QUERY, "«SELCT»‹select› a FROM b")]
+#[case(QUERY, "select é, b /* c */ ‹from›d; select e from ‹Name›")]
+#[case(QUERY, "select a from «from» b")]
+#[case(QUERY, "select 1px, 2 ‹,›em from b")]
+#[case(QUERY, r"select «'a \q b'»‹Quoted›, 'c' from d")]
+#[case(QUERY, r#"select "a ${b‹}›" from c"#)]
+#[case(QUERY, r#"select "a ${b «?»} c" from d"#)]
+#[case(QUERY, "select a from b «/* c; select d»")]
+#[case(BLOCKS, "if a‹:›\n  b = c\nd = e\n")]
+#[case(BLOCKS, "if a:\n  b = ‹Name›")]
+#[case(BLOCKS, "if a:\n  b = (c‹)›\nd = e\n")]
+#[case(BLOCKS, "if a:\n  b = (c‹)›")]
+#[case(BLOCKS, "if a:\n  b = c «)»\n  d = e\nf = g\n")]
+#[case(BLOCKS, "if a:‹IN›‹pass›‹NL›‹OUT›\nb = c\nd = e\n")]
+#[case(BLOCKS, "a = b ‹NL›c = d\n")]
 fn the_default_makes_the_repairs_that_a_person_would(#[case] source: &str, #[case] wanted: &str) {
     for (route, parser) in routes(&Parser::builder(&grammar(source))) {
         assert_eq!(marked(&parser.recover(&unmarked(wanted)).unwrap()), wanted, "by {route}");
     }
+}
+
+#[rstest]
+#[case("a = b\n  c = d\n  e = f\ng = h\n", 2, 4)]
+#[case("  a = b\n  c = d\n", 1, 2)]
+#[case("if a:\n    b = c\n  d = e\n  f = g\nh = i\n", 3, 2)]
+fn wrongly_indented_lines_are_one_error(
+    #[case] text: &str,
+    #[case] line: usize,
+    #[case] outermost: usize,
+) {
+    let recovered = parser(BLOCKS).recover(text).unwrap();
+    let [error] = recovered.errors() else { panic!("{recovered:?}") };
+    assert_eq!((error.error().line(), &*format!("{error:#}")), (line, "ignored the indentation"));
+    let tree = recovered.forest().first_tree();
+    assert_eq!(tree.root().child(0).unwrap().children().len(), outermost);
+}
+
+#[test]
+fn a_misspelt_keyword_is_one_error_in_one_statement() {
+    let recovered = parser(LET).recover("lte x = 1;").unwrap();
+    assert_eq!(
+        recovered.forest().first_tree().sexpr().to_string(),
+        r#"(P (SKIPPED "lte") [(S (ASSUMED 'let') Id:"x" "=" (E N:"1") ";")])"#
+    );
+    let [error] = recovered.errors() else { panic!("{recovered:?}") };
+    let marks = error.marks();
+    let marks: Vec<_> = marks.iter().map(|mark| (mark.span(), mark.label())).collect();
+    assert_eq!(marks, [(4..5, ""), (0..3, r#"skipped "lte", assumed 'let'"#)]);
+}
+
+/// Whatever is done to a text, recovery gives a tree whose tokens are in order.
+#[rstest]
+#[case(QUERY, r#"SELECT a, 1px, 'b' /* c */ from d; select "e ${"${f}"} g", 2 from h"#)]
+#[case(BLOCKS, "a = (b +\n c)\nif d:\n  if e:\n    pass\n\n  f = g\nh = i\n")]
+#[case(r"S: (Any ';' | 'a' '!')+ STOP; terminals Any: /[a-c;]+/ {any_length};", "ab;c; a! b;;")]
+fn every_kind_of_token_is_recovered_from(#[case] source: &str, #[case] valid: &str) {
+    let (parser, alphabet) = (parser(source), valid.chars().chain(['?']).collect::<Vec<_>>());
+    assert!(parser.recover(valid).unwrap().is_valid());
+    for seed in seeds(400) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut text: Vec<char> = valid.chars().collect();
+        for _ in 0..rng.usize(1..5) {
+            let at = rng.usize(..=text.len());
+            let end = text.len().min(at + rng.usize(..4));
+            text.splice(at..end, (0..rng.usize(..3)).map(|_| *rng.choice(&alphabet).unwrap()));
+        }
+        let text: String = text.into_iter().collect();
+        let recovered = match seed % 4 {
+            0 => parser.recover_with(&text, ParseOptions::new(), |it| Some(wild_repair(it, rng))),
+            _ => parser.recover(&text),
+        };
+        let recovered = recovered.unwrap_or_else(|error| panic!("{error} on {text:?}"));
+        assert_eq!(recovered.is_valid(), parser.parse(&text).is_ok(), "{text:?}");
+        for error in recovered.errors() {
+            assert!(!format!("{error:#}").is_empty(), "{error} on {text:?}");
+            assert!(error.marks().iter().all(|mark| text.get(mark.span()).is_some()), "{text:?}");
+        }
+        let mut all = Vec::new();
+        leaves(recovered.forest().first_tree().root(), &mut all);
+        assert!(all.is_sorted_by(|a, b| a.0.end <= b.0.start), "{all:?} on {text:?}");
+        assert!(parser.complete(&text).is_ok(), "{text:?}");
+    }
+}
+
+/// An Earley chart would be quadratic on each of these, and would not fit.
+#[rstest]
+#[case("Doc: Para+; Para: W+!; terminals W: /\\w+/;", "", "ab cd\n", "? ")]
+#[case(
+    "F: S*; S: H? E+!; H: '[' W ']'; E: W '=' W; terminals W: /\\w+/;",
+    "[s]",
+    "k = v\n",
+    "k = = v\n"
+)]
+#[case(
+    "P: S+; S: 'ADD' W+ 'TO' W+; terminals W: /[A-Za-z]+/; KEYWORD: /\\w+/;",
+    "",
+    "ADD a b TO c\n",
+    "? "
+)]
+#[case("%left '+'; %left '*'; E: E '+' E | E '*' E | 'n';", "n", "*n+n\n", "+")]
+fn typos_cost_only_where_they_are(
+    #[case] source: &str,
+    #[case] head: &str,
+    #[case] line: &str,
+    #[case] typo: &str,
+    #[values(2, 100)] stretches: usize,
+) {
+    const LINES: usize = 4000;
+    let mut limits = Limits::default();
+    limits.memory = 2000 * LINES;
+    let parser = Parser::builder(&grammar(source)).limits(limits).build().unwrap();
+    let text = head.to_owned() + &vec![line.repeat(LINES / stretches); stretches].join(typo);
+    let recovered = parser.recover(&text).unwrap();
+    assert_eq!(recovered.errors().len(), stretches - 1);
+    assert_eq!(recovered.forest().count(), 1);
+}
+
+#[test]
+fn a_strategy_sees_the_rules_that_are_open_after_the_repairs_so_far() {
+    let mut seen = Vec::new();
+    let recovered = parser(JSON).recover_with("[[1,] , {? }]", ParseOptions::new(), |site| {
+        seen.push(site.open_rules().iter().map(|rule| rule.start()).collect::<Vec<_>>());
+        site.default_repair()
+    });
+    assert_eq!(marked(&recovered.unwrap()), "[[1«,»] , {«?» }]");
+    assert_eq!(seen, [[1, 1, 0, 0], [8, 8, 0, 0]]);
 }
 
 #[test]

@@ -4,7 +4,10 @@ use std::{fmt, ops::Range};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use anstream::adapter::strip_str;
-use bocage::grammar::Location;
+use bocage::grammar::{
+    Location,
+    text::{LineColumn, is_unsafe},
+};
 
 /// How many reports are shown of a long list.
 const MOST_REPORTS: usize = 20;
@@ -52,26 +55,31 @@ impl Report {
     }
 
     /// Points at `span` of the file `name`. The first place given is the main one.
-    pub fn at(mut self, name: &str, text: &str, span: Range<usize>, label: &str) -> Self {
+    pub fn at(self, name: &str, text: &str, span: Range<usize>, label: &str) -> Self {
         let span = on_characters(text, span);
+        let place = LineColumn::at(text, span.start);
+        self.at_place(name, text, span, (place.line(), place.column()), label)
+    }
+
+    /// As [`at`](Self::at), for a span whose line and column are known. It reads only the text that
+    /// it shows.
+    pub fn at_place(
+        mut self,
+        name: &str,
+        text: &str,
+        span: Range<usize>,
+        place: (usize, usize),
+        label: &str,
+    ) -> Self {
         let is_main = self.excerpts.is_empty();
         let kind = if is_main { AnnotationKind::Primary } else { AnnotationKind::Context };
         let name = printable(name);
         let shows = |it: &Excerpt| it.name == name && it.window.contains(&span.start);
         let index = self.excerpts.iter().position(shows).unwrap_or_else(|| {
-            self.excerpts.push(Excerpt::new(name, text, &span));
+            self.excerpts.push(Excerpt::new(name, text, &span, place));
             self.excerpts.len() - 1
         });
         self.excerpts[index].mark(text, span, kind, label);
-        self
-    }
-
-    /// For a report made from part of a text: says where that part starts.
-    pub fn counted_from(mut self, line: usize, column: usize) -> Self {
-        for excerpt in &mut self.excerpts {
-            excerpt.column += if excerpt.line == 1 { column - 1 } else { 0 };
-            excerpt.line += line - 1;
-        }
         self
     }
 
@@ -141,20 +149,23 @@ struct Excerpt {
 }
 
 impl Excerpt {
-    fn new(name: String, text: &str, span: &Range<usize>) -> Self {
+    fn new(name: String, text: &str, span: &Range<usize>, (line, column): (usize, usize)) -> Self {
+        let in_line = |c: &char| !matches!(c, '\n' | '\r');
         let (before, rest) = text.split_at(span.start);
-        let line_start = memchr::memrchr2(b'\n', b'\r', before.as_bytes()).map_or(0, |at| at + 1);
-        let (head, tail) = (&before[line_start..], rest.split(['\n', '\r']).next().unwrap_or(""));
-        let start = head.char_indices().nth_back(BEFORE).map_or(0, |(at, _)| at);
-        let reach = text[span.clone()].chars().take(WITHIN).count() + AFTER;
-        let spare = BEFORE.saturating_sub(head[start..].chars().count());
-        let end = tail.char_indices().nth(reach + spare).map_or(tail.len(), |(at, _)| at);
-        let window = line_start + start..span.start + end;
-        let [open, close] = [start > 0, end < tail.len()].map(|cut| if cut { "..." } else { "" });
+        let mut backwards = before.chars().rev().take_while(in_line);
+        let head: Vec<char> = backwards.by_ref().take(BEFORE + 1).collect();
+        let within = text[span.clone()].chars().take(WITHIN).count();
+        let spare = BEFORE.saturating_sub(head.len());
+        let mut forwards = rest.chars().take_while(in_line);
+        let tail: usize = forwards.by_ref().take(within + AFTER + spare).map(char::len_utf8).sum();
+        let window =
+            span.start - head.iter().map(|c| c.len_utf8()).sum::<usize>()..span.start + tail;
+        let open = if head.len() > BEFORE && backwards.next().is_some() { "..." } else { "" };
+        let close = if text[window.end..].starts_with(|c| in_line(&c)) { "..." } else { "" };
         Self {
             name,
-            line: line_number(before),
-            column: head.chars().count() + 1,
+            line,
+            column,
             shown: format!("{open}{}{close}\n", printable(&text[window.clone()])),
             window,
             indent: open.len(),
@@ -169,13 +180,6 @@ impl Excerpt {
     }
 }
 
-/// The number of the line that follows `before`. LF, CRLF and CR each end one.
-fn line_number(before: &str) -> usize {
-    let bytes = before.as_bytes();
-    let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
-    1 + ends.filter(|&at| !bytes[at..].starts_with(b"\r\n")).count()
-}
-
 /// `span` moved into `text` and onto the boundaries of its characters.
 fn on_characters(text: &str, span: Range<usize>) -> Range<usize> {
     let floor = |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at));
@@ -188,8 +192,7 @@ pub fn printable(text: &str) -> String {
         '\t' => c,
         '\0'..' ' => char::from_u32(0x2400 + u32::from(c)).unwrap_or(c),
         '\x7f' => '\u{2421}',
-        '\u{80}'..='\u{9f}' | '\u{61c}' | '\u{200e}' | '\u{200f}' => '\u{fffd}',
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ if is_unsafe(c) => '\u{fffd}',
         _ => c,
     };
     text.chars().map(stand_in).collect()

@@ -27,6 +27,10 @@ mod compile;
 mod scan;
 mod sets;
 
+mod reader;
+
+mod diagnose;
+
 mod earley;
 
 mod forest;
@@ -77,7 +81,7 @@ pub use bocage_grammar::{Grammar, GrammarError};
 pub use bocage_macros::typed;
 pub use bocage_operators as operators;
 pub use complete::{Completion, OpenRule, Suggestion};
-pub use error::{DroppedError, ParseError, Place, SetupError, SyntaxError};
+pub use error::{DroppedError, Mark, ParseError, Place, SetupError, SyntaxError};
 pub use feed::{AsTerminal, Feed};
 pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
 pub use limits::{CancelToken, Limit, LimitError, Limits};

@@ -7,9 +7,10 @@ use std::{
     path::PathBuf,
 };
 
-use bocage::Completion;
-
-use bocage::grammar::quoted;
+use bocage::{
+    Completion,
+    grammar::{quoted, text::LineColumn},
+};
 
 use crate::{
     failure::{Failure, Outcome, Status},
@@ -17,7 +18,7 @@ use crate::{
     format::AnswerFormat,
     options::{ParserOptions, parser::failure},
     output::Output,
-    repairs::{self, Ruler},
+    repairs,
     report::printable,
 };
 
@@ -67,12 +68,23 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
 }
 
 fn text_before((line, column): (usize, usize), input: &Text) -> Outcome<&str> {
-    let (text, mut ruler) = (input.text.as_str(), Ruler::new(&input.text));
-    let mut offsets = text.char_indices().map(|(at, _)| at).chain([text.len()]);
-    let offset = offsets.find(|&at| ruler.place(at) == (line, column));
+    let text = input.text.as_str();
+    let offsets = text.char_indices().map(|(at, _)| at).chain([text.len()]);
+    let found = places(text, offsets).find(|(_, it)| (it.line(), it.column()) == (line, column));
     let missing =
         || Failure::unusable(format!("{} has no line {line}, column {column}", input.name));
-    offset.map(|offset| &text[..offset]).ok_or_else(missing)
+    found.map(|(offset, _)| &text[..offset]).ok_or_else(missing)
+}
+
+/// Each of some rising offsets with its place, found in one pass.
+fn places(
+    text: &str,
+    offsets: impl Iterator<Item = usize>,
+) -> impl Iterator<Item = (usize, LineColumn)> {
+    offsets.scan((0, LineColumn::START), |last, offset| {
+        *last = (offset, last.1.moved(text, last.0, offset));
+        Some(*last)
+    })
 }
 
 fn text(completion: &Completion, prefix: &str, out: &mut impl Write) -> io::Result<()> {
@@ -86,9 +98,10 @@ fn text(completion: &Completion, prefix: &str, out: &mut impl Write) -> io::Resu
     if completion.could_end() {
         writeln!(out, "end")?;
     }
-    let (rules, mut ruler) = (completion.open_rules(), Ruler::new(prefix));
-    let places: Vec<_> = rules.iter().rev().map(|rule| ruler.place(rule.start())).collect();
-    rules.iter().zip(places.iter().rev()).try_for_each(|(rule, (line, column))| {
+    let rules = completion.open_rules();
+    let starts: Vec<_> = places(prefix, rules.iter().rev().map(|rule| rule.start())).collect();
+    rules.iter().zip(starts.iter().rev()).try_for_each(|(rule, (_, place))| {
+        let (line, column) = (place.line(), place.column());
         writeln!(out, "inside\t{line}:{column}\t{}", printable(&rule.to_string()))
     })
 }

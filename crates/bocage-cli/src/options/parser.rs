@@ -16,6 +16,7 @@ use crate::{
     files::{self, Text},
     layout::Layout,
     output::Output,
+    repairs,
     report::Report,
 };
 
@@ -134,9 +135,13 @@ impl ParserOptions {
 
 /// The failure for an input that has no forest.
 pub fn failure(error: &ParseError, input: &Text) -> Failure {
-    let (cause, span) = match error {
-        ParseError::Syntax(error) => (format!("{error:#}"), error.span()),
-        ParseError::Dropped(error) => (format!("{error:#}"), error.span()),
+    let report = match error {
+        ParseError::Syntax(error) => {
+            repairs::marked(Report::error(format!("{error:#}")), &error.marks(), input)
+        }
+        ParseError::Dropped(error) => {
+            input.point(Report::error(format!("{error:#}")), error.span(), "")
+        }
         ParseError::Limit(error) => return limits::reached_in(input, error),
         ParseError::NoRecognizer(_) => {
             let help = "give it a literal or a regex: only the library can supply a recognizer";
@@ -144,7 +149,7 @@ pub fn failure(error: &ParseError, input: &Text) -> Failure {
         }
         _ => return Failure::unusable(format!("{}: {error}", input.name)),
     };
-    Failure::new(Status::Rejected, input.point(Report::error(cause), span, ""))
+    Failure::new(Status::Rejected, report)
 }
 
 impl From<SetupError> for Failure {

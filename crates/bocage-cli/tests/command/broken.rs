@@ -34,6 +34,20 @@ fn recover_shows_every_error_and_marks_the_tree_in_each_format() {
     assert_eq!(root["children"][2]["assumed"], true);
 }
 
+#[rstest]
+#[case("[1\n\n 2]", &["--> <stdin>:1:3", "',' may be missing", "3 |  2]"])]
+#[case("[1,\n [2,\n  3\n", &["--> <stdin>:3:4", "2 |  [2,", "this '[' is still open"])]
+fn a_report_shows_each_mark(#[case] input: &str, #[case] phrases: &[&str]) {
+    folder().run("count g.pg", input).fails(1, phrases);
+}
+
+#[test]
+fn a_limit_points_at_the_error_before_it() {
+    let input = format!("[1,\n ? 2{}]", ", 3".repeat(100_000));
+    let run = folder().run("parse g.pg --recover --max-memory 1M", input);
+    run.fails(4, &["<stdin>:2:2", "probably a syntax error", "--max-memory raises it"]);
+}
+
 #[test]
 fn recover_changes_nothing_for_valid_input() {
     assert_eq!(
@@ -101,7 +115,7 @@ fn complete_lists_tokens_and_rules() {
 fn complete_answers_despite_earlier_errors() {
     let run = folder().run("complete g.pg", "[1 2, tr");
     assert!(run.status == 1 && run.out.starts_with("next\t'true'"), "{run:?}");
-    assert!(run.err.contains("assumed Comma"), "{run:?}");
+    assert!(run.err.contains("assumed ','"), "{run:?}");
 }
 
 #[test]

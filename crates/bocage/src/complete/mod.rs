@@ -1,19 +1,22 @@
 //! Completion for editors: what may come next after a prefix, and inside which rules.
 
+mod chart;
+mod cursor;
+mod fit;
 mod rules;
 
 use std::ops::Range;
 
 use bocage_grammar::{Pattern, Symbol};
+pub(crate) use chart::RuleChart;
 pub use rules::OpenRule;
 pub(crate) use rules::open_rules;
 
+use self::cursor::{Candidate, Cursor};
 use crate::{
     error::ParseError,
-    ids::{CfgSymbol, SetId},
-    limits::Limit,
     parser::{ParseOptions, Parser, Run, Scratch},
-    recover::{Goal, Reader, RepairedError, mend},
+    recover::{Goal, Mender, RepairedError, Source, mend},
 };
 
 impl Parser {
@@ -58,6 +61,9 @@ pub struct Completion<'p> {
 impl<'p> Completion<'p> {
     /// The tokens that the cursor may be inside, and then those that may start at it. Those with
     /// one start are in the grammar's order.
+    ///
+    /// A token may start there only if it would not become part of the token before it, or of a
+    /// comment.
     pub fn suggestions(&self) -> &[Suggestion<'p>] {
         &self.suggestions
     }
@@ -109,29 +115,31 @@ impl<'p> Suggestion<'p> {
     }
 }
 
-/// A terminal that may leave a set, and reach the cursor or start there.
-struct Candidate {
-    start: usize,
-    terminal: CfgSymbol,
-    set: SetId,
-}
-
 fn complete<'p>(run: &Run<'p, '_>, scratch: &mut Scratch) -> Result<Completion<'p>, ParseError> {
     run.check_input()?;
     let (compiled, stopped) = (&*run.engine.compiled, |limit| run.stopped(limit));
-    let mut reader = Reader::new(run, scratch, Goal::Prefix).map_err(stopped)?;
+    let mut scanner = run.engine.scanner(&mut scratch.scan, run.text);
+    scanner.read_as_prefix();
+    let source = Source::Text(scanner);
+    let mender = Mender::new(run.engine, run.text, source, Goal::Prefix, run.budget.clone());
+    let mut mender = mender.map_err(stopped)?;
     let mut errors = Vec::new();
-    let mut candidates = loop {
-        let candidates = read(&mut reader).map_err(stopped)?;
-        run.check_tokens(&reader.scanner)?;
-        if reader.is_at_end() || !candidates.is_empty() {
-            break candidates;
+    let Cursor { mut candidates, could_end, is_between_tokens } = loop {
+        let cursor = cursor::read(&mut mender).map_err(stopped)?;
+        if let Source::Text(scanner) = &mender.source {
+            run.check_tokens(scanner)?;
         }
-        reader = mend(reader, &mut |site| site.default_repair(), &mut errors)?;
+        match cursor {
+            Some(cursor) => break cursor,
+            None => mender = mend(mender, &mut |site| site.default_repair(), &mut errors)?,
+        }
     };
-    let view = reader.recognizer.view();
+    let Mender { rules: chart, reader, budget, .. } = &mut mender;
+    let view = chart.view(run.engine, &reader.lattice, budget).map_err(stopped)?;
     // A rule that starts with a half-typed token has begun, and one at the cursor has not.
-    let cursor = view.chart.newest() + u32::from(!reader.is_at_end());
+    let at_cursor = candidates.iter().find(|candidate| candidate.start == run.text.len());
+    let after_last = reader.here.id + u32::from(!is_between_tokens);
+    let cursor = at_cursor.map_or(after_last, |candidate| candidate.set);
     let next = candidates.iter().map(|candidate| (candidate.set, candidate.terminal));
     let start_of = |set| match candidates.binary_search_by_key(&set, |candidate| candidate.set) {
         Ok(index) => candidates[index].start,
@@ -146,26 +154,8 @@ fn complete<'p>(run: &Run<'p, '_>, scratch: &mut Scratch) -> Result<Completion<'
     };
     Ok(Completion {
         suggestions: candidates.iter().map(suggestion).collect(),
-        could_end: reader.is_at_end() && reader.root().is_some(),
+        could_end,
         open_rules,
         errors,
     })
-}
-
-/// Reads as far as it can, and returns the candidates on the way in the order of their sets.
-fn read(reader: &mut Reader) -> Result<Vec<Candidate>, Limit> {
-    let mut candidates = Vec::new();
-    loop {
-        reader.scan()?;
-        let (start, view) = (reader.position(), reader.recognizer.view());
-        for terminal in view.expected() {
-            if reader.scanner.begins(terminal, start, &mut reader.budget)? {
-                let candidate = Candidate { start, terminal, set: view.chart.newest() };
-                reader.budget.push(&mut candidates, candidate)?;
-            }
-        }
-        if !reader.step()? {
-            return Ok(candidates);
-        }
-    }
 }

@@ -3,6 +3,7 @@
 use super::{
     Engine, Forest, Run,
     scratch::{KEPT_BYTES, Workspace},
+    survey::Survey,
 };
 use crate::{
     arena::{Buffers, Home, Stored},
@@ -18,6 +19,7 @@ use crate::{
     prune::{self, Failure},
     record::Record,
     scan::{Comparison, Lookahead, Position, Scanner},
+    sets::Sets,
 };
 
 impl Engine {
@@ -108,7 +110,15 @@ impl<'a> Run<'_, 'a> {
             return Ok(Ok(root));
         }
         recognizer.rebuild(&mut self.budget)?;
-        Ok(Err(self.error_in(&recognizer, Place::START)))
+        let progress = recognizer.progress();
+        let place = Place::new(self.text, progress.position.offset());
+        let bare =
+            self.syntax_error(place, recognizer.expected().collect(), progress.root.is_some());
+        // A survey can say more about the error, if the limits leave room for one.
+        Ok(Err(match self.survey_within(usize::MAX, scanner, &mut Sets::default()) {
+            Ok(Survey::Rejected(error)) => error,
+            _ => bare,
+        }))
     }
 
     fn recognize_lattice(

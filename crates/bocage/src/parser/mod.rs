@@ -7,7 +7,6 @@ mod forest;
 mod pipeline;
 mod scratch;
 mod survey;
-mod syntax_error;
 mod trees;
 
 use std::{
@@ -20,7 +19,7 @@ use bocage_grammar::Grammar;
 pub use builder::ParserBuilder;
 pub use forest::Forest;
 pub(crate) use pipeline::Run;
-pub(crate) use scratch::Scratch;
+pub(crate) use scratch::{Scratch, Workspace};
 pub use trees::Trees;
 
 use crate::{

@@ -1,14 +1,16 @@
 //! Follows all the readings of a text and builds nothing, to learn whether it is in the language.
 
-use std::{cmp::Reverse, collections::BinaryHeap};
+use bocage_grammar::Symbol;
 
-use super::Run;
+use super::{Engine, Run};
 use crate::{
-    error::{Place, SyntaxError},
+    diagnose::{Diagnoser, Stuck},
+    error::{Place, SyntaxError, name_of},
+    ids::CfgSymbol,
     lattice::Lattice,
     limits::Limit,
-    links::ScannedToken,
-    scan::Scanner,
+    reader::{ReadSettings, Reader},
+    scan::{Comparison, Scanner},
     sets::Sets,
 };
 
@@ -24,61 +26,66 @@ pub(super) enum Survey {
     TooCostly,
 }
 
+impl Engine {
+    pub fn read_settings(&self) -> ReadSettings<'_> {
+        let (by, is_eager) = self.settings.token_rules();
+        ReadSettings {
+            cfg: self.earley_cfg(),
+            terminals: &self.terminals,
+            eager: if is_eager { by } else { Comparison::Nothing },
+            may_stop: !self.settings.consume_input,
+            nullable: self.compiled.symbol(self.compiled.cfg.start).is_nullable(),
+        }
+    }
+}
+
 impl Run<'_, '_> {
     pub(super) fn survey(
         &mut self,
         scanner: &mut Scanner,
         sets: &mut Sets,
     ) -> Result<Survey, Limit> {
+        self.survey_within(BASE_WORK + WORK_PER_BYTE * self.text.len(), scanner, sets)
+    }
+
+    /// As [`survey`](Self::survey), but it gives up only when [`Sets::work`] passes `most_work`.
+    pub(super) fn survey_within(
+        &mut self,
+        most_work: usize,
+        scanner: &mut Scanner,
+        sets: &mut Sets,
+    ) -> Result<Survey, Limit> {
         let (engine, budget) = (self.engine, &mut self.budget);
-        let cfg = engine.earley_cfg();
-        let (by, is_eager) = engine.settings.token_rules();
-        let mut lattice = Lattice::default();
-        let mut end = None;
-        let mut at = scanner.start(budget)?;
-        let mut set = sets.start(cfg, cfg.start, budget)?;
-        let mut accepts = engine.compiled.symbol(cfg.start).is_nullable();
-        // The tokens on their way, by where they arrive, each with the set after it.
-        let mut pending = BinaryHeap::new();
-        let (mut tokens, mut arrivals) = (Vec::new(), Vec::new());
+        let mut reader = Reader::new(engine.read_settings(), scanner.start(budget)?, sets, budget)?;
         loop {
-            budget.tick(1)?;
-            if sets.work() > BASE_WORK + WORK_PER_BYTE * self.text.len() {
-                lattice.release(budget);
+            reader.scan(scanner, sets, budget)?;
+            if !reader.step(sets, budget)? {
+                break;
+            }
+            if sets.work() > most_work {
+                reader.lattice.release(budget);
                 return Ok(Survey::TooCostly);
             }
-            at = scanner.scan(at, |terminal| sets.expects(set, terminal), &mut tokens, budget)?;
-            if accepts && (scanner.is_end(at) || !engine.settings.consume_input) {
-                end = Some(lattice.newest());
-            }
-            if is_eager {
-                let best = tokens.iter().map(|&token| engine.terminals.standing(by, token)).max();
-                tokens.retain(|&token| Some(engine.terminals.standing(by, token)) == best);
-            }
-            for &token in &tokens {
-                if let Some(next) = sets.step(cfg, set, token.terminal, budget)? {
-                    let id = lattice.add_token(token, ScannedToken::PLAIN, budget)?;
-                    pending.push(Reverse((scanner.after(at, token, budget)?, id, next)));
-                }
-            }
-            let Some(Reverse((arrival, first, next))) = pending.pop() else { break };
-            (at, set) = (arrival, next);
-            arrivals.clear();
-            arrivals.push(first);
-            while let Some(&Reverse((_, token, next))) = pending.peek().filter(|top| top.0.0 == at)
-            {
-                pending.pop();
-                arrivals.push(token);
-                set = sets.union(cfg, set, next, budget)?;
-            }
-            lattice.add_stop(&arrivals, budget)?;
-            accepts = sets.accepts(cfg, set);
         }
-        if let Some(end) = end {
-            lattice.set_end(end);
-            return Ok(Survey::Accepted(lattice));
+        if reader.end().is_some() {
+            return Ok(Survey::Accepted(reader.lattice));
         }
-        let place = Place::new(self.text, at.offset());
-        Ok(Survey::Rejected(self.syntax_error(place, sets.expected(cfg, set).collect(), accepts)))
+        self.stuck_at = Some(reader.here.position.offset());
+        let stuck = &mut Stuck { reader: &reader, input: scanner, sets, budget };
+        let (error, _) = Diagnoser::new(&engine.compiled, self.text).error_in_text(stuck)?;
+        Ok(Survey::Rejected(error))
+    }
+
+    /// An error that says only what was expected and found, for a parser that knows no more.
+    pub fn syntax_error(
+        &self,
+        place: Place,
+        expected: Vec<CfgSymbol>,
+        could_end: bool,
+    ) -> SyntaxError {
+        let compiled = &self.engine.compiled;
+        let symbols = || expected.iter().map(|&terminal| compiled.symbol(terminal));
+        let (ids, names) = (symbols().map(Symbol::id).collect(), symbols().map(name_of).collect());
+        SyntaxError::new(&compiled.grammar, place, ids, names, could_end).finding_word(self.text)
     }
 }

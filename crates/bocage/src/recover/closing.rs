@@ -5,24 +5,21 @@
 //! is a shortest path. Paths are remembered, so that many errors deep inside one construct do not
 //! each pay for its depth.
 
-use std::{
-    cmp::Reverse,
-    collections::{BTreeMap, BinaryHeap},
-};
+use std::{cmp::Reverse, collections::BinaryHeap};
 
 use hashbrown::HashMap;
 
 use super::words::Words;
 use crate::{
     compile::Cfg,
-    earley::ChartView,
     flat::{Buckets, NONE},
-    ids::{CfgDot, CfgSymbol, IdVec, SetId},
+    ids::{CfgDot, CfgSymbol, IdVec},
     limits::{Budget, Limit},
+    sets::{Item, NamedSet, Sets},
 };
 
 /// A set, and a symbol that begins there.
-type Begun = (SetId, CfgSymbol);
+type Begun = (NamedSet, CfgSymbol);
 
 /// The cheapest way on from a symbol that is complete.
 #[derive(Clone, Copy)]
@@ -38,32 +35,27 @@ const WAY_BYTES: usize = 64;
 #[derive(Default)]
 pub(super) struct Closer {
     yields: Option<Yields>,
-    ways: BTreeMap<Begun, Way>,
+    ways: HashMap<Begun, Way>,
 }
 
 impl Closer {
-    /// Forgets the sets from `set` on.
-    pub fn forget(&mut self, set: SetId) {
-        while self.ways.last_key_value().is_some_and(|(begun, _)| begun.0 >= set) {
-            self.ways.pop_last();
-        }
-    }
-
-    /// The first `most` terminals of the cheapest way to finish that takes any token at all.
+    /// The first `most` terminals of the cheapest way to finish from `set` that takes any token at all.
     pub fn close(
         &mut self,
-        view: ChartView,
+        cfg: &Cfg,
+        sets: &Sets,
+        set: NamedSet,
         words: &Words,
         most: usize,
         budget: &mut Budget,
     ) -> Result<Option<Vec<CfgSymbol>>, Limit> {
-        let yields = &*self.yields.get_or_insert_with(|| Yields::new(view.cfg, words));
-        let Some(first) = cheapest_way(view, yields, &mut self.ways, budget)? else {
+        let yields = &*self.yields.get_or_insert_with(|| Yields::new(cfg, words));
+        let Some(first) = cheapest_way(cfg, sets, set, yields, &mut self.ways, budget)? else {
             return Ok(None);
         };
         let mut way = self.ways[&first];
         // A small grammar can have a shortest sentence of astronomical length, so see first whether
-        // it could fit. A token takes more bytes in the chart than it has units of cost.
+        // it could fit. A token takes more bytes in the forest than it has units of cost.
         let cost = way.cost.saturating_add(yields.costs[first.1]);
         let bytes = usize::try_from(cost).unwrap_or(usize::MAX).min(most.saturating_mul(32));
         budget.charge(bytes)?;
@@ -72,10 +64,10 @@ impl Closer {
         while terminals.len() < most {
             budget.tick(1)?;
             match (wanted.pop(), way.next) {
-                (Some(symbol), _) if symbol < view.cfg.end => terminals.push(symbol),
+                (Some(symbol), _) if symbol < cfg.end => terminals.push(symbol),
                 (Some(symbol), _) => wanted.extend(yields.bodies[symbol].iter().rev()),
                 (None, Some((dot, above))) => {
-                    wanted.extend(needed(view.cfg, dot));
+                    wanted.extend(needed(cfg, dot));
                     wanted.reverse();
                     way = self.ways[&above];
                 }
@@ -86,19 +78,19 @@ impl Closer {
     }
 }
 
-/// Finds the symbol to begin in the newest set, and puts the way up from it into `ways`.
+/// Finds the symbol to begin in `set`, and puts the way up from it into `ways`.
 fn cheapest_way(
-    view: ChartView,
+    cfg: &Cfg,
+    sets: &Sets,
+    set: NamedSet,
     yields: &Yields,
-    ways: &mut BTreeMap<Begun, Way>,
+    ways: &mut HashMap<Begun, Way>,
     budget: &mut Budget,
 ) -> Result<Option<Begun>, Limit> {
-    let (cfg, newest) = (view.cfg, view.chart.newest());
-    ways.insert((SetId::FIRST, cfg.start), Way { cost: 0, next: None });
-    let awaited = view.chart.items_of(newest).iter().map(|item| item.symbol);
-    let mut queue: BinaryHeap<_> = (awaited.chain((newest == SetId::FIRST).then_some(cfg.start)))
+    let awaited = sets.begun(set).iter().map(|waiter| waiter.symbol);
+    let mut queue: BinaryHeap<_> = awaited
         .filter(|&symbol| symbol < cfg.end || !yields.bodies[symbol].is_empty())
-        .map(|symbol| Reverse((yields.costs[symbol], (newest, symbol), None)))
+        .map(|symbol| Reverse((yields.costs[symbol], (set, symbol), None)))
         .collect();
     let mut came_from: HashMap<Begun, Option<(CfgDot, Begun)>> = HashMap::new();
     let mut best: Option<(u64, Begun)> = None;
@@ -110,11 +102,15 @@ fn cheapest_way(
         if came_from.try_insert(begun, from).is_err() {
             continue;
         }
+        let waiters = || sets.waiters(cfg, begun.0, begun.1);
+        if !ways.contains_key(&begun) && waiters().any(|then| then.is_none()) {
+            ways.insert(begun, Way { cost: 0, next: None });
+        }
         if let Some(way) = ways.get(&begun) {
             best = best.into_iter().chain([(cost.saturating_add(way.cost), begun)]).min();
             continue;
         }
-        queue.extend(view.waiters(begun.0, begun.1).map(|(dot, origin)| {
+        queue.extend(waiters().flatten().map(|Item { dot, origin }| {
             let cost = cost.saturating_add(yields.rests[dot]);
             Reverse((cost, (origin, cfg.dot(dot).lhs), Some((dot, begun))))
         }));

@@ -1,25 +1,30 @@
 //! Error recovery: at each syntax error a strategy edits the input, and the parse goes on.
 //!
-//! A [`reader`] drives the recognizer and can take back its last few tokens. A strategy tries
-//! repairs on it through a [`site`]. The default strategy is a [`search`] for the cheapest one, and
-//! can always fall back on [`closing`] every open rule.
+//! A [`mender`] reads the input through named sets, which builds nothing and makes it cheap to go
+//! back. A strategy tries repairs on it through a [`site`]. The default strategy is a [`search`] for
+//! the cheapest one, and can always fall back on [`closing`] every open rule. The tokens that are
+//! left in the end are parsed as any others are.
 
 mod closing;
-mod reader;
+mod mender;
 mod repair;
 mod search;
 mod site;
+mod source;
 mod words;
 
 use std::fmt;
 
-pub(crate) use reader::{Goal, Reader};
+pub(crate) use mender::{Goal, Mender};
 pub use repair::{Repair, RepairedError};
 pub(crate) use site::mend;
 pub use site::{ErrorSite, Trial};
+pub(crate) use source::{ListedToken, Source};
 
 use crate::{
-    error::{DroppedError, ParseError},
+    error::{DroppedError, ParseError, Place},
+    lattice::Lattice,
+    limits::{Budget, Limit},
     parser::{Forest, ParseOptions, Parser, Run, Scratch},
 };
 
@@ -36,7 +41,8 @@ impl Parser {
     ///     recovered.errors().iter().map(|error| error.to_string()).collect::<Vec<_>>(),
     ///     [
     ///         r#"line 1, column 5: expected N, found "%" (skipped "%")"#,
-    ///         "line 1, column 17: expected Comma or ']', found the end of the input (assumed ']')",
+    ///         "line 1, column 17: expected ',' or ']', found the end of the input; \
+    ///          the '[' at line 1, column 1 is still open (assumed ']')",
     ///     ]
     /// );
     /// assert!(recovered.forest().first_tree().root().child(2).unwrap().is_assumed());
@@ -72,36 +78,109 @@ impl Parser {
     ) -> Result<Recovered<'a>, ParseError> {
         let (mut run, mut scratch) = (Run::new(&self.0, text, options), self.0.take_scratch());
         run.forgiven = Some(Vec::new());
+        let budget = run.budget.clone();
         let outcome = match run.parse(&mut scratch) {
-            Err(ParseError::Syntax(_)) => parse_repairing(&mut run, &mut scratch, &mut strategy),
-            other => other.map(|forest| (forest, Vec::new())),
+            Err(ParseError::Syntax(error)) => {
+                // The first attempt is over, and all that it built is gone.
+                run.budget = budget;
+                let source = Source::Text(self.0.scanner(&mut scratch.scan, text));
+                let repaired = repair_all(&run, source, Some(error.place()), &mut strategy);
+                repaired.and_then(|repaired| repaired.parse(&mut run, &mut scratch))
+            }
+            other => other.map(|forest| Recovered::new(forest, Vec::new(), &mut run)),
         };
         self.0.return_scratch(scratch);
-        let dropped = run.forgiven.unwrap_or_default();
-        outcome.map(|(forest, errors)| Recovered { forest, errors, dropped })
+        outcome
     }
 }
 
-fn parse_repairing<'a>(
-    run: &mut Run<'_, 'a>,
-    scratch: &mut Scratch,
+impl<'a> Run<'_, 'a> {
+    /// Parses the user's own tokens, with the default repair for each error.
+    pub(crate) fn recover_tokens(
+        &mut self,
+        scratch: &mut Scratch,
+        tokens: &[ListedToken],
+    ) -> Result<Recovered<'a>, ParseError> {
+        self.forgiven = Some(Vec::new());
+        let repaired =
+            repair_all(self, Source::List(tokens), None, &mut |site| site.default_repair());
+        repaired?.parse(self, scratch)
+    }
+
+    /// Why the user's own tokens do not parse. `None` if they are in the language.
+    pub(crate) fn token_error(&self, tokens: &[ListedToken]) -> Option<ParseError> {
+        repair_all(self, Source::List(tokens), None, &mut |_| None).err()
+    }
+}
+
+/// The tokens of an input once each of its errors has been repaired.
+struct Repaired {
+    lattice: Lattice,
+    errors: Vec<RepairedError>,
+    budget: Budget,
+}
+
+/// `known_error` is where an earlier attempt has failed.
+fn repair_all<'r>(
+    run: &'r Run,
+    source: Source<'r>,
+    known_error: Option<Place>,
     strategy: Strategy,
-) -> Result<(Forest<'a>, Vec<RepairedError>), ParseError> {
-    let stopped = |limit| run.stopped(limit);
-    let mut reader = Reader::new(run, scratch, Goal::Sentence).map_err(stopped)?;
-    let mut errors = Vec::new();
-    let root = loop {
-        while reader.read_on().map_err(stopped)? {}
-        run.check_tokens(&reader.scanner)?;
-        match reader.root() {
-            Some(root) => break root,
-            None => reader = mend(reader, strategy, &mut errors)?,
+) -> Result<Repaired, ParseError> {
+    let mut errors: Vec<RepairedError> = Vec::new();
+    let mender = Mender::new(run.engine, run.text, source, Goal::Sentence, run.budget.clone());
+    let mut mender = mender.map_err(|limit| stopped(run, limit, known_error))?;
+    loop {
+        let first_error = errors.first().map(|first| first.error.place()).or(known_error);
+        read_on(&mut mender).map_err(|limit| stopped(run, limit, first_error))?;
+        if let Source::Text(scanner) = &mender.source {
+            run.check_tokens(scanner)?;
         }
-    };
-    run.budget = reader.budget;
-    let skipped = errors.iter().map(RepairedError::skipped);
-    run.extras.skipped = skipped.filter(|stretch| !stretch.is_empty()).collect();
-    Ok((run.finish(&mut scratch.earley, root)?, errors))
+        if mender.reader.end().is_some() {
+            let Mender { reader, mut budget, sets, .. } = mender;
+            budget.refund(sets.bytes());
+            return Ok(Repaired { lattice: reader.lattice, errors, budget });
+        }
+        mender = mend(mender, strategy, &mut errors)?;
+    }
+}
+
+/// Reads to the end of the input, or to its next error.
+fn read_on(mender: &mut Mender) -> Result<(), Limit> {
+    loop {
+        mender.scan()?;
+        if !mender.step()? {
+            return Ok(());
+        }
+    }
+}
+
+fn stopped(run: &Run, limit: Limit, first_error: Option<Place>) -> ParseError {
+    let error = run.engine.settings.limits.error(limit);
+    match first_error {
+        Some(place) => error.after_likely_error(place).into(),
+        None => error.into(),
+    }
+}
+
+impl Repaired {
+    fn parse<'a>(
+        self,
+        run: &mut Run<'_, 'a>,
+        scratch: &mut Scratch,
+    ) -> Result<Recovered<'a>, ParseError> {
+        let Self { lattice, errors, budget } = self;
+        run.budget = budget;
+        let with_text = errors.iter().filter(|error| !error.skipped_text.is_empty());
+        run.extras.skipped = with_text.map(RepairedError::skipped).collect();
+        match (run.parse_lattice(scratch, lattice), errors.first()) {
+            (Ok(forest), _) => Ok(Recovered::new(forest, errors, run)),
+            (Err(ParseError::Limit(error)), Some(first)) => {
+                Err(error.after_likely_error(first.error.place()).into())
+            }
+            (Err(error), _) => Err(error),
+        }
+    }
 }
 
 /// The outcome of [`Parser::recover`]: a forest, and all that was wrong with the input.
@@ -112,6 +191,10 @@ pub struct Recovered<'a> {
 }
 
 impl<'a> Recovered<'a> {
+    fn new(forest: Forest<'a>, errors: Vec<RepairedError>, run: &mut Run) -> Self {
+        Self { forest, errors, dropped: run.forgiven.take().unwrap_or_default() }
+    }
+
     /// Every parse of the repaired input. Its trees show the repairs: see
     /// [`Node::is_assumed`](crate::Node::is_assumed) and [`Node::skipped`](crate::Node::skipped).
     pub fn forest(&self) -> &Forest<'a> {

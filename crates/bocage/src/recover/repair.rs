@@ -4,7 +4,7 @@ use std::{fmt, ops::Range};
 
 use bocage_grammar::{Symbol, SymbolId};
 
-use crate::error::SyntaxError;
+use crate::error::{Cause, Mark, Place, Stretch, SyntaxError, name_of};
 
 /// An edit that gets a parse past an error: skip a stretch of the input, then assume some tokens.
 ///
@@ -52,6 +52,10 @@ pub struct RepairedError {
     pub(super) error: SyntaxError,
     pub(super) repair: Repair,
     pub(super) skipped_text: String,
+    /// Where the repair starts.
+    pub(super) start: Place,
+    /// What it passed over that has no text.
+    pub(super) ignored: Option<&'static str>,
 }
 
 impl RepairedError {
@@ -74,6 +78,31 @@ impl RepairedError {
     pub fn assumed(&self) -> impl ExactSizeIterator<Item = &Symbol> {
         self.repair.assumed.iter().map(|&id| &self.error.grammar[id])
     }
+
+    /// The [marks of the error](SyntaxError::marks), and one whose label tells the repair. That is
+    /// the first of them if the repair was made there.
+    pub fn marks(&self) -> Vec<Mark> {
+        let mut marks = self.error.marks();
+        let (skipped, label) = (self.skipped(), format!("{self:#}"));
+        let main = &mut marks[0];
+        let is_there = match self.error.details.cause {
+            Cause::Malformed { start, .. } => start == self.start,
+            Cause::Missing { .. } => skipped.is_empty() && self.start == self.error.place(),
+            Cause::Marker(_) | Cause::Dedent => {
+                self.ignored.is_some() || main.place() == self.start
+            }
+            _ => main.place() == self.start,
+        };
+        if !is_there {
+            marks.push(Mark { stretch: Stretch { start: self.start, end: skipped.end }, label });
+            return marks;
+        }
+        main.label = label;
+        if main.place() == self.start && !skipped.is_empty() {
+            main.stretch.end = skipped.end;
+        }
+        marks
+    }
 }
 
 impl fmt::Display for RepairedError {
@@ -82,23 +111,33 @@ impl fmt::Display for RepairedError {
         const SHOWN_TEXT: usize = 32;
         const SHOWN_TOKENS: usize = 8;
         if !f.alternate() {
-            write!(f, "{}: {:#} (", self.error.place, self.error)?;
+            write!(f, "{} (", self.error)?;
         }
-        let (text, assumed) = (&self.skipped_text, self.assumed().len());
-        match text.char_indices().nth(SHOWN_TEXT) {
-            Some((cut, _)) => {
-                write!(f, "skipped {:?} and {} more bytes", &text[..cut], text.len() - cut)?
-            }
-            None if text.is_empty() => {}
-            None => write!(f, "skipped {text:?}")?,
+        let mut parts = Vec::new();
+        let text = &self.skipped_text;
+        match (text.char_indices().nth(SHOWN_TEXT), self.ignored) {
+            (Some((cut, _)), _) => parts.push(format!(
+                "skipped {:?} and {} more bytes",
+                &text[..cut],
+                text.len() - cut
+            )),
+            (None, _) if !text.is_empty() => parts.push(format!("skipped {text:?}")),
+            (None, Some(ignored)) => parts.push(format!("ignored {ignored}")),
+            (None, None) => {}
         }
-        if assumed > 0 {
-            f.write_str(if text.is_empty() { "assumed" } else { ", assumed" })?;
+        // Tokens with no text go without saying beside others.
+        let mut assumed: Vec<_> = self.assumed().filter(|it| it.marker().is_none()).collect();
+        if assumed.is_empty() {
+            assumed.extend(self.assumed());
         }
-        self.assumed().take(SHOWN_TOKENS).try_for_each(|symbol| write!(f, " {}", symbol.name()))?;
-        if assumed > SHOWN_TOKENS {
-            write!(f, " and {} more", assumed - SHOWN_TOKENS)?;
+        let mut names: Vec<_> = assumed.iter().take(SHOWN_TOKENS).map(|it| name_of(it)).collect();
+        if assumed.len() > SHOWN_TOKENS {
+            names.push(format!("and {} more", assumed.len() - SHOWN_TOKENS));
         }
+        if !names.is_empty() {
+            parts.push(format!("assumed {}", names.join(" ")));
+        }
+        f.write_str(&parts.join(", "))?;
         if f.alternate() { Ok(()) } else { f.write_str(")") }
     }
 }

@@ -5,21 +5,34 @@
 //! it, and only then assumes several tokens and skips as far as it must. It drops each line whose
 //! cost alone passes the best score, so it never looks far beyond the place where it resumes.
 
-use std::ops::Range;
-
 use fixedbitset::FixedBitSet;
+use hashbrown::{HashMap, HashSet};
 
-use super::{Goal, Reader, Trial, words::Class};
-use crate::{ids::CfgSymbol, limits::Limit};
+use super::{
+    Goal, Mender, Source, Trial,
+    mender::Edit,
+    words::{Class, Skip},
+};
+use crate::{
+    diagnose::Broken,
+    ids::CfgSymbol,
+    limits::Limit,
+    reader::{Input, Stop},
+    scan::{Obstacle, Position},
+    sets::NamedSet,
+};
 
 /// One token in place of a similar one is a single slip, so it costs this much less than its two halves.
 const REPLACING: u32 = 10;
 /// The whole cost of a literal in place of a word that is nearly the same.
 const RESPELLING: u32 = 12;
+/// The cost of skipping a token that starts well and breaks down, to assume a whole one.
+const BROKEN: u32 = 5;
 /// The cost of each token by which a repair starts before the error.
 const GOING_BACK: u32 = 1;
-/// The cost of skipping on into another line.
-const NEW_LINE: u32 = 15;
+/// The penalty for another error soon after, less one for each token before that. To put one word in
+/// place of another costs less than to add some punctuation and then meet a second error.
+const ANOTHER_ERROR: u32 = 36;
 /// The cost of closing all the open rules after skipping the rest of the input.
 const GIVING_UP: u32 = 200;
 /// The most closing tokens that are assumed in the middle of the input.
@@ -27,116 +40,154 @@ const MOST_CLOSERS: usize = 8;
 /// The most runs of assumed tokens that are considered, besides single tokens.
 const MOST_RUNS: usize = 400;
 
-/// What to skip, and the terminals to assume.
-type Edit = (Range<usize>, Vec<CfgSymbol>);
-
-/// Tokens that can be assumed at some place, and what may follow them.
+/// Tokens that can be assumed at some stop.
+#[derive(Clone)]
 struct Insertion {
     terminals: Vec<CfgSymbol>,
     cost: u32,
-    expects: FixedBitSet,
+    /// The set after them.
+    set: NamedSet,
     could_end: bool,
 }
 
-/// Tokens in a row that might be skipped.
-struct Skip {
-    span: Range<usize>,
-    tokens: usize,
-    first: Class,
-    cost: u32,
-}
-
-impl Skip {
-    fn extend(&mut self, text: &str, piece: Range<usize>, class: Class) {
-        let cost = if self.tokens == 0 {
-            self.first = class;
-            class.cost_to_skip()
-        } else if text[self.span.end..piece.start].contains(['\n', '\r']) {
-            class.cost_to_skip() + NEW_LINE
-        } else if self.first == Class::Junk {
-            // What follows junk on its line is often more of the same.
-            class.cost_to_skip() / 2
-        } else {
-            class.cost_to_skip()
-        };
-        self.cost = self.cost.saturating_add(cost);
-        (self.span.end, self.tokens) = (piece.end, self.tokens + 1);
-    }
-}
-
 struct Search<'s, 'r> {
-    reader: &'s mut Reader<'r>,
-    error: usize,
+    mender: &'s mut Mender<'r>,
+    /// The stop at the error.
+    error: Stop,
     best: Option<Edit>,
     score: u32,
+    /// Many edits lead to one place, as those do that assume different operators.
+    trials: HashMap<(Position, NamedSet), Trial>,
 }
 
-/// `starts` are the places where a repair may start, the error's first.
-pub(super) fn cheapest(reader: &mut Reader, starts: &[usize]) -> Result<Option<Edit>, Limit> {
-    let error = starts[0];
-    let mut search = Search { reader, error, best: None, score: u32::MAX };
-    let mut rest = error..error;
+/// The best edit for the error at which `mender` stands, where `broken` may break down.
+pub(super) fn cheapest(mender: &mut Mender, broken: Option<Broken>) -> Result<Option<Edit>, Limit> {
+    let error = mender.reader.here;
+    let mut search = Search { mender, error, best: None, score: u32::MAX, trials: HashMap::new() };
     // An input that is cut short has nothing wrong with it but that.
-    if error < search.reader.run.text.len() {
-        for (back, &start) in (0..).zip(starts) {
-            if back * GOING_BACK + RESPELLING < search.score {
-                let insertions = search.single_insertions(start)?;
-                search.skip_from(start, back * GOING_BACK, 1, &insertions)?;
-            }
-        }
-        if search.score > 3 * REPLACING {
-            let insertions = search.longer_insertions()?;
-            let to_the_end = search.skip_from(error, 0, usize::MAX, &insertions)?;
-            let is_better = |skip: &Skip| {
-                search.best.is_none() || skip.cost.saturating_add(GIVING_UP) < search.score
-            };
-            if let Some(skip) = to_the_end.filter(is_better) {
-                (rest, search.best) = (skip.span, None);
-            }
+    if search.mender.source.is_end(error.position) && broken.is_none() {
+        return search.finish(&Skip::nothing(error, 0));
+    }
+    if let Some(comment) = broken.filter(|broken| broken.is_layout) {
+        let starts_it = |stop: &Stop| stop.position.offset() == comment.start;
+        let from = search.mender.reader.recent().find(starts_it).unwrap_or(error);
+        let rest = search.mender.skip_span(from, comment.start..comment.reach, 0)?;
+        return search.finish(&rest);
+    }
+    if let Some(edit) = search.past_wrong_indentation()? {
+        return Ok(Some(edit));
+    }
+    if let Some(token) = broken {
+        search.replace_broken(token)?;
+    }
+    search.single_edits()?;
+    if search.score > 3 * REPLACING {
+        let insertions = search.longer_insertions()?;
+        if let Some(rest) = search.skip_from(error, 0, usize::MAX, &insertions)?
+            && (search.best.is_none() || rest.cost.saturating_add(GIVING_UP) < search.score)
+        {
+            return search.finish(&rest);
         }
     }
-    if search.best.is_some() || !search.reader.go_to(error)? {
-        return Ok(search.best);
-    }
-    Ok(search.reader.closing(usize::MAX)?.map(|closers| (rest, closers)))
+    Ok(search.best)
 }
 
 impl Search<'_, '_> {
-    /// The insertion of `terminals`, which the reader has just assumed.
-    fn insertion(&self, terminals: Vec<CfgSymbol>) -> Insertion {
-        let Reader { recognizer, words, goal, .. } = &*self.reader;
-        let mut expects = FixedBitSet::with_capacity(words.classes.len());
-        expects.extend(recognizer.expected().map(CfgSymbol::index));
-        Insertion {
-            cost: terminals.iter().map(|&t| words.classes[t].cost_to_assume()).sum(),
-            could_end: *goal == Goal::Prefix || recognizer.progress().root.is_some(),
-            terminals,
-            expects,
+    /// The edit that makes a skip of all that is left, and closes every open rule.
+    fn finish(&mut self, rest: &Skip) -> Result<Option<Edit>, Limit> {
+        let Some(closers) = self.mender.closing(rest.from, usize::MAX)? else { return Ok(None) };
+        // The scanner may still supply the tokens with no text.
+        let classes = &self.mender.words.classes;
+        let is_marker = |&&terminal: &&CfgSymbol| matches!(classes[terminal], Class::Marker(_));
+        let markers = closers.iter().rev().take_while(is_marker).count();
+        for kept in closers.len() - markers..closers.len() {
+            if let Some(edit) = self.mender.edit(rest, &closers[..kept])?
+                && self.mender.try_edit(&edit)?.clean
+            {
+                return Ok(Some(edit));
+            }
         }
+        let mut edit = self.mender.edit(rest, &closers)?;
+        if let Some(edit) = &mut edit {
+            edit.to.position = self.mender.source.end();
+        }
+        Ok(edit)
     }
 
-    /// The insertions at `start` that are `head` and one more token.
-    fn extensions(&mut self, start: usize, head: &[CfgSymbol]) -> Result<Vec<Insertion>, Limit> {
-        let mut found = Vec::new();
-        if self.reader.edit(&(start..start), head)? {
-            let checkpoint = self.reader.recognizer.checkpoint();
-            for terminal in self.reader.recognizer.expected().collect::<Vec<_>>() {
-                self.reader.assume(terminal)?;
-                found.push(self.insertion([head, &[terminal]].concat()));
-                self.reader.recognizer.restore(&checkpoint);
+    /// The edit that ignores the indentation at the error, if the line can then be read.
+    fn past_wrong_indentation(&mut self) -> Result<Option<Edit>, Limit> {
+        let obstacle = self.mender.source.obstacle(self.error.position, &mut self.mender.budget)?;
+        if !matches!(obstacle, Some((_, Obstacle::Indent | Obstacle::BadDedent))) {
+            return Ok(None);
+        }
+        let mut skip = Skip::nothing(self.error, 0);
+        self.mender.skip_one_more(&mut skip)?;
+        let Some(edit) = self.mender.edit(&skip, &[])? else { return Ok(None) };
+        Ok((self.mender.try_edit(&edit)?.tokens > 0).then_some(edit))
+    }
+
+    /// Tries a whole token in place of the broken one, alone and with one more after it.
+    fn replace_broken(&mut self, broken: Broken) -> Result<(), Limit> {
+        let Some(whole) = self.extended(&self.nothing(self.error), broken.symbol)? else {
+            return Ok(());
+        };
+        let mut insertions = self.extensions(&whole)?;
+        insertions.insert(0, whole);
+        let wanted = self.wanted(&insertions);
+        for end in broken.likely_ends(self.mender.text) {
+            let skip = self.mender.skip_span(self.error, broken.start..end, BROKEN)?;
+            self.resume_after(&skip, &insertions, &wanted)?;
+        }
+        Ok(())
+    }
+
+    /// Tries to skip one token, to assume one, and both, at the error and at the stops before it.
+    fn single_edits(&mut self) -> Result<(), Limit> {
+        let stops: Vec<Stop> = self.mender.reader.recent().collect();
+        for (back, stop) in (0..).zip(stops) {
+            if back * GOING_BACK + RESPELLING < self.score {
+                let insertions = self.single_insertions(stop)?;
+                self.skip_from(stop, back * GOING_BACK, 1, &insertions)?;
             }
+        }
+        Ok(())
+    }
+
+    fn nothing(&self, stop: Stop) -> Insertion {
+        let could_end = self.mender.goal == Goal::Prefix || stop.accepts;
+        Insertion { terminals: Vec::new(), cost: 0, set: stop.set, could_end }
+    }
+
+    /// `head` and then `terminal`, if that is expected.
+    fn extended(
+        &mut self,
+        head: &Insertion,
+        terminal: CfgSymbol,
+    ) -> Result<Option<Insertion>, Limit> {
+        let Mender { sets, reader, budget, words, goal, .. } = self.mender;
+        let cfg = reader.settings.cfg;
+        Ok(sets.step(cfg, head.set, terminal, budget)?.map(|set| {
+            let terminals = [&head.terminals[..], &[terminal]].concat();
+            let could_end = *goal == Goal::Prefix || sets.accepts(cfg, set);
+            Insertion { cost: words.cost_to_assume(&terminals), terminals, set, could_end }
+        }))
+    }
+
+    /// The insertions that are `head` and one more token, the cheapest first.
+    fn extensions(&mut self, head: &Insertion) -> Result<Vec<Insertion>, Limit> {
+        let cfg = self.mender.reader.settings.cfg;
+        let mut found = Vec::new();
+        for terminal in self.mender.sets.expected(cfg, head.set).collect::<Vec<_>>() {
+            found.extend(self.extended(head, terminal)?);
         }
         found.sort_by_key(|insertion| insertion.cost);
         Ok(found)
     }
 
-    /// Nothing, and each token that is expected at `start`.
-    fn single_insertions(&mut self, start: usize) -> Result<Vec<Insertion>, Limit> {
-        if !self.reader.go_to(start)? {
-            return Ok(Vec::new());
-        }
-        let mut all = vec![self.insertion(Vec::new())];
-        all.extend(self.extensions(start, &[])?);
+    /// Nothing, and each token that is expected at `stop`.
+    fn single_insertions(&mut self, stop: Stop) -> Result<Vec<Insertion>, Limit> {
+        let mut all = vec![self.nothing(stop)];
+        all.extend(self.extensions(&all[0])?);
         Ok(all)
     }
 
@@ -145,48 +196,54 @@ impl Search<'_, '_> {
     fn longer_insertions(&mut self) -> Result<Vec<Insertion>, Limit> {
         let mut all = self.single_insertions(self.error)?;
         let singles = all.len();
-        if singles == 0 {
-            return Ok(all);
+        let closers = self.mender.closing(self.error, MOST_CLOSERS)?.unwrap_or_default();
+        let mut heads: Vec<Insertion> = Vec::new();
+        for &closer in &closers {
+            let longer = self.extended(heads.last().unwrap_or(&all[0]), closer)?;
+            heads.extend(longer);
         }
-        self.reader.go_to(self.error)?;
-        let closers = self.reader.closing(MOST_CLOSERS)?.unwrap_or_default();
-        let mut heads: Vec<Vec<CfgSymbol>> =
-            (1..=closers.len()).map(|n| closers[..n].to_vec()).collect();
         let others = all[1..].iter().filter(|single| single.terminals.first() != closers.first());
-        heads.extend(others.map(|single| single.terminals.clone()));
+        heads.extend(others.cloned());
         for head in heads {
-            let classes = &self.reader.words.classes;
-            let cost: u32 = head.iter().map(|&t| classes[t].cost_to_assume()).sum();
-            if cost + REPLACING < self.score && all.len() < singles + MOST_RUNS {
-                all.extend(self.extensions(self.error, &head)?);
+            if head.cost + REPLACING < self.score && all.len() < singles + MOST_RUNS {
+                all.extend(self.extensions(&head)?);
             }
         }
         all.sort_by_key(|insertion| insertion.cost);
         Ok(all)
     }
 
-    /// Tries each insertion after skipping from `start`: nothing at first, and then up to `most`
-    /// tokens. Returns what it skipped if that was all the rest of the input.
+    /// The terminals that can follow any of the insertions.
+    fn wanted(&self, insertions: &[Insertion]) -> FixedBitSet {
+        let Mender { sets, reader, words, .. } = &*self.mender;
+        let mut wanted = FixedBitSet::with_capacity(words.classes.len());
+        let mut seen = HashSet::new();
+        for insertion in insertions.iter().filter(|insertion| seen.insert(insertion.set)) {
+            wanted.extend(sets.expected(reader.settings.cfg, insertion.set).map(CfgSymbol::index));
+        }
+        wanted
+    }
+
+    /// Tries each insertion after skipping from `stop`: nothing at first, and then up to `most`
+    /// pieces. Returns what it skipped if that was all the rest of the input.
     fn skip_from(
         &mut self,
-        start: usize,
+        stop: Stop,
         cost: u32,
         most: usize,
         insertions: &[Insertion],
     ) -> Result<Option<Skip>, Limit> {
-        let mut wanted = FixedBitSet::with_capacity(self.reader.words.classes.len());
-        insertions.iter().for_each(|insertion| wanted.union_with(&insertion.expects));
-        let mut skip = Skip { span: start..start, tokens: 0, first: Class::Junk, cost };
+        let wanted = self.wanted(insertions);
+        let mut skip = Skip::nothing(stop, cost);
         loop {
             self.resume_after(&skip, insertions, &wanted)?;
-            if skip.tokens == most {
+            if skip.pieces == most {
                 return Ok(None);
             }
-            let Some((piece, class)) = self.reader.piece(skip.span.end)? else {
+            if !self.mender.skip_one_more(&mut skip)? {
                 return Ok(Some(skip));
-            };
-            skip.extend(self.reader.run.text, piece, class);
-            if skip.tokens > 1 && skip.cost >= self.score {
+            }
+            if skip.pieces > 1 && skip.cost >= self.score {
                 return Ok(None);
             }
         }
@@ -199,15 +256,23 @@ impl Search<'_, '_> {
         insertions: &[Insertion],
         wanted: &FixedBitSet,
     ) -> Result<(), Limit> {
-        let (Reader { scanner, budget, .. }, mut tokens) = (&mut *self.reader, Vec::new());
+        let Mender { source, budget, .. } = self.mender;
         budget.tick(insertions.len())?;
-        let next = crate::scan::Position::at(scanner.skip(skip.span.end, budget)?);
-        let next = scanner.scan(next, |terminal| wanted[terminal.index()], &mut tokens, budget)?;
-        let at_end = scanner.is_end(next);
+        let mut tokens = Vec::new();
+        let next = source.scan(skip.next, |it| wanted[it.index()], &mut tokens, budget)?;
+        let is_at_end = self.mender.is_at_end(next)?;
+        // Where tokens depend on the one before, only a trial can tell what comes next.
+        let is_plain = match &self.mender.source {
+            Source::Text(scanner) => scanner.terminals().is_plain,
+            Source::List(_) => true,
+        };
         for insertion in insertions {
-            let leads_on = tokens.iter().any(|token| insertion.expects[token.terminal.index()]);
-            let is_edit = skip.tokens > 0 || !insertion.terminals.is_empty();
-            if is_edit && (leads_on || (at_end && insertion.could_end)) {
+            let Mender { sets, words, .. } = &*self.mender;
+            let is_edit = skip.pieces > 0 || !insertion.terminals.is_empty();
+            let leads_on = tokens.iter().any(|token| sets.expects(insertion.set, token.terminal))
+                || (is_at_end && insertion.could_end)
+                || (!is_plain && skip.pieces <= 1);
+            if is_edit && leads_on && words.can_stand_midway(&insertion.terminals) {
                 self.consider(skip, insertion)?;
             }
         }
@@ -216,35 +281,37 @@ impl Search<'_, '_> {
 
     fn cost(&self, skip: &Skip, insertion: &Insertion) -> u32 {
         let sum = skip.cost.saturating_add(insertion.cost);
-        let (1, &[terminal]) = (skip.tokens, &insertion.terminals[..]) else { return sum };
-        if self.is_misspelt(skip.span.clone(), terminal) {
-            skip.cost - skip.first.cost_to_skip() + RESPELLING
-        } else if skip.first.resembles(self.reader.words.classes[terminal]) {
+        let (1, Some(span), &[terminal]) = (skip.pieces, &skip.span, &insertion.terminals[..])
+        else {
+            return sum;
+        };
+        let word = self.mender.text.get(span.clone()).unwrap_or_default();
+        if self.mender.engine.terminals.literal(terminal).is_some_and(|it| is_misspelt(word, it)) {
+            skip.cost.saturating_sub(skip.first.cost_to_skip()) + RESPELLING
+        } else if skip.first.resembles(self.mender.words.classes[terminal]) {
             sum - REPLACING
         } else {
             sum
         }
     }
 
-    fn is_misspelt(&self, span: Range<usize>, terminal: CfgSymbol) -> bool {
-        let word = &self.reader.run.text[span];
-        self.reader.run.engine.terminals.literal(terminal).is_some_and(|literal| {
-            let slips = literal.chars().count() / 4;
-            word.len() <= 2 * literal.len()
-                && strsim::osa_distance(&word.to_lowercase(), &literal.to_lowercase()) <= slips
-        })
-    }
-
     fn consider(&mut self, skip: &Skip, insertion: &Insertion) -> Result<(), Limit> {
         let (cost, assumed) = (self.cost(skip, insertion), &insertion.terminals);
-        if cost < self.score && self.reader.edit(&skip.span, assumed)? {
-            let trial = self.reader.probe(self.error)?;
-            let replaces_word = (skip.tokens, skip.first, assumed.len()) == (1, Class::Unknown, 1);
-            let penalty = self.penalty(trial, skip.tokens > 0 && !replaces_word);
-            let score = penalty.map_or(u32::MAX, |penalty| cost.saturating_add(penalty));
-            if score < self.score {
-                (self.best, self.score) = (Some((skip.span.clone(), assumed.clone())), score);
-            }
+        if cost >= self.score {
+            return Ok(());
+        }
+        let Some(edit) = self.mender.edit(skip, assumed)? else { return Ok(()) };
+        let place = (edit.to.position, edit.to.set);
+        let trial = match self.trials.get(&place) {
+            Some(&known) => known,
+            None => self.mender.try_edit(&edit)?,
+        };
+        self.trials.insert(place, trial);
+        let replaces_word = (skip.pieces, skip.first, assumed.len()) == (1, Class::Unknown, 1);
+        let penalty = self.penalty(trial, skip.pieces > 0 && !replaces_word);
+        let score = penalty.map_or(u32::MAX, |penalty| cost.saturating_add(penalty));
+        if score < self.score {
+            (self.best, self.score) = (Some(edit), score);
         }
         Ok(())
     }
@@ -253,14 +320,29 @@ impl Search<'_, '_> {
     fn penalty(&self, trial: Trial, skips: bool) -> Option<u32> {
         // A token or two that fit amid skipped text are likely part of the same mess. The longer a
         // mess goes on, the further it pays to look for its end.
-        let in_a_mess = |penalty: u32| penalty << self.reader.streak.min(24);
+        let in_a_mess = |penalty: u32| penalty << self.mender.streak.min(24);
         Some(match trial.tokens {
             _ if trial.clean => 0,
             0 => return None,
-            _ if trial.offset == self.reader.run.text.len() => 15,
+            _ if trial.is_at_end => 15,
             1 if skips => in_a_mess(110),
             2 if skips => in_a_mess(60),
-            tokens => 30 - tokens as u32,
+            tokens => ANOTHER_ERROR - tokens as u32,
         })
     }
+}
+
+/// Whether `word` is `literal` but for case and a slip or two of the fingers.
+fn is_misspelt(word: &str, literal: &str) -> bool {
+    if word.len() > 2 * literal.len() {
+        return false;
+    }
+    let (word, literal) = (word.to_lowercase(), literal.to_lowercase());
+    let slips = match literal.chars().count() {
+        // One other letter would make any short word of another, but a swap is still a slip.
+        2 if word.chars().rev().eq(literal.chars()) => 1,
+        3 if literal.contains(char::is_alphabetic) => 1,
+        length => length / 4,
+    };
+    strsim::osa_distance(&word, &literal) <= slips
 }

@@ -1,0 +1,168 @@
+//! Finds the token or comment that starts to match at an error, and then fails.
+
+use std::ops::Range;
+
+use bocage_grammar::Symbol;
+use hashbrown::HashSet;
+
+use super::Stuck;
+use crate::{
+    compile::Compiled,
+    error::{Cause, Milestones, Stretch, SyntaxError, name_of},
+    ids::CfgSymbol,
+    limits::Limit,
+    scan::{Scanner, is_word_character},
+    sets::Sets,
+};
+
+/// An escape, such as `\u{10ffff}`, has no more bytes than this before the one that is wrong.
+const LONGEST_ESCAPE: usize = 10;
+
+/// A stretch of text that could be the start of a match, and is not one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Broken {
+    pub symbol: CfgSymbol,
+    pub is_layout: bool,
+    pub start: usize,
+    /// The first character that no match can take, or the end of the text.
+    pub reach: usize,
+}
+
+#[derive(Default)]
+pub(super) struct BrokenTokens {
+    /// For the rules that make up layout and tokens.
+    sets: Sets,
+    /// The terminals that have read all the rest of the text in vain. To let them do so at each
+    /// later error would take quadratic time.
+    exhausted: HashSet<CfgSymbol>,
+}
+
+impl BrokenTokens {
+    pub fn find(
+        &mut self,
+        stuck: &mut Stuck<Scanner>,
+        error: &SyntaxError,
+    ) -> Result<Option<Broken>, Limit> {
+        match self.comment(stuck)? {
+            None => self.token(stuck, error),
+            comment => Ok(comment),
+        }
+    }
+
+    /// A comment that is never closed. The last few tokens may have been read from inside it.
+    fn comment(&mut self, stuck: &mut Stuck<Scanner>) -> Result<Option<Broken>, Limit> {
+        let mut earliest = None;
+        for start in stuck.reader.recent().map(|stop| stop.position.offset()) {
+            if let Some(symbol) =
+                stuck.input.unclosed_layout(start, &mut self.sets, stuck.budget)?
+            {
+                let reach = stuck.input.text().len();
+                earliest = Some(Broken { symbol, is_layout: true, start, reach });
+            }
+        }
+        Ok(earliest)
+    }
+
+    /// The expected token that gets furthest, unless the text there is better seen as something else.
+    fn token(
+        &mut self,
+        stuck: &mut Stuck<Scanner>,
+        error: &SyntaxError,
+    ) -> Result<Option<Broken>, Limit> {
+        let Stuck { reader, input: scanner, sets, budget } = stuck;
+        let (text, here) = (scanner.text(), reader.here);
+        let mut best: Option<Broken> = None;
+        for symbol in sets.expected(reader.settings.cfg, here.set) {
+            let start = match scanner.terminals().is_immediate(symbol) {
+                true => here.previous_end as usize,
+                false => here.position.offset(),
+            };
+            if self.exhausted.contains(&symbol) {
+                continue;
+            }
+            let reach = scanner.reach_of(symbol, start, &mut self.sets, budget)?;
+            if reach > best.map_or(error.offset(), |best| best.reach) {
+                best = Some(Broken { symbol, is_layout: false, start, reach });
+                if reach == text.len() {
+                    self.exhausted.insert(symbol);
+                }
+            }
+        }
+        let Some(broken) = best else { return Ok(None) };
+        // A wrong word is just that, even if a right one starts with the same letters.
+        let is_wrong_word = text[broken.start..].starts_with(char::is_alphabetic)
+            && text[broken.start..broken.reach].chars().all(is_word_character);
+        if is_wrong_word || scanner.longest_match(broken.start, budget)? >= broken.reach {
+            return Ok(None);
+        }
+        Ok(Some(broken))
+    }
+}
+
+impl Broken {
+    pub(super) fn cause(
+        self,
+        compiled: &Compiled,
+        text: &str,
+        milestones: &mut Milestones,
+    ) -> Cause {
+        let name = noun(compiled.symbol(self.symbol));
+        let start = milestones.place(text, self.start);
+        let is_delimited = self.is_layout || self.is_delimited(text);
+        let ends_it = |c: char| matches!(c, '\n' | '\r') || (c.is_whitespace() && !is_delimited);
+        match text[self.reach..].chars().next().filter(|&c| !ends_it(c)) {
+            None => {
+                Cause::Unfinished { name, token: Stretch { start, end: self.reach }, is_delimited }
+            }
+            Some(wrong) => {
+                let fault = self.fault(text, wrong);
+                let stretch =
+                    Stretch { start: milestones.place(text, fault.start), end: fault.end };
+                Cause::Malformed { name, start, fault: stretch, text: text[fault].to_owned() }
+            }
+        }
+    }
+
+    /// Whether it opens with a quote or a bracket, perhaps after a short prefix as in `r#"`.
+    fn is_delimited(self, text: &str) -> bool {
+        text[self.start..self.reach].chars().take(3).any(|c| "\"'`“«<([{/".contains(c))
+    }
+
+    /// The `wrong` character, or the escape that it spoils.
+    fn fault(self, text: &str, wrong: char) -> Range<usize> {
+        let taken = &text[self.start..self.reach];
+        let head = taken.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '{');
+        let backslashes = head.len() - head.trim_end_matches('\\').len();
+        let escape = taken.len() - head.len() + 1;
+        let is_in_escape = backslashes % 2 == 1
+            && escape <= LONGEST_ESCAPE
+            && (escape == 1 || !wrong.is_control());
+        let start = if is_in_escape { self.reach - escape } else { self.reach };
+        start..self.reach + wrong.len_utf8()
+    }
+
+    /// Where its writer may have meant it to end, the likeliest first.
+    pub fn likely_ends(self, text: &str) -> Vec<usize> {
+        let rest = &text[self.reach..];
+        let line = &rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())];
+        let quote = text[self.start..self.reach].chars().take(3).find(|c| "\"'`".contains(*c));
+        let quotes = quote.into_iter().flat_map(|quote| line.match_indices(quote));
+        let closing = quotes.filter(|&(at, _)| !line[..at].ends_with('\\')).take(2);
+        let mut ends: Vec<usize> = closing.map(|(at, _)| self.reach + at + 1).collect();
+        ends.push(text.len() - rest.trim_start_matches(is_word_character).len());
+        ends
+    }
+}
+
+/// Whether a name was expected at the error, and the word there is kept from being one.
+pub(super) fn is_reserved_word(stuck: &Stuck<Scanner>, error: &SyntaxError) -> bool {
+    let mut expected = stuck.sets.expected(stuck.reader.settings.cfg, stuck.reader.here.set);
+    expected.any(|terminal| stuck.input.is_reserved_against(terminal, error.span()))
+}
+
+/// A symbol's name with no article, to follow a word such as "unclosed".
+fn noun(symbol: &Symbol) -> String {
+    let name = name_of(symbol);
+    let bare = ["a ", "an ", "the "].iter().find_map(|article| name.strip_prefix(article));
+    bare.unwrap_or(&name).to_owned()
+}

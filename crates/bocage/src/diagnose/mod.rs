@@ -1,0 +1,243 @@
+//! Works out what to say about the place where a [`Reader`] has come to a stop.
+//!
+//! The set there says what was expected, and so what to call it. The text and the tokens before it
+//! say whether the fault more likely lies elsewhere: inside a token, at the end of the line before,
+//! or at a bracket that was never closed.
+
+mod brackets;
+mod broken;
+mod names;
+mod nonassoc;
+
+use bocage_grammar::Marker;
+pub(crate) use broken::Broken;
+pub(crate) use names::expected_names;
+
+use self::{brackets::Brackets, broken::BrokenTokens};
+use crate::{
+    compile::Compiled,
+    error::{Cause, Milestones, Stretch, SyntaxError, name_of},
+    ids::{CfgSymbol, SetId},
+    limits::{Budget, Limit},
+    reader::{Input, ReadSettings, Reader},
+    scan::{Obstacle, Scanner},
+    sets::{NamedSet, Sets},
+};
+
+/// What people leave off the end of a line, the likeliest first.
+const TERMINATORS: [&str; 4] = [";", ",", ":", "."];
+/// At most this many brackets are closed on trial, to see whether the input then goes on.
+const MOST_CLOSERS: usize = 4;
+
+/// Describes the errors of one input, from the left.
+pub(crate) struct Diagnoser<'a> {
+    compiled: &'a Compiled,
+    text: &'a str,
+    pub milestones: Milestones,
+    brackets: Option<Brackets>,
+    broken_tokens: BrokenTokens,
+}
+
+/// A reader at an error, with what it reads through.
+pub(crate) struct Stuck<'a, 'e, I> {
+    pub reader: &'a Reader<'e>,
+    pub input: &'a mut I,
+    pub sets: &'a mut Sets,
+    pub budget: &'a mut Budget,
+}
+
+impl<I: Input> Stuck<'_, '_, I> {
+    fn expects(&self, terminal: CfgSymbol) -> bool {
+        self.sets.expects(self.reader.here.set, terminal)
+    }
+
+    fn step(&mut self, set: NamedSet, terminal: CfgSymbol) -> Result<Option<NamedSet>, Limit> {
+        self.sets.step(self.reader.settings.cfg, set, terminal, self.budget)
+    }
+
+    /// Whether a token that is `wanted` stands at the error.
+    fn finds(&mut self, wanted: impl Fn(&Sets, CfgSymbol) -> bool) -> Result<bool, Limit> {
+        let (at, mut tokens) = (self.reader.here.position, Vec::new());
+        self.input.scan(at, |terminal| wanted(self.sets, terminal), &mut tokens, self.budget)?;
+        Ok(!tokens.is_empty())
+    }
+
+    /// Whether the input would go on from the error if the set there were `set`.
+    fn goes_on_from(&mut self, set: NamedSet) -> Result<bool, Limit> {
+        if self.input.is_end(self.reader.here.position)
+            && self.sets.accepts(self.reader.settings.cfg, set)
+        {
+            return Ok(true);
+        }
+        self.finds(|sets, terminal| sets.expects(set, terminal))
+    }
+
+    fn literal(&self, text: &str) -> Option<CfgSymbol> {
+        let ReadSettings { cfg, terminals, .. } = self.reader.settings;
+        cfg.terminals().find(|&terminal| terminals.literal(terminal) == Some(text))
+    }
+}
+
+impl<'a> Diagnoser<'a> {
+    pub fn new(compiled: &'a Compiled, text: &'a str) -> Self {
+        Self {
+            compiled,
+            text,
+            milestones: Milestones::default(),
+            brackets: None,
+            broken_tokens: BrokenTokens::default(),
+        }
+    }
+
+    /// Forgets the tokens that leave `stop` and those after them.
+    pub fn go_back(&mut self, stop: SetId) {
+        if let Some(brackets) = &mut self.brackets {
+            brackets.go_back(stop);
+        }
+    }
+
+    /// The error in a text, and the token that breaks down there if one does.
+    pub fn error_in_text(
+        &mut self,
+        stuck: &mut Stuck<Scanner>,
+    ) -> Result<(SyntaxError, Option<Broken>), Limit> {
+        let position = stuck.reader.here.position;
+        let obstacle = stuck.input.obstacle(position, stuck.budget)?;
+        let offset = obstacle.map_or(position.offset(), |(offset, _)| offset);
+        let mut error = self.bare_error(stuck, offset).finding_word(self.text);
+        if let Some((_, obstacle)) = obstacle {
+            self.explain_obstacle(&mut error, obstacle);
+            return Ok((error, None));
+        }
+        if let Some(broken) = self.broken_tokens.find(stuck, &error)? {
+            error.details.cause = broken.cause(self.compiled, self.text, &mut self.milestones);
+            return Ok((error, Some(broken)));
+        }
+        if let Some(operator) = nonassoc::chained_operator(self.compiled, stuck)? {
+            error.details.cause = Cause::Chained(name_of(self.compiled.symbol(operator)));
+        } else if broken::is_reserved_word(stuck, &error) {
+            error.details.cause = Cause::Reserved;
+        }
+        self.look_back(stuck, &mut error)?;
+        Ok((error, None))
+    }
+
+    /// The error at `offset`, with what was expected and nothing else.
+    pub fn bare_error(&mut self, stuck: &Stuck<impl Input>, offset: usize) -> SyntaxError {
+        let (cfg, here) = (stuck.reader.settings.cfg, stuck.reader.here);
+        let expected = stuck.sets.expected(cfg, here.set).map(|terminal| cfg.user[terminal]);
+        let begun = stuck.sets.begun(here.set).iter().map(|waiter| waiter.symbol);
+        SyntaxError::new(
+            &self.compiled.grammar,
+            self.milestones.place(self.text, offset),
+            expected.collect(),
+            expected_names(self.compiled, cfg, begun),
+            here.accepts,
+        )
+    }
+
+    fn explain_obstacle(&self, error: &mut SyntaxError, obstacle: Obstacle) {
+        let marker = match obstacle {
+            Obstacle::Newline => Marker::Newline,
+            Obstacle::Indent => Marker::Indent,
+            Obstacle::Dedent => Marker::Dedent,
+            Obstacle::BadDedent => return error.details.cause = Cause::Dedent,
+        };
+        let mut symbols = self.compiled.grammar.symbols().iter();
+        if let Some(symbol) = symbols.find(|symbol| symbol.marker() == Some(marker)) {
+            error.details.cause = Cause::Marker(name_of(symbol));
+        }
+    }
+
+    /// Adds to `error` what may be missing before it: the end of a line, or a closing bracket.
+    pub fn look_back(
+        &mut self,
+        stuck: &mut Stuck<impl Input>,
+        error: &mut SyntaxError,
+    ) -> Result<(), Limit> {
+        if matches!(error.details.cause, Cause::Unexpected | Cause::Reserved)
+            && let Some(terminal) = self.missing_terminator(stuck, error.offset())?
+        {
+            let end = self.milestones.place(self.text, stuck.reader.here.previous_end as usize);
+            error.details.cause =
+                Cause::Missing { name: name_of(self.compiled.symbol(terminal)), end };
+        }
+        error.details.open_bracket = self.open_bracket(stuck)?;
+        Ok(())
+    }
+
+    /// A terminal that would mend the error if it ended the line of the token before.
+    fn missing_terminator(
+        &self,
+        stuck: &mut Stuck<impl Input>,
+        offset: usize,
+    ) -> Result<Option<CfgSymbol>, Limit> {
+        let here = stuck.reader.here;
+        let gap = self.text.get(here.previous_end as usize..offset).unwrap_or_default();
+        if here.id == SetId::FIRST || !gap.contains(['\n', '\r']) {
+            return Ok(None);
+        }
+        for text in TERMINATORS {
+            let Some(terminal) = stuck.literal(text) else { continue };
+            let Some(after) = stuck.step(here.set, terminal)? else { continue };
+            // More often than it ends anything, a dot stands between two names.
+            if text == "." && !stuck.sets.accepts(stuck.reader.settings.cfg, after) {
+                continue;
+            }
+            if stuck.goes_on_from(after)? {
+                return Ok(Some(terminal));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The innermost open bracket, if the error looks like the lack of its closing one.
+    fn open_bracket(
+        &mut self,
+        stuck: &mut Stuck<impl Input>,
+    ) -> Result<Option<(String, Stretch)>, Limit> {
+        let reader = stuck.reader;
+        let brackets = self
+            .brackets
+            .get_or_insert_with(|| Brackets::new(self.compiled, reader.settings.terminals));
+        let open = brackets.open(&reader.lattice, MOST_CLOSERS, stuck.budget)?;
+        let Some(&(opener, closer)) = open.first() else { return Ok(None) };
+        let is_missing = stuck.input.is_end(reader.here.position)
+            || stuck.expects(closer)
+                && (stuck.finds(|_, terminal| brackets.is_closer(terminal))?
+                    || self.closing_would_help(stuck, open.iter().map(|&(_, closer)| closer))?);
+        Ok(is_missing.then(|| {
+            let start = self.milestones.place(self.text, opener.start as usize);
+            let name = name_of(self.compiled.symbol(opener.terminal));
+            (name, Stretch { start, end: opener.end as usize })
+        }))
+    }
+
+    /// Whether the input goes on after the first few `closers`, and perhaps the end of a statement.
+    fn closing_would_help(
+        &self,
+        stuck: &mut Stuck<impl Input>,
+        closers: impl Iterator<Item = CfgSymbol>,
+    ) -> Result<bool, Limit> {
+        let is_newline = |&terminal: &CfgSymbol| {
+            self.compiled.symbol(terminal).marker() == Some(Marker::Newline)
+        };
+        let ends = [stuck.literal(";"), self.compiled.cfg.terminals().find(is_newline)];
+        let mut set = stuck.reader.here.set;
+        for closer in closers {
+            let Some(closed) = stuck.step(set, closer)? else { break };
+            set = closed;
+            if stuck.goes_on_from(set)? {
+                return Ok(true);
+            }
+            for end in ends.into_iter().flatten() {
+                if let Some(ended) = stuck.step(set, end)?
+                    && stuck.goes_on_from(ended)?
+                {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+}
