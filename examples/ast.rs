@@ -86,9 +86,12 @@ fn compile(text: &str) -> Result<Vec<Statement<'_>>, Vec<MietteDiagnostic>> {
     })?;
     let mut problems = Vec::new();
     for repaired in recovered.errors() {
-        let marks = repaired.marks();
-        let labels = marks.iter().map(|mark| LabeledSpan::at(mark.span(), mark.label()));
-        problems.push(MietteDiagnostic::new(format!("{:#}", repaired.error())).with_labels(labels));
+        let error = repaired.error();
+        let labels = error.marks().into_iter().map(|mark| match mark.label() {
+            "" => LabeledSpan::underline(mark.span()),
+            label => LabeledSpan::at(mark.span(), label),
+        });
+        problems.push(MietteDiagnostic::new(format!("{error:#}")).with_labels(labels));
     }
 
     let tree = recovered.first_tree();

@@ -51,6 +51,10 @@ fn calculate(program: &str) -> Result<f64, Box<dyn Error>> {
             m.context().get(name).copied().ok_or(format!("`{name}` has no value"))
         })
         .on("Program", |m| m.list("statements").pop().unwrap_or_default())
+        .pass(("Statement", 1))
+        .pass(("E", 7))
+        .pass(("E", 8))
+        .exhaustive()
         .build(&grammar)?;
 
     let tree = Parser::new(&grammar)?.parse(program)?.first_tree();

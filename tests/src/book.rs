@@ -13,6 +13,7 @@ pages! {
     readme: "README.md",
     actions: "book/src/actions.md",
     architecture: "book/src/architecture.md",
+    ast: "book/src/ast.md",
     command: "book/src/command.md",
     filters: "book/src/filters.md",
     from_marpa: "book/src/from-marpa.md",

@@ -208,3 +208,17 @@ fn a_regex_with_more_states_than_the_table_holds_still_matches() {
         1 << 12
     );
 }
+
+#[test]
+fn a_dynamic_filter_with_nothing_to_filter_is_refused_on_request() {
+    let builder = |source| Parser::builder(&grammar(source)).dynamic_filter(|| |_, _| true);
+    assert!(builder("S: 'a';").build().is_ok());
+    assert_eq!(
+        builder("S: 'a';").require_dynamic(true).build().unwrap_err().to_string(),
+        "a dynamic filter is set, but no rule or terminal is marked `{dynamic}`"
+    );
+    for source in ["S: 'a' {dynamic};", "S: A; terminals A: 'a' {dynamic};"] {
+        assert!(builder(source).require_dynamic(true).build().is_ok(), "{source}");
+    }
+    assert!(Parser::builder(&grammar("S: 'a';")).require_dynamic(true).build().is_ok());
+}

@@ -43,6 +43,7 @@ pub struct ParserBuilder {
     recognizers: Vec<(String, Recognizer)>,
     token_hook: Option<TokenHook>,
     pub(crate) dynamic_filter: Option<dynamic::Factory>,
+    require_dynamic: bool,
     pub(crate) shortcuts: Shortcuts,
 }
 
@@ -73,6 +74,7 @@ impl ParserBuilder {
             recognizers: Vec::new(),
             token_hook: None,
             dynamic_filter: None,
+            require_dynamic: false,
             shortcuts: Shortcuts { deterministic: true, stratify: true, leo_at_once: false },
         }
     }
@@ -215,6 +217,22 @@ impl ParserBuilder {
         Self { dynamic_filter: Some(Arc::new(move || Box::new(fresh()))), ..self }
     }
 
+    /// Has [`build`](Self::build) refuse a [dynamic filter](Self::dynamic_filter) that would never
+    /// be called, since no rule or terminal is marked `dynamic`.
+    pub fn require_dynamic(self, require_dynamic: bool) -> Self {
+        Self { require_dynamic, ..self }
+    }
+
+    fn check_dynamic(&self) -> Result<(), SetupError> {
+        let is_marked = self.grammar.rules().iter().any(|rule| rule.is_dynamic())
+            || self.grammar.symbols().iter().any(Symbol::is_dynamic);
+        if self.require_dynamic && self.dynamic_filter.is_some() && !is_marked {
+            let why = "a dynamic filter is set, but no rule or terminal is marked `{dynamic}`";
+            return Err(SetupError::Conflict(why.to_owned()));
+        }
+        Ok(())
+    }
+
     /// For this project's own tests, and not part of the stable interface.
     #[cfg(feature = "unstable-shortcuts")]
     #[doc(hidden)]
@@ -224,6 +242,7 @@ impl ParserBuilder {
 
     /// Checks the options against the grammar and compiles it.
     pub fn build(self) -> Result<Parser, SetupError> {
+        self.check_dynamic()?;
         let grammar = &self.grammar;
         if grammar.lexing() == Lexing::Longest && self.lexical == Lexical::Off {
             let why =
