@@ -2,12 +2,13 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use crate::{Rule, RuleId, Symbol};
+use crate::{Rule, RuleId, Slot, Symbol};
 
 /// Sets every symbol's `null_rule`.
 pub(crate) fn assign(symbols: &mut [Symbol], rules: &[Rule]) {
     let mut users = vec![Vec::new(); symbols.len()];
-    let usable = |rule: &&Rule| rule.slots.iter().all(|slot| !slot.nonempty);
+    let may_vanish = |slot: &Slot| !slot.nonempty && !symbols[slot.symbol.index()].is_terminal();
+    let usable = |rule: &&Rule| rule.slots.iter().all(may_vanish);
     for rule in rules.iter().filter(usable) {
         for slot in &rule.slots {
             users[slot.symbol.index()].push(rule.id);

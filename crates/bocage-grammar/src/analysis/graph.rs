@@ -71,26 +71,34 @@ pub(crate) fn derivable<Body: IntoIterator<Item = usize>>(
     nodes: usize,
     clauses: impl IntoIterator<Item = (usize, Body)>,
 ) -> FixedBitSet {
-    let mut waiting = vec![Vec::new(); nodes];
-    let (mut pending, mut ready) = (Vec::new(), Vec::new());
+    // The clauses that wait for a node are chained through one list, which saves a list a node.
+    let mut latest: Vec<Option<usize>> = vec![None; nodes];
+    let mut waits: Vec<(usize, Option<usize>)> = Vec::new();
+    let mut pending = Vec::new();
+    let mut ready = Vec::new();
     for (clause, (head, body)) in clauses.into_iter().enumerate() {
         let mut missing = 0;
         for node in body {
-            waiting[node].push(clause);
+            let earlier = latest[node].replace(waits.len());
+            waits.push((clause, earlier));
             missing += 1;
         }
         pending.push((head, missing));
-        ready.extend((missing == 0).then_some(head));
+        if missing == 0 {
+            ready.push(head);
+        }
     }
     let mut derived = FixedBitSet::with_capacity(nodes);
     while let Some(node) = ready.pop() {
-        if derived.put(node) {
-            continue;
-        }
-        for &clause in &waiting[node] {
+        derived.insert(node);
+        let mut next = latest[node].take();
+        while let Some((clause, earlier)) = next.map(|wait| waits[wait]) {
             let (head, missing) = &mut pending[clause];
             *missing -= 1;
-            ready.extend((*missing == 0).then_some(*head));
+            if *missing == 0 {
+                ready.push(*head);
+            }
+            next = earlier;
         }
     }
     derived

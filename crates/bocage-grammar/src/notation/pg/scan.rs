@@ -18,7 +18,9 @@ pub(super) fn scan(text: &str) -> (Option<Kind>, usize) {
         '@' | '%' => (Kind::Mark, 1 + run(&text[1..], word)),
         '*' | '+' | '?' if text[1..].starts_with('!') => (Kind::Mark, 2),
         '?' if text.starts_with("?=") => (Kind::Mark, 2),
-        _ if number_length(text) > 0 => (Kind::Number, number_length(text)),
+        '0'..='9' | '+' | '-' | '.' if number_length(text) > 0 => {
+            (Kind::Number, number_length(text))
+        }
         _ if word(first) => (Kind::Name, run(text, |c| word(c) || c == '.')),
         _ => (Kind::Mark, first.len_utf8()),
     };
@@ -70,12 +72,19 @@ fn number_length(text: &str) -> usize {
 
 /// What stands between a token's delimiters, with every line end as `\n`.
 pub(super) fn inside(token: &str) -> String {
-    token[1..token.len() - 1].replace("\r\n", "\n").replace('\r', "\n")
+    let text = &token[1..token.len() - 1];
+    if !text.contains('\r') {
+        return text.to_owned();
+    }
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// The value of a quoted string. As in parglare, a backslash that starts no escape stays.
 pub(super) fn unquote(token: &str) -> String {
     let written = inside(token);
+    if !written.contains('\\') {
+        return written;
+    }
     let mut value = String::with_capacity(written.len());
     let mut chars = written.chars();
     while let Some(c) = chars.next() {
