@@ -5,6 +5,7 @@
 //! token leads to.
 
 mod bytes;
+mod dead_ends;
 mod hook;
 mod indent;
 mod keywords;

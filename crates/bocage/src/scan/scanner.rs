@@ -81,6 +81,7 @@ impl<'a> Scanner<'a> {
         for &terminal in &terminals.regexes {
             cache.regexes[terminal].forget_text();
         }
+        cache.skimmer.forget_text();
         if terminals.indentation.is_some() {
             cache.lines = Lines::default();
         }

@@ -1,5 +1,6 @@
 //! Finds the longest text that a symbol derives, for nested layout and for recursive lexemes.
 
+use super::dead_ends::{self, DeadEnds, SLACK, Trail};
 use crate::{
     compile::Cfg,
     ids::{CfgSymbol, IdVec},
@@ -16,11 +17,19 @@ pub(super) struct Skimmer {
     /// Offsets still to visit with their sets, the nearest last.
     pending: Vec<(usize, NamedSet)>,
     expected_bytes: usize,
+    dead_ends: DeadEnds,
 }
 
 impl Skimmer {
     pub fn bytes(&self) -> usize {
         self.sets.bytes() + self.expected_bytes
+    }
+
+    /// It must be called before it serves another text.
+    pub fn forget_text(&mut self) {
+        if self.dead_ends.frontier > 0 {
+            self.dead_ends = DeadEnds::default();
+        }
     }
 
     /// The end of the longest match of `root` at `at`, or `at`. `end_of` matches one terminal.
@@ -29,9 +38,53 @@ impl Skimmer {
         &mut self,
         cfg: &Cfg,
         root: CfgSymbol,
-        mut at: usize,
+        at: usize,
         budget: &mut Budget,
         mut end_of: impl FnMut(CfgSymbol, usize, &mut Budget) -> Result<usize, Limit>,
+    ) -> Result<usize, Limit> {
+        if at < self.dead_ends.frontier {
+            return self.longest_with_care(cfg, root, at, budget, &mut end_of);
+        }
+        self.skim(cfg, root, at, None, budget, &mut end_of)
+    }
+
+    /// As `longest`, over ground that has been read in vain before.
+    #[cold]
+    fn longest_with_care(
+        &mut self,
+        cfg: &Cfg,
+        root: CfgSymbol,
+        at: usize,
+        budget: &mut Budget,
+        end_of: &mut impl FnMut(CfgSymbol, usize, &mut Budget) -> Result<usize, Limit>,
+    ) -> Result<usize, Limit> {
+        let mut trail = Trail::default();
+        let longest = self.skim(cfg, root, at, Some(&mut trail), budget, end_of)?;
+        if trail.sets.last().is_some_and(|&(last, _)| last > longest + SLACK) {
+            let openers = dead_ends::openers(cfg, self.roots.iter().map(|&(root, _)| root));
+            for &(at, terminal) in trail.tokens.iter().rev().take_while(|it| it.0 >= longest) {
+                let Some(&symbol) = openers.get(&terminal) else { continue };
+                let mut own = Trail::default();
+                if self.skim(cfg, symbol, at, Some(&mut own), budget, end_of)? == at {
+                    self.dead_ends.openers.insert((at, terminal));
+                }
+                own.release(budget);
+            }
+        }
+        trail.release(budget);
+        Ok(longest)
+    }
+
+    /// With a `trail`, it heeds the dead ends and adds to them.
+    #[inline(always)]
+    fn skim(
+        &mut self,
+        cfg: &Cfg,
+        root: CfgSymbol,
+        mut at: usize,
+        mut trail: Option<&mut Trail>,
+        budget: &mut Budget,
+        end_of: &mut impl FnMut(CfgSymbol, usize, &mut Budget) -> Result<usize, Limit>,
     ) -> Result<usize, Limit> {
         let mut set = self.start(cfg, root, budget)?;
         let mut longest = at;
@@ -44,9 +97,23 @@ impl Skimmer {
             if self.expected.get(set).is_none_or(Option::is_none) {
                 self.list_expected(cfg, set, budget)?;
             }
-            let Self { sets, expected, pending, .. } = self;
-            for &terminal in expected[set].as_deref().unwrap_or_default() {
+            let Self { sets, expected, pending, dead_ends, .. } = self;
+            let mut terminals = expected[set].as_deref().unwrap_or_default();
+            if let Some(trail) = &mut trail {
+                if dead_ends.sets.contains(&(at, set)) {
+                    terminals = &[];
+                } else {
+                    budget.push(&mut trail.sets, (at, set))?;
+                }
+            }
+            for &terminal in terminals {
                 let end = end_of(terminal, at, budget)?;
+                if let Some(trail) = trail.as_mut().filter(|_| end > at) {
+                    if dead_ends.openers.contains(&(at, terminal)) {
+                        continue;
+                    }
+                    budget.push(&mut trail.tokens, (at, terminal))?;
+                }
                 if end > at
                     && let Some(next) = sets.step(cfg, set, terminal, budget)?
                 {
@@ -61,9 +128,16 @@ impl Skimmer {
             }
             match self.pending.pop() {
                 Some(nearest) => (at, set) = nearest,
-                None => return Ok(longest),
+                None => break,
             }
         }
+        if at > longest + SLACK {
+            self.dead_ends.frontier = self.dead_ends.frontier.max(at);
+        }
+        if let Some(trail) = trail {
+            self.dead_ends.note(trail, longest, budget)?;
+        }
+        Ok(longest)
     }
 
     #[inline]
@@ -75,6 +149,12 @@ impl Skimmer {
     ) -> Result<NamedSet, Limit> {
         if let Some(&(_, set)) = self.roots.iter().find(|&&(symbol, _)| symbol == root) {
             return Ok(set);
+        }
+        // A terminal that only opens something below the other roots may do more below this one.
+        if !self.dead_ends.openers.is_empty()
+            && !cfg.reachable(self.roots.iter().map(|it| it.0))[root]
+        {
+            self.dead_ends.openers.clear();
         }
         let set = self.sets.start(cfg, root, budget)?;
         self.roots.push((root, set));
