@@ -109,13 +109,17 @@ impl<'e, 'a> Run<'e, 'a> {
         earley: &mut Workspace,
     ) -> Result<Forest<'a>, ParseError> {
         let Engine { settings, terminals, .. } = self.engine;
-        if !settings.shortcuts.deterministic {
+        if !settings.shortcuts.deterministic && terminals.is_plain {
             return self.text_by_earley(earley, scanner);
         }
         // A hook must be told just what is expected, and a prefix ends where all readings have
         // ended. Only the survey knows either.
         let needs_survey = terminals.hook.is_some() || !settings.consume_input;
-        if !needs_survey && let Some(outcome) = self.text_by_lr(automata, scanner) {
+        let may_use_lr = settings.shortcuts.deterministic;
+        if may_use_lr
+            && !needs_survey
+            && let Some(outcome) = self.text_by_lr(automata, scanner)
+        {
             return outcome;
         }
 
@@ -131,6 +135,14 @@ impl<'e, 'a> Run<'e, 'a> {
             }
         };
         self.stuck_at = None;
+        // On the text, the recognizer takes the last ending, and the best may be an earlier one.
+        let ends_early = !terminals.is_plain && lattice.end() < lattice.newest();
+        if !may_use_lr {
+            return match ends_early {
+                true => self.lattice_by_earley(earley, lattice),
+                false => self.text_by_earley(earley, scanner),
+            };
+        }
         if needs_survey && let Some(outcome) = self.lattice_by_lr(automata, &lattice) {
             return outcome;
         }
@@ -138,7 +150,7 @@ impl<'e, 'a> Run<'e, 'a> {
         if let Some(outcome) = self.try_again(automata, &lattice, tokens) {
             return outcome;
         }
-        if tokens == Outcome::Settled || terminals.hook.is_some() {
+        if tokens == Outcome::Settled || terminals.hook.is_some() || ends_early {
             return self.lattice_by_earley(earley, lattice);
         }
         // With the text, the recognizer can look ahead.

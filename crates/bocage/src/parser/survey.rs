@@ -9,6 +9,7 @@ use crate::{
     ids::CfgSymbol,
     lattice::Lattice,
     limits::Limit,
+    prune::known_tokens::Search,
     reader::{ReadSettings, Reader},
     scan::{Comparison, Scanner},
     sets::Sets,
@@ -57,8 +58,12 @@ impl Run<'_, '_> {
     ) -> Result<Survey, Limit> {
         let (engine, budget) = (self.engine, &mut self.budget);
         let mut reader = Reader::new(engine.read_settings(), scanner.start(budget)?, sets, budget)?;
+        let mut endings = Vec::new();
         loop {
             reader.scan(scanner, sets, budget)?;
+            if engine.settings.consume_input && reader.end() == Some(reader.here.id) {
+                endings.push(reader.here.id);
+            }
             if !reader.step(sets, budget)? {
                 break;
             }
@@ -66,6 +71,12 @@ impl Run<'_, '_> {
                 reader.lattice.release(budget);
                 return Ok(Survey::TooCostly);
             }
+        }
+        if endings.len() > 1 {
+            let ReadSettings { cfg, terminals, nullable, .. } = reader.settings;
+            let mut search = Search { cfg, terminals, by: engine.settings.token_rules().0, sets };
+            let end = search.best_ending(&reader.lattice, &endings, nullable, budget)?;
+            reader.lattice.set_end(end);
         }
         if reader.end().is_some() {
             return Ok(Survey::Accepted(reader.lattice));

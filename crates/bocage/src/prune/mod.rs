@@ -2,6 +2,7 @@
 //! [`Filter::ALL`](crate::Filter::ALL).
 
 pub(crate) mod dynamic;
+mod endings;
 pub(crate) mod known_tokens;
 pub(crate) mod priority;
 pub(crate) mod ranks;
