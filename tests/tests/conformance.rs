@@ -38,6 +38,7 @@ fn builder(case: &Value) -> ParserBuilder {
 #[case::migration(include_str!("../conformance/migration.jsonl"))]
 #[case::parglare(include_str!("../conformance/parglare.jsonl"))]
 #[case::total(include_str!("../conformance/total.jsonl"))]
+#[case::tokens(include_str!("../conformance/tokens.jsonl"))]
 fn gives_the_listed_trees_in_order(#[case] cases: &str) {
     assert!(cases.lines().count() > 0);
     for line in cases.lines() {

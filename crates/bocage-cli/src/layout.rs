@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use bocage::{
     ParseError, Parser,
-    grammar::{Lexing, Pattern, Symbol, analysis::Analysis},
+    grammar::{Lexing, Pattern, Slot, Symbol},
 };
 
 use crate::report::Report;
@@ -31,15 +31,17 @@ impl Layout {
 
     /// A warning for each terminal that starts only with characters that are skipped before it.
     pub fn warnings(&self) -> Vec<Report> {
-        let mut eaten: Vec<_> =
-            self.terminals().filter(|it| starts_only_with(it, &self.characters)).collect();
+        let mut eaten: Vec<_> = self
+            .terminals()
+            .filter(|it| !it.is_immediate() && starts_only_with(it, &self.characters))
+            .collect();
         if !eaten.is_empty() {
             let skipped = self.skipped();
             eaten.retain(|terminal| starts_only_with(terminal, &skipped));
         }
         let help = match self.parser.grammar().layout() {
-            Some(_) => "LAYOUT takes as much as it can, so it must leave out what starts a token",
-            None => "a LAYOUT rule, or --skip, says what to skip between tokens",
+            Some(_) => "leave it out of what is skipped, or mark the terminal `{immediate}`",
+            None => "`%skip` or --skip says what to skip, and `{immediate}` tries a terminal first",
         };
         Report::first_of(eaten.into_iter().map(|terminal| {
             let title = format!("`{}` is skipped as layout before it can match", terminal.name());
@@ -69,9 +71,17 @@ impl Layout {
 
     /// The terminals that the start symbol leads to.
     fn terminals(&self) -> impl Iterator<Item = &Symbol> {
+        // Every run of the command asks this, so it does without a whole analysis.
         let grammar = self.parser.grammar();
-        let in_use = Analysis::with_start(grammar, self.parser.start().id()).terminals_in_use();
-        in_use.into_iter().map(|id| &grammar[id])
+        let mut is_reached = vec![false; grammar.symbols().len()];
+        let mut pending = vec![self.parser.start().id()];
+        while let Some(symbol) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[symbol.index()], true) {
+                let rules = grammar[symbol].rules().iter();
+                pending.extend(rules.flat_map(|&rule| grammar[rule].slots()).map(Slot::symbol));
+            }
+        }
+        grammar.symbols().iter().filter(move |it| it.is_terminal() && is_reached[it.id().index()])
     }
 }
 
@@ -80,6 +90,9 @@ fn first_characters(terminal: &Symbol) -> Option<Vec<RangeInclusive<char>>> {
 }
 
 fn starts_only_with(terminal: &Symbol, characters: &str) -> bool {
+    if let Some(Pattern::Literal(text)) = terminal.pattern() {
+        return text.starts_with(|c| characters.contains(c));
+    }
     // Nobody writes `\s` for the sake of its rare members alone.
     let is_rare =
         |c: char| (c.is_whitespace() && !BLANKS.contains(c)) || matches!(c, '\x1c'..='\x1f');

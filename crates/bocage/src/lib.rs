@@ -90,4 +90,4 @@ pub use owned::{OwnedForest, OwnedTree, OwnedTrees};
 pub use parser::{Forest, ParseOptions, Parser, ParserBuilder, Trees};
 pub use recover::{ErrorSite, Recovered, Repair, RepairedError, Trial};
 pub use scan::{Token, TokenRequest};
-pub use tree::{Children, Node, Skipped, Tree, Visit, Walk};
+pub use tree::{Children, Lossless, Node, Piece, PieceKind, Skipped, Tree, Visit, Walk};

@@ -1,6 +1,6 @@
 //! `bocage parse`.
 
-use std::{io::Write, num::NonZeroUsize};
+use std::{io::Write, num::NonZeroUsize, path::Path};
 
 use bocage::{Forest, ForestNode, Parser, Reading, grammar::SymbolKind, workbench::Descent};
 
@@ -43,6 +43,10 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 
+    /// With --format json, add the blanks and comments, and give spans in the file as saved
+    #[arg(long)]
+    layout: bool,
+
     /// Fail, with status 3, if there is more than one tree
     #[arg(long)]
     unique: bool,
@@ -66,16 +70,27 @@ pub struct Args {
     inputs: Inputs,
 }
 
+impl Args {
+    fn read(&self, parser: &Parser, path: &Path) -> Outcome<Text> {
+        match self.layout {
+            true => self.options.read_as_saved(parser, path),
+            false => self.options.read(parser, path),
+        }
+    }
+}
+
 pub fn run(args: &Args, output: &mut Output) -> Outcome {
+    if args.layout && args.format != Format::Json {
+        return Err(Failure::unusable("--layout needs --format json"));
+    }
     let parser = args.options.load(args.inputs.paths(), output)?;
     if args.engine == Engine::Descent {
         return descend(args, &parser, output);
     } else if args.trace {
         return Err(Failure::unusable("--trace needs --engine descent"));
     }
-    args.inputs.for_each(output, |path, output| {
-        parse(args, &parser, &args.options.read(&parser, path)?, output)
-    })
+    args.inputs
+        .for_each(output, |path, output| parse(args, &parser, &args.read(&parser, path)?, output))
 }
 
 fn parse(args: &Args, parser: &Parser, input: &Text, output: &mut Output) -> Outcome {
@@ -106,7 +121,7 @@ fn print(
             deadline.check(input)?;
             output.write_all(args.format.gap().as_bytes())?;
         }
-        args.format.write(&tree, name, output)?;
+        args.format.write(&tree, name, input.saved.as_ref(), output)?;
         end = tree.root().span().end;
     }
     let rest = input.text[end..].trim_start();
@@ -135,10 +150,10 @@ fn descend(args: &Args, parser: &Parser, output: &mut Output) -> Outcome {
     }
     let engine = Descent::new(parser)?;
     args.inputs.for_each(output, |path, output| {
-        let input = args.options.read(parser, path)?;
+        let input = args.read(parser, path)?;
         let tree = descent::parse(&engine, &args.options, &input, args.trace)?;
         let name = heading(args, &input, output)?;
-        Ok(args.format.write(&tree, name, output)?)
+        Ok(args.format.write(&tree, name, input.saved.as_ref(), output)?)
     })
 }
 

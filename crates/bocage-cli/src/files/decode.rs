@@ -10,13 +10,19 @@ use crate::{
 /// How many bytes are examined to tell UTF-16 from UTF-8.
 const SAMPLE: usize = 4096;
 
-/// Decodes by the byte-order mark, or else as `given`, or else as UTF-16 or UTF-8.
+/// The encoding that the byte-order mark names, or else the `given` one, or else UTF-16 or UTF-8,
+/// and the length of the mark.
+pub fn detect(bytes: &[u8], given: Option<&'static Encoding>) -> (&'static Encoding, usize) {
+    let unmarked = || (given.or_else(|| utf16(bytes)).unwrap_or(UTF_8), 0);
+    Encoding::for_bom(bytes).unwrap_or_else(unmarked)
+}
+
+/// Decodes in the encoding that [`detect`] finds.
 pub fn decode(name: &str, mut bytes: Vec<u8>, given: Option<&'static Encoding>) -> Outcome<String> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(Failure::unusable(format!("{name} is in UTF-32: save it as UTF-8")));
     }
-    let unmarked = || (given.or_else(|| utf16(&bytes)).unwrap_or(UTF_8), 0);
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(unmarked);
+    let (encoding, mark) = detect(&bytes, given);
     bytes.drain(..mark);
     if encoding == UTF_8 {
         match String::from_utf8(bytes) {

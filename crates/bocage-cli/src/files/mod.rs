@@ -1,6 +1,7 @@
 //! The one place that reads files.
 
 mod decode;
+mod saved;
 
 use std::{
     fs::File,
@@ -10,6 +11,7 @@ use std::{
 };
 
 use encoding_rs::Encoding;
+pub use saved::Saved;
 
 use crate::{
     failure::{Failure, Outcome, Status},
@@ -28,11 +30,13 @@ pub struct Text {
     pub text: String,
     /// That of the parser which it is an input for.
     pub layout: Option<Layout>,
+    /// The way back to the file, if it was asked for.
+    pub saved: Option<Saved>,
 }
 
 impl Text {
     pub fn new(name: String, text: String) -> Self {
-        Self { name, text, layout: None }
+        Self { name, text, layout: None, saved: None }
     }
 
     /// Where its end is shown: after its last token, rather than on a blank line.
@@ -51,8 +55,8 @@ impl Text {
 /// The flags that say how files are read.
 #[derive(Clone, clap::Args)]
 pub struct FileOptions {
-    /// The encoding of files with no byte-order mark, such as latin1 or shift_jis [default: UTF-8
-    /// or UTF-16]
+    /// The encoding of files with no byte-order mark, such as latin1 or shift_jis; latin1 and ascii
+    /// are read as windows-1252 [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = "Files")]
     encoding: Option<&'static Encoding>,
 
@@ -82,6 +86,16 @@ impl FileOptions {
         let (name, bytes) = read(path, self.max_input_size.0)?;
         let text = decode::decode(&name, bytes, self.encoding)?;
         Ok(Text::new(name, if self.keep_line_ends { text } else { decode::unify_lines(text) }))
+    }
+
+    /// As [`input`](Self::input), and keeps the way back to the file as it was saved.
+    pub fn input_as_saved(&self, path: &Path) -> Outcome<Text> {
+        let (name, bytes) = read(path, self.max_input_size.0)?;
+        let text = decode::decode(&name, bytes.clone(), self.encoding)?;
+        let form = decode::detect(&bytes, self.encoding);
+        let saved = Some(Saved::new(&bytes, form, &text, !self.keep_line_ends));
+        let text = if self.keep_line_ends { text } else { decode::unify_lines(text) };
+        Ok(Text { saved, ..Text::new(name, text) })
     }
 
     /// Reads a grammar or a table. One in UTF-8 stays so, whatever encoding its inputs have.

@@ -122,6 +122,11 @@ impl ParserOptions {
         Ok(Text { layout: Some(self.layout(parser)), ..self.grammar.files.input(input)? })
     }
 
+    /// As [`read`](Self::read), and keeps the way back to the file as it was saved.
+    pub fn read_as_saved(&self, parser: &Parser, input: &Path) -> Outcome<Text> {
+        Ok(Text { layout: Some(self.layout(parser)), ..self.grammar.files.input_as_saved(input)? })
+    }
+
     /// The deadline for work on an input that starts now.
     pub fn deadline(&self) -> Deadline {
         self.limits.deadline()

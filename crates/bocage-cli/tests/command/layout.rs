@@ -64,3 +64,53 @@ fn check_separates_tokens_as_the_grammar_does(
     let out = grammar(source).run(&format!("check g {flags}"), "").ok();
     assert!(out.contains(&format!("mbiguous input: {finding}\n")), "{out}");
 }
+
+/// The kind, span and text of every token and piece of layout in a JSON tree, in order.
+fn pieces(node: &serde_json::Value, all: &mut Vec<(String, usize, usize, String)>) {
+    let list = |field: &str| node[field].as_array().into_iter().flatten();
+    list("before").chain(list("children")).chain(list("after")).for_each(|it| pieces(it, all));
+    if let Some(text) = node["text"].as_str() {
+        let [start, end] = [0, 1].map(|side| node["span"][side].as_u64().unwrap() as usize);
+        all.push((node["kind"].as_str().unwrap().to_owned(), start, end, text.to_owned()));
+    }
+}
+
+#[rstest]
+#[case("utf-8", "")]
+#[case("utf-8", "\u{feff}")]
+#[case("utf-16le", "\u{feff}")]
+#[case("windows-1252", "")]
+fn json_with_layout_gives_back_the_file_as_saved(#[case] encoding: &str, #[case] mark: &str) {
+    let encode = |text: &str| -> Vec<u8> {
+        match encoding {
+            "utf-8" => text.into(),
+            "utf-16le" => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            _ => text.chars().map(|c| c as u8).collect(),
+        }
+    };
+    let file = encode(&format!("{mark}; é\r\nça\r\r\n'x\r\ny' ; z\r\n"));
+    let source = r"%skip /\s+/ Note; S: (/\w+/ | /'[^']*'/)+ STOP; terminals Note: /;.*/;";
+    let flags = format!("parse g --format json --layout --encoding {encoding}");
+    let mut all = Vec::new();
+    pieces(&serde_json::from_str(&grammar(source).run(&flags, &file).ok()).unwrap(), &mut all);
+
+    let mut at = 0;
+    for (_, start, end, text) in &all {
+        assert_eq!((*start, &file[*start..*end]), (at, &encode(text)[..]), "{all:?}");
+        at = *end;
+    }
+    assert_eq!(at, file.len());
+    let comments = all.iter().filter(|piece| piece.0 == "comment").map(|piece| &piece.3);
+    assert_eq!(comments.collect::<Vec<_>>(), ["; é", "; z"]);
+}
+
+#[test]
+fn layout_is_only_for_json() {
+    grammar("S: 'a';").run("parse g --layout", "a").fails(2, &["--layout needs --format json"]);
+}
+
+#[test]
+fn an_immediate_terminal_is_not_skipped() {
+    let folder = grammar(r"S: 'a' NL 'b'; terminals NL: /\n/ {immediate};");
+    assert_eq!(folder.run("count g", "a\nb").ok(), "1\n");
+}

@@ -3,6 +3,7 @@
 mod build;
 mod display;
 mod items;
+mod lossless;
 mod node;
 mod parents;
 mod places;
@@ -13,6 +14,7 @@ mod walk;
 use std::{fmt, sync::Arc};
 
 pub(crate) use build::TreeBuilder;
+pub use lossless::{Lossless, Piece, PieceKind};
 pub use node::{Children, Node};
 pub use skipped::Skipped;
 pub use walk::{Visit, Walk};
