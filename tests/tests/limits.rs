@@ -164,10 +164,8 @@ fn each_limit_is_an_error_that_names_it() {
 
     let all = (0..24).map(|n| format!("A{n}")).collect::<Vec<_>>().join(" | ");
     let knot: String = (0..24).map(|n| format!("A{n}: {all} | 'a';")).collect();
-    assert_eq!(
-        limit(limited(&knot, |limits| limits.cycle_work = 100_000).build().unwrap().parse("a")),
-        Limit::CycleWork
-    );
+    let forest = limited(&knot, |limits| limits.cycle_work = 100_000).build().unwrap().parse("a");
+    assert_eq!(forest.unwrap().try_count().unwrap_err().limit(), Limit::CycleWork);
 }
 
 #[rstest]

@@ -41,6 +41,8 @@ mod prune;
 
 mod rank;
 
+mod span;
+
 mod tree;
 
 mod owned;
@@ -69,6 +71,7 @@ mod limits;
 mod links;
 mod options;
 mod record;
+mod wide;
 
 pub use actions::{
     Actions, ActionsBuilder, BestFirst, ChildKey, EvalError, Evaluator, InputContext, Match,
@@ -87,7 +90,7 @@ pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
 pub use limits::{CancelToken, Limit, LimitError, Limits};
 pub use options::{Filter, Lexical, RankingMethod, UnknownName};
 pub use owned::{OwnedForest, OwnedTree, OwnedTrees};
-pub use parser::{Forest, ParseOptions, Parser, ParserBuilder, Trees};
+pub use parser::{Forest, ParseOptions, Parser, ParserBuilder, Posteriors, Trees, WeightError};
 pub use recover::{ErrorSite, Recovered, Repair, RepairedError, Trial};
 pub use scan::{Token, TokenRequest};
 pub use tree::{Children, Lossless, Node, Piece, PieceKind, Skipped, Tree, Visit, Walk};

@@ -31,7 +31,8 @@ pub struct Limits {
     /// Backtracking steps in one match of a regex with back-references, atomic groups or
     /// conditions. The default is 10,000,000.
     pub backtracking: usize,
-    /// Steps spent on unfolding the cycles of a cyclic grammar. The default is 10,000,000.
+    /// Steps spent on unfolding the cycles of a cyclic grammar, as counting its trees must. The
+    /// default is 10,000,000.
     pub cycle_work: usize,
 }
 
@@ -213,7 +214,8 @@ impl Budget {
 
     /// For work whose size an earlier stage has bounded.
     pub fn unlimited() -> Self {
-        Self::new(&Limits { memory: usize::MAX, ..Limits::default() }, None, None)
+        let limits = Limits { memory: usize::MAX, cycle_work: usize::MAX, ..Limits::default() };
+        Self::new(&limits, None, None)
     }
 
     #[inline]

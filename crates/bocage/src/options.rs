@@ -36,7 +36,7 @@ macro_rules! named {
     };
 }
 
-/// How the ranks of rules order and prune trees.
+/// How the ranks or weights of rules order and prune trees.
 ///
 /// ```
 /// use bocage::RankingMethod;
@@ -55,9 +55,11 @@ pub enum RankingMethod {
     HighRuleOnly,
     /// All trees, by the sum of their rules' ranks, highest first.
     Sum,
+    /// All trees, by the product of the weights of their rules and tokens, highest first.
+    Probability,
 }
 
-named!(RankingMethod { None => "none", Rule => "rule", HighRuleOnly => "high_rule_only", Sum => "sum" });
+named!(RankingMethod { None => "none", Rule => "rule", HighRuleOnly => "high_rule_only", Sum => "sum", Probability => "probability" });
 
 /// When and how the tokens at one position are compared.
 ///

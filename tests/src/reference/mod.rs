@@ -6,8 +6,10 @@ mod filters;
 mod priorities;
 mod ranking;
 mod trees;
+mod weights;
 
 pub use filters::best_tokens;
 pub use priorities::{Shifts, best_steps, defeats};
 pub use ranking::{high_rule_only, rank_sum, rule_order};
 pub use trees::{Tree, all_trees, is_cyclic};
+pub use weights::{Stretch, log_weight, total};

@@ -3,10 +3,12 @@
 mod cfg;
 mod conflict;
 mod dots;
+mod knots;
 mod nulls;
 mod operators;
 mod precedence;
 mod predictions;
+mod scores;
 mod shape;
 mod stratify;
 mod ties;
@@ -15,9 +17,11 @@ pub(crate) use bocage_grammar::analysis::priority::{Level, Verdict};
 pub(crate) use cfg::{Cfg, CfgRule, components};
 pub(crate) use conflict::{Conflict, Greed, Step};
 pub(crate) use dots::Dots;
+pub(crate) use knots::{BestPaths, Crossing, Knot, KnotId, Knots, Member, StepId};
 pub(crate) use nulls::fold_nulls;
 pub(crate) use precedence::{Closer, Nulling, Precedence, Reader};
 pub(crate) use predictions::{Prediction, PredictionId, Predictions};
+pub(crate) use scores::{NoTotal, Ranking, Scores, Scoring, Totals};
 pub(crate) use shape::Shape;
 pub(crate) use stratify::stratify;
 pub(crate) use ties::MarpaTies;
@@ -37,6 +41,7 @@ pub(crate) struct Compiled {
     pub shapes: Vec<Shape>,
     /// Present if ties between rules of one rank are broken as in Marpa.
     pub marpa_ties: Option<MarpaTies>,
+    pub scoring: Scoring,
 }
 
 impl Compiled {
@@ -50,12 +55,19 @@ impl Compiled {
             precedence,
             shapes: Shape::all(grammar),
             marpa_ties: None,
+            scoring: Scoring::default(),
         }
     }
 
     /// The user's symbol for a terminal or nonterminal of `cfg`.
     pub fn symbol(&self, symbol: CfgSymbol) -> &bocage_grammar::Symbol {
         &self.grammar[self.cfg.user[symbol]]
+    }
+
+    /// The left side in `cfg` of the rule of one of the user's dots.
+    #[inline]
+    pub fn lhs(&self, dot: UserDot) -> CfgSymbol {
+        self.cfg.number[self.rule(dot).symbol().index()]
     }
 
     /// The rule of one of the user's dots.

@@ -1,117 +1,139 @@
-//! Unfolds cycles, so that no tree has a symbol deriving itself over the same span.
+//! Folds the cycles in a chart into crossings, which leaves a graph with none.
 //!
-//! What a node on a cycle may derive depends on the symbols above it that have its span. So it is
-//! copied for each set of those, as extraction reaches it. The number of sets can be exponential in
-//! the length of a cycle, which is why this work has a limit of its own.
+//! The words are those of [`Knots`](crate::compile::Knots). Over each span, a member of a knot gets
+//! one vertex for its exits. Where a parent uses the member, it has another vertex, with a
+//! *crossing* branch to each of the knot's vertices of exits there. Such a branch has the first dot
+//! of one of the member's rules, which no other branch can have.
 
-use bocage_grammar::Grammar;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
+use super::Graph;
 use crate::{
-    compile::Cfg,
-    flat::Interner,
-    ids::{CfgDot, CfgSymbol, LinkId, id_types},
+    compile::{Cfg, Compiled, Crossing},
+    ids::{CfgDot, CfgSymbol, LinkId, VertexId},
     limits::{Budget, Limit},
     links::{Branch, Child, Links},
 };
 
-id_types! {
-    /// A set of banned symbols.
-    struct BansId;
-}
+type Link = Branch<CfgDot, LinkId>;
 
-pub(super) struct Unfolder<'a> {
-    grammar: &'a Grammar,
+pub(super) struct Folder<'a> {
     cfg: &'a Cfg,
-    /// Sorted sets of symbols that a node may not derive over its own span.
-    bans: Interner<BansId, CfgSymbol>,
-    /// The copy of a node under some bans.
-    copies: HashMap<(LinkId, BansId), LinkId>,
-    /// The node and bans of each copy that has no links yet.
-    pending: HashMap<LinkId, (LinkId, BansId)>,
-    /// The links that nodes had before they were unfolded in place.
-    originals: HashMap<LinkId, Vec<Branch<CfgDot, LinkId>>>,
+    /// For each member that has been found and not yet entered, the index of its knot's exits.
+    members: HashMap<LinkId, usize>,
+    exits: Vec<Box<[LinkId]>>,
+    /// The nodes of exits that have not yet been entered.
+    made: HashSet<LinkId>,
 }
 
-impl<'a> Unfolder<'a> {
-    pub fn new(grammar: &'a Grammar, cfg: &'a Cfg) -> Self {
-        let (copies, pending, originals) = Default::default();
-        Self { grammar, cfg, bans: Interner::default(), copies, pending, originals }
+impl<'a> Folder<'a> {
+    pub fn new(cfg: &'a Cfg) -> Self {
+        Self { cfg, members: HashMap::new(), exits: Vec::new(), made: HashSet::new() }
     }
 
-    /// Gives `node` links that lead to no cycle.
+    /// Replaces the links of `node` with crossings, if it is a member of a knot.
     pub fn enter(
         &mut self,
         links: &mut Links<CfgDot>,
         node: LinkId,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let (original, mut banned) = match self.pending.remove(&node) {
-            Some((original, bans)) => (original, self.bans[bans].to_vec()),
-            None if self.symbol_on_cycle(links, node).is_some() => (node, Vec::new()),
-            None => return Ok(()),
-        };
-        let own = self.links_of(links, original);
-        let first = self.cfg.dot(own[0].dot);
-        // A helper is not a symbol of the user's, and any cycle through it passes one that is.
-        if first.next.is_none() && !self.grammar[self.cfg.user[first.lhs]].is_helper() {
-            banned.insert(banned.partition_point(|&other| other < first.lhs), first.lhs);
+        let Some(symbol) = self.member(links, node) else { return Ok(()) };
+        if self.made.remove(&node) {
+            return Ok(());
         }
-        let (bans, _) = self.bans.intern(&banned);
-        if original == node {
-            self.originals.insert(node, own.clone());
-            links.clear(node);
-        } else {
-            budget.spend_on_cycles(own.len() + banned.len())?;
-            budget.charge(64 + size_of_val(&banned[..]))?;
+        if !self.members.contains_key(&node) {
+            self.find_exits(links, node, budget)?;
         }
-
-        let cycle = self.cfg.cycle[first.lhs];
-        for Branch { dot, mut left, mut right } in own {
-            if let (Some(prefix), Child::NULL) = (left, right) {
-                left = Some(self.copy(links, prefix, bans, budget)?);
-            } else if let (None, Some(child)) = (left, right.as_node())
-                && let Some(symbol) = self.symbol_on_cycle(links, child)
-                && self.cfg.cycle[symbol] == cycle
-            {
-                if banned.binary_search(&symbol).is_ok() {
-                    continue;
-                }
-                right = Child::node(self.copy(links, child, bans, budget)?);
-            }
-            links.add(node, Branch { dot, left, right }, budget)?;
+        let exits = self.members.remove(&node).map_or(&[][..], |index| &self.exits[index]);
+        let dot = self.cfg.rules_of[symbol][0];
+        links.clear(node);
+        for &exit in exits {
+            links.add(node, Branch { dot, left: None, right: Child::node(exit) }, budget)?;
         }
         Ok(())
     }
 
-    /// The symbol of a node from the recognizer, if it is one that can derive itself.
-    fn symbol_on_cycle(&self, links: &Links<CfgDot>, node: LinkId) -> Option<CfgSymbol> {
-        let dot = match self.originals.get(&node) {
-            Some(own) => own[0].dot,
-            None => links.of(node).next()?.1.dot,
-        };
-        let dot = self.cfg.dot(dot);
+    /// The symbol of a node, if it is one that can derive itself and still has the chart's links.
+    fn member(&self, links: &Links<CfgDot>, node: LinkId) -> Option<CfgSymbol> {
+        let dot = self.cfg.dot(links.of(node).next()?.1.dot);
         (dot.next.is_none() && self.cfg.cycle[dot.lhs].is_some()).then_some(dot.lhs)
     }
 
-    fn links_of(&self, links: &Links<CfgDot>, node: LinkId) -> Vec<Branch<CfgDot, LinkId>> {
-        let current = || links.of(node).map(|(_, branch)| branch).collect();
-        self.originals.get(&node).cloned().unwrap_or_else(current)
+    /// The member that a link has as its only visible child, if that is in the knot of its rule.
+    fn step(&self, links: &Links<CfgDot>, link: Link) -> Option<LinkId> {
+        let child = link.right.as_node().filter(|_| link.left.is_none())?;
+        let knot = self.cfg.cycle[self.member(links, child)?];
+        (knot == self.cfg.cycle[self.cfg.dot(link.dot).lhs]).then_some(child)
     }
 
-    fn copy(
+    /// Copies the members of the knot of `first` over its span without their steps. A prefix with
+    /// only nulls after it has that span too, and is copied with them.
+    fn find_exits(
         &mut self,
         links: &mut Links<CfgDot>,
-        node: LinkId,
-        bans: BansId,
+        first: LinkId,
         budget: &mut Budget,
-    ) -> Result<LinkId, Limit> {
-        if let Some(&copy) = self.copies.get(&(node, bans)) {
-            return Ok(copy);
+    ) -> Result<(), Limit> {
+        let whole_prefix = |link: Link| link.left.filter(|_| link.right == Child::NULL);
+        let mut nodes = vec![first];
+        let mut copies: HashMap<LinkId, LinkId> =
+            HashMap::from([(first, links.empty_node(budget)?)]);
+        let mut exits = Vec::new();
+        let mut next = 0;
+        while let Some(&node) = nodes.get(next) {
+            next += 1;
+            let own: Vec<Link> = links.of(node).map(|(_, link)| link).collect();
+            budget.tick(own.len())?;
+            let mut has_exit = false;
+            for mut link in own {
+                let step = self.step(links, link);
+                if let Some(below) = step.or(whole_prefix(link))
+                    && !copies.contains_key(&below)
+                {
+                    copies.insert(below, links.empty_node(budget)?);
+                    nodes.push(below);
+                }
+                if step.is_none() {
+                    link.left = whole_prefix(link).map(|prefix| copies[&prefix]).or(link.left);
+                    links.add(copies[&node], link, budget)?;
+                    has_exit = true;
+                }
+            }
+            if self.member(links, node).is_some() {
+                budget.charge(32)?;
+                self.members.insert(node, self.exits.len());
+                if has_exit {
+                    self.made.insert(copies[&node]);
+                    exits.push(copies[&node]);
+                }
+            }
         }
-        let copy = links.empty_node(budget)?;
-        self.copies.insert((node, bans), copy);
-        self.pending.insert(copy, (node, bans));
-        Ok(copy)
+        budget.push(&mut self.exits, exits.into())
+    }
+}
+
+impl Graph<'_> {
+    /// What a branch stands for, and its vertex of exits, if it is a crossing.
+    #[inline]
+    pub fn crossing(&self, branch: &Branch, compiled: &Compiled) -> Option<(Crossing, VertexId)> {
+        if compiled.dots[branch.dot].passed != 0 {
+            return None;
+        }
+        let exits = branch.right.as_node()?;
+        let (from, to) = (compiled.lhs(branch.dot), self.symbol(exits, compiled)?);
+        Some((compiled.knots().crossing(from, to), exits))
+    }
+
+    /// Every crossing, as often as it occurs.
+    pub fn crossings(&self, compiled: &Compiled) -> impl Iterator<Item = Crossing> {
+        let found = self.branches.iter().filter_map(|branch| self.crossing(branch, compiled));
+        found.map(|(crossing, _)| crossing)
+    }
+
+    /// The symbol of a vertex, unless it is a prefix.
+    pub fn symbol(&self, vertex: VertexId, compiled: &Compiled) -> Option<CfgSymbol> {
+        let dot = self.of(vertex)[0].dot;
+        (compiled.dots[dot].complete || compiled.dots[dot].passed == 0).then(|| compiled.lhs(dot))
     }
 }

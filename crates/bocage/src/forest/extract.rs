@@ -1,8 +1,8 @@
 //! Copies the part of the links that a root reaches into a graph.
 
-use super::{GraphBuf, cycles::Unfolder};
+use super::{GraphBuf, cycles::Folder};
 use crate::{
-    compile::{Cfg, Compiled},
+    compile::Cfg,
     earley::Chart,
     ids::{CfgDot, Id, LinkId, UserDot, VertexId},
     limits::{Budget, Limit},
@@ -39,7 +39,7 @@ impl LinkSource for Links<UserDot> {
 struct FromChart<'a> {
     chart: &'a mut Chart,
     cfg: &'a Cfg,
-    unfolder: Option<Unfolder<'a>>,
+    folder: Option<Folder<'a>>,
 }
 
 impl LinkSource for FromChart<'_> {
@@ -53,8 +53,8 @@ impl LinkSource for FromChart<'_> {
     #[inline]
     fn enter(&mut self, node: LinkId, budget: &mut Budget) -> Result<(), Limit> {
         self.chart.expand_leo(node, self.cfg, budget)?;
-        match &mut self.unfolder {
-            Some(unfolder) => unfolder.enter(&mut self.chart.links, node, budget),
+        match &mut self.folder {
+            Some(folder) => folder.enter(&mut self.chart.links, node, budget),
             None => Ok(()),
         }
     }
@@ -67,18 +67,18 @@ impl LinkSource for FromChart<'_> {
 
 impl GraphBuf {
     /// Becomes the forest below `root` in a chart that was built with `cfg`, which it uses up.
+    /// Where the grammar has cycles, the graph has crossings.
     pub fn load_chart(
         &mut self,
         chart: &mut Chart,
         root: LinkId,
-        compiled: &Compiled,
         cfg: &Cfg,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         self.ragged = chart.ragged;
         std::mem::swap(&mut self.tokens, &mut chart.tokens);
-        let unfolder = cfg.has_cycles.then(|| Unfolder::new(&compiled.grammar, cfg));
-        self.load(&mut FromChart { chart, cfg, unfolder }, root, budget)
+        let folder = cfg.has_cycles.then(|| Folder::new(cfg));
+        self.load(&mut FromChart { chart, cfg, folder }, root, budget)
     }
 
     /// Becomes the forest below `root`, over the tokens that it has. `root` must have a derivation.

@@ -116,6 +116,16 @@ impl<'a> Graph<'a> {
         self.branch_span(branch).1
     }
 
+    pub fn to_buf(self, budget: &mut Budget) -> Result<GraphBuf, Limit> {
+        let mut copy = GraphBuf::over(self, budget)?;
+        budget.reserve(&mut copy.vertices.raw, self.vertices.len())?;
+        budget.reserve(&mut copy.branches.raw, self.branches.len())?;
+        copy.vertices.extend_from_slice(self.vertices);
+        copy.branches.extend_from_slice(self.branches);
+        copy.open = self.branches.len() as u32;
+        Ok(copy)
+    }
+
     pub fn copy_into<'b>(&self, bump: &'b Bump, budget: &mut Budget) -> Result<Graph<'b>, Limit> {
         fn copy<'b, I, T: Copy>(
             list: &IdSlice<I, T>,

@@ -6,7 +6,7 @@ use bocage_grammar::{Grammar, Lexing, Pattern, Symbol, SymbolId, SymbolKind};
 
 use super::{Engine, Parser};
 use crate::{
-    compile::{Compiled, MarpaTies, Precedence},
+    compile::{Compiled, MarpaTies, Precedence, Scoring},
     error::SetupError,
     forest::Reading,
     limits::Limits,
@@ -37,6 +37,7 @@ pub struct ParserBuilder {
     start: Option<String>,
     pub(crate) ignore_case: bool,
     pub(crate) skipped: Option<String>,
+    unknown_word: Option<String>,
     pub(crate) consume_input: bool,
     pub(crate) limits: Limits,
     disabled: Vec<Filter>,
@@ -60,7 +61,10 @@ impl ParserBuilder {
     pub(super) fn new(grammar: &Grammar) -> Self {
         Self {
             grammar: grammar.clone(),
-            ranking_method: RankingMethod::default(),
+            ranking_method: match grammar.lexing() == Lexing::Words && grammar.is_weighted() {
+                true => RankingMethod::Probability,
+                false => RankingMethod::default(),
+            },
             marpa_ties: false,
             lexical: Lexical::default(),
             prefer_shifts: false,
@@ -68,6 +72,7 @@ impl ParserBuilder {
             start: None,
             ignore_case: false,
             skipped: None,
+            unknown_word: None,
             consume_input: true,
             limits: Limits::default(),
             disabled: Vec::new(),
@@ -79,7 +84,8 @@ impl ParserBuilder {
         }
     }
 
-    /// Sets how ranks order and prune trees.
+    /// Sets how ranks or weights order and prune trees. The default is `probability` for a grammar
+    /// of [words](Lexing::Words) that has weights, and otherwise `none`.
     pub fn ranking_method(self, ranking_method: RankingMethod) -> Self {
         Self { ranking_method, ..self }
     }
@@ -131,6 +137,23 @@ impl ParserBuilder {
     /// string skips nothing. It is an error if the grammar says what to skip.
     pub fn skip_characters(self, characters: impl Into<String>) -> Self {
         Self { skipped: Some(characters.into()), ..self }
+    }
+
+    /// Reads each word that the grammar lacks as `word`, which it must have. Trees still show the
+    /// original.
+    ///
+    /// It needs a grammar of [words](Lexing::Words), or one whose terminals are all literals. That is
+    /// then read word by word too.
+    ///
+    /// ```
+    /// let grammar = "S -> 'the' N \n N -> 'dog' | 'UNK'".parse()?;
+    /// let parser = bocage::Parser::builder(&grammar).unknown_word("UNK").build()?;
+    /// let tree = parser.parse("the dogma")?.first_tree();
+    /// assert_eq!(tree.sexpr().to_string(), r#"(S "the" (N "dogma"))"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn unknown_word(self, word: impl Into<String>) -> Self {
+        Self { unknown_word: Some(word.into()), ..self }
     }
 
     /// With `false`, parses the longest prefix of the input that is in the language. The root's
@@ -249,6 +272,11 @@ impl ParserBuilder {
                 "lexical mode `off` does not apply to SLIF, where the longest token always wins";
             return Err(SetupError::Conflict(why.to_owned()));
         }
+        if self.ranking_method == RankingMethod::Probability
+            && let Some(invalid) = grammar.invalid_weight()
+        {
+            return Err(SetupError::Conflict(format!("cannot rank by probability: {invalid}")));
+        }
         let is_rule = |symbol: &Symbol| symbol.kind() == SymbolKind::Nonterminal;
         let start = self
             .start
@@ -258,6 +286,7 @@ impl ParserBuilder {
             Precedence::new(grammar, self.prefer_shifts, self.prefer_shifts_over_empty);
         let mut compiled = Compiled::new(grammar, start, precedence);
         compiled.marpa_ties = self.marpa_ties.then(|| MarpaTies::new(grammar, &compiled.cfg));
+        compiled.scoring = Scoring::new(self.ranking_method, self.limits.clone());
 
         let is_custom = |symbol: &Symbol| symbol.pattern() == Some(&Pattern::Custom);
         let recognizers = self.recognizers.iter().map(|(name, recognizer)| {
@@ -267,6 +296,7 @@ impl ParserBuilder {
             ignore_case: self.ignore_case,
             is_eager: self.lexical == Lexical::Eager,
             skipped: self.skipped.as_deref(),
+            unknown_word: self.unknown_word.as_deref(),
             recognizers: recognizers.collect::<Result<_, SetupError>>()?,
             hook: self.token_hook.clone(),
             limits: &self.limits,
@@ -283,6 +313,7 @@ impl ParserBuilder {
             terminals,
             compiled: Arc::new(compiled),
             settings: self,
+            spans: Default::default(),
             stratified: Default::default(),
             pool: Default::default(),
         })))

@@ -170,11 +170,14 @@ impl<'a> Run<'_, 'a> {
         if large {
             chart.release_sets(budget);
         }
-        let loaded = graph.load_chart(chart, root, compiled, self.engine.earley_cfg(), budget);
+        let loaded = graph.load_chart(chart, root, self.engine.earley_cfg(), budget);
         if large {
             budget.refund(std::mem::take(chart).bytes());
         }
         loaded.map_err(|limit| self.stopped(limit))?;
+        if let Some(forest) = self.keep_folded(graph).map_err(|limit| self.stopped(limit))? {
+            return Ok(forest);
+        }
         for &filter in Filter::ALL.iter().filter(|&&filter| self.engine.settings.runs(filter)) {
             let pruned = self.prune(graph, filter).map_err(|why| self.failed(why, filter, graph));
             match (pruned, &mut self.forgiven) {

@@ -34,6 +34,10 @@ pub(super) type Conclusion<'a> = Option<Result<Forest<'a>, ParseError>>;
 
 impl Engine {
     fn lr_grammar(&self, rules: Rules) -> Option<&Arc<LrGrammar>> {
+        // A natural language has very many states, and a conflict in nearly each.
+        if self.terminals.words.is_some() {
+            return None;
+        }
         let build = || {
             let stratified = match rules {
                 Rules::Plain => None,

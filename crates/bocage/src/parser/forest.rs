@@ -8,7 +8,7 @@ use std::{
 use bocage_grammar::Grammar;
 use hashbrown::HashMap;
 
-use super::Trees;
+use super::{Trees, compact::Compact, weights::Inside};
 use crate::{
     arena::Parsed,
     compile::Compiled,
@@ -41,6 +41,9 @@ pub struct Forest<'a> {
     /// The stored tree and its islands as a graph for each [`Purpose`], once that has been needed.
     restated: [OnceLock<GraphBuf>; 3],
     counts: OnceLock<Counts>,
+    /// If present, it holds the forest, and the arena nothing.
+    pub(super) compact: Option<Box<Compact>>,
+    pub(super) inside: OnceLock<Box<Inside>>,
 }
 
 impl<'a> Forest<'a> {
@@ -50,6 +53,8 @@ impl<'a> Forest<'a> {
             ranking_method,
             restated: Default::default(),
             counts: OnceLock::new(),
+            compact: None,
+            inside: OnceLock::new(),
         }
     }
 
@@ -63,13 +68,21 @@ impl<'a> Forest<'a> {
         &self.parsed.compiled.grammar
     }
 
-    /// Whether it holds more than one tree. This takes no time.
+    /// Whether it holds more than one tree. This takes no longer than making one tree.
     pub fn is_ambiguous(&self) -> bool {
+        if let Some(compact) = &self.compact {
+            return compact.is_ambiguous(self.compiled());
+        }
         self.parsed.stored().graph.is_ambiguous() || !self.parsed.islands.is_empty()
     }
 
     /// The exact number of trees, from one pass over the forest.
+    ///
+    /// No limit applies. If the grammar may have long cycles, use [`try_count`](Self::try_count).
     pub fn count(&self) -> TreeCount {
+        if let Some(compact) = &self.compact {
+            return compact.count(self);
+        }
         let stored = self.parsed.stored();
         TreeCount(match stored.tree {
             Some(_) => self.parsed.islands.count().expect("out of memory"),
@@ -193,6 +206,9 @@ impl<'a> Forest<'a> {
 
     /// The bytes that it takes in its arena.
     pub fn size_in_bytes(&self) -> usize {
+        if let Some(compact) = &self.compact {
+            return compact.bytes();
+        }
         let stored = self.parsed.stored();
         let Graph { vertices, branches, tokens, .. } = stored.graph;
         let records: usize = stored.chunks.iter().map(|chunk| size_of_val(*chunk)).sum();
@@ -202,6 +218,9 @@ impl<'a> Forest<'a> {
 
     /// The stored graph, or else the stored tree and its islands as one.
     pub(super) fn graph_for(&self, purpose: Purpose) -> Graph<'_> {
+        if let Some(compact) = &self.compact {
+            return compact.graph(self);
+        }
         let Parsed { compiled, islands, .. } = &*self.parsed;
         let stored = self.parsed.stored();
         let Some(root) = stored.tree else {

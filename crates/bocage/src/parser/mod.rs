@@ -3,11 +3,14 @@
 mod builder;
 mod by_earley;
 mod by_lr;
+mod compact;
 mod forest;
 mod pipeline;
 mod scratch;
+mod spans;
 mod survey;
 mod trees;
+mod weights;
 
 use std::{
     fmt,
@@ -21,6 +24,7 @@ pub use forest::Forest;
 pub(crate) use pipeline::Run;
 pub(crate) use scratch::{Scratch, Workspace};
 pub use trees::Trees;
+pub use weights::{Posteriors, WeightError};
 
 use crate::{
     arena::Arena,
@@ -54,6 +58,7 @@ pub(crate) struct Engine {
     lr: [OnceLock<Option<Arc<LrGrammar>>>; 2],
     /// A terminal that parsing text would need a recognizer for.
     pub unrecognized: Option<CfgSymbol>,
+    spans: spans::SpanTables,
     /// Built when it is first needed.
     stratified: OnceLock<Option<Arc<Cfg>>>,
     /// One for each thread that has parsed at the same time as another.
@@ -134,7 +139,9 @@ impl Parser {
         options: ParseOptions<'a>,
     ) -> Result<Forest<'a>, ParseError> {
         let mut scratch = self.0.take_scratch();
-        let forest = Run::new(&self.0, text, options).parse(&mut scratch);
+        let mut run = Run::new(&self.0, text, options);
+        run.parser = Some(self);
+        let forest = run.parse(&mut scratch);
         self.0.return_scratch(scratch);
         forest
     }

@@ -1,6 +1,7 @@
 //! One parse, by the cheapest means that can finish it.
 //!
 //! 1. The [LR path](super::by_lr) reads the text, trusting its choices. Most parses end here.
+//!    If it cannot, and the grammar is dense, the [span chart](super::spans) takes the text.
 //! 2. A [survey](super::survey) follows all readings and builds nothing. If the input is wrong, it
 //!    finds the error. Otherwise it leaves the tokens in a lattice.
 //! 3. The [best tokenisation](crate::prune::known_tokens) is found, and the LR path reads that:
@@ -15,7 +16,7 @@ use std::sync::Arc;
 use bumpalo::Bump;
 
 use super::{
-    Engine, Forest, ParseOptions, Scratch,
+    Engine, Forest, ParseOptions, Parser, Scratch,
     by_lr::{Conclusion, Rules},
     scratch::{Automata, Workspace},
     survey::Survey,
@@ -40,6 +41,8 @@ impl Engine {
 
 pub(crate) struct Run<'e, 'a> {
     pub engine: &'e Engine,
+    /// The owner of `engine`, if the forest may be a span chart, which keeps it.
+    pub parser: Option<&'e Parser>,
     pub text: &'a str,
     pub(super) arena: Option<&'a Bump>,
     /// The buffers of the user's arena, which are kept however large they grow.
@@ -60,6 +63,7 @@ impl<'e, 'a> Run<'e, 'a> {
         let (arena, lent) = options.arena.map(|arena| arena.reuse()).unzip();
         Self {
             engine,
+            parser: None,
             text,
             arena,
             lent,
@@ -121,6 +125,9 @@ impl<'e, 'a> Run<'e, 'a> {
             && let Some(outcome) = self.text_by_lr(automata, scanner)
         {
             return outcome;
+        }
+        if let Some(forest) = self.by_spans(scanner).map_err(|limit| self.stopped(limit))? {
+            return Ok(forest);
         }
 
         let mut sets = Sets::default();

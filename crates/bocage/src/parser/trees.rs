@@ -2,11 +2,11 @@
 
 use std::{fmt, iter::FusedIterator, sync::Arc};
 
-use super::Forest;
+use super::{Forest, compact::CompactTrees};
 use crate::{
     forest::{Packed, Purpose},
     options::RankingMethod,
-    rank::{ByRule, BySum, InTurn},
+    rank::{ByRule, ByScore, InTurn},
     record::Record,
     tree::{Tree, TreeBuilder},
 };
@@ -23,12 +23,17 @@ enum Source<'f> {
     Stored(Record),
     InTurn(TreeBuilder<'f, InTurn<'f>>),
     ByRule(TreeBuilder<'f, ByRule<'f>>),
-    BySum(TreeBuilder<'f, BySum<'f>>),
+    ByScore(TreeBuilder<'f, ByScore<'f>>),
+    Compact(Box<CompactTrees<'f>>),
     Exhausted,
 }
 
 impl<'f, 'a> Trees<'f, 'a> {
     pub(super) fn new(forest: &'f Forest<'a>) -> Self {
+        if let Some(compact) = &forest.compact {
+            let source = Source::Compact(Box::new(compact.trees(&forest.parsed.compiled)));
+            return Self { forest, source, started: false };
+        }
         let compiled = forest.compiled();
         let method =
             if forest.is_ambiguous() { forest.ranking_method } else { RankingMethod::None };
@@ -37,9 +42,9 @@ impl<'f, 'a> Trees<'f, 'a> {
                 let graph = forest.graph_for(Purpose::Ranking);
                 Source::ByRule(TreeBuilder::new(graph, compiled, ByRule::new(graph, compiled)))
             }
-            (RankingMethod::Sum, _) => {
+            (RankingMethod::Sum | RankingMethod::Probability, _) => {
                 let graph = forest.graph_for(Purpose::Ranking);
-                Source::BySum(TreeBuilder::new(graph, compiled, BySum::new(graph, compiled)))
+                Source::ByScore(TreeBuilder::new(graph, compiled, ByScore::new(graph, compiled)))
             }
             (_, Some(root)) => Source::Stored(root),
             (_, None) => Source::InTurn(in_turn(forest)),
@@ -69,11 +74,12 @@ impl<'a> Iterator for Trees<'_, 'a> {
                 second
             }
             Source::Stored(_) | Source::Exhausted => None,
+            Source::Compact(trees) => trees.next(started),
             Source::InTurn(builder) => builder.build_in_turn(),
             Source::ByRule(builder) if started => builder.build_next(),
-            Source::BySum(builder) if started => builder.build_next(),
+            Source::ByScore(builder) if started => builder.build_next(),
             Source::ByRule(builder) => Some(builder.build()),
-            Source::BySum(builder) => Some(builder.build()),
+            Source::ByScore(builder) => Some(builder.build()),
         };
         if records.is_none() {
             self.source = Source::Exhausted;

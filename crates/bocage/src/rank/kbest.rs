@@ -71,10 +71,6 @@ struct Open {
 }
 
 impl<G: Scorer> Derivation<G> {
-    pub fn rank(&self, tail: usize) -> usize {
-        rank_at(&self.ranks, tail)
-    }
-
     /// The rest of its region. Its edge has this many `tails`.
     fn split(&self, tails: usize) -> Split {
         let open = &self.open;

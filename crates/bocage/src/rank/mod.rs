@@ -2,14 +2,22 @@
 
 mod by_index;
 mod by_rule;
-mod by_sum;
+mod by_score;
+mod by_weight;
+mod graph_ways;
 mod in_turn;
 pub(crate) mod kbest;
+mod search;
+mod ways;
 
 pub(crate) use by_index::ByIndex;
 pub(crate) use by_rule::ByRule;
-pub(crate) use by_sum::BySum;
+pub(crate) use by_score::ByScore;
+pub(crate) use by_weight::{Sampler, Stretch, Summed, posteriors};
+pub(crate) use graph_ways::GraphWays;
 pub(crate) use in_turn::InTurn;
+pub(crate) use search::Search;
+pub(crate) use ways::{Chooser, Measure, Part, Way, Ways};
 
 use bocage_grammar::RuleId;
 

@@ -58,12 +58,13 @@ impl Scanner<'_> {
 }
 
 impl Terminals {
-    /// Whether the hook decides, or a discard may start at `at` and any token come after it.
+    /// Whether the hook decides, or the word may be unknown, or a discard may start at `at` and any token come after it.
     fn may_be_anything(&self, text: &[u8], at: usize) -> bool {
         let is_discarded = |terminal: CfgSymbol| self.list[terminal].discarded;
         let found = self.literals.at(text, at).chain(self.caseless.at(text, at));
         let mut entries = found.flat_map(|(entries, _)| entries);
         self.hook.is_some()
+            || self.words.as_ref().is_some_and(|words| words.unknown.is_some())
             || self.others[text[at].into()].iter().copied().any(is_discarded)
             || entries.any(|&entry| matches!(entry, Entry::Terminal(id) if is_discarded(id)))
     }

@@ -161,6 +161,9 @@ impl<'a> Matching<'a> {
         budget: &mut Budget,
     ) -> Result<bool, Limit> {
         let boundary = &self.terminals.list[literal].boundary;
+        if let Some(words) = &self.terminals.words {
+            return Ok(words.is_gap(self.text, end));
+        }
         if boundary.keeps_words_whole && splits_word(self.text, at, end) {
             return Ok(false);
         }

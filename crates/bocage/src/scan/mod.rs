@@ -20,6 +20,7 @@ mod regex;
 mod scanner;
 mod skim;
 mod terminals;
+mod words;
 
 use bytes::ByteSet;
 pub(crate) use hook::{Recognizer, TokenHook};

@@ -317,7 +317,7 @@ impl<'a> Scanner<'a> {
 
     /// Appends every token of a `wanted` terminal at `at`, but for `immediate` ones and markers.
     #[inline]
-    fn matches(
+    pub(super) fn matches(
         &mut self,
         at: usize,
         wanted: impl Fn(CfgSymbol) -> bool,
@@ -393,6 +393,8 @@ impl<'a> Scanner<'a> {
             let scanned = terminals.longest.then(|| std::mem::take(tokens));
             let wanted = |id: CfgSymbol| expected(id) && !terminals.list[id].immediate;
             tokens.extend(self.ask(hook, start, &wanted, scanned, budget)?);
+        } else if let Some(words) = &terminals.words {
+            self.word_tokens(words, start, expected, tokens, budget)?;
         } else if !terminals.longest {
             self.matches(start, expected, tokens, budget)?;
         }

@@ -11,6 +11,7 @@ use super::{
     layout::Layout,
     literals::{Entry, Trie},
     regex::{Matches, Refusal, Regex},
+    words::Words,
 };
 use crate::{
     compile::Cfg,
@@ -26,6 +27,7 @@ pub(crate) struct ScanSettings<'a> {
     /// Whether tokens compete while they are scanned.
     pub is_eager: bool,
     pub skipped: Option<&'a str>,
+    pub unknown_word: Option<&'a str>,
     pub recognizers: Vec<(SymbolId, Recognizer)>,
     pub hook: Option<TokenHook>,
     pub limits: &'a Limits,
@@ -51,9 +53,12 @@ pub(crate) struct Terminals {
     pub(super) stop: Option<CfgSymbol>,
     /// Whether every position is where layout ends: there is no marker and nothing `immediate`.
     pub is_plain: bool,
-    /// Whether tokens are found only by asking for all of them: by SLIF's rules, or of the hook.
+    /// Whether tokens are found only by asking for all of them: by SLIF's rules, word by word, or
+    /// of the hook.
     pub(super) is_indirect: bool,
     pub hook: Option<TokenHook>,
+    /// Present if the text is read word by word.
+    pub words: Option<Words>,
     /// Whether tokens compete as in SLIF.
     pub longest: bool,
 }
@@ -149,6 +154,8 @@ impl Terminals {
         let having = |test: fn(&Terminal) -> bool| -> Vec<CfgSymbol> {
             list.iter_enumerated().filter(|(_, it)| test(it)).map(|(id, _)| id).collect()
         };
+        let words = Words::new(grammar, cfg, settings.skipped, settings.unknown_word)?;
+        let skipped = words.as_ref().map(|words| &*words.separators).or(settings.skipped);
         let immediates = having(|terminal| terminal.immediate);
         let stop = find_marker(grammar, cfg, Marker::Stop);
         let indentation = Indentation::new(grammar, cfg);
@@ -160,14 +167,15 @@ impl Terminals {
             sole: sole(&list),
             regexes: having(|terminal| matches!(terminal.matcher, Matcher::Regex(_))),
             wide_reserved: reserved.wide,
-            layout: Layout::new(grammar, cfg, &list, settings.skipped)?,
+            layout: Layout::new(grammar, cfg, &list, skipped)?,
             is_plain: immediates.is_empty() && stop.is_none() && indentation.is_none(),
-            is_indirect: longest || settings.hook.is_some(),
+            is_indirect: longest || words.is_some() || settings.hook.is_some(),
             immediates,
             indentation,
             stop,
             list,
             hook: settings.hook,
+            words,
             longest,
         }))
     }

@@ -1,12 +1,14 @@
 //! Single trees: their storage, handles on their nodes, and how they print.
 
 mod build;
+mod chosen;
 mod display;
 mod items;
 mod lossless;
 mod node;
 mod parents;
 mod places;
+mod score;
 mod sexpr;
 mod skipped;
 mod walk;
@@ -14,6 +16,7 @@ mod walk;
 use std::{fmt, sync::Arc};
 
 pub(crate) use build::TreeBuilder;
+pub(crate) use chosen::chosen_records;
 pub use lossless::{Lossless, Piece, PieceKind};
 pub use node::{Children, Node};
 pub use skipped::Skipped;
