@@ -10,9 +10,6 @@ use hashbrown::{DefaultHashBuilder, HashTable, hash_table::Entry};
 
 use crate::ids::{self, Id, IdVec};
 
-/// The absent value, in words that pack several things and so cannot be an `Option` of an id.
-pub(crate) const NONE: u32 = u32::MAX;
-
 /// A list of lists in one allocation, indexed by `K`.
 #[derive(Clone, Debug)]
 pub(crate) struct Buckets<K, T> {

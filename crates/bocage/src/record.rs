@@ -5,7 +5,6 @@ use bumpalo::{Bump, collections::Vec as BumpVec};
 
 use crate::{
     compile::Shape,
-    flat::NONE,
     limits::{Budget, Limit},
     links::ScannedToken,
 };
@@ -28,6 +27,8 @@ pub(crate) struct Record {
     pub link: u32,
 }
 
+/// The `link` of a record that leads nowhere. In a token it says that there is no payload.
+const NO_LINK: u32 = ScannedToken::PLAIN;
 const ID_BITS: u32 = 22;
 const NULLED: u32 = 1 << 30;
 const RULE: u32 = 2 << 30;
@@ -45,13 +46,13 @@ impl Record {
     /// Its position is settled when its parent is closed.
     #[inline]
     pub fn nulled(symbol: SymbolId, at: u32) -> Self {
-        Self { label: NULLED | symbol.index() as u32, start: at, end: at, link: NONE }
+        Self { label: NULLED | symbol.index() as u32, start: at, end: at, link: NO_LINK }
     }
 
     /// A node whose rule is not known yet.
     #[inline]
     pub fn blank(start: u32, end: u32) -> Self {
-        Self { label: RULE, start, end, link: NONE }
+        Self { label: RULE, start, end, link: NO_LINK }
     }
 
     /// Gives a node its rule and children, unless they are so many that they need a header.
@@ -63,7 +64,7 @@ impl Record {
     }
 
     fn header(link: u32, children: usize) -> Self {
-        Self { label: 0, start: link, end: children as u32, link: NONE }
+        Self { label: 0, start: link, end: children as u32, link: NO_LINK }
     }
 
     #[inline]
@@ -88,7 +89,7 @@ impl Record {
     /// The token that shares this record. There are then no stored children.
     #[inline]
     pub fn held(&self) -> Option<Self> {
-        (self.label >= HOLDER).then_some(Self { label: self.link, link: NONE, ..*self })
+        (self.label >= HOLDER).then_some(Self { label: self.link, link: NO_LINK, ..*self })
     }
 
     /// The stored children that trees show. `from` gives the storage from a link on.
@@ -225,7 +226,7 @@ impl<'g, S: Store> Assembler<'g, S> {
         let (start, end, shown) = match self.shapes[rule.index()] {
             Shape::Transparent => return Ok(()),
             Shape::Plain => match children {
-                [token @ Record { label: ..NULLED, link: NONE, .. }] => {
+                [token @ Record { label: ..NULLED, link: NO_LINK, .. }] => {
                     (token.label, token.link) = (HOLDER | rule.index() as u32, token.label);
                     return Ok(());
                 }

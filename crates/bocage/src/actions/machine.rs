@@ -65,7 +65,7 @@ pub(super) struct Site<'a> {
     pub span: (u32, u32),
     pub node: Option<Node<'a>>,
     pub extras: &'a Extras,
-    /// A token's payload, or `NONE`.
+    /// A token's payload, or [`PLAIN`](crate::links::ScannedToken::PLAIN).
     pub payload: u32,
 }
 

@@ -9,7 +9,7 @@ use crate::{
     forest::{ForestNode, Graph, GraphBuf, Packed, Reading},
     ids::{IdVec, TokenId, VertexId},
     limits::{Budget, Limit},
-    links::{Branch, Child},
+    links::{Branch, Child, ChildKind},
 };
 
 pub(crate) type Callback = Box<dyn FnMut(&Reading<'_>, &[Reading<'_>]) -> bool>;
@@ -65,7 +65,9 @@ pub(crate) fn prune(
     let mut pass =
         Pass { old, draft, callback, ids, standing: vec![false; old.tokens.len()].into() };
     let used = old.branches.iter().filter_map(|branch| branch.right.as_token());
-    used.for_each(|token| pass.standing[token] = true);
+    for token in used {
+        pass.standing[token] = true;
+    }
 
     let mut rivals = IdVec::<TokenId, _>::with_capacity(old.tokens.len());
     for run in positions(&old) {
@@ -78,10 +80,10 @@ pub(crate) fn prune(
     // The sort is stable, so over one span tokens still come first, and children before parents.
     order.sort_by_key(|&child| old.span(child).map(|(start, end)| (end, Reverse(start))));
     for child in order {
-        match (child.as_node(), child.as_token()) {
-            (Some(vertex), _) => pass.ids[vertex] = pass.vertex(vertex, budget)?,
-            (_, Some(token)) => pass.token(token, rivals[token].clone()),
-            _ => {}
+        match child.kind() {
+            ChildKind::Node(vertex) => pass.ids[vertex] = pass.vertex(vertex, budget)?,
+            ChildKind::Token(token) => pass.token(token, rivals[token].clone()),
+            ChildKind::Null => {}
         }
     }
 
@@ -132,10 +134,12 @@ impl Pass<'_> {
     /// Asks about each dynamic reading of a new vertex, and returns the vertex of those kept.
     fn ask(&mut self, whole: VertexId, budget: &mut Budget) -> Result<Option<VertexId>, Limit> {
         let compiled = self.draft.compiled;
-        let (mut readings, mut bytes) = (Vec::new(), 0);
+        let mut readings = Vec::new();
+        let mut bytes = 0;
         for reading in ForestNode::visible(&self.draft, Child::node(whole)).readings() {
             let size = size_of::<Reading>() + size_of_val(reading.children());
-            budget.charge(size).and_then(|()| budget.tick(1))?;
+            budget.charge(size)?;
+            budget.tick(1)?;
             bytes += size;
             readings.push(reading);
         }
@@ -146,7 +150,8 @@ impl Pass<'_> {
             .sort_by_cached_key(|reading| (reading.rule().map(|rule| rule.id()), ends(reading)));
 
         // The one in question is swapped to just before its rivals. The dropped ones stay behind.
-        let (mut dropped, mut affected) = (0, Vec::new());
+        let mut dropped = 0;
+        let mut affected = Vec::new();
         for index in 0..readings.len() {
             let Some(rule) = readings[index].rule().filter(|rule| rule.is_dynamic()) else {
                 continue;
@@ -155,7 +160,9 @@ impl Pass<'_> {
             readings.swap(dropped, index);
             if !(self.callback)(&readings[dropped], &readings[dropped + 1..]) {
                 dropped += 1;
-                affected.extend((affected.last() != Some(&rule.id())).then_some(rule.id()));
+                if affected.last() != Some(&rule.id()) {
+                    affected.push(rule.id());
+                }
             }
         }
         if affected.is_empty() {
@@ -172,7 +179,9 @@ impl Pass<'_> {
         for (rule, children) in rows.collect::<Vec<_>>() {
             kept.push(self.draft.buf.add_row(compiled.dots.first(rule), &children, budget)?);
         }
-        kept.into_iter().try_for_each(|branch| self.draft.buf.branch(branch, budget))?;
+        for branch in kept {
+            self.draft.buf.branch(branch, budget)?;
+        }
         self.draft.buf.vertex(budget)
     }
 

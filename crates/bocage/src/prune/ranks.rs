@@ -122,7 +122,8 @@ impl Pass<'_> {
         branches.retain(|branch| Some(rank(branch)) == best);
         branches.sort_by_key(|branch| branch.dot);
 
-        let (mut kept, mut variants) = (Vec::new(), Vec::new());
+        let mut kept = Vec::new();
+        let mut variants = Vec::new();
         for rule in branches.chunk_by(|a, b| a.dot == b.dot) {
             let patterns: Vec<PatternId> = rule.iter().map(|branch| self.pattern(branch)).collect();
             let best = patterns.iter().copied().min_by(|&a, &b| self.patterns.compare(a, b));
@@ -152,7 +153,9 @@ impl Pass<'_> {
         variants: Vec<(RuleId, PatternId)>,
         budget: &mut Budget,
     ) -> Result<VertexId, Limit> {
-        branches.into_iter().try_for_each(|branch| self.new.branch(branch, budget))?;
+        for branch in branches {
+            self.new.branch(branch, budget)?;
+        }
         budget.charge(size_of_val(&variants[..]) + 16)?;
         budget.push(&mut self.variants.raw, variants)?;
         self.new.close(budget)

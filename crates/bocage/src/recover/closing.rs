@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 use super::words::Words;
 use crate::{
     compile::Cfg,
-    flat::{Buckets, NONE},
+    flat::Buckets,
     ids::{CfgDot, CfgSymbol, IdVec},
     limits::{Budget, Limit},
     sets::{Item, NamedSet, Sets},
@@ -168,13 +168,13 @@ impl Yields {
         let priced =
             words.classes.iter_enumerated().map(|(id, class)| (class.cost_to_assume(), id));
         let mut queue: BinaryHeap<_> =
-            priced.map(|(cost, terminal)| Reverse((u64::from(cost), NONE, terminal))).collect();
+            priced.map(|(cost, terminal)| Reverse((u64::from(cost), None, terminal))).collect();
         while let Some(Reverse((cost, option, symbol))) = queue.pop() {
             if !bodies[symbol].is_empty() {
                 continue;
             }
             costs[symbol] = cost;
-            if let Some((_, body)) = options.get(option as usize) {
+            if let Some((_, body)) = option.map(|option: u32| &options[option as usize]) {
                 bodies[symbol].clone_from(body);
             }
             for &option in &uses[symbol] {
@@ -182,7 +182,7 @@ impl Yields {
                 if missing[option as usize] == 0 {
                     let (lhs, body) = &options[option as usize];
                     let cost = body.iter().map(|&s| costs[s]).fold(0, u64::saturating_add);
-                    queue.push(Reverse((cost, option, *lhs)));
+                    queue.push(Reverse((cost, Some(option), *lhs)));
                 }
             }
         }

@@ -1,5 +1,7 @@
 //! Shows the user's text on one line.
 
+use bocage_grammar::text::is_unsafe;
+
 /// `text` with each run of blanks as one, and with no character that could upset a terminal or an
 /// XML reader.
 pub(super) fn flatten(text: &str) -> String {
@@ -13,11 +15,6 @@ pub(super) fn flatten(text: &str) -> String {
         }
     }
     line
-}
-
-fn is_unsafe(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
 
 /// As [`flatten`], with the middle left out of a text of more than about `width` characters.

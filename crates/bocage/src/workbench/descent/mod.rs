@@ -17,8 +17,8 @@ pub use trace::{Step, StepKind};
 use crate::{
     Filter, Limit, ParseError, ParseOptions, Parser, Place, RankingMethod, Tree,
     arena::{Home, Parsed, Stored},
-    flat::NONE,
     limits::Budget,
+    links::ScannedToken,
     parser::Run,
     record::{Assembler, Record},
     scan::{Comparison, Position, ScanCache},
@@ -211,7 +211,12 @@ impl Descent {
             match piece {
                 Piece::Open => bases.push(tree.stack.len()),
                 Piece::Token(Token { terminal, start, end, .. }) => {
-                    tree.stack.push(Record::token(terminal, start as u32, end as u32, NONE));
+                    tree.stack.push(Record::token(
+                        terminal,
+                        start as u32,
+                        end as u32,
+                        ScannedToken::PLAIN,
+                    ));
                 }
                 Piece::Nulled(symbol) => tree.stack.push(Record::nulled(symbol, 0)),
                 Piece::Close(rule) => {
