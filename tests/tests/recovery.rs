@@ -65,7 +65,9 @@ const BLOCKS: &str = r"
 fn marked(recovered: &Recovered) -> String {
     let mut text = recovered.forest().input().to_owned();
     for error in recovered.errors().iter().rev() {
-        let assumed = error.assumed().map(|t| format!("‹{}›", t.name().trim_matches('\'')));
+        let assumed = error
+            .assumed()
+            .map(|t| format!("‹{}›", t.name().trim_end_matches("'i").trim_matches('\'')));
         let skipped = format!("«{}»", error.skipped_text()).replace("«»", "");
         text.replace_range(error.skipped(), &(skipped + &assumed.collect::<String>()));
     }
@@ -118,11 +120,11 @@ fn unmarked(marked: &str) -> String {
 #[case(QUERY, r#"select "a ${b «?»} c" from d"#)]
 #[case(QUERY, "select a from b «/* c; select d»")]
 #[case(BLOCKS, "if a‹:›\n  b = c\nd = e\n")]
-#[case(BLOCKS, "if a:\n  b = ‹Name›")]
+#[case(BLOCKS, "if a:\n  b =‹Name› ")]
 #[case(BLOCKS, "if a:\n  b = (c‹)›\nd = e\n")]
 #[case(BLOCKS, "if a:\n  b = (c‹)›")]
 #[case(BLOCKS, "if a:\n  b = c «)»\n  d = e\nf = g\n")]
-#[case(BLOCKS, "if a:‹IN›‹pass›‹NL›‹OUT›\nb = c\nd = e\n")]
+#[case(BLOCKS, "if a:\n‹IN›‹pass›‹NL›‹OUT›b = c\nd = e\n")]
 #[case(BLOCKS, "a = b ‹NL›c = d\n")]
 fn the_default_makes_the_repairs_that_a_person_would(#[case] source: &str, #[case] wanted: &str) {
     for (route, parser) in routes(&Parser::builder(&grammar(source))) {
@@ -234,7 +236,7 @@ fn a_strategy_sees_the_rules_that_are_open_after_the_repairs_so_far() {
         site.default_repair()
     });
     assert_eq!(marked(&recovered.unwrap()), "[[1«,»] , {«?» }]");
-    assert_eq!(seen, [[1, 1, 0, 0], [8, 8, 0, 0]]);
+    assert_eq!(seen, [&[1, 1, 0, 0][..], &[8, 8, 8, 0, 0]]);
 }
 
 #[test]

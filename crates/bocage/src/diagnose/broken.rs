@@ -17,6 +17,8 @@ use crate::{
 
 /// An escape, such as `\u{10ffff}`, has no more bytes than this before the one that is wrong.
 const LONGEST_ESCAPE: usize = 10;
+/// How many quotes, or marks of punctuation, are tried as the end of a broken token.
+const MOST_GUESSES: usize = 4;
 
 /// A stretch of text that could be the start of a match, and is not one.
 #[derive(Clone, Copy, Debug)]
@@ -147,8 +149,17 @@ impl Broken {
         let line = &rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())];
         let quote = text[self.start..self.reach].chars().take(3).find(|c| "\"'`".contains(*c));
         let quotes = quote.into_iter().flat_map(|quote| line.match_indices(quote));
-        let closing = quotes.filter(|&(at, _)| !line[..at].ends_with('\\')).take(2);
+        let closing = quotes.filter(|&(at, _)| !line[..at].ends_with('\\')).take(MOST_GUESSES);
         let mut ends: Vec<usize> = closing.map(|(at, _)| self.reach + at + 1).collect();
+        if line.is_empty() {
+            let marks = text[self.start..self.reach].match_indices([',', ';', ')', ']', '}']);
+            ends.extend(
+                marks
+                    .take(MOST_GUESSES)
+                    .map(|(at, _)| self.start + at)
+                    .filter(|&at| at > self.start),
+            );
+        }
         ends.push(text.len() - rest.trim_start_matches(is_word_character).len());
         ends
     }

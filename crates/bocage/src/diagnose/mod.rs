@@ -143,6 +143,9 @@ impl<'a> Diagnoser<'a> {
             Obstacle::Dedent => Marker::Dedent,
             Obstacle::BadDedent => return error.details.cause = Cause::Dedent,
         };
+        if marker == Marker::Newline {
+            (error.found, error.length) = (Some(String::new()), 0);
+        }
         let mut symbols = self.compiled.grammar.symbols().iter();
         if let Some(symbol) = symbols.find(|symbol| symbol.marker() == Some(marker)) {
             error.details.cause = Cause::Marker(name_of(symbol));

@@ -141,11 +141,6 @@ impl Chart {
         SetId::new(self.sets.len() - 1)
     }
 
-    /// The dots that the newest set has reached.
-    pub fn newest_dots(&self) -> impl Iterator<Item = CfgDot> {
-        self.links.0.iter().skip(self.floor).filter_map(|link| Some(link.branch?.dot))
-    }
-
     /// The stored items of a finished set.
     #[inline]
     pub fn items_of(&self, set: SetId) -> &[Item] {

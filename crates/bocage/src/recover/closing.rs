@@ -36,6 +36,8 @@ const WAY_BYTES: usize = 64;
 pub(super) struct Closer {
     yields: Option<Yields>,
     ways: HashMap<Begun, Way>,
+    /// How the way from each set begins. Among equal ways, a second search might find another.
+    firsts: HashMap<NamedSet, Option<Begun>>,
 }
 
 impl Closer {
@@ -50,9 +52,11 @@ impl Closer {
         budget: &mut Budget,
     ) -> Result<Option<Vec<CfgSymbol>>, Limit> {
         let yields = &*self.yields.get_or_insert_with(|| Yields::new(cfg, words));
-        let Some(first) = cheapest_way(cfg, sets, set, yields, &mut self.ways, budget)? else {
-            return Ok(None);
-        };
+        if !self.firsts.contains_key(&set) {
+            budget.charge(WAY_BYTES)?;
+            self.firsts.insert(set, cheapest_way(cfg, sets, set, yields, &mut self.ways, budget)?);
+        }
+        let Some(first) = self.firsts[&set] else { return Ok(None) };
         let mut way = self.ways[&first];
         // A small grammar can have a shortest sentence of astronomical length, so see first whether
         // it could fit. A token takes more bytes in the forest than it has units of cost.

@@ -190,6 +190,9 @@ impl<'r> Mender<'r> {
             tokens += usize::from(scout.here.position > error);
         }
         let (position, has_end) = (scout.here.position, scout.end().is_some());
+        // The inside of a string runs to the end of any text, so that is no sign of a good repair.
+        let mut last = scout.arrivals.iter().map(|arrival| scout.lattice.terminal(arrival.token));
+        let is_swallowed = last.any(|terminal| self.engine.terminals.is_catch_all(terminal));
         let is_at_end = self.is_at_end(position)?;
         let is_finished = match self.goal {
             Goal::Sentence => has_end && (tokens > 0 || is_at_end),
@@ -200,7 +203,7 @@ impl<'r> Mender<'r> {
             offset: self.source.shown_offset(position, &mut self.budget)?,
             clean: tokens == HORIZON || is_finished,
             is_past_error: position > error,
-            is_at_end,
+            is_cut_short: is_at_end && !is_swallowed,
         })
     }
 

@@ -24,15 +24,16 @@ use crate::{
 
 /// One token in place of a similar one is a single slip, so it costs this much less than its two halves.
 const REPLACING: u32 = 10;
+/// The same for a keyword in place of a name, which is how a keyword of another language reads.
+const REPLACING_NAME: u32 = 16;
 /// The whole cost of a literal in place of a word that is nearly the same.
 const RESPELLING: u32 = 12;
 /// The cost of skipping a token that starts well and breaks down, to assume a whole one.
 const BROKEN: u32 = 5;
 /// The cost of each token by which a repair starts before the error.
 const GOING_BACK: u32 = 1;
-/// The penalty for another error soon after, less one for each token before that. To put one word in
-/// place of another costs less than to add some punctuation and then meet a second error.
-const ANOTHER_ERROR: u32 = 36;
+/// The penalty for another error soon after, less one for each token before that.
+const ANOTHER_ERROR: u32 = 30;
 /// The cost of closing all the open rules after skipping the rest of the input.
 const GIVING_UP: u32 = 200;
 /// The most closing tokens that are assumed in the middle of the input.
@@ -243,6 +244,11 @@ impl Search<'_, '_> {
             if !self.mender.skip_one_more(&mut skip)? {
                 return Ok(Some(skip));
             }
+            if stop.id < self.error.id && skip.first == Class::Junk {
+                // It was read as some token that is tried only where it is expected.
+                skip.first = Class::Content;
+                skip.cost += Class::Content.cost_to_skip() - Class::Junk.cost_to_skip();
+            }
             if skip.pieces > 1 && skip.cost >= self.score {
                 return Ok(None);
             }
@@ -285,10 +291,13 @@ impl Search<'_, '_> {
         else {
             return sum;
         };
+        let class = self.mender.words.classes[terminal];
         let word = self.mender.text.get(span.clone()).unwrap_or_default();
         if self.mender.engine.terminals.literal(terminal).is_some_and(|it| is_misspelt(word, it)) {
             skip.cost.saturating_sub(skip.first.cost_to_skip()) + RESPELLING
-        } else if skip.first.resembles(self.mender.words.classes[terminal]) {
+        } else if (skip.first, class) == (Class::Content, Class::Keyword) {
+            sum - REPLACING_NAME
+        } else if skip.first.resembles(class) {
             sum - REPLACING
         } else {
             sum
@@ -324,7 +333,7 @@ impl Search<'_, '_> {
         Some(match trial.tokens {
             _ if trial.clean => 0,
             0 => return None,
-            _ if trial.is_at_end => 15,
+            _ if trial.is_cut_short => 15,
             1 if skips => in_a_mess(110),
             2 if skips => in_a_mess(60),
             tokens => ANOTHER_ERROR - tokens as u32,

@@ -38,7 +38,8 @@ pub struct Trial {
     pub(super) offset: usize,
     pub(super) clean: bool,
     pub(super) is_past_error: bool,
-    pub(super) is_at_end: bool,
+    /// Whether all that is wrong is that the input ends too soon.
+    pub(super) is_cut_short: bool,
 }
 
 impl Trial {

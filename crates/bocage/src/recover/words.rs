@@ -23,7 +23,7 @@ pub(super) enum Class {
     Unknown,
     /// Other text that none does.
     Junk,
-    /// An opening bracket. To assume one is to promise a closing one that may never come.
+    /// An opening bracket or a quote. To assume one is to promise a closing one that may never come.
     Opener,
     Punctuation,
     Keyword,
@@ -126,7 +126,7 @@ impl Words {
         let marker = |terminal| compiled.symbol(terminal).marker();
         let class = |terminal| match terminals.literal(terminal) {
             Some(text) if text.contains(is_word_character) => Class::Keyword,
-            Some(text) if text.ends_with(['(', '[', '{']) => Class::Opener,
+            Some(text) if text.ends_with(['(', '[', '{', '"', '\'', '`']) => Class::Opener,
             Some(_) => Class::Punctuation,
             None => marker(terminal).map_or(Class::Content, Class::Marker),
         };
