@@ -132,3 +132,20 @@ impl Lattice {
         budget.release(&mut self.firsts.raw);
     }
 }
+
+/// One of the user's own tokens.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ListedToken {
+    /// `None` for text that the user's lexer could not read.
+    pub terminal: Option<CfgSymbol>,
+    pub start: u32,
+    pub end: u32,
+    /// As in a [`ScannedToken`](crate::links::ScannedToken).
+    pub payload: u32,
+}
+
+impl ListedToken {
+    pub fn span(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}

@@ -85,7 +85,7 @@ pub use bocage_macros::typed;
 pub use bocage_operators as operators;
 pub use complete::{Completion, OpenRule, Suggestion};
 pub use error::{DroppedError, Mark, ParseError, Place, SetupError, SyntaxError};
-pub use feed::{AsTerminal, Feed};
+pub use feed::{AsTerminal, AsToken, Event, Feed, Payloads};
 pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
 pub use limits::{CancelToken, Limit, LimitError, Limits};
 pub use options::{Filter, Lexical, RankingMethod, UnknownName};

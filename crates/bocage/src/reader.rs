@@ -88,6 +88,18 @@ pub(crate) struct ReadSettings<'e> {
     pub nullable: bool,
 }
 
+impl ReadSettings<'_> {
+    /// Drops the losers among the tokens of one stop, if tokens compete as they are scanned.
+    #[inline]
+    pub fn keep_best<T>(&self, tokens: &mut Vec<T>, lexeme: impl Fn(&T) -> Lexeme) {
+        if tokens.len() > 1 && self.eager != Comparison::Nothing {
+            let standing = |token: &T| self.terminals.standing(self.eager, lexeme(token));
+            let best = tokens.iter().map(standing).max();
+            tokens.retain(|token| Some(standing(token)) == best);
+        }
+    }
+}
+
 /// A stop of the lattice, with all that is needed to read on from it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stop {
@@ -107,7 +119,7 @@ pub(crate) struct Arrival {
     position: Position,
     pub token: TokenId,
     /// The stop that it leaves.
-    source: SetId,
+    pub source: SetId,
     /// The sets before it and after it.
     pub from: NamedSet,
     pub to: NamedSet,
@@ -191,12 +203,7 @@ impl<'e> Reader<'e> {
             self.has_end = true;
             self.lattice.set_end(id);
         }
-        if self.lexemes.len() > 1 && self.settings.eager != Comparison::Nothing {
-            let standing =
-                |token: &Lexeme| self.settings.terminals.standing(self.settings.eager, *token);
-            let best = self.lexemes.iter().map(standing).max();
-            self.lexemes.retain(|token| Some(standing(token)) == best);
-        }
+        self.settings.keep_best(&mut self.lexemes, |&token| token);
         for index in 0..self.lexemes.len() {
             let lexeme = self.lexemes[index];
             let arrival = input.after(at, lexeme, budget)?;
@@ -214,13 +221,19 @@ impl<'e> Reader<'e> {
         position: Position,
         sets: &mut Sets,
         budget: &mut Budget,
-    ) -> Result<(), Limit> {
+    ) -> Result<Option<TokenId>, Limit> {
         let from = self.here.set;
         let Some(to) = sets.step(self.settings.cfg, from, lexeme.terminal, budget)? else {
-            return Ok(());
+            return Ok(None);
         };
         let token = self.lattice.add_token(lexeme, payload, budget)?;
         let arrival = Arrival { position, token, source: self.here.id, from, to };
+        self.add_arrival(arrival);
+        Ok(Some(token))
+    }
+
+    #[inline]
+    fn add_arrival(&mut self, arrival: Arrival) {
         match self.nearest {
             None => self.nearest = Some(arrival),
             Some(rival) => {
@@ -228,7 +241,56 @@ impl<'e> Reader<'e> {
                 self.further.push(Reverse(arrival.max(rival)));
             }
         }
+    }
+
+    #[inline]
+    pub fn has_tokens_on_their_way(&self) -> bool {
+        self.nearest.is_some()
+    }
+
+    pub fn drop_tokens_on_their_way(&mut self) {
+        self.nearest = None;
+        self.further.clear();
+    }
+
+    /// Gives each token on its way another position to arrive at.
+    pub fn redirect(
+        &mut self,
+        mut position: impl FnMut(Lexeme) -> Result<Position, Limit>,
+    ) -> Result<(), Limit> {
+        let further = std::mem::take(&mut self.further).into_iter().map(|Reverse(next)| next);
+        for arrival in self.nearest.take().into_iter().chain(further) {
+            let position = position(self.lattice.lexeme(arrival.token))?;
+            self.add_arrival(Arrival { position, ..arrival });
+        }
         Ok(())
+    }
+
+    /// Sends a token and steps to its end, if it is expected, and says whether it was. No other
+    /// may be on its way. This is quicker, since it keeps nothing to go back by.
+    #[inline(always)]
+    pub fn take_alone(
+        &mut self,
+        lexeme: Lexeme,
+        sets: &mut Sets,
+        budget: &mut Budget,
+    ) -> Result<bool, Limit> {
+        budget.tick(1)?;
+        let cfg = self.settings.cfg;
+        let Some(set) = sets.step(cfg, self.here.set, lexeme.terminal, budget)? else {
+            return Ok(false);
+        };
+        let token = self.lattice.add_token(lexeme, ScannedToken::PLAIN, budget)?;
+        self.here = Stop {
+            id: self.lattice.add_stop(&[token], budget)?,
+            position: Position::at(lexeme.end as usize),
+            set,
+            accepts: sets.accepts(cfg, set),
+            previous_end: lexeme.end,
+        };
+        self.arrivals.clear();
+        self.trail.clear();
+        Ok(true)
     }
 
     /// Moves to the nearest place at which tokens arrive, unless none is on its way.
@@ -280,8 +342,7 @@ impl<'e> Reader<'e> {
         self.here = stop;
         self.arrivals.clear();
         self.trail.clear();
-        self.nearest = None;
-        self.further.clear();
+        self.drop_tokens_on_their_way();
         self.has_end = false;
     }
 

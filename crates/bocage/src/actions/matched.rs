@@ -120,7 +120,7 @@ impl<'m, V, C> Match<'m, V, C> {
 
     /// Byte offsets, from its first token to its last.
     pub fn span(&self) -> Range<usize> {
-        self.span.0 as usize..self.span.1 as usize
+        self.span.0 as usize..self.span.1.max(self.span.0) as usize
     }
 
     /// The input within its span.
@@ -131,6 +131,10 @@ impl<'m, V, C> Match<'m, V, C> {
     /// The payload that came with a [pushed](crate::Feed) token, if it is a `T`.
     pub fn payload<T: Any>(&self) -> Option<&'m T> {
         self.extras.payload(self.payload)
+    }
+
+    pub(crate) fn payload_index(&self) -> Option<u32> {
+        self.symbol.is_terminal().then_some(self.payload)
     }
 
     /// Whether it is a token that error recovery made up. Its text is then empty.

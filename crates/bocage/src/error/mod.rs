@@ -111,6 +111,16 @@ pub enum ParseError {
         /// What is wrong with it.
         cause: &'static str,
     },
+    /// A [`Feed`](crate::Feed) was asked about an event or a symbol that the grammar does not have.
+    #[error(transparent)]
+    UnknownName(SetupError),
+    /// A [`Feed`](crate::Feed) was to go on from past the end of its text, or inside a character.
+    #[error("offset {offset} is not a place in the text")]
+    #[non_exhaustive]
+    BadPosition {
+        /// The offset as given.
+        offset: usize,
+    },
     /// The default parser of a typed module cannot be built, as when a regex is too large.
     #[error(transparent)]
     Setup(SetupError),
@@ -133,7 +143,11 @@ impl ParseError {
             Self::Limit(error) => error.likely_error().map(empty_at),
             Self::BadToken { place, .. } => Some(empty_at(*place)),
             Self::BadSpan { span, .. } => Some(span.clone()),
-            Self::NoRecognizer(_) | Self::UnknownTerminal(_) | Self::Setup(_) => None,
+            Self::NoRecognizer(_)
+            | Self::UnknownTerminal(_)
+            | Self::UnknownName(_)
+            | Self::BadPosition { .. }
+            | Self::Setup(_) => None,
         }
     }
 }

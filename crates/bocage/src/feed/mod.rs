@@ -1,22 +1,38 @@
-//! The push interface: a parse that is handed its tokens.
+//! Parses that the program steers: it hands them tokens, or takes turns with the scanner.
+//!
+//! A feed only recognizes as it goes. It records its tokens in a [`Trail`], and the forest is built
+//! from those at the end, by the same stages that parse a text.
 
+mod events;
+mod history;
 mod names;
+mod refusal;
+mod resume;
+mod tokens;
+mod tracker;
+mod trail;
 
-use std::{any::Any, fmt, ops::Range};
+use std::{any::Any, fmt, ops::Range, sync::Mutex};
 
 use bocage_grammar::Symbol;
+pub use events::Event;
+use events::Events;
 pub use names::AsTerminal;
+use refusal::Bounds;
+use resume::Scanning;
+pub use tokens::{AsToken, Payloads};
+use tracker::Tracker;
+use trail::Trail;
 
 use crate::{
-    complete::{OpenRule, open_rules},
-    earley::ChartView,
-    error::{ParseError, Place},
+    complete::RuleChart,
+    error::{Milestones, ParseError},
     extras::Payload,
-    ids::CfgSymbol,
+    ids::SetId,
     limits::{Budget, Limit},
     links::ScannedToken,
     parser::{Engine, Forest, ParseOptions, Parser, Run, Scratch},
-    scan::{Lexeme, Lookahead, Position},
+    scan::{Lexeme, Position},
 };
 
 impl Parser {
@@ -36,20 +52,33 @@ impl Parser {
     /// `text` stands for none.
     pub fn feed_with<'a>(&self, text: &'a str, options: ParseOptions<'a>) -> Feed<'_, 'a> {
         let (engine, mut scratch) = (&*self.0, self.0.take_scratch());
-        let mut budget = options.budget(self.limits());
-        let stopped = engine.begin(&mut scratch.earley, Position::at(0), &mut budget).err();
-        Feed {
+        let mut feed = Feed {
             engine,
             text,
+            bounds: Bounds::new(engine, text),
+            budget: options.budget(self.limits()),
             options,
-            budget,
-            payloads: Vec::new(),
+            trail: Trail::new(engine, std::mem::take(&mut scratch.sets)),
             scratch: Some(scratch),
+            payloads: Vec::new(),
+            position: 0,
+            floor: 0,
             offers: Vec::new(),
+            is_plain: engine.settings.consume_input,
+            prefix_end: None,
+            end_before_stop: None,
+            events: None,
+            scanning: None,
+            tracker: None,
+            rule_chart: Mutex::default(),
             refused: None,
-            place: Place::START,
-            stopped,
-        }
+            milestones: Milestones::default(),
+            stopped: None,
+        };
+        // A limit is kept, and the first call reports it.
+        _ = feed.guarded(|feed| feed.budget.tick(1));
+        feed.note_prefix();
+        feed
     }
 }
 
@@ -58,7 +87,10 @@ impl Parser {
 /// It stands at a [position](Self::position), which is where the tokens before it end.
 /// [`push`](Self::push) gives it the next token. To give it several alternatives,
 /// [`offer`](Self::offer) each and then [`advance`](Self::advance). A token may be empty, and may
-/// start later than the position. Terminals' patterns and layout play no part.
+/// start later than the position. Patterns and layout play no part in that.
+///
+/// A feed that has a text can also [`resume`](Self::resume) the parser's own scanner, which reads
+/// on until one of the grammar's [events](Event) fires. The two ways can take turns.
 ///
 /// A token that is refused, for whatever cause, changes nothing. Only a limit ends the parse:
 /// each later call then returns that error.
@@ -79,22 +111,38 @@ impl Parser {
 pub struct Feed<'p, 'a> {
     engine: &'p Engine,
     text: &'a str,
+    bounds: Bounds<'a>,
     /// The arena is left alone until the end, which lets a feed move between threads.
     options: ParseOptions<'a>,
     budget: Budget,
-    payloads: Vec<Payload>,
-    /// Present until it goes back to the parser.
+    /// Absent while the scanner has it, and once it has gone back to the parser.
     scratch: Option<Box<Scratch>>,
+    trail: Trail<'p>,
+    payloads: Vec<Payload>,
+    position: usize,
+    /// The earliest start for the next token. Only layout lies between it and the position.
+    floor: usize,
     /// The tokens taken at this position. They are sent together, since they may have to compete.
     offers: Vec<Offer>,
+    /// Whether nothing has to be done at a new stop: no events fire, no prefix is sought, and no
+    /// limit has been reached.
+    is_plain: bool,
+    /// If a prefix will do, the last stop up to which the tokens are a sentence.
+    prefix_end: Option<SetId>,
+    /// The stop from which the scanner read `STOP`, if the parse could have ended there.
+    end_before_stop: Option<SetId>,
+    events: Option<Box<Events<'p>>>,
+    scanning: Option<Box<Scanning>>,
+    tracker: Option<Box<Tracker<'p>>>,
+    /// The lock lets it catch up through a shared reference to the feed.
+    rule_chart: Mutex<Option<RuleChart>>,
     /// The first token that was not expected at this position.
-    refused: Option<(&'p Symbol, Range<usize>)>,
-    /// A place at or before the position, so that an error need not count lines from the start.
-    place: Place,
+    refused: Option<Lexeme>,
+    milestones: Milestones,
     stopped: Option<Limit>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Offer {
     token: Lexeme,
     payload: u32,
@@ -104,39 +152,37 @@ const HELD: &str = "a feed holds its scratch until it is dropped";
 
 impl<'p, 'a> Feed<'p, 'a> {
     /// Where the tokens so far end, and so the earliest start for the next. It is 0 at first.
+    ///
+    /// The scanner may pause further on, past some layout. A token may then start in that too.
     pub fn position(&self) -> usize {
-        self.scratch.as_ref().expect(HELD).earley.progress.position.offset()
+        self.position
     }
 
     /// The terminals that may come at the position, in the grammar's order.
     pub fn expected(&self) -> impl Iterator<Item = &'p Symbol> {
         let compiled = &self.engine.compiled;
-        self.view().into_iter().flat_map(ChartView::expected).map(|id| compiled.symbol(id))
+        self.trail.expected().filter(|_| self.stopped.is_none()).map(|id| compiled.symbol(id))
     }
 
     /// Whether `terminal` may come at the position.
     pub fn expects(&self, terminal: impl AsTerminal) -> bool {
-        let found = terminal.find(&self.engine.compiled.grammar);
-        found.is_ok_and(|symbol| symbol.is_terminal() && self.takes(symbol))
+        let terminal = names::number(self.engine, &terminal);
+        self.stopped.is_none() && terminal.is_some_and(|terminal| self.trail.expects(terminal))
     }
 
     /// Whether the tokens up to the position are a whole sentence.
     pub fn could_end(&self) -> bool {
-        self.stopped.is_none() && self.scratch.as_ref().expect(HELD).earley.progress.root.is_some()
-    }
-
-    /// The rules that have begun and that the next token may be part of, from the inside out.
-    pub fn open_rules(&self) -> Vec<OpenRule<'p>> {
-        self.view().map(|view| open_rules(&self.engine.compiled, view)).unwrap_or_default()
+        self.stopped.is_none() && self.trail.reader.here.accepts
     }
 
     /// Offers a token and advances. One that is not expected is a [`ParseError::Syntax`].
+    #[inline]
     pub fn push(
         &mut self,
         terminal: impl AsTerminal,
         span: Range<usize>,
     ) -> Result<(), ParseError> {
-        self.push_token(self.checked(&terminal, &span)?, span, None)
+        self.push_token(self.checked(&terminal, span)?, None)
     }
 
     /// As [`push`](Self::push), with a value that [`Node::payload`](crate::Node::payload) gives back.
@@ -146,7 +192,7 @@ impl<'p, 'a> Feed<'p, 'a> {
         span: Range<usize>,
         payload: impl Any + Send + Sync,
     ) -> Result<(), ParseError> {
-        self.push_token(self.checked(&terminal, &span)?, span, Some(Box::new(payload)))
+        self.push_token(self.checked(&terminal, span)?, Some(Box::new(payload)))
     }
 
     /// Offers one of the tokens that may stand at the position, and returns whether it is expected.
@@ -156,7 +202,7 @@ impl<'p, 'a> Feed<'p, 'a> {
         terminal: impl AsTerminal,
         span: Range<usize>,
     ) -> Result<bool, ParseError> {
-        self.offer_token(self.checked(&terminal, &span)?, span, None)
+        self.offer_token(self.checked(&terminal, span)?, None)
     }
 
     /// As [`offer`](Self::offer), with a payload. Each payload makes a token of its own, even of one
@@ -167,177 +213,173 @@ impl<'p, 'a> Feed<'p, 'a> {
         span: Range<usize>,
         payload: impl Any + Send + Sync,
     ) -> Result<bool, ParseError> {
-        self.offer_token(self.checked(&terminal, &span)?, span, Some(Box::new(payload)))
+        self.offer_token(self.checked(&terminal, span)?, Some(Box::new(payload)))
     }
 
     /// Moves to the nearest end of a token that was taken, here or earlier, and returns that new
     /// position. If there is none, that is a [`ParseError::Syntax`], and the feed stays in place.
     pub fn advance(&mut self) -> Result<usize, ParseError> {
         match self.step()? {
-            true => Ok(self.position()),
-            false => Err(self.syntax_error(self.refused.clone())),
+            true => Ok(self.position),
+            false => Err(self.error_at_token(self.refused)),
         }
     }
 
-    /// Ends the input where the furthest token that was taken ends, and runs the filters.
+    /// Ends the input where the furthest token that was taken ends, and runs the filters. It does
+    /// not scan any text that is left.
     pub fn finish(mut self) -> Result<Forest<'a>, ParseError> {
+        self.events = None;
         while self.step()? {}
-        let workspace = &mut self.scratch.as_mut().expect(HELD).earley;
-        let root = match self.engine.settings.consume_input {
-            true => workspace.progress.root,
-            false => workspace.progress.longest,
+        let newest = self.trail.newest();
+        let before_stop = self.end_before_stop.filter(|&stop| stop + 1 == newest);
+        let Some(end) = self.could_end().then_some(newest).or(before_stop).or(self.prefix_end)
+        else {
+            let has_scanned_all = self.scanning.is_some() && self.position == self.text.len();
+            return Err(if has_scanned_all {
+                self.error_in_text()
+            } else {
+                self.error_at_token(None)
+            });
         };
-        let Some(root) = root else { return Err(self.syntax_error(None)) };
+        self.tracker = None;
+        let mut lattice = std::mem::take(&mut self.trail.reader.lattice);
+        lattice.set_end(end);
         let mut run = Run::new(self.engine, self.text, std::mem::take(&mut self.options));
         run.budget = self.budget.clone();
         run.extras.payloads = std::mem::take(&mut self.payloads);
-        run.finish(workspace, root)
+        let mut scratch = self.release_scratch().expect(HELD);
+        let forest = run.parse_lattice(&mut scratch, lattice);
+        self.engine.return_scratch(scratch);
+        forest
     }
 
-    /// `None` once a limit has left the chart unfinished.
-    fn view(&self) -> Option<ChartView<'_>> {
-        let (workspace, cfg) = (&self.scratch.as_ref()?.earley, self.engine.earley_cfg());
-        let view = ChartView { cfg, chart: &workspace.buffers.chart, cache: &workspace.cache };
-        self.stopped.is_none().then_some(view)
+    #[inline]
+    fn push_token(&mut self, token: Lexeme, payload: Option<Payload>) -> Result<(), ParseError> {
+        let is_alone = self.offers.is_empty() && !self.trail.reader.has_tokens_on_their_way();
+        if !(self.is_plain && is_alone && payload.is_none()) {
+            return self.offer_and_advance(token, payload);
+        }
+        match self.trail.reader.take_alone(token, &mut self.trail.sets, &mut self.budget) {
+            Ok(true) => {
+                self.position = token.end as usize;
+                self.floor = token.end as usize;
+                self.refused = None;
+                Ok(())
+            }
+            Ok(false) => self.offer_and_advance(token, None),
+            Err(limit) => Err(self.stop(limit)),
+        }
     }
 
-    fn number(&self, terminal: &Symbol) -> CfgSymbol {
-        self.engine.compiled.cfg.number[terminal.id().index()]
-    }
-
-    fn takes(&self, terminal: &Symbol) -> bool {
-        self.view().is_some_and(|view| view.expects(self.number(terminal)))
-    }
-
-    /// The terminal, if a token of it could have this span.
-    fn checked(
-        &self,
-        name: &impl AsTerminal,
-        span: &Range<usize>,
-    ) -> Result<&'p Symbol, ParseError> {
-        let Self { engine, text, .. } = *self;
-        self.running()?;
-        let symbol =
-            names::terminal(&engine.compiled.grammar, name).map_err(ParseError::UnknownTerminal)?;
-        let cause = if span.start > span.end {
-            "ends before it starts"
-        } else if span.start < self.position() {
-            "starts before the end of the token that it follows"
-        } else if !text.is_empty() && text.get(span.clone()).is_none() {
-            "does not start and end on characters of the text"
-        } else if self.offers.first().is_some_and(|rival| rival.token.start as usize != span.start) {
-            "does not start where the other tokens at its position do"
-        } else if text.is_empty() && span.end >= u32::MAX as usize {
-            "ends past 4294967294, the largest offset"
-        } else if !text.is_empty() && span.end > engine.settings.limits.max_input() {
-            return Err(self.reached(Limit::InputSize));
-        } else {
-            return Ok(symbol);
-        };
-        Err(ParseError::BadSpan { terminal: symbol.name().to_owned(), span: span.clone(), cause })
-    }
-
-    fn push_token(
+    #[inline(never)]
+    fn offer_and_advance(
         &mut self,
-        terminal: &'p Symbol,
-        span: Range<usize>,
+        token: Lexeme,
         payload: Option<Payload>,
     ) -> Result<(), ParseError> {
-        match self.offer_token(terminal, span.clone(), payload)? {
+        match self.offer_token(token, payload)? {
             true => self.advance().map(drop),
-            false => Err(self.syntax_error(Some((terminal, span)))),
+            false => Err(self.error_at_token(Some(token))),
         }
     }
 
-    fn offer_token(
-        &mut self,
-        terminal: &'p Symbol,
-        span: Range<usize>,
-        payload: Option<Payload>,
-    ) -> Result<bool, ParseError> {
-        if !self.takes(terminal) {
-            self.refused.get_or_insert((terminal, span));
-            return Ok(false);
-        }
-        let token = Lexeme::new(self.number(terminal), span.start, span.end);
-        self.stopped = self
-            .take(Offer { token, payload: ScannedToken::PLAIN }, payload)
-            .err();
-        self.running().map(|()| true)
-    }
-
-    fn take(&mut self, mut offer: Offer, payload: Option<Payload>) -> Result<(), Limit> {
-        let Self { budget, payloads, .. } = self;
-        if let Some(payload) = payload {
-            offer.payload = payloads.len() as u32;
-            budget.charge(size_of_val(&*payload))?;
-            budget.push(payloads, payload)?;
-        }
-        budget.push(&mut self.offers, offer)
-    }
-
-    /// Sends the offers and builds the next set, unless no token is on its way.
-    fn step(&mut self) -> Result<bool, ParseError> {
-        self.running()?;
-        self.try_step().map_err(|limit| {
-            self.stopped = Some(limit);
-            self.reached(limit)
+    fn offer_token(&mut self, token: Lexeme, payload: Option<Payload>) -> Result<bool, ParseError> {
+        self.guarded(|feed| {
+            if !feed.trail.expects(token.terminal) {
+                feed.refused.get_or_insert(token);
+                return Ok(false);
+            }
+            let mut offer = Offer { token, payload: ScannedToken::PLAIN };
+            if let Some(payload) = payload {
+                offer.payload = feed.payloads.len() as u32;
+                feed.budget.charge(size_of_val(&*payload))?;
+                feed.budget.push(&mut feed.payloads, payload)?;
+            }
+            feed.budget.push(&mut feed.offers, offer).map(|()| true)
         })
     }
 
-    fn try_step(&mut self) -> Result<bool, Limit> {
-        self.weed_offers();
-        let (engine, budget) = (self.engine, &mut self.budget);
-        let mut recognizer = engine.recognizer(&mut self.scratch.as_mut().expect(HELD).earley);
-        for Offer { token, payload } in self.offers.drain(..) {
-            recognizer.send(token, payload, Position::at(token.end as usize), budget)?;
+    /// Sends the offers and goes to the next stop, unless no token is on its way.
+    fn step(&mut self) -> Result<bool, ParseError> {
+        self.offers.sort_unstable();
+        self.offers.dedup();
+        self.trail.reader.settings.keep_best(&mut self.offers, |offer| offer.token);
+        if self.scanning.is_some() {
+            self.send_offers_in_text()?;
         }
-        let Some(next) = recognizer.next_position() else {
-            return Ok(false);
-        };
-        self.refused = None;
-        recognizer.step(next, Lookahead::ANY, budget).map(|()| true)
+        self.guarded(|feed| {
+            for Offer { token, payload } in feed.offers.drain(..) {
+                let arrival = Position::at(token.end as usize);
+                feed.trail.reader.send(
+                    token,
+                    payload,
+                    arrival,
+                    &mut feed.trail.sets,
+                    &mut feed.budget,
+                )?;
+            }
+            feed.land()
+        })
     }
 
-    /// Drops repeats, and under eager comparison the losers.
-    fn weed_offers(&mut self) {
-        let engine = self.engine;
-        self.offers.sort_unstable_by_key(|offer| (offer.token, offer.payload));
-        self.offers.dedup();
-        if let (by, true) = engine.settings.token_rules() {
-            let standing = |o: &Offer| engine.terminals.standing(by, o.token);
-            let best = self.offers.iter().map(standing).max();
-            self.offers.retain(|offer| Some(standing(offer)) == best);
+    /// Goes to the stop at which the nearest tokens arrive, if any are on their way.
+    fn land(&mut self) -> Result<bool, Limit> {
+        if !self.trail.land(&mut self.budget)? {
+            return Ok(false);
         }
+        let reader = &self.trail.reader;
+        let tokens = || reader.arrivals.iter().map(|arrival| reader.lattice.lexeme(arrival.token));
+        let end = tokens().map(|token| token.end as usize).max().unwrap_or(0);
+        self.position = end;
+        self.floor = end;
+        self.refused = None;
+        if let Some(scanning) = &mut self.scanning {
+            let has_text = tokens().any(|token| token.start < token.end);
+            scanning.move_to(reader.here.position, has_text.then_some(end));
+        }
+        self.note_prefix();
+        self.fire_at_stop().map(|()| true)
+    }
+
+    fn note_prefix(&mut self) {
+        if !self.engine.settings.consume_input && self.could_end() {
+            self.prefix_end = Some(self.trail.newest());
+        }
+    }
+
+    /// Runs `work` unless a limit has ended the parse, and ends it if `work` reaches one.
+    fn guarded<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, Limit>,
+    ) -> Result<T, ParseError> {
+        match self.stopped {
+            Some(limit) => Err(self.reached(limit)),
+            None => work(self).map_err(|limit| self.stop(limit)),
+        }
+    }
+
+    #[cold]
+    fn stop(&mut self, limit: Limit) -> ParseError {
+        self.stopped = Some(limit);
+        self.is_plain = false;
+        self.reached(limit)
     }
 
     fn reached(&self, limit: Limit) -> ParseError {
         self.engine.settings.limits.error(limit).into()
     }
 
-    fn running(&self) -> Result<(), ParseError> {
-        self.stopped.map_or(Ok(()), |limit| Err(self.reached(limit)))
-    }
-
-    /// The error for meeting `token` at the position, or else for having none.
-    fn syntax_error(&mut self, token: Option<(&Symbol, Range<usize>)>) -> ParseError {
-        let (text, position) = (self.text, self.position());
-        self.place = self.place.advanced(text, position);
-        let place = self.place.advanced(text, token.as_ref().map_or(position, |(_, at)| at.start));
-        let expected = self.view().into_iter().flat_map(ChartView::expected).collect();
-        let run = Run::new(self.engine, text, ParseOptions::new());
-        let mut error = run.syntax_error(place, expected, self.could_end());
-        error.length = token.as_ref().map_or(0, |(_, span)| span.len());
-        error.found = token.map(|(terminal, span)| {
-            text.get(span).filter(|text| !text.is_empty()).unwrap_or(terminal.name()).to_owned()
-        });
-        error.into()
+    /// The scratch space, with what the trail has borrowed from it.
+    fn release_scratch(&mut self) -> Option<Box<Scratch>> {
+        let mut scratch = self.scratch.take()?;
+        scratch.sets = std::mem::take(&mut self.trail.sets);
+        Some(scratch)
     }
 }
 
 impl Drop for Feed<'_, '_> {
     fn drop(&mut self) {
-        if let Some(scratch) = self.scratch.take() {
+        if let Some(scratch) = self.release_scratch() {
             self.engine.return_scratch(scratch);
         }
     }
@@ -345,6 +387,6 @@ impl Drop for Feed<'_, '_> {
 
 impl fmt::Debug for Feed<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Feed").field("position", &self.position()).finish_non_exhaustive()
+        f.debug_struct("Feed").field("position", &self.position).finish_non_exhaustive()
     }
 }

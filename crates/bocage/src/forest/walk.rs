@@ -90,7 +90,7 @@ impl<'f> ForestNode<'f> {
             Spot::Visible(child) => self.packed.graph().span(child).unwrap_or_default(),
             Spot::Nulled { at, .. } => (at, at),
         };
-        start as usize..end as usize
+        start as usize..end.max(start) as usize
     }
 
     /// The input within its span.
@@ -105,7 +105,11 @@ impl<'f> ForestNode<'f> {
 
     /// The payload that came with a [pushed](crate::Feed) token, if it is a `T`.
     pub fn payload<T: Any>(&self) -> Option<&'f T> {
-        self.packed.extras().payload(self.token()?.payload)
+        self.packed.extras().payload(self.payload_index()?)
+    }
+
+    pub(crate) fn payload_index(&self) -> Option<u32> {
+        self.token().map(|token| token.payload)
     }
 
     /// Whether it is a token that error recovery made up. Its span is then empty.
@@ -205,7 +209,7 @@ impl<'f> Reading<'f> {
     /// Byte offsets, from its first token to its last.
     pub fn span(&self) -> Range<usize> {
         let span = self.node.span();
-        span.start..self.children.last().map_or(span.end, |last| last.span().end)
+        span.start..self.children.last().map_or(span.end, |last| last.span().end.max(span.start))
     }
 
     /// The input within its span.

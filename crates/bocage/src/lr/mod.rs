@@ -33,7 +33,7 @@ pub(crate) use automaton::Automaton;
 pub(crate) use grammar::LrGrammar;
 pub(crate) use guide::Guide;
 pub(crate) use machine::{Filters, Machine};
-pub(crate) use source::{FromLattice, FromText, Source};
+pub(crate) use source::{FromLattice, FromList, FromText, Source};
 
 use crate::limits::Limit;
 

@@ -2,7 +2,7 @@
 
 use crate::{
     ids::{CfgSymbol, SetId},
-    lattice::Lattice,
+    lattice::{Lattice, ListedToken},
     limits::{Budget, Limit},
     links::ScannedToken,
     scan::{Comparison, Lexeme, Pick, Position, Scanner},
@@ -182,5 +182,54 @@ impl Source for FromLattice<'_> {
 
     fn offset(&self, at: SetId) -> usize {
         self.leaving(at).next().map_or(0, |token| token.lexeme.start as usize)
+    }
+}
+
+/// The user's own tokens, of which each has one successor. A position is an index.
+pub(crate) struct FromList<'a>(pub &'a [ListedToken]);
+
+impl FromList<'_> {
+    #[inline(always)]
+    fn found(&self, at: u32) -> Option<Found<u32>> {
+        let &ListedToken { terminal, start, end, payload } = self.0.get(at as usize)?;
+        Some(Found { lexeme: Lexeme { terminal: terminal?, start, end }, payload, next: at + 1 })
+    }
+}
+
+impl Source for FromList<'_> {
+    type Position = u32;
+
+    fn start(&mut self, _: &mut Budget) -> Result<u32, Limit> {
+        Ok(0)
+    }
+
+    #[inline(always)]
+    fn glance(
+        &mut self,
+        at: u32,
+        _: impl Fn(CfgSymbol) -> bool,
+        _: &mut Budget,
+    ) -> Result<Glance<u32>, Limit> {
+        Ok(self.found(at).map_or(Glance::Unclear, Glance::Only))
+    }
+
+    fn scan(
+        &mut self,
+        at: u32,
+        expected: impl Fn(CfgSymbol) -> bool,
+        found: &mut Vec<Found<u32>>,
+        _: &mut Budget,
+    ) -> Result<bool, Limit> {
+        found.extend(self.found(at).filter(|token| expected(token.lexeme.terminal)));
+        Ok(at as usize == self.0.len())
+    }
+
+    #[inline(always)]
+    fn stop(&self, at: u32) -> SetId {
+        SetId::new(at as usize)
+    }
+
+    fn offset(&self, at: u32) -> usize {
+        self.0.get(at as usize).map_or(0, |token| token.start as usize)
     }
 }

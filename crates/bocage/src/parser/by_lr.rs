@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{Engine, Forest, Run, scratch::Automata};
+use super::{Engine, Forest, Run, Scratch, scratch::Automata};
 use crate::{
     arena::{Home, Stored},
     error::ParseError,
     forest::GraphBuf,
     islands::Islands,
-    lattice::Lattice,
+    lattice::{Lattice, ListedToken},
     limits::Budget,
-    lr::{Automaton, FromLattice, FromText, Guide, LrGrammar, Machine, Source, Stop},
+    lr::{Automaton, FromLattice, FromList, FromText, Guide, LrGrammar, Machine, Source, Stop},
     options::{Filter, RankingMethod},
     prune::{self, Failure},
     scan::Scanner,
@@ -30,7 +30,7 @@ pub(super) enum Rules {
 }
 
 /// The outcome of the whole parse, or `None` if it must go on by other means.
-pub(super) type Conclusion<'a> = Option<Result<Forest<'a>, ParseError>>;
+pub(crate) type Conclusion<'a> = Option<Result<Forest<'a>, ParseError>>;
 
 impl Engine {
     fn lr_grammar(&self, rules: Rules) -> Option<&Arc<LrGrammar>> {
@@ -92,6 +92,18 @@ impl<'a> Run<'_, 'a> {
         lattice: &Lattice,
     ) -> Conclusion<'a> {
         self.by_lr(automata, &mut FromLattice(lattice), TOKEN_SIZE * lattice.end().index(), None)
+    }
+
+    /// The tokens need not be in the language, and are not shown to be outside it.
+    pub fn list_by_lr(&mut self, scratch: &mut Scratch, tokens: &[ListedToken]) -> Conclusion<'a> {
+        let settings = &self.engine.settings;
+        if !settings.shortcuts.deterministic || !settings.consume_input {
+            return None;
+        }
+        let size = TOKEN_SIZE * tokens.len();
+        let conclusion = self.by_lr(&mut scratch.automata, &mut FromList(tokens), size, None);
+        self.stuck_at = None;
+        conclusion
     }
 
     /// The tokens that leave each stop of `lattice` must arrive together.

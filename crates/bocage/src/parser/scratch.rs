@@ -4,6 +4,7 @@ use crate::{
     arena::Buffers,
     earley::{Chart, EarleyCache, Progress},
     forest::GraphBuf,
+    lattice::ListedToken,
     lr::Automaton,
     scan::ScanCache,
     sets::Sets,
@@ -19,6 +20,8 @@ pub(crate) struct Scratch {
     pub earley: Workspace,
     /// For feeds, over [`Engine::earley_cfg`](super::Engine::earley_cfg).
     pub sets: Sets,
+    /// For the tokens of the user's own lexer. It is emptied before each use.
+    pub list: Vec<ListedToken>,
 }
 
 /// One for each of the [`Rules`](super::by_lr::Rules), once it has been needed.
@@ -35,9 +38,14 @@ pub(crate) struct Workspace {
 impl Scratch {
     /// What earlier parses have left in it.
     pub(super) fn bytes(&self) -> usize {
-        let Self { scan, automata, earley, sets } = self;
+        let Self { scan, automata, earley, sets, list } = self;
         let automata: usize = automata.iter().flatten().map(Automaton::bytes).sum();
-        scan.bytes() + automata + sets.bytes() + earley.cache.bytes() + earley.buffers.bytes()
+        scan.bytes()
+            + automata
+            + sets.bytes()
+            + earley.cache.bytes()
+            + earley.buffers.bytes()
+            + list.capacity() * size_of::<ListedToken>()
     }
 
     pub(super) fn trim(&mut self) {
@@ -46,11 +54,12 @@ impl Scratch {
                 *part = T::default();
             }
         }
-        let Self { scan, automata, earley, sets } = self;
+        let Self { scan, automata, earley, sets, list } = self;
         trim(scan, ScanCache::bytes);
         for automaton in automata {
             automaton.take_if(|automaton| automaton.bytes() > KEPT_BYTES);
         }
+        trim(list, |list| list.capacity() * size_of::<ListedToken>());
         trim(sets, Sets::bytes);
         trim(&mut earley.cache, EarleyCache::bytes);
         trim(&mut earley.buffers.chart, Chart::bytes);

@@ -19,11 +19,11 @@ pub(crate) use mender::{Goal, Mender};
 pub use repair::{Repair, RepairedError};
 pub(crate) use site::mend;
 pub use site::{ErrorSite, Trial};
-pub(crate) use source::{ListedToken, Source};
+pub(crate) use source::Source;
 
 use crate::{
     error::{DroppedError, ParseError, Place},
-    lattice::Lattice,
+    lattice::{Lattice, ListedToken},
     limits::{Budget, Limit},
     parser::{Forest, ParseOptions, Parser, Run, Scratch},
 };
@@ -102,14 +102,28 @@ impl<'a> Run<'_, 'a> {
         tokens: &[ListedToken],
     ) -> Result<Recovered<'a>, ParseError> {
         self.forgiven = Some(Vec::new());
-        let repaired =
-            repair_all(self, Source::List(tokens), None, &mut |site| site.default_repair());
-        repaired?.parse(self, scratch)
+        self.read_list(scratch, tokens, &mut |site| site.default_repair())
     }
 
-    /// Why the user's own tokens do not parse. `None` if they are in the language.
-    pub(crate) fn token_error(&self, tokens: &[ListedToken]) -> Option<ParseError> {
-        repair_all(self, Source::List(tokens), None, &mut |_| None).err()
+    /// Parses the user's own tokens, and fails at their first error.
+    pub(crate) fn parse_tokens(
+        &mut self,
+        scratch: &mut Scratch,
+        tokens: &[ListedToken],
+    ) -> Result<Forest<'a>, ParseError> {
+        self.read_list(scratch, tokens, &mut |_| None).map(Recovered::into_forest)
+    }
+
+    fn read_list(
+        &mut self,
+        scratch: &mut Scratch,
+        tokens: &[ListedToken],
+        strategy: Strategy,
+    ) -> Result<Recovered<'a>, ParseError> {
+        if let Some(outcome) = self.list_by_lr(scratch, tokens) {
+            return Ok(Recovered::new(outcome?, Vec::new(), self));
+        }
+        repair_all(self, Source::List(tokens), None, strategy)?.parse(self, scratch)
     }
 }
 

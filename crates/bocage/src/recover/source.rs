@@ -1,30 +1,12 @@
 //! What recovery reads: a text, or a list of the user's own tokens.
 
-use std::ops::Range;
-
 use crate::{
     ids::CfgSymbol,
+    lattice::ListedToken,
     limits::{Budget, Limit},
     reader::Input,
     scan::{Lexeme, Obstacle, Position, Scanner},
 };
-
-/// One of the user's own tokens.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ListedToken {
-    /// `None` for text that the user's lexer could not read.
-    pub terminal: Option<CfgSymbol>,
-    pub start: u32,
-    pub end: u32,
-    /// As in a [`ScannedToken`](crate::links::ScannedToken).
-    pub payload: u32,
-}
-
-impl ListedToken {
-    pub(super) fn span(&self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-}
 
 #[allow(clippy::large_enum_variant, reason = "there is one for each parse")]
 pub(crate) enum Source<'r> {

@@ -101,7 +101,13 @@ impl<'a, P: Picker> TreeBuilder<'a, P> {
         let mut rule = self.pick(vertex, hint);
         while self.compiled.shapes[rule.index()] == Shape::Transparent {
             let (layer, hint) = self.row.pop().expect("a step between layers has one child");
-            rule = self.pick(layer.as_node().expect("a layer is a nonterminal"), hint);
+            let Some(layer) = layer.as_node() else {
+                // The step from the start to a lexeme, which is then the whole tree.
+                self.push(layer, hint);
+                self.records.swap_remove(at as usize);
+                return;
+            };
+            rule = self.pick(layer, hint);
         }
         let first = self.records.len() as u32;
         if self.compiled.shapes[rule.index()] == Shape::Plain {

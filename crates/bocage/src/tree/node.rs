@@ -77,7 +77,8 @@ impl<'t> Node<'t> {
     /// where the sibling before it ends or else where its parent starts.
     #[inline]
     pub fn span(&self) -> Range<usize> {
-        self.record.start as usize..self.record.end as usize
+        // A feed that goes back may take the last token from before the first.
+        self.record.start as usize..self.record.end.max(self.record.start) as usize
     }
 
     /// The input within its span. To keep it for longer than the tree, use [`Tree::text_of`].
@@ -105,7 +106,12 @@ impl<'t> Node<'t> {
 
     /// The payload that came with a [pushed](crate::Feed) token, if it is a `T`.
     pub fn payload<T: Any>(&self) -> Option<&'t T> {
-        self.tree.parsed.extras.payload(self.is_token().then_some(self.record.link)?)
+        self.tree.parsed.extras.payload(self.payload_index()?)
+    }
+
+    #[inline]
+    pub(crate) fn payload_index(&self) -> Option<u32> {
+        self.is_token().then_some(self.record.link)
     }
 
     /// Its children, in order.
