@@ -1,0 +1,334 @@
+//! Actions in Python, and the ways to evaluate with them.
+
+use std::{cmp::Ordering, sync::Arc};
+
+use bocage::{EvalError, Selector};
+use pyo3::{
+    PyTraverseError, PyVisit,
+    exceptions::{PyRuntimeError, PyTypeError},
+    prelude::*,
+    types::{IntoPyDict, PyList, PyMapping, PyTuple},
+};
+use self_cell::self_cell;
+use send_wrapper::SendWrapper;
+
+use crate::{
+    callbacks::{self, Callable},
+    errors,
+    forest::{Forest, Parsed, Trees},
+    grammar::Grammar,
+    input::Input,
+    interrupt::{self, Interrupted},
+    matched::{Match, child_names},
+    python_class,
+    tree::Tree,
+};
+
+type Object = Arc<Py<PyAny>>;
+
+/// What an action returned, and its first item if it is a `(rank, value)` pair. So one set of
+/// actions serves every way to evaluate.
+pub type Duple = (Rank, Object);
+
+#[derive(Clone)]
+pub struct Rank(Option<Object>);
+
+impl Rank {
+    fn of(value: &Bound<'_, PyAny>) -> Self {
+        let pair = value.cast::<PyTuple>().ok().filter(|tuple| tuple.len() == 2);
+        Self(pair.and_then(|pair| pair.get_item(0).ok()).map(|rank| Arc::new(rank.unbind())))
+    }
+
+    fn object<'py>(&self, py: Python<'py>) -> PyResult<&Bound<'py, PyAny>> {
+        let message = "to order trees by rank, each action must return a tuple (rank, value)";
+        self.0.as_ref().map(|rank| rank.bind(py)).ok_or_else(|| PyTypeError::new_err(message))
+    }
+
+    fn compare(&self, py: Python<'_>, other: &Self) -> PyResult<Option<Ordering>> {
+        let (own, other) = (self.object(py)?, other.object(py)?);
+        Ok(if own.lt(other)? {
+            Some(Ordering::Less)
+        } else if other.lt(own)? {
+            Some(Ordering::Greater)
+        } else {
+            own.eq(other)?.then_some(Ordering::Equal)
+        })
+    }
+}
+
+impl PartialEq for Rank {
+    fn eq(&self, other: &Self) -> bool {
+        self.partial_cmp(other) == Some(Ordering::Equal)
+    }
+}
+
+impl PartialOrd for Rank {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        interrupt::call(|py| self.compare(py, other))?
+    }
+}
+
+type Inner = bocage::Actions<Duple, Interrupted>;
+
+/// Callables that turn trees into values. Each is given a Match, and returns its node's value.
+///
+/// A key of `actions` is the name of a rule, terminal or `@mark`, or a rule's name with the number
+/// of an alternative. `other_rules` and `other_tokens` are for all that have no action. An action
+/// that raises Reject drops its reading, and any other exception comes through as it is.
+#[pyclass(frozen, weakref, module = "bocage")]
+pub struct Actions {
+    inner: Inner,
+    callables: Vec<Callable>,
+}
+
+fn selector(key: &Bound<'_, PyAny>) -> PyResult<Selector> {
+    if let Ok(name) = key.extract::<String>() {
+        return Ok(name.into());
+    }
+    match key.extract::<(String, usize)>() {
+        Ok((name, alternative)) => Ok((name.as_str(), alternative).into()),
+        Err(_) => Err(PyTypeError::new_err(format!(
+            "an action's key is a name, or a name and a number, not {}",
+            key.repr()?
+        ))),
+    }
+}
+
+/// Calls one callable for the library.
+struct Caller {
+    callable: Callable,
+    grammar: bocage::Grammar,
+    /// The [`child_names`] of each rule.
+    names: Arc<[Vec<String>]>,
+}
+
+impl Caller {
+    fn call(&self, original: &mut bocage::Match<'_, Duple>) -> Result<Duple, Interrupted> {
+        let duple = interrupt::call(|py| {
+            // An action that is a builtin would not notice Ctrl-C.
+            py.check_signals()?;
+            let matched = Match::new(py, original, &self.grammar, &self.names)?;
+            match self.callable.bind(py).call1((matched,)) {
+                Ok(value) => Ok((Rank::of(&value), Arc::new(value.unbind()))),
+                Err(error) if error.is_instance(py, &python_class(py, "Reject")?) => {
+                    original.reject();
+                    Ok(self.unused())
+                }
+                Err(error) => Err(error),
+            }
+        });
+        duple.ok_or(Interrupted)
+    }
+
+    /// Once an exception waits, no callable runs any more, so any value will do.
+    fn call_infallibly(&self, original: &mut bocage::Match<'_, Duple>) -> Duple {
+        self.call(original).unwrap_or_else(|Interrupted| self.unused())
+    }
+
+    /// A value that nothing will read.
+    fn unused(&self) -> Duple {
+        (Rank(None), Arc::clone(&self.callable))
+    }
+}
+
+/// Runs an evaluation of something that comes from `input`.
+fn run<T>(
+    py: Python<'_>,
+    input: &Arc<Input>,
+    work: impl FnOnce() -> Result<T, EvalError<Interrupted>>,
+) -> PyResult<T> {
+    let outcome = callbacks::reading(input, || interrupt::guarded(work))?;
+    outcome.map_err(|error| errors::evaluation(py, &error))
+}
+
+impl Actions {
+    /// The value of the next tree that no action rejects.
+    fn next_value(&self, py: Python<'_>, trees: &mut Trees) -> PyResult<Option<Duple>> {
+        while let Some(Tree(shared)) = trees.next_tree(py)? {
+            let duple = run(py, &shared.input, || match self.inner.evaluate(shared.tree.tree()) {
+                Err(EvalError::Rejected { .. }) => Ok(None),
+                other => other.map(Some),
+            })?;
+            if duple.is_some() {
+                return Ok(duple);
+            }
+        }
+        Ok(None)
+    }
+}
+
+#[pymethods]
+impl Actions {
+    #[new]
+    #[pyo3(signature = (grammar, actions, *, other_rules=None, other_tokens=None))]
+    fn new(
+        py: Python<'_>,
+        grammar: &Grammar,
+        actions: &Bound<'_, PyMapping>,
+        other_rules: Option<Bound<'_, PyAny>>,
+        other_tokens: Option<Bound<'_, PyAny>>,
+    ) -> PyResult<Self> {
+        let grammar = &grammar.0;
+        let names: Arc<[_]> =
+            grammar.rules().iter().map(|rule| child_names(grammar, rule)).collect();
+        let mut callables = Vec::new();
+        let mut caller = |value, what: &str| {
+            let callable = callbacks::callable(value, what)?;
+            callables.push(Arc::clone(&callable));
+            PyResult::Ok(Caller { callable, grammar: grammar.clone(), names: Arc::clone(&names) })
+        };
+        let mut builder = Inner::builder();
+        for (key, value) in actions.items()?.extract::<Vec<(Bound<'_, PyAny>, _)>>()? {
+            let selector = selector(&key)?;
+            let caller = caller(value, &format!("the action of {selector}"))?;
+            builder = builder.try_on(selector, move |matched| caller.call(matched));
+        }
+        if let Some(value) = other_rules {
+            let caller = caller(value, "other_rules")?;
+            builder = builder.on_other_rules(move |matched| caller.call_infallibly(matched));
+        }
+        if let Some(value) = other_tokens {
+            let caller = caller(value, "other_tokens")?;
+            builder = builder.on_other_tokens(move |matched| caller.call_infallibly(matched));
+        }
+        let inner = builder.build(grammar).map_err(|error| errors::setup(py, &error))?;
+        Ok(Self { inner, callables })
+    }
+
+    /// The value of one tree. Actions run from left to right, children before their parent.
+    fn evaluate(&self, py: Python<'_>, tree: &Tree) -> PyResult<Py<PyAny>> {
+        let (_, value) = run(py, &tree.0.input, || self.inner.evaluate(tree.0.tree.tree()))?;
+        Ok(value.clone_ref(py))
+    }
+
+    /// The value of each tree, on demand, in the order of the ranking method.
+    fn values(this: &Bound<'_, Self>, forest: &Forest) -> PyResult<Values> {
+        Ok(Values { actions: this.clone().unbind(), trees: forest.trees(this.py())? })
+    }
+
+    /// Evaluates every tree to a duple `(rank, value)`, and sorts them, highest rank first.
+    ///
+    /// If the forest holds more than `limit` trees, it refuses before it evaluates any.
+    #[pyo3(signature = (forest, *, limit=100_000))]
+    fn sorted<'py>(
+        &self,
+        py: Python<'py>,
+        forest: &Forest,
+        limit: u64,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let count = forest.tree_count(py)?;
+        if count > limit {
+            let message = format!("the forest holds {count} trees, more than `limit`, {limit}");
+            return Err(errors::exception(py, "LimitError", (message, "limit")));
+        }
+        let duples = PyList::empty(py);
+        let mut trees = forest.trees(py)?;
+        while let Some((rank, duple)) = self.next_value(py, &mut trees)? {
+            if rank.compare(py, &rank)?.is_none() {
+                return Err(errors::evaluation(py, &EvalError::<Interrupted>::Unordered));
+            }
+            duples.append(&*duple)?;
+        }
+        // Python's sort, unlike Rust's, puts up with a comparison that raises or is no order.
+        let keywords = [("key", py.import("operator")?.call_method1("itemgetter", (0,))?)];
+        let keywords = keywords.into_py_dict(py)?;
+        keywords.set_item("reverse", true)?;
+        duples.call_method("sort", (), Some(&keywords))?;
+        Ok(duples)
+    }
+
+    /// The duples of all trees on demand, highest rank first, however many trees there are.
+    ///
+    /// A parent's rank must never fall when a child's rises. `join_ranks(a, b)` says how the ranks
+    /// of a repetition's items combine, for one that can be split in very many ways.
+    #[pyo3(signature = (forest, *, join_ranks=None))]
+    fn best_first(
+        this: &Bound<'_, Self>,
+        forest: &Forest,
+        join_ranks: Option<Bound<'_, PyAny>>,
+    ) -> PyResult<BestFirst> {
+        let join = join_ranks.map(|value| callbacks::callable(value, "join_ranks")).transpose()?;
+        let owner = (this.clone().unbind(), Arc::clone(forest.expanded(this.py())?));
+        let search = Search::new(owner, |(actions, parsed)| {
+            let duples = actions.get().inner.best_first(parsed.forest());
+            let Some(join) = join else { return duples };
+            duples.join_ranks(move |a, b| {
+                let rank = interrupt::call(|py| join.call1(py, (a.object(py)?, b.object(py)?)));
+                Rank(rank.map(Arc::new))
+            })
+        });
+        Ok(BestFirst(Some(SendWrapper::new(search))))
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        self.callables.iter().try_for_each(|callable| visit.call(&**callable))
+    }
+}
+
+#[pyclass(module = "bocage")]
+struct Values {
+    actions: Py<Actions>,
+    trees: Trees,
+}
+
+#[pymethods]
+impl Values {
+    fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
+        this
+    }
+
+    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Py<PyAny>>> {
+        let duple = self.actions.get().next_value(py, &mut self.trees)?;
+        Ok(duple.map(|(_, value)| value.clone_ref(py)))
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.actions)
+    }
+}
+
+type Duples<'a> = bocage::BestFirst<'a, Rank, Object, Interrupted>;
+
+self_cell!(
+    struct Search {
+        owner: (Py<Actions>, Arc<Parsed>),
+        #[not_covariant]
+        dependent: Duples,
+    }
+);
+
+/// The library's search cannot leave its thread. It is `None` once it has ended.
+#[pyclass(module = "bocage")]
+struct BestFirst(Option<SendWrapper<Search>>);
+
+#[pymethods]
+impl BestFirst {
+    fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
+        this
+    }
+
+    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Py<PyAny>>> {
+        let Some(search) = &mut self.0 else { return Ok(None) };
+        if !search.valid() {
+            return Err(PyRuntimeError::new_err(
+                "best_first goes on only in the thread that began it",
+            ));
+        }
+        let duple = search.with_dependent_mut(|(_, parsed), duples| {
+            run(py, &parsed.input, || duples.next().transpose())
+        });
+        if !matches!(duple, Ok(Some(_))) {
+            self.0 = None;
+        }
+        Ok(duple?.map(|(_, duple)| duple.clone_ref(py)))
+    }
+}
+
+impl Drop for BestFirst {
+    /// Another thread may not free the search either, so there its memory is lost.
+    fn drop(&mut self) {
+        if let Some(search) = self.0.take_if(|search| !search.valid()) {
+            std::mem::forget(search);
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! The parser, with its settings as keyword arguments.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use bocage::{Filter, Limits, OwnedForest, ParseError, ParseOptions, workbench::Explainer};
+use pyo3::{PyTraverseError, PyVisit, prelude::*, types::PyMapping};
+
+use crate::{
+    callbacks::{self, Callable},
+    errors,
+    forest::Forest,
+    grammar::Grammar,
+    input::Input,
+    interrupt, reports,
+};
+
+/// A grammar made ready for parsing. Build it once: any number of threads can share it.
+///
+/// `grammar` is a Grammar or its text.
+#[pyclass(frozen, weakref, module = "bocage")]
+pub struct Parser {
+    pub parser: bocage::Parser,
+    grammar: Py<Grammar>,
+    callables: Vec<Callable>,
+}
+
+fn named<T: std::str::FromStr<Err: std::fmt::Display>>(argument: &str, name: &str) -> PyResult<T> {
+    name.parse().map_err(|error| errors::bad_value(argument, error))
+}
+
+fn deadline(timeout: Option<f64>) -> PyResult<Option<Instant>> {
+    match timeout {
+        Some(seconds) if seconds.is_nan() || seconds < 0.0 => {
+            Err(errors::bad_value("timeout", format!("{seconds} is not a number of seconds")))
+        }
+        _ => {
+            let duration = timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+            Ok(duration.and_then(|duration| Instant::now().checked_add(duration)))
+        }
+    }
+}
+
+fn options<'a>(deadline: Option<Instant>) -> ParseOptions<'a> {
+    let options = ParseOptions::new().cancel(&interrupt::token());
+    match deadline {
+        Some(deadline) => options.deadline(deadline),
+        None => options,
+    }
+}
+
+/// Runs `work` on `input` without the GIL.
+fn run<T: Send>(
+    py: Python<'_>,
+    input: &Arc<Input>,
+    work: impl FnOnce() -> Result<T, ParseError> + Send,
+) -> PyResult<T> {
+    let outcome = callbacks::reading(input, || interrupt::released(py, work))?;
+    outcome.map_err(|error| errors::parse(py, &error, input))
+}
+
+#[pymethods]
+impl Parser {
+    #[new]
+    #[pyo3(signature = (
+        grammar, *, start=None, ranking_method=None, lexical="forest", prefer_shifts=false,
+        prefer_shifts_over_empty=false, marpa_ties=false, ignore_case=false, skip_characters=None,
+        unknown_word=None, consume_input=true, filters=None, recognizers=None, dynamic_filter=None,
+        max_memory=None, max_input_size=None, max_regex_size=None, max_backtracking=None,
+        max_cycle_work=None,
+    ))]
+    #[allow(clippy::too_many_arguments, reason = "they are keyword arguments")]
+    fn new(
+        grammar: &Bound<'_, PyAny>,
+        start: Option<String>,
+        ranking_method: Option<&str>,
+        lexical: &str,
+        prefer_shifts: bool,
+        prefer_shifts_over_empty: bool,
+        marpa_ties: bool,
+        ignore_case: bool,
+        skip_characters: Option<String>,
+        unknown_word: Option<String>,
+        consume_input: bool,
+        filters: Option<Vec<String>>,
+        recognizers: Option<&Bound<'_, PyMapping>>,
+        dynamic_filter: Option<Bound<'_, PyAny>>,
+        max_memory: Option<usize>,
+        max_input_size: Option<usize>,
+        max_regex_size: Option<usize>,
+        max_backtracking: Option<usize>,
+        max_cycle_work: Option<usize>,
+    ) -> PyResult<Self> {
+        let py = grammar.py();
+        let grammar = Grammar::from_argument(grammar)?;
+        let mut limits = Limits::default();
+        limits.memory = max_memory.unwrap_or(limits.memory);
+        limits.input_size = max_input_size.unwrap_or(limits.input_size);
+        limits.regex_size = max_regex_size.unwrap_or(limits.regex_size);
+        limits.backtracking = max_backtracking.unwrap_or(limits.backtracking);
+        limits.cycle_work = max_cycle_work.unwrap_or(limits.cycle_work);
+
+        let mut builder = bocage::Parser::builder(&grammar.get().0)
+            .lexical(named("lexical", lexical)?)
+            .prefer_shifts(prefer_shifts)
+            .prefer_shifts_over_empty(prefer_shifts_over_empty)
+            .marpa_ties(marpa_ties)
+            .ignore_case(ignore_case)
+            .consume_input(consume_input)
+            .limits(limits);
+        if let Some(start) = start {
+            builder = builder.start(start);
+        }
+        if let Some(method) = ranking_method {
+            builder = builder.ranking_method(named("ranking_method", method)?);
+        }
+        if let Some(characters) = skip_characters {
+            builder = builder.skip_characters(characters);
+        }
+        if let Some(word) = unknown_word {
+            builder = builder.unknown_word(word);
+        }
+        if let Some(filters) = filters {
+            builder = builder.no_filters();
+            for name in filters {
+                builder = builder.filter(named::<Filter>("filters", &name)?, true);
+            }
+        }
+
+        let mut callables = Vec::new();
+        if let Some(recognizers) = recognizers {
+            for (terminal, value) in recognizers.items()?.extract::<Vec<(String, _)>>()? {
+                let callback =
+                    callbacks::callable(value, &format!("the recognizer of {terminal}"))?;
+                callables.push(Arc::clone(&callback));
+                builder =
+                    builder.recognizer(terminal.clone(), callbacks::recognizer(terminal, callback));
+            }
+        }
+        if let Some(value) = dynamic_filter {
+            let callback = callbacks::callable(value, "dynamic_filter")?;
+            callables.push(Arc::clone(&callback));
+            let grammar = grammar.get().0.clone();
+            builder = builder.dynamic_filter(move || {
+                let mut filter = callbacks::Filter::new(&callback, &grammar);
+                move |reading, rivals| filter.keeps(reading, rivals)
+            });
+        }
+        let parser = py.detach(|| builder.build()).map_err(|error| match error {
+            bocage::SetupError::Limit { error, .. } => errors::limit(py, &error),
+            other => errors::setup(py, &other),
+        })?;
+        Ok(Self { parser, grammar, callables })
+    }
+
+    #[getter]
+    fn grammar(&self) -> &Py<Grammar> {
+        &self.grammar
+    }
+
+    /// Finds every parse of `text` that the filters keep, or raises ParseError.
+    ///
+    /// `timeout` is in seconds.
+    #[pyo3(signature = (text, *, timeout=None))]
+    fn parse(this: &Bound<'_, Self>, text: String, timeout: Option<f64>) -> PyResult<Forest> {
+        let deadline = deadline(timeout)?;
+        let parser = &this.get().parser;
+        let input = Input::new(this.py(), text);
+        let forest = run(this.py(), &input, || {
+            OwnedForest::new(&input.text, |text| parser.parse_with(text, options(deadline)))
+        })?;
+        Ok(Forest::new(forest, input, this))
+    }
+
+    /// As `parse`, but repairs each syntax error and goes on.
+    #[pyo3(signature = (text, *, timeout=None))]
+    fn recover<'py>(
+        this: &Bound<'py, Self>,
+        text: String,
+        timeout: Option<f64>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let py = this.py();
+        let deadline = deadline(timeout)?;
+        let parser = &this.get().parser;
+        let input = Input::new(py, text);
+        let mut repairs = Vec::new();
+        let mut dropped = Vec::new();
+        let forest = run(py, &input, || {
+            OwnedForest::new(&input.text, |text| {
+                let recovered =
+                    parser.recover_with(text, options(deadline), |site| site.default_repair())?;
+                repairs = recovered.errors().to_vec();
+                dropped = recovered.dropped().to_vec();
+                Ok(recovered.into_forest())
+            })
+        })?;
+        let forest = Forest::new(forest, Arc::clone(&input), this);
+        reports::recovered(py, forest, &repairs, &dropped, &input)
+    }
+
+    /// Says what may come at the end of `prefix`.
+    #[pyo3(signature = (prefix, *, timeout=None))]
+    fn complete<'py>(
+        &self,
+        py: Python<'py>,
+        prefix: String,
+        timeout: Option<f64>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let deadline = deadline(timeout)?;
+        let input = Input::new(py, prefix);
+        let completion =
+            run(py, &input, || self.parser.complete_with(&input.text, options(deadline)))?;
+        reports::completion(py, &completion, self.parser.grammar(), &input)
+    }
+
+    /// Says where `text` is ambiguous, why, and what would settle it.
+    ///
+    /// It describes at most `limit` contests, and parses the text several times.
+    #[pyo3(signature = (text, *, limit=5, timeout=None))]
+    fn explain<'py>(
+        &self,
+        py: Python<'py>,
+        text: String,
+        limit: usize,
+        timeout: Option<f64>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let mut explainer =
+            Explainer::new(&self.parser).max_contests(limit).cancel(&interrupt::token());
+        if let Some(deadline) = deadline(timeout)? {
+            explainer = explainer.deadline(deadline);
+        }
+        let input = Input::new(py, text);
+        let explanation = run(py, &input, || explainer.explain(&input.text))?;
+        reports::explanation(py, &explanation, self.parser.grammar(), &input)
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<bocage.Parser for {}>", self.parser.start().name())
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        self.callables.iter().try_for_each(|callable| visit.call(&**callable))
+    }
+}
