@@ -132,7 +132,13 @@ def unambiguous_rows(inputs: Path, released: Path | None) -> Iterator[Row]:
             bounds = (1.5, 1) if name == "json" and heat == "warm" else None
             yield beside(f"{name}, and a walk", heat, files, "tree-and-walk", LALRPOP, bounds)
         yield beside("right", heat, (GRAMMARS / "right.pg", inputs / "right.txt"), "forest", GEARLEY)
-    yield beside("json, from ready tokens", "warm", workloads["json"], "own-tokens", ("`parse`", "forest"), (1, 0.7))
+    for how, work in [
+        ("in one call", "own-tokens"),
+        ("in one call, by name", "own-tokens-by-name"),
+        ("pushed", "pushed-tokens"),
+        ("pushed by name", "pushed-tokens-by-name"),
+    ]:
+        yield beside(f"json, from ready tokens {how}", "warm", workloads["json"], work, ("`parse`", "forest"), (1, 0.7))
     table = measure("warm", "operator-table", GRAMMARS / "expr.ops", workloads["expr"][1])
     yield Row("expr, by an operator table", "warm", table, "LALRPOP", measure("warm", "lalrpop", *workloads["expr"]))
     if released:

@@ -3,9 +3,9 @@
 //! Each figure has a process to itself, so that a cold one is cold. A peer reads nothing from
 //! `GRAMMAR` but its name. `scripts/report.py` runs this for every row of its tables.
 
-use std::{env, error::Error, fs, hint::black_box, path::Path, time::Duration};
+use std::{env, error::Error, fs, hint::black_box, ops::Range, path::Path, time::Duration};
 
-use bocage::{Actions, Parser, Tree, operators::Table};
+use bocage::{Actions, AsTerminal, Parser, Tree, grammar::Symbol, operators::Table};
 use bocage_benches::stopwatch::{Heat, Stopwatch};
 
 const USAGE: &str = "usage: measure cold|loaded|warm WORK GRAMMAR INPUT";
@@ -58,6 +58,17 @@ fn own(mut watch: Stopwatch, work: &str, source: &str, text: &str) -> Outcome {
             let tree = parse().first_tree();
             (walk(&tree), tree)
         }),
+        "own-tokens" | "pushed-tokens" => {
+            own_tokens(watch, work, &parser, text, |terminal| terminal.id())?
+        }
+        "own-tokens-by-name" | "pushed-tokens-by-name" => {
+            own_tokens(watch, work, &parser, text, Symbol::name)?
+        }
+        "resumed" => watch.time(|| {
+            let mut feed = parser.feed_text(text);
+            while feed.resume().expect(VALID).is_some() {}
+            feed.finish().expect(VALID)
+        }),
         "error" => watch.time(|| parser.parse(text).map(drop).expect_err("the input is broken")),
         "recover" => {
             watch.time(|| parser.recover(text).expect("it can be repaired").forest().first_tree())
@@ -92,6 +103,34 @@ fn own(mut watch: Stopwatch, work: &str, source: &str, text: &str) -> Outcome {
             })
         }
         _ => return Err(format!("there is no work called `{work}`").into()),
+    })
+}
+
+/// Parses tokens that have been found already, in one call or by pushing each.
+fn own_tokens<'p, T: AsTerminal + Copy>(
+    watch: Stopwatch,
+    work: &str,
+    parser: &'p Parser,
+    text: &str,
+    name: impl Fn(&'p Symbol) -> T,
+) -> Outcome {
+    let tree = parser.parse(text)?.first_tree();
+    let leaves = tree.root().descendants().filter(|node| node.is_token());
+    let tokens: Vec<(T, Range<usize>)> =
+        leaves.map(|node| (name(&parser.grammar()[node.symbol().id()]), node.span())).collect();
+    Ok(if work.starts_with("pushed") {
+        watch.time(|| {
+            let mut feed = parser.feed_text(text);
+            for (terminal, span) in &tokens {
+                feed.push(*terminal, span.clone()).expect(VALID);
+            }
+            feed.finish().expect(VALID)
+        })
+    } else {
+        watch.time(|| {
+            let tokens = tokens.iter().map(|(terminal, span)| (Some(*terminal), span.clone(), ()));
+            parser.parse_tokens(text, tokens).expect(VALID)
+        })
     })
 }
 

@@ -266,33 +266,6 @@ impl<'e> Reader<'e> {
         Ok(())
     }
 
-    /// Sends a token and steps to its end, if it is expected, and says whether it was. No other
-    /// may be on its way. This is quicker, since it keeps nothing to go back by.
-    #[inline(always)]
-    pub fn take_alone(
-        &mut self,
-        lexeme: Lexeme,
-        sets: &mut Sets,
-        budget: &mut Budget,
-    ) -> Result<bool, Limit> {
-        budget.tick(1)?;
-        let cfg = self.settings.cfg;
-        let Some(set) = sets.step(cfg, self.here.set, lexeme.terminal, budget)? else {
-            return Ok(false);
-        };
-        let token = self.lattice.add_token(lexeme, ScannedToken::PLAIN, budget)?;
-        self.here = Stop {
-            id: self.lattice.add_stop(&[token], budget)?,
-            position: Position::at(lexeme.end as usize),
-            set,
-            accepts: sets.accepts(cfg, set),
-            previous_end: lexeme.end,
-        };
-        self.arrivals.clear();
-        self.trail.clear();
-        Ok(true)
-    }
-
     /// Moves to the nearest place at which tokens arrive, unless none is on its way.
     #[inline]
     pub fn step(&mut self, sets: &mut Sets, budget: &mut Budget) -> Result<bool, Limit> {

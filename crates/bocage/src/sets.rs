@@ -389,10 +389,11 @@ fn is_first(cfg: &Cfg, dot: CfgDot) -> bool {
     dot.index() == 0 || cfg.dot(dot - 1).next.is_none()
 }
 
-/// Whether `dot` ends a rule that can stand at its own right end.
+/// Whether `dot` ends a rule that can stand at its own right end, but for symbols that are always
+/// nulled.
 fn ends_recursion(cfg: &Cfg, dot: CfgDot) -> bool {
     let info = cfg.dot(dot);
     let is_cyclic = |symbol: CfgSymbol| cfg.cycle[symbol].is_some();
-    info.next.is_none()
-        && (info.leo || is_cyclic(info.lhs) || cfg.dot(dot - 1).next.is_some_and(is_cyclic))
+    let ends_cycle = || is_cyclic(info.lhs) || cfg.dot(dot - 1).next.is_some_and(is_cyclic);
+    info.leo || (info.next.is_none() && ends_cycle())
 }

@@ -190,7 +190,7 @@ impl<'p> Feed<'p, '_> {
         if std::mem::replace(&mut self.events_mut().is_listening, true) {
             return Ok(());
         }
-        self.is_plain = false;
+        self.trail.leave_row(&mut self.budget)?;
         self.fire_at_stop()
     }
 

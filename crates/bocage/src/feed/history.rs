@@ -6,8 +6,10 @@ use bocage_grammar::Symbol;
 
 use super::{Feed, tracker::Tracker, trail::Trail};
 use crate::{
-    complete::{OpenRule, open_rules},
+    complete::{OpenRule, RuleChart, open_rules},
+    earley::ChartView,
     error::{ParseError, SetupError},
+    lattice::Lattice,
     limits::{Budget, Limit},
     parser::Engine,
 };
@@ -38,6 +40,7 @@ impl<'p> Feed<'p, '_> {
             return Err(ParseError::UnknownName(SetupError::unknown(name, "symbol", known)));
         };
         self.guarded(|Self { engine, trail, tracker, budget, .. }| {
+            trail.leave_row(budget)?;
             let last = catch_up(tracker, engine, trail, budget)?.last_match(symbol.id());
             Ok(last.map(|last| trail.span(last.from, last.to)))
         })
@@ -51,15 +54,42 @@ impl<'p> Feed<'p, '_> {
         }
         let mut slot = self.rule_chart.lock().unwrap_or_else(PoisonError::into_inner);
         let chart = slot.get_or_insert_default();
-        if !self.trail.reader.has_tokens_on_their_way() {
-            chart.settle(self.trail.newest());
-        }
-        match chart.view(self.engine, &self.trail.reader.lattice, &mut self.budget.clone()) {
+        match chart.view(self.engine, &self.trail, &mut self.budget.clone()) {
             Ok(view) => open_rules(&self.engine.compiled, view),
             Err(_) => {
                 *slot = None;
                 Vec::new()
             }
         }
+    }
+}
+
+/// A chart that can catch up with a trail, and leave that as it is.
+#[derive(Default)]
+pub(super) struct LateChart {
+    chart: RuleChart,
+    /// A copy of the trail's row, for as long as it is one.
+    row: Lattice,
+}
+
+impl LateChart {
+    fn view<'c>(
+        &'c mut self,
+        engine: &'c Engine,
+        trail: &Trail<'_>,
+        budget: &mut Budget,
+    ) -> Result<ChartView<'c>, Limit> {
+        let mut lattice = &trail.reader.lattice;
+        if trail.is_row() {
+            for (token, payload) in trail.row_from(self.row.newest().index()) {
+                let token = self.row.add_token(token, payload, budget)?;
+                self.row.add_stop(&[token], budget)?;
+            }
+            lattice = &self.row;
+        }
+        if !trail.reader.has_tokens_on_their_way() {
+            self.chart.settle(lattice.newest());
+        }
+        self.chart.view(engine, lattice, budget)
     }
 }

@@ -17,6 +17,7 @@ use std::{any::Any, fmt, ops::Range, sync::Mutex};
 use bocage_grammar::Symbol;
 pub use events::Event;
 use events::Events;
+use history::LateChart;
 pub use names::AsTerminal;
 use refusal::Bounds;
 use resume::Scanning;
@@ -25,13 +26,14 @@ use tracker::Tracker;
 use trail::Trail;
 
 use crate::{
-    complete::RuleChart,
     error::{Milestones, ParseError},
     extras::Payload,
     ids::SetId,
     limits::{Budget, Limit},
     links::ScannedToken,
-    parser::{Engine, Forest, ParseOptions, Parser, Run, Scratch},
+    parser::{Engine, Forest, ParseOptions, Parser, Run, Scratch, ShortNames},
+    prune::known_tokens::Search,
+    reader::ReadSettings,
     scan::{Lexeme, Position},
 };
 
@@ -58,15 +60,16 @@ impl Parser {
             bounds: Bounds::new(engine, text),
             budget: options.budget(self.limits()),
             options,
-            trail: Trail::new(engine, std::mem::take(&mut scratch.sets)),
+            trail: Trail::new(engine, &mut scratch),
+            names: std::mem::take(&mut scratch.names),
             scratch: Some(scratch),
             payloads: Vec::new(),
             position: 0,
             floor: 0,
             offers: Vec::new(),
-            is_plain: engine.settings.consume_input,
+            has_gone_back: false,
             prefix_end: None,
-            end_before_stop: None,
+            endings: Vec::new(),
             events: None,
             scanning: None,
             tracker: None,
@@ -77,7 +80,10 @@ impl Parser {
         };
         // A limit is kept, and the first call reports it.
         _ = feed.guarded(|feed| feed.budget.tick(1));
-        feed.note_prefix();
+        if !engine.settings.consume_input {
+            _ = feed.guarded(|feed| feed.trail.leave_row(&mut feed.budget));
+            feed.note_prefix();
+        }
         feed
     }
 }
@@ -118,24 +124,25 @@ pub struct Feed<'p, 'a> {
     /// Absent while the scanner has it, and once it has gone back to the parser.
     scratch: Option<Box<Scratch>>,
     trail: Trail<'p>,
+    /// Borrowed from the scratch space.
+    names: ShortNames,
     payloads: Vec<Payload>,
     position: usize,
     /// The earliest start for the next token. Only layout lies between it and the position.
     floor: usize,
     /// The tokens taken at this position. They are sent together, since they may have to compete.
     offers: Vec<Offer>,
-    /// Whether nothing has to be done at a new stop: no events fire, no prefix is sought, and no
-    /// limit has been reached.
-    is_plain: bool,
+    /// Whether a token has been taken from before the end of an earlier one, or may be.
+    has_gone_back: bool,
     /// If a prefix will do, the last stop up to which the tokens are a sentence.
     prefix_end: Option<SetId>,
-    /// The stop from which the scanner read `STOP`, if the parse could have ended there.
-    end_before_stop: Option<SetId>,
+    /// The stops at which the scanner has found that a parse could end, as before `STOP` and after.
+    endings: Vec<SetId>,
     events: Option<Box<Events<'p>>>,
     scanning: Option<Box<Scanning>>,
     tracker: Option<Box<Tracker<'p>>>,
     /// The lock lets it catch up through a shared reference to the feed.
-    rule_chart: Mutex<Option<RuleChart>>,
+    rule_chart: Mutex<Option<Box<LateChart>>>,
     /// The first token that was not expected at this position.
     refused: Option<Lexeme>,
     milestones: Milestones,
@@ -166,13 +173,13 @@ impl<'p, 'a> Feed<'p, 'a> {
 
     /// Whether `terminal` may come at the position.
     pub fn expects(&self, terminal: impl AsTerminal) -> bool {
-        let terminal = names::number(self.engine, &terminal);
+        let terminal = names::find(&self.engine.compiled, &terminal);
         self.stopped.is_none() && terminal.is_some_and(|terminal| self.trail.expects(terminal))
     }
 
     /// Whether the tokens up to the position are a whole sentence.
     pub fn could_end(&self) -> bool {
-        self.stopped.is_none() && self.trail.reader.here.accepts
+        self.stopped.is_none() && self.trail.accepts()
     }
 
     /// Offers a token and advances. One that is not expected is a [`ParseError::Syntax`].
@@ -182,7 +189,8 @@ impl<'p, 'a> Feed<'p, 'a> {
         terminal: impl AsTerminal,
         span: Range<usize>,
     ) -> Result<(), ParseError> {
-        self.push_token(self.checked(&terminal, span)?, None)
+        let token = self.checked(&terminal, span)?;
+        self.push_token(token, None)
     }
 
     /// As [`push`](Self::push), with a value that [`Node::payload`](crate::Node::payload) gives back.
@@ -192,7 +200,8 @@ impl<'p, 'a> Feed<'p, 'a> {
         span: Range<usize>,
         payload: impl Any + Send + Sync,
     ) -> Result<(), ParseError> {
-        self.push_token(self.checked(&terminal, span)?, Some(Box::new(payload)))
+        let token = self.checked(&terminal, span)?;
+        self.push_token(token, Some(Box::new(payload)))
     }
 
     /// Offers one of the tokens that may stand at the position, and returns whether it is expected.
@@ -202,7 +211,8 @@ impl<'p, 'a> Feed<'p, 'a> {
         terminal: impl AsTerminal,
         span: Range<usize>,
     ) -> Result<bool, ParseError> {
-        self.offer_token(self.checked(&terminal, span)?, None)
+        let token = self.checked(&terminal, span)?;
+        self.offer_token(token, None)
     }
 
     /// As [`offer`](Self::offer), with a payload. Each payload makes a token of its own, even of one
@@ -213,7 +223,8 @@ impl<'p, 'a> Feed<'p, 'a> {
         span: Range<usize>,
         payload: impl Any + Send + Sync,
     ) -> Result<bool, ParseError> {
-        self.offer_token(self.checked(&terminal, span)?, Some(Box::new(payload)))
+        let token = self.checked(&terminal, span)?;
+        self.offer_token(token, Some(Box::new(payload)))
     }
 
     /// Moves to the nearest end of a token that was taken, here or earlier, and returns that new
@@ -229,46 +240,80 @@ impl<'p, 'a> Feed<'p, 'a> {
     /// not scan any text that is left.
     pub fn finish(mut self) -> Result<Forest<'a>, ParseError> {
         self.events = None;
-        while self.step()? {}
-        let newest = self.trail.newest();
-        let before_stop = self.end_before_stop.filter(|&stop| stop + 1 == newest);
-        let Some(end) = self.could_end().then_some(newest).or(before_stop).or(self.prefix_end)
-        else {
-            let has_scanned_all = self.scanning.is_some() && self.position == self.text.len();
-            return Err(if has_scanned_all {
-                self.error_in_text()
-            } else {
-                self.error_at_token(None)
-            });
-        };
         self.tracker = None;
-        let mut lattice = std::mem::take(&mut self.trail.reader.lattice);
-        lattice.set_end(end);
+        let end = self.last_stop()?;
         let mut run = Run::new(self.engine, self.text, std::mem::take(&mut self.options));
         run.budget = self.budget.clone();
         run.extras.payloads = std::mem::take(&mut self.payloads);
-        let mut scratch = self.release_scratch().expect(HELD);
-        let forest = run.parse_lattice(&mut scratch, lattice);
-        self.engine.return_scratch(scratch);
-        forest
+        let scratch = self.scratch.as_mut().expect(HELD);
+        if self.trail.is_row() {
+            if let Some(outcome) = run.list_by_lr(scratch, &self.trail.row) {
+                return outcome;
+            }
+            self.trail.leave_row(&mut run.budget).map_err(|limit| run.stopped(limit))?;
+        }
+        let mut lattice = std::mem::take(&mut self.trail.reader.lattice);
+        lattice.set_end(end);
+        match self.has_gone_back {
+            true => run.parse_unordered_lattice(scratch, lattice),
+            false => run.parse_lattice(scratch, lattice),
+        }
     }
 
-    #[inline]
-    fn push_token(&mut self, token: Lexeme, payload: Option<Payload>) -> Result<(), ParseError> {
-        let is_alone = self.offers.is_empty() && !self.trail.reader.has_tokens_on_their_way();
-        if !(self.is_plain && is_alone && payload.is_none()) {
-            return self.offer_and_advance(token, payload);
+    /// Lets all tokens arrive, and finds the stop at which the parse ends.
+    fn last_stop(&mut self) -> Result<SetId, ParseError> {
+        while self.step()? {}
+        let newest = match self.trail.is_row() {
+            true => SetId::new(self.trail.row.len()),
+            false => self.trail.newest(),
+        };
+        if self.could_end() && self.endings.last() != Some(&newest) {
+            self.endings.push(newest);
         }
-        match self.trail.reader.take_alone(token, &mut self.trail.sets, &mut self.budget) {
+        match self.endings[..] {
+            [] if self.prefix_end.is_none() && self.has_scanned_all() => Err(self.error_in_text()),
+            [] => self.prefix_end.ok_or_else(|| self.error_at_token(None)),
+            [only] => Ok(only),
+            [.., last] => self.guarded(|Self { engine, trail, endings, budget, .. }| {
+                let ReadSettings { cfg, terminals, nullable, .. } = trail.reader.settings;
+                let (by, sets) = (engine.settings.token_rules().0, &mut trail.sets);
+                trail.reader.lattice.set_end(last);
+                let mut search = Search { cfg, terminals, by, sets };
+                search.best_ending(&trail.reader.lattice, endings, nullable, budget)
+            }),
+        }
+    }
+
+    fn has_scanned_all(&self) -> bool {
+        self.scanning.is_some() && self.position == self.text.len()
+    }
+
+    #[inline(always)]
+    fn push_token(&mut self, token: Lexeme, payload: Option<Payload>) -> Result<(), ParseError> {
+        let index = match payload {
+            Some(_) => self.payloads.len() as u32,
+            None => ScannedToken::PLAIN,
+        };
+        match self.trail.extend_row(token, index, &mut self.budget) {
             Ok(true) => {
                 self.position = token.end as usize;
                 self.floor = token.end as usize;
                 self.refused = None;
-                Ok(())
+                match payload {
+                    Some(payload) => self.guarded(|feed| feed.keep(payload)).map(drop),
+                    None => Ok(()),
+                }
             }
-            Ok(false) => self.offer_and_advance(token, None),
+            Ok(false) => self.offer_and_advance(token, payload),
             Err(limit) => Err(self.stop(limit)),
         }
+    }
+
+    /// Stores a payload, and returns its index.
+    fn keep(&mut self, payload: Payload) -> Result<u32, Limit> {
+        self.budget.charge(size_of_val(&*payload))?;
+        self.budget.push(&mut self.payloads, payload)?;
+        Ok(self.payloads.len() as u32 - 1)
     }
 
     #[inline(never)]
@@ -289,13 +334,13 @@ impl<'p, 'a> Feed<'p, 'a> {
                 feed.refused.get_or_insert(token);
                 return Ok(false);
             }
-            let mut offer = Offer { token, payload: ScannedToken::PLAIN };
-            if let Some(payload) = payload {
-                offer.payload = feed.payloads.len() as u32;
-                feed.budget.charge(size_of_val(&*payload))?;
-                feed.budget.push(&mut feed.payloads, payload)?;
-            }
-            feed.budget.push(&mut feed.offers, offer).map(|()| true)
+            feed.trail.leave_row(&mut feed.budget)?;
+            feed.endings.clear();
+            let payload = match payload {
+                Some(payload) => feed.keep(payload)?,
+                None => ScannedToken::PLAIN,
+            };
+            feed.budget.push(&mut feed.offers, Offer { token, payload }).map(|()| true)
         })
     }
 
@@ -361,25 +406,21 @@ impl<'p, 'a> Feed<'p, 'a> {
     #[cold]
     fn stop(&mut self, limit: Limit) -> ParseError {
         self.stopped = Some(limit);
-        self.is_plain = false;
+        self.trail.give_up();
         self.reached(limit)
     }
 
     fn reached(&self, limit: Limit) -> ParseError {
         self.engine.settings.limits.error(limit).into()
     }
-
-    /// The scratch space, with what the trail has borrowed from it.
-    fn release_scratch(&mut self) -> Option<Box<Scratch>> {
-        let mut scratch = self.scratch.take()?;
-        scratch.sets = std::mem::take(&mut self.trail.sets);
-        Some(scratch)
-    }
 }
 
 impl Drop for Feed<'_, '_> {
     fn drop(&mut self) {
-        if let Some(scratch) = self.release_scratch() {
+        if let Some(mut scratch) = self.scratch.take() {
+            scratch.sets = std::mem::take(&mut self.trail.sets);
+            scratch.list = std::mem::take(&mut self.trail.row);
+            scratch.names = std::mem::take(&mut self.names);
             self.engine.return_scratch(scratch);
         }
     }

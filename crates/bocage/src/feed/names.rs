@@ -1,99 +1,103 @@
 //! The ways to name a terminal.
 
-use bocage_grammar::{Grammar, Symbol, SymbolId};
+use bocage_grammar::{Symbol, SymbolId};
+use sealed::Name;
 
 use crate::{
+    compile::Compiled,
     error::{ParseError, SetupError},
     ids::CfgSymbol,
-    parser::Engine,
+    parser::ShortNames,
 };
 
-/// Names a terminal: a [`SymbolId`], a [`Symbol`], or a name as [`Grammar::find`] takes it.
-pub trait AsTerminal: sealed::Find {}
+/// Names a terminal: a [`SymbolId`], a [`Symbol`], or a name as [`Grammar::find`](crate::Grammar::find)
+/// takes it.
+pub trait AsTerminal: sealed::Named {}
 
 mod sealed {
-    use super::{Grammar, SymbolId};
+    use super::SymbolId;
 
-    pub trait Find {
-        /// An id is given as it is, and may be one of another grammar's.
-        fn find(&self, grammar: &Grammar) -> Option<SymbolId>;
+    #[derive(Clone, Copy)]
+    pub enum Name<'a> {
+        Text(&'a str),
+        Id(SymbolId),
+    }
 
-        /// What a message calls it if it is not found.
-        fn written(&self) -> String;
+    pub trait Named {
+        fn name(&self) -> Name<'_>;
     }
 }
 
-impl<T: sealed::Find + ?Sized> AsTerminal for T {}
+impl<T: sealed::Named + ?Sized> AsTerminal for T {}
 
-impl sealed::Find for str {
+impl sealed::Named for str {
     #[inline]
-    fn find(&self, grammar: &Grammar) -> Option<SymbolId> {
-        grammar.find(self).map(Symbol::id)
-    }
-
-    fn written(&self) -> String {
-        self.to_owned()
+    fn name(&self) -> Name<'_> {
+        Name::Text(self)
     }
 }
 
-impl sealed::Find for String {
+impl sealed::Named for String {
     #[inline]
-    fn find(&self, grammar: &Grammar) -> Option<SymbolId> {
-        sealed::Find::find(self.as_str(), grammar)
-    }
-
-    fn written(&self) -> String {
-        self.clone()
+    fn name(&self) -> Name<'_> {
+        Name::Text(self)
     }
 }
 
-impl sealed::Find for SymbolId {
+impl sealed::Named for SymbolId {
     #[inline]
-    fn find(&self, _: &Grammar) -> Option<SymbolId> {
-        Some(*self)
-    }
-
-    fn written(&self) -> String {
-        format!("{self:?}")
+    fn name(&self) -> Name<'_> {
+        Name::Id(*self)
     }
 }
 
-impl sealed::Find for Symbol {
+impl sealed::Named for Symbol {
     #[inline]
-    fn find(&self, _: &Grammar) -> Option<SymbolId> {
-        Some(self.id())
-    }
-
-    fn written(&self) -> String {
-        self.name().to_owned()
+    fn name(&self) -> Name<'_> {
+        Name::Id(self.id())
     }
 }
 
-impl<T: sealed::Find + ?Sized> sealed::Find for &T {
+impl<T: sealed::Named + ?Sized> sealed::Named for &T {
     #[inline]
-    fn find(&self, grammar: &Grammar) -> Option<SymbolId> {
-        T::find(self, grammar)
-    }
-
-    fn written(&self) -> String {
-        T::written(self)
+    fn name(&self) -> Name<'_> {
+        T::name(self)
     }
 }
 
 /// The terminal that `name` stands for, if it stands for one.
-#[inline(always)]
-pub(super) fn number(engine: &Engine, name: &impl AsTerminal) -> Option<CfgSymbol> {
-    let cfg = &engine.compiled.cfg;
-    let id = name.find(&engine.compiled.grammar)?;
-    cfg.number.get(id.index()).copied().filter(|&symbol| symbol < cfg.end)
+#[inline]
+pub(super) fn find(compiled: &Compiled, name: &impl AsTerminal) -> Option<CfgSymbol> {
+    let id = match name.name() {
+        Name::Text(text) => compiled.grammar.find(text)?.id(),
+        Name::Id(id) => id,
+    };
+    compiled.cfg.number.get(id.index()).copied().filter(|&symbol| symbol < compiled.cfg.end)
 }
 
-/// The error for a `name` that has no [`number`].
+/// As [`find`], for a caller that names a terminal for each token.
+#[inline(always)]
+pub(super) fn find_often(
+    compiled: &Compiled,
+    known: &mut ShortNames,
+    name: &impl AsTerminal,
+) -> Option<CfgSymbol> {
+    match name.name() {
+        Name::Text(text) => known.get_or_find(text, || find(compiled, name)),
+        Name::Id(_) => find(compiled, name),
+    }
+}
+
+/// The error for a `name` that stands for no terminal.
 #[cold]
-pub(super) fn unknown(engine: &Engine, name: &impl AsTerminal) -> ParseError {
-    let grammar = &engine.compiled.grammar;
-    let symbol = name.find(grammar).and_then(|id| grammar.symbols().get(id.index()));
-    let name = symbol.map_or_else(|| name.written(), |symbol| symbol.name().to_owned());
-    let known = grammar.symbols().iter().filter(|symbol| symbol.is_terminal());
-    ParseError::UnknownTerminal(SetupError::unknown(&name, "terminal", known.map(Symbol::name)))
+pub(super) fn unknown(compiled: &Compiled, name: &impl AsTerminal) -> ParseError {
+    let symbols = compiled.grammar.symbols();
+    let name = match name.name() {
+        Name::Text(text) => text.to_owned(),
+        Name::Id(id) => {
+            symbols.get(id.index()).map_or(format!("{id:?}"), |it| it.name().to_owned())
+        }
+    };
+    let known = symbols.iter().filter(|symbol| symbol.is_terminal()).map(Symbol::name);
+    ParseError::UnknownTerminal(SetupError::unknown(&name, "terminal", known))
 }

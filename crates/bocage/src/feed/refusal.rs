@@ -81,16 +81,16 @@ impl Feed<'_, '_> {
     /// The token, if it could stand at the position.
     #[inline(always)]
     pub(super) fn checked(
-        &self,
+        &mut self,
         name: &impl AsTerminal,
         span: Range<usize>,
     ) -> Result<Lexeme, ParseError> {
-        match names::number(self.engine, name) {
+        match names::find_often(&self.engine.compiled, &mut self.names, name) {
             Some(terminal) if self.offers.is_empty() && self.bounds.admit(self.floor, &span) => {
                 Ok(Lexeme::new(terminal, span.start, span.end))
             }
             Some(terminal) => self.checked_with_care(terminal, span),
-            None => Err(names::unknown(self.engine, name)),
+            None => Err(names::unknown(&self.engine.compiled, name)),
         }
     }
 
@@ -126,13 +126,13 @@ impl Feed<'_, '_> {
     pub(super) fn error_at_token(&mut self, token: Option<Lexeme>) -> ParseError {
         let (compiled, reader) = (&self.engine.compiled, &self.trail.reader);
         let offset = token.map_or(self.position, |token| token.start as usize);
-        let begun = self.trail.sets.begun(reader.here.set).iter().map(|waiter| waiter.symbol);
+        let begun = self.trail.sets.begun(self.trail.set()).iter().map(|waiter| waiter.symbol);
         let error = SyntaxError::new(
             &compiled.grammar,
             self.milestones.place(self.text, offset),
             self.trail.expected().map(|terminal| compiled.symbol(terminal).id()).collect(),
             expected_names(compiled, reader.settings.cfg, begun),
-            reader.here.accepts,
+            self.trail.accepts(),
         );
         let Some(Lexeme { terminal, start, end }) = token else { return error.into() };
         let terminal = Some(compiled.symbol(terminal));

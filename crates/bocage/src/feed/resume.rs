@@ -120,6 +120,9 @@ impl<'p> Feed<'p, '_> {
     /// not hold those between; if the last ends before the first starts, the node has no text.
     pub fn seek(&mut self, offset: usize) -> Result<(), ParseError> {
         self.check_offset(offset)?;
+        self.guarded(|feed| feed.trail.leave_row(&mut feed.budget))?;
+        self.has_gone_back |= offset < self.trail.end_of(self.trail.newest());
+        self.endings.clear();
         self.offers.clear();
         self.refused = None;
         self.trail.reader.drop_tokens_on_their_way();
@@ -266,10 +269,13 @@ impl<'p> Feed<'p, '_> {
             }
         }
         trail.reader.here.position = past_layout;
+        let stop = trail.newest();
+        let may_end =
+            engine.settings.consume_input && trail.accepts() && scanner.is_end(past_layout);
+        if may_end && self.endings.last() != Some(&stop) {
+            self.endings.push(stop);
+        }
         if trail.reader.has_tokens_on_their_way() {
-            if scanner.is_end(past_layout) {
-                self.end_before_stop = self.could_end().then(|| self.trail.newest());
-            }
             return self.land().map(|_| Progress::Made);
         }
 

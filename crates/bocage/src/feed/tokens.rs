@@ -9,7 +9,7 @@ use crate::{
     forest::ForestNode,
     lattice::ListedToken,
     links::ScannedToken,
-    parser::{Forest, ParseOptions, Parser, Run, Scratch},
+    parser::{Forest, ParseOptions, Parser, Run, Scratch, ShortNames},
     recover::Recovered,
     tree::Node,
 };
@@ -77,7 +77,7 @@ impl Parser {
         let mut run = Run::new(&self.0, text, options);
         let mut scratch = self.0.take_scratch();
         let mut list = std::mem::take(&mut scratch.list);
-        let outcome = collect(&mut run, tokens, &mut list)
+        let outcome = collect(&mut run, tokens, &mut scratch.names, &mut list)
             .and_then(|payloads| Ok((parse(&mut run, &mut scratch, &list)?, payloads)));
         scratch.list = list;
         self.0.return_scratch(scratch);
@@ -89,16 +89,19 @@ impl Parser {
 fn collect<T: AsTerminal, P>(
     run: &mut Run<'_, '_>,
     tokens: impl IntoIterator<Item = (Option<T>, Range<usize>, P)>,
+    known: &mut ShortNames,
     list: &mut Vec<ListedToken>,
 ) -> Result<Payloads<P>, ParseError> {
     let (engine, bounds) = (run.engine, Bounds::new(run.engine, run.text));
     let (mut payloads, mut floor) = (Vec::new(), 0);
+    let compiled = &*engine.compiled;
     list.clear();
     for (name, span, payload) in tokens {
         let terminal = match &name {
-            Some(name) => {
-                Some(names::number(engine, name).ok_or_else(|| names::unknown(engine, name))?)
-            }
+            Some(name) => Some(
+                names::find_often(compiled, known, name)
+                    .ok_or_else(|| names::unknown(compiled, name))?,
+            ),
             None => None,
         };
         if !bounds.admit(floor, &span) {

@@ -7,9 +7,11 @@ mod compact;
 mod forest;
 mod pipeline;
 mod scratch;
+mod short_names;
 mod spans;
 mod survey;
 mod trees;
+mod unordered;
 mod weights;
 
 use std::{
@@ -23,6 +25,7 @@ pub use builder::ParserBuilder;
 pub use forest::Forest;
 pub(crate) use pipeline::Run;
 pub(crate) use scratch::{Scratch, Workspace};
+pub(crate) use short_names::ShortNames;
 pub use trees::Trees;
 pub use weights::{Posteriors, WeightError};
 

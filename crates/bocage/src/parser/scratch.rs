@@ -1,5 +1,6 @@
 //! The mutable side of a parser: tables that fill as they are used, and buffers.
 
+use super::ShortNames;
 use crate::{
     arena::Buffers,
     earley::{Chart, EarleyCache, Progress},
@@ -22,6 +23,7 @@ pub(crate) struct Scratch {
     pub sets: Sets,
     /// For the tokens of the user's own lexer. It is emptied before each use.
     pub list: Vec<ListedToken>,
+    pub names: ShortNames,
 }
 
 /// One for each of the [`Rules`](super::by_lr::Rules), once it has been needed.
@@ -38,7 +40,7 @@ pub(crate) struct Workspace {
 impl Scratch {
     /// What earlier parses have left in it.
     pub(super) fn bytes(&self) -> usize {
-        let Self { scan, automata, earley, sets, list } = self;
+        let Self { scan, automata, earley, sets, list, names: _ } = self;
         let automata: usize = automata.iter().flatten().map(Automaton::bytes).sum();
         scan.bytes()
             + automata
@@ -54,7 +56,7 @@ impl Scratch {
                 *part = T::default();
             }
         }
-        let Self { scan, automata, earley, sets, list } = self;
+        let Self { scan, automata, earley, sets, list, names: _ } = self;
         trim(scan, ScanCache::bytes);
         for automaton in automata {
             automaton.take_if(|automaton| automaton.bytes() > KEPT_BYTES);
