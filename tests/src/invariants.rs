@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use bocage::{Forest, ForestNode, Node, Tree};
+use bocage::{Forest, ForestNode, Node, Piece, Tree};
 
 /// Checks a forest that is small enough to list.
 pub fn check(forest: &Forest) {
@@ -19,6 +19,10 @@ pub fn check(forest: &Forest) {
     assert_eq!(crate::sorted(by_index.map(|tree| identity(&tree)).collect()), listed);
     assert!(listed.is_sorted_by(|a, b| a < b) || has_hidden_slots(forest), "no tree comes twice");
     assert!(forest.tree_at(count).is_none());
+    for tree in trees.iter().take(2) {
+        let pieces: String = tree.lossless().pieces().iter().map(Piece::text).collect();
+        assert_eq!(pieces, tree.input(), "tokens and layout give back the input");
+    }
     if !has_hidden_slots(forest) {
         trees.iter().flat_map(|tree| tree.root().descendants()).for_each(check_spans);
     }

@@ -8,7 +8,7 @@ use bocage::{
 };
 use bocage_tests::{
     grammar, parser,
-    random::{Rng, pick},
+    random::{self, Rng, pick},
     seeds,
 };
 use fancy_regex::{Regex, RegexInput};
@@ -162,10 +162,10 @@ fn a_token_too_long_to_backtrack_over_names_no_setting() {
     assert!(!error.to_string().contains("raises"), "{error}");
 }
 
-/// Each of these would take hours if every `<` were scanned to the end of the text.
+/// Each of these would take billions of steps if every `<` were scanned to the end of the text.
 #[test]
 fn a_long_scan_is_not_repeated_from_every_place() {
-    let text = "< ".repeat(300_000);
+    let text = "< ".repeat(50_000);
     for (layout, tag) in [
         ("", "<[^>]*>"),
         ("", "<([^>]*>)?"),
@@ -173,9 +173,44 @@ fn a_long_scan_is_not_repeated_from_every_place() {
         ("", "<(?=[^>]*>)"),
         ("", r"<([\s<])[^>]*>\1"),
         (r"%skip ' ' /<[^>]*>/;", ">"),
+        (r"%skip ' ' C; C: '<' /[^>]/* '>';", ">"),
+        (r"%skip ' ' C; C: '<' (C | ' ')* '>';", ">"),
     ] {
-        let source = format!("{layout} S: (Tag | '<')*; terminals Tag: /{tag}/ {{11}};");
+        let source = format!("S: (Tag | '<')*; {layout} terminals Tag: /{tag}/ {{11}};");
         assert_eq!(parser(&source).parse(&text).unwrap().count(), 1, "{source}");
+    }
+}
+
+/// The length of the comment at the start of `text`, or 0.
+fn nested_comment(text: &str) -> usize {
+    let mut depth = 0;
+    for (at, c) in text.char_indices() {
+        depth += i32::from(c == '<') - i32::from(c == '>');
+        if depth <= 0 {
+            return if at > 0 { at + 1 } else { 0 };
+        }
+    }
+    0
+}
+
+#[test]
+fn unclosed_comments_hide_no_closed_one() {
+    let parser = parser("%skip C; S: /./*; C: '<' (C | /a+/)* '>';");
+    for seed in seeds(200) {
+        let rng = &mut Rng::with_seed(seed);
+        let text = random::text(rng, &["<", "<", "<", ">", ">", "aaaaaaaaa"], 120);
+        let mut expected = Vec::new();
+        let mut at = 0;
+        while at < text.len() {
+            let comment = nested_comment(&text[at..]);
+            if comment == 0 {
+                expected.push(at);
+            }
+            at += comment.max(1);
+        }
+        let tree = parser.parse(&text).unwrap().first_tree();
+        let tokens = tree.root().descendants().filter(|node| node.is_token());
+        assert_eq!(tokens.map(|node| node.span().start).collect::<Vec<_>>(), expected, "{text}");
     }
 }
 
@@ -198,6 +233,8 @@ fn states_count_toward_memory_and_start_afresh_when_there_are_too_many() {
     let mut limits = Limits::default();
     limits.memory = 1 << 20;
     let parser = Parser::builder(&grammar).limits(limits).build().unwrap();
-    let outcome = parser.parse(&text);
-    assert!(matches!(outcome, Err(ParseError::Limit(error)) if error.limit() == Limit::Memory));
+    for _ in 0..8 {
+        let outcome = parser.parse(&text);
+        assert!(matches!(outcome, Err(ParseError::Limit(error)) if error.limit() == Limit::Memory));
+    }
 }

@@ -121,3 +121,10 @@ Text: /.+/ {immediate, any_length};
     assert_eq!(grammar.find("Out").unwrap().marker(), Some(Marker::Dedent));
     assert_eq!(grammar.keywords().unwrap().reserved(), [Pattern::CaselessLiteral("goto".into())]);
 }
+
+#[test]
+fn a_rewrite_that_would_split_a_literal_from_its_i_is_refused() {
+    let grammar = Grammar::from_pg("%skip ' '; S: 'a'i 'i';").unwrap();
+    let error = Rewrite::LeftFactor.apply(&grammar).unwrap_err();
+    assert!(error.to_string().ends_with("the terminal `'a'i` cannot be written in `.pg`"));
+}

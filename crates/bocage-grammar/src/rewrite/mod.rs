@@ -23,7 +23,7 @@ use std::fmt;
 
 use draft::Draft;
 
-use crate::{Assoc, Grammar, Lexing, Location, Pattern, Rule};
+use crate::{Assoc, Grammar, Lexing, Location, Pattern, Rule, Symbol, SymbolKind};
 
 /// A way to restate a grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,7 +86,13 @@ fn check_printable(grammar: &Grammar) -> Result<(), RewriteError> {
         let why = "the way that SLIF or NLTK scans cannot be written in `.pg`".to_owned();
         return Err(RewriteErrorKind::Unsupported(why).into());
     }
+    // Beside a literal `'i'`, and with no `%skip` or `%keywords`, `'a'i` would read as two items.
+    let is_inline = |symbol: &Symbol| symbol.kind() == SymbolKind::Literal;
+    let has_i =
+        grammar.symbols().iter().any(|it| is_inline(it) && matches!(it.name(), "'i'" | "'i'i"));
+    let loses_case = has_i && grammar.keywords().is_none();
     let foreign = grammar.symbols().iter().find(|symbol| match symbol.pattern() {
+        Some(Pattern::CaselessLiteral(_)) if loses_case && is_inline(symbol) => true,
         Some(Pattern::Derived(_)) => true,
         Some(Pattern::Regex(regex)) => regex.is_longest(),
         // A carriage return in a grammar's text reads as a line end, and has no escape.

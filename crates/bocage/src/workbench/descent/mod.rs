@@ -119,17 +119,13 @@ impl Descent {
         match outcome.map_err(|limit| run.stopped(limit))? {
             Ok(steps) => Ok(self.assemble(text, &steps)),
             Err(Failure { at, expected, could_end }) => {
+                let at = tokens.past_layout(at).map_err(|limit| run.stopped(limit))?;
+                // A fault of indentation is the scanner's to explain, whatever rule was being tried.
+                if tokens.has_obstacle(at).map_err(|limit| run.stopped(limit))? {
+                    self.parser.parse(text)?;
+                }
                 let expected = expected.iter().map(|id| cfg.number[id.index()]).collect();
-                Err(run
-                    .syntax_error(
-                        Place::new(
-                            text,
-                            tokens.past_layout(at).map_err(|limit| run.stopped(limit))?.offset(),
-                        ),
-                        expected,
-                        could_end,
-                    )
-                    .into())
+                Err(run.syntax_error(Place::new(text, at.offset()), expected, could_end).into())
             }
         }
     }

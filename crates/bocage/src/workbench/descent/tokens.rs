@@ -104,8 +104,17 @@ impl<'t> Tokens<'t> {
         self.scanner.scan(at, |_| false, &mut Vec::new(), &mut self.budget)
     }
 
-    /// Whether the input may end at `at`.
+    /// Whether a marker of `%indent` or a bad dedent stands at `at`, which is past its layout.
+    pub fn has_obstacle(&mut self, at: Position) -> Result<bool, Limit> {
+        Ok(self.scanner.obstacle(at, &mut self.budget)?.is_some())
+    }
+
+    /// Whether the input may end at `at`. It may not where a floor asks for a token.
     pub fn is_end(&mut self, at: Position) -> Result<bool, Limit> {
+        Ok(self.has_only_layout_after(at)? && !self.floors.contains_key(&at))
+    }
+
+    fn has_only_layout_after(&mut self, at: Position) -> Result<bool, Limit> {
         let at = if self.scanner.terminals().is_plain { at } else { self.past_layout(at)? };
         Ok(self.scanner.is_end(at))
     }
@@ -114,7 +123,10 @@ impl<'t> Tokens<'t> {
         if !self.found.contains_key(&at) {
             let tokens = self.scan(at)?;
             let standings = [tokens.first(), tokens.last()].map(|token| token.map(|t| t.standing));
-            self.hopes.extend((standings[0] != standings[1]).then_some(at));
+            // Where the input may end, no parse would get stuck and ask for the hidden tokens.
+            if standings[0] != standings[1] && !self.has_only_layout_after(at)? {
+                self.hopes.insert(at);
+            }
             self.found.insert(at, tokens);
         }
         let tokens = &self.found[&at];
