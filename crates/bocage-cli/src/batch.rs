@@ -4,6 +4,7 @@
 //! is ahead of its turn waits when its channel is full, so even endless output takes little memory.
 
 use std::{
+    fmt::Display,
     io::{self, Write},
     num::NonZeroUsize,
     path::{Path, PathBuf},
@@ -12,14 +13,15 @@ use std::{
     thread,
 };
 
+use bocage::grammar::text;
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::{ThreadPoolBuilder, prelude::*};
 
 use crate::{
     failure::{Failure, Outcome, Status},
-    files::STDIN,
+    files::{STDIN, Text},
     output::{Output, Sink},
-    report::Report,
+    report::{Report, printable},
 };
 
 /// How many pieces of output an input may be ahead, and how many inputs may be ahead.
@@ -36,6 +38,10 @@ pub struct Inputs {
     /// The files to parse, or - for standard input
     #[arg(value_name = "INPUT", default_value = STDIN)]
     paths: Vec<PathBuf>,
+
+    /// Make each line an input of its own, and print one line for each
+    #[arg(long, help_heading = "Files")]
+    pub lines: bool,
 
     /// How many inputs to parse at once [default: one for each core]
     #[arg(short, long, value_name = "N", help_heading = "Files")]
@@ -73,46 +79,98 @@ impl Inputs {
         self.paths.iter().map(PathBuf::as_path)
     }
 
-    pub fn are_several(&self) -> bool {
-        self.paths.len() > 1
+    /// Whether results must say which file they are of.
+    pub fn are_named(&self) -> bool {
+        self.paths.len() > 1 && !self.lines
+    }
+
+    /// Writes a line with the answer for `input`, and with its name if it is one of several files.
+    pub fn write_answer(
+        &self,
+        answer: impl Display,
+        input: &Text,
+        output: &mut Output,
+    ) -> io::Result<()> {
+        match self.are_named() {
+            true => writeln!(output, "{answer}\t{}", printable(&input.name)),
+            false => writeln!(output, "{answer}"),
+        }
     }
 
     /// Runs `job` on each input. One that fails does not stop the rest.
+    ///
+    /// A line that fails keeps its place in the output: with `rejected` if it is not in the
+    /// language, and otherwise with an empty line. A job that has written the line's results fails
+    /// with no report.
     pub fn for_each(
         &self,
         output: &mut Output,
-        job: impl Fn(&Path, &mut Output) -> Outcome + Sync,
+        read: impl Fn(&Path) -> Outcome<Text> + Sync,
+        rejected: &str,
+        job: impl Fn(&Text, &mut Output) -> Outcome + Sync,
     ) -> Outcome {
-        if let [path] = &self.paths[..] {
-            return job(path, output);
+        if !self.lines {
+            let job = |path: &Path, output: &mut Output| job(&read(path)?, output);
+            return match &self.paths[..] {
+                [path] => job(path, output),
+                _ => self.in_parallel(self.paths(), self.paths.len(), output, job),
+            };
         }
+        let files = self.paths().map(read).collect::<Outcome<Vec<Text>>>()?;
+        let count = files.iter().map(|file| text::lines(&file.text).count()).sum();
+        self.in_parallel(files.iter().flat_map(Text::lines), count, output, |line, output| {
+            let outcome = job(&line, output);
+            if let Err(Failure { status, reports }) = &outcome
+                && !reports.is_empty()
+            {
+                let filler = if *status == Status::Rejected { rejected } else { "\n" };
+                output.write_all(filler.as_bytes())?;
+            }
+            outcome
+        })
+    }
+
+    fn in_parallel<T: Send>(
+        &self,
+        inputs: impl Iterator<Item = T> + Send,
+        count: usize,
+        output: &mut Output,
+        job: impl Fn(T, &mut Output) -> Outcome + Sync,
+    ) -> Outcome {
         let jobs =
             self.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
-        let pool = ThreadPoolBuilder::new().num_threads(jobs.min(self.paths.len()));
+        let jobs = jobs.min(count).max(1);
+        let pool = ThreadPoolBuilder::new().num_threads(jobs);
         let pool = pool.stack_size(STACK).build().map_err(|error| {
             let report = Report::error(format!("cannot start threads: {error}"));
             Failure::new(Status::Limit, report.with_help("--jobs asks for fewer"))
         })?;
-        let (queue, channels) = sync_channel(INPUTS_AHEAD.max(jobs.min(self.paths.len())));
-        let turns = self.paths().map_while(move |path| {
+        let (queue, channels) = sync_channel(INPUTS_AHEAD.max(jobs));
+        let turns = inputs.map_while(move |input| {
             let (sender, receiver) = sync_channel(PIECES_AHEAD);
-            queue.send(receiver).ok().map(|()| (path, sender))
+            queue.send(receiver).ok().map(|()| (input, sender))
         });
-        let work = |(path, sender): (&Path, SyncSender<Piece>)| {
+        let work = |(input, sender): (T, SyncSender<Piece>)| {
             let mut output = Output::new(Channel(sender.clone()));
-            let outcome = job(path, &mut output);
+            let outcome = job(input, &mut output);
             let _ = sender.send(Piece::End(output.finish(outcome)));
         };
         pool.in_place_scope(|scope| {
             scope.spawn(|_| turns.par_bridge().for_each(work));
-            self.print_in_order(channels, output)
+            self.print_in_order(channels, count, output)
         })
     }
 
-    fn print_in_order(&self, channels: Receiver<Receiver<Piece>>, output: &mut Output) -> Outcome {
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left");
+    fn print_in_order(
+        &self,
+        channels: Receiver<Receiver<Piece>>,
+        count: usize,
+        output: &mut Output,
+    ) -> Outcome {
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} {msg}, {eta} left");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::new(self.paths.len() as u64).with_style(style);
+        let bar = ProgressBar::new(count as u64).with_style(style);
+        bar.set_message(if self.lines { "lines" } else { "files" });
         bar.tick();
         let (mut worst, mut failed) = (Status::Done, 0);
         // The bar and the results may share a terminal, so only whole lines go out between redraws.
@@ -140,7 +198,8 @@ impl Inputs {
         }
         bar.finish_and_clear();
         output.write_all(&line)?;
-        let summary = Report::error(format!("{failed} of {} inputs failed", self.paths.len()));
+        let inputs = if self.lines { "lines" } else { "inputs" };
+        let summary = Report::error(format!("{failed} of {count} {inputs} failed"));
         if failed == 0 { Ok(()) } else { Err(Failure::new(worst, summary)) }
     }
 }

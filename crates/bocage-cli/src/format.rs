@@ -1,8 +1,12 @@
 //! The formats of trees, and what they share.
 
 mod json;
+mod penn;
 
-use std::io::{self, Write};
+use std::{
+    fmt,
+    io::{self, Write},
+};
 
 use bocage::Tree;
 
@@ -17,6 +21,8 @@ pub enum Format {
     Sexpr,
     /// One JSON object a line
     Json,
+    /// One tree a line, as treebanks write it
+    Penn,
 }
 
 impl Format {
@@ -32,6 +38,7 @@ impl Format {
         match self {
             Self::Tree => writeln!(out, "{tree}"),
             Self::Sexpr => writeln!(out, "{}", tree.sexpr()),
+            Self::Penn => penn::write(tree, out),
             Self::Json => json::write(tree, input, saved, out),
         }
     }
@@ -39,6 +46,17 @@ impl Format {
     /// What goes between two trees.
     pub fn gap(self) -> &'static str {
         if self == Self::Tree { "\n" } else { "" }
+    }
+}
+
+/// A sum of ranks or a log, to nine places and with no zeros at the end.
+pub struct Score(pub f64);
+
+impl fmt::Display for Score {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = format!("{:.9}", self.0);
+        let digits = digits.trim_end_matches('0').trim_end_matches('.');
+        f.write_str(if digits == "-0" { "0" } else { digits })
     }
 }
 

@@ -12,6 +12,7 @@ use crate::report::Report;
 /// What is skipped unless the grammar or `--skip` says otherwise.
 const BLANKS: &str = " \t\n\r";
 
+#[derive(Clone)]
 pub struct Layout {
     parser: Parser,
     /// What `--skip` gives, or else the blanks. The grammar may skip fewer.

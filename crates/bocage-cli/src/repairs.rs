@@ -51,7 +51,7 @@ pub fn marked(mut report: Report, marks: &[Mark], input: &Text) -> Report {
     for mark in marks {
         let place = (mark.place().line(), mark.place().column());
         report = match mark.span().start < input.text.len() {
-            true => report.at_place(&input.name, &input.text, mark.span(), place, mark.label()),
+            true => input.point_at(report, mark.span(), place, mark.label()),
             false => input.point(report, mark.span(), mark.label()),
         };
     }

@@ -181,7 +181,7 @@ impl Excerpt {
 }
 
 /// `span` moved into `text` and onto the boundaries of its characters.
-fn on_characters(text: &str, span: Range<usize>) -> Range<usize> {
+pub fn on_characters(text: &str, span: Range<usize>) -> Range<usize> {
     let floor = |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at));
     floor(span.start).unwrap_or(0)..floor(span.end.max(span.start)).unwrap_or(0)
 }

@@ -1,16 +1,20 @@
 //! `bocage count`.
 
-use std::io::Write;
+use std::path::Path;
 
 use crate::{
-    batch::Inputs, failure::Outcome, options::ParserOptions, output::Output, report::printable,
+    batch::Inputs,
+    failure::Outcome,
+    options::{ParserOptions, limits},
+    output::Output,
 };
 
 const EXAMPLES: &str = "\
 Examples:
   echo 'n+n+n+n' | bocage count sums.pg     the exact number, however large
   bocage count sums.pg input --no-filters   the number before priorities apply
-  bocage count english.pg corpus/*.txt      a count, a tab and a name on each line";
+  bocage count english.pg corpus/*.txt      a count, a tab and a name on each line
+  bocage count atis.cfg sentences --lines   a count for each line";
 
 /// Count the trees of each input, without listing them
 #[derive(clap::Args)]
@@ -25,12 +29,10 @@ pub struct Args {
 
 pub fn run(Args { options, inputs }: &Args, output: &mut Output) -> Outcome {
     let parser = options.load(inputs.paths(), output)?;
-    inputs.for_each(output, |path, output| {
-        let input = options.read(&parser, path)?;
-        let count = options.parse(&parser, &input)?.count();
-        match inputs.are_several() {
-            true => Ok(writeln!(output, "{count}\t{}", printable(&input.name))?),
-            false => Ok(writeln!(output, "{count}")?),
-        }
+    let read = |path: &Path| options.read(&parser, path);
+    inputs.for_each(output, read, "0\n", |input, output| {
+        let forest = options.parse(&parser, input)?;
+        let count = forest.try_count().map_err(|error| limits::reached_in(input, &error))?;
+        Ok(inputs.write_answer(count, input, output)?)
     })
 }

@@ -10,6 +10,7 @@ mod explain;
 mod ops;
 mod parse;
 mod rewrite;
+mod score;
 mod stats;
 
 pub use draw::join_tree_number;
@@ -20,6 +21,7 @@ use crate::{failure::Outcome, output::Output};
 pub enum Command {
     Parse(parse::Args),
     Count(count::Args),
+    Score(score::Args),
     Stats(stats::Args),
     Complete(complete::Args),
     Explain(explain::Args),
@@ -35,6 +37,7 @@ impl Command {
         match self {
             Self::Parse(args) => parse::run(args, output),
             Self::Count(args) => count::run(args, output),
+            Self::Score(args) => score::run(args, output),
             Self::Stats(args) => stats::run(args, output),
             Self::Complete(args) => complete::run(args, output),
             Self::Explain(args) => explain::run(args, output),

@@ -2,14 +2,17 @@
 
 use std::{io::Write, num::NonZeroUsize, path::Path};
 
-use bocage::{Forest, ForestNode, Parser, Reading, grammar::SymbolKind, workbench::Descent};
+use bocage::{
+    Forest, ForestNode, Parser, RankingMethod, Reading, Tree, grammar::SymbolKind,
+    workbench::Descent,
+};
 
 use super::descent::{self, Engine};
 use crate::{
     batch::Inputs,
     failure::{Failure, Outcome, Status},
     files::Text,
-    format::Format,
+    format::{Format, Score},
     options::{ParserOptions, limits::Deadline},
     output::Output,
     repairs,
@@ -21,6 +24,7 @@ Examples:
   bocage parse json.pg data.json                                draw the first tree
   echo 'n+n+n' | bocage parse sums.pg --all --format sexpr      every tree, one a line
   bocage parse english.pg text --ranking-method sum --limit 3   the three best trees
+  bocage parse english.pcfg corpus --lines --format penn        the likeliest tree of each line
   bocage parse java.pg src/*.java --unique > /dev/null          check that none is ambiguous";
 
 /// How many readings of an ambiguous stretch are shown, and how many characters of each child.
@@ -39,12 +43,16 @@ pub struct Args {
     #[arg(long, value_name = "N", conflicts_with = "all")]
     limit: Option<NonZeroUsize>,
 
-    /// How to print a tree
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    /// How to print a tree [default: tree, or with --lines sexpr]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+
+    /// Put each tree's score and a tab before it: its sum of ranks, or the log of its probability
+    #[arg(long)]
+    scores: bool,
 
     /// With --format json, add the blanks and comments, and give spans in the file as saved
-    #[arg(long)]
+    #[arg(long, conflicts_with = "lines")]
     layout: bool,
 
     /// Fail, with status 3, if there is more than one tree
@@ -71,6 +79,18 @@ pub struct Args {
 }
 
 impl Args {
+    fn format(&self) -> Format {
+        self.format.unwrap_or(if self.inputs.lines { Format::Sexpr } else { Format::Tree })
+    }
+
+    /// Writes a tree of `input`, which has this `name` in the output.
+    fn write(&self, tree: &Tree, input: &Text, name: Option<&str>, output: &mut Output) -> Outcome {
+        if self.scores {
+            write!(output, "{}\t", Score(tree.score()))?;
+        }
+        Ok(self.format().write(tree, name, input.saved.as_ref(), output)?)
+    }
+
     fn read(&self, parser: &Parser, path: &Path) -> Outcome<Text> {
         match self.layout {
             true => self.options.read_as_saved(parser, path),
@@ -80,7 +100,7 @@ impl Args {
 }
 
 pub fn run(args: &Args, output: &mut Output) -> Outcome {
-    if args.layout && args.format != Format::Json {
+    if args.layout && args.format() != Format::Json {
         return Err(Failure::unusable("--layout needs --format json"));
     }
     let parser = args.options.load(args.inputs.paths(), output)?;
@@ -89,8 +109,25 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
     } else if args.trace {
         return Err(Failure::unusable("--trace needs --engine descent"));
     }
-    args.inputs
-        .for_each(output, |path, output| parse(args, &parser, &args.read(&parser, path)?, output))
+    ignored_scores(&parser).into_iter().for_each(|note| output.report(note));
+    let read = |path: &Path| args.read(&parser, path);
+    args.inputs.for_each(output, read, "\n", |input, output| parse(args, &parser, input, output))
+}
+
+/// A note if the grammar has ranks or weights that the ranking method does not look at.
+fn ignored_scores(parser: &Parser) -> Option<Report> {
+    let (grammar, method) = (parser.grammar(), parser.ranking_method());
+    let ignores_ranks = matches!(method, RankingMethod::None | RankingMethod::Probability)
+        && grammar.rules().iter().any(|rule| rule.rank() != 0);
+    let ignores_weights = method != RankingMethod::Probability && grammar.is_weighted();
+    let (ignored, methods) = match (ignores_ranks, ignores_weights) {
+        (true, true) => ("ranks and weights", "`sum` or `probability`"),
+        (true, false) => ("ranks", "`rule`, `high_rule_only` or `sum`"),
+        (false, true) => ("weights", "`probability`"),
+        (false, false) => return None,
+    };
+    let note = format!("the grammar has {ignored}, which the ranking method `{method}` ignores");
+    Some(Report::note(note).with_help(format!("--ranking-method {methods} uses them")))
 }
 
 fn parse(args: &Args, parser: &Parser, input: &Text, output: &mut Output) -> Outcome {
@@ -119,17 +156,21 @@ fn print(
     for (index, tree) in trees.by_ref().take(wanted).enumerate() {
         if index > 0 {
             deadline.check(input)?;
-            output.write_all(args.format.gap().as_bytes())?;
+            output.write_all(args.format().gap().as_bytes())?;
         }
-        args.format.write(&tree, name, input.saved.as_ref(), output)?;
+        args.write(&tree, input, name, output)?;
         end = tree.root().span().end;
+    }
+    if args.inputs.lines && (args.all || args.limit.is_some()) {
+        writeln!(output)?;
     }
     let rest = input.text[end..].trim_start();
     if args.options.prefix && !rest.is_empty() {
         let span = input.text.len() - rest.len()..input.text.len();
         output.report(input.point(Report::note("the rest is not parsed"), span, ""));
     }
-    if forest.is_ambiguous() && (wanted == 1 || trees.next().is_some()) {
+    // Of many lines, nearly each would get this note.
+    if !args.inputs.lines && forest.is_ambiguous() && (wanted == 1 || trees.next().is_some()) {
         let more = "`--all` prints them and `bocage count` counts them";
         output.report(Report::note(format!("{} has more trees: {more}", input.name)));
     }
@@ -149,18 +190,18 @@ fn descend(args: &Args, parser: &Parser, output: &mut Output) -> Outcome {
         return Err(Failure::unusable(why));
     }
     let engine = Descent::new(parser)?;
-    args.inputs.for_each(output, |path, output| {
-        let input = args.read(parser, path)?;
-        let tree = descent::parse(&engine, &args.options, &input, args.trace)?;
-        let name = heading(args, &input, output)?;
-        Ok(args.format.write(&tree, name, input.saved.as_ref(), output)?)
+    let read = |path: &Path| args.read(parser, path);
+    args.inputs.for_each(output, read, "\n", |input, output| {
+        let tree = descent::parse(&engine, &args.options, input, args.trace)?;
+        let name = heading(args, input, output)?;
+        args.write(&tree, input, name, output)
     })
 }
 
 /// The input's name if it is one of several. The format `tree` gets it as a heading.
 fn heading<'a>(args: &Args, input: &'a Text, output: &mut Output) -> Outcome<Option<&'a str>> {
-    let name = args.inputs.are_several().then_some(input.name.as_str());
-    if let Some(name) = name.filter(|_| args.format == Format::Tree) {
+    let name = args.inputs.are_named().then_some(input.name.as_str());
+    if let Some(name) = name.filter(|_| args.format() == Format::Tree) {
         writeln!(output, "==> {} <==", printable(name))?;
     }
     Ok(name)
@@ -168,7 +209,10 @@ fn heading<'a>(args: &Args, input: &'a Text, output: &mut Output) -> Outcome<Opt
 
 /// Shows the shortest stretch that has several readings.
 fn ambiguity(forest: &Forest, input: &Text) -> Report {
-    let report = Report::error(format!("{} has more than one tree", input.name));
+    let report = Report::error(format!("{} has more than one tree", input.title()));
+    if let Err(error) = forest.expand() {
+        return report.with_note(format!("looking for the place {error:#}"));
+    }
     let Some(node) = forest.ambiguities().next() else { return report };
     let report = input.point(report, node.span(), &format!("this {} is ambiguous", node.name()));
     let mut readings = node.readings();

@@ -14,7 +14,7 @@ use crate::{
     failure::Outcome,
     files::STDIN,
     format::AnswerFormat,
-    options::{ParserOptions, parser::failure},
+    options::{ParserOptions, limits, parser::failure},
     output::Output,
 };
 
@@ -66,6 +66,7 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
         }
     };
 
+    let trees = forest.try_count().map_err(|error| limits::reached_in(&input, &error))?;
     let seconds = |time: Duration| format!("{:.9}", time.as_secs_f64());
     // Few readers of JSON take a number of any size.
     let quote = if matches!(args.format, AnswerFormat::Json) { "\"" } else { "" };
@@ -76,7 +77,7 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
         ("tree_seconds", seconds(tree_time)),
         ("forest_bytes", forest.size_in_bytes().to_string()),
         ("tree_nodes", nodes.to_string()),
-        ("trees", format!("{quote}{}{quote}", forest.count())),
+        ("trees", format!("{quote}{trees}{quote}")),
     ];
     let text = match args.format {
         AnswerFormat::Text => figures.map(|(name, value)| format!("{name:16} {value}")).join("\n"),

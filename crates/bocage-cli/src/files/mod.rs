@@ -10,6 +10,7 @@ use std::{
     path::Path,
 };
 
+use bocage::grammar::text::{self, LineColumn};
 use encoding_rs::Encoding;
 pub use saved::Saved;
 
@@ -17,7 +18,7 @@ use crate::{
     failure::{Failure, Outcome, Status},
     layout::Layout,
     quantity::Bytes,
-    report::Report,
+    report::{Report, on_characters},
 };
 
 /// The path that stands for standard input.
@@ -28,6 +29,8 @@ pub struct Text {
     /// What messages call it.
     pub name: String,
     pub text: String,
+    /// Its number, from 1, if it is one line of the file.
+    pub line: Option<usize>,
     /// That of the parser which it is an input for.
     pub layout: Option<Layout>,
     /// The way back to the file, if it was asked for.
@@ -36,7 +39,21 @@ pub struct Text {
 
 impl Text {
     pub fn new(name: String, text: String) -> Self {
-        Self { name, text, layout: None, saved: None }
+        Self { name, text, line: None, layout: None, saved: None }
+    }
+
+    /// Each of its lines as a text of its own.
+    pub fn lines(&self) -> impl Iterator<Item = Self> {
+        (1..).zip(text::lines(&self.text)).map(|(number, line)| Self {
+            line: Some(number),
+            layout: self.layout.clone(),
+            ..Self::new(self.name.clone(), line.to_owned())
+        })
+    }
+
+    /// What a message that shows no place calls it.
+    pub fn title(&self) -> String {
+        self.line.map_or_else(|| self.name.clone(), |line| format!("{}:{line}", self.name))
     }
 
     /// Where its end is shown: after its last token, rather than on a blank line.
@@ -48,7 +65,20 @@ impl Text {
     pub fn point(&self, report: Report, span: Range<usize>, label: &str) -> Report {
         let end = (span.start >= self.text.len()).then(|| self.end());
         let span = end.map_or(span, |end| end..end);
-        report.at(&self.name, &self.text, span, label)
+        let span = on_characters(&self.text, span);
+        let place = LineColumn::at(&self.text, span.start);
+        self.point_at(report, span, (place.line(), place.column()), label)
+    }
+
+    /// As [`point`](Self::point), for a span whose line and column in this text are known.
+    pub fn point_at(
+        &self,
+        report: Report,
+        span: Range<usize>,
+        (line, column): (usize, usize),
+        label: &str,
+    ) -> Report {
+        report.at_place(&self.name, &self.text, span, (self.line.unwrap_or(line), column), label)
     }
 }
 

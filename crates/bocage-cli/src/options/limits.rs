@@ -71,7 +71,7 @@ impl Deadline {
     /// For work that goes on after the parse.
     pub fn check(self, input: &Text) -> Outcome {
         match self.0 {
-            Some(deadline) if Instant::now() >= deadline => Err(timed_out(&input.name)),
+            Some(deadline) if Instant::now() >= deadline => Err(timed_out(&input.title())),
             _ => Ok(()),
         }
     }
@@ -84,7 +84,7 @@ fn timed_out(subject: &str) -> Failure {
 
 /// The failure for a limit that stopped the parse of `input`.
 pub fn reached_in(input: &Text, error: &LimitError) -> Failure {
-    let mut failure = reached(&input.name, error);
+    let mut failure = reached(&input.title(), error);
     if let Some(place) = error.likely_error() {
         let label = "there is probably a syntax error here";
         let point = |report| input.point(report, place.offset()..place.offset(), label);

@@ -1,9 +1,10 @@
 //! The flags that set up a parser.
 
-use std::path::Path;
+use std::{collections::HashSet, path::Path};
 
 use bocage::{
     Forest, Grammar, Lexical, ParseError, Parser, ParserBuilder, RankingMethod, SetupError,
+    grammar::{Lexing, Pattern, quoted},
 };
 
 use super::{
@@ -23,10 +24,11 @@ use crate::{
 /// The argument GRAMMAR and all the flags of a subcommand that parses.
 #[derive(clap::Args)]
 pub struct ParserOptions {
-    /// How ranks order and prune the trees
-    #[arg(long, value_name = "METHOD", default_value_t, help_heading = "Parser")]
+    /// How ranks or weights order and prune the trees [default: probability for a grammar in NLTK's
+    /// notation that has probabilities, else none]
+    #[arg(long, value_name = "METHOD", help_heading = "Parser")]
     #[arg(value_parser = one_of::<RankingMethod>(RankingMethod::NAMES))]
-    ranking_method: RankingMethod,
+    ranking_method: Option<RankingMethod>,
 
     /// When tokens at one position compete: among complete parses, while scanning, or by priority
     /// alone
@@ -53,6 +55,10 @@ pub struct ParserOptions {
     /// Start from this rule instead of the grammar's own start
     #[arg(long, value_name = "RULE", help_heading = "Grammar")]
     start: Option<String>,
+
+    /// Read each word that the grammar lacks as this one; trees still show the original
+    #[arg(long, value_name = "WORD", allow_hyphen_values = true, help_heading = "Grammar")]
+    unknown: Option<String>,
 
     /// Match literals and regexes in any case
     #[arg(long, help_heading = "Grammar")]
@@ -106,13 +112,14 @@ impl ParserOptions {
 
     pub fn builder(&self, grammar: &Grammar) -> ParserBuilder {
         let builder = Parser::builder(grammar)
-            .ranking_method(self.ranking_method)
             .lexical(self.lexical)
             .prefer_shifts(self.prefer_shifts)
             .prefer_shifts_over_empty(self.prefer_shifts_over_empty)
             .ignore_case(self.ignore_case)
             .consume_input(!self.prefix)
             .limits(self.limits.limits(&self.grammar.files));
+        let builder = self.ranking_method.into_iter().fold(builder, ParserBuilder::ranking_method);
+        let builder = self.unknown.iter().fold(builder, ParserBuilder::unknown_word);
         let builder = self.start.iter().fold(builder, ParserBuilder::start);
         let builder = self.skip.iter().fold(builder, ParserBuilder::skip_characters);
         if self.no_filters { builder.no_filters() } else { builder }
@@ -134,7 +141,40 @@ impl ParserOptions {
 
     pub fn parse<'a>(&self, parser: &Parser, input: &'a Text) -> Outcome<Forest<'a>> {
         let forest = parser.parse_with(&input.text, self.deadline().parse_options());
-        forest.map_err(|error| failure(&error, input))
+        forest.map_err(|error| {
+            let mut failure = failure(&error, input);
+            if failure.status == Status::Rejected
+                && let Some(note) = self.unknown_words(parser.grammar(), &input.text)
+            {
+                let help = "--unknown WORD reads such words as WORD";
+                let noted = |report: Report| report.with_note(&note).with_help(help);
+                failure.reports = failure.reports.into_iter().map(noted).collect();
+            }
+            failure
+        })
+    }
+
+    /// Names the words of `text` that a grammar of words lacks, if there are any.
+    fn unknown_words(&self, grammar: &Grammar, text: &str) -> Option<String> {
+        const MOST_NAMED: usize = 10;
+        if grammar.lexing() != Lexing::Words || self.unknown.is_some() || self.skip.is_some() {
+            return None;
+        }
+        let key = |word: &str| if self.ignore_case { word.to_lowercase() } else { word.to_owned() };
+        let literals = grammar.symbols().iter().filter_map(|symbol| match symbol.pattern()? {
+            Pattern::Literal(word) => Some(key(word)),
+            _ => None,
+        });
+        let mut seen: HashSet<String> = literals.collect();
+        let mut unknown = text.split_whitespace().filter(|word| seen.insert(key(word)));
+        let named: Vec<_> =
+            unknown.by_ref().take(MOST_NAMED).map(|it| quoted(it).to_string()).collect();
+        let more = if unknown.next().is_some() { ", and more" } else { "" };
+        match &named[..] {
+            [] => None,
+            [word] => Some(format!("unknown word: {word}")),
+            words => Some(format!("unknown words: {}{more}", words.join(", "))),
+        }
     }
 }
 
@@ -152,7 +192,7 @@ pub fn failure(error: &ParseError, input: &Text) -> Failure {
             let help = "give it a literal or a regex: only the library can supply a recognizer";
             return Failure::new(Status::Unusable, Report::error(error).with_help(help));
         }
-        _ => return Failure::unusable(format!("{}: {error}", input.name)),
+        _ => return Failure::unusable(format!("{}: {error}", input.title())),
     };
     Failure::new(Status::Rejected, report)
 }

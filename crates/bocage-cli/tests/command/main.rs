@@ -6,6 +6,7 @@ mod files;
 mod layout;
 mod ops;
 mod parse;
+mod weighted;
 mod workbench;
 
 use std::{

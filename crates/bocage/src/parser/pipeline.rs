@@ -126,8 +126,8 @@ impl<'e, 'a> Run<'e, 'a> {
         {
             return outcome;
         }
-        if let Some(forest) = self.by_spans(scanner).map_err(|limit| self.stopped(limit))? {
-            return Ok(forest);
+        if let Some(outcome) = self.by_spans(scanner) {
+            return outcome;
         }
 
         let mut sets = Sets::default();

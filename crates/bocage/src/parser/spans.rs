@@ -5,10 +5,11 @@ use std::sync::OnceLock;
 use bocage_grammar::{Lexing, Pattern};
 use num_bigint::BigUint;
 
-use super::{Engine, Forest, ParseOptions, Parser, Run, compact::Form};
+use super::{Engine, ParseOptions, Parser, Run, by_lr::Conclusion, compact::Form};
 use crate::{
     compile::Totals,
-    error::ParseError,
+    diagnose::expected_names,
+    error::{ParseError, Place, SyntaxError},
     forest::{GraphBuf, Packed},
     ids::SetId,
     limits::{Budget, Limit},
@@ -73,57 +74,94 @@ impl Engine {
     }
 }
 
+/// A text, cut into tokens as far as it can be.
+struct Cut {
+    sentence: Sentence,
+    /// Where the tokens end: at the end of the text, or where none stands.
+    end: usize,
+    /// Whether no token had to yield to another.
+    is_only_way: bool,
+}
+
 impl<'a> Run<'_, 'a> {
-    /// `None` if the input is left to the Earley recognizer, as it is if the chart has no parse.
-    pub(super) fn by_spans(&mut self, scanner: &mut Scanner) -> Result<Option<Forest<'a>>, Limit> {
-        let Some(parser) = self.parser.filter(|_| self.engine.wants_spans()) else {
-            return Ok(None);
-        };
+    /// `None` if the input is left to other means.
+    pub(super) fn by_spans(&mut self, scanner: &mut Scanner) -> Conclusion<'a> {
+        let parser = self.parser.filter(|_| self.engine.wants_spans())?;
         let mut budget = self.budget.clone();
-        let (sentence, chart) = match self.fill_chart(scanner, &mut budget) {
-            Ok(Some(filled)) => filled,
+        match self.fill_chart(scanner, &mut budget) {
+            Ok(Some(Ok((sentence, chart)))) => {
+                let spans = Spans { parser: parser.clone(), sentence, chart };
+                Some(Ok(self.compact_forest(Form::Spans(spans), budget)))
+            }
+            Ok(Some(Err(error))) => Some(Err(error.into())),
             // Earley sets hold only what is predicted, and no regex is tried where it is not.
-            Ok(None) | Err(Limit::Memory | Limit::Backtracking) => return Ok(None),
-            Err(limit) => return Err(limit),
-        };
-        let spans = Spans { parser: parser.clone(), sentence, chart };
-        Ok(Some(self.compact_forest(Form::Spans(spans), budget)))
+            Ok(None) | Err(Limit::Memory | Limit::Backtracking) => None,
+            Err(limit) => Some(Err(self.stopped(limit))),
+        }
     }
 
     fn fill_chart(
         &self,
         scanner: &mut Scanner,
         budget: &mut Budget,
-    ) -> Result<Option<(Sentence, SpanChart<f64>)>, Limit> {
-        let compiled = &*self.engine.compiled;
-        let Some(sentence) = self.cut(scanner, budget)? else { return Ok(None) };
+    ) -> Result<Option<Result<Filled, SyntaxError>>, Limit> {
+        let (compiled, words) = (&*self.engine.compiled, self.engine.terminals.words.as_ref());
+        let Some(Cut { sentence, end, is_only_way }) = self.cut(scanner, budget)? else {
+            return Ok(None);
+        };
+        // Other tokens may parse where these do not, unless they are words.
+        let words_for_error = words.filter(|_| is_only_way);
+        if sentence.len() == 0 || (end < self.text.len() && words_for_error.is_none()) {
+            return Ok(None);
+        }
         let Some(tables) = self.engine.best_tables() else { return Ok(None) };
         let fill = |sentence: &Sentence, budget: &mut Budget| {
             span::best_chart(tables, compiled, compiled.ranking(), sentence, budget)
         };
-        let is_of_words = self.engine.terminals.words.is_some();
-        if sentence.len() > if is_of_words { TRIAL_WORDS } else { TRIAL_PLACES }
+        if sentence.len() > if words.is_some() { TRIAL_WORDS } else { TRIAL_PLACES }
             && fill(&sentence.start(TRIAL_PLACES), &mut budget.clone())?.density() < DENSE
         {
             return Ok(None);
         }
         let chart = fill(&sentence, budget)?;
-        Ok(chart.whole().map(|_| (sentence, chart)))
+        if end == self.text.len() && chart.whole().is_some() {
+            return Ok(Some(Ok((sentence, chart))));
+        }
+
+        let Some(words) = words_for_error else { return Ok(None) };
+        let (cfg, text) = (&compiled.cfg, self.text);
+        let stuck = chart.stuck(tables, cfg, &sentence, budget)?;
+        let token = sentence.firsts.get(stuck.place).map(|&token| sentence.tokens[token]);
+        let offset = token.map_or(end, |token| token.start as usize);
+        let error = SyntaxError::new(
+            &compiled.grammar,
+            Place::new(text, offset),
+            stuck.expected.iter().map(|&terminal| cfg.user[terminal]).collect(),
+            expected_names(compiled, cfg, stuck.awaited.into_iter()),
+            stuck.could_end || (stuck.place == 0 && compiled.symbol(cfg.start).is_nullable()),
+        );
+        Ok(Some(Err(match offset < text.len() {
+            true => error.finding_token(text, offset..words.end(text, offset), None),
+            false => error,
+        })))
     }
 
     /// Takes the best tokens at each place, whatever is expected there. If they parse, no better
-    /// ones do. `None` if they do not cover the text or do not end together.
-    fn cut(&self, scanner: &mut Scanner, budget: &mut Budget) -> Result<Option<Sentence>, Limit> {
+    /// ones do. `None` if they are too many, or some at one place do not end together.
+    fn cut(&self, scanner: &mut Scanner, budget: &mut Budget) -> Result<Option<Cut>, Limit> {
         let (by, _) = self.engine.settings.token_rules();
         let terminals = &self.engine.terminals;
         let mut sentence = Sentence::default();
+        let mut is_only_way = true;
         let mut found = Vec::new();
         let mut at = scanner.start(budget)?;
         while !scanner.is_end(at) {
             scanner.scan(at, |_| true, &mut found, budget)?;
+            let rivals = found.len();
             let best = found.iter().map(|&token| terminals.standing(by, token)).max();
             found.retain(|&token| Some(terminals.standing(by, token)) == best);
-            let Some(&first) = found.first() else { return Ok(None) };
+            is_only_way &= found.len() == rivals;
+            let Some(&first) = found.first() else { break };
             if sentence.len() == MOST_PLACES || found.iter().any(|token| token.end != first.end) {
                 return Ok(None);
             }
@@ -134,9 +172,12 @@ impl<'a> Run<'_, 'a> {
             }
             at = scanner.after(at, first, budget)?;
         }
-        Ok(Some(sentence).filter(|sentence| sentence.len() > 0))
+        Ok(Some(Cut { sentence, end: at.offset(), is_only_way }))
     }
 }
+
+/// A sentence that parses, and its chart.
+type Filled = (Sentence, SpanChart<f64>);
 
 /// A forest as a span chart of best scores.
 pub(super) struct Spans {

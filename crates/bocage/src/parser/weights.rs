@@ -4,9 +4,9 @@ use std::{borrow::Cow, fmt, ops::Range, sync::Arc};
 
 use bocage_grammar::{Diagnostic, Grammar, Symbol, SymbolId};
 
-use super::{Forest, compact::Form, spans::Spans};
+use super::{Forest, Parser, compact::Form, spans::Spans};
 use crate::{
-    compile::{NoTotal, Totals},
+    compile::{Compiled, NoTotal, Totals},
     forest::{ForestNode, Graph, GraphBuf, Packed},
     ids::{IdSlice, TokenId},
     limits::{Budget, Limit, LimitError},
@@ -44,6 +44,31 @@ fn list(names: &[String]) -> String {
         shown.push(format!("{} more", names.len() - MOST_NAMED));
     }
     shown.join(", ")
+}
+
+fn totals<'c>(compiled: &'c Compiled, budget: &Budget) -> Result<&'c Totals, WeightError> {
+    compiled.totals(budget).map_err(|why| match why {
+        NoTotal::Diverges(symbols) => {
+            let names = symbols.into_iter().map(|id| compiled.grammar[id].name().to_owned());
+            WeightError::Diverges { symbols: names.collect() }
+        }
+        NoTotal::Invalid(diagnostic) => WeightError::Invalid(diagnostic),
+        NoTotal::Limit(limit) => compiled.scoring.limits.error(limit).into(),
+    })
+}
+
+impl Parser {
+    /// The error that [`Forest::total`] would give for every input, if the grammar has no totals.
+    ///
+    /// ```
+    /// let parser = bocage::Parser::new(&"A: B | 'a'; B: A {weight: 1.5};".parse()?)?;
+    /// let message = parser.check_weights().unwrap_err().to_string();
+    /// assert_eq!(message, "the weights of the cycles through `A`, `B` add up without bound");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn check_weights(&self) -> Result<(), WeightError> {
+        totals(&self.0.compiled, &Budget::new(self.limits(), None, None)).map(|_| ())
+    }
 }
 
 /// The log of the sum over each node's derivations.
@@ -171,20 +196,8 @@ impl<'a> Forest<'a> {
         }
     }
 
-    fn totals(&self) -> Result<&Totals, WeightError> {
-        let grammar = self.grammar();
-        self.compiled().totals(&self.budget()).map_err(|why| match why {
-            NoTotal::Diverges(symbols) => {
-                let symbols = symbols.into_iter().map(|symbol| grammar[symbol].name().to_owned());
-                WeightError::Diverges { symbols: symbols.collect() }
-            }
-            NoTotal::Invalid(diagnostic) => WeightError::Invalid(diagnostic),
-            NoTotal::Limit(limit) => self.limit_error(limit).into(),
-        })
-    }
-
     fn view(&self) -> Result<(View<'_>, &Totals), WeightError> {
-        let (compiled, totals) = (self.compiled(), self.totals()?);
+        let (compiled, totals) = (self.compiled(), totals(self.compiled(), &self.budget())?);
         let inside = match self.inside.get() {
             Some(inside) => inside,
             None => {

@@ -8,6 +8,7 @@
 mod chart;
 mod count;
 mod rings;
+mod stuck;
 mod tables;
 mod ways;
 

@@ -72,6 +72,8 @@ pub(crate) struct Tables {
     pub(super) state_of: IdVec<CfgSymbol, State>,
     /// The state that each symbol's rules make.
     pub(super) target_of: IdVec<CfgSymbol, State>,
+    /// The state of the prefix before each dot, from the second slot on.
+    pub(super) prefixes: IdVec<CfgDot, Option<State>>,
     pub(super) joins_from: Buckets<State, Onward>,
     pub(super) joins_to: Buckets<State, Join>,
     pub(super) lifts_from: Buckets<State, (State, f64)>,
@@ -84,7 +86,6 @@ struct Builder<'a> {
     roles: IdVec<State, Role>,
     state_of: IdVec<CfgSymbol, State>,
     target_of: IdVec<CfgSymbol, State>,
-    /// The state of the prefix before each dot, from the second slot on.
     prefixes: IdVec<CfgDot, Option<State>>,
     /// The first dot of the first rule that has each prefix, and the prefix's length.
     owners: Vec<(CfgDot, u32)>,
@@ -117,7 +118,7 @@ impl Tables {
         }
         builder.add_lifts();
 
-        let Builder { roles, state_of, target_of, joins, lifts, .. } = builder;
+        let Builder { roles, state_of, target_of, prefixes, joins, lifts, .. } = builder;
         let onward = |join: &Join| Onward { right: join.right, to: join.to, score: join.score };
         let len = roles.len();
         Some(Self {
@@ -128,6 +129,7 @@ impl Tables {
             roles,
             state_of,
             target_of,
+            prefixes,
         })
     }
 }

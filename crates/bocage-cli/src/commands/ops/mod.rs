@@ -16,7 +16,6 @@ use bocage::{
 use crate::{
     failure::{Failure, Outcome, Status},
     files::{self, FileOptions, STDIN, Text},
-    format::Format,
     output::Output,
     report::Report,
 };
@@ -56,7 +55,7 @@ pub struct Args {
 
     /// How to print the tree
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: print::Format,
 
     /// Print every reading of an ambiguous expression instead of failing
     #[arg(long)]

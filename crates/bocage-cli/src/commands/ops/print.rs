@@ -6,7 +6,23 @@ use bocage::operators::{Kind, Node, Tree, Visit};
 
 use bocage::grammar::quoted;
 
-use crate::format::Format;
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// An indented drawing
+    #[default]
+    Tree,
+    /// One S-expression a line
+    Sexpr,
+    /// One JSON object a line
+    Json,
+}
+
+impl Format {
+    /// What goes between two trees.
+    pub fn gap(self) -> &'static str {
+        if self == Self::Tree { "\n" } else { "" }
+    }
+}
 
 /// Deeper levels are numbered instead of indented, which keeps the output linear in size.
 const MOST_LEVELS: usize = 32;
