@@ -20,18 +20,16 @@ pub fn parser(source: &str) -> Parser {
 
 /// The same parser by every route through the engine, each with its name.
 pub fn routes(builder: &ParserBuilder) -> Vec<(&'static str, Parser)> {
+    let builder = || builder.clone();
     [
-        ("default", [true, true, false]),
-        ("Earley, stratified, with Leo", [false, true, true]),
-        ("Earley, with Leo", [false, false, true]),
-        ("Earley alone", [false, false, false]),
+        ("default", builder()),
+        ("Earley, stratified, with Leo", builder().shortcuts(false, true, true)),
+        ("Earley, with Leo", builder().shortcuts(false, false, true)),
+        ("Earley alone", builder().shortcuts(false, false, false)),
+        ("LR with a guide", builder().lr_shortcuts(true, false)),
+        ("LR, stratified", builder().lr_shortcuts(false, true)),
     ]
-    .map(|(name, [deterministic, stratify, leo])| {
-        (
-            name,
-            builder.clone().shortcuts(deterministic, stratify, leo).build().expect("valid options"),
-        )
-    })
+    .map(|(name, builder)| (name, builder.build().expect("valid options")))
     .into()
 }
 

@@ -218,11 +218,19 @@ impl Budget {
         Self::new(&limits, None, None)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push<T>(&mut self, list: &mut Vec<T>, value: T) -> Result<(), Limit> {
+        // With a `push` on each side, the usual one needs no second look at the capacity.
         if list.len() == list.capacity() {
-            self.reserve(list, 1)?;
+            return self.grow_and_push(list, value);
         }
+        list.push(value);
+        Ok(())
+    }
+
+    #[cold]
+    fn grow_and_push<T>(&mut self, list: &mut Vec<T>, value: T) -> Result<(), Limit> {
+        self.reserve(list, 1)?;
         list.push(value);
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The compact form of one tree: 16 bytes a node, with each node's children side by side.
 
 use bocage_grammar::{Grammar, Rule, RuleId, SymbolId};
-use bumpalo::{Bump, collections::Vec as BumpVec};
+use bumpalo::Bump;
 
 use crate::{
     compile::Shape,
@@ -148,22 +148,28 @@ impl Store for Vec<Record> {
 /// [`IN_ARENA`], a chunk's number in 15 bits and an offset in 16; a longer run has a chunk to itself.
 pub(crate) struct Chunks<'a> {
     full: Vec<&'a [Record]>,
-    open: BumpVec<'a, Record>,
+    open: &'a mut [Record],
+    /// How much of the open chunk is in use.
+    used: usize,
+    bump: &'a Bump,
 }
 
 const CHUNK: usize = 1 << 16;
+/// Chunks grow to this length. One is filled when it is made, so it should fit in the cache.
+const USUAL_CHUNK: usize = 1 << 13;
+/// From this many chunks on they are as long as can be, since their numbers could run out.
+const MANY_CHUNKS: usize = 1 << 12;
 /// Tells a link into the arena from one into a tree's own records. A tree may have both.
 pub(crate) const IN_ARENA: u32 = 1 << 31;
 
 impl<'a> Chunks<'a> {
     pub fn new(bump: &'a Bump) -> Self {
-        Self { full: Vec::new(), open: BumpVec::new_in(bump) }
+        Self { full: Vec::new(), open: &mut [], used: 0, bump }
     }
 
     pub fn finish(mut self) -> &'a [&'a [Record]] {
-        let bump = self.open.bump();
-        self.full.push(self.open.into_bump_slice());
-        bump.alloc_slice_copy(&self.full)
+        self.full.push(&self.open[..self.used]);
+        self.bump.alloc_slice_copy(&self.full)
     }
 
     /// The records from `link` on, among finished chunks.
@@ -175,33 +181,42 @@ impl<'a> Chunks<'a> {
     /// The records from `link` on.
     pub fn from(&self, link: u32) -> &[Record] {
         let chunk = self.full.get((link ^ IN_ARENA) as usize / CHUNK).copied();
-        &chunk.unwrap_or(&self.open)[link as usize % CHUNK..]
+        &chunk.unwrap_or(self.open)[link as usize % CHUNK..]
     }
 
+    /// Stores a run that the open chunk has no room for.
     #[cold]
-    fn open_chunk(&mut self, needed: usize, budget: &mut Budget) -> Result<(), Limit> {
-        let capacity = (4 * self.open.capacity()).clamp(64, CHUNK).max(needed);
-        budget.charge(capacity * size_of::<Record>())?;
-        let mut fresh = BumpVec::new_in(self.open.bump());
-        fresh.try_reserve_exact(capacity).map_err(|_| Limit::Memory)?;
-        self.full.push(std::mem::replace(&mut self.open, fresh).into_bump_slice());
-        if self.full.len() < CHUNK / 2 { Ok(()) } else { Err(Limit::Memory) }
+    fn store_in_new_chunk(&mut self, run: &[Record], budget: &mut Budget) -> Result<u32, Limit> {
+        let most = if self.full.len() < MANY_CHUNKS { USUAL_CHUNK } else { CHUNK };
+        let len = (2 * self.open.len()).clamp(64, most).max(run.len());
+        budget.charge(len * size_of::<Record>())?;
+        let fresh = self.bump.try_alloc_slice_fill_copy(len, Record::blank(0, 0));
+        let old = std::mem::replace(&mut self.open, fresh.map_err(|_| Limit::Memory)?);
+        self.full.push(&old[..self.used]);
+        if self.full.len() >= CHUNK / 2 {
+            return Err(Limit::Memory);
+        }
+        self.open[..run.len()].copy_from_slice(run);
+        self.used = run.len();
+        Ok((self.full.len() * CHUNK) as u32 | IN_ARENA)
     }
 }
 
 impl Store for Chunks<'_> {
     #[inline(always)]
     fn store(&mut self, run: &[Record], budget: &mut Budget) -> Result<u32, Limit> {
-        if self.open.capacity() - self.open.len() < run.len() {
-            self.open_chunk(run.len(), budget)?;
-        }
-        let link = self.full.len() * CHUNK + self.open.len();
+        let Some(room) = self.open.get_mut(self.used..self.used + run.len()) else {
+            return self.store_in_new_chunk(run, budget);
+        };
         // Most runs are short, and a call to copy them would cost more than the copying.
-        match *run {
-            [a] => self.open.push(a),
-            [a, b, c] => self.open.extend_from_slice_copy(&[a, b, c]),
-            _ => self.open.extend_from_slice_copy(run),
+        match (room, run) {
+            ([a], &[x]) => *a = x,
+            ([a, b], &[x, y]) => [*a, *b] = [x, y],
+            ([a, b, c], &[x, y, z]) => [*a, *b, *c] = [x, y, z],
+            (room, _) => room.copy_from_slice(run),
         }
+        let link = self.full.len() * CHUNK + self.used;
+        self.used += run.len();
         Ok(link as u32 | IN_ARENA)
     }
 }
@@ -222,23 +237,34 @@ impl<'g, S: Store> Assembler<'g, S> {
     /// Replaces the stack from `base` on, which matches something, with a node of `rule`.
     #[inline(always)]
     pub fn close(&mut self, rule: RuleId, base: usize, budget: &mut Budget) -> Result<(), Limit> {
+        let shape = self.shapes[rule.index()];
+        if shape == Shape::Transparent {
+            return Ok(());
+        }
         let children = &mut self.stack[base..];
-        let (start, end, shown) = match self.shapes[rule.index()] {
-            Shape::Transparent => return Ok(()),
-            Shape::Plain => match children {
-                [token @ Record { label: ..NULLED, link: NO_LINK, .. }] => {
-                    (token.label, token.link) = (HOLDER | rule.index() as u32, token.label);
-                    return Ok(());
-                }
-                _ => (children[0].start, children[children.len() - 1].end, children.len()),
-            },
-            Shape::Irregular => arrange(&self.grammar[rule], children),
-        };
-        let (link, mut node) = (self.store.store(children, budget)?, Record::blank(start, end));
+        if let (Shape::Plain, [only]) = (shape, &mut *children) {
+            if only.kind() == Kind::Token && only.link == NO_LINK {
+                only.link = only.label;
+                only.label = HOLDER | rule.index() as u32;
+            } else {
+                let link = self.store.store(&[*only], budget)?;
+                only.try_close(rule, link, 1);
+            }
+            return Ok(());
+        }
+        let mut shown = children.len();
+        if matches!(shape, Shape::Nullable | Shape::Hiding) {
+            place_nulls(children);
+        }
+        let mut node = Record::blank(children[0].start, children[shown - 1].end);
+        if shape == Shape::Hiding {
+            shown = move_hidden(&self.grammar[rule], children);
+        }
+        let link = self.store.store(children, budget)?;
         if !node.try_close(rule, link, shown) {
             node.link = self.store.store(&[Record::header(link, shown)], budget)?;
         }
-        self.stack[base] = node;
+        children[0] = node;
         self.stack.truncate(base + 1);
         Ok(())
     }
@@ -250,8 +276,10 @@ pub(crate) fn finish_run(
     records: &mut Vec<Record>,
     (first, last): (u32, u32),
 ) -> Record {
-    let (start, end, shown) = arrange(rule, &mut records[first as usize..last as usize]);
-    let mut node = Record::blank(start, end);
+    let children = &mut records[first as usize..last as usize];
+    place_nulls(children);
+    let mut node = Record::blank(children[0].start, children[children.len() - 1].end);
+    let shown = move_hidden(rule, children);
     if !node.try_close(rule.id(), first, shown) {
         node.link = records.len() as u32;
         records.push(Record::header(first, shown));
@@ -259,21 +287,25 @@ pub(crate) fn finish_run(
     node
 }
 
-/// Places nulled children and moves hidden ones to the back. Returns the span and how many show.
-fn arrange(rule: &Rule, children: &mut [Record]) -> (u32, u32, usize) {
+/// Puts each nulled child where the child before it ends, or else where the first token starts.
+#[inline]
+fn place_nulls(children: &mut [Record]) {
     let first = children.iter().find(|child| child.kind() != Kind::Nulled);
-    let start = first.unwrap_or(&children[0]).start;
-    let mut end = start;
+    let mut end = first.unwrap_or(&children[0]).start;
     for child in children.iter_mut() {
         if child.kind() == Kind::Nulled {
             (child.start, child.end) = (end, end);
         }
         end = child.end;
     }
+}
+
+/// Moves hidden children to the back, and returns how many show.
+fn move_hidden(rule: &Rule, children: &mut [Record]) -> usize {
     let mut shown = children.len();
     for (index, _) in rule.slots().iter().enumerate().rev().filter(|(_, slot)| slot.is_hidden()) {
         children[index..shown].rotate_left(1);
         shown -= 1;
     }
-    (start, end, shown)
+    shown
 }

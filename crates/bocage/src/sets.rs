@@ -8,6 +8,8 @@
 //!
 //! No set ever changes, so a caller may go on from any of them, in any order.
 
+use std::hash::{Hash, Hasher};
+
 use hashbrown::{HashMap, HashSet};
 
 use crate::{
@@ -39,12 +41,21 @@ pub(crate) struct Item {
 ///
 /// One that would only end a right-recursive rule is replaced by those that wait for that rule, so
 /// that right recursion needs no new set for each round.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Waiter {
     /// The end of the input, in a set where the root has just been matched.
     pub symbol: CfgSymbol,
     /// Where to go on after the symbol, or `None` if the symbol completes the root.
     pub then: Option<Item>,
+}
+
+/// Long lists of waiters are hashed, and one wide word each is far quicker than four narrow ones.
+impl Hash for Waiter {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let then = self.then.map_or(0, |item| item.dot.index() << 21 ^ item.origin.index());
+        state.write_usize(then.rotate_left(17) ^ self.symbol.index());
+    }
 }
 
 /// Whether the rules of a set may null symbols before they take the next one.
@@ -73,6 +84,8 @@ pub(crate) struct Sets {
     steps: HashMap<(NamedSet, CfgSymbol), Option<NamedSet>>,
     unions: HashMap<(NamedSet, NamedSet), NamedSet>,
     contexts: HashMap<(NamedSet, CfgSymbol), NamedSet>,
+    /// What each nonterminal predicts by itself, once that has been needed.
+    corners: IdVec<CfgSymbol, Option<PredictionId>>,
     /// The bytes of all but the predictions.
     bytes: usize,
     work: usize,
@@ -296,18 +309,27 @@ impl Sets {
             return Ok(known);
         }
         let Contents { list, nulls, .. } = self.sets[set];
-        let mut served = Vec::new();
+        let mut served = Vec::with_capacity(self.lists[list].len());
+        self.corners.resize(cfg.len(), None);
         for waiters in self.lists[list].chunk_by(|a, b| a.symbol == b.symbol) {
             let awaited = waiters[0].symbol;
             if awaited > cfg.end {
-                let prediction = self.predictions.of(cfg, &[awaited], budget)?;
+                let prediction = match self.corners[awaited] {
+                    Some(known) => known,
+                    None => *self.corners[awaited].insert(self.predictions.of(
+                        cfg,
+                        &[awaited],
+                        budget,
+                    )?),
+                };
                 if self.predictions.get(prediction).has(symbol) {
                     served.extend(waiters);
                 }
             }
         }
         self.work += self.lists[list].len();
-        let context = self.name(cfg, &served, nulls, budget)?;
+        let is_whole = served.len() == self.lists[list].len();
+        let context = if is_whole { set } else { self.name(cfg, &served, nulls, budget)? };
         self.spend(ENTRY_BYTES, budget)?;
         self.contexts.insert((set, symbol), context);
         Ok(context)

@@ -11,6 +11,7 @@ use hashbrown::HashMap;
 
 use super::{
     LrGrammar, Stop,
+    bit_sets::{BitSets, BitsId},
     cells::Conflict,
     lookahead::{self, Bits},
     table::{ClosingId, ConflictId, State, Table},
@@ -20,12 +21,10 @@ use crate::{
     ids::{CfgDot, CfgSymbol, IdVec, UserDot, id_types},
     islands::{ChainId, Chains},
     limits::{Budget, Limit},
+    scan::Shortlist,
 };
 
 id_types! {
-    /// A set of terminals.
-    pub(super) struct BitsId;
-
     /// The rules that may begin in some state.
     struct ForecastId;
 }
@@ -64,6 +63,9 @@ pub(super) struct StateInfo {
     pub reads: BitsId,
     /// Those, and the ones before which it may close a rule.
     pub expected: BitsId,
+    /// If its symbol is a terminal and conflicts are decided: all that can follow that anywhere.
+    /// Otherwise the same as `expected`.
+    pub followers: BitsId,
     /// Where its part of [`Automaton::closings`] begins and ends.
     closings: (u32, u32),
     /// What building it costs, in the steps of [`Credit`](super::credit::Credit).
@@ -100,7 +102,9 @@ pub(crate) struct Automaton {
     kernels: Interner<State, Item>,
     seeds: Interner<ForecastId, CfgSymbol>,
     forecasts: IdVec<ForecastId, Forecast>,
-    bits: Interner<BitsId, u64>,
+    pub(super) bits: BitSets,
+    /// One for each set of terminals that tokens have been looked for among.
+    pub(super) shortlists: IdVec<BitsId, Option<Box<Shortlist>>>,
     /// What can follow each terminal, once that has been asked.
     followers: IdVec<CfgSymbol, Option<BitsId>>,
     bytes: usize,
@@ -110,6 +114,7 @@ impl Automaton {
     pub fn new(grammar: Arc<LrGrammar>) -> Self {
         Self {
             followers: vec![None; grammar.cfg().end.index()].into(),
+            bits: BitSets::new(grammar.lookaheads.empty().len()),
             grammar,
             table: Table::default(),
             states: IdVec::new(),
@@ -120,7 +125,7 @@ impl Automaton {
             kernels: Interner::default(),
             seeds: Interner::default(),
             forecasts: IdVec::new(),
-            bits: Interner::default(),
+            shortlists: IdVec::new(),
             bytes: 0,
         }
     }
@@ -141,15 +146,10 @@ impl Automaton {
         self.state(&[Item::BeforeStart], self.grammar.cfg().end, budget)
     }
 
-    #[inline(always)]
-    pub(super) fn bits(&self, id: BitsId) -> &Bits {
-        &self.bits[id]
-    }
-
     /// Whether `state` can take `terminal` without closing a rule.
     #[inline(always)]
     pub(super) fn reads(&self, state: State, terminal: CfgSymbol) -> bool {
-        lookahead::has(self.bits(self.states[state].reads), terminal)
+        self.bits.has(self.states[state].reads, terminal)
     }
 
     /// Whether a rule may be closed before `terminal`.
@@ -158,20 +158,22 @@ impl Automaton {
         lookahead::has(self.grammar.lookaheads.follow(closing.lhs), terminal)
     }
 
-    /// What can follow `terminal` anywhere.
-    #[inline]
-    pub(super) fn followers(
-        &mut self,
-        terminal: CfgSymbol,
-        budget: &mut Budget,
-    ) -> Result<BitsId, Limit> {
+    /// What can follow `terminal` anywhere, and the bytes that working it out took.
+    fn followers(&mut self, terminal: CfgSymbol) -> (BitsId, usize) {
         if let Some(known) = self.followers[terminal] {
-            return Ok(known);
+            return (known, 0);
         }
         let bits = self.grammar.lookaheads.follow_of_terminal(self.grammar.cfg(), terminal);
         let (id, bytes) = self.intern_bits(&bits);
         self.followers[terminal] = Some(id);
-        self.spend(bytes, budget).map(|()| id)
+        (id, bytes)
+    }
+
+    /// Makes the shortlist of a set of terminals.
+    #[cold]
+    pub(super) fn add_shortlist(&mut self, id: BitsId, budget: &mut Budget) -> Result<(), Limit> {
+        self.shortlists[id] = Some(Box::default());
+        self.spend(size_of::<Shortlist>(), budget)
     }
 
     pub(super) fn is_start(&self, state: State) -> bool {
@@ -301,6 +303,10 @@ impl Automaton {
         let (forecast, forecast_bytes) = self.forecast(seeds);
         let (reads, reads_bytes) = self.intern_bits(&reads);
         let (expected, expected_bytes) = self.intern_bits(&expected);
+        let (followers, followers_bytes) = match symbol < cfg.end && grammar.decides {
+            true => self.followers(symbol),
+            false => (expected, 0),
+        };
         let first = self.closings.len() as u32;
         self.closings.extend(closings.iter().copied());
         self.states.push(StateInfo {
@@ -308,6 +314,7 @@ impl Automaton {
             user_symbol: cfg.user[symbol],
             reads,
             expected,
+            followers,
             closings: (first, self.closings.len() as u32),
             weight: 1 + kernel.len() as u32 / 8,
             forecast,
@@ -316,14 +323,18 @@ impl Automaton {
         let own_bytes =
             2 * size_of::<StateInfo>() + size_of_val(kernel) + size_of_val(&closings[..]);
         let row_bytes = self.table.add_state(cfg.len());
-        self.spend(own_bytes + row_bytes + forecast_bytes + reads_bytes + expected_bytes, budget)?;
+        let bits_bytes = reads_bytes + expected_bytes + followers_bytes;
+        self.spend(own_bytes + row_bytes + forecast_bytes + bits_bytes, budget)?;
         Ok(state)
     }
 
     /// The set's id, and the bytes that adding it took.
-    fn intern_bits(&mut self, bits: &Bits) -> (BitsId, usize) {
-        let (id, is_new) = self.bits.intern(bits);
-        (id, if is_new { size_of_val(bits) + 16 } else { 0 })
+    pub(super) fn intern_bits(&mut self, bits: &Bits) -> (BitsId, usize) {
+        let (id, bytes) = self.bits.intern(bits);
+        if bytes > 0 {
+            self.shortlists.push(None);
+        }
+        (id, bytes)
     }
 
     /// What follows from waiting for `seeds`, and the bytes that adding it took.

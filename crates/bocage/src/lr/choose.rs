@@ -1,8 +1,8 @@
 //! The loop over the input, and the choice of the token to take at each position.
 
 use super::{
-    Machine, Source, Stop,
-    automaton::BitsId,
+    Automaton, Machine, Source, Stop,
+    bit_sets::BitsId,
     lookahead,
     machine::{Progress, Token},
     source::{Found, Glance},
@@ -17,14 +17,6 @@ use crate::{
 
 /// How many of the latest trials a new one is compared with, so as not to make it twice.
 const REMEMBERED_TRIALS: usize = 16;
-
-/// What was taken at the position before.
-#[derive(Clone, Copy)]
-enum Previous {
-    Terminal(CfgSymbol),
-    /// Nothing, or one of several terminals.
-    Unknown,
-}
 
 impl Machine<'_, '_> {
     /// Parses all that `source` has, and returns the root of the tree.
@@ -49,64 +41,112 @@ impl Machine<'_, '_> {
         by: Comparison,
     ) -> Result<Record, Stop> {
         self.begin()?;
-        let mut previous = Previous::Unknown;
+        // Whether several tokens tied at the position before.
+        let mut after_tie = false;
         loop {
-            self.budget.tick(1)?;
-            if let Some(found) = self.glance(source, *at, previous)? {
+            let glance = if self.tops.is_empty() && !after_tie {
+                self.read_while_plain(source, at)?
+            } else {
+                let candidates = self.candidates(after_tie)?;
+                self.glance(source, *at, candidates)?
+            };
+            let found = match glance {
+                Glance::Only(found) => Some(found),
+                Glance::Best(found) if !source.is_doubtful(found.lexeme) => {
+                    self.can_take(found.lexeme.terminal)?.then_some(found)
+                }
+                Glance::Best(_) | Glance::Unclear => None,
+            };
+            if let Some(found) = found {
                 self.read(self.token(&found), source.stop(*at))?;
-                previous = Previous::Terminal(found.lexeme.terminal);
+                after_tie = false;
                 *at = found.next;
             } else if let Some(root) =
-                self.read_with_care(source, at, &mut previous, terminals, by)?
+                self.read_with_care(source, at, &mut after_tie, terminals, by)?
             {
                 return Ok(root);
             }
         }
     }
 
-    /// The token to take, if it is plain to see.
+    /// Takes tokens for as long as each is plain to see and the stack does not fork. Returns what
+    /// it saw at the position where it stopped. Most of the time of most parses is spent here.
+    #[inline(never)]
+    fn read_while_plain<S: Source>(
+        &mut self,
+        source: &mut S,
+        at: &mut S::Position,
+    ) -> Result<Glance<S::Position>, Stop> {
+        let mut state = self.stack.state(self.stack.top());
+        loop {
+            let found = match self.glance(source, *at, self.candidates_in(state))? {
+                Glance::Only(found) => found,
+                Glance::Best(found)
+                    if self.automaton.reads(state, found.lexeme.terminal)
+                        && !source.is_doubtful(found.lexeme) =>
+                {
+                    found
+                }
+                other => return Ok(other),
+            };
+            if self.read_plainly(&mut state, self.token(&found), source.stop(*at))?
+                != Progress::Taken
+            {
+                return Ok(Glance::Only(found));
+            }
+            *at = found.next;
+        }
+    }
+
     #[inline(always)]
     fn glance<S: Source>(
         &mut self,
         source: &mut S,
         at: S::Position,
-        previous: Previous,
-    ) -> Result<Option<Found<S::Position>>, Stop> {
-        let bits = match self.candidates(previous)? {
-            Some(id) => self.automaton.bits(id),
-            None => &self.expected,
-        };
-        match source.glance(at, |terminal| lookahead::has(bits, terminal), self.budget)? {
-            Glance::Only(found) => Ok(Some(found)),
-            Glance::Best(found) => Ok(self.can_take(found.lexeme.terminal)?.then_some(found)),
-            Glance::Unclear => Ok(None),
+        candidates: BitsId,
+    ) -> Result<Glance<S::Position>, Stop> {
+        self.budget.tick(1)?;
+        loop {
+            let Automaton { bits, shortlists, .. } = &mut *self.automaton;
+            if let Some(list) = &mut shortlists[candidates] {
+                return Ok(source.glance(
+                    at,
+                    |terminal| bits.has(candidates, terminal),
+                    list,
+                    self.budget,
+                )?);
+            }
+            self.automaton.add_shortlist(candidates, self.budget)?;
         }
     }
 
-    /// The terminals that compete at the next position. With `None`, they are in `self.expected`.
+    /// The terminals that compete after a token has led to `state`.
     #[inline(always)]
-    fn candidates(&mut self, previous: Previous) -> Result<Option<BitsId>, Stop> {
+    fn candidates_in(&self, state: State) -> BitsId {
         // A reading that lost by priority might have expected a better token, and tokens count
         // first. So from then on the token must beat all that could follow the one before.
-        match previous {
-            Previous::Terminal(terminal) if self.has_decided => {
-                return Ok(Some(self.automaton.followers(terminal, self.budget)?));
-            }
-            Previous::Unknown if self.has_decided => self.expected.fill(u64::MAX),
-            _ if self.tops.is_empty() => {
-                return Ok(Some(
-                    self.automaton.states[self.stack.state(self.stack.top())].expected,
-                ));
-            }
-            _ => {
-                self.expected.fill(0);
-                for &top in &self.tops {
-                    let own = self.automaton.states[self.stack.state(top)].expected;
-                    lookahead::include(&mut self.expected, self.automaton.bits(own));
-                }
+        let state = &self.automaton.states[state];
+        if self.has_decided { state.followers } else { state.expected }
+    }
+
+    /// The terminals that compete at the next position.
+    fn candidates(&mut self, after_tie: bool) -> Result<BitsId, Stop> {
+        let first = self.tops.first().copied().unwrap_or(self.stack.top());
+        let first = self.candidates_in(self.stack.state(first));
+        if self.has_decided && after_tie {
+            self.expected.fill(u64::MAX);
+        } else if self.tops.iter().all(|&top| self.candidates_in(self.stack.state(top)) == first) {
+            return Ok(first);
+        } else {
+            self.expected.fill(0);
+            for &top in &self.tops {
+                let own = self.candidates_in(self.stack.state(top));
+                lookahead::include(&mut self.expected, self.automaton.bits.get(own));
             }
         }
-        Ok(None)
+        let (id, bytes) = self.automaton.intern_bits(&self.expected);
+        self.automaton.spend(bytes, self.budget)?;
+        Ok(id)
     }
 
     /// Takes the best tokens that the stack can, or ends the input and returns the root.
@@ -115,19 +155,17 @@ impl Machine<'_, '_> {
         &mut self,
         source: &mut S,
         at: &mut S::Position,
-        previous: &mut Previous,
+        after_tie: &mut bool,
         terminals: &Terminals,
         by: Comparison,
     ) -> Result<Option<Record>, Stop> {
-        let candidates = match self.candidates(*previous)? {
-            Some(id) => self.automaton.bits(id).to_vec(),
-            None => self.expected.clone(),
-        };
+        let candidates = self.candidates(*after_tie)?;
         let mut refused: Vec<CfgSymbol> = Vec::new();
         let mut best = Vec::new();
         loop {
+            let bits = &self.automaton.bits;
             let expected =
-                |terminal| lookahead::has(&candidates, terminal) && !refused.contains(&terminal);
+                |terminal| bits.has(candidates, terminal) && !refused.contains(&terminal);
             best.clear();
             let may_end = source.scan(*at, expected, &mut best, self.budget)?;
             let standing = |found: &Found<S::Position>| terminals.standing(by, found.lexeme);
@@ -143,7 +181,10 @@ impl Machine<'_, '_> {
 
             let mut taken = Vec::new();
             for found in &best {
-                match self.can_take(found.lexeme.terminal)? {
+                // After a decision, a token that is dead here may live on in a reading that lost.
+                let is_doubtful = !self.has_decided && source.is_doubtful(found.lexeme);
+                let can_take = self.can_take(found.lexeme.terminal)?;
+                match can_take && (!is_doubtful || self.may_lead_on(source, found)?) {
                     true => taken.push(found),
                     false => refused.push(found.lexeme.terminal),
                 }
@@ -172,10 +213,7 @@ impl Machine<'_, '_> {
                 [only] => self.read(only, source.stop(*at))?,
                 _ => self.read_forked(&tokens)?,
             };
-            *previous = match best[..] {
-                [only] => Previous::Terminal(only.lexeme.terminal),
-                _ => Previous::Unknown,
-            };
+            *after_tie = best.len() > 1;
             *at = first.next;
             return Ok(None);
         }

@@ -20,7 +20,7 @@ pub(super) struct Credit {
 impl Credit {
     /// For an input of about this many bytes.
     pub fn new(size: usize) -> Self {
-        let most = BASE + size / 2;
+        let most = BASE + size / 8;
         Self { left: most, most }
     }
 

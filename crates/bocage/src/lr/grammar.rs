@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use bocage_grammar::SymbolId;
+
 use super::lookahead::Lookaheads;
 use crate::{
     compile::{Cfg, Compiled},
@@ -24,6 +26,8 @@ pub(crate) struct LrGrammar {
     pub(super) nested: Buckets<CfgSymbol, CfgDot>,
     /// Whether conflicts are decided as the priority filter would decide them.
     pub(super) decides: bool,
+    /// The nonterminals that are the operator of some rule, where that has levels left to decide.
+    pub(super) operators: Vec<SymbolId>,
     /// Whether a callback must be asked about the rules and terminals marked `dynamic`.
     pub(super) avoids_dynamic: bool,
 }
@@ -49,7 +53,15 @@ impl LrGrammar {
                 nested.push((lhs, dot));
             }
         }
+        let mut operators = Vec::new();
+        if filters_priorities && stratified.is_none() && compiled.precedence.has_operators {
+            for rule in compiled.grammar.rules() {
+                let slot = compiled.precedence.operator_slot(rule.id());
+                operators.extend(slot.map(|slot| rule.slots()[slot].symbol()));
+            }
+        }
         Some(Self {
+            operators,
             compiled: Arc::clone(compiled),
             stratified: stratified.cloned(),
             lookaheads: Lookaheads::new(cfg),

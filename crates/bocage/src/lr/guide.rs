@@ -23,8 +23,8 @@ use crate::{
 
 /// A set that dies within this many stops is not worth remembering.
 const SHORT_TRAIL: usize = 4;
-/// What a remembered verdict is reckoned to take.
-const VERDICT_BYTES: usize = 24;
+/// What an entry of a hash table is reckoned to take.
+const ENTRY_BYTES: usize = 24;
 /// The work that any input may take, and that for each of its stops.
 const BASE_WORK: usize = 4000;
 const WORK_PER_STOP: usize = 64;
@@ -36,6 +36,7 @@ pub(crate) struct Guide<'a> {
     sets: Sets,
     /// The set of each frame of the stack, as it was when the guide last looked.
     frames: Vec<NamedSet>,
+    kernels: HashMap<Box<[sets::Item]>, NamedSet>,
     /// For each stop, the first set found to lead from there to a parse.
     live: IdVec<SetId, Option<NamedSet>>,
     /// Whether other sets do.
@@ -52,6 +53,7 @@ impl<'a> Guide<'a> {
             lattice,
             sets: Sets::default(),
             frames: Vec::new(),
+            kernels: HashMap::new(),
             live: budget.filled(None, lattice.end().index() + 1)?.into(),
             verdicts: HashMap::new(),
             walked: 0,
@@ -70,11 +72,24 @@ impl<'a> Guide<'a> {
         self.frames.truncate(unchanged);
         for frame in &frames[self.frames.len()..] {
             self.load_items(frame.state, automaton);
-            let root = automaton.is_start(frame.state).then_some(self.cfg.start);
-            let set = self.sets.strict(self.cfg, &self.items, root, budget)?;
+            let set = match automaton.is_start(frame.state) {
+                true => self.sets.strict(self.cfg, &[], Some(self.cfg.start), budget)?,
+                false => self.set_of_items(budget)?,
+            };
             budget.push(&mut self.frames, set)?;
         }
         Ok(())
+    }
+
+    /// The set of a frame whose kernel is in `self.items`.
+    fn set_of_items(&mut self, budget: &mut Budget) -> Result<NamedSet, Limit> {
+        if let Some(&known) = self.kernels.get(&self.items[..]) {
+            return Ok(known);
+        }
+        let set = self.sets.strict(self.cfg, &self.items, None, budget)?;
+        budget.charge(ENTRY_BYTES + size_of_val(&self.items[..]))?;
+        self.kernels.insert(self.items[..].into(), set);
+        Ok(set)
     }
 
     /// Puts the kernel of a state that would be the next frame into `self.items`.
@@ -139,7 +154,7 @@ impl<'a> Guide<'a> {
             if verdict && self.live[stop].is_none() {
                 self.live[stop] = Some(set);
             } else {
-                budget.charge(VERDICT_BYTES)?;
+                budget.charge(ENTRY_BYTES)?;
                 self.verdicts.insert((stop, set), verdict);
             }
             at = self.onward(stop, set, budget)?;

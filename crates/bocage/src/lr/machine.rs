@@ -125,11 +125,12 @@ impl<'a, 'b> Machine<'a, 'b> {
     }
 
     /// Takes all the steps up to `token`, and then the token. It leaves the stop `stop`.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn read(&mut self, token: Token, stop: SetId) -> Result<Progress, Stop> {
         loop {
             if self.tops.is_empty() {
-                match self.read_plainly(token, stop)? {
+                let mut state = self.stack.state(self.stack.top());
+                match self.read_plainly(&mut state, token, stop)? {
                     Progress::HandOver => {}
                     done => return Ok(done),
                 }
@@ -141,12 +142,16 @@ impl<'a, 'b> Machine<'a, 'b> {
         }
     }
 
+    /// As [`read`](Self::read), for as long as the stack is plain. `state` is that of its top.
     #[inline(always)]
-    fn read_plainly(&mut self, token: Token, stop: SetId) -> Result<Progress, Stop> {
-        let floor = self.stack.floor();
-        let mut state = self.stack.state(self.stack.top());
+    pub(super) fn read_plainly(
+        &mut self,
+        state: &mut State,
+        token: Token,
+        stop: SetId,
+    ) -> Result<Progress, Stop> {
         loop {
-            let step = match self.automaton.cell(state, token.terminal, self.budget)? {
+            let step = match self.automaton.cell(*state, token.terminal, self.budget)? {
                 Cell::Only(step) => step,
                 Cell::Conflict(conflict) => match self.resolve(conflict, token.terminal, stop)? {
                     Some(step) => step,
@@ -157,26 +162,27 @@ impl<'a, 'b> Machine<'a, 'b> {
             match step {
                 Step::Shift(next) => {
                     self.push(next, token.record)?;
+                    *state = next;
                     return Ok(Progress::Taken);
                 }
                 Step::Close(closing) => {
                     let Closing { rule, lhs, passed, .. } = self.automaton.closings[closing];
                     let frames = &mut self.stack.frames;
-                    if frames.len() <= floor + passed as usize {
+                    if frames.len() <= self.stack.floor + passed as usize {
                         return Ok(Progress::HandOver);
                     }
                     let first = frames.len() - passed as usize;
                     let below = frames[first - 1];
                     self.tree.close(rule, below.top as usize, self.budget)?;
-                    state = self.automaton.after(below.state, lhs, self.budget)?;
-                    frames[first] = Frame { state, top: self.tree.stack.len() as u32 };
+                    *state = self.automaton.after(below.state, lhs, self.budget)?;
+                    frames[first] = Frame { state: *state, top: self.tree.stack.len() as u32 };
                     frames.truncate(first + 1);
                     self.unchanged = self.unchanged.min(first);
                 }
                 Step::Null(next) => {
                     let symbol = self.automaton.states[next].user_symbol;
                     self.push(next, Record::nulled(symbol, 0))?;
-                    state = next;
+                    *state = next;
                 }
                 Step::Accept => return Ok(Progress::Accepted),
             }
@@ -200,7 +206,7 @@ impl<'a, 'b> Machine<'a, 'b> {
     ) -> Result<Option<Step>, Stop> {
         let winner = self.automaton.conflicts[conflict].winner;
         // With several readings below, the winner might lead to a parse for only some of them.
-        if !self.stack.segments.is_empty() {
+        if self.stack.floor > 0 {
             return Ok(None);
         }
         if self.guide.is_some() {

@@ -14,6 +14,7 @@
 //! with a [`guide`] that knows which steps lead to a parse.
 
 mod automaton;
+mod bit_sets;
 mod cells;
 mod choose;
 mod credit;
@@ -23,6 +24,7 @@ mod grammar;
 mod guide;
 mod lookahead;
 mod machine;
+mod probe;
 mod rejoin;
 mod settle;
 mod source;

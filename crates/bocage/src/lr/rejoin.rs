@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use bocage_grammar::{RuleId, SymbolId, SymbolKind};
+use hashbrown::HashSet;
 
 use super::{
     Machine, Stop,
@@ -55,6 +56,8 @@ pub(super) struct Writer {
     /// The islands need all that lies before this mark.
     kept: Mark,
     pub openers: Openers,
+    /// Where the islands start whose trees did not all begin alike.
+    pub mixed_starts: HashSet<u32>,
 }
 
 impl Machine<'_, '_> {
@@ -96,6 +99,7 @@ impl Machine<'_, '_> {
                 self.budget.push(&mut self.stack.frames, Frame { state, top: floor })?;
             }
         }
+        self.stack.floor = self.stack.segments.last().map_or(0, |segment| segment.floor);
         for frame in self.writer.frames.drain(..) {
             self.budget.push(&mut self.stack.frames, frame)?;
         }
@@ -250,6 +254,11 @@ impl Machine<'_, '_> {
     /// Returns the node to write in its place.
     fn begin_island(&mut self, mut root: LinkId) -> Result<LinkId, Stop> {
         if let Some(filters) = self.filters.filter(|_| root.index() < self.writer.first_settled) {
+            // Which reading of an operator stays bears on conflicts before it, so it cannot be
+            // settled alone. The stratified rules keep its readings apart.
+            if self.automaton.grammar.operators.contains(&self.symbol_of(root)) {
+                return Err(Stop::TooCostly);
+            }
             root = self.settle(root, filters)?;
             if !self.has_several_readings(root) {
                 return Ok(root);

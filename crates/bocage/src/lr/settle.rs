@@ -34,6 +34,8 @@ struct Meaning {
 struct Draft {
     graph: GraphBuf,
     meanings: IdVec<TokenId, Meaning>,
+    /// The offsets at which its finished subtrees start.
+    starts: Vec<u32>,
 }
 
 impl Machine<'_, '_> {
@@ -61,9 +63,41 @@ impl Machine<'_, '_> {
         }
         self.writer.openers = openers;
         draft.graph.append(island.view(), &children, &mut budget)?;
+        self.check_opening(draft.graph.view(), &draft.starts)?;
         filters(&mut draft.graph, &mut budget)?;
         self.budget.tick(draft.graph.view().branches.len())?;
         Ok(self.pack_again(draft.graph.view(), &draft.meanings)?)
+    }
+
+    /// A stand-in shows how one tree begins. So an island in which some trees begin by nulling a
+    /// symbol and some do not cannot be shown truly, if such a step can lose a conflict and a later
+    /// island has it at the start of a finished subtree.
+    fn check_opening(&mut self, graph: Graph, finished_starts: &[u32]) -> Result<(), Stop> {
+        if !self.compiled.precedence.decides {
+            return Ok(());
+        }
+        if finished_starts.iter().any(|start| self.writer.mixed_starts.contains(start)) {
+            return Err(Stop::Unfit);
+        }
+        // For each vertex, whether some tree begins with a token, and whether some tree does not.
+        let mut openings: IdVec<VertexId, [bool; 2]> = IdVec::new();
+        for vertex in graph.ids() {
+            let mut all = [false; 2];
+            for branch in graph.of(vertex) {
+                let own = match (branch.left, branch.right.as_node()) {
+                    (Some(left), _) => openings[left],
+                    _ if self.compiled.dots[branch.dot].passed > 1 => [false, true],
+                    (None, Some(child)) => openings[child],
+                    (None, None) => [true, false],
+                };
+                all = [all[0] || own[0], all[1] || own[1]];
+            }
+            openings.push(all);
+        }
+        if openings[graph.top()] == [true; 2] {
+            self.writer.mixed_starts.insert(graph.vertices[graph.top()].start);
+        }
+        Ok(())
     }
 
     fn stand_in(
@@ -83,6 +117,7 @@ impl Machine<'_, '_> {
         };
         let (symbol, records) = self.finished(frame);
         let whole = Subtree::new(&self.compiled.grammar, symbol, records);
+        draft.starts.push(whole.first().start);
         let mut children = Vec::new();
         let Some(rule) = self.open(whole, &mut children) else {
             return Ok(self.made_up(

@@ -5,7 +5,7 @@ use crate::{
     lattice::{Lattice, ListedToken},
     limits::{Budget, Limit},
     links::ScannedToken,
-    scan::{Comparison, Lexeme, Pick, Position, Scanner},
+    scan::{Comparison, Lexeme, Pick, Position, Scanner, Shortlist, splits_word},
 };
 
 /// A token, and the position after it.
@@ -31,11 +31,12 @@ pub(crate) trait Source {
 
     fn start(&mut self, budget: &mut Budget) -> Result<Self::Position, Limit>;
 
-    /// Looks for the best `expected` token.
+    /// Looks for the best `expected` token. `list` is that of `expected`.
     fn glance(
         &mut self,
         at: Self::Position,
         expected: impl Fn(CfgSymbol) -> bool,
+        list: &mut Shortlist,
         budget: &mut Budget,
     ) -> Result<Glance<Self::Position>, Limit>;
 
@@ -48,6 +49,11 @@ pub(crate) trait Source {
         budget: &mut Budget,
     ) -> Result<bool, Limit>;
 
+    /// Whether a token that beats its rivals is likely to be wrong even so.
+    fn is_doubtful(&self, _token: Lexeme) -> bool {
+        false
+    }
+
     /// The stop that a position is, for a [`Guide`](super::Guide).
     fn stop(&self, at: Self::Position) -> SetId;
 
@@ -58,12 +64,17 @@ pub(crate) trait Source {
 pub(crate) struct FromText<'a, 's> {
     scanner: &'a mut Scanner<'s>,
     by: Comparison,
+    is_eager: bool,
+    /// Whether a token hides those that it beats, as under SLIF's rules.
+    hides_rivals: bool,
     lexemes: Vec<Lexeme>,
 }
 
 impl<'a, 's> FromText<'a, 's> {
-    pub fn new(scanner: &'a mut Scanner<'s>, by: Comparison) -> Self {
-        Self { scanner, by, lexemes: Vec::new() }
+    pub fn new(scanner: &'a mut Scanner<'s>, by: Comparison, is_eager: bool) -> Self {
+        let hides_rivals = scanner.terminals().longest;
+        let is_eager = is_eager || hides_rivals;
+        Self { scanner, by, is_eager, hides_rivals, lexemes: Vec::new() }
     }
 
     #[inline(always)]
@@ -90,15 +101,13 @@ impl Source for FromText<'_, '_> {
         &mut self,
         at: Position,
         expected: impl Fn(CfgSymbol) -> bool,
+        list: &mut Shortlist,
         budget: &mut Budget,
     ) -> Result<Glance<Position>, Limit> {
-        let (at, pick) = self.scanner.pick(at, expected, self.by, budget)?;
+        let (at, pick) = self.scanner.pick(at, expected, list, self.by, budget)?;
         let (lexeme, is_alone) = match pick {
-            // An empty token hides the end of the input, and under SLIF's rules any token hides
-            // the shorter ones.
-            Pick::Only(token) => {
-                (token, token.start < token.end && !self.scanner.terminals().longest)
-            }
+            // An empty token hides the end of the input.
+            Pick::Only(token) => (token, token.start < token.end && !self.hides_rivals),
             Pick::Best(token) => (token, false),
             Pick::Nothing | Pick::Tie => return Ok(Glance::Unclear),
         };
@@ -118,6 +127,14 @@ impl Source for FromText<'_, '_> {
             found.push(self.found(at, self.lexemes[index], budget)?);
         }
         Ok(self.scanner.is_end(at))
+    }
+
+    /// A literal that ends inside a word is, unless losers are dropped while they are scanned.
+    #[inline(always)]
+    fn is_doubtful(&self, token: Lexeme) -> bool {
+        !self.is_eager
+            && splits_word(self.scanner.text(), token.start as usize, token.end as usize)
+            && self.scanner.terminals().literal(token.terminal).is_some()
     }
 
     #[inline(always)]
@@ -155,6 +172,7 @@ impl Source for FromLattice<'_> {
         &mut self,
         at: SetId,
         _: impl Fn(CfgSymbol) -> bool,
+        _: &mut Shortlist,
         _: &mut Budget,
     ) -> Result<Glance<SetId>, Limit> {
         let mut tokens = self.leaving(at);
@@ -208,6 +226,7 @@ impl Source for FromList<'_> {
         &mut self,
         at: u32,
         _: impl Fn(CfgSymbol) -> bool,
+        _: &mut Shortlist,
         _: &mut Budget,
     ) -> Result<Glance<u32>, Limit> {
         Ok(self.found(at).map_or(Glance::Unclear, Glance::Only))

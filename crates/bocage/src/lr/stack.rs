@@ -77,6 +77,8 @@ pub(super) struct Segment {
 pub(super) struct Stack {
     pub frames: Vec<Frame>,
     pub segments: Vec<Segment>,
+    /// The index of the first frame of the last segment.
+    pub floor: usize,
     pub nodes: IdVec<NodeId, Node>,
     pub edges: IdVec<EdgeId, Edge>,
 }
@@ -86,12 +88,6 @@ impl Stack {
     #[inline(always)]
     pub fn top(&self) -> Place {
         Place::Frame(self.frames.len() as u32 - 1)
-    }
-
-    /// The index of the first frame of the last segment.
-    #[inline(always)]
-    pub fn floor(&self) -> usize {
-        self.segments.last().map_or(0, |segment| segment.floor)
     }
 
     #[inline(always)]

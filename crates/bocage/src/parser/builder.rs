@@ -55,6 +55,20 @@ pub(crate) struct Shortcuts {
     pub stratify: bool,
     /// Use Leo items from the first set on, and not only once a chain has grown long.
     pub leo_at_once: bool,
+    /// Run the LR path only with a guide, and not first on trust.
+    pub always_guided: bool,
+    /// Run the LR path on the stratified rules, and not only once the plain ones fork too much.
+    pub stratified_at_once: bool,
+}
+
+impl Shortcuts {
+    const USUAL: Self = Self {
+        deterministic: true,
+        stratify: true,
+        leo_at_once: false,
+        always_guided: false,
+        stratified_at_once: false,
+    };
 }
 
 impl ParserBuilder {
@@ -80,7 +94,7 @@ impl ParserBuilder {
             token_hook: None,
             dynamic_filter: None,
             require_dynamic: false,
-            shortcuts: Shortcuts { deterministic: true, stratify: true, leo_at_once: false },
+            shortcuts: Shortcuts::USUAL,
         }
     }
 
@@ -260,7 +274,20 @@ impl ParserBuilder {
     #[cfg(feature = "unstable-shortcuts")]
     #[doc(hidden)]
     pub fn shortcuts(self, deterministic: bool, stratify: bool, leo_at_once: bool) -> Self {
-        Self { shortcuts: Shortcuts { deterministic, stratify, leo_at_once }, ..self }
+        Self {
+            shortcuts: Shortcuts { deterministic, stratify, leo_at_once, ..self.shortcuts },
+            ..self
+        }
+    }
+
+    /// For this project's own tests, and not part of the stable interface.
+    #[cfg(feature = "unstable-shortcuts")]
+    #[doc(hidden)]
+    pub fn lr_shortcuts(self, always_guided: bool, stratified_at_once: bool) -> Self {
+        Self {
+            shortcuts: Shortcuts { always_guided, stratified_at_once, ..self.shortcuts },
+            ..self
+        }
     }
 
     /// Checks the options against the grammar and compiles it.

@@ -82,7 +82,8 @@ impl<'a> Run<'_, 'a> {
         automata: &mut Automata,
         scanner: &mut Scanner,
     ) -> Conclusion<'a> {
-        let mut source = FromText::new(scanner, self.engine.settings.token_rules().0);
+        let (by, is_eager) = self.engine.settings.token_rules();
+        let mut source = FromText::new(scanner, by, is_eager);
         self.by_lr(automata, &mut source, self.text.len(), None)
     }
 
@@ -123,6 +124,13 @@ impl<'a> Run<'_, 'a> {
         size: usize,
         guided_over: Option<&Lattice>,
     ) -> Conclusion<'a> {
+        let shortcuts = self.engine.settings.shortcuts;
+        if shortcuts.always_guided && guided_over.is_none() {
+            return None;
+        }
+        if shortcuts.stratified_at_once && self.engine.lr_grammar(Rules::Stratified).is_some() {
+            self.rules = Rules::Stratified;
+        }
         loop {
             let grammar = self.engine.lr_grammar(self.rules)?;
             let automaton = automata[self.rules as usize]

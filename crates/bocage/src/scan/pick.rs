@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Comparison, Lexeme, Position, Scanner, Terminals, terminals::Sole};
+use super::{Comparison, Lexeme, Position, Scanner, Shortlist, Terminals, shortlist::Candidate};
 use crate::{
     ids::CfgSymbol,
     limits::{Budget, Limit},
@@ -20,12 +20,13 @@ pub(crate) enum Pick {
 
 impl Scanner<'_> {
     /// The best of the tokens that [`scan`](Self::scan) would find, after the position that it would
-    /// return. It runs no regex that a token already found would beat.
+    /// return. It runs no regex that a token already found would beat. `list` is that of `expected`.
     #[inline(always)]
     pub fn pick(
         &mut self,
         at: Position,
         expected: impl Fn(CfgSymbol) -> bool,
+        list: &mut Shortlist,
         by: Comparison,
         budget: &mut Budget,
     ) -> Result<(Position, Pick), Limit> {
@@ -33,15 +34,17 @@ impl Scanner<'_> {
             return self.pick_anywhere(at, &expected, by, budget);
         }
         let start = at.offset();
-        let (terminal, end) =
-            match self.terminals().sole[usize::from(self.text().as_bytes()[start])] {
-                Sole::No => return Ok((at, self.hold_contest(start, expected, by, budget)?)),
-                Sole::Byte(terminal) if expected(terminal) => (terminal, start + 1),
-                Sole::Longer(terminal) if expected(terminal) => {
-                    (terminal, self.end(terminal, start, budget)?)
+        let byte = self.text().as_bytes()[start];
+        let (terminal, end) = match list.get(byte) {
+            Candidate::Whole(terminal) => (terminal, start + 1),
+            Candidate::Start(terminal) => (terminal, self.end(terminal, start, budget)?),
+            other => {
+                if other == Candidate::Unknown {
+                    self.shortlist(list, byte, &expected, budget)?;
                 }
-                _ => return Ok((at, Pick::Nothing)),
-            };
+                return Ok((at, self.hold_contest(start, expected, by, budget)?));
+            }
+        };
         let pick =
             if end > start { Pick::Only(Lexeme::new(terminal, start, end)) } else { Pick::Nothing };
         Ok((at, pick))

@@ -148,6 +148,22 @@ impl Regex {
         Ok(())
     }
 
+    /// Whether an ASCII character is the match wherever it stands, whatever comes after it.
+    pub fn ends_after(
+        &self,
+        byte: u8,
+        cache: &mut RegexCache,
+        budget: &mut Budget,
+    ) -> Result<bool, Limit> {
+        if self.backtracking.is_some() || !self.nfa.tests.is_empty() {
+            return Ok(false);
+        }
+        let text = char::from(byte).to_string();
+        let reach = self.reach(cache, &text, 0, budget)?;
+        Ok(reach == Some(Reach { end: 1, goes_on: false })
+            && self.end(cache, &text, 0, budget)? == 1)
+    }
+
     /// How far the text from `at` could be the start of a match. `None` if that cannot be told.
     pub fn reach(
         &self,
