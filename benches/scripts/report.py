@@ -82,6 +82,25 @@ def ambiguous_rows(inputs: Path) -> Iterator[Row]:
         left_out.append("10,000 trees: Marpa::R2 is not installed")
 
 
+def treebank_rows(inputs: Path) -> Iterator[Row]:
+    """Whole processes on one thread, beside a plain CKY parser that gives only the best score."""
+    grammar, cky = inputs / "treebank.pcfg", inputs / "cky"
+    short, long = (inputs / f"treebank-{words}.txt" for words in (40, 110))
+    subprocess.run(["cc", "-O2", "-o", cky, SCRIPTS / "cky.c", "-lm"], check=True)
+    parse = [BOCAGE, "parse", grammar, "--lines", "--scores", "--format", "penn", "-j1"]
+    for text in (short, long):
+        own, theirs = (
+            subprocess.run([*command, text], check=True, capture_output=True, text=True).stdout.splitlines()
+            for command in (parse, [cky, grammar])
+        )
+        if any(abs(float(a.split()[0]) - float(b)) > 1e-5 for a, b in zip(own, theirs, strict=True)):
+            sys.exit(f"Bocage and CKY disagree on the best scores of {text.name}")
+    best = whole_process(*parse, short)
+    yield Row("treebank, best of 10 to 40 words", "cold", best, "CKY", whole_process(cky, grammar, short), 3, 1)
+    yield Row("treebank, 50 best", "cold", whole_process(*parse, short, "--limit", "50"), "the best one", best, 1.2)
+    yield Row("treebank, best of 110 words", "cold", whole_process(*parse, long), "CKY", whole_process(cky, grammar, long))
+
+
 def language_rows(released: Path | None) -> Iterator[Row]:
     folder = given("LANGUAGES", "grammars of standards")
     for grammar in sorted(folder.glob("*.pg")) if folder else []:
@@ -205,6 +224,7 @@ def main() -> int:
         released = given("BOCAGE_RELEASED", "rows beside release 0.1")
         sections = {
             "Ambiguous input": [*language_rows(released), *java_rows(inputs), *ambiguous_rows(inputs)],
+            "Probabilistic grammars": [*treebank_rows(inputs)],
             "Unambiguous input": [*unambiguous_rows(inputs, released)],
             "Broken input": [*broken_rows(inputs)],
             "One twist in a long input": [*cliff_rows(inputs)],

@@ -6,3 +6,4 @@ pub mod lexers;
 #[cfg(feature = "peers")]
 pub mod peers;
 pub mod stopwatch;
+pub mod treebank;

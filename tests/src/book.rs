@@ -23,6 +23,7 @@ pages! {
     notation: "book/src/notation.md",
     operators: "book/src/operators.md",
     performance: "book/src/performance.md",
+    probabilities: "book/src/probabilities.md",
     ranking: "book/src/ranking.md",
     recovery: "book/src/recovery.md",
     tokens: "book/src/tokens.md",

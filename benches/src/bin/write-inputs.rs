@@ -3,7 +3,7 @@
 
 use std::{error::Error, fs, path::PathBuf};
 
-use bocage_benches::inputs;
+use bocage_benches::{inputs, treebank};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: write-inputs DIR")?);
@@ -17,5 +17,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     for operands in [20, 100, 200] {
         fs::write(folder.join(format!("catalan-{operands}.txt")), inputs::catalan(operands))?;
     }
+    fs::write(folder.join("treebank.pcfg"), treebank::grammar())?;
+    let lengths = [10, 20, 30, 40].into_iter().flat_map(|length| [length; 5]);
+    fs::write(folder.join("treebank-40.txt"), treebank::sentences(lengths))?;
+    fs::write(folder.join("treebank-110.txt"), treebank::sentences([110]))?;
     Ok(())
 }
