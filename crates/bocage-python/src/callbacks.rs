@@ -1,8 +1,8 @@
 //! Python's recognizers and dynamic filter, as the closures that the library takes.
 
-use std::{cell::RefCell, sync::Arc};
+use std::{cell::RefCell, ops::Range, sync::Arc};
 
-use bocage::{ForestNode, ForestNodeId, Grammar, Reading};
+use bocage::{ForestNode, ForestNodeId, Grammar, Reading, grammar::SymbolId};
 use hashbrown::HashMap;
 use pyo3::{
     exceptions::{PyTypeError, PyValueError},
@@ -47,11 +47,11 @@ pub fn recognizer(
 ) -> impl Fn(&str, usize) -> Option<usize> + Send + Sync {
     move |text, at| {
         interrupt::call(|py| {
-            let mut input = current();
             // The engine may also ask about a part of the input.
-            if text.len() != input.text.len() {
-                input = Input::new(py, text.to_owned());
-            }
+            let input = match CURRENT.with_borrow(Clone::clone) {
+                Some(input) if input.text.len() == text.len() => input,
+                _ => Input::new(&PyString::new(py, text))?,
+            };
             let offset = input.offset(at);
             let found = callback.bind(py).call1((&input.string, offset))?;
             if found.is_none() {
@@ -82,8 +82,9 @@ pub fn recognizer(
 pub struct Filter {
     callback: Callable,
     grammar: Grammar,
-    /// The filter has finished with a node before it is a child, so one copy serves.
-    parts: HashMap<ForestNodeId, Py<PyAny>>,
+    /// The filter has finished with a node before it is a child, so one copy serves. A parse may
+    /// filter several forests in turn, whose ids overlap.
+    parts: HashMap<(ForestNodeId, SymbolId, Range<usize>), Py<PyAny>>,
 }
 
 impl Filter {
@@ -125,7 +126,8 @@ impl Filter {
     }
 
     fn part(&mut self, py: Python<'_>, node: ForestNode<'_>, input: &Input) -> PyResult<Py<PyAny>> {
-        if let Some(part) = self.parts.get(&node.id()) {
+        let key = (node.id(), node.symbol().id(), node.span());
+        if let Some(part) = self.parts.get(&key) {
             return Ok(part.clone_ref(py));
         }
         let mut rules: Vec<_> = node.readings().filter_map(|reading| reading.rule()).collect();
@@ -134,7 +136,7 @@ impl Filter {
         let rules: Vec<_> = rules.into_iter().map(|rule| Rule::new(&self.grammar, rule)).collect();
         let span = input.span(node.span());
         let part = python_class(py, "Part")?.call1((node.name(), span, &input.string, rules))?;
-        self.parts.insert(node.id(), part.clone().unbind());
+        self.parts.insert(key, part.clone().unbind());
         Ok(part.unbind())
     }
 }

@@ -20,9 +20,9 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn new(py: Python<'_>, text: String) -> Arc<Self> {
-        let string = PyString::new(py, &text).unbind();
-        Arc::new(Self { string, offsets: Offsets::new(&text), text })
+    pub fn new(string: &Bound<'_, PyString>) -> PyResult<Arc<Self>> {
+        let text = string.to_cow()?.into_owned();
+        Ok(Arc::new(Self { string: string.clone().unbind(), offsets: Offsets::new(&text), text }))
     }
 
     pub fn offset(&self, byte: usize) -> usize {

@@ -6,7 +6,11 @@ use std::{
 };
 
 use bocage::{Filter, Limits, OwnedForest, ParseError, ParseOptions, workbench::Explainer};
-use pyo3::{PyTraverseError, PyVisit, prelude::*, types::PyMapping};
+use pyo3::{
+    PyTraverseError, PyVisit,
+    prelude::*,
+    types::{PyMapping, PyString},
+};
 
 use crate::{
     callbacks::{self, Callable},
@@ -164,10 +168,14 @@ impl Parser {
     ///
     /// `timeout` is in seconds.
     #[pyo3(signature = (text, *, timeout=None))]
-    fn parse(this: &Bound<'_, Self>, text: String, timeout: Option<f64>) -> PyResult<Forest> {
+    fn parse(
+        this: &Bound<'_, Self>,
+        text: &Bound<'_, PyString>,
+        timeout: Option<f64>,
+    ) -> PyResult<Forest> {
         let deadline = deadline(timeout)?;
         let parser = &this.get().parser;
-        let input = Input::new(this.py(), text);
+        let input = Input::new(text)?;
         let forest = run(this.py(), &input, || {
             OwnedForest::new(&input.text, |text| parser.parse_with(text, options(deadline)))
         })?;
@@ -178,13 +186,13 @@ impl Parser {
     #[pyo3(signature = (text, *, timeout=None))]
     fn recover<'py>(
         this: &Bound<'py, Self>,
-        text: String,
+        text: &Bound<'_, PyString>,
         timeout: Option<f64>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = this.py();
         let deadline = deadline(timeout)?;
         let parser = &this.get().parser;
-        let input = Input::new(py, text);
+        let input = Input::new(text)?;
         let mut repairs = Vec::new();
         let mut dropped = Vec::new();
         let forest = run(py, &input, || {
@@ -205,11 +213,11 @@ impl Parser {
     fn complete<'py>(
         &self,
         py: Python<'py>,
-        prefix: String,
+        prefix: &Bound<'_, PyString>,
         timeout: Option<f64>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let deadline = deadline(timeout)?;
-        let input = Input::new(py, prefix);
+        let input = Input::new(prefix)?;
         let completion =
             run(py, &input, || self.parser.complete_with(&input.text, options(deadline)))?;
         reports::completion(py, &completion, self.parser.grammar(), &input)
@@ -222,7 +230,7 @@ impl Parser {
     fn explain<'py>(
         &self,
         py: Python<'py>,
-        text: String,
+        text: &Bound<'_, PyString>,
         limit: usize,
         timeout: Option<f64>,
     ) -> PyResult<Bound<'py, PyAny>> {
@@ -231,7 +239,7 @@ impl Parser {
         if let Some(deadline) = deadline(timeout)? {
             explainer = explainer.deadline(deadline);
         }
-        let input = Input::new(py, text);
+        let input = Input::new(text)?;
         let explanation = run(py, &input, || explainer.explain(&input.text))?;
         reports::explanation(py, &explanation, self.parser.grammar(), &input)
     }

@@ -129,7 +129,9 @@ def is_exact(parser: lark.Lark) -> bool:
     carries = parser.ignore_tokens and parser.options.lexer != "basic"
     overlaps = any(terminal.name == "TEXT" for terminal in parser.terminals)
     prioritized = parser.parser.parser.forest_sum_visitor is not None
-    return not is_cyclic(parser) and not (carries and (recurses or (overlaps and prioritized)))
+    if is_cyclic(parser) and (prioritized or parser.options.ambiguity == "explicit"):
+        return False
+    return not (carries and (recurses or (overlaps and prioritized)))
 
 
 @pytest.mark.parametrize("ambiguity", ["resolve", "explicit"])

@@ -98,6 +98,7 @@ def test_symbols_with_no_rule_and_rules_given_twice() -> None:
     start, missing = Nonterminal("S"), Nonterminal("M")
     productions = [Production(start, ["a"]), Production(start, ["a"]), Production(start, [missing])]
     assert ChartParser(CFG(start, productions)).parse_all(["a"]) == [nltk.Tree("S", ["a"])]
+    assert ChartParser(CFG(missing, productions)).parse_all(["a"]) == []
 
 
 def test_probabilities_of_zero_and_below_the_smallest_float() -> None:

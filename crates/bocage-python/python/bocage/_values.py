@@ -74,7 +74,7 @@ class DroppedError(ParseError):
 
 
 class LimitError(BocageError):
-    """A limit was reached. `setting` is the keyword argument that raises it."""
+    """A limit was reached. `setting` is the keyword argument that raises it, if there is one."""
 
     def __init__(self, message: str, setting: str) -> None:
         super().__init__(message, setting)

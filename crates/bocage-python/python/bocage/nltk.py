@@ -51,13 +51,16 @@ class _Parser(ParserI):
         self._names: dict[Nonterminal, str] = {}
         self._words: dict[Hashable, str] = {}
         self._productions: dict[str, list[Production]] = {}
-        lines = [f"%start {self._name(grammar.start())}"]
+        start = self._name(grammar.start())
+        lines = [f"%start {start}"]
         for production in _distinct(grammar.productions(), weighted=weighted):
             name = self._name(production.lhs())
             self._productions.setdefault(name, []).append(production)
             symbols = " ".join(map(self._spelling, production.rhs()))
             weight = f"[{Decimal(repr(_weight(production))):f}]" if weighted else ""
             lines.append(f"{name} -> {symbols} {weight}")
+        if start not in self._productions:
+            lines.append(f'{start} -> "never" {"[1]" if weighted else ""}')
         self._symbols = {name: symbol for symbol, name in self._names.items()}
         self._parser = Parser(Grammar("\n".join(lines), notation="nltk", max_size=sys.maxsize))
 

@@ -23,7 +23,7 @@ mod rules;
 mod shape;
 mod tokens;
 
-use bocage::{Feed, ParseError, ParseOptions, Parser};
+use bocage::{Feed, Limits, ParseError, ParseOptions, Parser};
 use pyo3::{
     PyTraverseError, PyVisit,
     exceptions::PyValueError,
@@ -41,7 +41,6 @@ use self::{
 };
 use crate::{
     errors,
-    input::Input,
     interrupt::{self, Interrupted},
 };
 pub use pattern::Patterns;
@@ -117,7 +116,10 @@ impl Engine {
         always_call: bool,
     ) -> PyResult<Self> {
         let rules = Rules::new(py, terminals, rules, nulls, start)?;
-        let parser = Parser::builder(&rules.grammar).no_filters().build();
+        // Lark has no limit on cycles, and the one on memory bounds this work too.
+        let mut limits = Limits::default();
+        limits.cycle_work = usize::MAX;
+        let parser = Parser::builder(&rules.grammar).no_filters().limits(limits).build();
         let parser = parser.map_err(|error| PyValueError::new_err(error.to_string()))?;
         Ok(Self { rules, parser, classes, explicit, callbacks, always_call })
     }
@@ -247,8 +249,9 @@ impl Engine {
                 Ok(Py::new(py, rejection)?.into_any())
             }
             Err(Halt::NeedsPython) => Ok(py.NotImplemented()),
+            // The feed is given only tokens that it can take, so this is a limit.
             Err(Halt::Engine(error)) => {
-                Err(errors::parse(py, &error, &Input::new(py, String::new())))
+                Err(errors::exception(py, "LimitError", (format!("{error:#}"), "")))
             }
             Err(Halt::Interrupted) => unreachable!("the exception that waited has been raised"),
         }
