@@ -277,7 +277,7 @@ class LarkEngine:
         *,
         terminals: Sequence[tuple[str, float]],
         rules: Sequence[object],
-        nulls: tuple[object, object],
+        nulls: object,
         start: int,
         classes: object,
         explicit: bool,

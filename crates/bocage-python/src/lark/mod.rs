@@ -35,7 +35,7 @@ use self::{
     agenda::Agenda,
     choices::Choices,
     lexer::{Ending, Lattice, PythonMatcher},
-    rules::{NullReading, Rule, Rules},
+    rules::{NullTable, Rule, Rules},
     shape::{Classes, Shaper},
     tokens::{TextTokens, Tokens},
 };
@@ -108,7 +108,7 @@ impl Engine {
         py: Python<'_>,
         terminals: Vec<(Py<PyAny>, f64)>,
         rules: Vec<Rule>,
-        nulls: (Vec<Vec<NullReading>>, Vec<(usize, usize, f64)>),
+        nulls: NullTable,
         start: usize,
         classes: Classes,
         explicit: bool,

@@ -53,6 +53,14 @@ pub struct Rule {
 /// A rule, and for each of its symbols an earlier node of the table of nulls.
 pub type NullReading = (usize, Vec<usize>);
 
+/// The trees of the symbols that match nothing, which are the same wherever they stand.
+#[derive(FromPyObject)]
+pub struct NullTable {
+    nodes: Vec<Vec<NullReading>>,
+    /// Each nullable symbol, with its node and its priority.
+    roots: Vec<(usize, usize, f64)>,
+}
+
 /// How a symbol derives nothing.
 #[derive(Clone, Copy)]
 pub struct Null {
@@ -102,7 +110,7 @@ impl Rules {
         py: Python<'_>,
         terminals: Vec<(Py<PyAny>, f64)>,
         rules: Vec<Rule>,
-        (null_nodes, null_roots): (Vec<Vec<NullReading>>, Vec<(usize, usize, f64)>),
+        NullTable { nodes: null_nodes, roots }: NullTable,
         start: usize,
     ) -> PyResult<Self> {
         let mut limits = GrammarLimits::default();
@@ -147,7 +155,7 @@ impl Rules {
             roles[id(&name).index()] = role;
         }
         let mut nulls = vec![None; symbols];
-        for (symbol, node, priority) in null_roots {
+        for (symbol, node, priority) in roots {
             nulls[symbol] = Some(Null { node, priority });
         }
         let ids = (0..terminals.len()).map(|terminal| id(&symbol_name(terminal))).collect();

@@ -94,11 +94,9 @@ class _Ambiguity(NamedTuple):
 
 
 class NullTable(NamedTuple):
-    """The trees of the symbols that match nothing, which are the same wherever they stand."""
+    """As ``src/lark/rules.rs`` describes it."""
 
-    #: The readings of each node: a rule, and an earlier node for each of its symbols.
     nodes: list[list[tuple[int, list[int]]]]
-    #: Each nullable symbol, with its node and its priority.
     roots: list[tuple[int, int, float]]
 
 
