@@ -2,7 +2,7 @@
 
 use std::{convert::Infallible, error::Error, num::ParseIntError};
 
-use bocage::{Actions, ActionsBuilder, EvalError, Match, Misuse};
+use bocage::{Actions, ActionsBuilder, EvalError, Limit, Limits, Match, Misuse, Parser};
 use bocage_tests::{grammar, parser};
 use rstest::rstest;
 
@@ -109,4 +109,16 @@ fn values_borrow_from_the_input_and_from_no_other_text() {
     assert!(std::ptr::eq(key(&text, &text).unwrap(), &text[..4]));
     let error = key(&text, "hue = red").unwrap_err();
     assert!(matches!(error, EvalError::Misuse { misuse: Misuse::WrongInput, .. }));
+}
+
+#[test]
+fn ranking_keeps_to_the_limits_of_the_parse() {
+    let grammar = grammar("A: B | C | 'a'; B: A | C; C: A | B | 'a';");
+    let mut limits = Limits::default();
+    limits.cycle_work = 1;
+    let forest = Parser::builder(&grammar).limits(limits).build().unwrap().parse("a").unwrap();
+    let actions = Actions::<Duple>::builder().on("'a'", |_| (0, ())).build(&grammar).unwrap();
+    let error = actions.sorted(&forest, 10).unwrap_err();
+    assert!(matches!(&error, EvalError::Limit(error) if error.limit() == Limit::CycleWork));
+    assert_eq!(actions.best_first(&forest).collect::<Vec<_>>(), [Err(error)]);
 }

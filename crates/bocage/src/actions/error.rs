@@ -3,7 +3,7 @@
 use std::{error::Error, fmt, ops::Range};
 
 use super::Misuse;
-use crate::{error::Place, forest::TreeCount};
+use crate::{error::Place, forest::TreeCount, limits::LimitError};
 
 /// Why an evaluation gave no value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,6 +55,9 @@ pub enum EvalError<E = std::convert::Infallible> {
         /// How many were allowed.
         limit: usize,
     },
+    /// The forest is stored in a compact form, and [working it out](crate::Forest::expand) reached a
+    /// limit of its parse.
+    Limit(LimitError),
     /// A rank is not even equal to itself, as NaN is not.
     Unordered,
     /// In a best-first search, a node's rank rose when a child's fell.
@@ -150,6 +153,7 @@ impl<E: fmt::Display> fmt::Display for EvalError<E> {
             Self::TooManyTrees { count, limit } => {
                 write!(f, "the forest holds {count} trees, more than the {limit} allowed")
             }
+            Self::Limit(error) => fmt::Display::fmt(error, f),
             Self::Unordered => {
                 f.write_str("an action gave a rank that cannot be compared, such as NaN")
             }

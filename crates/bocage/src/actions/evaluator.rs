@@ -106,7 +106,7 @@ impl<'e, R: PartialOrd, T, E, C> Evaluator<'e, (R, T), E, C> {
     ///
     /// If the forest holds more than `limit` trees, it refuses before it evaluates any.
     pub fn sorted(self, forest: &'e Forest, limit: usize) -> Result<Vec<(R, T)>, EvalError<E>> {
-        let count = forest.count();
+        let count = forest.try_count().map_err(EvalError::Limit)?;
         if count > limit as u64 {
             return Err(EvalError::TooManyTrees { count, limit });
         }

@@ -198,9 +198,9 @@ impl Forest<'_> {
     ///
     /// The forest of a grammar with cycles, or of a very dense one, is stored without them. Trees,
     /// scores and totals do not need them. [`root`](Self::root), [`nodes`](Self::nodes),
-    /// [`ambiguities`](Self::ambiguities), [`fold`](Self::fold), [`tree_at`](Self::tree_at),
-    /// [`sample`](Self::sample) and [`best_first`](crate::Actions::best_first) do, and work them out
-    /// with no limit unless this has been called first.
+    /// [`ambiguities`](Self::ambiguities), [`fold`](Self::fold), [`tree_at`](Self::tree_at)
+    /// and [`sample`](Self::sample) do, and work them out with no limit unless this has been called
+    /// first. [`best_first`](crate::Actions::best_first) calls it.
     pub fn expand(&self) -> Result<(), LimitError> {
         if let Some(compact) = &self.compact {
             let expanded = compact.expand(self, &mut compact.budget.clone());

@@ -14,7 +14,7 @@ use super::{
     machine::Machine,
     misuse,
 };
-use crate::{Forest, rank::kbest::KBest};
+use crate::{limits::LimitError, parser::Forest, rank::kbest::KBest};
 
 /// The `(rank, value)` duples of all trees, highest rank first, made on demand.
 ///
@@ -48,16 +48,20 @@ use crate::{Forest, rank::kbest::KBest};
 /// ```
 pub struct BestFirst<'e, R: PartialOrd + Clone, T: Clone, E = std::convert::Infallible, C = ()> {
     forest: &'e Forest<'e>,
-    search: KBest<Duples<'e, R, T, E, C>>,
+    /// The search, unless the forest could not be worked out.
+    search: Result<KBest<Duples<'e, R, T, E, C>>, LimitError>,
     /// The rank of the next duple, or `None` at the end.
     next: Option<usize>,
 }
 
 impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     pub(super) fn new(machine: Machine<'e, (R, T), E, C>, forest: &'e Forest<'e>) -> Self {
-        let scorer = Duples::new(machine, forest);
-        let nodes = scorer.nodes();
-        Self { forest, search: KBest::new(scorer, nodes), next: Some(0) }
+        let search = forest.expand().map(|()| {
+            let scorer = Duples::new(machine, forest);
+            let nodes = scorer.nodes();
+            KBest::new(scorer, nodes)
+        });
+        Self { forest, search, next: Some(0) }
     }
 
     /// Says how the ranks of a repetition's items combine, such as `|a, b| a * b`. Call it before
@@ -68,8 +72,8 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     /// the repetition's parent must then depend on them only through the joined rank.
     #[must_use]
     pub fn join_ranks(mut self, join: impl Fn(&R, &R) -> R + 'e) -> Self {
-        if self.next == Some(0) {
-            self.search.scorer.join = Some(Box::new(join));
+        if let (Ok(search), Some(0)) = (&mut self.search, self.next) {
+            search.scorer.join = Some(Box::new(join));
         }
         self
     }
@@ -81,8 +85,8 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     /// Without it, it has to try them at once, which can be very many.
     #[must_use]
     pub fn trust_rejected_ranks(mut self) -> Self {
-        if self.next == Some(0) {
-            self.search.scorer.rejections.trusts_ranks = true;
+        if let (Ok(search), Some(0)) = (&mut self.search, self.next) {
+            search.scorer.rejections.trusts_ranks = true;
         }
         self
     }
@@ -92,18 +96,21 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     /// size, so that only trying the same readings again and again can reach it.
     #[must_use]
     pub fn max_rejections(mut self, limit: usize) -> Self {
-        self.search.scorer.rejections.limit = limit;
+        if let Ok(search) = &mut self.search {
+            search.scorer.rejections.limit = limit;
+        }
         self
     }
 
     fn duple(&mut self, rank: usize) -> Result<Option<(R, T)>, EvalError<E>> {
+        let search = self.search.as_mut().map_err(|error| EvalError::Limit(error.clone()))?;
         if rank == 0 {
-            check_grammar(self.search.scorer.grammar(), self.forest.grammar())?;
-            self.search.scorer.prepare();
+            check_grammar(search.scorer.grammar(), self.forest.grammar())?;
+            search.scorer.prepare();
         }
-        self.search.scorer.rejections.count = 0;
-        let root = self.search.scorer.root();
-        self.search.get(root, rank)?.map(|found| only(found.score.values())).transpose()
+        search.scorer.rejections.count = 0;
+        let root = search.scorer.root();
+        search.get(root, rank)?.map(|found| only(found.score.values())).transpose()
     }
 }
 
