@@ -139,7 +139,7 @@ id_types! {
     /// A [`ScannedToken`](crate::links::ScannedToken).
     pub(crate) struct TokenId;
 
-    /// A [`Link`](crate::links::Link). A node goes by the id of its first link.
+    /// A node of [`Links`](crate::links::Links).
     pub(crate) struct LinkId;
 
     /// A vertex of a [`Graph`](crate::forest::Graph).

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use crate::{
-    ids::{CfgSymbol, Id, IdVec, LinkId, SetId, TokenId, UserDot, VertexId},
+    ids::{CfgSymbol, Id, IdVec, LinkId, SetId, TokenId, UserDot, VertexId, id_types},
     limits::{Budget, Limit},
 };
 
@@ -133,17 +133,26 @@ impl<D: Id, N: Id> Branch<D, N> {
     }
 }
 
-/// A branch in the chain of its node's branches.
-///
-/// A node is a rule prefix or a symbol over a span that is not empty. Its id is that of its first
-/// link, and its other links are chained to that one. So an unambiguous node is one record.
+id_types! {
+    /// One of a node's further branches.
+    pub(crate) struct FurtherId;
+}
+
+/// A node, with its first branch. A node is a rule prefix or a symbol over a span that is not empty.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Link<D> {
-    /// `None` if the link has been withdrawn.
+    /// `None` if the node was made without one, or it has been withdrawn.
     pub branch: Option<Branch<D, LinkId>>,
-    pub next: Option<LinkId>,
-    /// It counts only in a node's first link.
+    /// The head of the chain of its further branches.
+    pub next: Option<FurtherId>,
     pub note: Note,
+}
+
+/// A branch of an ambiguous node, other than its first.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Further<D> {
+    pub branch: Branch<D, LinkId>,
+    pub next: Option<FurtherId>,
 }
 
 /// What is known of a node: at first the set where it starts, and then what it became in a graph.
@@ -158,12 +167,6 @@ impl Note {
     #[inline(always)]
     pub fn starts_in(origin: SetId) -> Self {
         Self(origin.index() as u32)
-    }
-
-    /// The set that [`starts_in`](Self::starts_in) was given.
-    #[inline(always)]
-    pub fn origin(self) -> SetId {
-        SetId::new(self.0 as usize)
     }
 
     /// The node became `vertex`, or had no derivation left.
@@ -185,56 +188,91 @@ impl Note {
 }
 
 /// A packed forest whose nodes can gain branches in any order. `D` is the kind of dot.
+///
+/// Further branches have a list of their own. There can be a cubic number of them, and the nodes,
+/// which are looked up at random, would otherwise lie far apart.
 #[derive(Debug)]
-pub(crate) struct Links<D>(pub IdVec<LinkId, Link<D>>);
+pub(crate) struct Links<D> {
+    pub nodes: IdVec<LinkId, Link<D>>,
+    pub further: IdVec<FurtherId, Further<D>>,
+}
+
+/// The sizes of [`Links`] at one moment.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct LinksMark {
+    pub nodes: usize,
+    pub further: usize,
+}
 
 impl<D> Default for Links<D> {
     fn default() -> Self {
-        Self(IdVec::new())
+        Self { nodes: IdVec::new(), further: IdVec::new() }
     }
 }
 
 impl<D: Id> Links<D> {
-    /// Makes a node with one link.
-    #[inline]
+    /// Makes a node with one branch.
+    #[inline(always)]
     pub fn node(
         &mut self,
         branch: Branch<D, LinkId>,
         note: Note,
         budget: &mut Budget,
     ) -> Result<LinkId, Limit> {
-        budget.add(&mut self.0, Link { branch: Some(branch), next: None, note })
+        budget.add(&mut self.nodes, Link { branch: Some(branch), next: None, note })
     }
 
-    /// Makes a node with no link yet.
+    /// Makes a node with no branch yet.
     pub fn empty_node(&mut self, budget: &mut Budget) -> Result<LinkId, Limit> {
-        budget.add(&mut self.0, Link { branch: None, next: None, note: Note::BLANK })
+        budget.add(&mut self.nodes, Link { branch: None, next: None, note: Note::BLANK })
     }
 
-    /// Gives `node` one more link.
-    #[inline]
+    /// Gives `node` one more branch.
+    #[inline(always)]
     pub fn add(
         &mut self,
         node: LinkId,
         branch: Branch<D, LinkId>,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let id = self.0.next_key();
-        let next = self[node].next.replace(id);
-        budget.push(&mut self.0.raw, Link { branch: Some(branch), next, note: Note::BLANK })
+        let head = &mut self.nodes[node].next;
+        *head = Some(budget.add(&mut self.further, Further { branch, next: *head })?);
+        Ok(())
     }
 
-    /// Withdraws all the links of `node`.
+    /// Withdraws all the branches of `node`.
     pub fn clear(&mut self, node: LinkId) {
         self[node].branch = None;
         self[node].next = None;
     }
 
-    /// The branches of `node` that stand, each with the id of its link.
+    /// The branches of `node`: its first, and then the others from the latest back.
     #[inline]
-    pub fn of(&self, node: LinkId) -> impl Iterator<Item = (LinkId, Branch<D, LinkId>)> {
-        let chain = std::iter::successors(Some(node), |&at| self[at].next);
-        chain.filter_map(|at| Some((at, self[at].branch?)))
+    pub fn of(&self, node: LinkId) -> impl Iterator<Item = Branch<D, LinkId>> {
+        let Link { branch, next, .. } = self[node];
+        let chain = std::iter::successors(next, |&at| self.further[at].next);
+        branch.into_iter().chain(chain.map(|at| self.further[at].branch))
+    }
+
+    #[inline]
+    pub fn mark(&self) -> LinksMark {
+        LinksMark { nodes: self.nodes.len(), further: self.further.len() }
+    }
+
+    /// Forgets the nodes made since `mark`. No earlier node may have gained a branch since.
+    pub fn undo(&mut self, mark: LinksMark) {
+        self.nodes.truncate(mark.nodes);
+        self.further.truncate(mark.further);
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.nodes.capacity() * size_of::<Link<D>>()
+            + self.further.capacity() * size_of::<Further<D>>()
+    }
+
+    pub fn release(&mut self, budget: &mut Budget) {
+        budget.release(&mut self.nodes.raw);
+        budget.release(&mut self.further.raw);
     }
 }
 
@@ -243,13 +281,13 @@ impl<D> std::ops::Index<LinkId> for Links<D> {
 
     #[inline(always)]
     fn index(&self, id: LinkId) -> &Link<D> {
-        &self.0[id]
+        &self.nodes[id]
     }
 }
 
 impl<D> std::ops::IndexMut<LinkId> for Links<D> {
     #[inline(always)]
     fn index_mut(&mut self, id: LinkId) -> &mut Link<D> {
-        &mut self.0[id]
+        &mut self.nodes[id]
     }
 }

@@ -52,6 +52,13 @@ impl Conflict<'_> {
         mut greed: impl FnMut(CfgSymbol) -> Greed,
     ) -> Option<Step> {
         let judge = Judge { conflict: *self, compiled, cfg };
+        // An operator's level can decide an earlier conflict, which a forking parser may still have
+        // open. So even the level that loses here must be seen there.
+        let bears_on_levels =
+            |&dot: &CfgDot| compiled.precedence.bears_on_levels(judge.place(dot).0);
+        if self.closes.iter().any(bears_on_levels) {
+            return None;
+        }
         let mut steps = Vec::new();
         let goes_on = !self.takers.is_empty() || !self.nulls.is_empty();
         for &dot in self.closes {

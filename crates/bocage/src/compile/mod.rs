@@ -14,7 +14,7 @@ mod stratify;
 mod ties;
 
 pub(crate) use bocage_grammar::analysis::priority::{Level, Verdict};
-pub(crate) use cfg::{Cfg, CfgRule, components};
+pub(crate) use cfg::{Cfg, CfgDotInfo, CfgRule, components};
 pub(crate) use conflict::{Conflict, Greed, Step};
 pub(crate) use dots::Dots;
 pub(crate) use knots::{BestPaths, Crossing, Knot, KnotId, Knots, Member, StepId};

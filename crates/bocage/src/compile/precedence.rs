@@ -14,6 +14,7 @@ use bocage_grammar::{
 };
 
 use super::fold_nulls;
+use crate::flat::reach;
 
 /// What a step that closes a rule brings to a conflict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,6 +108,8 @@ pub(crate) struct Precedence {
     rules: Vec<RuleFacts>,
     /// For each nullable symbol.
     empty_rules: Vec<Option<EmptyRule>>,
+    /// For each symbol, whether it can lie inside an operator. Empty if no rule has one.
+    in_operator: Vec<bool>,
     pub has_greedy: bool,
     /// Whether some rule has an [operator slot](Self::operator_slot).
     pub has_operators: bool,
@@ -148,7 +151,17 @@ impl Precedence {
         let has_operators = rules.iter().any(|rule| rule.operator.is_some());
         let decides =
             has_greedy || has_operators || !Self::all_tie(rules.iter().map(|rule| rule.closer));
-        Self { grammar: grammar.clone(), rules, empty_rules, has_greedy, has_operators, decides }
+        let in_operator =
+            if has_operators { inside_operators(grammar, &rules) } else { Vec::new() };
+        Self {
+            grammar: grammar.clone(),
+            rules,
+            empty_rules,
+            in_operator,
+            has_greedy,
+            has_operators,
+            decides,
+        }
     }
 
     /// Whether every conflict among these rules leaves both readings, operators aside.
@@ -164,6 +177,11 @@ impl Precedence {
     /// of the alternative that matches there is the `operator` that other methods ask for.
     pub fn operator_slot(&self, rule: RuleId) -> Option<usize> {
         self.rules[rule.index()].operator
+    }
+
+    /// Whether closing `rule` or not may change which level an operator has.
+    pub fn bears_on_levels(&self, rule: RuleId) -> bool {
+        self.in_operator.get(self.grammar[rule].symbol().index()) == Some(&true)
     }
 
     /// Whether the levels of their operators may decide between these two rules.
@@ -218,4 +236,25 @@ impl Precedence {
         let symbol = &self.grammar[symbol];
         symbol.is_greedy() && symbol.kind() == SymbolKind::Items
     }
+}
+
+/// Marks the operators of all rules and the symbols below them, short of any operand there.
+fn inside_operators(grammar: &Grammar, facts: &[RuleFacts]) -> Vec<bool> {
+    let mut operators = Vec::new();
+    let mut is_operand = vec![false; grammar.symbols().len()];
+    for (rule, facts) in grammar.rules().iter().zip(facts) {
+        let Some(operator) = facts.operator else { continue };
+        let symbol = |slot: usize| rule.slots()[slot].symbol().index();
+        operators.push(symbol(operator) as u32);
+        for end in [0, rule.slots().len() - 1] {
+            is_operand[symbol(end)] |= end != operator;
+        }
+    }
+    let children = |symbol: u32| {
+        let rules = grammar.symbols()[symbol as usize].rules().iter();
+        let children =
+            rules.flat_map(|&rule| grammar[rule].slots()).map(|slot| slot.symbol().index());
+        children.filter(|&child| !is_operand[child]).map(|child| child as u32)
+    };
+    reach(grammar.symbols().len(), operators, children).raw
 }

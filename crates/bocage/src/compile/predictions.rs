@@ -3,7 +3,7 @@
 use super::Cfg;
 use crate::{
     flat::{Interner, reach},
-    ids::{CfgSymbol, id_types},
+    ids::{CfgSymbol, IdVec, id_types},
     limits::{Budget, Limit},
 };
 
@@ -17,6 +17,8 @@ id_types! {
 #[derive(Debug, Default)]
 pub(crate) struct Predictions {
     seeds: Interner<PredictionId, CfgSymbol>,
+    /// The prediction that follows from each symbol alone, once it is known.
+    of_one: IdVec<CfgSymbol, Option<PredictionId>>,
     bits: Vec<u64>,
     words: usize,
 }
@@ -34,7 +36,9 @@ impl Prediction<'_> {
 
 impl Predictions {
     pub fn bytes(&self) -> usize {
-        self.seeds.bytes() + size_of::<u64>() * self.bits.capacity()
+        self.seeds.bytes()
+            + size_of::<PredictionId>() * self.of_one.capacity()
+            + size_of::<u64>() * self.bits.capacity()
     }
 
     /// The number of the prediction that follows from waiting for `seeds`, which are sorted.
@@ -57,6 +61,41 @@ impl Predictions {
         let word = |bits: &[bool]| bits.iter().rfold(0, |word, &bit| word << 1 | u64::from(bit));
         self.bits.extend(predicted.raw.chunks(64).map(word));
         Ok(self.seeds.intern(seeds).0)
+    }
+
+    /// As [`of`](Self::of) for one seed, which is the most common case by far.
+    #[inline(always)]
+    pub fn of_one(
+        &mut self,
+        cfg: &Cfg,
+        seed: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<PredictionId, Limit> {
+        match self.of_one.get(seed) {
+            Some(&Some(id)) => Ok(id),
+            _ => self.learn_one(cfg, seed, budget),
+        }
+    }
+
+    #[cold]
+    fn learn_one(
+        &mut self,
+        cfg: &Cfg,
+        seed: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<PredictionId, Limit> {
+        if self.of_one.is_empty() {
+            self.of_one = budget.filled(None, cfg.len())?.into();
+        }
+        let id = self.of(cfg, &[seed], budget)?;
+        self.of_one[seed] = Some(id);
+        Ok(id)
+    }
+
+    /// Whether `symbol` may start under a prediction.
+    #[inline(always)]
+    pub fn has(&self, id: PredictionId, symbol: CfgSymbol) -> bool {
+        self.bits[id.index() * self.words + symbol.index() / 64] >> (symbol.index() % 64) & 1 != 0
     }
 
     #[inline]

@@ -7,7 +7,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Chart, chart::Context};
+use super::{Chart, sets::SetBuilder};
 use crate::{
     compile::Cfg,
     ids::{CfgDot, CfgSymbol, LinkId, SetId, id_types},
@@ -65,49 +65,45 @@ fn last_dot(cfg: &Cfg, dot: CfgDot) -> CfgDot {
     cfg.onward(dot).last().map_or(dot, |(last, _)| last)
 }
 
-impl Chart {
-    /// Completes the top of the chain above `node`, if there is a chain.
+impl SetBuilder<'_> {
+    /// Completes the top of the chain above `bottom`, if there is a chain.
+    #[inline(never)]
     pub(super) fn complete_by_leo(
         &mut self,
         symbol: CfgSymbol,
         origin: SetId,
-        node: LinkId,
-        cx: &mut Context,
+        bottom: Child<LinkId>,
     ) -> Result<bool, Limit> {
-        let Some(id) = self.leo_item(symbol, origin, cx)? else { return Ok(false) };
-        let (dot, origin) = self.leo_items[id].top;
-        self.add(Branch { dot, left: Some(id.as_prefix()), right: Child::node(node) }, origin, cx)?;
+        let Some(id) = self.leo_item(symbol, origin)? else { return Ok(false) };
+        let (dot, origin) = self.chart.leo_items[id].top;
+        self.add(Branch { dot, left: Some(id.as_prefix()), right: bottom }, origin)?;
         Ok(true)
     }
 
     /// The Leo item for `symbol` in `set`, made now along with those above it.
-    fn leo_item(
-        &mut self,
-        mut symbol: CfgSymbol,
-        mut set: SetId,
-        cx: &mut Context,
-    ) -> Result<Option<LeoId>, Limit> {
-        let first_new = self.leo_items.len();
+    fn leo_item(&mut self, mut symbol: CfgSymbol, mut set: SetId) -> Result<Option<LeoId>, Limit> {
+        let first_new = self.chart.leo_items.len();
         let mut parent = loop {
-            let mut known =
-                std::iter::successors(self.sets[set].leo, |&id| self.leo_items[id].sibling);
-            if let Some(id) = known.find(|&id| self.leo_items[id].symbol == symbol) {
+            let mut known = std::iter::successors(self.chart.sets[set].leo, |&id| {
+                self.chart.leo_items[id].sibling
+            });
+            if let Some(id) = known.find(|&id| self.chart.leo_items[id].symbol == symbol) {
                 break Some(id);
             }
-            let Some(Waiter { dot, left, origin }) = self.only_waiter(symbol, set, cx) else {
+            let Some(Waiter { dot, left, origin }) = self.only_waiter(symbol, set) else {
                 break None;
             };
-            let top = (last_dot(cx.cfg, dot), origin);
+            let top = (last_dot(self.cfg, dot), origin);
             let item =
-                LeoItem { symbol, dot, left, parent: None, top, sibling: self.sets[set].leo };
-            self.sets[set].leo = Some(cx.budget.add(&mut self.leo_items, item)?);
-            symbol = cx.cfg.dot(dot).lhs;
+                LeoItem { symbol, dot, left, parent: None, top, sibling: self.chart.sets[set].leo };
+            self.chart.sets[set].leo = Some(self.budget.add(&mut self.chart.leo_items, item)?);
+            symbol = self.cfg.dot(dot).lhs;
             set = origin;
         };
-        for id in (first_new..self.leo_items.len()).rev().map(LeoId::new) {
+        for id in (first_new..self.chart.leo_items.len()).rev().map(LeoId::new) {
             if let Some(above) = parent {
-                self.leo_items[id].parent = parent;
-                self.leo_items[id].top = self.leo_items[above].top;
+                self.chart.leo_items[id].parent = parent;
+                self.chart.leo_items[id].top = self.chart.leo_items[above].top;
             }
             parent = Some(id);
         }
@@ -115,21 +111,23 @@ impl Chart {
     }
 
     /// The one item that waits for `symbol`, if that would end its rule.
-    fn only_waiter(&self, symbol: CfgSymbol, set: SetId, cx: &Context) -> Option<Waiter> {
-        if set == SetId::FIRST && symbol == cx.cfg.start {
+    fn only_waiter(&self, symbol: CfgSymbol, set: SetId) -> Option<Waiter> {
+        if set == SetId::FIRST && symbol == self.cfg.start {
             return None;
         }
-        let predicted = cx.predictions.get(self.sets[set].prediction);
-        let starts = cx.cfg.starts[symbol].iter().filter(|start| predicted.has(start.lhs));
+        let predicted = self.predictions.get(self.chart.sets[set].prediction);
+        let starts = self.cfg.starts[symbol].iter().filter(|start| predicted.has(start.lhs));
         let fresh = starts.map(|start| Waiter { dot: start.dot, left: None, origin: set });
-        let stored = self.waiting(set, symbol).iter();
+        let stored = self.chart.waiting(set, symbol).iter();
         let begun =
             stored.map(|item| Waiter { dot: item.dot, left: Some(item.node), origin: item.origin });
         let mut waiters = begun.chain(fresh);
-        let only = waiters.next().filter(|waiter| cx.cfg.dot(waiter.dot).leo)?;
+        let only = waiters.next().filter(|waiter| self.cfg.dot(waiter.dot).leo)?;
         waiters.next().is_none().then_some(only)
     }
+}
 
+impl Chart {
     /// Replaces the Leo links of `top` with the chains that they stand for.
     ///
     /// This must come before any link of `top` is followed, because a chain may add to the nodes
@@ -138,22 +136,31 @@ impl Chart {
     #[inline]
     pub fn expand_leo(&mut self, top: LinkId, cfg: &Cfg, budget: &mut Budget) -> Result<(), Limit> {
         let has_chains = !self.leo_items.is_empty()
-            && self.links.of(top).any(|(_, branch)| LeoId::of_branch(&branch).is_some());
+            && self.links.of(top).any(|branch| LeoId::of_branch(&branch).is_some());
         if has_chains { self.rebuild_chains(top, cfg, budget) } else { Ok(()) }
     }
 
     fn rebuild_chains(&mut self, top: LinkId, cfg: &Cfg, budget: &mut Budget) -> Result<(), Limit> {
-        let chain = |(at, branch)| Some((at, LeoId::of_branch(&branch)?, branch.right));
-        let chains: Vec<_> = self.links.of(top).filter_map(chain).collect();
+        let mut chains = Vec::new();
+        let mut others = Vec::new();
+        for branch in self.links.of(top) {
+            match LeoId::of_branch(&branch) {
+                Some(id) => chains.push((id, branch.right)),
+                None => others.push(branch),
+            }
+        }
+        self.links.clear(top);
+        for branch in others.into_iter().rev() {
+            self.links.add(top, branch, budget)?;
+        }
         // The node that completes each Leo item. `None` stands for what lies above the top one.
         let mut nodes: HashMap<Option<LeoId>, LinkId> = HashMap::from([(None, top)]);
-        for &(at, id, bottom) in &chains {
-            self.links[at].branch = None;
+        for &(id, bottom) in &chains {
             if let Some(node) = bottom.as_node() {
                 nodes.insert(Some(id), node);
             }
         }
-        for &(_, bottom, mut right) in &chains {
+        for &(bottom, mut right) in &chains {
             let mut above = Some(bottom);
             while let Some(id) = above {
                 budget.tick(1)?;
@@ -200,9 +207,10 @@ fn attach(
 ) -> Result<(), Limit> {
     let last = last_dot(cfg, branch.dot);
     if last > branch.dot {
-        let same_rule = links.of(node).find(|(_, other)| other.dot == last).map(|(at, _)| at);
-        let mut prefixes = std::iter::successors(same_rule, |&at| links[at].branch?.left);
-        if let Some(prefix) = prefixes.nth(last.index() - branch.dot.index()) {
+        let same_rule = links.of(node).find(|other| other.dot == last);
+        let longest = same_rule.and_then(|other| other.left);
+        let mut prefixes = std::iter::successors(longest, |&at| links[at].branch?.left);
+        if let Some(prefix) = prefixes.nth(last.index() - branch.dot.index() - 1) {
             return links.add(prefix, branch, budget);
         }
     }

@@ -4,9 +4,10 @@ mod chart;
 mod inspect;
 mod leo;
 mod recognizer;
+mod sets;
 mod tables;
 
 pub(crate) use chart::Chart;
 pub(crate) use inspect::ChartView;
 pub(crate) use recognizer::{Checkpoint, Progress, Recognizer, RecognizerSettings};
-pub(crate) use tables::{EarleyCache, Viability};
+pub(crate) use tables::EarleyCache;

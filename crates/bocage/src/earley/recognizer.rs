@@ -2,11 +2,7 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use super::{
-    Chart, ChartView, EarleyCache,
-    chart::{Context, Mark},
-    tables::Viability,
-};
+use super::{Chart, ChartView, EarleyCache, chart::Mark, tables::Viability};
 use crate::{
     compile::{Cfg, Prediction},
     ids::{CfgSymbol, LinkId, SetId, TokenId},
@@ -91,12 +87,6 @@ impl<'a> Recognizer<'a> {
         self.chart.undo(checkpoint.chart, self.cfg);
     }
 
-    /// Moves the newest set to `position`, and gives up the tokens on their way.
-    pub fn jump(&mut self, position: Position) {
-        self.progress.position = position;
-        self.progress.pending.clear();
-    }
-
     /// Builds the first set, at `position`.
     pub fn begin(&mut self, position: Position, budget: &mut Budget) -> Result<(), Limit> {
         *self.progress = Progress { position, ..Progress::default() };
@@ -123,11 +113,17 @@ impl<'a> Recognizer<'a> {
         arrival: Position,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
+        let id = self.keep(token, payload, budget)?;
+        self.progress.pending.push(Reverse((arrival, id)));
+        Ok(())
+    }
+
+    /// Stores a token that leaves the newest set.
+    #[inline(always)]
+    fn keep(&mut self, token: Lexeme, payload: u32, budget: &mut Budget) -> Result<TokenId, Limit> {
         let Lexeme { terminal, start, end } = token;
         let set = self.chart.newest();
-        self.progress.pending.push(Reverse((arrival, self.chart.tokens.next_key())));
-        let token = ScannedToken { terminal, start, end, set, payload };
-        budget.push(&mut self.chart.tokens.raw, token)
+        budget.add(&mut self.chart.tokens, ScannedToken { terminal, start, end, set, payload })
     }
 
     /// Where the nearest token on its way arrives.
@@ -144,12 +140,30 @@ impl<'a> Recognizer<'a> {
         lookahead: Lookahead,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
+        self.gather_arrivals(position);
+        self.arrive(position, lookahead, budget)
+    }
+
+    /// Takes the tokens that arrive at `position` from those on their way.
+    fn gather_arrivals(&mut self, position: Position) {
         let Progress { pending, arrivals, .. } = &mut *self.progress;
         arrivals.clear();
-        while let Some(&Reverse((_, token))) = pending.peek().filter(|top| top.0.0 == position) {
+        while let Some(&Reverse((arrival, token))) = pending.peek()
+            && arrival == position
+        {
             arrivals.push(token);
             pending.pop();
         }
+    }
+
+    /// Builds the set at `position` from the arrivals.
+    #[inline(always)]
+    fn arrive(
+        &mut self,
+        position: Position,
+        lookahead: Lookahead,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
         self.progress.position = position;
         self.progress.before = self.chart.mark();
         self.build(lookahead, budget)
@@ -161,31 +175,31 @@ impl<'a> Recognizer<'a> {
         self.build(Lookahead::ANY, budget)
     }
 
-    #[inline]
+    #[inline(always)]
     fn build(&mut self, lookahead: Lookahead, budget: &mut Budget) -> Result<(), Limit> {
-        let (cfg, EarleyCache { predictions, viability }) = (self.cfg, &mut *self.cache);
+        let EarleyCache { predictions, viability } = &mut *self.cache;
         let flags =
-            viability.under(lookahead, cfg, self.terminals, self.settings.may_stop, budget)?;
-        self.chart
-            .fill_set(&self.progress.arrivals, &mut Context { cfg, predictions, flags, budget })?;
-        self.chart.finish_set(cfg, predictions, budget)?;
-        self.progress.root = match self.chart.newest() {
-            SetId::FIRST => self.settings.nullable.then_some(Child::NULL),
-            _ => self.chart.completed(cfg, cfg.start, SetId::FIRST).map(Child::node),
-        };
-        self.progress.longest = self.progress.root.or(self.progress.longest);
+            viability.under(lookahead, self.cfg, self.terminals, self.settings.may_stop, budget)?;
+        let root =
+            self.chart.add_set(&self.progress.arrivals, self.cfg, predictions, flags, budget)?;
+        self.progress.root = root.map(Child::node);
+        if self.settings.nullable && self.chart.newest() == SetId::FIRST {
+            self.progress.root = Some(Child::NULL);
+        }
+        if self.progress.root.is_some() {
+            self.progress.longest = self.progress.root;
+        }
         Ok(())
     }
 
-    /// Reads on from the newest set until no token is on its way, or `sets` more have been built.
-    /// Returns the root if all the input was read and is a parse.
+    /// Reads on from the newest set until no token is on its way. Returns the root if all the input
+    /// was read and is a parse.
     pub fn read(
         &mut self,
         scanner: &mut Scanner,
-        mut sets: usize,
         budget: &mut Budget,
     ) -> Result<Option<Child<LinkId>>, Limit> {
-        let fine = Viability::is_fine(self.cfg);
+        let by_literal = Viability::tells_literals_apart(self.cfg);
         let mut tokens = Vec::new();
         loop {
             let prediction = self.prediction(self.chart.newest());
@@ -195,30 +209,50 @@ impl<'a> Recognizer<'a> {
             if self.progress.root.is_some() && scanner.is_end(at) {
                 self.progress.whole = self.progress.root;
             }
-            if tokens.len() > 1 && self.settings.eager != Comparison::Nothing {
-                let standing =
-                    |token: &Lexeme| self.terminals.standing(self.settings.eager, *token);
-                let best = tokens.iter().map(standing).max();
-                tokens.retain(|token| Some(standing(token)) == best);
-            }
-            // Tokens that compete often end together, and then share the layout after them.
-            let mut last: Option<(u32, Position)> = None;
-            for &token in &tokens {
-                let arrival = match last {
-                    Some((end, arrival)) if end == token.end && self.terminals.is_plain => arrival,
-                    _ => scanner.after(at, token, budget)?,
-                };
-                last = Some((token.end, arrival));
-                self.send(token, ScannedToken::PLAIN, arrival, budget)?;
-            }
-            let Some(next) = self.next_position() else {
-                return Ok(self.progress.whole);
+            let next = match tokens[..] {
+                // Most often one token is all that is on its way, and it need not be queued.
+                [only] if self.progress.pending.is_empty() => {
+                    let id = self.keep(only, ScannedToken::PLAIN, budget)?;
+                    self.progress.arrivals.clear();
+                    self.progress.arrivals.push(id);
+                    scanner.after(at, only, budget)?
+                }
+                _ => {
+                    self.send_rivals(&mut tokens, scanner, budget)?;
+                    let Some(next) = self.next_position() else {
+                        return Ok(self.progress.whole);
+                    };
+                    self.gather_arrivals(next);
+                    next
+                }
             };
-            if sets == 0 {
-                return Ok(None);
-            }
-            sets -= 1;
-            self.step(next, scanner.lookahead(next, fine), budget)?;
+            self.arrive(next, scanner.lookahead(next, by_literal), budget)?;
         }
+    }
+
+    /// Sends the tokens that were found at the position, but for those that lose at once.
+    #[inline(never)]
+    fn send_rivals(
+        &mut self,
+        tokens: &mut Vec<Lexeme>,
+        scanner: &mut Scanner,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        if self.settings.eager != Comparison::Nothing {
+            let standing = |token: &Lexeme| self.terminals.standing(self.settings.eager, *token);
+            let best = tokens.iter().map(standing).max();
+            tokens.retain(|token| Some(standing(token)) == best);
+        }
+        // Tokens that compete often end together, and then share the layout after them.
+        let mut last: Option<(u32, Position)> = None;
+        for &token in &*tokens {
+            let arrival = match last {
+                Some((end, arrival)) if end == token.end && self.terminals.is_plain => arrival,
+                _ => scanner.after(self.progress.position, token, budget)?,
+            };
+            last = Some((token.end, arrival));
+            self.send(token, ScannedToken::PLAIN, arrival, budget)?;
+        }
+        Ok(())
     }
 }

@@ -35,12 +35,12 @@ pub(crate) struct Viability {
 
 impl Viability {
     /// Whether lookahead should tell literals apart, which costs a table for each.
-    pub fn is_fine(cfg: &Cfg) -> bool {
+    pub fn tells_literals_apart(cfg: &Cfg) -> bool {
         cfg.end.index() * cfg.dots.len() < 20_000_000
     }
 
     /// With `may_stop`, the start symbol may end whatever follows it.
-    #[inline]
+    #[inline(always)]
     pub fn under(
         &mut self,
         lookahead: Lookahead,
@@ -49,17 +49,32 @@ impl Viability {
         may_stop: bool,
         budget: &mut Budget,
     ) -> Result<&IdSlice<CfgDot, u8>, Limit> {
-        let index = lookahead.index();
-        if self.tables.get(index).is_none_or(|table| table.is_empty()) {
-            budget.charge(cfg.dots.len())?;
-            budget.tick(cfg.dots.len())?;
-            self.bytes += cfg.dots.len();
-            self.tables.resize(self.tables.len().max(index + 1), IdVec::new());
-            let possible = terminals.possible(lookahead, Self::is_fine(cfg));
-            let ends = may_stop || matches!(lookahead, Lookahead::END | Lookahead::ANY);
-            self.tables[index] = flags(cfg, possible, ends);
+        if self.tables.get(lookahead.index()).is_none_or(|table| table.is_empty()) {
+            self.learn(lookahead, cfg, terminals, may_stop, budget)?;
         }
-        Ok(&self.tables[index])
+        Ok(&self.tables[lookahead.index()])
+    }
+
+    #[cold]
+    fn learn(
+        &mut self,
+        lookahead: Lookahead,
+        cfg: &Cfg,
+        terminals: &Terminals,
+        may_stop: bool,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let index = lookahead.index();
+        let missing = (index + 1).saturating_sub(self.tables.len());
+        let bytes = cfg.dots.len() + missing * size_of::<IdVec<CfgDot, u8>>();
+        budget.charge(bytes)?;
+        budget.tick(cfg.dots.len())?;
+        self.bytes += bytes;
+        self.tables.resize(self.tables.len() + missing, IdVec::new());
+        let possible = terminals.possible(lookahead, Self::tells_literals_apart(cfg));
+        let ends = may_stop || matches!(lookahead, Lookahead::END | Lookahead::ANY);
+        self.tables[index] = flags(cfg, possible, ends);
+        Ok(())
     }
 }
 

@@ -56,7 +56,7 @@ impl<'a> Folder<'a> {
 
     /// The symbol of a node, if it is one that can derive itself and still has the chart's links.
     fn member(&self, links: &Links<CfgDot>, node: LinkId) -> Option<CfgSymbol> {
-        let dot = self.cfg.dot(links.of(node).next()?.1.dot);
+        let dot = self.cfg.dot(links.of(node).next()?.dot);
         (dot.next.is_none() && self.cfg.cycle[dot.lhs].is_some()).then_some(dot.lhs)
     }
 
@@ -83,7 +83,7 @@ impl<'a> Folder<'a> {
         let mut next = 0;
         while let Some(&node) = nodes.get(next) {
             next += 1;
-            let own: Vec<Link> = links.of(node).map(|(_, link)| link).collect();
+            let own: Vec<Link> = links.of(node).collect();
             budget.tick(own.len())?;
             let mut has_exit = false;
             for mut link in own {

@@ -4,9 +4,9 @@ use super::{GraphBuf, cycles::Folder};
 use crate::{
     compile::Cfg,
     earley::Chart,
-    ids::{CfgDot, Id, LinkId, UserDot, VertexId},
+    ids::{self, CfgDot, Id, LinkId, UserDot, VertexId},
     limits::{Budget, Limit},
-    links::{Branch, Links, Note},
+    links::{Branch, Further, FurtherId, Link, Links, Note},
 };
 
 /// Links, and whatever must be done to a node before they can be read.
@@ -77,8 +77,55 @@ impl GraphBuf {
     ) -> Result<(), Limit> {
         self.ragged = chart.ragged;
         std::mem::swap(&mut self.tokens, &mut chart.tokens);
+        if chart.is_in_order() && !cfg.has_cycles {
+            return self.load_in_order(&mut chart.links, root, cfg, budget);
+        }
         let folder = cfg.has_cycles.then(|| Folder::new(cfg));
         self.load(&mut FromChart { chart, cfg, folder }, root, budget)
+    }
+
+    /// Where each node has one branch, which leads to earlier nodes, no search is needed: one pass
+    /// back finds what the root reaches, and one pass forward copies it.
+    #[inline(never)]
+    fn load_in_order(
+        &mut self,
+        links: &mut Links<CfgDot>,
+        root: LinkId,
+        cfg: &Cfg,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let reached = Note::extracted(None);
+        let nodes = &mut links.nodes[..=root];
+        nodes[root].note = reached;
+        let mut count = 0;
+        for node in ids::all::<LinkId>(nodes.len()).rev() {
+            if nodes[node].note == reached
+                && let Some(Branch { left, right, .. }) = nodes[node].branch
+            {
+                count += 1;
+                if let Some(left) = left {
+                    nodes[left].note = reached;
+                }
+                if let Some(right) = right.as_node() {
+                    nodes[right].note = reached;
+                }
+            }
+        }
+        self.clear();
+        self.reserve(count, count, budget)?;
+        budget.tick(count)?;
+        for node in ids::all::<LinkId>(nodes.len()) {
+            if nodes[node].note == reached
+                && let Some(branch) = nodes[node].branch
+                && let Some(Branch { dot, left, right }) =
+                    branch.try_map(|id| nodes[id].note.vertex())
+            {
+                let vertex =
+                    self.sole_vertex(Branch { dot: cfg.dot(dot).user, left, right }, budget)?;
+                nodes[node].note = Note::extracted(Some(vertex));
+            }
+        }
+        Ok(())
     }
 
     /// Becomes the forest below `root`, over the tokens that it has. `root` must have a derivation.
@@ -90,31 +137,23 @@ impl GraphBuf {
     ) -> Result<(), Limit> {
         self.clear();
         let mut has_dead = false;
-        // The nodes on the path from the root, each with the link that it has come to.
-        let mut path: Vec<(LinkId, LinkId)> = Vec::new();
+        // The nodes above the current one on the path from the root.
+        let mut path: Vec<Visit> = Vec::new();
         source.enter(root, budget)?;
-        let (mut node, mut at) = (root, root);
+        let mut visit = Visit { node: root, further: None };
         loop {
-            let links = source.links();
-            let link = links[at];
-            let is_new = |&below: &LinkId| !links[below].note.is_extracted();
-            let unvisited = link.branch.and_then(|branch| {
-                branch.left.filter(is_new).or_else(|| branch.right.as_node().filter(is_new))
-            });
-            if let Some(below) = unvisited {
-                budget.push(&mut path, (node, at))?;
+            if let Some(below) = visit.next_below(source.links()) {
+                budget.push(&mut path, visit)?;
                 source.enter(below, budget)?;
-                (node, at) = (below, below);
-            } else if let Some(next) = link.next {
-                at = next;
-            } else {
-                let vertex = self.add_node(source, node, budget)?;
-                has_dead |= vertex.is_none();
-                source.links()[node].note = Note::extracted(vertex);
-                match path.pop() {
-                    Some(parent) => (node, at) = parent,
-                    None => break,
-                }
+                visit = Visit { node: below, further: None };
+                continue;
+            }
+            let vertex = self.add_node(source, visit.node, budget)?;
+            has_dead |= vertex.is_none();
+            source.links()[visit.node].note = Note::extracted(vertex);
+            match path.pop() {
+                Some(parent) => visit = parent,
+                None => break,
             }
         }
         budget.release(&mut path);
@@ -122,26 +161,75 @@ impl GraphBuf {
         if has_dead { self.retain(self.view().top(), |_| true, budget) } else { Ok(()) }
     }
 
-    /// Adds a node whose links all lead to finished nodes.
+    /// Adds a node whose branches all lead to extracted nodes.
     #[inline(always)]
-    fn add_node(
+    fn add_node<S: LinkSource>(
         &mut self,
-        source: &mut impl LinkSource,
+        source: &mut S,
         node: LinkId,
         budget: &mut Budget,
     ) -> Result<Option<VertexId>, Limit> {
-        let mut next = Some(node);
+        let Link { branch, mut next, .. } = source.links()[node];
+        if let Some(first) = branch {
+            self.add_branch(source, first, budget)?;
+        }
         while let Some(at) = next {
-            let links = source.links();
-            let link = links[at];
-            next = link.next;
-            let renamed =
-                link.branch.and_then(|branch| branch.try_map(|id| links[id].note.vertex()));
-            if let Some(Branch { dot, left, right }) = renamed {
-                self.branch(Branch { dot: source.user_dot(dot), left, right }, budget)?;
-            }
+            let further = source.links().further[at];
+            self.add_branch(source, further.branch, budget)?;
+            next = further.next;
         }
         budget.tick(1)?;
         self.vertex(budget)
+    }
+
+    /// Adds a branch to the next vertex, unless a node below it is dead.
+    #[inline(always)]
+    fn add_branch<S: LinkSource>(
+        &mut self,
+        source: &mut S,
+        branch: Branch<S::Dot, LinkId>,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let links = source.links();
+        match branch.try_map(|id| links[id].note.vertex()) {
+            Some(Branch { dot, left, right }) => {
+                self.branch(Branch { dot: source.user_dot(dot), left, right }, budget)
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// A node on the path of the search.
+#[derive(Clone, Copy)]
+struct Visit {
+    node: LinkId,
+    /// The branch that the search has come to, unless that is the first.
+    further: Option<FurtherId>,
+}
+
+impl Visit {
+    /// Moves on to the next branch that leads to a node which is not extracted yet, and returns that.
+    #[inline(always)]
+    fn next_below<D: Id>(&mut self, links: &Links<D>) -> Option<LinkId> {
+        let is_new = |&below: &LinkId| !links[below].note.is_extracted();
+        let new_below = |branch: Branch<D, LinkId>| {
+            branch.left.filter(is_new).or_else(|| branch.right.as_node().filter(is_new))
+        };
+        if self.further.is_none() {
+            let node = &links[self.node];
+            if let Some(below) = node.branch.and_then(new_below) {
+                return Some(below);
+            }
+            self.further = node.next;
+        }
+        while let Some(at) = self.further {
+            let Further { branch, next } = links.further[at];
+            if let Some(below) = new_below(branch) {
+                return Some(below);
+            }
+            self.further = next;
+        }
+        None
     }
 }

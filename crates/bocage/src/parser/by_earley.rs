@@ -104,7 +104,7 @@ impl<'a> Run<'_, 'a> {
     ) -> Result<Result<Child<LinkId>, SyntaxError>, Limit> {
         let start = scanner.start(&mut self.budget)?;
         let mut recognizer = self.engine.begin(workspace, start, &mut self.budget)?;
-        let whole = recognizer.read(scanner, usize::MAX, &mut self.budget)?;
+        let whole = recognizer.read(scanner, &mut self.budget)?;
         let prefix = recognizer.progress().longest.filter(|_| !self.engine.settings.consume_input);
         if let Some(root) = whole.or(prefix) {
             return Ok(Ok(root));

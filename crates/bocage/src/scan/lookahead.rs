@@ -28,9 +28,9 @@ impl Lookahead {
 }
 
 impl Scanner<'_> {
-    /// With `fine`, it tells literals apart. That filters better and makes more distinct values.
-    #[inline]
-    pub fn lookahead(&self, at: Position, fine: bool) -> Lookahead {
+    /// With `by_literal`, it tells literals apart. That filters better and makes more values.
+    #[inline(always)]
+    pub fn lookahead(&self, at: Position, by_literal: bool) -> Lookahead {
         let (terminals, text) = (self.terminals(), self.text().as_bytes());
         if !at.is_ready() {
             return Lookahead::ANY;
@@ -41,23 +41,31 @@ impl Scanner<'_> {
         if terminals.is_indirect && terminals.may_be_anything(text, at.offset()) {
             return Lookahead::ANY;
         }
-        let mut lookahead = Lookahead(byte.into());
-        if !fine {
-            return lookahead;
+        match terminals.sole[usize::from(byte)] {
+            _ if !by_literal => Lookahead(byte.into()),
+            Sole::Byte(terminal) => Lookahead::literal(terminal),
+            Sole::Longer(terminal)
+                if !matches!(terminals.list[terminal].matcher, Matcher::Literal(_)) =>
+            {
+                Lookahead(byte.into())
+            }
+            Sole::Longer(_) | Sole::No => terminals.longest_literal(text, at.offset()),
         }
-        if let Sole::Byte(terminal) = terminals.sole[usize::from(byte)] {
-            return Lookahead::literal(terminal);
-        }
-        for (entries, _) in terminals.literals.at(text, at.offset()) {
+    }
+}
+
+impl Terminals {
+    /// The lookahead of the longest literal at `at`, or else that of the byte there.
+    fn longest_literal(&self, text: &[u8], at: usize) -> Lookahead {
+        let mut lookahead = Lookahead(text[at].into());
+        for (entries, _) in self.literals.at(text, at) {
             if let Entry::Terminal(terminal) = entries[0] {
                 lookahead = Lookahead::literal(terminal);
             }
         }
         lookahead
     }
-}
 
-impl Terminals {
     /// Whether the hook decides, or the word may be unknown, or a discard may start at `at` and any token come after it.
     fn may_be_anything(&self, text: &[u8], at: usize) -> bool {
         let is_discarded = |terminal: CfgSymbol| self.list[terminal].discarded;
@@ -70,7 +78,7 @@ impl Terminals {
     }
 
     /// The terminals that can match where `lookahead` was seen.
-    pub fn possible(&self, lookahead: Lookahead, fine: bool) -> Vec<CfgSymbol> {
+    pub fn possible(&self, lookahead: Lookahead, by_literal: bool) -> Vec<CfgSymbol> {
         let (byte, longest) = match lookahead {
             Lookahead::END => return self.stop.into_iter().collect(),
             Lookahead::ANY => return self.list.keys().collect(),
@@ -87,7 +95,7 @@ impl Terminals {
                 continue;
             }
             match &terminal.matcher {
-                Matcher::Literal(text) if fine && !longest.starts_with(text.as_str()) => {}
+                Matcher::Literal(text) if by_literal && !longest.starts_with(text.as_str()) => {}
                 _ => possible.push(id),
             }
         }

@@ -327,12 +327,30 @@ impl<'a> Scanner<'a> {
         let Some(&byte) = self.text().as_bytes().get(at) else {
             return Ok(());
         };
-        if let Sole::Byte(terminal) = self.terminals().sole[usize::from(byte)] {
-            if wanted(terminal) {
-                tokens.push(Lexeme::new(terminal, at, at + 1));
+        let (terminal, end) = match self.terminals().sole[usize::from(byte)] {
+            Sole::No => return self.rival_matches(at, byte, wanted, tokens, budget),
+            Sole::Byte(terminal) if wanted(terminal) => (terminal, at + 1),
+            Sole::Longer(terminal) if wanted(terminal) => {
+                (terminal, self.end(terminal, at, budget)?)
             }
-            return Ok(());
+            Sole::Byte(_) | Sole::Longer(_) => return Ok(()),
+        };
+        if end > at {
+            tokens.push(Lexeme::new(terminal, at, end));
         }
+        Ok(())
+    }
+
+    /// As [`matches`](Self::matches), where several terminals can start with `byte`.
+    #[inline(never)]
+    fn rival_matches(
+        &mut self,
+        at: usize,
+        byte: u8,
+        wanted: impl Fn(CfgSymbol) -> bool,
+        tokens: &mut Vec<Lexeme>,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
         let reserved_end = self.literals(at, &wanted, budget, |token| tokens.push(token))?;
         for &terminal in &self.terminals().others[byte.into()] {
             if wanted(terminal) {

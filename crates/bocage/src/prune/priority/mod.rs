@@ -94,7 +94,7 @@ fn run(
     }
     survey.release(budget);
     buf.load(&mut links, node_of(buf.view().top()), budget)?;
-    budget.release(&mut links.0.raw);
+    links.release(budget);
     if buf.view().is_ambiguous() {
         buf.share(budget)?;
     }

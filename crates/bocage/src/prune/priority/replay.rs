@@ -59,7 +59,7 @@ pub(super) fn replay(
     links: &mut Links<UserDot>,
     budget: &mut Budget,
 ) -> Result<Option<Vec<Branch<UserDot, LinkId>>>, Limit> {
-    let before = links.0.len();
+    let before = links.mark();
     let first = forest.state(Vec::new(), Some(root), budget)?;
 
     let mut replay = Replay {
@@ -94,11 +94,11 @@ pub(super) fn replay(
     let Replay { forest, links, budget, .. } = replay;
     budget.refund(forest.bytes);
     if !forest.pruned.get() {
-        links.0.truncate(before);
+        links.undo(before);
         return Ok(None);
     }
     let own = accepted.into_iter().flat_map(|node| links.of(node));
-    Ok(Some(own.map(|(_, branch)| branch).collect()))
+    Ok(Some(own.collect()))
 }
 
 impl Replay<'_, '_> {
