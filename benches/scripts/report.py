@@ -9,6 +9,8 @@ end. The exit status is 1 if a row misses its bound.
 from __future__ import annotations
 
 import argparse
+import functools
+import itertools
 import json
 import os
 import shutil
@@ -71,8 +73,8 @@ TREE_SITTER = ("tree-sitter", "tree-sitter")
 
 def ambiguous_rows(inputs: Path) -> Iterator[Row]:
     sums = {operands: (GRAMMARS / "catalan.pg", inputs / f"catalan-{operands}.txt") for operands in (20, 100, 200)}
-    yield beside("all parses of 200 operands", "cold", sums[200], "forest", GEARLEY, (0.5, 0.25))
-    yield beside("all parses of 200 operands", "warm", sums[200], "forest", GEARLEY)
+    yield beside("all parses of 200 operands", "cold", sums[200], "all-parses", GEARLEY, (0.5, 0.25))
+    yield beside("all parses of 200 operands", "warm", sums[200], "all-parses", GEARLEY)
     yield beside("best 10", "warm", sums[100], "best-ten", ("one `fold`", "fold"))
     has_marpa = shutil.which("perl") and subprocess.run(["perl", "-MMarpa::R2", "-e", ""], check=False).returncode == 0
     if has_marpa:
@@ -189,6 +191,28 @@ def cliff_rows(inputs: Path) -> Iterator[Row]:
         yield Row(case["name"], "process", own, "without the twist", whole_process(BOCAGE, *case["args"], grammar, plain))
 
 
+def typed_rows() -> Iterator[Row]:
+    """Criterion times these, all in one run, when the first figure is asked for."""
+
+    @functools.cache
+    def folder() -> Path:
+        bench = ["cargo", "bench", "-p", "bocage-benches", "--bench", "typed"]
+        subprocess.run(bench, cwd=ROOT, check=True, stdout=sys.stderr)
+        return BUILT.parent / "criterion"
+
+    def sampler(group: str, walk: str) -> Sampler:
+        def samples() -> Iterator[float]:
+            found = json.loads((folder() / group / walk / "new" / "sample.json").read_text())
+            times = [total / count / 1e9 for total, count in zip(found["times"], found["iters"])]
+            yield from itertools.cycle(reversed(times))
+
+        return functools.partial(next, samples())
+
+    for name in ("json", "expr"):
+        own, plain = (sampler(f"walk-{name}", walk) for walk in ("typed", "plain"))
+        yield Row(f"{name}, a walk over typed views", "warm", own, "over plain nodes", plain)
+
+
 def print_growth(inputs: Path, rounds: int) -> bool:
     """Prints memory and growth, and returns whether the memory on `leo` is within its bound."""
     table = []
@@ -226,6 +250,7 @@ def main() -> int:
             "Ambiguous input": [*language_rows(released), *java_rows(inputs), *ambiguous_rows(inputs)],
             "Probabilistic grammars": [*treebank_rows(inputs)],
             "Unambiguous input": [*unambiguous_rows(inputs, released)],
+            "Typed trees": [*typed_rows()],
             "Broken input": [*broken_rows(inputs)],
             "One twist in a long input": [*cliff_rows(inputs)],
         }

@@ -53,6 +53,12 @@ fn own(mut watch: Stopwatch, work: &str, source: &str, text: &str) -> Outcome {
     let parse = || parser.parse(text).expect(VALID);
     Ok(match work {
         "forest" | "earley" => watch.time(parse),
+        // A forest may put off its own building, and gearley's does not.
+        "all-parses" => watch.time(|| {
+            let forest = parse();
+            forest.expand().expect("the forest is within the limits");
+            forest
+        }),
         "tree" => watch.time(|| parse().first_tree()),
         "tree-and-walk" => watch.time(|| {
             let tree = parse().first_tree();
