@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 
 use bocage::{
-    Forest, Grammar, Limit, Limits, Parser, ParserBuilder, RankingMethod, SetupError, WeightError,
+    Forest, Grammar, Limit, Limits, ParseError, Parser, ParserBuilder, RankingMethod, SetupError,
+    WeightError,
 };
 use bocage_tests::{
     grammar, invariants,
     random::{self, Features, Rng},
-    reference, seeds,
+    reference, seeds, sorted,
 };
 use rstest::rstest;
 
@@ -184,6 +185,51 @@ fn cycles_give_the_same_trees_however_far_they_are_unfolded(
     assert!(long > 30, "only {long} forests had to be unfolded three times");
 }
 
+/// Operators among the rules of a cycle, of which one symbol or several are used from outside.
+#[test]
+fn priorities_keep_the_same_trees_of_a_cycle_that_stays_folded() {
+    let (mut folded, mut pruned) = (0, 0);
+    for seed in seeds(400) {
+        let mut rng = Rng::with_seed(seed);
+        let mut source = "S: A; A: B | 'b'; B: C | 'b'; C: A;\n".to_owned();
+        for _ in 0..rng.usize(3..7) {
+            let name = random::pick(&mut rng, &["S", "A", "B", "C"]);
+            let bodies =
+                ["A '+' A", "A '*' A", "S '+' S", "'-' A", "A A", "A '+' B", "'b'", "A", "B"];
+            let body = random::pick(&mut rng, &bodies);
+            let braces = ["", "{left}", "{right}", "{left, 5}", "{15}"];
+            let choices = if body.len() == 1 && rng.u8(..4) > 0 { 1 } else { braces.len() };
+            source += &format!("{name}: {body} {};\n", random::pick(&mut rng, &braces[..choices]));
+        }
+        let grammar = grammar(&source);
+        let Some(input) = random::sentence(&mut rng, &grammar, 5) else { continue };
+        let builder = Parser::builder(&grammar).prefer_shifts(seed % 4 == 0);
+        let [lazy, _, _, whole] = stores(&builder).map(|(_, parser)| parser.parse(&input).unwrap());
+        assert_eq!(lazy.count(), whole.count(), "{input:?}\n{source}");
+        if lazy.count() < 500 {
+            let [lazy, whole] = [&lazy, &whole].map(|it| sorted(bocage_tests::sexprs(it)));
+            assert_eq!(lazy, whole, "{input:?}\n{source}");
+        }
+        let mut limits = Limits::default();
+        limits.cycle_work = 0;
+        if builder.clone().limits(limits).build().unwrap().parse(&input).is_ok() {
+            folded += 1;
+            let all = builder.no_filters().build().unwrap().parse(&input).unwrap().count();
+            pruned += usize::from(all > lazy.count());
+        }
+    }
+    assert!(folded > 200 && pruned > 50, "{folded} stayed folded, {pruned} of them pruned");
+}
+
+#[test]
+fn operators_beside_a_long_cycle_do_not_unfold_it() {
+    let source = format!("E: E '+' E {{left}} | S;\n{}", knot(18, "{rank: -1}"));
+    let builder = Parser::builder(&grammar(&source)).ranking_method(RankingMethod::Sum);
+    let tree = builder.build().unwrap().parse("b + b + b").unwrap().first_tree();
+    let b = r#"(E (S [(X0 "b")]))"#;
+    assert_eq!(tree.sexpr().to_string(), format!(r#"(E (E {b} "+" {b}) "+" {b})"#));
+}
+
 /// Each of `size` symbols derives every other, and `b`.
 fn knot(size: usize, braces: &str) -> String {
     let rule = |own: usize| {
@@ -323,6 +369,29 @@ fn hidden_children_count_in_a_score() {
     let grammar = Grammar::from_slif("S ::= (A) 'b' rank => 1\nA ::= 'a' rank => 5").unwrap();
     let parser = Parser::builder(&grammar).ranking_method(RankingMethod::Sum).build().unwrap();
     assert_eq!(parser.parse("ab").unwrap().first_tree().score(), 6.0);
+}
+
+/// The chart is filled from the bottom up, and works out afterwards what was expected.
+#[test]
+fn the_chart_rejects_a_sentence_where_the_recognizer_does() {
+    let mut rejected = 0;
+    for seed in seeds(400) {
+        let mut rng = Rng::with_seed(seed);
+        let source = weighted_grammar(&mut rng, &["1"]);
+        let [_, chart, earley, _] = stores(&Parser::builder(&grammar(&source)));
+        let words = if source.contains("'a'") { &["a ", "b "][..] } else { &["b "] };
+        let input = random::text(&mut rng, words, 6);
+        let [chart, earley] = [chart, earley].map(|(_, parser)| match parser.parse(&input) {
+            Err(ParseError::Syntax(error)) => {
+                let expected = sorted(error.expected().map(|symbol| symbol.id()).collect());
+                Some((error.offset(), expected, error.could_end()))
+            }
+            _ => None,
+        });
+        rejected += usize::from(chart.is_some());
+        assert_eq!(chart, earley, "{input:?}\n{source}");
+    }
+    assert!(rejected > 100, "only {rejected} were rejected");
 }
 
 #[rstest]

@@ -10,6 +10,7 @@ mod parts;
 mod restate;
 mod share;
 mod subtree;
+mod thin;
 mod unfold;
 mod walk;
 

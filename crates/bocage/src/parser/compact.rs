@@ -13,7 +13,7 @@ use crate::{
     islands::Islands,
     limits::{Budget, Limit, LimitError},
     options::{Filter, RankingMethod},
-    prune,
+    prune::{self, Failure},
     rank::{ByRule, GraphWays, Measure, Search, Way, Ways},
     record::Record,
     span::ChartWays,
@@ -131,15 +131,39 @@ impl<'a> Run<'_, 'a> {
         if !compiled.cfg.has_cycles || graph.view().crossings(compiled).next().is_none() {
             return Ok(None);
         }
-        if engine.filters_readings() {
+        // Steps take no tokens, so the tokens in use are the same before and after unfolding.
+        if settings.runs(Filter::Tokens) {
+            prune::tokens::prune(graph, &engine.terminals, settings.token_rules().0, budget)?;
+        }
+        let has_priorities = settings.runs(Filter::Priorities) && compiled.precedence.decides;
+        let mut stays_folded =
+            !engine.lists_readings() && (!has_priorities || graph.view().can_thin(compiled));
+        if stays_folded && has_priorities {
+            let mut thin = graph.view().thin(compiled, budget)?;
+            let pruned = match thin.view().is_ambiguous() {
+                true => prune::priority::prune(&mut thin, compiled, budget),
+                false => Ok(()),
+            };
+            match pruned {
+                Ok(()) => {
+                    let folded = thin.view().refold(compiled, budget)?;
+                    graph.replace(folded, budget);
+                    thin.replace(GraphBuf::default(), budget);
+                }
+                Err(Failure::Limit(limit)) => return Err(limit),
+                // The filter drops every tree. It will say so again, or be passed over.
+                Err(Failure::Dropped(_)) if self.forgiven.is_some() => stays_folded = false,
+                Err(Failure::Dropped(_)) => {
+                    graph.replace(thin, budget);
+                    return Ok(None);
+                }
+            }
+        }
+        if !stays_folded {
             let wanted = Wanted { first: None, best_only: false };
             let unfolded = graph.view().unfold(compiled, wanted, budget)?;
             graph.replace(unfolded, budget);
             return Ok(None);
-        }
-        // Steps take no tokens, so the tokens in use are the same before and after unfolding.
-        if settings.runs(Filter::Tokens) {
-            prune::tokens::prune(graph, &engine.terminals, settings.token_rules().0, budget)?;
         }
         // A search for a longest path is made now, while the deadline can end it.
         let ranking = compiled.ranking();
@@ -161,9 +185,13 @@ impl<'a> Run<'_, 'a> {
 impl Engine {
     /// Whether some filter must see each reading of the whole forest.
     pub(super) fn filters_readings(&self) -> bool {
-        self.settings.callback().is_some()
-            || self.compiled.marpa_ties.is_some()
+        self.lists_readings()
             || (self.settings.runs(Filter::Priorities) && self.compiled.precedence.decides)
+    }
+
+    /// Whether one must even see each path through a knot, whatever the knot is like.
+    fn lists_readings(&self) -> bool {
+        self.settings.callback().is_some() || self.compiled.marpa_ties.is_some()
     }
 }
 
