@@ -149,3 +149,17 @@ fn a_twist_among_items_with_nothing_between_them_costs_only_where_it_is() {
     assert!(tried > 200, "only {tried} twists were tried");
     assert!(slow.is_empty(), "{} of {tried}: {}", slow.len(), slow.join("\n"));
 }
+
+#[test]
+fn a_hook_a_prefix_and_an_idle_dynamic_filter_keep_the_lr_path() {
+    // Only the LR path takes linear time on this.
+    let builder = Parser::builder(&grammar("Doc: Para+ | 'x' {dynamic}; Para: 'w'+!;"));
+    let text = "w ".repeat(TOKENS);
+    let hooked = builder.clone().token_hook(|request| request.scan()).build().unwrap();
+    assert_eq!(within(CHEAP, &hooked, &text), Some(true));
+    let prefix = builder.clone().consume_input(false).build().unwrap();
+    assert_eq!(within(CHEAP, &prefix, &format!("{text} ? w")), Some(true));
+    let filtered = builder.dynamic_filter(|| |_, _| false).build().unwrap();
+    assert_eq!(within(CHEAP, &filtered, &text), Some(true));
+    assert_eq!(within(CHEAP, &filtered, "x"), Some(false));
+}

@@ -86,6 +86,13 @@ impl Record {
         self.kind() == Kind::Token && self.link == ScannedToken::ASSUMED
     }
 
+    /// The node of `rule` over this record alone, if it is a token that can share one with it.
+    #[inline(always)]
+    pub fn held_by(self, rule: RuleId) -> Option<Self> {
+        let holder = Self { label: HOLDER | rule.index() as u32, link: self.label, ..self };
+        (self.kind() == Kind::Token && self.link == NO_LINK).then_some(holder)
+    }
+
     /// The token that shares this record. There are then no stored children.
     #[inline]
     pub fn held(&self) -> Option<Self> {
@@ -131,16 +138,30 @@ impl Record {
 
 /// Somewhere to keep runs of records.
 pub(crate) trait Store {
-    /// Returns the link to the run.
-    fn store(&mut self, run: &[Record], budget: &mut Budget) -> Result<u32, Limit>;
+    /// Whether it can take this many more records as it is.
+    fn has_room(&self, len: usize) -> bool;
+
+    fn make_room(&mut self, len: usize, budget: &mut Budget) -> Result<(), Limit>;
+
+    /// Returns the link to the run. There must be room for it.
+    fn store(&mut self, run: &[Record]) -> u32;
 }
 
 impl Store for Vec<Record> {
     #[inline]
-    fn store(&mut self, run: &[Record], _: &mut Budget) -> Result<u32, Limit> {
+    fn has_room(&self, _: usize) -> bool {
+        true
+    }
+
+    fn make_room(&mut self, _: usize, _: &mut Budget) -> Result<(), Limit> {
+        Ok(())
+    }
+
+    #[inline]
+    fn store(&mut self, run: &[Record]) -> u32 {
         let link = self.len() as u32;
         self.extend_from_slice(run);
-        Ok(link)
+        link
     }
 }
 
@@ -183,41 +204,42 @@ impl<'a> Chunks<'a> {
         let chunk = self.full.get((link ^ IN_ARENA) as usize / CHUNK).copied();
         &chunk.unwrap_or(self.open)[link as usize % CHUNK..]
     }
-
-    /// Stores a run that the open chunk has no room for.
-    #[cold]
-    fn store_in_new_chunk(&mut self, run: &[Record], budget: &mut Budget) -> Result<u32, Limit> {
-        let most = if self.full.len() < MANY_CHUNKS { USUAL_CHUNK } else { CHUNK };
-        let len = (2 * self.open.len()).clamp(64, most).max(run.len());
-        budget.charge(len * size_of::<Record>())?;
-        let fresh = self.bump.try_alloc_slice_fill_copy(len, Record::blank(0, 0));
-        let old = std::mem::replace(&mut self.open, fresh.map_err(|_| Limit::Memory)?);
-        self.full.push(&old[..self.used]);
-        if self.full.len() >= CHUNK / 2 {
-            return Err(Limit::Memory);
-        }
-        self.open[..run.len()].copy_from_slice(run);
-        self.used = run.len();
-        Ok((self.full.len() * CHUNK) as u32 | IN_ARENA)
-    }
 }
 
 impl Store for Chunks<'_> {
     #[inline(always)]
-    fn store(&mut self, run: &[Record], budget: &mut Budget) -> Result<u32, Limit> {
-        let Some(room) = self.open.get_mut(self.used..self.used + run.len()) else {
-            return self.store_in_new_chunk(run, budget);
-        };
+    fn has_room(&self, len: usize) -> bool {
+        self.used + len <= self.open.len()
+    }
+
+    #[cold]
+    fn make_room(&mut self, needed: usize, budget: &mut Budget) -> Result<(), Limit> {
+        let most = if self.full.len() < MANY_CHUNKS { USUAL_CHUNK } else { CHUNK };
+        let len = (2 * self.open.len()).clamp(64, most).max(needed);
+        if self.full.len() + 1 >= CHUNK / 2 {
+            return Err(Limit::Memory);
+        }
+        budget.charge(len * size_of::<Record>())?;
+        let fresh = self.bump.try_alloc_slice_fill_copy(len, Record::blank(0, 0));
+        let old = std::mem::replace(&mut self.open, fresh.map_err(|_| Limit::Memory)?);
+        self.full.push(&old[..self.used]);
+        self.used = 0;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn store(&mut self, run: &[Record]) -> u32 {
+        let room = &mut self.open[self.used..self.used + run.len()];
         // Most runs are short, and a call to copy them would cost more than the copying.
-        match (room, run) {
-            ([a], &[x]) => *a = x,
-            ([a, b], &[x, y]) => [*a, *b] = [x, y],
-            ([a, b, c], &[x, y, z]) => [*a, *b, *c] = [x, y, z],
-            (room, _) => room.copy_from_slice(run),
+        match run.len() {
+            1 => room[0] = run[0],
+            2 => room[..2].copy_from_slice(&run[..2]),
+            3 => room[..3].copy_from_slice(&run[..3]),
+            _ => room.copy_from_slice(run),
         }
         let link = self.full.len() * CHUNK + self.used;
         self.used += run.len();
-        Ok(link as u32 | IN_ARENA)
+        link as u32 | IN_ARENA
     }
 }
 
@@ -227,42 +249,81 @@ pub(crate) struct Assembler<'g, S> {
     shapes: &'g [Shape],
     pub stack: Vec<Record>,
     pub store: S,
+    /// No record of the stack below this height has changed since it was last reset.
+    pub lowest_closed: usize,
 }
 
 impl<'g, S: Store> Assembler<'g, S> {
     pub fn new(grammar: &'g Grammar, shapes: &'g [Shape], store: S) -> Self {
-        Self { grammar, shapes, stack: Vec::new(), store }
+        Self { grammar, shapes, stack: Vec::new(), store, lowest_closed: usize::MAX }
     }
 
     /// Replaces the stack from `base` on, which matches something, with a node of `rule`.
     #[inline(always)]
     pub fn close(&mut self, rule: RuleId, base: usize, budget: &mut Budget) -> Result<(), Limit> {
         let shape = self.shapes[rule.index()];
+        if self.try_close(rule, shape, base) {
+            Ok(())
+        } else {
+            self.close_any(rule, shape, base, budget)
+        }
+    }
+
+    /// As [`close`](Self::close), if that is simple and needs no more memory. `shape` is the rule's.
+    #[inline(always)]
+    pub fn try_close(&mut self, rule: RuleId, shape: Shape, base: usize) -> bool {
         if shape == Shape::Transparent {
-            return Ok(());
+            return true;
         }
+        self.lowest_closed = self.lowest_closed.min(base);
         let children = &mut self.stack[base..];
+        let len = children.len();
         if let (Shape::Plain, [only]) = (shape, &mut *children) {
-            if only.kind() == Kind::Token && only.link == NO_LINK {
-                only.link = only.label;
-                only.label = HOLDER | rule.index() as u32;
-            } else {
-                let link = self.store.store(&[*only], budget)?;
-                only.try_close(rule, link, 1);
+            if let Some(holder) = only.held_by(rule) {
+                *only = holder;
+                return true;
             }
-            return Ok(());
+            return self.store.has_room(1) && only.try_close(rule, self.store.store(&[*only]), 1);
         }
-        let mut shown = children.len();
+        if shape == Shape::Hiding || len >= MANY || !self.store.has_room(len) {
+            return false;
+        }
+        if shape == Shape::Nullable {
+            place_nulls(children);
+        }
+        let mut node = Record::blank(children[0].start, children[len - 1].end);
+        node.try_close(rule, self.store.store(children), len);
+        children[0] = node;
+        self.stack.truncate(base + 1);
+        true
+    }
+
+    #[inline(never)]
+    fn close_any(
+        &mut self,
+        rule: RuleId,
+        shape: Shape,
+        base: usize,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let children = &mut self.stack[base..];
         if matches!(shape, Shape::Nullable | Shape::Hiding) {
             place_nulls(children);
         }
-        let mut node = Record::blank(children[0].start, children[shown - 1].end);
-        if shape == Shape::Hiding {
-            shown = move_hidden(&self.grammar[rule], children);
-        }
-        let link = self.store.store(children, budget)?;
+        let mut node = Record::blank(children[0].start, children[children.len() - 1].end);
+        let shown = match shape {
+            Shape::Hiding => move_hidden(&self.grammar[rule], children),
+            _ => children.len(),
+        };
+        let mut store = |run: &[Record]| {
+            if !self.store.has_room(run.len()) {
+                self.store.make_room(run.len(), budget)?;
+            }
+            Ok(self.store.store(run))
+        };
+        let link = store(children)?;
         if !node.try_close(rule, link, shown) {
-            node.link = self.store.store(&[Record::header(link, shown)], budget)?;
+            node.link = store(&[Record::header(link, shown)])?;
         }
         children[0] = node;
         self.stack.truncate(base + 1);

@@ -17,6 +17,7 @@ use super::{
     table::{ClosingId, ConflictId, State, Table},
 };
 use crate::{
+    compile::Shape,
     flat::Interner,
     ids::{CfgDot, CfgSymbol, IdVec, UserDot, id_types},
     islands::{ChainId, Chains},
@@ -46,6 +47,7 @@ pub(super) enum Item {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Closing {
     pub rule: RuleId,
+    pub shape: Shape,
     pub dot: CfgDot,
     pub user_dot: UserDot,
     pub lhs: CfgSymbol,
@@ -65,7 +67,7 @@ pub(super) struct StateInfo {
     pub expected: BitsId,
     /// If its symbol is a terminal and conflicts are decided: all that can follow that anywhere.
     /// Otherwise the same as `expected`.
-    pub followers: BitsId,
+    followers: BitsId,
     /// Where its part of [`Automaton::closings`] begins and ends.
     closings: (u32, u32),
     /// What building it costs, in the steps of [`Credit`](super::credit::Credit).
@@ -74,6 +76,14 @@ pub(super) struct StateInfo {
 }
 
 impl StateInfo {
+    /// The terminals that compete after a token has led here.
+    #[inline(always)]
+    pub fn candidates(&self, has_decided: bool) -> BitsId {
+        // A reading that lost by priority might have expected a better token, and tokens count
+        // first. So from then on the token must beat all that could follow the one before.
+        if has_decided { self.followers } else { self.expected }
+    }
+
     #[inline(always)]
     pub fn closings(&self) -> impl ExactSizeIterator<Item = ClosingId> + use<> {
         (self.closings.0 as usize..self.closings.1 as usize).map(ClosingId::new)
@@ -167,13 +177,6 @@ impl Automaton {
         let (id, bytes) = self.intern_bits(&bits);
         self.followers[terminal] = Some(id);
         (id, bytes)
-    }
-
-    /// Makes the shortlist of a set of terminals.
-    #[cold]
-    pub(super) fn add_shortlist(&mut self, id: BitsId, budget: &mut Budget) -> Result<(), Limit> {
-        self.shortlists[id] = Some(Box::default());
-        self.spend(size_of::<Shortlist>(), budget)
     }
 
     pub(super) fn is_start(&self, state: State) -> bool {
@@ -282,7 +285,16 @@ impl Automaton {
                             let (user_dot, lhs) = (own.user, own.lhs);
                             let (rule, passed) =
                                 (compiled.dots[user_dot].rule, compiled.dots[user_dot].passed);
-                            closings.push(Closing { rule, dot, user_dot, lhs, passed, nulled });
+                            let shape = compiled.shapes[rule.index()];
+                            closings.push(Closing {
+                                rule,
+                                shape,
+                                dot,
+                                user_dot,
+                                lhs,
+                                passed,
+                                nulled,
+                            });
                         }
                     }
                 }

@@ -2,11 +2,12 @@
 
 use super::{
     Automaton, Stop,
-    automaton::Item,
+    automaton::{Closing, Item},
     lookahead,
-    table::{Cell, State, Step},
+    table::{Cell, PackedCell, State, Step},
 };
 use crate::{
+    compile::Shape,
     ids::{CfgDot, CfgSymbol},
     islands::ChainId,
     limits::Budget,
@@ -21,21 +22,21 @@ pub(super) struct Conflict {
     pub steps: Box<[Step]>,
     /// The step that beats each of the others, if it leads to a parse.
     pub winner: Option<Step>,
+    /// The winner, if the token can be taken after it whatever the stack holds.
+    pub plain_winner: Option<PackedCell>,
 }
 
 impl Automaton {
-    /// What `state` does before `terminal`. It is never [`Cell::Unbuilt`].
+    /// What `state` does before `terminal`. It is never unbuilt.
     #[inline(always)]
     pub(super) fn cell(
         &mut self,
         state: State,
         terminal: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<Cell, Stop> {
-        match self.table.get(state, terminal) {
-            Cell::Unbuilt => self.fill(state, terminal, budget),
-            cell => Ok(cell),
-        }
+    ) -> Result<PackedCell, Stop> {
+        let cell = self.table.get(state, terminal);
+        if cell.is_unbuilt() { self.fill(state, terminal, budget) } else { Ok(cell) }
     }
 
     /// The state after a nonterminal that `from` waits for.
@@ -46,9 +47,9 @@ impl Automaton {
         nonterminal: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<State, Stop> {
-        match self.table.get(from, nonterminal) {
-            Cell::Only(Step::Shift(to)) => Ok(to),
-            _ => self.fill_after(from, nonterminal, budget),
+        match self.table.get(from, nonterminal).as_shift() {
+            Some(to) => Ok(to),
+            None => self.fill_after(from, nonterminal, budget),
         }
     }
 
@@ -63,8 +64,8 @@ impl Automaton {
         terminal: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<(Option<ChainId>, State), Stop> {
-        match self.cell(state, terminal, budget)? {
-            Cell::Only(Step::Close(closing)) if self.closings[closing].passed == 1 => {
+        match self.cell(state, terminal, budget)?.as_close() {
+            Some(closing) if self.closings[closing].passed == 1 => {
                 let (chain, end) = match self.chain_ends.get(&(below, state, terminal)) {
                     Some(&known) => known,
                     None => self.add_chain(below, state, terminal, budget)?,
@@ -85,7 +86,7 @@ impl Automaton {
     ) -> Result<(ChainId, State), Stop> {
         let mut dots = Vec::with_capacity(24);
         let mut end = state;
-        while let Cell::Only(Step::Close(closing)) = self.cell(end, terminal, budget)?
+        while let Some(closing) = self.cell(end, terminal, budget)?.as_close()
             && self.closings[closing].passed == 1
         {
             dots.push(self.closings[closing].user_dot);
@@ -106,7 +107,7 @@ impl Automaton {
     ) -> Result<State, Stop> {
         let to = self.over(from, nonterminal, budget)?;
         let to = to.expect("a rule begins only where its symbol is awaited");
-        let bytes = self.table.set(from, nonterminal, Cell::Only(Step::Shift(to)));
+        let bytes = self.table.set(from, nonterminal, PackedCell::new(Cell::Only(Step::Shift(to))));
         self.spend(bytes, budget)?;
         Ok(to)
     }
@@ -117,7 +118,7 @@ impl Automaton {
         state: State,
         terminal: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<Cell, Stop> {
+    ) -> Result<PackedCell, Stop> {
         let steps = self.steps(state, terminal, budget)?;
         let mut bytes = 0;
         let cell = match steps[..] {
@@ -126,14 +127,60 @@ impl Automaton {
             _ => {
                 bytes += size_of::<Conflict>() + size_of_val(&steps[..]);
                 let winner = self.winner(state, terminal, &steps);
-                Cell::Conflict(
-                    self.conflicts.push_and_get_key(Conflict { steps: steps.into(), winner }),
-                )
+                let plain_winner = winner.filter(|&step| self.surely_leads_to(step, terminal));
+                let plain_winner = plain_winner.map(|step| PackedCell::new(Cell::Only(step)));
+                let conflict = Conflict { steps: steps.into(), winner, plain_winner };
+                Cell::Conflict(self.conflicts.push_and_get_key(conflict))
             }
+        };
+        let cell = match cell {
+            Cell::Only(Step::Shift(to)) if self.only_appends(state, to, budget)? => {
+                PackedCell::appending(to)
+            }
+            _ => PackedCell::new(cell),
         };
         bytes += self.table.set(state, terminal, cell);
         self.spend(bytes, budget)?;
         Ok(cell)
+    }
+
+    /// Whether all that can follow the shift from `from` to `to` is to add the token, perhaps under
+    /// a rule of its own, to the items that `from` stands after. That leads back to `from`.
+    fn only_appends(
+        &mut self,
+        from: State,
+        mut to: State,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
+        if let Some(Closing { shape: Shape::Plain, passed: 1, lhs, .. }) = self.only_closing(to) {
+            to = self.after(from, lhs, budget)?;
+        }
+        Ok(matches!(
+            self.only_closing(to),
+            Some(Closing { shape: Shape::Transparent, passed: 2, .. })
+        ))
+    }
+
+    /// The rule that `state` closes, if it can do nothing else.
+    fn only_closing(&self, state: State) -> Option<Closing> {
+        let closing = self.closings[self.states[state].closings().next()?];
+        (self.kernel(state).len() == 1 && closing.nulled == 0).then_some(closing)
+    }
+
+    /// Whether `terminal` can be taken after `step` on any stack. After closing a rule it can if a
+    /// rule of the same symbol goes on from there, since that one may begin wherever the other did.
+    fn surely_leads_to(&self, step: Step, terminal: CfgSymbol) -> bool {
+        let (cfg, lookaheads) = (self.grammar.cfg(), &self.grammar.lookaheads);
+        match step {
+            Step::Shift(_) | Step::Accept => true,
+            Step::Null(to) => self.reads(to, terminal),
+            Step::Close(closing) => {
+                let lhs = self.closings[closing].lhs;
+                self.grammar.begun_by[lhs].iter().any(|&dot| {
+                    cfg.dot(dot).lhs == lhs && lookaheads.rest_starts_with(cfg, dot + 1, terminal)
+                })
+            }
+        }
     }
 
     /// Every step that `state` allows before `terminal`.

@@ -5,6 +5,7 @@ use super::{
     bit_sets::BitsId,
     lookahead,
     machine::{Progress, Token},
+    rewind::Rewinder,
     source::{Found, Glance},
     stack::Place,
     table::State,
@@ -12,7 +13,7 @@ use super::{
 use crate::{
     ids::{CfgSymbol, SetId},
     record::Record,
-    scan::{Comparison, Terminals},
+    scan::{Comparison, Shortlist, Terminals},
 };
 
 /// How many of the latest trials a new one is compared with, so as not to make it twice.
@@ -26,37 +27,50 @@ impl Machine<'_, '_> {
         terminals: &Terminals,
         by: Comparison,
     ) -> Result<Record, Stop> {
+        self.begin()?;
+        let mut rewinder = Rewinder::new(self.size);
         let mut at = source.start(self.budget)?;
-        let outcome = self.read_all(source, &mut at, terminals, by);
-        self.reached = source.offset(at);
-        outcome
+        loop {
+            let outcome = self.read_from(source, &mut at, &mut rewinder, terminals, by);
+            if outcome == Err(Stop::Stuck)
+                && let Some(earlier) = self.rewind(&mut rewinder, source, at)
+            {
+                at = earlier;
+                continue;
+            }
+            self.stuck_at = rewinder.stuck_at.filter(|_| outcome == Err(Stop::Stuck));
+            return outcome;
+        }
     }
 
-    #[inline(always)]
-    fn read_all<S: Source>(
+    fn read_from<S: Source>(
         &mut self,
         source: &mut S,
         at: &mut S::Position,
+        rewinder: &mut Rewinder<S::Position>,
         terminals: &Terminals,
         by: Comparison,
     ) -> Result<Record, Stop> {
-        self.begin()?;
         // Whether several tokens tied at the position before.
         let mut after_tie = false;
         loop {
-            let glance = if self.tops.is_empty() && !after_tie {
-                self.read_while_plain(source, at)?
-            } else {
-                let candidates = self.candidates(after_tie)?;
-                self.glance(source, *at, candidates)?
+            let mut seen = None;
+            if self.tops.is_empty() && !after_tie && self.guide.is_none() {
+                self.keep_checkpoints(rewinder, source, *at);
+                seen = self.dash(source, at)?;
+            }
+            let seen = match seen {
+                Some(seen) => seen,
+                None => self.glance(source, *at, after_tie)?,
             };
-            let found = match glance {
+            let found = match seen {
                 Glance::Only(found) => Some(found),
                 Glance::Best(found) if !source.is_doubtful(found.lexeme) => {
                     self.can_take(found.lexeme.terminal)?.then_some(found)
                 }
                 Glance::Best(_) | Glance::Unclear => None,
             };
+            self.budget.tick(1)?;
             if let Some(found) = found {
                 self.read(self.token(&found), source.stop(*at))?;
                 after_tie = false;
@@ -69,78 +83,37 @@ impl Machine<'_, '_> {
         }
     }
 
-    /// Takes tokens for as long as each is plain to see and the stack does not fork. Returns what
-    /// it saw at the position where it stopped. Most of the time of most parses is spent here.
-    #[inline(never)]
-    fn read_while_plain<S: Source>(
-        &mut self,
-        source: &mut S,
-        at: &mut S::Position,
-    ) -> Result<Glance<S::Position>, Stop> {
-        let mut state = self.stack.state(self.stack.top());
-        loop {
-            let found = match self.glance(source, *at, self.candidates_in(state))? {
-                Glance::Only(found) => found,
-                Glance::Best(found)
-                    if self.automaton.reads(state, found.lexeme.terminal)
-                        && !source.is_doubtful(found.lexeme) =>
-                {
-                    found
-                }
-                other => return Ok(other),
-            };
-            if self.read_plainly(&mut state, self.token(&found), source.stop(*at))?
-                != Progress::Taken
-            {
-                return Ok(Glance::Only(found));
-            }
-            *at = found.next;
-        }
-    }
-
-    #[inline(always)]
     fn glance<S: Source>(
         &mut self,
         source: &mut S,
         at: S::Position,
-        candidates: BitsId,
+        after_tie: bool,
     ) -> Result<Glance<S::Position>, Stop> {
-        self.budget.tick(1)?;
-        loop {
-            let Automaton { bits, shortlists, .. } = &mut *self.automaton;
-            if let Some(list) = &mut shortlists[candidates] {
-                return Ok(source.glance(
-                    at,
-                    |terminal| bits.has(candidates, terminal),
-                    list,
-                    self.budget,
-                )?);
-            }
-            self.automaton.add_shortlist(candidates, self.budget)?;
+        let candidates = self.candidates(after_tie)?;
+        if self.automaton.shortlists[candidates].is_none() {
+            self.automaton.spend(size_of::<Shortlist>(), self.budget)?;
         }
+        let Automaton { bits, shortlists, .. } = &mut *self.automaton;
+        let list = shortlists[candidates].get_or_insert_default();
+        Ok(source.glance(at, |terminal| bits.has(candidates, terminal), list, self.budget)?)
     }
 
-    /// The terminals that compete after a token has led to `state`.
-    #[inline(always)]
-    fn candidates_in(&self, state: State) -> BitsId {
-        // A reading that lost by priority might have expected a better token, and tokens count
-        // first. So from then on the token must beat all that could follow the one before.
-        let state = &self.automaton.states[state];
-        if self.has_decided { state.followers } else { state.expected }
+    fn candidates_at(&self, top: Place) -> BitsId {
+        self.automaton.states[self.stack.state(top)].candidates(self.has_decided)
     }
 
     /// The terminals that compete at the next position.
     fn candidates(&mut self, after_tie: bool) -> Result<BitsId, Stop> {
         let first = self.tops.first().copied().unwrap_or(self.stack.top());
-        let first = self.candidates_in(self.stack.state(first));
+        let first = self.candidates_at(first);
         if self.has_decided && after_tie {
             self.expected.fill(u64::MAX);
-        } else if self.tops.iter().all(|&top| self.candidates_in(self.stack.state(top)) == first) {
+        } else if self.tops.iter().all(|&top| self.candidates_at(top) == first) {
             return Ok(first);
         } else {
             self.expected.fill(0);
             for &top in &self.tops {
-                let own = self.candidates_in(self.stack.state(top));
+                let own = self.candidates_at(top);
                 lookahead::include(&mut self.expected, self.automaton.bits.get(own));
             }
         }

@@ -49,6 +49,12 @@ pub(super) struct Heads {
 }
 
 impl Heads {
+    /// Forgets what a run that got stuck has left.
+    pub fn abandon(&mut self) {
+        self.agenda.clear();
+        self.postponed.clear();
+    }
+
     fn clear(&mut self) {
         if self.all.len() > FEW_HEADS {
             self.many.clear();
@@ -132,7 +138,7 @@ impl Machine<'_, '_> {
     /// Whether a plain stack with `state` on top would get further than that.
     fn can_go_on_plainly(&self, state: State, tokens: &[Token]) -> bool {
         let [token] = tokens else { return false };
-        match self.automaton.table.get(state, token.terminal) {
+        match self.automaton.table.get(state, token.terminal).unpack() {
             _ if !self.stack.segments.is_empty() => false,
             Cell::Conflict(conflict) => {
                 self.guide.is_some() || self.automaton.conflicts[conflict].winner.is_some()
@@ -180,14 +186,15 @@ impl Machine<'_, '_> {
         let mut state = self.automaton.after(under, closing.lhs, self.budget)?;
         self.credit.spend(self.automaton.states[state].weight as usize)?;
         let mut chain = None;
-        let mut cell = Cell::Unbuilt;
+        let mut conflict = None;
         if let [token] = tokens {
             (chain, state) =
                 self.automaton.skip_chain(under, state, token.terminal, self.budget)?;
-            cell = self.automaton.table.get(state, token.terminal);
-            if cell == Cell::Error {
+            let cell = self.automaton.table.get(state, token.terminal);
+            if cell.is_error() {
                 return Ok(());
             }
+            conflict = cell.as_conflict();
         }
 
         let mut node = self.pack(closing)?;
@@ -204,8 +211,8 @@ impl Machine<'_, '_> {
             self.heads.many.insert((state, below), node);
         }
         self.budget.push(&mut self.heads.all, head)?;
-        match cell {
-            Cell::Conflict(conflict) if self.automaton.conflicts[conflict].winner.is_some() => {
+        match conflict {
+            Some(conflict) if self.automaton.conflicts[conflict].winner.is_some() => {
                 self.heads.postponed.push(head);
             }
             _ => self.heads.agenda.push(head),
@@ -255,7 +262,11 @@ impl Machine<'_, '_> {
             self.heads.nulled.clear();
             for (index, token) in tokens.iter().enumerate() {
                 let value = Value::token(first + index);
-                match self.automaton.cell(self.stack.state(reader), token.terminal, self.budget)? {
+                match self
+                    .automaton
+                    .cell(self.stack.state(reader), token.terminal, self.budget)?
+                    .unpack()
+                {
                     Cell::Only(step) => self.step_towards(token, value, reader, step)?,
                     Cell::Conflict(conflict) => {
                         for index in 0..self.automaton.conflicts[conflict].steps.len() {

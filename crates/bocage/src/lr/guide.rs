@@ -184,11 +184,19 @@ impl<'a> Guide<'a> {
             return Err(Stop::TooCostly);
         }
         budget.tick(1)?;
-        let mut tokens = self.lattice.leaving(stop).peekable();
-        let Some(&first) = tokens.peek() else { return Ok(None) };
-        let terminals = tokens.map(|token| self.lattice.terminal(token));
-        let next = self.sets.step_over_any(self.cfg, set, terminals, budget)?;
-        Ok(next.map(|next| (self.lattice.arrival(first), next)))
+        let mut onward = None;
+        for token in self.lattice.leaving(stop) {
+            let Some(mut next) =
+                self.sets.step(self.cfg, set, self.lattice.terminal(token), budget)?
+            else {
+                continue;
+            };
+            if let Some((_, other)) = onward {
+                next = self.sets.union(self.cfg, next, other, budget)?;
+            }
+            onward = Some((self.lattice.arrival(token), next));
+        }
+        Ok(onward)
     }
 }
 
@@ -213,7 +221,13 @@ impl Machine<'_, '_> {
             return Ok(Some(winner));
         }
         let mut live = Vec::new();
-        for &step in conflict.steps.iter().filter(|&&step| Some(step) != conflict.winner) {
+        let mut others =
+            conflict.steps.iter().filter(|&&step| Some(step) != conflict.winner).peekable();
+        while let Some(&step) = others.next() {
+            // Some step leads to a parse, unless there is none at all.
+            if live.is_empty() && others.peek().is_none() {
+                return Ok(Some(step));
+            }
             if guide.approves(step, stop, automaton, self.budget)? {
                 live.push(step);
             }

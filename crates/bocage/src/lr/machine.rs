@@ -57,8 +57,9 @@ pub(crate) struct Machine<'a, 'b> {
     pub(super) has_decided: bool,
     /// How many frames have stayed as they are since the guide last looked.
     pub(super) unchanged: usize,
-    /// The offset at which the run ended.
-    pub(super) reached: usize,
+    /// The size of the input, in bytes.
+    pub(super) size: usize,
+    pub(super) stuck_at: Option<usize>,
 
     // Lists that are reused from one position to the next.
     pub(super) expected: Vec<u64>,
@@ -93,7 +94,8 @@ impl<'a, 'b> Machine<'a, 'b> {
             tops: Vec::new(),
             has_decided: false,
             unchanged: 0,
-            reached: 0,
+            size,
+            stuck_at: None,
             trials: Vec::new(),
             paths: Paths::default(),
             heads: Heads::default(),
@@ -101,9 +103,9 @@ impl<'a, 'b> Machine<'a, 'b> {
         }
     }
 
-    /// The offset at which the run ended.
-    pub fn reached(&self) -> usize {
-        self.reached
+    /// The furthest offset that the run came to, if it got stuck.
+    pub fn stuck_at(&self) -> Option<usize> {
+        self.stuck_at
     }
 
     /// The records and the islands of a run that has returned a root.
@@ -125,12 +127,10 @@ impl<'a, 'b> Machine<'a, 'b> {
     }
 
     /// Takes all the steps up to `token`, and then the token. It leaves the stop `stop`.
-    #[inline(never)]
     pub(super) fn read(&mut self, token: Token, stop: SetId) -> Result<Progress, Stop> {
         loop {
             if self.tops.is_empty() {
-                let mut state = self.stack.state(self.stack.top());
-                match self.read_plainly(&mut state, token, stop)? {
+                match self.read_plainly(token, stop)? {
                     Progress::HandOver => {}
                     done => return Ok(done),
                 }
@@ -142,16 +142,11 @@ impl<'a, 'b> Machine<'a, 'b> {
         }
     }
 
-    /// As [`read`](Self::read), for as long as the stack is plain. `state` is that of its top.
-    #[inline(always)]
-    pub(super) fn read_plainly(
-        &mut self,
-        state: &mut State,
-        token: Token,
-        stop: SetId,
-    ) -> Result<Progress, Stop> {
+    /// As [`read`](Self::read), for as long as the stack is plain.
+    fn read_plainly(&mut self, token: Token, stop: SetId) -> Result<Progress, Stop> {
+        let mut state = self.stack.state(self.stack.top());
         loop {
-            let step = match self.automaton.cell(*state, token.terminal, self.budget)? {
+            let step = match self.automaton.cell(state, token.terminal, self.budget)?.unpack() {
                 Cell::Only(step) => step,
                 Cell::Conflict(conflict) => match self.resolve(conflict, token.terminal, stop)? {
                     Some(step) => step,
@@ -162,7 +157,6 @@ impl<'a, 'b> Machine<'a, 'b> {
             match step {
                 Step::Shift(next) => {
                     self.push(next, token.record)?;
-                    *state = next;
                     return Ok(Progress::Taken);
                 }
                 Step::Close(closing) => {
@@ -174,15 +168,15 @@ impl<'a, 'b> Machine<'a, 'b> {
                     let first = frames.len() - passed as usize;
                     let below = frames[first - 1];
                     self.tree.close(rule, below.top as usize, self.budget)?;
-                    *state = self.automaton.after(below.state, lhs, self.budget)?;
-                    frames[first] = Frame { state: *state, top: self.tree.stack.len() as u32 };
+                    state = self.automaton.after(below.state, lhs, self.budget)?;
+                    frames[first] = Frame { state, top: self.tree.stack.len() as u32 };
                     frames.truncate(first + 1);
                     self.unchanged = self.unchanged.min(first);
                 }
                 Step::Null(next) => {
                     let symbol = self.automaton.states[next].user_symbol;
                     self.push(next, Record::nulled(symbol, 0))?;
-                    *state = next;
+                    state = next;
                 }
                 Step::Accept => return Ok(Progress::Accepted),
             }

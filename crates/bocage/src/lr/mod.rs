@@ -1,6 +1,7 @@
 //! The LR path: a shift-reduce parser that builds the tree directly, and forks where it must.
 //!
-//! While the next token leaves one thing to do, it runs on a plain stack ([`machine`]). Where there
+//! While the next token leaves one thing to do, it runs on a plain stack ([`dash`], [`machine`]).
+//! Where there
 //! are several, the stack forks into a graph and follows them all ([`fork`]). As soon as one
 //! reading is left, or all have met in one state, it writes what the survivors made into the tree
 //! and is plain again ([`rejoin`]), much as McPeak's Elkhound does. A symbol that is left with
@@ -10,14 +11,16 @@
 //! The path is optimistic. Where tokens or priorities compete, it takes the token or step that
 //! beats all the others ([`choose`], [`decide`]), without knowing whether that leads to a parse. If
 //! it reaches the end, its trees beat every other tree at their first difference, so the filters
-//! would have left just those. If it gets stuck, the pipeline finds out why, and may run it again
-//! with a [`guide`] that knows which steps lead to a parse.
+//! would have left just those. If it gets stuck, it goes back a little way ([`rewind`]). If that
+//! does not help, the pipeline finds out why, and may run it again with a [`guide`] that knows
+//! which steps lead to a parse.
 
 mod automaton;
 mod bit_sets;
 mod cells;
 mod choose;
 mod credit;
+mod dash;
 mod decide;
 mod fork;
 mod grammar;
@@ -26,6 +29,7 @@ mod lookahead;
 mod machine;
 mod probe;
 mod rejoin;
+mod rewind;
 mod settle;
 mod source;
 mod stack;

@@ -43,7 +43,11 @@ impl Machine<'_, '_> {
         let mut is_accepted = false;
         for _ in 0..ALLOWANCE {
             let Some(probe) = probes.pop() else { break };
-            match self.automaton.cell(self.stack.state(probe.place), probe.terminal, self.budget)? {
+            match self
+                .automaton
+                .cell(self.stack.state(probe.place), probe.terminal, self.budget)?
+                .unpack()
+            {
                 Cell::Only(step) => steps.push(step),
                 Cell::Conflict(conflict) => steps.extend(&self.automaton.conflicts[conflict].steps),
                 Cell::Error | Cell::Unbuilt => {}

@@ -54,10 +54,20 @@ pub(super) struct Writer {
     /// The packs from here on have been through the filters.
     first_settled: usize,
     /// The islands need all that lies before this mark.
-    kept: Mark,
+    pub kept: Mark,
     pub openers: Openers,
     /// Where the islands start whose trees did not all begin alike.
     pub mixed_starts: HashSet<u32>,
+}
+
+impl Writer {
+    /// Forgets what a run that got stuck has left.
+    pub fn abandon(&mut self) {
+        self.path.clear();
+        self.frames.clear();
+        self.tasks.clear();
+        self.island = None;
+    }
 }
 
 impl Machine<'_, '_> {
@@ -116,7 +126,7 @@ impl Machine<'_, '_> {
     }
 
     /// Drops all that was made above the last segment, but for what islands need.
-    fn forget_dead_readings(&mut self) {
+    pub(super) fn forget_dead_readings(&mut self) {
         let mark = self.stack.segments.last().map_or(Mark::default(), |segment| segment.mark);
         self.stack.nodes.truncate(mark.nodes);
         self.stack.edges.truncate(mark.edges);

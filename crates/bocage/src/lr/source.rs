@@ -1,5 +1,7 @@
 //! Where the LR path gets its tokens.
 
+use std::ops::Range;
+
 use crate::{
     ids::{CfgSymbol, SetId},
     lattice::{Lattice, ListedToken},
@@ -28,8 +30,18 @@ pub(crate) enum Glance<P> {
 
 pub(crate) trait Source {
     type Position: Copy + Eq;
+    /// Whether [`distrust`](Self::distrust) can change which tokens are taken.
+    const CAN_DISTRUST: bool = false;
 
     fn start(&mut self, budget: &mut Budget) -> Result<Self::Position, Limit>;
+
+    /// The only token of those that `list` is for, if that is quick to tell.
+    fn obvious(
+        &mut self,
+        at: Self::Position,
+        list: &Shortlist,
+        budget: &mut Budget,
+    ) -> Option<Found<Self::Position>>;
 
     /// Looks for the best `expected` token. `list` is that of `expected`.
     fn glance(
@@ -54,6 +66,9 @@ pub(crate) trait Source {
         false
     }
 
+    /// Makes the literals that start at these offsets doubtful.
+    fn distrust(&mut self, _offsets: Range<usize>) {}
+
     /// The stop that a position is, for a [`Guide`](super::Guide).
     fn stop(&self, at: Self::Position) -> SetId;
 
@@ -67,6 +82,7 @@ pub(crate) struct FromText<'a, 's> {
     is_eager: bool,
     /// Whether a token hides those that it beats, as under SLIF's rules.
     hides_rivals: bool,
+    distrusted: Range<usize>,
     lexemes: Vec<Lexeme>,
 }
 
@@ -74,7 +90,7 @@ impl<'a, 's> FromText<'a, 's> {
     pub fn new(scanner: &'a mut Scanner<'s>, by: Comparison, is_eager: bool) -> Self {
         let hides_rivals = scanner.terminals().longest;
         let is_eager = is_eager || hides_rivals;
-        Self { scanner, by, is_eager, hides_rivals, lexemes: Vec::new() }
+        Self { scanner, by, is_eager, hides_rivals, distrusted: 0..0, lexemes: Vec::new() }
     }
 
     #[inline(always)]
@@ -91,12 +107,28 @@ impl<'a, 's> FromText<'a, 's> {
 
 impl Source for FromText<'_, '_> {
     type Position = Position;
+    const CAN_DISTRUST: bool = true;
+
+    #[inline(always)]
+    fn obvious(
+        &mut self,
+        at: Position,
+        list: &Shortlist,
+        budget: &mut Budget,
+    ) -> Option<Found<Position>> {
+        let (lexeme, next) = self.scanner.obvious(at, list, budget)?;
+        Some(Found { lexeme, payload: ScannedToken::PLAIN, next })
+    }
+
+    fn distrust(&mut self, offsets: Range<usize>) {
+        self.distrusted = offsets;
+    }
 
     fn start(&mut self, budget: &mut Budget) -> Result<Position, Limit> {
         self.scanner.start(budget)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn glance(
         &mut self,
         at: Position,
@@ -132,8 +164,9 @@ impl Source for FromText<'_, '_> {
     /// A literal that ends inside a word is, unless losers are dropped while they are scanned.
     #[inline(always)]
     fn is_doubtful(&self, token: Lexeme) -> bool {
+        let (start, end) = (token.start as usize, token.end as usize);
         !self.is_eager
-            && splits_word(self.scanner.text(), token.start as usize, token.end as usize)
+            && (self.distrusted.contains(&start) || splits_word(self.scanner.text(), start, end))
             && self.scanner.terminals().literal(token.terminal).is_some()
     }
 
@@ -142,6 +175,7 @@ impl Source for FromText<'_, '_> {
         SetId::FIRST
     }
 
+    #[inline(always)]
     fn offset(&self, at: Position) -> usize {
         at.offset()
     }
@@ -150,6 +184,12 @@ impl Source for FromText<'_, '_> {
 pub(crate) struct FromLattice<'a>(pub &'a Lattice);
 
 impl FromLattice<'_> {
+    #[inline(always)]
+    fn only(&self, stop: SetId) -> Option<Found<SetId>> {
+        let mut tokens = self.leaving(stop);
+        tokens.next().filter(|_| tokens.next().is_none())
+    }
+
     #[inline(always)]
     fn leaving(&self, stop: SetId) -> impl Iterator<Item = Found<SetId>> {
         self.0.leaving(stop).map(|token| Found {
@@ -163,6 +203,11 @@ impl FromLattice<'_> {
 impl Source for FromLattice<'_> {
     type Position = SetId;
 
+    #[inline(always)]
+    fn obvious(&mut self, at: SetId, _: &Shortlist, _: &mut Budget) -> Option<Found<SetId>> {
+        self.only(at)
+    }
+
     fn start(&mut self, _: &mut Budget) -> Result<SetId, Limit> {
         Ok(SetId::FIRST)
     }
@@ -175,11 +220,7 @@ impl Source for FromLattice<'_> {
         _: &mut Shortlist,
         _: &mut Budget,
     ) -> Result<Glance<SetId>, Limit> {
-        let mut tokens = self.leaving(at);
-        Ok(match (tokens.next(), tokens.next()) {
-            (Some(only), None) => Glance::Only(only),
-            _ => Glance::Unclear,
-        })
+        Ok(self.only(at).map_or(Glance::Unclear, Glance::Only))
     }
 
     fn scan(
@@ -216,6 +257,11 @@ impl FromList<'_> {
 
 impl Source for FromList<'_> {
     type Position = u32;
+
+    #[inline(always)]
+    fn obvious(&mut self, at: u32, _: &Shortlist, _: &mut Budget) -> Option<Found<u32>> {
+        self.found(at)
+    }
 
     fn start(&mut self, _: &mut Budget) -> Result<u32, Limit> {
         Ok(0)

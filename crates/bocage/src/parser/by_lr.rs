@@ -174,9 +174,7 @@ impl<'a> Run<'_, 'a> {
             let mut machine =
                 Machine::new(&engine.compiled, automaton, filters, guide, size, bump, budget);
             let root = machine.run(source, &engine.terminals, engine.settings.token_rules().0);
-            if root == Err(Stop::Stuck) {
-                stuck_at.get_or_insert(machine.reached());
-            }
+            *stuck_at = stuck_at.or(machine.stuck_at());
             let tree = Some(root?);
             let chunks;
             (chunks, islands) = machine.finish();

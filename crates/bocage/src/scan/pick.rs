@@ -19,6 +19,32 @@ pub(crate) enum Pick {
 }
 
 impl Scanner<'_> {
+    /// The token at `at` and the position after it, if `list` already knows that it has no rival.
+    /// Anything else, a limit included, is for [`pick`](Self::pick) to find.
+    #[inline(always)]
+    pub fn obvious(
+        &mut self,
+        at: Position,
+        list: &Shortlist,
+        budget: &mut Budget,
+    ) -> Option<(Lexeme, Position)> {
+        // Only positions that are simple fill a list, and in a plain grammar all are alike.
+        let start = at.offset();
+        let &byte = self.text().as_bytes().get(start)?;
+        if !self.terminals().is_plain {
+            return None;
+        }
+        let (terminal, end) = match list.get(byte) {
+            Candidate::Whole(terminal) => (terminal, start + 1),
+            Candidate::Start(terminal) => {
+                (terminal, self.end(terminal, start, budget).ok().filter(|&end| end > start)?)
+            }
+            Candidate::Unknown | Candidate::Contest => return None,
+        };
+        let next = Position::at(self.skip(end, budget).ok()?);
+        Some((Lexeme::new(terminal, start, end), next))
+    }
+
     /// The best of the tokens that [`scan`](Self::scan) would find, after the position that it would
     /// return. It runs no regex that a token already found would beat. `list` is that of `expected`.
     #[inline(always)]

@@ -1,0 +1,134 @@
+//! Inputs too long for brute force: the LR path, with its islands and its going back, must leave
+//! the same forest as the Earley recognizer, which the property tests hold to the model.
+
+use bocage::{Limit, Limits, ParseError, Parser, ParserBuilder, RankingMethod};
+use bocage_tests::{
+    grammar,
+    random::{self, Features, Rng},
+    routes, seeds, sorted,
+};
+
+/// What a parse leaves, in a form that does not depend on the order of trees.
+#[derive(Debug, PartialEq)]
+enum Summary {
+    Rejected(String),
+    Forest { count: String, nodes: Vec<String>, trees: Vec<String>, best_score: f64 },
+}
+
+fn summary(parser: &Parser, text: &str) -> Summary {
+    let forest = match parser.parse(text) {
+        Ok(forest) => forest,
+        Err(error) => return Summary::Rejected(error.to_string()),
+    };
+    let mut nodes = sorted(forest.nodes().map(|node| format!("{node:?}")).collect());
+    nodes.dedup();
+    let mut trees = Vec::new();
+    if forest.count() <= 8 {
+        trees = sorted(forest.trees().map(|tree| tree.sexpr().to_string()).collect());
+    }
+    let is_ranked = parser.ranking_method() == RankingMethod::Sum;
+    let best_score = if is_ranked { forest.first_tree().score() } else { 0.0 };
+    Summary::Forest { count: forest.count().to_string(), nodes, trees, best_score }
+}
+
+/// Returns whether the text is in the language.
+fn expect_one_forest(builder: &ParserBuilder, source: &str, text: &str) -> bool {
+    let routes = routes(builder);
+    let expected = summary(&routes[1].1, text);
+    for (route, parser) in routes.iter().filter(|(route, _)| !route.contains("Earley")) {
+        assert!(summary(parser, text) == expected, "by {route} on {text:?}\n{source}");
+    }
+    matches!(expected, Summary::Forest { .. })
+}
+
+#[test]
+fn islands_in_lists_and_in_one_another_make_the_whole_forest() {
+    let tops = [
+        "Doc: (S ';')+;",
+        "Doc: Part+; Part: S ';' | '(' Part* ')' | '(' Part ')';",
+        "Doc: X Body | Y Body; X: '('; Y: '('; Body: (S ';')+[')'];",
+    ];
+    let methods = [RankingMethod::None, RankingMethod::Sum, RankingMethod::HighRuleOnly];
+    let mut valid = 0;
+    for seed in seeds(150) {
+        let mut rng = Rng::with_seed(seed);
+        let priorities = rng.bool();
+        let features =
+            Features { ranks: true, repetition: true, priorities, ..Features::default() };
+        let rules = random::grammar(&mut rng, features);
+        let source = format!("{}\n{rules}", tops[seed as usize % 3]);
+        let inner = grammar(&rules);
+        let mut part =
+            |_| format!("{} ;", random::sentence(&mut rng, &inner, 5).unwrap_or_default());
+        let parts: Vec<String> = (0..8).map(&mut part).collect();
+        let text = match seed % 3 {
+            0 => parts.join(" "),
+            1 => format!("( {} ( ( {} ) ) ) {}", parts[0], parts[1], parts[2..].join(" ")),
+            _ => format!("( {}", parts.join(" ) ")),
+        };
+        let builder = Parser::builder(&grammar(&source)).ranking_method(methods[rng.usize(..3)]);
+        valid += usize::from(expect_one_forest(&builder, &source, &text));
+    }
+    assert!(valid > 100, "only {valid} inputs were valid");
+}
+
+#[test]
+fn a_keyword_that_proves_to_be_a_name_is_read_again() {
+    let source = r"
+        P: St+;
+        St: 'let' W '=' E ';' | E ';' | W '=' E ';' | 'do' St* 'end' | '{' St+ '}';
+        E: E '+' E | W | 'not' E | 'new' W '(' ')' | W '(' E*[','] ')';
+        terminals W: /[a-z]+/;";
+    let statements = [
+        "let a = b;",
+        "let = c;",
+        "let let = not;",
+        "a + b + c;",
+        "new(a);",
+        "new x();",
+        "newer = letter;",
+        "do a; end",
+        "do(a, not);",
+        "{ not not; end; }",
+        "f(a, b + c);",
+        "f(a, b + c);",
+        "x = y;",
+        "x = y;",
+    ];
+    let builder = Parser::builder(&grammar(source));
+    for seed in seeds(12) {
+        let mut rng = Rng::with_seed(seed);
+        // Wide blanks put checkpoints between few tokens.
+        let gap = " ".repeat([1, 40, 700][seed as usize % 3]);
+        let mut parts: Vec<&str> = (0..120).map(|_| random::pick(&mut rng, &statements)).collect();
+        assert!(expect_one_forest(&builder, source, &parts.join(&gap)));
+        parts[rng.usize(..120)] = "let a = ;";
+        assert!(!expect_one_forest(&builder, source, &parts.join(&gap)));
+    }
+}
+
+#[test]
+fn a_memory_limit_gives_one_answer_whatever_was_parsed_before() {
+    let words: Vec<String> = (0..300).map(|number| format!("w{number}x")).collect();
+    let alternatives: Vec<String> = words.iter().map(|word| format!("'{word}'")).collect();
+    let source = format!("S: E | W+; E: E '+' E | 'n'; W: {};", alternatives.join(" | "));
+    let texts =
+        [words[..150].join(" "), vec!["n"; 30].join("+"), words[150..].join(" "), "n".to_owned()];
+    let (mut passed, mut stopped) = (0, 0);
+    for kilobytes in (50..700).step_by(25) {
+        let mut limits = Limits::default();
+        limits.memory = kilobytes << 10;
+        let builder = Parser::builder(&grammar(&source)).limits(limits);
+        let fits = |parser: &Parser, text: &str| match parser.parse(text) {
+            Err(ParseError::Limit(error)) if error.limit() == Limit::Memory => false,
+            outcome => outcome.map(|_| true).unwrap(),
+        };
+        let used = builder.clone().build().unwrap();
+        for text in texts.iter().chain(&texts) {
+            let alone = fits(&builder.clone().build().unwrap(), text);
+            assert_eq!(fits(&used, text), alone, "{kilobytes} kB on {text}");
+            *if alone { &mut passed } else { &mut stopped } += 1;
+        }
+    }
+    assert!(passed > 20 && stopped > 20, "{passed} passed and {stopped} were stopped");
+}
