@@ -22,10 +22,14 @@ use crate::{
 
 /// The steps that building the automaton and listing its conflicts may take.
 const AUTOMATON_WORK: usize = 5_000_000;
-/// The steps that all searches may take together, and the most and the least that one is given.
-const SEARCH_WORK: usize = 20_000_000;
+/// The steps that all searches may take together, for each dot of the grammar and at most.
+const WORK_PER_DOT: usize = 5_000;
+const SEARCH_WORK: usize = 10_000_000;
+/// The most and the least that one search is given.
 const MOST_WORK: usize = 100_000;
-const LEAST_WORK: usize = 2_000;
+const LEAST_WORK: usize = 1_000;
+/// The steps, for each dot of the grammar, that a search goes on for after its first find.
+const FURTHER_WORK_PER_DOT: usize = 40;
 /// How many candidates of one symbol a search tries.
 const TRIES: usize = 6;
 
@@ -76,7 +80,8 @@ impl Survey {
         let mut survey = Self { needs_declarations: conflicts.some_are_decided, ..Self::default() };
         let mut open: IndexMap<[Move; 2], Option<String>> = IndexMap::new();
         let guide = Guide::new(rules, automaton, overlaps);
-        let mut pursuit = Pursuit { guide, judge, stop, left: SEARCH_WORK };
+        let left = SEARCH_WORK.min(WORK_PER_DOT * rules.dots.len());
+let mut pursuit = Pursuit { guide, judge, stop, left };
         for (done, &conflict) in conflicts.open.iter().enumerate() {
             let share = pursuit.left / (conflicts.open.len() - done);
             let outcome = pursuit.follow(conflict, share.clamp(LEAST_WORK, MOST_WORK))?;
@@ -121,7 +126,7 @@ impl Pursuit<'_, '_> {
             }
             let mut work = Work::new(steps, self.stop);
             match self.search(conflict, stride, &mut outcome, &mut work) {
-                Ok(()) | Err(Halt::Spent) => self.left -= steps - work.left,
+                Ok(()) | Err(Halt::Spent) => self.left = self.left.saturating_sub(work.spent()),
                 Err(halt) => return Err(halt),
             }
         }
@@ -150,6 +155,7 @@ impl Pursuit<'_, '_> {
                 (Trial::Ambiguous, _) => {
                     *outcome = Outcome::Shown;
                     *left = 0;
+work.leave_at_most(FURTHER_WORK_PER_DOT * rules.dots.len());
                 }
                 (Trial::Refuted(text), Outcome::Open(None)) => *outcome = Outcome::Open(Some(text)),
                 _ => {}

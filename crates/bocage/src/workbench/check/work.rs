@@ -14,14 +14,15 @@ pub(super) enum Halt {
 }
 
 pub(super) struct Work<'a> {
-    pub left: usize,
+    spent: usize,
+    limit: usize,
     unwatched: usize,
     stop: &'a Stop,
 }
 
 impl<'a> Work<'a> {
     pub fn new(steps: usize, stop: &'a Stop) -> Self {
-        Self { left: steps, unwatched: STEPS_UNWATCHED, stop }
+        Self { spent: 0, limit: steps, unwatched: STEPS_UNWATCHED, stop }
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<(), Halt> {
@@ -30,7 +31,15 @@ impl<'a> Work<'a> {
             self.unwatched = 0;
             self.stop.check().map_err(Halt::Limit)?;
         }
-        self.left = self.left.saturating_sub(steps);
-        if self.left == 0 { Err(Halt::Spent) } else { Ok(()) }
+        self.spent = self.spent.saturating_add(steps);
+        if self.spent >= self.limit { Err(Halt::Spent) } else { Ok(()) }
+    }
+
+    pub fn spent(&self) -> usize {
+        self.spent
+    }
+
+    pub fn leave_at_most(&mut self, steps: usize) {
+        self.limit = self.limit.min(self.spent + steps);
     }
 }
