@@ -22,7 +22,7 @@ function randomSource(pick, method) {
   const item = () => pick(["S", "A", "A", "B", "'a'", "'a'"]);
   const body = () => Array.from({ length: pick([1, 2, 2, 3]) }, item).join(" ");
   const braces = () =>
-    `{rank: ${pick([-1, 0, 0, 1, 2, 3])}, null_ranking: '${pick(["low", "high"])}'}`;
+    `{rank: ${pick([-1, 0, 0, 1, 2, 3])}, null_ranking: '${pick(["low", "high"])}', weight: ${pick([0.1, 0.2, 0.3])}}`;
   const rule = (name) => {
     const bodies = new Set(["'a'", body(), pick([body(), body(), "EMPTY"])]);
     return `${name}: ${[...bodies].map((it) => `${it} ${braces()}`).join(" | ")};`;
@@ -64,6 +64,22 @@ test("under `rule`, the order is the command's", () => {
     assert.deepEqual(treesOf(forest).map((tree) => sexpr(forest, tree)), listed(source), why);
   }
 });
+
+for (const method of ["sum", "probability"]) {
+  test(`under \`${method}\`, each tree has the command's score, and they come best first`, () => {
+    for (const { source, forest, why } of cases(method)) {
+      const lines = listed(source, "--scores").map((line) => line.split("\t"));
+      const scoreOf = new Map(lines.map(([score, tree]) => [tree, Number(score)]));
+      const trees = treesOf(forest);
+      assert.deepEqual(trees.map((tree) => sexpr(forest, tree)).sort(), [...scoreOf.keys()].sort(), why);
+      trees.forEach((tree, index) => {
+        for (const wanted of [scoreOf.get(sexpr(forest, tree)), Number(lines[index][0])]) {
+          assert.ok(Math.abs(tree.score - wanted) < 1e-5, why);
+        }
+      });
+    }
+  });
+}
 
 test("a choice leaves just the trees that have it", () => {
   for (const { source, pick, forest, why } of cases("none")) {

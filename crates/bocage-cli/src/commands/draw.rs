@@ -16,7 +16,10 @@ use bocage::{
 use crate::{
     failure::{Failure, Outcome, Status},
     files::{STDIN, Text},
-    options::{ParserOptions, limits::Deadline},
+    options::{
+        ParserOptions,
+        limits::{Deadline, reached},
+    },
     output::Output,
     report::Report,
 };
@@ -94,6 +97,10 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
     let input = options.read(&parser, &args.input)?;
     let deadline = options.deadline();
     let forest = options.parse(&parser, &input)?;
+    // One tree can be had without working out every node.
+    if args.tree.is_none() {
+        forest.expand().map_err(|error| reached(&input.name, &error))?;
+    }
     match args.format {
         Format::Svg => {
             write!(output, "{}", picture(args, &forest, &parser, &input, deadline)?.svg())?
@@ -135,8 +142,12 @@ fn picture(
 ) -> Outcome<Picture> {
     let max_nodes = args.max_nodes.unwrap_or(Picture::DEFAULT_NODES);
     let picture = if let Some(number) = args.tree {
-        if forest.count() < number.get() as u64 {
-            let (name, count) = (&input.name, forest.count());
+        let count = match number.get() {
+            1 => 1.into(),
+            _ => forest.try_count().map_err(|error| reached(&input.name, &error))?,
+        };
+        if count < number.get() as u64 {
+            let name = &input.name;
             return Err(Failure::unusable(format!(
                 "there is no tree {number}: {name} has {count}"
             )));

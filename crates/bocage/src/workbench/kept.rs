@@ -25,6 +25,7 @@ fn signature(reading: &Reading) -> (Option<RuleId>, Vec<Extent>) {
 impl Kept {
     /// None if the forest has more than `limit` readings.
     pub fn new(forest: &Forest, limit: usize) -> Option<Self> {
+        forest.expand().ok()?;
         let mut kept = Self { nodes: HashSet::new(), readings: HashSet::new() };
         let (mut seen, mut pending, mut left) = (HashSet::new(), vec![forest.root()], limit);
         while let Some(node) = pending.pop() {

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::{CancelToken, Limit, ParseOptions};
+use crate::{CancelToken, Forest, Limit, ParseError, ParseOptions, Parser};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stop {
@@ -21,6 +21,13 @@ impl Stop {
             options = options.cancel(token);
         }
         options
+    }
+
+    /// A forest whose nodes have been worked out, within the parser's limits.
+    pub fn parse<'a>(&self, parser: &Parser, text: &'a str) -> Result<Forest<'a>, ParseError> {
+        let forest = parser.parse_with(text, self.options())?;
+        forest.expand()?;
+        Ok(forest)
     }
 
     pub fn check(&self) -> Result<(), Limit> {

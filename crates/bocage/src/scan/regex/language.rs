@@ -90,14 +90,19 @@ impl Language {
     fn common_texts(&self, other: &Self) -> Vec<String> {
         let mut texts = Vec::new();
         intersect([self, other], Extent::Same, TEXTS, &mut texts);
-        for Self { regex, .. } in [self, other] {
-            let mut cache = RegexCache::default();
-            texts.retain(|text| {
-                cache.forget_text();
-                regex.end(&mut cache, text, 0, &mut Budget::unlimited()) == Ok(text.len())
-            });
-        }
+        let mut tests = [self.whole_match(), other.whole_match()];
+        texts.retain(|text| tests.iter_mut().all(|matches| matches(text)));
         texts
+    }
+
+    /// A test of whether it matches a text whole.
+    pub fn whole_match(&self) -> impl FnMut(&str) -> bool {
+        let mut cache = RegexCache::default();
+        move |text| {
+            cache.forget_text();
+            self.regex.first_bytes().starts(text, 0)
+                && self.regex.end(&mut cache, text, 0, &mut Budget::unlimited()) == Ok(text.len())
+        }
     }
 
     /// Which of its characters and classes `c` is. Characters that agree in this take the same steps.

@@ -117,7 +117,7 @@ impl<'a> Judge<'a> {
         self.inputs_left -= 1;
         for separator in &self.samples.separators {
             let Written { text, starts } = self.samples.write(tokens, separator);
-            let forest = match self.parser.parse_with(&text, self.stop.options()) {
+            let forest = match self.stop.parse(self.parser, &text) {
                 Ok(forest) => forest,
                 Err(ParseError::Limit(error)) => return Err(error),
                 Err(_) => continue,

@@ -139,7 +139,7 @@ impl Checker {
         search.stop = self.stop.clone();
         let findings = search.run()?;
         if let Some(input) = findings.input() {
-            match self.parser.parse_with(input, self.stop.options()) {
+            match self.stop.parse(&self.parser, input) {
                 Ok(forest) => judge.record(&forest, 0),
                 Err(ParseError::Limit(error)) => return Err(error),
                 Err(_) => {}

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     Parser,
     ids::{self, IdVec},
-    scan::{Comparison, Extent, Language, Shared},
+    scan::{Comparison, Extent, Language, Lexeme, Shared, Standing},
     workbench::search::{Samples, literal},
 };
 
@@ -36,17 +36,10 @@ pub(super) struct Overlaps {
     pub stretchy: Vec<Sym>,
 }
 
-/// What two tokens must have in common to tie, besides their length.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Standing {
-    priority: i32,
-    is_literal: bool,
-    is_preferred: bool,
-}
-
 struct Terminal<'a> {
     sym: Sym,
     symbol: &'a Symbol,
+    /// That of its tokens, their place and length aside.
     standing: Standing,
     /// A literal's text, in a form that all its cases share.
     folded: Option<String>,
@@ -79,8 +72,10 @@ impl Overlaps {
             if symbol.is_any_length() && !overlaps.keep_step {
                 overlaps.stretchy.push(sym);
             }
+            let token = Lexeme::new(parser.0.compiled.cfg.number[symbol.id().index()], 0, 0);
+            let standing = parser.0.terminals.standing(by, token);
             let folded = literal(symbol).map(|text| text.to_lowercase().to_uppercase());
-            terminals.push(Terminal { sym, symbol, standing: standing(symbol, by), folded });
+            terminals.push(Terminal { sym, symbol, standing, folded });
         }
         if !overlaps.keep_step {
             overlaps.add_immediate(&terminals, by);
@@ -174,19 +169,6 @@ impl Overlaps {
     /// A text that two different terminals both match.
     pub fn text(&self, [a, b]: Word) -> Option<&str> {
         self.texts.get(&[a.min(b), a.max(b)]).map(String::as_str)
-    }
-}
-
-fn standing(terminal: &Symbol, by: Comparison) -> Standing {
-    let priority = terminal.priority();
-    match by {
-        Comparison::Everything => Standing {
-            priority,
-            is_literal: literal(terminal).is_some(),
-            is_preferred: terminal.is_preferred(),
-        },
-        Comparison::Priority => Standing { priority, ..Standing::default() },
-        Comparison::Nothing => Standing::default(),
     }
 }
 

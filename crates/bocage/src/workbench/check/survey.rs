@@ -24,7 +24,7 @@ use crate::{
 const AUTOMATON_WORK: usize = 5_000_000;
 /// The steps that all searches may take together, for each dot of the grammar and at most.
 const WORK_PER_DOT: usize = 5_000;
-const SEARCH_WORK: usize = 10_000_000;
+const SEARCH_WORK: usize = 20_000_000;
 /// The most and the least that one search is given.
 const MOST_WORK: usize = 100_000;
 const LEAST_WORK: usize = 1_000;
@@ -81,7 +81,7 @@ impl Survey {
         let mut open: IndexMap<[Move; 2], Option<String>> = IndexMap::new();
         let guide = Guide::new(rules, automaton, overlaps);
         let left = SEARCH_WORK.min(WORK_PER_DOT * rules.dots.len());
-let mut pursuit = Pursuit { guide, judge, stop, left };
+        let mut pursuit = Pursuit { guide, judge, stop, left };
         for (done, &conflict) in conflicts.open.iter().enumerate() {
             let share = pursuit.left / (conflicts.open.len() - done);
             let outcome = pursuit.follow(conflict, share.clamp(LEAST_WORK, MOST_WORK))?;
@@ -155,7 +155,7 @@ impl Pursuit<'_, '_> {
                 (Trial::Ambiguous, _) => {
                     *outcome = Outcome::Shown;
                     *left = 0;
-work.leave_at_most(FURTHER_WORK_PER_DOT * rules.dots.len());
+                    work.leave_at_most(FURTHER_WORK_PER_DOT * rules.dots.len());
                 }
                 (Trial::Refuted(text), Outcome::Open(None)) => *outcome = Outcome::Open(Some(text)),
                 _ => {}

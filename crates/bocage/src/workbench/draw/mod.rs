@@ -137,6 +137,7 @@ impl<'f> Sketch<'f> {
     }
 
     fn forest(mut self, forest: &'f Forest) -> Result<Picture, TooLarge> {
+        forest.expand().map_err(|_| TooLarge(self.max_nodes))?;
         self.node(forest.root())?;
         while let Some((node, index)) = self.pending.pop() {
             for reading in node.readings() {

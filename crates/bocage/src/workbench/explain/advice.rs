@@ -132,7 +132,7 @@ impl Adviser {
         }
         let mut outlines = HashSet::new();
         if let Some(parser) = self.parser(&key.0, edit)
-            && let Ok(forest) = parser.parse_with(text, self.stop.options())
+            && let Ok(forest) = self.stop.parse(&parser, text)
         {
             let readings = forest.nodes().flat_map(|node| node.readings()).take(self.work);
             outlines.extend(readings.map(|reading| outline(forest.grammar(), &reading, 0)));

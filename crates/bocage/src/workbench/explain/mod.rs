@@ -81,7 +81,7 @@ impl Explainer {
     /// Parses `text`, and then again to try each suggestion and to see what each filter removes. So
     /// the parser's callbacks run several times.
     pub fn explain(&self, text: &str) -> Result<Explanation, ParseError> {
-        let forest = self.parser.parse_with(text, self.stop.options())?;
+        let forest = self.stop.parse(&self.parser, text)?;
         let trees = forest.count();
         let found = survey(forest.grammar(), forest.ambiguities(), None);
         let groups = found.groups.iter().take(self.limit);
@@ -118,7 +118,7 @@ impl Explainer {
         let settles = |suggestion: &Suggestion| {
             let parser = edited_parser(&self.parser, suggestion)?.build().ok()?;
             let edited = parser.grammar();
-            let forest = parser.parse_with(text, self.stop.options()).ok()?;
+            let forest = self.stop.parse(&parser, text).ok()?;
             let here = forest.ambiguities().filter(|node| node.span() == span);
             let left = survey(edited, here, None).groups;
             let is_back =
@@ -148,10 +148,11 @@ impl Explainer {
         for &filter in Filter::ALL.iter().rev().filter(|&&filter| self.may_act(filter)) {
             builder = builder.filter(filter, false);
             let after = later.as_ref().unwrap_or(filtered);
-            let before =
-                builder.clone().build().ok().and_then(|parser| {
-                    parser.parse_with(filtered.input(), self.stop.options()).ok()
-                });
+            let before = builder
+                .clone()
+                .build()
+                .ok()
+                .and_then(|parser| self.stop.parse(&parser, filtered.input()).ok());
             let Some(before) = before else {
                 removals.push(Removal { filter, trees: None, contests: Vec::new(), omitted: 0 });
                 break;

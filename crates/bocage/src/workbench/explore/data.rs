@@ -5,16 +5,16 @@ use indexmap::IndexSet;
 
 use super::table::Table;
 use crate::{
-    Forest, Parser, RankingMethod,
-    compile::fold_nulls,
+    Forest, Parser,
+    compile::Scores,
     workbench::explain::{Advice, Adviser},
 };
 
 pub(super) fn write(parser: &Parser, forest: &Forest, table: &Table, adviser: Adviser) -> String {
     let grammar = forest.grammar();
-    let scores = Scores::new(grammar, parser.ranking_method());
-    let symbols = table.symbols.iter().map(|&id| symbol(&grammar[id], &scores));
-    let rules = table.rules.iter().map(|&id| rule(grammar, &grammar[id], table, &scores));
+    let scores = parser.0.compiled.scores();
+    let symbols = table.symbols.iter().map(|&id| symbol(&grammar[id], scores));
+    let rules = table.rules.iter().map(|&id| rule(grammar, &grammar[id], table, scores));
     let (edits, advice) = advice(forest, table, adviser);
     object([
         ("text", string(forest.input())),
@@ -30,31 +30,11 @@ pub(super) fn write(parser: &Parser, forest: &Forest, table: &Table, adviser: Ad
     ])
 }
 
-struct Scores {
-    is_sum: bool,
-    nulls: Vec<f64>,
-}
-
-impl Scores {
-    fn new(grammar: &Grammar, method: RankingMethod) -> Self {
-        let sum = |rule: &Rule, parts: &[f64]| f64::from(rule.rank()) + parts.iter().sum::<f64>();
-        Self { is_sum: method == RankingMethod::Sum, nulls: fold_nulls(grammar, sum) }
-    }
-
-    fn of_leaf(&self, symbol: &Symbol) -> f64 {
-        if self.is_sum { self.nulls[symbol.id().index()] } else { 0.0 }
-    }
-
-    fn of_rule(&self, rule: &Rule) -> f64 {
-        if self.is_sum { rule.rank().into() } else { 0.0 }
-    }
-}
-
 fn symbol(symbol: &Symbol, scores: &Scores) -> String {
     object([
         ("name", string(symbol.name())),
         ("isTerminal", symbol.is_terminal().to_string()),
-        ("score", scores.of_leaf(symbol).to_string()),
+        ("score", scores.leaf(symbol.id()).to_string()),
     ])
 }
 
@@ -69,7 +49,7 @@ fn rule(grammar: &Grammar, rule: &Rule, table: &Table, scores: &Scores) -> Strin
         ("isTransparent", rule.is_transparent().to_string()),
         ("rank", rule.rank().to_string()),
         ("nullsFirst", (rule.null_ranking() == NullRanking::High).to_string()),
-        ("score", scores.of_rule(rule).to_string()),
+        ("score", scores.rule(rule.id()).to_string()),
     ])
 }
 

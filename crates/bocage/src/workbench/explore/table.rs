@@ -49,6 +49,7 @@ enum Task<'f> {
 
 impl<'f> Table<'f> {
     pub fn new(forest: &'f Forest, max_nodes: usize) -> Result<Self, TooLarge> {
+        forest.expand().map_err(|_| TooLarge(max_nodes))?;
         let mut table = Self {
             numbers: String::new(),
             nodes: 0,

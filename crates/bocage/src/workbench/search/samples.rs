@@ -3,7 +3,7 @@
 use bocage_grammar::{Grammar, Marker, Pattern, Symbol, SymbolId};
 
 use super::sentences::Sentences;
-use crate::{Parser, limits::Limits, scan::Language};
+use crate::{Parser, scan::Language};
 
 /// No sample that rules define has more tokens than this.
 const LENGTH: usize = 256;
@@ -14,7 +14,8 @@ const SEPARATORS: usize = 4;
 
 pub(in crate::workbench) struct Samples {
     grammar: Grammar,
-    /// By symbol index.
+    /// These two go by symbol index.
+    regexes: Vec<Option<Language>>,
     texts: Vec<Option<String>>,
     /// What to try between two tokens, starting with a blank.
     pub separators: Vec<String>,
@@ -30,13 +31,14 @@ pub(in crate::workbench) struct Written {
 impl Samples {
     pub fn new(parser: &Parser) -> Self {
         let grammar = parser.grammar();
+        let language = |symbol: &Symbol| match symbol.pattern()? {
+            Pattern::Regex(_) => Language::of(symbol, false, parser.limits()),
+            _ => None,
+        };
+        let regexes = grammar.symbols().iter().map(language).collect();
         let mut samples =
-            Self { grammar: grammar.clone(), texts: Vec::new(), separators: Vec::new() };
-        samples.texts = grammar
-            .symbols()
-            .iter()
-            .map(|symbol| samples.simple(symbol, parser.limits()))
-            .collect();
+            Self { grammar: grammar.clone(), regexes, texts: Vec::new(), separators: Vec::new() };
+        samples.texts = grammar.symbols().iter().map(|symbol| samples.simple(symbol)).collect();
         for symbol in grammar.symbols() {
             if let Some(&Pattern::Derived(body)) = symbol.pattern() {
                 let sample = samples.derived(body).next();
@@ -51,11 +53,18 @@ impl Samples {
         self.texts[terminal.index()].as_deref()
     }
 
-    /// The first text that no literal would win against, or failing that the first.
+    /// The first of the texts that the fewest terminals could win against.
     pub fn best(&self, texts: Vec<String>) -> Option<String> {
-        let literals = || self.grammar.symbols().iter().filter_map(literal);
-        let is_free = |text: &&String| !literals().any(|literal| text.starts_with(literal));
-        texts.iter().find(is_free).or(texts.first()).cloned()
+        let literals: Vec<&str> = self.grammar.symbols().iter().filter_map(literal).collect();
+        let mut regexes: Vec<_> =
+            self.regexes.iter().flatten().map(Language::whole_match).collect();
+        texts.into_iter().min_by_key(|text| {
+            let is_shadowed = literals.iter().any(|literal| text.starts_with(literal));
+            (
+                is_shadowed,
+                regexes.iter_mut().map(|matches| usize::from(matches(text))).sum::<usize>(),
+            )
+        })
     }
 
     /// Joins the tokens, each a terminal and its text.
@@ -84,9 +93,9 @@ impl Samples {
         Written { text, starts }
     }
 
-    fn simple(&self, symbol: &Symbol, limits: &Limits) -> Option<String> {
+    fn simple(&self, symbol: &Symbol) -> Option<String> {
         match symbol.pattern()? {
-            Pattern::Regex(_) => self.best(Language::of(symbol, false, limits)?.texts()),
+            Pattern::Regex(_) => self.best(self.regexes[symbol.id().index()].as_ref()?.texts()),
             Pattern::Marker(_) => Some(String::new()),
             _ => literal(symbol).map(str::to_owned),
         }

@@ -24,6 +24,8 @@ class Forest {
     this.symbols = data.symbols;
     this.rules = data.rules;
     this.root = data.nodes - 1;
+    this.isOrderedByScore = ["sum", "probability"].includes(data.method);
+    this.hasScores = this.isOrderedByScore || [...data.rules, ...data.symbols].some((it) => it.score !== 0);
 
     this.symbolNumber = new Uint32Array(data.nodes);
     this.start = new Uint32Array(data.nodes);

@@ -35,7 +35,7 @@ class Tree {
     this.forest = forest;
     this.given = given;
     this.cost = cost;
-    this.score = forest.best[forest.root] - cost;
+    this.score = forest.best[forest.root];
     /** For each decision, the option taken, and what the next would add to the cost if there is one. */
     this.options = [];
     this.surcharges = [];
@@ -55,8 +55,9 @@ class Tree {
       if (forest.trees(node) === 1n) continue;
       const readings = forest.readings(node);
       if (readings.length > 1) {
-        const byRule = forest.method === "rule";
-        this.picked.set(node, byRule ? this.pickByRule(readings, variants.get(node), variants) : this.pickByScore(readings));
+        const reading = this.pick(node, readings, variants);
+        this.picked.set(node, reading);
+        this.score -= forest.best[node] - forest.score(reading);
         around = { node, around, depth: (around?.depth ?? 0) + 1, index: this.stretches.length };
         this.stretches.push(around);
       }
@@ -76,9 +77,11 @@ class Tree {
     return options[taken];
   }
 
-  /** Under a method with no scores, every score is 0. */
-  pickByScore(readings) {
-    const costOf = (reading) => -this.forest.score(reading);
+  pick(node, readings, variants) {
+    const { forest } = this;
+    if (forest.method === "rule") return this.pickByRule(readings, variants.get(node), variants);
+    if (!forest.isOrderedByScore) return this.decide(readings);
+    const costOf = (reading) => -forest.score(reading);
     return this.decide(readings.sort((a, b) => costOf(a) - costOf(b)), costOf);
   }
 

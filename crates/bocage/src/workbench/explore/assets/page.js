@@ -54,7 +54,7 @@ class Page {
     byId("count").replaceChildren(left, count < this.total ? ` left of ${amount(this.total)}` : "");
     const stretch = picked && `ambiguous stretch ${amount(picked.index + 1)} of ${amount(tree.stretches.length)}`;
     byId("stretch-number").textContent = stretch ?? "no ambiguous stretch";
-    const facts = [`${amount(this.index + 1)} of ${amount(count)}`, scoreWords(forest.method, tree.score)];
+    const facts = [`${amount(this.index + 1)} of ${amount(count)}`, scoreWords(forest, tree.score)];
     byId("tree-number").textContent = facts.filter(Boolean).join(" · ");
     for (const [id, { can }] of Object.entries(this.commands)) byId(id).setAttribute("aria-disabled", !can());
   }

@@ -68,10 +68,10 @@ class ReadingsView {
     const { forest } = this;
     const reading = this.listed[index];
     const trees = forest.treesOf(reading);
-    const rank = forest.rule(reading).rank;
     const facts = [
       counted(trees, "tree") + (this.surroundings > 1n ? ` here, ${amount(trees * this.surroundings)} in all` : ""),
-      scoreWords(forest.method, forest.score(reading)) ?? (rank !== 0 && `rank ${rank}`),
+      forest.method === "rule" && `rank ${forest.rule(reading).rank}`,
+      scoreWords(forest, forest.score(reading)),
     ];
     const button = element("button", "", element("kbd", "", index < 9 ? index + 1 : ""), this.bracketed(reading));
     button.append(this.ruleLine(reading), element("span", "line facts", facts.filter(Boolean).join(" · ")));

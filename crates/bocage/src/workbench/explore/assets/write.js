@@ -37,11 +37,10 @@ function counted(count, noun) {
   return `${amount(count)} ${noun}${count == 1 ? "" : "s"}`;
 }
 
-/** What a score is called, or undefined under a method that has none. */
-function scoreWords(method, score) {
-  if (method === "sum") return `score ${score}`;
-  if (method === "probability") return `score ${score.toFixed(3)}`;
-  return undefined;
+/** It is undefined where all trees score alike, for want of ranks and weights. */
+function scoreWords(forest, score) {
+  if (!forest.hasScores) return undefined;
+  return `score ${Number.isInteger(score) ? score : score.toFixed(3)}`;
 }
 
 function placeOf(text, offset) {
