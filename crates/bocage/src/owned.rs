@@ -4,7 +4,11 @@ use std::{fmt, iter::FusedIterator, sync::Arc};
 
 use self_cell::self_cell;
 
-use crate::{Forest, Node, ParseError, Parser, Tree, Trees, tree::Detached};
+use crate::{
+    error::ParseError,
+    parser::{Forest, Parser, Trees},
+    tree::{Detached, Node, Tree},
+};
 
 self_cell!(
     struct ForestCell {

@@ -9,7 +9,7 @@ use super::{
     binding::Role,
     matched::{Inner, Part},
 };
-use crate::{Node, Place, extras::Extras};
+use crate::{error::Place, extras::Extras, tree::Node};
 
 pub(super) struct Machine<'e, V, E, C> {
     pub actions: &'e Actions<V, E, C>,

@@ -12,7 +12,8 @@ pub(crate) fn fold_nulls<T: Copy + Default>(
     let mut stack: Vec<_> =
         grammar.symbols().iter().filter_map(|symbol| symbol.null_rule()).collect();
     while let Some(&id) = stack.last() {
-        let (rule, height) = (&grammar[id], stack.len());
+        let rule = &grammar[id];
+        let height = stack.len();
         if results[rule.symbol().index()].is_some() {
             stack.pop();
             continue;

@@ -44,17 +44,17 @@ pub(super) fn split_operators(
             rules.push(rule.clone());
             continue;
         };
-        for level in splitter.levels_of(rule.rhs[slot])? {
+        for level in splitter.levels_of(rule.rhs[slot]).ok()? {
             let mut variant = rule.clone();
             variant.rhs[slot] = splitter.copy(rule.rhs[slot], level);
-            splitter.spend(variant.rhs.len())?;
+            splitter.spend(variant.rhs.len()).ok()?;
             rules.push(variant);
         }
     }
     // Filling one copy may call for more.
     let mut lhs = CfgSymbol::new(cfg.len());
     while lhs.index() < splitter.symbols.len() {
-        splitter.fill(lhs, &mut rules)?;
+        splitter.fill(lhs, &mut rules).ok()?;
         lhs = lhs + 1;
     }
     let user = splitter.symbols.iter().map(|&(original, _)| cfg.user[original]).collect();
@@ -63,6 +63,9 @@ pub(super) fn split_operators(
     split.operator_levels = Some(splitter.symbols.iter().map(|&(_, level)| level).collect());
     Some(split)
 }
+
+/// The split would be too large, or an operator can derive itself.
+struct GivenUp;
 
 struct Splitter<'a> {
     grammar: &'a Grammar,
@@ -75,9 +78,9 @@ struct Splitter<'a> {
 }
 
 impl Splitter<'_> {
-    fn spend(&mut self, steps: usize) -> Option<()> {
+    fn spend(&mut self, steps: usize) -> Result<(), GivenUp> {
         self.work += steps;
-        (self.work <= MAX_WORK).then_some(())
+        if self.work <= MAX_WORK { Ok(()) } else { Err(GivenUp) }
     }
 
     /// The nonterminal whose level `rule` has, if it has none of its own.
@@ -86,15 +89,15 @@ impl Splitter<'_> {
         (passes_on && rule.rhs[0] > self.cfg.end).then(|| rule.rhs[0])
     }
 
-    /// The levels that `operator` can have. `None` if it cannot be split.
-    fn levels_of(&mut self, operator: CfgSymbol) -> Option<BTreeSet<Option<Level>>> {
+    /// The levels that `operator` can have.
+    fn levels_of(&mut self, operator: CfgSymbol) -> Result<BTreeSet<Option<Level>>, GivenUp> {
         let mut levels = BTreeSet::new();
         let mut seen: HashSet<CfgSymbol> = HashSet::from([operator]);
         let mut stack = vec![operator];
         while let Some(symbol) = stack.pop() {
             // A copy could derive its original, which no tree may.
             if self.cfg.cycle[symbol].is_some() {
-                return None;
+                return Err(GivenUp);
             }
             self.spend(self.rules_of[symbol].len())?;
             for rule in &self.rules_of[symbol] {
@@ -105,7 +108,7 @@ impl Splitter<'_> {
                 }
             }
         }
-        Some(levels)
+        Ok(levels)
     }
 
     /// The symbol that has the alternatives of `symbol` with this level.
@@ -117,7 +120,7 @@ impl Splitter<'_> {
     }
 
     /// Appends the rules of the copy `lhs`.
-    fn fill(&mut self, lhs: CfgSymbol, rules: &mut Vec<CfgRule>) -> Option<()> {
+    fn fill(&mut self, lhs: CfgSymbol, rules: &mut Vec<CfgRule>) -> Result<(), GivenUp> {
         let (original, level) = self.symbols[lhs];
         for index in 0..self.rules_of[original].len() {
             let rule = self.rules_of[original][index];
@@ -128,6 +131,6 @@ impl Splitter<'_> {
                 rules.push(CfgRule { lhs, ..rule.clone() });
             }
         }
-        Some(())
+        Ok(())
     }
 }

@@ -10,7 +10,7 @@ pub use place::Place;
 pub(crate) use syntax::{Cause, MOST_NAMES, Stretch, name_of};
 pub use syntax::{Mark, SyntaxError};
 
-use crate::LimitError;
+use crate::limits::LimitError;
 
 /// The options given do not fit the grammar.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

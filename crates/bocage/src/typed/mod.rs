@@ -50,8 +50,11 @@ pub use token::Token;
 
 use self::support::Wrap;
 use crate::{
-    Forest, Node, OwnedForest, OwnedTree, ParseError, ParseOptions, Parser, Recovered, SetupError,
-    Tree,
+    OwnedForest, OwnedTree,
+    error::{ParseError, SetupError},
+    parser::{Forest, ParseOptions, Parser},
+    recover::Recovered,
+    tree::{Node, Tree},
 };
 
 /// The view of a rule, which can be that of a tree's root. Only generated code implements it.

@@ -7,7 +7,10 @@ use std::io;
 
 use bocage_grammar::{Grammar, GrammarReader, Rule, Symbol};
 
-use crate::{Node, ParseError, SetupError};
+use crate::{
+    error::{ParseError, SetupError},
+    tree::Node,
+};
 
 /// A type that can stand for a node.
 pub trait Wrap<'t> {

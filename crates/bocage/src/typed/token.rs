@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::support::Wrap;
-use crate::Node;
+use crate::tree::Node;
 
 /// The view of a token of any terminal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -15,13 +15,15 @@ use tokens::{Token, Tokens};
 pub use trace::{Step, StepKind};
 
 use crate::{
-    Filter, Limit, ParseError, ParseOptions, Parser, Place, RankingMethod, Tree,
     arena::{Home, Parsed, Stored},
-    limits::Budget,
+    error::{ParseError, Place},
+    limits::{Budget, Limit},
     links::ScannedToken,
-    parser::Run,
+    options::{Filter, RankingMethod},
+    parser::{ParseOptions, Parser, Run},
     record::{Assembler, Record},
     scan::{Comparison, Position, ScanCache},
+    tree::Tree,
 };
 
 /// The priority of a rule that declares none.

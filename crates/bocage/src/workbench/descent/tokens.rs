@@ -7,10 +7,9 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use crate::{
-    Limit,
     compile::Cfg,
     ids::CfgSymbol,
-    limits::Budget,
+    limits::{Budget, Limit},
     scan::{Comparison, Lexeme, Position, Scanner, Standing},
 };
 
