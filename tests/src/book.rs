@@ -15,6 +15,7 @@ pages! {
     architecture: "book/src/architecture.md",
     ast: "book/src/ast.md",
     command: "book/src/command.md",
+    events: "book/src/events.md",
     filters: "book/src/filters.md",
     from_marpa: "book/src/from-marpa.md",
     from_parglare: "book/src/from-parglare.md",

@@ -30,6 +30,11 @@ pub struct ParserOptions {
     #[arg(value_parser = one_of::<RankingMethod>(RankingMethod::NAMES))]
     ranking_method: Option<RankingMethod>,
 
+    /// Under `rule` and `high_rule_only`, break ties between rules of one rank by their nulled
+    /// symbols, as Marpa::R2 does
+    #[arg(long, help_heading = "Parser")]
+    marpa_ties: bool,
+
     /// When tokens at one position compete: among complete parses, while scanning, or by priority
     /// alone
     #[arg(long, value_name = "MODE", default_value_t, help_heading = "Parser")]
@@ -112,6 +117,7 @@ impl ParserOptions {
 
     pub fn builder(&self, grammar: &Grammar) -> ParserBuilder {
         let builder = Parser::builder(grammar)
+            .marpa_ties(self.marpa_ties)
             .lexical(self.lexical)
             .prefer_shifts(self.prefer_shifts)
             .prefer_shifts_over_empty(self.prefer_shifts_over_empty)

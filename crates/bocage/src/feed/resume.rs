@@ -2,11 +2,11 @@
 
 use std::{collections::VecDeque, ops::Range};
 
-use bocage_grammar::EventKind;
+use bocage_grammar::{EventKind, Symbol};
 
 use super::{Event, Feed, Offer};
 use crate::{
-    error::ParseError,
+    error::{ParseError, SetupError},
     ids::{CfgSymbol, TokenId},
     limits::{Budget, Limit},
     links::ScannedToken,
@@ -118,10 +118,18 @@ impl<'p> Feed<'p, '_> {
     /// It may go back, even to before tokens that were taken. Trees keep their tokens in the order
     /// in which they were taken. A node's span goes from its first token to its last, and so need
     /// not hold those between; if the last ends before the first starts, the node has no text.
+    /// Greed is measured in offsets, so that is an error in a grammar with `*!`, `+!` or `?!`.
     pub fn seek(&mut self, offset: usize) -> Result<(), ParseError> {
         self.check_offset(offset)?;
         self.guarded(|feed| feed.trail.leave_row(&mut feed.budget))?;
-        self.has_gone_back |= offset < self.trail.end_of(self.trail.newest());
+        if !self.has_gone_back && offset < self.trail.end_of(self.trail.newest()) {
+            if self.engine.compiled.grammar.symbols().iter().any(Symbol::is_greedy) {
+                let why =
+                    "a feed cannot go back over a token if the grammar has a greedy repetition";
+                return Err(ParseError::Setup(SetupError::Conflict(why.to_owned())));
+            }
+            self.has_gone_back = true;
+        }
         self.endings.clear();
         self.offers.clear();
         self.refused = None;
