@@ -108,6 +108,40 @@ fn a_keyword_that_proves_to_be_a_name_is_read_again() {
 }
 
 #[test]
+fn a_winner_that_proves_wrong_is_gone_back_to() {
+    let source = r"
+        %left '+'; %right '^';
+        Doc: Head (Para | Def | E ';')+ | Other (Para | Def | E ';')+ | (Para | Def | E ';')+;
+        Head: '#'; Other: '#';
+        Para: W+!; Def: W '=' W ';'; E: E '+' E | E '^' E | '1' | '(' E '+' ')';
+        terminals W: /[a-z]+/; KEYWORD: /\w+/;";
+    let parts = ["a b", "a b c d", "k = v ;", "1 + 1 ^ 1 ^ 1 + 1 ;", "( 1 + 1 + ) ;", "1 ;"];
+    let builder = Parser::builder(&grammar(source));
+    for seed in seeds(24) {
+        let mut rng = Rng::with_seed(seed);
+        let gap = " ".repeat([1, 30, 700][seed as usize % 3]);
+        let body: Vec<&str> = (0..30).map(|_| random::pick(&mut rng, &parts)).collect();
+        let head = random::pick(&mut rng, &["", "", "# "]);
+        assert!(expect_one_forest(&builder, source, &format!("{head}{}", body.join(&gap))));
+    }
+}
+
+#[test]
+fn the_most_probable_tree_is_found_among_finished_subtrees() {
+    let source = "Doc: Part+[',']; Part: 'x' {weight: 0.5} | Sum {weight: 0.25};
+        Sum: Sum '+' Sum {weight: 0.1} | Sum '*' Sum {weight: 0.2} | 'n' {weight: 0.3} | Sum '*' 'n' {weight: 0.5};";
+    let builder = Parser::builder(&grammar(source)).ranking_method(RankingMethod::Probability);
+    let scores = |(_, parser): &(&str, Parser)| -> Vec<String> {
+        let forest = parser.parse("x, x, x, n + n * n, x, x, x, n * n, x, x").unwrap();
+        forest.trees().map(|tree| format!("{:.9}", tree.score())).collect()
+    };
+    let routes = routes(&builder);
+    let best = 0.5_f64.powi(8) * (0.25 * 0.1 * 0.3 * 0.5 * 0.3) * (0.25 * 0.5 * 0.3);
+    assert_eq!(scores(&routes[0])[0], format!("{:.9}", best.ln()));
+    assert!(routes.iter().all(|route| scores(route) == scores(&routes[3])));
+}
+
+#[test]
 fn a_memory_limit_gives_one_answer_whatever_was_parsed_before() {
     let words: Vec<String> = (0..300).map(|number| format!("w{number}x")).collect();
     let alternatives: Vec<String> = words.iter().map(|word| format!("'{word}'")).collect();

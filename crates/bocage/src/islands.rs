@@ -202,6 +202,12 @@ impl Islands {
         self.ending_from(start + 1).first().is_some_and(|island| island.spot.last.end <= end)
     }
 
+    /// Where the last island ends that does not end after `offset`.
+    pub fn last_end_up_to(&self, offset: u32) -> Option<u32> {
+        let earlier = self.list.len() - self.ending_from(offset + 1).len();
+        self.list[..earlier].last().map(|island| island.spot.last.end)
+    }
+
     fn ending_from(&self, offset: u32) -> &[Island] {
         &self.list[self.list.partition_point(|island| island.spot.last.end < offset)..]
     }

@@ -3,12 +3,12 @@
 use bocage_grammar::SymbolId;
 use bumpalo::Bump;
 
+use super::runs::Runs;
 use crate::{
     compile::Dots,
     ids::{self, BranchId, IdSlice, IdVec, TokenId, VertexId},
     limits::{Budget, Limit},
     links::{Branch, Child, ChildKind, ScannedToken},
-    record::Record,
 };
 
 /// A symbol, or a prefix of one rule, over a span that holds at least one token.
@@ -41,9 +41,9 @@ pub(crate) struct Graph<'a> {
     pub branches: &'a IdSlice<BranchId, Branch>,
     /// Not all of them need be in use.
     pub tokens: &'a IdSlice<TokenId, ScannedToken>,
-    /// In a graph that is only for picking trees, a token of a nonterminal stands for a subtree in
+    /// In a graph that is only for picking trees, a token of a nonterminal stands for subtrees in
     /// the arena. Its payload is an index into these.
-    pub finished: &'a [Record],
+    pub finished: Option<&'a Runs>,
     /// Whether the readings of some vertex may end at different bytes.
     pub ragged: bool,
 }
@@ -139,7 +139,7 @@ impl<'a> Graph<'a> {
             vertices: copy(self.vertices, bump, budget)?,
             branches: copy(self.branches, bump, budget)?,
             tokens: copy(self.tokens, bump, budget)?,
-            finished: &[],
+            finished: None,
             ragged: self.ragged,
         })
     }
@@ -151,7 +151,7 @@ pub(crate) struct GraphBuf {
     vertices: IdVec<VertexId, Vertex>,
     branches: IdVec<BranchId, Branch>,
     pub tokens: IdVec<TokenId, ScannedToken>,
-    pub(super) finished: Vec<Record>,
+    pub(super) finished: Runs,
     /// The first branch that no vertex has yet.
     open: u32,
     pub(super) ragged: bool,
@@ -172,7 +172,7 @@ impl GraphBuf {
             vertices: &self.vertices,
             branches: &self.branches,
             tokens: &self.tokens,
-            finished: &self.finished,
+            finished: Some(&self.finished),
             ragged: self.ragged,
         }
     }

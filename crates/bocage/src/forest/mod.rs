@@ -8,6 +8,7 @@ mod island;
 mod loops;
 mod parts;
 mod restate;
+mod runs;
 mod share;
 mod subtree;
 mod thin;

@@ -1,6 +1,6 @@
 //! Restates a stored tree and its islands as one graph.
 
-use bocage_grammar::RuleId;
+use bocage_grammar::{RuleId, SymbolId};
 
 use super::{GraphBuf, Subtree};
 use crate::{
@@ -29,6 +29,8 @@ enum Task<'r> {
     Visit(Subtree<'r>),
     /// As `Visit`, but it gets a vertex in any case, since an island's choices may go by its rule.
     Open(Subtree<'r>),
+    /// Have one token stand for these items of a repetition, as if they were one item.
+    Run(SymbolId, &'r [Record]),
     /// Make a vertex of the finished children.
     Close(RuleId),
     /// Add an island, whose finished subtrees have been made.
@@ -113,13 +115,11 @@ impl<'r> Restater<'r> {
     fn run(&mut self, task: Task<'r>) -> Result<(), Limit> {
         match task {
             Task::Visit(subtree) if self.stays_whole(subtree) => {
-                let record = subtree.first();
-                let finished = self.graph.finished.len() as u32;
-                self.graph.finished.push(record);
-                let token = self.add_token(subtree, finished);
-                self.done.push(token);
+                self.add_run(subtree.symbol(), &[subtree.first()]);
             }
-            Task::Visit(subtree) | Task::Open(subtree) => self.open(subtree),
+            Task::Run(items, run) => self.add_run(items, run),
+            Task::Visit(subtree) => self.open(subtree, self.purpose != Purpose::Walking),
+            Task::Open(subtree) => self.open(subtree, false),
             Task::Close(rule) => {
                 let first = self.done.len() - self.compiled.grammar[rule].slots().len();
                 let dot = self.compiled.dots.first(rule);
@@ -136,12 +136,13 @@ impl<'r> Restater<'r> {
     fn stays_whole(&self, subtree: Subtree) -> bool {
         let record = subtree.first();
         self.purpose != Purpose::Walking
-            && !subtree.is_items()
+            && subtree.as_items().is_none()
             && record.kind() == Kind::Rule
             && !self.islands.may_lie_within(record.start, record.end)
     }
 
-    fn open(&mut self, subtree: Subtree<'r>) {
+    /// With `may_shorten`, its vertex need not have its true rule.
+    fn open(&mut self, subtree: Subtree<'r>, may_shorten: bool) {
         let (grammar, islands) = (&self.compiled.grammar, self.islands);
         if let Some(island) = islands.at(subtree.spot()) {
             self.tasks.push(Task::Append(island));
@@ -156,12 +157,15 @@ impl<'r> Restater<'r> {
             }
             return;
         }
+        if may_shorten && self.open_long_list(subtree) {
+            return;
+        }
         let chunks = self.chunks;
         match subtree.open(grammar, |link| Chunks::read(chunks, link), &mut self.children) {
             Some(rule) => {
                 self.tasks.push(Task::Close(rule));
                 // A step between layers has no record, so it needs the vertex of one that has.
-                let is_step = grammar[rule].is_transparent() && !subtree.is_items();
+                let is_step = grammar[rule].is_transparent() && subtree.as_items().is_none();
                 let task = if is_step { Task::Open } else { Task::Visit };
                 self.tasks.extend(self.children.drain(..).rev().map(task));
             }
@@ -171,6 +175,40 @@ impl<'r> Restater<'r> {
                 self.done.push(token);
             }
         }
+    }
+
+    /// If `subtree` is items of which the last few have no island, takes those as one.
+    fn open_long_list(&mut self, subtree: Subtree<'r>) -> bool {
+        let Some(records) = subtree.as_items() else { return false };
+        let grammar = &self.compiled.grammar;
+        let rules = grammar[subtree.symbol()].rules();
+        let (first, more) = (rules[0], &grammar[rules[1]]);
+        // An item and the separator before it.
+        let stride = more.slots().len() - 1;
+        let clear = match self.islands.last_end_up_to(subtree.last().end) {
+            Some(end) => records.partition_point(|record| record.start < end),
+            None => 0,
+        };
+        let (before, run) = records.split_at(clear.next_multiple_of(stride).min(records.len()));
+        if run.len() <= stride {
+            return false;
+        }
+        self.tasks.push(Task::Close(if before.is_empty() { first } else { more.id() }));
+        self.tasks.push(Task::Run(subtree.symbol(), run));
+        if let [.., separator] = before {
+            if stride > 1 {
+                self.tasks.push(Task::Visit(Subtree::one(more.slots()[1].symbol(), *separator)));
+            }
+            self.tasks.extend(subtree.first_items(before.len() + 1 - stride).map(Task::Visit));
+        }
+        true
+    }
+
+    fn add_run(&mut self, symbol: SymbolId, run: &[Record]) {
+        let span = Record::blank(run[0].start, run[run.len() - 1].end);
+        let payload = self.graph.finished.add(run);
+        let token = self.add_token(Subtree::one(symbol, span), payload);
+        self.done.push(token);
     }
 
     fn add_token(&mut self, subtree: Subtree, payload: u32) -> Child {

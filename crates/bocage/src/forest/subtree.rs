@@ -54,8 +54,12 @@ impl<'r> Subtree<'r> {
         }
     }
 
-    pub fn is_items(self) -> bool {
-        matches!(self.records, Records::Items(_))
+    /// Its records, if it is items.
+    pub fn as_items(self) -> Option<&'r [Record]> {
+        match self.records {
+            Records::One(_) => None,
+            Records::Items(records) => Some(records),
+        }
     }
 
     pub fn spot(self) -> Spot {

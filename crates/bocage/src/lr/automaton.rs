@@ -109,6 +109,8 @@ pub(crate) struct Automaton {
     /// For a state on top of another and a terminal: the chain that must be closed, and the state
     /// that it leads to.
     pub(super) chain_ends: HashMap<(State, State, CfgSymbol), (ChainId, State)>,
+    /// See [`sure`](super::sure).
+    pub(super) other_followers: HashMap<CfgSymbol, Vec<u64>>,
     kernels: Interner<State, Item>,
     seeds: Interner<ForecastId, CfgSymbol>,
     forecasts: IdVec<ForecastId, Forecast>,
@@ -132,6 +134,7 @@ impl Automaton {
             conflicts: IdVec::new(),
             chains: Chains::default(),
             chain_ends: HashMap::new(),
+            other_followers: HashMap::new(),
             kernels: Interner::default(),
             seeds: Interner::default(),
             forecasts: IdVec::new(),

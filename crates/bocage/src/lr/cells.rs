@@ -24,6 +24,8 @@ pub(super) struct Conflict {
     pub winner: Option<Step>,
     /// The winner, if the token can be taken after it whatever the stack holds.
     pub plain_winner: Option<PackedCell>,
+    /// Whether the winner [is sure](super::sure) to lead to a parse if any step does.
+    pub is_sure: bool,
 }
 
 impl Automaton {
@@ -37,6 +39,13 @@ impl Automaton {
     ) -> Result<PackedCell, Stop> {
         let cell = self.table.get(state, terminal);
         if cell.is_unbuilt() { self.fill(state, terminal, budget) } else { Ok(cell) }
+    }
+
+    /// The step that is sure to win in a cell that has been built, if it has a conflict and one is.
+    #[inline(always)]
+    pub(super) fn sure_winner(&self, cell: PackedCell) -> Option<Step> {
+        let conflict = &self.conflicts[cell.as_conflict()?];
+        conflict.winner.filter(|_| conflict.is_sure)
     }
 
     /// The state after a nonterminal that `from` waits for.
@@ -129,7 +138,9 @@ impl Automaton {
                 let winner = self.winner(state, terminal, &steps);
                 let plain_winner = winner.filter(|&step| self.surely_leads_to(step, terminal));
                 let plain_winner = plain_winner.map(|step| PackedCell::new(Cell::Only(step)));
-                let conflict = Conflict { steps: steps.into(), winner, plain_winner };
+                let is_sure =
+                    winner.is_some_and(|step| self.is_sure(state, terminal, &steps, step));
+                let conflict = Conflict { steps: steps.into(), winner, plain_winner, is_sure };
                 Cell::Conflict(self.conflicts.push_and_get_key(conflict))
             }
         };

@@ -38,8 +38,10 @@ impl Machine<'_, '_> {
                 at = earlier;
                 continue;
             }
-            self.stuck_at = rewinder.stuck_at.filter(|_| outcome == Err(Stop::Stuck));
-            return outcome;
+            self.stuck_at = rewinder.stuck_at.filter(|&offset| offset >= source.offset(at));
+            // Going back has made the stack fork, so the cost is not the grammar's.
+            let is_stuck = outcome == Err(Stop::TooCostly) && self.stuck_at.is_some();
+            return if is_stuck { Err(Stop::Stuck) } else { outcome };
         }
     }
 

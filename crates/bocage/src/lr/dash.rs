@@ -25,10 +25,11 @@ struct Dash<'m, 'a, 'b> {
     rows: Rows<'m>,
     states: &'m IdSlice<State, StateInfo>,
     closings: &'m IdSlice<ClosingId, Closing>,
-    /// Empty if no winner may be taken on trust.
     conflicts: &'m IdSlice<ConflictId, Conflict>,
     frames: &'m mut Vec<Frame>,
     floor: usize,
+    /// Whether a winner that is not sure may be taken.
+    may_trust: bool,
     tree: &'m mut Assembler<'a, Chunks<'b>>,
     state: State,
     has_decided: bool,
@@ -50,11 +51,8 @@ impl Machine<'_, '_> {
             rows: table.rows(),
             states,
             closings,
-            conflicts: if self.stack.floor == 0 {
-                conflicts.as_slice()
-            } else {
-                Default::default()
-            },
+            conflicts,
+            may_trust: self.stack.floor == 0 && source.offset(*position) >= self.wary.end,
             state: self.stack.state(self.stack.top()),
             floor: self.stack.floor,
             frames: &mut self.stack.frames,
@@ -116,11 +114,11 @@ impl Dash<'_, '_, '_> {
                 return self.append(next, token);
             }
             if let Some(conflict) = cell.as_conflict() {
-                let Some(winner) = self.conflicts.get(conflict).and_then(|own| own.plain_winner)
-                else {
+                let Conflict { plain_winner, is_sure, .. } = self.conflicts[conflict];
+                let Some(winner) = plain_winner.filter(|_| is_sure || self.may_trust) else {
                     return false;
                 };
-                self.has_decided = true;
+                self.has_decided |= !is_sure;
                 cell = winner;
             }
             if let Some(next) = cell.as_shift() {

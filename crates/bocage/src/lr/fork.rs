@@ -91,11 +91,14 @@ impl Machine<'_, '_> {
         for index in 0..self.tops.len() {
             let top = self.tops[index];
             let state = self.stack.state(top);
-            if self.reads_any(state, tokens) {
+            let (reads, closes) = self.options(state, tokens)?;
+            if reads {
                 self.heads.readers.push(top);
                 has_reader = true;
             }
-            self.close_rules(state, None, top, tokens)?;
+            if closes {
+                self.close_rules(state, None, top, tokens)?;
+            }
         }
         self.tops.clear();
 
@@ -107,11 +110,14 @@ impl Machine<'_, '_> {
                 self.rejoin(node)?;
                 return Ok(Progress::HandOver);
             }
-            if self.reads_any(head.state, tokens) {
+            let (reads, closes) = self.options(head.state, tokens)?;
+            if reads {
                 self.add_reader(head.state, head.below, Value::node(head.node))?;
                 has_reader = true;
             }
-            self.close_rules(head.state, Some(Value::node(head.node)), head.below, tokens)?;
+            if closes {
+                self.close_rules(head.state, Some(Value::node(head.node)), head.below, tokens)?;
+            }
         }
         self.budget.tick(self.heads.all.len())?;
 
@@ -130,9 +136,19 @@ impl Machine<'_, '_> {
         Ok(Progress::Taken)
     }
 
+    /// Whether `state` can take one of the tokens, and whether it may try to close rules.
     #[inline(always)]
-    fn reads_any(&self, state: State, tokens: &[Token]) -> bool {
-        tokens.iter().any(|token| self.automaton.reads(state, token.terminal))
+    fn options(&mut self, state: State, tokens: &[Token]) -> Result<(bool, bool), Stop> {
+        if let [token] = tokens
+            && self.automaton.grammar.decides
+        {
+            let cell = self.automaton.cell(state, token.terminal, self.budget)?;
+            if let Some(winner) = self.automaton.sure_winner(cell) {
+                let closes = matches!(winner, Step::Close(_));
+                return Ok((!closes, closes));
+            }
+        }
+        Ok((tokens.iter().any(|token| self.automaton.reads(state, token.terminal)), true))
     }
 
     /// Whether a plain stack with `state` on top would get further than that.

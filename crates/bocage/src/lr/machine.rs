@@ -1,10 +1,13 @@
 //! The parser's parts, and the shift-reduce loop on a plain stack.
 
+use std::ops::Range;
+
 use bumpalo::Bump;
 
 use super::{
     Automaton, Guide, Stop,
     automaton::Closing,
+    cells::Conflict,
     credit::Credit,
     fork::Heads,
     rejoin::Writer,
@@ -53,7 +56,9 @@ pub(crate) struct Machine<'a, 'b> {
     pub(super) stack: Stack,
     /// The tops of a forked stack. There are none while the last frame is the only top.
     pub(super) tops: Vec<Place>,
-    /// Whether a step has beaten another by priority.
+    /// The offsets at which no winner is taken on trust.
+    pub(super) wary: Range<usize>,
+    /// Whether a winner has been taken on trust.
     pub(super) has_decided: bool,
     /// How many frames have stayed as they are since the guide last looked.
     pub(super) unchanged: usize,
@@ -92,6 +97,7 @@ impl<'a, 'b> Machine<'a, 'b> {
             islands: Islands::default(),
             stack: Stack::default(),
             tops: Vec::new(),
+            wary: 0..0,
             has_decided: false,
             unchanged: 0,
             size,
@@ -148,7 +154,7 @@ impl<'a, 'b> Machine<'a, 'b> {
         loop {
             let step = match self.automaton.cell(state, token.terminal, self.budget)?.unpack() {
                 Cell::Only(step) => step,
-                Cell::Conflict(conflict) => match self.resolve(conflict, token.terminal, stop)? {
+                Cell::Conflict(conflict) => match self.resolve(conflict, token, stop)? {
                     Some(step) => step,
                     None => return Ok(Progress::HandOver),
                 },
@@ -195,10 +201,13 @@ impl<'a, 'b> Machine<'a, 'b> {
     fn resolve(
         &mut self,
         conflict: ConflictId,
-        terminal: CfgSymbol,
+        Token { terminal, record }: Token,
         stop: SetId,
     ) -> Result<Option<Step>, Stop> {
-        let winner = self.automaton.conflicts[conflict].winner;
+        let Conflict { winner, is_sure, .. } = self.automaton.conflicts[conflict];
+        if is_sure {
+            return Ok(winner);
+        }
         // With several readings below, the winner might lead to a parse for only some of them.
         if self.stack.floor > 0 {
             return Ok(None);
@@ -206,7 +215,7 @@ impl<'a, 'b> Machine<'a, 'b> {
         if self.guide.is_some() {
             return self.ask_guide(conflict, stop, terminal);
         }
-        let is_possible = match winner {
+        let is_possible = match winner.filter(|_| !self.wary.contains(&(record.start as usize))) {
             None => false,
             Some(Step::Close(closing)) => self.can_take_after(closing, terminal)?,
             Some(Step::Null(next)) => self.could_take(next, self.stack.top(), terminal)?,

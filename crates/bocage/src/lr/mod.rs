@@ -33,6 +33,7 @@ mod rewind;
 mod settle;
 mod source;
 mod stack;
+mod sure;
 mod table;
 
 pub(crate) use automaton::Automaton;

@@ -1,8 +1,9 @@
-//! Goes back a little way when the parser is stuck, in case a token just before was wrong.
+//! Goes back a little way when the parser is stuck, in case a choice just before was wrong.
 //!
-//! A keyword is taken on trust, though it may be a name here. If that shows within a few tokens,
-//! the stretch is read again with each such token [probed](super::probe) first. Whatever that does
-//! not mend is left to the pipeline, at the cost of reading the whole input again.
+//! A keyword is taken on trust, though it may be a name here, and so is the winner of a conflict.
+//! If that proves wrong within a few tokens, the stretch is read again with each such token
+//! [probed](super::probe) first, and with the stack forking at each such conflict. Whatever that
+//! does not mend is left to the pipeline, at the cost of reading the whole input again.
 
 use super::{
     Machine, Source,
@@ -15,6 +16,8 @@ const RARE: usize = 4096;
 const FREQUENT: usize = 512;
 /// Tokens this near the place where the parser was stuck are probed.
 const WINDOW: usize = 256;
+/// Conflicts this near are not decided. Each reading that this lets live costs a step at each token.
+const WARY: usize = 48;
 /// A checkpoint keeps this many of the tree's latest records, and is lost once others are closed.
 const KEPT_RECORDS: usize = 128;
 
@@ -22,6 +25,7 @@ const KEPT_RECORDS: usize = 128;
 struct Checkpoint<P> {
     at: P,
     offset: usize,
+    has_decided: bool,
     frames: Vec<Frame>,
     /// The tree's stack from `first_record` on.
     records: Vec<Record>,
@@ -65,11 +69,7 @@ impl Machine<'_, '_> {
         source: &S,
         at: S::Position,
     ) {
-        if S::CAN_DISTRUST
-            && source.offset(at) >= rewinder.due
-            && self.stack.floor == 0
-            && !self.has_decided
-        {
+        if S::CAN_DISTRUST && source.offset(at) >= rewinder.due && self.stack.floor == 0 {
             self.add_checkpoint(rewinder, at, source.offset(at));
         }
     }
@@ -83,6 +83,7 @@ impl Machine<'_, '_> {
         rewinder.checkpoints.push(Checkpoint {
             at,
             offset,
+            has_decided: self.has_decided,
             frames: self.stack.frames.clone(),
             records: self.tree.stack[first_record..].to_vec(),
             first_record,
@@ -115,10 +116,6 @@ impl Machine<'_, '_> {
             return None;
         }
         rewinder.stuck_at = Some(stuck_at);
-        // After a decision, a token that is dead here may live on in a reading that lost.
-        if self.has_decided {
-            return None;
-        }
         self.drop_lost_checkpoints(rewinder);
         let window = stuck_at.saturating_sub(WINDOW)..stuck_at;
         if let [_, latest] = &rewinder.checkpoints[..]
@@ -130,6 +127,7 @@ impl Machine<'_, '_> {
         rewinder.allowance =
             rewinder.allowance.checked_sub(stuck_at - checkpoint.offset + WINDOW)?;
         source.distrust(window);
+        self.wary = stuck_at.saturating_sub(WARY)..stuck_at + 1;
         self.restore(checkpoint);
         rewinder.interval = FREQUENT;
         rewinder.due = checkpoint.offset + FREQUENT;
@@ -137,6 +135,7 @@ impl Machine<'_, '_> {
     }
 
     fn restore<P>(&mut self, checkpoint: &Checkpoint<P>) {
+        self.has_decided = checkpoint.has_decided;
         self.tops.clear();
         self.heads.abandon();
         self.writer.abandon();

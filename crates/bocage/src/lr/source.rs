@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::{
-    ids::{CfgSymbol, SetId},
+    ids::{self, CfgSymbol, SetId},
     lattice::{Lattice, ListedToken},
     limits::{Budget, Limit},
     links::ScannedToken,
@@ -68,6 +68,11 @@ pub(crate) trait Source {
 
     /// Makes the literals that start at these offsets doubtful.
     fn distrust(&mut self, _offsets: Range<usize>) {}
+
+    /// Whether no token starts before one that comes before it ends.
+    fn is_in_order(&self) -> bool {
+        true
+    }
 
     /// The stop that a position is, for a [`Guide`](super::Guide).
     fn stop(&self, at: Self::Position) -> SetId;
@@ -202,6 +207,14 @@ impl FromLattice<'_> {
 
 impl Source for FromLattice<'_> {
     type Position = SetId;
+
+    /// A feed that has gone back in its text leaves tokens out of order.
+    fn is_in_order(&self) -> bool {
+        let mut tokens =
+            ids::all::<SetId>(self.0.end().index()).flat_map(|stop| self.leaving(stop));
+        tokens
+            .all(|token| self.leaving(token.next).all(|next| token.lexeme.end <= next.lexeme.start))
+    }
 
     #[inline(always)]
     fn obvious(&mut self, at: SetId, _: &Shortlist, _: &mut Budget) -> Option<Found<SetId>> {

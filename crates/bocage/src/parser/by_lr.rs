@@ -180,6 +180,10 @@ impl<'a> Run<'_, 'a> {
             (chunks, islands) = machine.finish();
             Ok::<_, Stop>(Stored { tree, chunks, ..Stored::default() })
         })?;
+        // Islands are found again by their offsets.
+        if !islands.is_empty() && !source.is_in_order() {
+            return Err(Stop::Unfit);
+        }
         Ok(self.forest(home, islands))
     }
 }

@@ -76,12 +76,20 @@ impl<'a, P: Picker> TreeBuilder<'a, P> {
         if let Some(token) = child.as_token() {
             let token = &self.graph.tokens[token];
             let cfg = &self.compiled.cfg;
-            self.records.push(match token.terminal < cfg.end {
-                true => {
-                    Record::token(cfg.user[token.terminal], token.start, token.end, token.payload)
+            match self.graph.finished {
+                Some(runs) if token.terminal >= cfg.end => {
+                    self.records.extend(runs.get(token.payload))
                 }
-                false => self.graph.finished[token.payload as usize],
-            });
+                _ => {
+                    let terminal = cfg.user[token.terminal];
+                    self.records.push(Record::token(
+                        terminal,
+                        token.start,
+                        token.end,
+                        token.payload,
+                    ));
+                }
+            }
         } else if let Some(id) = child.as_node() {
             let vertex = &self.graph.vertices[id];
             self.waiting.push((self.records.len() as u32, id, hint));
