@@ -35,7 +35,7 @@ impl Problem {
         let width = location.source().text()[location.span()].chars().count();
         let indent = " ".repeat(before.len());
         let carets = "^".repeat(width.min(after.len()).max(1));
-        _ = write!(self.message, "\n--> {location}\n | {line}\n | {indent}{carets}");
+        _ = write!(self.message, "\nat {location}\n    {line}\n    {indent}{carets}");
         self
     }
 

@@ -235,12 +235,15 @@ impl Writer<'_> {
     /// The rules as they are written, for rustdoc.
     fn docs(&self, rules: &[RuleId]) -> String {
         let grammar = self.grammar;
+        let Some(&first) = rules.first() else {
+            return "It has no rule, so no tree holds it.".to_owned();
+        };
         let written = |&rule: &RuleId| match grammar[rule].location() {
             Some(location) => location.source().text()[location.span()].replace('\r', ""),
             None => grammar.describe(rule),
         };
         let alternatives = rules.iter().map(written).collect::<Vec<_>>().join("\n    | ");
-        let text = match &grammar[grammar[rules[0]].symbol()] {
+        let text = match &grammar[grammar[first].symbol()] {
             group if group.is_helper() => format!("({alternatives})"),
             symbol => format!("{}: {alternatives}", symbol.name()),
         };
@@ -253,6 +256,9 @@ impl Writer<'_> {
 
 /// The pattern that matches the indexes of these rules.
 fn pattern(rules: &[RuleId]) -> TokenStream {
+    if rules.is_empty() {
+        return quote!(_ if false);
+    }
     let indexes = rules.iter().map(|rule| number(rule.index()));
     quote!(#(#indexes)|*)
 }

@@ -26,7 +26,7 @@ pub struct Family {
 
 pub struct View {
     pub name: String,
-    /// The rules that its node can have.
+    /// The rules that its node can have. NLTK's notation allows a symbol with none.
     pub rules: Vec<RuleId>,
     pub body: Body,
 }
@@ -131,7 +131,7 @@ impl<'a> Builder<'a> {
     /// The view of a rule or named group. The names of its members start with `prefix`.
     fn view(&mut self, name: String, prefix: &str, rules: &[RuleId]) -> View {
         let sorted = alternatives::sort(self.grammar, rules, self.problems);
-        if sorted.len() == 1 {
+        if sorted.len() <= 1 {
             return self.structure(name, prefix, rules);
         }
         // The variants get their names before any group within them does.

@@ -65,3 +65,42 @@ fn inline_regexes_caseless_literals_and_alternatives_that_differ_by_names() {
     seen.sort();
     assert_eq!(seen, ["name number null b", "name number null c"]);
 }
+
+#[test]
+fn the_compiler_watches_the_grammar_and_its_imports() {
+    // Cargo builds again when a file in this list changes.
+    let list = std::env::current_exe().unwrap().with_extension("d");
+    let list = std::fs::read_to_string(list).unwrap();
+    assert!(list.contains("pairs.pg") && list.contains("words.pg"), "{list}");
+}
+
+#[bocage::typed(source = r"
+    %indent Newline Indent Dedent;
+    File: entries=Entry+ end=STOP;
+    Entry: name=Word Newline (Indent children=Entry+ Dedent)?;
+    terminals Word: /\w+/;
+")]
+mod outline {}
+
+#[test]
+fn tokens_with_no_text_are_tokens() {
+    let tree = outline::parse("oak\n  acorn\n  leaf\nelm\n").unwrap().first_tree();
+    let entries: Vec<_> = tree.root().entries().collect();
+    assert_eq!(texts(entries[0].children().map(|child| child.name())), ["acorn", "leaf"]);
+    assert_eq!((entries[0].dedent().is_some(), entries[1].dedent()), (true, None));
+    assert_eq!(tree.root().end().node().name(), "STOP");
+}
+
+#[allow(deprecated, reason = "the grammar warns that `ADVP` has no rule")]
+#[bocage::typed("tests/grammars/birds.pcfg")]
+mod birds {}
+
+#[test]
+fn nltk_grammars_are_ranked_by_probability() {
+    use birds::{NpSbj, VP};
+    let forest = birds::parse("wrens sing").unwrap();
+    let is_noun = |subject: NpSbj<'_>| matches!(subject, NpSbj::N(_));
+    let subjects: Vec<_> = forest.trees().map(|tree| is_noun(tree.root().np_sbj())).collect();
+    assert_eq!(subjects, [false, true]);
+    assert!(matches!(forest.first_tree().root().vp(), VP::Sing1(_)));
+}
