@@ -92,6 +92,6 @@ fn reads_every_kind_of_value() {
 #[test]
 fn names_the_place_of_an_error() {
     let message = |text| parse(text).unwrap_err().to_string();
-    assert_eq!(message("[1 2]"), r#"line 1, column 4: expected Comma or ']', found "2""#);
+    assert_eq!(message("[1 2]"), r#"line 1, column 4: expected ',' or ']', found "2""#);
     assert!(message(r#"[1, "\ud83c"]"#).starts_with("line 1, column 5: invalid utf-16"));
 }

@@ -111,6 +111,7 @@ fn unmarked(marked: &str) -> String {
 #[case(LET, "a; «var»‹let› x = 1; b;")]
 #[case(JSON, r#"[«"abc»‹String›, 1]"#)]
 #[case(JSON, "[«\"a b c»‹String›\n, 1]")]
+#[case(QUERY, "select «'a»‹Quoted›, b from c")]
 #[case(QUERY, "«SELCT»‹select› a FROM b")]
 #[case(QUERY, "select é, b /* c */ ‹from›d; select e from ‹Name›")]
 #[case(QUERY, "select a from «from» b")]

@@ -14,8 +14,13 @@ pub trait Sink: Write {
 
 impl Sink for io::Stdout {
     fn report(&mut self, report: Report) {
+        let mut text = report.render() + "\n\n";
+        if anstream::AutoStream::choice(&io::stderr()) == anstream::ColorChoice::Never {
+            // The stream would strip the colours too, but with a write for each piece between them.
+            text = anstream::adapter::strip_str(&text).to_string();
+        }
         // If standard error is closed, there is nowhere left to complain.
-        let _ = writeln!(anstream::stderr(), "{}\n", report.render());
+        let _ = anstream::stderr().write_all(text.as_bytes());
     }
 }
 

@@ -26,10 +26,9 @@ use crate::{
 const REPLACING: u32 = 10;
 /// The same for a keyword in place of a name, which is how a keyword of another language reads.
 const REPLACING_NAME: u32 = 16;
-/// The whole cost of a literal in place of a word that is nearly the same.
+/// The whole cost of a literal in place of a word that is nearly the same, and of a whole token
+/// in place of one that starts well and breaks down.
 const RESPELLING: u32 = 12;
-/// The cost of skipping a token that starts well and breaks down, to assume a whole one.
-const BROKEN: u32 = 5;
 /// The cost of each token by which a repair starts before the error.
 const GOING_BACK: u32 = 1;
 /// The penalty for another error soon after, less one for each token before that.
@@ -134,9 +133,16 @@ impl Search<'_, '_> {
         };
         let mut insertions = self.extensions(&whole)?;
         insertions.insert(0, whole);
+        for insertion in &mut insertions {
+            // The skip pays for the whole token. Alone, it will count as a replacement.
+            insertion.cost = match &insertion.terminals[1..] {
+                [] => REPLACING,
+                more => self.mender.words.cost_to_assume(more),
+            };
+        }
         let wanted = self.wanted(&insertions);
         for end in broken.likely_ends(self.mender.text) {
-            let skip = self.mender.skip_span(self.error, broken.start..end, BROKEN)?;
+            let skip = self.mender.skip_span(self.error, broken.start..end, RESPELLING)?;
             self.resume_after(&skip, &insertions, &wanted)?;
         }
         Ok(())
