@@ -43,7 +43,7 @@ struct State {
     targets: HashMap<Label, StateId>,
 }
 
-pub(super) struct Automaton {
+pub(super) struct Lalr {
     states: IdVec<StateId, State>,
     follows: IdVec<FollowId, Terminals>,
     /// The states that predict each symbol.
@@ -58,7 +58,7 @@ pub(super) struct Item<'a> {
     pub follow: &'a Terminals,
 }
 
-impl Automaton {
+impl Lalr {
     pub fn new(rules: &Rules, work: &mut Work) -> Result<Self, Halt> {
         let mut states: IdVec<StateId, State> = IdVec::new();
         let mut follows = IdVec::new();

@@ -10,7 +10,7 @@
 use indexmap::IndexSet;
 
 use super::{
-    automaton::{Automaton, Item, StateId},
+    automaton::{Item, Lalr, StateId},
     overlap::Overlaps,
     policy::Policy,
     rules::{DotId, Rules, Terminals},
@@ -38,7 +38,7 @@ struct Offer {
 
 pub(super) struct Finder<'a> {
     pub rules: &'a Rules,
-    pub automaton: &'a Automaton,
+    pub automaton: &'a Lalr,
     pub overlaps: &'a Overlaps,
     pub policy: &'a Policy<'a>,
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 
 use super::{
-    automaton::Automaton,
+    automaton::Lalr,
     overlap::Overlaps,
     rules::{Rules, Slot, Sym, Terminals},
     work::{Halt, Work},
@@ -29,13 +29,13 @@ type Follows = Rc<[Terminals; 2]>;
 pub(super) struct Guide<'a> {
     pub rules: &'a Rules,
     pub overlaps: &'a Overlaps,
-    automaton: &'a Automaton,
+    automaton: &'a Lalr,
     words: HashMap<([Sym; 2], Stride), Rc<[Word]>>,
     follows: HashMap<(Sym, Vec<Slot>, Sym), Option<Follows>>,
 }
 
 impl<'a> Guide<'a> {
-    pub fn new(rules: &'a Rules, automaton: &'a Automaton, overlaps: &'a Overlaps) -> Self {
+    pub fn new(rules: &'a Rules, automaton: &'a Lalr, overlaps: &'a Overlaps) -> Self {
         Self { rules, overlaps, automaton, words: HashMap::new(), follows: HashMap::new() }
     }
 

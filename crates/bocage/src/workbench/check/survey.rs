@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 
 use super::{
     OpenConflict,
-    automaton::Automaton,
+    automaton::Lalr,
     confirm::{Judge, Trial},
     conflicts::{Conflict, Finder, Step},
     guide::{Guide, Stride},
@@ -72,7 +72,7 @@ impl Survey {
         let work = &mut Work::new(AUTOMATON_WORK, stop);
         let has_text = |terminal| samples.of(terminal).is_some();
         let rules = &Rules::new(parser.grammar(), parser.start().id(), has_text, work)?;
-        let automaton = &Automaton::new(rules, work)?;
+        let automaton = &Lalr::new(rules, work)?;
         let overlaps = &Overlaps::new(parser, rules, samples, work)?;
         let policy = &Policy::new(parser, rules);
         let conflicts = Finder { rules, automaton, overlaps, policy }.find(work)?;
