@@ -27,6 +27,10 @@ def main() -> None:
                 add("pipeline", bytes([index % 64]) + both)
     for file in TESTS.glob("slif/**/*.slif"):
         add("slif", file.read_bytes())
+    for file in (HERE.parent / "examples" / "grammars").glob("*.pcfg"):
+        add("nltk", file.read_bytes())
+        add("pipeline", b"\xc0" + file.read_bytes() + b"\0" + file.with_suffix(".txt").read_bytes())
+    add("nltk", b"%start S\nS -> S S | 'a' \\\n | \"b\" T |\nT -> S # a cycle\na b a")
     add("table", b"mixfix if _ then _ else _ 5 right\nmixfix _ ? _ : _ 4 right\nconfix { }\0if a then {b} else c ? d : e")
 
 

@@ -72,8 +72,11 @@ pub fn pipeline(data: &[u8]) {
     let Some(grammar) = read(Notation::detect("", source), source) else { return };
     let methods =
         [RankingMethod::None, RankingMethod::Rule, RankingMethod::HighRuleOnly, RankingMethod::Sum];
+    let is_weighted = options & 192 == 192;
+    let method =
+        if is_weighted { RankingMethod::Probability } else { methods[usize::from(options & 3)] };
     let builder = builder(&grammar)
-        .ranking_method(methods[usize::from(options & 3)])
+        .ranking_method(method)
         .lexical(
             [Lexical::Forest, Lexical::Forest, Lexical::Eager, Lexical::Off]
                 [usize::from(options >> 2 & 3)],
@@ -88,8 +91,21 @@ pub fn pipeline(data: &[u8]) {
     match (parser.parse(input), plain.parse(input)) {
         (Err(ParseError::Limit(_)), _) | (_, Err(ParseError::Limit(_))) => {}
         (Ok(forest), Ok(other)) => {
-            assert_eq!(forest.count(), other.count());
-            if forest.count() <= 30 {
+            let (Ok(count), Ok(other_count)) = (forest.try_count(), other.try_count()) else {
+                return;
+            };
+            assert_eq!(count, other_count);
+            if forest.expand().is_err() || other.expand().is_err() {
+                return;
+            }
+            if is_weighted {
+                let (best, other_best) = (forest.first_tree().score(), other.first_tree().score());
+                assert!((best - other_best).abs() < 1e-6, "{best} is not {other_best}");
+                _ = forest.posteriors();
+            }
+            let tree = forest.first_tree();
+            _ = tree.lossless();
+            if count <= 30 {
                 assert_eq!(
                     crate::sorted(crate::sexprs(&forest)),
                     crate::sorted(crate::sexprs(&other))
@@ -97,9 +113,9 @@ pub fn pipeline(data: &[u8]) {
             }
             let actions =
                 Actions::<(usize, ())>::builder().on_other_rules(|m| (m.values().len(), ()));
-            if let Some(actions) = actions.build(&grammar).ok().filter(|_| forest.count() <= 10_000)
+            if let Some(actions) = actions.build(&grammar).ok().filter(|_| count <= 10_000)
             {
-                _ = actions.evaluate(&forest.first_tree());
+                _ = actions.evaluate(&tree);
                 actions.best_first(&forest).take(3).for_each(drop);
             }
             forest.trees().take(3).for_each(|tree| drop(tree.to_string()));

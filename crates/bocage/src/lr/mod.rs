@@ -1,10 +1,9 @@
 //! The LR path: a shift-reduce parser that builds the tree directly, and forks where it must.
 //!
 //! While the next token leaves one thing to do, it runs on a plain stack ([`dash`], [`machine`]).
-//! Where there
-//! are several, the stack forks into a graph and follows them all ([`fork`]). As soon as one
-//! reading is left, or all have met in one state, it writes what the survivors made into the tree
-//! and is plain again ([`rejoin`]), much as McPeak's Elkhound does. A symbol that is left with
+//! Where there are several, the stack forks into a graph and follows them all ([`fork`]). As soon
+//! as one reading is left, or all have met in one state, it writes what the survivors made into the
+//! tree and is plain again ([`rejoin`]), much as McPeak's Elkhound does. A symbol that is left with
 //! several readings becomes an [island](crate::islands), and the filters prune that at once
 //! ([`settle`]). So an ambiguity costs only where it is.
 //!

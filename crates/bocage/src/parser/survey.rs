@@ -46,7 +46,12 @@ impl Run<'_, '_> {
         scanner: &mut Scanner,
         sets: &mut Sets,
     ) -> Result<Survey, Limit> {
-        self.survey_within(BASE_WORK + WORK_PER_BYTE * self.text.len(), scanner, sets)
+        // Where a text may have several endings, only the survey can choose the right one.
+        let most_work = match self.engine.terminals.is_plain {
+            true => BASE_WORK + WORK_PER_BYTE * self.text.len(),
+            false => usize::MAX,
+        };
+        self.survey_within(most_work, scanner, sets)
     }
 
     /// As [`survey`](Self::survey), but it gives up only when [`Sets::work`] passes `most_work`.
