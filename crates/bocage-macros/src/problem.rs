@@ -4,7 +4,7 @@
 
 use std::fmt::Write;
 
-use bocage_grammar::{Diagnostic, Location};
+use bocage_grammar::{Diagnostic, Location, text::is_unsafe};
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 
@@ -31,7 +31,7 @@ impl Problem {
         let after: Vec<char> = after.chars().take_while(is_inside).take(CONTEXT).collect();
 
         let line: String =
-            before.iter().chain(&after).map(|&c| if c.is_control() { ' ' } else { c }).collect();
+            before.iter().chain(&after).map(|&c| if is_unsafe(c) { ' ' } else { c }).collect();
         let width = location.source().text()[location.span()].chars().count();
         let indent = " ".repeat(before.len());
         let carets = "^".repeat(width.min(after.len()).max(1));
