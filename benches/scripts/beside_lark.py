@@ -133,7 +133,7 @@ def row(workload: Workload) -> str:
     characters = sum(map(len, workload.texts))
     cells = [
         workload.name,
-        f"{slow[2] / characters * 1e6:.3g}",
+        f"{slow[2] / characters * 1e6:.0f}",
         f"{fast[2] / characters * 1e6:.2g}",
         f"{slow[2] / fast[2]:.0f}",
         f"{slow[0] * 1e3:.1f}, {fast[0] * 1e3:.1f}",
