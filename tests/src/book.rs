@@ -25,6 +25,7 @@ pages! {
     operators: "book/src/operators.md",
     performance: "book/src/performance.md",
     probabilities: "book/src/probabilities.md",
+    python: "book/src/python.md",
     ranking: "book/src/ranking.md",
     recovery: "book/src/recovery.md",
     tokens: "book/src/tokens.md",

@@ -113,8 +113,7 @@ pub fn pipeline(data: &[u8]) {
             }
             let actions =
                 Actions::<(usize, ())>::builder().on_other_rules(|m| (m.values().len(), ()));
-            if let Some(actions) = actions.build(&grammar).ok().filter(|_| count <= 10_000)
-            {
+            if let Some(actions) = actions.build(&grammar).ok().filter(|_| count <= 10_000) {
                 _ = actions.evaluate(&tree);
                 actions.best_first(&forest).take(3).for_each(drop);
             }

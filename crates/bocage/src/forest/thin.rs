@@ -18,6 +18,9 @@ use crate::{
     links::{Branch, Child},
 };
 
+/// Members of a knot, each with the steps that lead to it.
+type Paths = Vec<(Member, Vec<StepId>)>;
+
 impl Graph<'_> {
     /// Whether priorities treat all paths of each crossing alike.
     pub fn can_thin(self, compiled: &Compiled) -> bool {
@@ -46,7 +49,7 @@ impl Graph<'_> {
     pub fn thin(self, compiled: &Compiled, budget: &mut Budget) -> Result<GraphBuf, Limit> {
         let mut thin = GraphBuf::over(self, budget)?;
         let mut ids: IdVec<VertexId, VertexId> = IdVec::new();
-        let mut routes: HashMap<(KnotId, Member), Vec<(Member, Vec<StepId>)>> = HashMap::new();
+        let mut routes: HashMap<(KnotId, Member), Paths> = HashMap::new();
         for vertex in self.ids() {
             let branches = self.of(vertex);
             budget.tick(branches.len())?;
@@ -141,7 +144,7 @@ impl Graph<'_> {
 }
 
 /// Each member from `first` outwards, with the steps by which it is the first to reach others.
-fn shortest_paths(knot: &Knot, first: Member) -> Vec<(Member, Vec<StepId>)> {
+fn shortest_paths(knot: &Knot, first: Member) -> Paths {
     let mut reached = knot.no_members();
     reached.insert(first.index());
     let mut members = vec![(first, Vec::new())];

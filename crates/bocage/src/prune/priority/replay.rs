@@ -47,10 +47,13 @@ struct Replay<'a, 'b> {
     prefixes: HashMap<(StateId, UserDot, ExitId), Option<LinkId>>,
     symbols: HashMap<(ExitId, VertexSetId), Option<LinkId>>,
     tasks: Vec<Task>,
-    /// The moves that take each token or sealed symbol, by its first token, as states and indexes.
+    /// The moves that take each token or sealed symbol, by its first token.
     /// Tokens are in the order of their positions, so a state has all its items before any leaves it.
-    reads: BTreeMap<(Option<TokenId>, Child), Vec<(StateId, usize)>>,
+    reads: BTreeMap<(Option<TokenId>, Child), Moves>,
 }
+
+/// Each is a state, and the index of one of its moves.
+type Moves = Vec<(StateId, usize)>;
 
 /// The links that the vertex `root` keeps, or `None` if it loses nothing.
 pub(super) fn replay(
