@@ -11,6 +11,7 @@ use crate::{
     extras::Extras,
     forest::{Graph, GraphBuf},
     islands::Islands,
+    limits::{Budget, Limit},
     record::Record,
     scan::Terminals,
 };
@@ -96,8 +97,20 @@ self_cell!(
     }
 );
 
+self_cell!(
+    pub(crate) struct OwnGraph {
+        owner: GraphBuf,
+        #[covariant]
+        dependent: Stored,
+    }
+);
+
+/// A graph with more branches than this is worth more than the buffers that it lies in.
+const FEW_BRANCHES: usize = 10_000;
+
 pub(crate) enum Home<'a> {
     Own(OwnArena),
+    Graph(OwnGraph),
     Lent(Stored<'a>),
 }
 
@@ -112,6 +125,26 @@ impl<'a> Home<'a> {
             None => OwnArena::try_new(MutBorrow::new(Bump::new()), |bump| fill(bump.borrow_mut()))
                 .map(Self::Own),
         }
+    }
+
+    /// Copies a finished graph to an arena. A large one that the user lends none for takes its
+    /// buffers along, since mapping the memory for a copy would cost more than making new ones.
+    pub fn of_graph(
+        lent: Option<&'a Bump>,
+        graph: &mut GraphBuf,
+        budget: &mut Budget,
+    ) -> Result<Self, Limit> {
+        if lent.is_some() || graph.view().branches.len() <= FEW_BRANCHES {
+            return Self::new(lent, |bump| {
+                Ok(Stored { graph: graph.view().copy_into(bump, budget)?, ..Stored::default() })
+            });
+        }
+        let mut graph = std::mem::take(graph);
+        graph.shrink_to_fit();
+        Ok(Self::Graph(OwnGraph::new(graph, |graph| Stored {
+            graph: Graph { finished: None, ..graph.view() },
+            ..Stored::default()
+        })))
     }
 }
 
@@ -131,6 +164,7 @@ impl Parsed<'_> {
     pub fn stored(&self) -> &Stored<'_> {
         match &self.home {
             Home::Own(arena) => arena.borrow_dependent(),
+            Home::Graph(graph) => graph.borrow_dependent(),
             Home::Lent(stored) => stored,
         }
     }

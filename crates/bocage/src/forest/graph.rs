@@ -190,6 +190,12 @@ impl GraphBuf {
             + self.tokens.capacity() * size_of::<ScannedToken>()
     }
 
+    pub fn shrink_to_fit(&mut self) {
+        self.vertices.shrink_to_fit();
+        self.branches.shrink_to_fit();
+        self.tokens.shrink_to_fit();
+    }
+
     pub fn replace(&mut self, other: Self, budget: &mut Budget) {
         budget.release(&mut self.vertices.raw);
         budget.release(&mut self.branches.raw);

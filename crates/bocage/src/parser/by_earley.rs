@@ -185,12 +185,7 @@ impl<'a> Run<'_, 'a> {
                 (pruned, _) => pruned?,
             }
         }
-        let home = Home::new(self.arena, |bump| {
-            Ok(Stored {
-                graph: graph.view().copy_into(bump, &mut self.budget)?,
-                ..Stored::default()
-            })
-        });
+        let home = Home::of_graph(self.arena, graph, &mut self.budget);
         home.map(|home| self.forest(home, Islands::default())).map_err(|limit| self.stopped(limit))
     }
 

@@ -50,8 +50,8 @@ pub use token::Token;
 
 use self::support::Wrap;
 use crate::{
-    OwnedForest, OwnedTree,
     error::{ParseError, SetupError},
+    owned::{OwnedForest, OwnedTree},
     parser::{Forest, ParseOptions, Parser},
     recover::Recovered,
     tree::{Node, Tree},

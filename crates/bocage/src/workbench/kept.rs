@@ -3,7 +3,10 @@
 use bocage_grammar::{RuleId, SymbolId};
 use hashbrown::HashSet;
 
-use crate::{Forest, ForestNode, Reading};
+use crate::{
+    forest::{ForestNode, Reading},
+    parser::Forest,
+};
 
 /// A symbol and a span, which mean the same in every forest of one text.
 type Extent = (SymbolId, usize, usize);

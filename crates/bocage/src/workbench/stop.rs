@@ -2,7 +2,11 @@
 
 use std::time::Instant;
 
-use crate::{CancelToken, Forest, Limit, ParseError, ParseOptions, Parser};
+use crate::{
+    error::ParseError,
+    limits::{CancelToken, Limit},
+    parser::{Forest, ParseOptions, Parser},
+};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stop {

@@ -13,7 +13,10 @@ use super::{
     search::Candidate,
 };
 use crate::{
-    Forest, ForestNode, LimitError, ParseError, Parser, TreeCount,
+    error::ParseError,
+    forest::{ForestNode, TreeCount},
+    limits::LimitError,
+    parser::{Forest, Parser},
     workbench::{
         explain::Rivalry,
         search::{Samples, Written},

@@ -30,7 +30,11 @@ use survey::{Obstacle, Survey};
 use work::Halt;
 
 use super::{AmbiguitySearch, Explainer, Findings, search::Samples, stop::Stop};
-use crate::{CancelToken, LimitError, ParseError, Parser};
+use crate::{
+    error::ParseError,
+    limits::{CancelToken, LimitError},
+    parser::Parser,
+};
 
 /// Checks a grammar for ambiguity, with the start symbol and the filters of a parser.
 ///

@@ -14,8 +14,8 @@ use super::{
     work::{Halt, Work},
 };
 use crate::{
-    Parser,
     ids::{self, IdVec},
+    parser::Parser,
     scan::{Comparison, Extent, Language, Lexeme, Shared, Standing},
     workbench::search::{Samples, literal},
 };

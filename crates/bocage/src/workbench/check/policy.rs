@@ -15,9 +15,10 @@ use super::{
     rules::{DotId, Rules},
 };
 use crate::{
-    Filter, Parser,
     compile::{Closer, Nulling, Precedence, Reader},
     ids,
+    options::Filter,
+    parser::Parser,
 };
 
 pub(super) struct Policy<'a> {

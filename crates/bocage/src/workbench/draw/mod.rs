@@ -12,7 +12,11 @@ use diagram::{Figure, Shape};
 use hashbrown::HashMap;
 
 use super::{kept::Kept, text::excerpt};
-use crate::{Forest, ForestNode, ForestNodeId, Reading, Tree};
+use crate::{
+    forest::{ForestNode, ForestNodeId, Reading},
+    parser::Forest,
+    tree::Tree,
+};
 
 /// A label is cut to about this many characters.
 const LABEL_WIDTH: usize = 24;

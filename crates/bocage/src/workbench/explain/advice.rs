@@ -14,7 +14,11 @@ use super::{
     outline,
     survey::{pairs, pick},
 };
-use crate::{Forest, ForestNode, Parser, workbench::stop::Stop};
+use crate::{
+    forest::ForestNode,
+    parser::{Forest, Parser},
+    workbench::stop::Stop,
+};
 
 /// An input of up to this many bytes is parsed whole.
 const SHORT_INPUT: usize = 1000;

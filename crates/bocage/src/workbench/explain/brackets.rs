@@ -8,7 +8,10 @@ use super::{
     Move,
     fork::{Picker, Prong},
 };
-use crate::{ForestNode, Reading, workbench::text::excerpt};
+use crate::{
+    forest::{ForestNode, Reading},
+    workbench::text::excerpt,
+};
 
 /// How many nodes are opened in search of differences.
 const REACH: usize = 200;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bocage_grammar::{Grammar, RuleId, SymbolId};
 
 use super::Move;
-use crate::{ForestNode, Reading};
+use crate::forest::{ForestNode, Reading};
 
 /// What one of two readings does where they part.
 #[derive(Clone, Debug)]

@@ -20,8 +20,11 @@ use survey::{Group, SIFTED, pick, survey};
 
 use super::{kept::Kept, stop::Stop};
 use crate::{
-    CancelToken, Filter, Forest, ForestNode, ParseError, Parser, ParserBuilder, Place,
-    RankingMethod, Reading, TreeCount,
+    error::{ParseError, Place},
+    forest::{ForestNode, Reading, TreeCount},
+    limits::CancelToken,
+    options::{Filter, RankingMethod},
+    parser::{Forest, Parser, ParserBuilder},
 };
 
 /// A parse with a filter switched off may take this much memory, or this many times that of the

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Contest, Explanation, Move, Removal, Side};
 use crate::{
-    TreeCount,
+    forest::TreeCount,
     workbench::text::{excerpt, flatten},
 };
 

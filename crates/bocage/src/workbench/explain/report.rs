@@ -5,7 +5,7 @@ use std::ops::Range;
 use bocage_grammar::{Grammar, Location, RuleId, SymbolId};
 
 use super::render::Snippet;
-use crate::{Filter, Place, TreeCount};
+use crate::{error::Place, forest::TreeCount, options::Filter};
 
 /// Why an input has the trees that it has. It displays as a report for a person.
 #[derive(Clone, Debug)]

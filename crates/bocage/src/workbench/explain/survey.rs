@@ -7,7 +7,10 @@ use super::{
     Move,
     fork::{Prong, fork},
 };
-use crate::{ForestNode, Reading, workbench::kept::Kept};
+use crate::{
+    forest::{ForestNode, Reading},
+    workbench::kept::Kept,
+};
 
 /// How many readings of one node are compared with one another.
 const COMPARED: usize = 6;

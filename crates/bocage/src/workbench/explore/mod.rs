@@ -16,7 +16,10 @@ use super::{
     stop::Stop,
     text::{escape_markup, flatten},
 };
-use crate::{CancelToken, Forest, Parser};
+use crate::{
+    limits::CancelToken,
+    parser::{Forest, Parser},
+};
 
 const STYLE: &str = include_str!("assets/page.css");
 const BODY: &str = include_str!("assets/body.html");

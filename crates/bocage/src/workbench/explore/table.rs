@@ -14,7 +14,11 @@ use bocage_grammar::{RuleId, SymbolId};
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
-use crate::{Forest, ForestNode, ForestNodeId, Reading, workbench::TooLarge};
+use crate::{
+    forest::{ForestNode, ForestNodeId, Reading},
+    parser::Forest,
+    workbench::TooLarge,
+};
 
 /// The first half ends a number, and the second half goes on.
 const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
