@@ -17,6 +17,7 @@ fn shapes(builder: &ParserBuilder, input: &str) -> Vec<String> {
 
 #[rstest]
 #[case::group_of_operators("%left '+' '-'; %left '*'; E: E ('+' | '-') E | E '*' E | 'n';", "n-n*n+n", &["((n [-] (n * n)) [+] n)"])]
+#[case::level_halfway_down_a_chain("E: E Op E | 'n'; Op: A; A: B {3} | '+' {2}; B: '*' {1};", "n+n*n", &["(n (Op (A +)) (n (Op (A (B *))) n))"])]
 #[case::optional_else("E: 'if' E ('else' E)? {right} | 'n';", "if if n else n", &["(if (if n [[else n]]) [])"])]
 #[case::closing_only_where_it_parses("E: 'if' E {2} | 'if' E 'else' E {1} | 'n';", "if if if n else n else n", &["(if (if (if n) else n) else n)"])]
 #[case::prec("%left '-'; %left '*'; %left U; E: E '-' E | E '*' E | '-' E {prec: 'U'} | 'n';", "-n*n", &["((- n) * n)"])]

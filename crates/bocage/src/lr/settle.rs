@@ -4,7 +4,7 @@
 //! do look at how it begins and at its rule, so each is given to them as a *stand-in*: its own rule
 //! over made-up tokens, the first of which lies under the rule that takes its real first token.
 
-use bocage_grammar::{RuleId, SymbolId};
+use bocage_grammar::{RuleId, SymbolId, analysis::priority};
 use hashbrown::HashMap;
 
 use super::{Filters, Machine, Stop};
@@ -105,7 +105,7 @@ impl Machine<'_, '_> {
         value: Value,
         openers: &mut Openers,
         draft: &mut Draft,
-    ) -> Result<Child, Limit> {
+    ) -> Result<Child, Stop> {
         let frame = match value.kind() {
             ValueKind::Frame(frame) => frame,
             ValueKind::Token(index) => {
@@ -134,12 +134,22 @@ impl Machine<'_, '_> {
                 Kind::Nulled => Child::NULL,
                 Kind::Rule if index == 0 => {
                     let opener = self.opener(child.first(), openers);
+                    if opener != child.first() && self.hands_up_level(rule) {
+                        // The stand-in would leave out the rule that gives an operator its level.
+                        return Err(Stop::Unfit);
+                    }
                     self.opener_stand_in(opener, span, value, draft)?
                 }
                 _ => self.made_up(child.symbol(), span, Meaning { value, depth: 1 }, draft),
             });
         }
-        self.add_rule(rule, &row, draft)
+        Ok(self.add_rule(rule, &row, draft)?)
+    }
+
+    /// Whether an operator may have the level of this rule's only child.
+    fn hands_up_level(&self, rule: RuleId) -> bool {
+        self.compiled.precedence.bears_on_levels(rule)
+            && priority::passes_level_on(&self.compiled.grammar[rule])
     }
 
     fn open<'r>(&'r self, subtree: Subtree<'r>, children: &mut Vec<Subtree<'r>>) -> Option<RuleId> {

@@ -3,7 +3,6 @@
 use super::{
     Engine, Forest, Run,
     scratch::{KEPT_BYTES, Workspace},
-    survey::Survey,
 };
 use crate::{
     arena::{Buffers, Home, Stored},
@@ -19,7 +18,6 @@ use crate::{
     prune::{self, Failure},
     record::Record,
     scan::{Comparison, Lookahead, Position, Scanner},
-    sets::Sets,
 };
 
 impl Engine {
@@ -114,11 +112,7 @@ impl<'a> Run<'_, 'a> {
         let place = Place::new(self.text, progress.position.offset());
         let bare =
             self.syntax_error(place, recognizer.expected().collect(), progress.root.is_some());
-        // A survey can say more about the error, if the limits leave room for one.
-        Ok(Err(match self.survey_within(usize::MAX, scanner, &mut Sets::default()) {
-            Ok(Survey::Rejected(error)) => error,
-            _ => bare,
-        }))
+        Ok(Err(self.diagnosed(bare, scanner)))
     }
 
     fn recognize_lattice(

@@ -55,7 +55,7 @@ impl Run<'_, '_> {
     }
 
     /// As [`survey`](Self::survey), but it gives up only when [`Sets::work`] passes `most_work`.
-    pub(super) fn survey_within(
+    fn survey_within(
         &mut self,
         most_work: usize,
         scanner: &mut Scanner,
@@ -90,6 +90,14 @@ impl Run<'_, '_> {
         let stuck = &mut Stuck { reader: &reader, input: scanner, sets, budget };
         let (error, _) = Diagnoser::new(&engine.compiled, self.text).error_in_text(stuck)?;
         Ok(Survey::Rejected(error))
+    }
+
+    /// The same error with all that a survey can say about it, if the limits leave room for one.
+    pub fn diagnosed(&mut self, bare: SyntaxError, scanner: &mut Scanner) -> SyntaxError {
+        match self.survey_within(usize::MAX, scanner, &mut Sets::default()) {
+            Ok(Survey::Rejected(error)) => error,
+            _ => bare,
+        }
     }
 
     /// An error that says only what was expected and found, for a parser that knows no more.

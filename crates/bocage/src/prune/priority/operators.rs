@@ -77,15 +77,20 @@ impl Levels {
         // From the operator on, the level comes from below.
         for vertex in graph.ids() {
             for (id, branch) in graph.range(vertex).zip(graph.of(vertex)) {
-                let source = match place(compiled, branch) {
-                    Some(Ordering::Equal) => branch.right.as_node(),
-                    Some(Ordering::Greater) => branch.left,
+                // In the stand-in for a finished subtree the operator is a token, with no level.
+                let levels_of = |source: Option<VertexId>| match source {
+                    Some(source) => of_vertex[source],
+                    None => Few::One(None),
+                };
+                let from_below = match place(compiled, branch) {
+                    Some(Ordering::Equal) => Some(levels_of(branch.right.as_node())),
+                    Some(Ordering::Greater) => Some(levels_of(branch.left)),
                     Some(Ordering::Less) | None => None,
                 };
-                let mut levels = source.map_or(Few::None, |source| of_vertex[source]);
-                if source.is_some() {
+                if let Some(levels) = from_below {
                     self.of_branch[id] = settle(levels);
                 }
+                let mut levels = from_below.unwrap_or(Few::None);
                 if compiled.dots[branch.dot].complete {
                     let own = Few::One(priority::level(compiled.rule(branch.dot)));
                     levels = inner(compiled, branch).map_or(own, |inner| of_vertex[inner]);

@@ -111,7 +111,7 @@ impl Descent {
         watcher: Option<&mut Watcher<'_>>,
     ) -> Result<Tree<'a>, ParseError> {
         let engine = &*self.parser.0;
-        let run = Run::new(engine, text, options);
+        let mut run = Run::new(engine, text, options);
         run.check_input()?;
         let (cfg, mut cache) = (&engine.compiled.cfg, ScanCache::default());
         let (scanner, by) = (engine.scanner(&mut cache, text), engine.settings.token_rules().0);
@@ -122,12 +122,14 @@ impl Descent {
             Ok(steps) => Ok(self.assemble(text, &steps)),
             Err(Failure { at, expected, could_end }) => {
                 let at = tokens.past_layout(at).map_err(|limit| run.stopped(limit))?;
-                // A fault of indentation is the scanner's to explain, whatever rule was being tried.
-                if tokens.has_obstacle(at).map_err(|limit| run.stopped(limit))? {
-                    self.parser.parse(text)?;
-                }
                 let expected = expected.iter().map(|id| cfg.number[id.index()]).collect();
-                Err(run.syntax_error(Place::new(text, at.offset()), expected, could_end).into())
+                let own = run.syntax_error(Place::new(text, at.offset()), expected, could_end);
+                // A fault of indentation is the scanner's to explain, whatever rule was being tried.
+                let has_obstacle = tokens.has_obstacle(at).map_err(|limit| run.stopped(limit))?;
+                let told = run.diagnosed(own.clone(), &mut tokens.scanner);
+                let is_same = told.offset() == own.offset()
+                    && told.expected().map(Symbol::id).eq(own.expected().map(Symbol::id));
+                Err(if is_same || has_obstacle { told } else { own }.into())
             }
         }
     }
