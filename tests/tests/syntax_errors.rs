@@ -228,3 +228,12 @@ fn a_limit_tells_of_the_syntax_error_before_it() {
     assert_eq!(ParseError::from(error).span(), Some(5..5));
     assert_eq!(stopped(&format!("[{long} 4]")).likely_error(), None);
 }
+
+#[test]
+fn an_unknown_word_is_found_whole_by_every_route() {
+    let grammar = Grammar::from_nltk("S -> 'cut' 'hedge'").unwrap();
+    for (route, parser) in routes(&Parser::builder(&grammar)) {
+        let message = parser.parse("cut hedge-row").unwrap_err().to_string();
+        assert_eq!(message, r#"line 1, column 5: expected 'hedge', found "hedge-row""#, "{route}");
+    }
+}

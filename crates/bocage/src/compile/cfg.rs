@@ -40,6 +40,8 @@ pub(crate) struct Cfg {
     pub has_cycles: bool,
     /// Whether some symbol can start with itself after nulled symbols.
     pub has_hidden_left_recursion: bool,
+    /// Whether some greedy repetition or option can be nulled at the very start of itself.
+    pub has_nested_greed: bool,
     /// Whether a symbol is the last thing matched by a dot marked `leo`.
     pub right_recursive: IdVec<CfgSymbol, bool>,
     /// If operators that are nonterminals have been split by level, the level of each.
@@ -194,12 +196,22 @@ impl Cfg {
             };
             ends.hidden.iter().any(recurses)
         };
+        let can_yield = |symbol: &CfgSymbol| {
+            let symbol = &grammar[user[*symbol]];
+            symbol.is_greedy() && symbol.is_nullable()
+        };
+        let greedy: Vec<CfgSymbol> = ids::all(len).filter(can_yield).collect();
+        let has_nested_greed = !greedy.is_empty() && {
+            let left_cycle = cycles(len, &corners);
+            greedy.iter().any(|&symbol| left_cycle[symbol].is_some())
+        };
         Self {
             rules_of: Buckets::new(len, firsts.iter().copied()),
             corners: Buckets::new(len, corners.iter().copied()),
             starts: Buckets::new(len, ends.starts.iter().copied()),
             has_cycles: cycle.iter().any(Option::is_some),
             has_hidden_left_recursion,
+            has_nested_greed,
             end,
             start,
             user,

@@ -105,6 +105,13 @@ impl<'a> Diagnoser<'a> {
         let obstacle = stuck.input.obstacle(position, stuck.budget)?;
         let offset = obstacle.map_or(position.offset(), |(offset, _)| offset);
         let mut error = self.bare_error(stuck, offset).finding_word(self.text);
+        // Where the input is split into words, a word is at fault as a whole.
+        if let Some(words) = &stuck.reader.settings.terminals.words {
+            if offset < self.text.len() {
+                error = error.finding_token(self.text, offset..words.end(self.text, offset), None);
+            }
+            return Ok((error, None));
+        }
         if let Some((_, obstacle)) = obstacle {
             self.explain_obstacle(&mut error, obstacle);
             return Ok((error, None));

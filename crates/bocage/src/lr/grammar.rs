@@ -45,6 +45,10 @@ impl LrGrammar {
         if cfg.has_cycles || nonterminals * cfg.end.index() > MAX_SET_BITS {
             return None;
         }
+        // Whether the inner one may be nulled depends on the outer one, which its island lacks.
+        if filters_priorities && compiled.cfg.has_nested_greed {
+            return None;
+        }
         let mut begun_by = Vec::with_capacity(cfg.rules.len());
         let mut nested = Vec::new();
         for (lhs, first, dot) in openings(cfg) {

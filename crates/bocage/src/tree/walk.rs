@@ -42,31 +42,55 @@ impl<'t> Node<'t> {
 
     /// This node and all those below it, each before its children.
     pub fn descendants(&self) -> impl FusedIterator<Item = Node<'t>> + use<'t> {
-        let tree = self.tree;
-        let mut first = Some(self.record);
-        let mut address = self.address;
-        let mut pending: &[Record] = &[];
-        let mut later = Vec::with_capacity(32);
-        let next = move || {
-            let record = first.or_else(|| {
-                if pending.is_empty() {
-                    pending = later.pop()?;
-                }
-                take_first(&mut pending, &mut address)
-            })?;
-            first = record.held();
-            let children = record.children(|link| tree.from(link));
-            if !children.is_empty() {
-                let siblings = std::mem::replace(&mut pending, children);
-                if !siblings.is_empty() {
-                    later.push(siblings);
-                }
-            }
-            Some(Node::new(tree, record, address))
-        };
-        std::iter::from_fn(next).fuse()
+        Descendants {
+            tree: self.tree,
+            first: Some(self.record),
+            address: self.address,
+            pending: &[],
+            later: Vec::with_capacity(32),
+        }
     }
 }
+
+/// The iterator of [`Node::descendants`]. Its fields are those of a [`Walk`], but for the last.
+struct Descendants<'t> {
+    tree: &'t Tree<'t>,
+    first: Option<Record>,
+    address: Address,
+    pending: &'t [Record],
+    /// The siblings that are left at each level above, where there are any.
+    later: Vec<&'t [Record]>,
+}
+
+impl<'t> Iterator for Descendants<'t> {
+    type Item = Node<'t>;
+
+    // Inlined, the state and the node can stay in registers.
+    #[inline(always)]
+    fn next(&mut self) -> Option<Node<'t>> {
+        let tree = self.tree;
+        let record = match self.first {
+            Some(record) => record,
+            None => {
+                if self.pending.is_empty() {
+                    self.pending = self.later.pop()?;
+                }
+                take_first(&mut self.pending, &mut self.address)?
+            }
+        };
+        self.first = record.held();
+        let children = record.children(|link| tree.from(link));
+        if !children.is_empty() {
+            let siblings = std::mem::replace(&mut self.pending, children);
+            if !siblings.is_empty() {
+                self.later.push(siblings);
+            }
+        }
+        Some(Node::new(tree, record, self.address))
+    }
+}
+
+impl FusedIterator for Descendants<'_> {}
 
 /// Takes the first of some siblings, and notes its address.
 #[inline]
