@@ -81,8 +81,9 @@ impl<'e, 'a> Run<'e, 'a> {
         // What earlier parses left counts as this one's, so a parse that passes would pass without
         // it. One that fails with it is given the chance to pass without.
         if self.budget.charge(held).is_ok() {
+            let was_warm = || held > Scratch::default().bytes();
             match self.parse_text(scratch) {
-                Err(ParseError::Limit(error)) if error.limit() == Limit::Memory && held > 0 => {}
+                Err(ParseError::Limit(error)) if error.limit() == Limit::Memory && was_warm() => {}
                 outcome => return outcome,
             }
         }
@@ -92,6 +93,7 @@ impl<'e, 'a> Run<'e, 'a> {
         }
         self.budget = fresh;
         self.rules = Rules::Plain;
+        self.budget.charge(scratch.bytes()).map_err(|limit| self.stopped(limit))?;
         self.parse_text(scratch)
     }
 
