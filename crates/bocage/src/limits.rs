@@ -79,14 +79,14 @@ pub enum Limit {
     RegexSize,
     /// [`Limits::backtracking`].
     Backtracking,
-    /// The places that such a regex may have to go back to in one match: a million, with no setting.
-    RegexStack,
     /// [`Limits::cycle_work`].
     CycleWork,
     /// [`ParseOptions::deadline`](crate::ParseOptions::deadline).
     Deadline,
     /// [`CancelToken::cancel`].
     Cancelled,
+    /// The places that a regex may have to go back to in one match: a million, with no setting.
+    RegexStack,
 }
 
 /// A limit was reached.

@@ -12,7 +12,7 @@ use crate::{
 
 /// Names a terminal: a [`SymbolId`], a [`Symbol`], or a name as [`Grammar::find`](crate::Grammar::find)
 /// takes it.
-pub trait AsTerminal: sealed::Named {}
+pub trait AsTerminal: sealed::Find {}
 
 mod sealed {
     use super::SymbolId;
@@ -23,42 +23,42 @@ mod sealed {
         Id(SymbolId),
     }
 
-    pub trait Named {
+    pub trait Find {
         fn name(&self) -> Name<'_>;
     }
 }
 
-impl<T: sealed::Named + ?Sized> AsTerminal for T {}
+impl<T: sealed::Find + ?Sized> AsTerminal for T {}
 
-impl sealed::Named for str {
+impl sealed::Find for str {
     #[inline]
     fn name(&self) -> Name<'_> {
         Name::Text(self)
     }
 }
 
-impl sealed::Named for String {
+impl sealed::Find for String {
     #[inline]
     fn name(&self) -> Name<'_> {
         Name::Text(self)
     }
 }
 
-impl sealed::Named for SymbolId {
+impl sealed::Find for SymbolId {
     #[inline]
     fn name(&self) -> Name<'_> {
         Name::Id(*self)
     }
 }
 
-impl sealed::Named for Symbol {
+impl sealed::Find for Symbol {
     #[inline]
     fn name(&self) -> Name<'_> {
         Name::Id(self.id())
     }
 }
 
-impl<T: sealed::Named + ?Sized> sealed::Named for &T {
+impl<T: sealed::Find + ?Sized> sealed::Find for &T {
     #[inline]
     fn name(&self) -> Name<'_> {
         T::name(self)
