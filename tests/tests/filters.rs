@@ -28,6 +28,7 @@ fn shapes(builder: &ParserBuilder, input: &str) -> Vec<String> {
 #[case::greed_that_starts_with_itself("S: S*! 'b' 'b';", "b b b b", &["([([] b b)] b b)"])]
 #[case::greed_around_an_ambiguous_start("S: A 'a'?! 'a' {left} | S 'a'+!['b'] 'a'; A: 'a' {15} | S*! 'b' {5, left} | 'b' {left};", "b a a b a a", &["((A [((A b) [a] a)] b) [a] a)"])]
 #[case::greed_leaves_other_rules_alone("S: 'a'*! 'a' | 'a' 'a';", "a a", &["([a] a)", "(a a)"])]
+#[case::a_group_that_holds_itself("S: 'a' | EMPTY {right} | ('b' | S) S {nops};", "b a a", &["([([b] (a))] (a))", "([b] ([(a)] (a)))"])]
 fn declarations_settle(#[case] source: &str, #[case] input: &str, #[case] expected: &[&str]) {
     assert_eq!(shapes(&Parser::builder(&grammar(source)), input), expected);
 }

@@ -4,7 +4,10 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::{Round, sealed::Sealed};
+use super::{
+    Round,
+    sealed::{Sealed, may_hold_itself},
+};
 use crate::{
     compile::{Compiled, Nulling, Verdict},
     forest::Graph,
@@ -32,7 +35,9 @@ pub(super) fn contested(
         // If the symbol has one reading, its children are looked at one by one.
         let height = stack.len();
         let mut prefix = Some(symbol);
-        while let Some([only]) = prefix.map(|prefix| graph.of(prefix)) {
+        while let Some([only]) = prefix.map(|prefix| graph.of(prefix))
+            && !may_hold_itself(compiled.dots[only.dot].symbol, compiled)
+        {
             stack.extend(only.right.as_node());
             prefix = only.left;
         }

@@ -3,6 +3,11 @@
 //! A symbol is *sealed* if nothing below it has a parent outside it. Two trees that share its
 //! tokens then both hold it, so no conflict lies across its edge, and one ambiguous statement in a
 //! long list does not drag all the others through the filter.
+//!
+//! The exception is a helper in a cycle, which [may hold itself](may_hold_itself) over one span. One
+//! tree has then left it while another, which has taken the same steps, is still inside.
+
+use bocage_grammar::SymbolId;
 
 use super::openings::{Few, Opening};
 use crate::{
@@ -29,8 +34,11 @@ impl Sealed {
             first_tokens.push(below.map_or(branch.right.as_token(), |first| first_tokens[first]));
         }
         let mut sealed = sealed(graph, budget)?;
-        for vertex in graph.ids().filter(|&vertex| !sealed[vertex]) {
-            first_tokens[vertex] = None;
+        for vertex in graph.ids() {
+            let symbol = compiled.rule(graph.of(vertex)[0].dot).symbol();
+            if !sealed[vertex] || may_hold_itself(symbol, compiled) {
+                first_tokens[vertex] = None;
+            }
         }
         budget.release(&mut sealed.raw);
         Ok(Self { openings: Opening::all(graph, compiled, budget)?, first_tokens })
@@ -58,6 +66,12 @@ impl Sealed {
         budget.release(&mut self.openings.raw);
         budget.release(&mut self.first_tokens.raw);
     }
+}
+
+/// Whether a tree can have `symbol` below itself, over the same span.
+pub(super) fn may_hold_itself(symbol: SymbolId, compiled: &Compiled) -> bool {
+    let cfg = &compiled.cfg;
+    cfg.cycle[cfg.number[symbol.index()]].is_some() && compiled.grammar[symbol].is_helper()
 }
 
 /// Later than any time.
