@@ -8,10 +8,13 @@
 //!
 //! No set ever changes, so a caller may go on from any of them, in any order.
 
+mod steps;
+
 use std::hash::{Hash, Hasher};
 
 use hashbrown::{HashMap, HashSet};
 
+use self::steps::Steps;
 use crate::{
     compile::{Cfg, PredictionId, Predictions},
     flat::{Interner, run_of},
@@ -81,7 +84,7 @@ pub(crate) struct Sets {
     /// The set of each list under each kind of [`Nulls`].
     names: IdVec<ListId, [Option<NamedSet>; 2]>,
     predictions: Predictions,
-    steps: HashMap<(NamedSet, CfgSymbol), Option<NamedSet>>,
+    steps: Steps,
     unions: HashMap<(NamedSet, NamedSet), NamedSet>,
     contexts: HashMap<(NamedSet, CfgSymbol), NamedSet>,
     /// What each nonterminal predicts by itself, once that has been needed.
@@ -133,8 +136,8 @@ impl Sets {
         symbol: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<Option<NamedSet>, Limit> {
-        match self.steps.get(&(from, symbol)) {
-            Some(&known) => Ok(known),
+        match self.steps.get(from, symbol) {
+            Some(known) => Ok(known),
             None => self.add_step(cfg, from, symbol, budget),
         }
     }
@@ -263,8 +266,8 @@ impl Sets {
                 draft.agenda.extend(sets.waiters(cfg, from, symbol));
             })?);
         }
-        self.spend(ENTRY_BYTES, budget)?;
-        self.steps.insert((from, symbol), to);
+        let bytes = self.steps.insert((from, symbol), to, cfg.len());
+        self.spend(bytes, budget)?;
         Ok(to)
     }
 
