@@ -47,7 +47,8 @@ impl<K: Id, T> Index<K> for Buckets<K, T> {
 
     #[inline]
     fn index(&self, key: K) -> &[T] {
-        &self.values[self.bounds[key.index()] as usize..self.bounds[key.index() + 1] as usize]
+        let bounds = &self.bounds[key.index()..key.index() + 2];
+        &self.values[bounds[0] as usize..bounds[1] as usize]
     }
 }
 

@@ -162,6 +162,8 @@ pub(crate) struct Note(u32);
 impl Note {
     /// For a node that belongs to no Earley set.
     pub const BLANK: Self = Self(0);
+    /// The node is part of the only tree of a chart.
+    pub const REACHED: Self = Self(Self::EXTRACTED);
     const EXTRACTED: u32 = 1 << 31;
 
     #[inline(always)]

@@ -78,6 +78,7 @@ impl Chart {
             + of(&self.sets.raw)
             + of(&self.items)
             + of(&self.leo_items.raw)
+            + self.newest.gatherer.bytes()
     }
 
     /// Frees what only recognition needs.

@@ -7,9 +7,9 @@
 
 use hashbrown::HashMap;
 
-use super::{Chart, sets::SetBuilder};
+use super::{Chart, sets::Match};
 use crate::{
-    compile::Cfg,
+    compile::{Cfg, Predictions},
     ids::{CfgDot, CfgSymbol, LinkId, SetId, id_types},
     limits::{Budget, Limit},
     links::{Branch, Child, Links, Note},
@@ -65,45 +65,56 @@ fn last_dot(cfg: &Cfg, dot: CfgDot) -> CfgDot {
     cfg.onward(dot).last().map_or(dot, |(last, _)| last)
 }
 
-impl SetBuilder<'_> {
-    /// Completes the top of the chain above `bottom`, if there is a chain.
+impl Chart {
+    /// The branch that completes the top of the chain above `bottom`, and the set where that rule
+    /// starts, if there is a chain.
     #[inline(never)]
-    pub(super) fn complete_by_leo(
+    pub(super) fn leo_branch(
         &mut self,
-        symbol: CfgSymbol,
-        origin: SetId,
-        bottom: Child<LinkId>,
-    ) -> Result<bool, Limit> {
-        let Some(id) = self.leo_item(symbol, origin)? else { return Ok(false) };
-        let (dot, origin) = self.chart.leo_items[id].top;
-        self.add(Branch { dot, left: Some(id.as_prefix()), right: bottom }, origin)?;
-        Ok(true)
+        bottom: Match,
+        cfg: &Cfg,
+        predictions: &Predictions,
+        budget: &mut Budget,
+    ) -> Result<Option<(ChartBranch, SetId)>, Limit> {
+        let item = self.leo_item(bottom.symbol, bottom.origin, cfg, predictions, budget)?;
+        Ok(item.map(|id| {
+            let (dot, origin) = self.leo_items[id].top;
+            (Branch { dot, left: Some(id.as_prefix()), right: bottom.child }, origin)
+        }))
     }
 
     /// The Leo item for `symbol` in `set`, made now along with those above it.
-    fn leo_item(&mut self, mut symbol: CfgSymbol, mut set: SetId) -> Result<Option<LeoId>, Limit> {
-        let first_new = self.chart.leo_items.len();
+    fn leo_item(
+        &mut self,
+        mut symbol: CfgSymbol,
+        mut set: SetId,
+        cfg: &Cfg,
+        predictions: &Predictions,
+        budget: &mut Budget,
+    ) -> Result<Option<LeoId>, Limit> {
+        let first_new = self.leo_items.len();
         let mut parent = loop {
-            let mut known = std::iter::successors(self.chart.sets[set].leo, |&id| {
-                self.chart.leo_items[id].sibling
-            });
-            if let Some(id) = known.find(|&id| self.chart.leo_items[id].symbol == symbol) {
+            let mut known =
+                std::iter::successors(self.sets[set].leo, |&id| self.leo_items[id].sibling);
+            if let Some(id) = known.find(|&id| self.leo_items[id].symbol == symbol) {
                 break Some(id);
             }
-            let Some(Waiter { dot, left, origin }) = self.only_waiter(symbol, set) else {
+            let Some(Waiter { dot, left, origin }) =
+                self.only_waiter(symbol, set, cfg, predictions)
+            else {
                 break None;
             };
-            let top = (last_dot(self.cfg, dot), origin);
+            let top = (last_dot(cfg, dot), origin);
             let item =
-                LeoItem { symbol, dot, left, parent: None, top, sibling: self.chart.sets[set].leo };
-            self.chart.sets[set].leo = Some(self.budget.add(&mut self.chart.leo_items, item)?);
-            symbol = self.cfg.dot(dot).lhs;
+                LeoItem { symbol, dot, left, parent: None, top, sibling: self.sets[set].leo };
+            self.sets[set].leo = Some(budget.add(&mut self.leo_items, item)?);
+            symbol = cfg.dot(dot).lhs;
             set = origin;
         };
-        for id in (first_new..self.chart.leo_items.len()).rev().map(LeoId::new) {
+        for id in (first_new..self.leo_items.len()).rev().map(LeoId::new) {
             if let Some(above) = parent {
-                self.chart.leo_items[id].parent = parent;
-                self.chart.leo_items[id].top = self.chart.leo_items[above].top;
+                self.leo_items[id].parent = parent;
+                self.leo_items[id].top = self.leo_items[above].top;
             }
             parent = Some(id);
         }
@@ -111,23 +122,27 @@ impl SetBuilder<'_> {
     }
 
     /// The one item that waits for `symbol`, if that would end its rule.
-    fn only_waiter(&self, symbol: CfgSymbol, set: SetId) -> Option<Waiter> {
-        if set == SetId::FIRST && symbol == self.cfg.start {
+    fn only_waiter(
+        &self,
+        symbol: CfgSymbol,
+        set: SetId,
+        cfg: &Cfg,
+        predictions: &Predictions,
+    ) -> Option<Waiter> {
+        if set == SetId::FIRST && symbol == cfg.start {
             return None;
         }
-        let predicted = self.predictions.get(self.chart.sets[set].prediction);
-        let starts = self.cfg.starts[symbol].iter().filter(|start| predicted.has(start.lhs));
+        let predicted = predictions.get(self.sets[set].prediction);
+        let starts = cfg.starts[symbol].iter().filter(|start| predicted.has(start.lhs));
         let fresh = starts.map(|start| Waiter { dot: start.dot, left: None, origin: set });
-        let stored = self.chart.waiting(set, symbol).iter();
+        let stored = self.waiting(set, symbol).iter();
         let begun =
             stored.map(|item| Waiter { dot: item.dot, left: Some(item.node), origin: item.origin });
         let mut waiters = begun.chain(fresh);
-        let only = waiters.next().filter(|waiter| self.cfg.dot(waiter.dot).leo)?;
+        let only = waiters.next().filter(|waiter| cfg.dot(waiter.dot).leo)?;
         waiters.next().is_none().then_some(only)
     }
-}
 
-impl Chart {
     /// Replaces the Leo links of `top` with the chains that they stand for.
     ///
     /// This must come before any link of `top` is followed, because a chain may add to the nodes

@@ -1,6 +1,7 @@
 //! The Earley recognizer. It records every way in which each item came about, as [`Links`](crate::links::Links).
 
 mod chart;
+mod gather;
 mod inspect;
 mod leo;
 mod recognizer;

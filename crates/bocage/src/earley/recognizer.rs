@@ -2,9 +2,9 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use super::{Chart, ChartView, EarleyCache, chart::Mark, tables::Viability};
+use super::{Chart, ChartView, EarleyCache, chart::Mark, sets::Match, tables::Viability};
 use crate::{
-    compile::{Cfg, Prediction},
+    compile::Cfg,
     ids::{CfgSymbol, LinkId, SetId, TokenId},
     limits::{Budget, Limit},
     links::{Child, ScannedToken},
@@ -37,6 +37,8 @@ pub(crate) struct Recognizer<'a> {
 pub(crate) struct Progress {
     /// The position of the newest set.
     pub position: Position,
+    /// The tokens that the scanner has found there.
+    found: Vec<Lexeme>,
     /// Tokens on their way, by the position at which they arrive.
     pending: BinaryHeap<Reverse<(Position, TokenId)>>,
     /// The tokens that arrived in the newest set, and the chart before they did.
@@ -93,12 +95,6 @@ impl<'a> Recognizer<'a> {
         self.build(Lookahead::ANY, budget)
     }
 
-    /// The symbols that may start in `set`.
-    #[inline]
-    pub fn prediction(&self, set: SetId) -> Prediction<'_> {
-        self.cache.predictions.get(self.chart.sets[set].prediction)
-    }
-
     /// The terminals that the newest set expects. All are there only if it had no lookahead.
     pub fn expected(&self) -> impl Iterator<Item = CfgSymbol> {
         self.view().expected()
@@ -113,17 +109,10 @@ impl<'a> Recognizer<'a> {
         arrival: Position,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let id = self.keep(token, payload, budget)?;
+        let token = scanned(token, self.chart.newest(), payload);
+        let id = budget.add(&mut self.chart.tokens, token)?;
         self.progress.pending.push(Reverse((arrival, id)));
         Ok(())
-    }
-
-    /// Stores a token that leaves the newest set.
-    #[inline(always)]
-    fn keep(&mut self, token: Lexeme, payload: u32, budget: &mut Budget) -> Result<TokenId, Limit> {
-        let Lexeme { terminal, start, end } = token;
-        let set = self.chart.newest();
-        budget.add(&mut self.chart.tokens, ScannedToken { terminal, start, end, set, payload })
     }
 
     /// Where the nearest token on its way arrives.
@@ -140,12 +129,6 @@ impl<'a> Recognizer<'a> {
         lookahead: Lookahead,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        self.gather_arrivals(position);
-        self.arrive(position, lookahead, budget)
-    }
-
-    /// Takes the tokens that arrive at `position` from those on their way.
-    fn gather_arrivals(&mut self, position: Position) {
         let Progress { pending, arrivals, .. } = &mut *self.progress;
         arrivals.clear();
         while let Some(&Reverse((arrival, token))) = pending.peek()
@@ -154,16 +137,6 @@ impl<'a> Recognizer<'a> {
             arrivals.push(token);
             pending.pop();
         }
-    }
-
-    /// Builds the set at `position` from the arrivals.
-    #[inline(always)]
-    fn arrive(
-        &mut self,
-        position: Position,
-        lookahead: Lookahead,
-        budget: &mut Budget,
-    ) -> Result<(), Limit> {
         self.progress.position = position;
         self.progress.before = self.chart.mark();
         self.build(lookahead, budget)
@@ -182,13 +155,8 @@ impl<'a> Recognizer<'a> {
             viability.under(lookahead, self.cfg, self.terminals, self.settings.may_stop, budget)?;
         let root =
             self.chart.add_set(&self.progress.arrivals, self.cfg, predictions, flags, budget)?;
-        self.progress.root = root.map(Child::node);
-        if self.settings.nullable && self.chart.newest() == SetId::FIRST {
-            self.progress.root = Some(Child::NULL);
-        }
-        if self.progress.root.is_some() {
-            self.progress.longest = self.progress.root;
-        }
+        let is_nulled = self.settings.nullable && self.chart.newest() == SetId::FIRST;
+        self.progress.set_root(if is_nulled { Some(Child::NULL) } else { root.map(Child::node) });
         Ok(())
     }
 
@@ -200,44 +168,20 @@ impl<'a> Recognizer<'a> {
         budget: &mut Budget,
     ) -> Result<Option<Child<LinkId>>, Limit> {
         let by_literal = Viability::tells_literals_apart(self.cfg);
-        let mut tokens = Vec::new();
         loop {
-            let prediction = self.prediction(self.chart.newest());
-            let at = self.progress.position;
-            let at = scanner.scan(at, |terminal| prediction.has(terminal), &mut tokens, budget)?;
-            self.progress.position = at;
-            if self.progress.root.is_some() && scanner.is_end(at) {
-                self.progress.whole = self.progress.root;
-            }
-            let next = match tokens[..] {
-                // Most often one token is all that is on its way, and it need not be queued.
-                [only] if self.progress.pending.is_empty() => {
-                    let id = self.keep(only, ScannedToken::PLAIN, budget)?;
-                    self.progress.arrivals.clear();
-                    self.progress.arrivals.push(id);
-                    scanner.after(at, only, budget)?
-                }
-                _ => {
-                    self.send_rivals(&mut tokens, scanner, budget)?;
-                    let Some(next) = self.next_position() else {
-                        return Ok(self.progress.whole);
-                    };
-                    self.gather_arrivals(next);
-                    next
-                }
+            let Self { cfg, chart, cache, progress, settings, .. } = self;
+            progress.read_lone_tokens(chart, cache, cfg, settings.may_stop, scanner, budget)?;
+            self.send_rivals(scanner, budget)?;
+            let Some(next) = self.next_position() else {
+                return Ok(self.progress.whole);
             };
-            self.arrive(next, scanner.lookahead(next, by_literal), budget)?;
+            self.step(next, scanner.lookahead(next, by_literal), budget)?;
         }
     }
 
     /// Sends the tokens that were found at the position, but for those that lose at once.
-    #[inline(never)]
-    fn send_rivals(
-        &mut self,
-        tokens: &mut Vec<Lexeme>,
-        scanner: &mut Scanner,
-        budget: &mut Budget,
-    ) -> Result<(), Limit> {
+    fn send_rivals(&mut self, scanner: &mut Scanner, budget: &mut Budget) -> Result<(), Limit> {
+        let tokens = &mut self.progress.found;
         if self.settings.eager != Comparison::Nothing {
             let standing = |token: &Lexeme| self.terminals.standing(self.settings.eager, *token);
             let best = tokens.iter().map(standing).max();
@@ -245,7 +189,8 @@ impl<'a> Recognizer<'a> {
         }
         // Tokens that compete often end together, and then share the layout after them.
         let mut last: Option<(u32, Position)> = None;
-        for &token in &*tokens {
+        for index in 0..tokens.len() {
+            let token = self.progress.found[index];
             let arrival = match last {
                 Some((end, arrival)) if end == token.end && self.terminals.is_plain => arrival,
                 _ => scanner.after(self.progress.position, token, budget)?,
@@ -255,4 +200,77 @@ impl<'a> Recognizer<'a> {
         }
         Ok(())
     }
+}
+
+impl Progress {
+    /// Reads on for as long as one token is all that is on its way, as it most often is. Leaves the
+    /// tokens at the position where that ends in `found`.
+    ///
+    /// The recognizer's parts come one by one, so that the compiler knows that they do not overlap.
+    #[inline(never)]
+    fn read_lone_tokens(
+        &mut self,
+        chart: &mut Chart,
+        cache: &mut EarleyCache,
+        cfg: &Cfg,
+        may_stop: bool,
+        scanner: &mut Scanner,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let EarleyCache { predictions, viability } = cache;
+        let terminals = scanner.terminals();
+        let by_literal = Viability::tells_literals_apart(cfg);
+        let is_clear = self.pending.is_empty();
+        let mut at = self.position;
+        let mut last = None;
+        loop {
+            let set = chart.newest();
+            let prediction = chart.sets[set].prediction;
+            let expected = |terminal| predictions.has(prediction, terminal);
+            let sole = if is_clear { scanner.sole(at, expected, budget)? } else { None };
+            let lexeme = match sole {
+                Some(lexeme) => lexeme,
+                None => {
+                    at = scanner.scan(at, expected, &mut self.found, budget)?;
+                    if self.root.is_some() && scanner.is_end(at) {
+                        self.whole = self.root;
+                    }
+                    match self.found[..] {
+                        [lexeme] if is_clear => lexeme,
+                        _ => break,
+                    }
+                }
+            };
+            let token = scanned(lexeme, set, ScannedToken::PLAIN);
+            let id = budget.add(&mut chart.tokens, token)?;
+            last = Some(id);
+            at = scanner.after(at, lexeme, budget)?;
+
+            self.before = chart.mark();
+            let lookahead = scanner.lookahead(at, by_literal);
+            let flags = viability.under(lookahead, cfg, terminals, may_stop, budget)?;
+            let arrival = Some(Match::of_token(id, &token));
+            let root = chart.add_set_after(arrival, &[], cfg, predictions, flags, budget)?;
+            self.set_root(root.map(Child::node));
+        }
+        self.position = at;
+        if let Some(id) = last {
+            self.arrivals.clear();
+            self.arrivals.push(id);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn set_root(&mut self, root: Option<Child<LinkId>>) {
+        self.root = root;
+        if root.is_some() {
+            self.longest = root;
+        }
+    }
+}
+
+#[inline(always)]
+fn scanned(Lexeme { terminal, start, end }: Lexeme, set: SetId, payload: u32) -> ScannedToken {
+    ScannedToken { terminal, start, end, set, payload }
 }

@@ -4,19 +4,22 @@ use hashbrown::HashTable;
 
 use super::{
     chart::{Chart, Item, Set},
+    gather::Gatherer,
     tables::{VIABLE, WAITS},
 };
 use crate::{
     compile::{Cfg, CfgDotInfo, PredictionId, Predictions},
     ids::{CfgDot, CfgSymbol, IdSlice, IdVec, LinkId, SetId, TokenId, id_types},
     limits::{Budget, Limit},
-    links::{Branch, Child, Note},
+    links::{Branch, Child, Note, ScannedToken},
 };
 
 /// A set with more items than this is searched by halves.
 const FEW_ITEMS: usize = 8;
-/// Leo items come into use once a set has made this many more completions than there are symbols.
+/// Leo items come into use once a set has made this many more matches than there are symbols.
 const LONG_CHAIN: usize = 32;
+/// The further branches of a set are put in order if there are more than this.
+const FEW_BRANCHES: usize = 64;
 
 id_types! {
     /// What a node is, but for its span: a prefix that ends at some dot, or a symbol.
@@ -33,10 +36,17 @@ impl NodeKind {
 
 /// A token or a symbol's node that ends in the newest set.
 #[derive(Clone, Copy, Debug)]
-struct Match {
-    symbol: CfgSymbol,
-    origin: SetId,
-    child: Child<LinkId>,
+pub(super) struct Match {
+    pub symbol: CfgSymbol,
+    pub origin: SetId,
+    pub child: Child<LinkId>,
+}
+
+impl Match {
+    #[inline(always)]
+    pub fn of_token(id: TokenId, token: &ScannedToken) -> Self {
+        Self { symbol: token.terminal, origin: token.set, child: Child::token(id) }
+    }
 }
 
 /// A node of the newest set that is not the first of its kind.
@@ -64,6 +74,7 @@ pub(super) struct NewestSet {
     firsts: IdVec<NodeKind, Option<LinkId>>,
     later: HashTable<LaterNode>,
     awaited: Vec<CfgSymbol>,
+    pub gatherer: Gatherer,
 }
 
 impl NewestSet {
@@ -104,15 +115,17 @@ impl NewestSet {
     }
 }
 
-pub(super) struct SetBuilder<'a> {
-    pub chart: &'a mut Chart,
-    pub cfg: &'a Cfg,
-    pub predictions: &'a Predictions,
+struct SetBuilder<'a> {
+    chart: &'a mut Chart,
+    cfg: &'a Cfg,
+    predictions: &'a Predictions,
     /// The flags of each dot under the lookahead.
     flags: &'a IdSlice<CfgDot, u8>,
-    pub budget: &'a mut Budget,
+    budget: &'a mut Budget,
     /// How many nodes the older sets have.
     older_nodes: usize,
+    /// The top of the agenda, which is most often all of it.
+    next: Option<Match>,
 }
 
 impl Chart {
@@ -127,6 +140,23 @@ impl Chart {
         flags: &IdSlice<CfgDot, u8>,
         budget: &mut Budget,
     ) -> Result<Option<LinkId>, Limit> {
+        let tokens = &self.tokens;
+        self.ragged |= arrivals.iter().any(|&other| tokens[other].end != tokens[arrivals[0]].end);
+        self.add_set_after(None, arrivals, cfg, predictions, flags, budget)
+    }
+
+    /// As [`add_set`](Self::add_set), inlined. If only one token arrives, it is quicker to give it
+    /// as `sole`, with no `arrivals`.
+    #[inline(always)]
+    pub(super) fn add_set_after(
+        &mut self,
+        sole: Option<Match>,
+        arrivals: &[TokenId],
+        cfg: &Cfg,
+        predictions: &mut Predictions,
+        flags: &IdSlice<CfgDot, u8>,
+        budget: &mut Budget,
+    ) -> Result<Option<LinkId>, Limit> {
         let before = self.links.mark();
         let first_item = self.items.len();
         // Its prediction is known only once it is full.
@@ -135,11 +165,16 @@ impl Chart {
         if !self.newest.later.is_empty() {
             self.newest.clear_later_nodes();
         }
+        let older_nodes = before.nodes;
         let builder =
-            SetBuilder { chart: self, cfg, predictions, flags, budget, older_nodes: before.nodes };
+            SetBuilder { chart: self, cfg, predictions, flags, budget, older_nodes, next: sole };
         let root = builder.fill(arrivals)?;
         let after = self.links.mark();
-        budget.tick(1 + (after.nodes - before.nodes) + (after.further - before.further))?;
+        let further = after.further - before.further;
+        budget.tick(1 + (after.nodes - before.nodes) + further)?;
+        if further > FEW_BRANCHES {
+            self.newest.gatherer.gather(&mut self.links, before, budget)?;
+        }
 
         self.sets[newest].prediction = match self.items[first_item..] {
             _ if newest == SetId::FIRST => predictions.of_one(cfg, cfg.start, budget)?,
@@ -177,44 +212,43 @@ impl SetBuilder<'_> {
     /// Passes on the tokens, and then each symbol that they complete.
     #[inline(always)]
     fn fill(mut self, arrivals: &[TokenId]) -> Result<Option<LinkId>, Limit> {
-        if let [first, others @ ..] = arrivals {
-            let tokens = &self.chart.tokens;
-            self.chart.ragged |=
-                others.iter().any(|&other| tokens[other].end != tokens[*first].end);
-        }
         let mut arrivals = arrivals.iter();
-        let mut completions = 0;
+        let mut matches = 0;
         let mut root = None;
         loop {
-            let found = if let Some(&id) = arrivals.next() {
-                let token = &self.chart.tokens[id];
-                Match { symbol: token.terminal, origin: token.set, child: Child::token(id) }
-            } else if let Some(found) = self.chart.newest.agenda.pop() {
-                completions += 1;
-                found
-            } else {
-                break;
+            let found = match arrivals.next() {
+                Some(&id) => Match::of_token(id, &self.chart.tokens[id]),
+                None => match self.next.take().or_else(|| self.chart.newest.agenda.pop()) {
+                    Some(found) => found,
+                    None => break,
+                },
             };
+            matches += 1;
             if found.origin == SetId::FIRST && found.symbol == self.cfg.start {
                 root = found.child.as_node();
             }
-            let by_leo = self.chart.use_leo
+            if self.chart.use_leo
                 && self.cfg.right_recursive[found.symbol]
-                && self.complete_by_leo(found.symbol, found.origin, found.child)?;
-            if !by_leo {
+                && let Some((top, origin)) =
+                    self.chart.leo_branch(found, self.cfg, self.predictions, self.budget)?
+            {
+                self.add(top, origin)?;
+            } else {
                 self.advance(found)?;
             }
         }
-        self.chart.use_leo |= completions > LONG_CHAIN + self.cfg.len();
+        if matches > LONG_CHAIN + self.cfg.len() {
+            self.chart.use_leo = true;
+        }
         Ok(root)
     }
 
     /// Moves everything that waits for a match past it.
     #[inline(always)]
     fn advance(&mut self, Match { symbol, origin, child }: Match) -> Result<(), Limit> {
-        let end = self.chart.sets[origin + 1].items as usize;
-        let set = self.chart.sets[origin];
-        let mut first = set.items as usize;
+        let &[set, next] =
+            self.chart.sets.raw[origin.index()..].first_chunk().expect("a later set exists");
+        let (mut first, end) = (set.items as usize, next.items as usize);
         if end - first > FEW_ITEMS {
             first += self.chart.items[first..end].partition_point(|item| item.symbol < symbol);
         }
@@ -243,7 +277,7 @@ impl SetBuilder<'_> {
     /// Records a branch in the set. If it makes a new node, that is queued if complete, and otherwise
     /// waits, and also steps over a symbol that may be nulled.
     #[inline(always)]
-    pub fn add(&mut self, mut branch: Branch<CfgDot, LinkId>, origin: SetId) -> Result<(), Limit> {
+    fn add(&mut self, mut branch: Branch<CfgDot, LinkId>, origin: SetId) -> Result<(), Limit> {
         let Chart { links, items, newest, .. } = &mut *self.chart;
         loop {
             let flags = self.flags[branch.dot];
@@ -265,7 +299,10 @@ impl SetBuilder<'_> {
             }
             links.node(branch, Note::starts_in(origin), self.budget)?;
             let Some(symbol) = dot.next else {
-                newest.agenda.push(Match { symbol: dot.lhs, origin, child: Child::node(node) });
+                let found = Match { symbol: dot.lhs, origin, child: Child::node(node) };
+                if let Some(earlier) = self.next.replace(found) {
+                    newest.agenda.push(earlier);
+                }
                 return Ok(());
             };
             if flags & WAITS != 0 {

@@ -4,7 +4,7 @@ use super::{GraphBuf, cycles::Folder};
 use crate::{
     compile::Cfg,
     earley::Chart,
-    ids::{self, CfgDot, Id, LinkId, UserDot, VertexId},
+    ids::{CfgDot, Id, LinkId, UserDot, VertexId},
     limits::{Budget, Limit},
     links::{Branch, Further, FurtherId, Link, Links, Note},
 };
@@ -77,55 +77,8 @@ impl GraphBuf {
     ) -> Result<(), Limit> {
         self.ragged = chart.ragged;
         std::mem::swap(&mut self.tokens, &mut chart.tokens);
-        if chart.is_in_order() && !cfg.has_cycles {
-            return self.load_in_order(&mut chart.links, root, cfg, budget);
-        }
         let folder = cfg.has_cycles.then(|| Folder::new(cfg));
         self.load(&mut FromChart { chart, cfg, folder }, root, budget)
-    }
-
-    /// Where each node has one branch, which leads to earlier nodes, no search is needed: one pass
-    /// back finds what the root reaches, and one pass forward copies it.
-    #[inline(never)]
-    fn load_in_order(
-        &mut self,
-        links: &mut Links<CfgDot>,
-        root: LinkId,
-        cfg: &Cfg,
-        budget: &mut Budget,
-    ) -> Result<(), Limit> {
-        let reached = Note::extracted(None);
-        let nodes = &mut links.nodes[..=root];
-        nodes[root].note = reached;
-        let mut count = 0;
-        for node in ids::all::<LinkId>(nodes.len()).rev() {
-            if nodes[node].note == reached
-                && let Some(Branch { left, right, .. }) = nodes[node].branch
-            {
-                count += 1;
-                if let Some(left) = left {
-                    nodes[left].note = reached;
-                }
-                if let Some(right) = right.as_node() {
-                    nodes[right].note = reached;
-                }
-            }
-        }
-        self.clear();
-        self.reserve(count, count, budget)?;
-        budget.tick(count)?;
-        for node in ids::all::<LinkId>(nodes.len()) {
-            if nodes[node].note == reached
-                && let Some(branch) = nodes[node].branch
-                && let Some(Branch { dot, left, right }) =
-                    branch.try_map(|id| nodes[id].note.vertex())
-            {
-                let vertex =
-                    self.sole_vertex(Branch { dot: cfg.dot(dot).user, left, right }, budget)?;
-                nodes[node].note = Note::extracted(Some(vertex));
-            }
-        }
-        Ok(())
     }
 
     /// Becomes the forest below `root`, over the tokens that it has. `root` must have a derivation.

@@ -226,27 +226,6 @@ impl GraphBuf {
             .map(Some)
     }
 
-    /// Makes a vertex that has one branch. No other branch may be waiting for a vertex.
-    #[inline(always)]
-    pub fn sole_vertex(&mut self, branch: Branch, budget: &mut Budget) -> Result<VertexId, Limit> {
-        let (start, end) = self.view().branch_span(&branch);
-        let first = self.open;
-        budget.push(&mut self.branches.raw, branch)?;
-        self.open += 1;
-        budget.add(&mut self.vertices, Vertex { start, end, first, len: 1 })
-    }
-
-    /// Makes room for so many more vertices and branches, so that the lists need not grow in steps.
-    pub fn reserve(
-        &mut self,
-        vertices: usize,
-        branches: usize,
-        budget: &mut Budget,
-    ) -> Result<(), Limit> {
-        budget.reserve(&mut self.vertices.raw, vertices)?;
-        budget.reserve(&mut self.branches.raw, branches)
-    }
-
     /// As [`vertex`](Self::vertex), where a branch is known to have been added.
     pub fn close(&mut self, budget: &mut Budget) -> Result<VertexId, Limit> {
         Ok(self.vertex(budget)?.expect("a branch has been added"))

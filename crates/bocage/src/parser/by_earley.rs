@@ -8,7 +8,7 @@ use crate::{
     arena::{Buffers, Home, Stored},
     earley::{Recognizer, RecognizerSettings},
     error::{DroppedError, ParseError, Place, SyntaxError},
-    forest::GraphBuf,
+    forest::{GraphBuf, sole_tree},
     ids::{LinkId, SetId},
     islands::Islands,
     lattice::Lattice,
@@ -147,7 +147,7 @@ impl<'a> Run<'_, 'a> {
     }
 
     /// Extracts the forest below `root` from the chart, prunes it and moves it to the arena.
-    pub fn finish(
+    fn finish(
         &mut self,
         workspace: &mut Workspace,
         root: Child<LinkId>,
@@ -164,7 +164,17 @@ impl<'a> Run<'_, 'a> {
         if large {
             chart.release_sets(budget);
         }
-        let loaded = graph.load_chart(chart, root, self.engine.earley_cfg(), budget);
+        let cfg = self.engine.earley_cfg();
+        // Only the dynamic filter has anything to say about a lone tree.
+        if chart.is_in_order() && !cfg.has_cycles && self.engine.settings.callback().is_none() {
+            let home = Home::new(self.arena, |bump| {
+                let (root, chunks) = sole_tree(chart, root, cfg, compiled, bump, budget)?;
+                Ok(Stored { tree: Some(root), chunks, ..Stored::default() })
+            });
+            let home = home.map_err(|limit| self.stopped(limit))?;
+            return Ok(self.forest(home, Islands::default()));
+        }
+        let loaded = graph.load_chart(chart, root, cfg, budget);
         if large {
             budget.refund(std::mem::take(chart).bytes());
         }

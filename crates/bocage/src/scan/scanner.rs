@@ -327,18 +327,44 @@ impl<'a> Scanner<'a> {
         let Some(&byte) = self.text().as_bytes().get(at) else {
             return Ok(());
         };
-        let (terminal, end) = match self.terminals().sole[usize::from(byte)] {
+        match self.terminals().sole[usize::from(byte)] {
             Sole::No => return self.rival_matches(at, byte, wanted, tokens, budget),
+            sole => tokens.extend(self.sole_token(sole, at, wanted, budget)?),
+        }
+        Ok(())
+    }
+
+    /// The token at `at`, if it is `wanted` and no other terminal starts with its first byte.
+    #[inline(always)]
+    pub fn sole(
+        &mut self,
+        at: Position,
+        wanted: impl Fn(CfgSymbol) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Option<Lexeme>, Limit> {
+        if !self.is_simple(at) {
+            return Ok(None);
+        }
+        let sole = self.terminals().sole[usize::from(self.text().as_bytes()[at.offset()])];
+        self.sole_token(sole, at.offset(), wanted, budget)
+    }
+
+    #[inline(always)]
+    fn sole_token(
+        &mut self,
+        sole: Sole,
+        at: usize,
+        wanted: impl Fn(CfgSymbol) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Option<Lexeme>, Limit> {
+        let (terminal, end) = match sole {
             Sole::Byte(terminal) if wanted(terminal) => (terminal, at + 1),
             Sole::Longer(terminal) if wanted(terminal) => {
                 (terminal, self.end(terminal, at, budget)?)
             }
-            Sole::Byte(_) | Sole::Longer(_) => return Ok(()),
+            _ => return Ok(None),
         };
-        if end > at {
-            tokens.push(Lexeme::new(terminal, at, end));
-        }
-        Ok(())
+        Ok((end > at).then(|| Lexeme::new(terminal, at, end)))
     }
 
     /// As [`matches`](Self::matches), where several terminals can start with `byte`.
