@@ -19,7 +19,7 @@ fn stores(builder: &ParserBuilder) -> [(&'static str, Parser); 4] {
         ("default", builder.clone()),
         ("the span chart", builder.clone().unknown_word("b")),
         ("a folded graph", builder.clone().shortcuts(false, false, false)),
-        ("an unfolded graph", builder.clone().dynamic_filter(|| |_, _| true)),
+        ("an unfolded graph", builder.clone().unfold_at_once()),
     ]
     .map(|(name, builder)| (name, builder.build().unwrap()))
 }
@@ -152,6 +152,7 @@ fn tangle(rng: &mut Rng) -> String {
 #[rstest]
 fn cycles_give_the_same_trees_however_far_they_are_unfolded(
     #[values(RankingMethod::Rule, RankingMethod::HighRuleOnly)] method: RankingMethod,
+    #[values(false, true)] marpa_ties: bool,
 ) {
     let mut long = 0;
     for seed in seeds(600) {
@@ -164,7 +165,8 @@ fn cycles_give_the_same_trees_however_far_they_are_unfolded(
         let grammar = grammar(&source);
         let input = random::sentence(&mut rng, &grammar, 1 + seed as usize % 3);
         let Some(input) = input.filter(|_| reference::is_cyclic(&grammar)) else { continue };
-        let [lazy, _, _, whole] = stores(&Parser::builder(&grammar).ranking_method(method));
+        let builder = Parser::builder(&grammar).ranking_method(method).marpa_ties(marpa_ties);
+        let [lazy, _, _, whole] = stores(&builder);
         let [Ok(lazy), Ok(whole)] = [lazy, whole].map(|(_, parser)| parser.parse(&input)) else {
             continue;
         };
@@ -244,11 +246,12 @@ fn knot(size: usize, braces: &str) -> String {
 fn only_counting_reaches_the_cycle_limit(
     #[values("none", "rule", "high_rule_only", "sum", "probability")] method: RankingMethod,
     #[values("{rank: 0}", "{rank: 1, weight: 2}")] braces: &str,
+    #[values(false, true)] marpa_ties: bool,
 ) {
     let mut limits = Limits::default();
     limits.cycle_work = 1000;
     let builder = Parser::builder(&grammar(&knot(16, braces))).ranking_method(method);
-    for (name, parser) in &stores(&builder.limits(limits))[1..3] {
+    for (name, parser) in &stores(&builder.marpa_ties(marpa_ties).limits(limits))[1..3] {
         let forest = parser.parse("b b b").unwrap();
         let mut trees: Vec<String> = forest.trees().take(6).map(|it| format!("{it:?}")).collect();
         trees.sort();

@@ -131,6 +131,22 @@ impl Graph<'_> {
         found.map(|(crossing, _)| crossing)
     }
 
+    /// Whether some tree has a rule or a terminal that is marked `dynamic`.
+    pub fn is_dynamic(&self, compiled: &Compiled) -> bool {
+        let mut knots = HashSet::new();
+        self.branches.iter().any(|branch| match self.crossing(branch, compiled) {
+            Some((Crossing { knot, .. }, _)) => {
+                let mut steps = compiled.knots().list[knot].steps.iter();
+                knots.insert(knot) && steps.any(|step| compiled.rule(step.dot).is_dynamic())
+            }
+            None => {
+                let terminal = branch.right.as_token().map(|token| self.tokens[token].terminal);
+                compiled.rule(branch.dot).is_dynamic()
+                    || terminal.is_some_and(|terminal| compiled.symbol(terminal).is_dynamic())
+            }
+        })
+    }
+
     /// The symbol of a vertex, unless it is a prefix.
     pub fn symbol(&self, vertex: VertexId, compiled: &Compiled) -> Option<CfgSymbol> {
         let dot = self.of(vertex)[0].dot;

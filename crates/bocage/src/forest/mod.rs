@@ -14,6 +14,7 @@ mod sole_tree;
 mod subtree;
 mod thin;
 mod unfold;
+mod variants;
 mod walk;
 
 pub(crate) use count::Counts;
@@ -24,5 +25,6 @@ pub(crate) use restate::Purpose;
 pub(crate) use sole_tree::sole_tree;
 pub(crate) use subtree::Subtree;
 pub(crate) use unfold::Wanted;
+pub(crate) use variants::is_demerit;
 pub(crate) use walk::Packed;
 pub use walk::{ForestNode, ForestNodeId, Reading, Readings};

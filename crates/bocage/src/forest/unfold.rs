@@ -7,11 +7,11 @@
 
 use std::cmp::Reverse;
 
-use bocage_grammar::NullRanking;
+use bocage_grammar::{NullRanking, RuleId};
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::{Graph, GraphBuf};
+use super::{Graph, GraphBuf, is_demerit};
 use crate::{
     compile::{Compiled, Knot, KnotId, Member, StepId},
     ids::{IdVec, UserDot, VertexId, id_types},
@@ -59,9 +59,30 @@ struct Frame {
     trees_wanted: Option<usize>,
 }
 
+/// A choice, with all that decides its place in the order of `rule`.
+#[derive(Clone, Copy)]
+struct Ranked {
+    rank: Reverse<i32>,
+    /// What counts against it, if ties are broken as in Marpa.
+    penalty: u8,
+    rule: RuleId,
+    /// The lesser is the better null variant.
+    variant: i64,
+    choice: Choice,
+}
+
+/// The exits of one rule.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct RuleExits {
+    /// The rule's last dot.
+    dot: UserDot,
+    /// That of the best of them.
+    penalty: u8,
+}
+
 /// The members that have exits over a span. Where order matters, each comes once for each of its
-/// rules that has some, with that rule's last dot.
-type Exits = Vec<(Member, Option<UserDot>)>;
+/// rules that has some.
+type Exits = Vec<(Member, Option<RuleExits>)>;
 
 /// The visits of one knot with one set of exits.
 struct Plan<'a> {
@@ -155,33 +176,51 @@ impl Plan<'_> {
         let steps = knot.leaving[member].iter().copied().filter(is_open);
         let exits = self.exits.iter().filter(|exit| exit.0 == member).filter_map(|exit| exit.1);
 
-        let mut choices = Vec::new();
-        for step in steps {
-            let dot = knot.steps[step].dot;
-            let (rule, slot) = (compiled.rule(dot), i64::from(compiled.dots[dot].passed));
-            let variant = if rule.null_ranking() == NullRanking::Low { slot } else { -slot };
-            choices.push((Reverse(rule.rank()), rule.id(), variant, Choice::Step(step, true)));
+        let mut choices: Vec<Ranked> = steps.map(|step| self.ranked(step)).collect();
+        for RuleExits { dot, penalty } in exits {
+            let (rank, rule) = (Reverse(compiled.rule(dot).rank()), compiled.rule(dot).id());
+            choices.push(Ranked { rank, penalty, rule, variant: i64::MAX, choice: Choice::Exits });
         }
-        for rule in exits.map(|dot| compiled.rule(dot)) {
-            choices.push((Reverse(rule.rank()), rule.id(), i64::MAX, Choice::Exits));
+        if self.wanted.best_only {
+            return best_choices(choices);
         }
-        choices.sort_unstable_by_key(|&(rank, rule, variant, _)| (rank, rule, variant));
-        if !self.wanted.best_only {
-            return choices.into_iter().rev().map(|choice| choice.3).collect();
-        }
-        let mut best = Vec::new();
-        for rule in choices.chunk_by(|a, b| a.1 == b.1).filter(|rule| rule[0].0 == choices[0].0) {
-            let has_exits = matches!(rule[rule.len() - 1].3, Choice::Exits);
-            if let Choice::Step(step, _) = rule[0].3 {
-                best.push(Choice::Step(step, !has_exits));
-            }
-            if has_exits {
-                best.push(Choice::Exits);
-            }
-        }
-        best.reverse();
-        best
+        choices.sort_unstable_by_key(|it| (it.rank, it.penalty, it.rule, it.variant));
+        choices.into_iter().rev().map(|it| it.choice).collect()
     }
+
+    fn ranked(&self, step: StepId) -> Ranked {
+        let (compiled, dot) = (self.compiled, self.knot.steps[step].dot);
+        let (rule, visible) = (compiled.rule(dot), compiled.dots[dot].passed as usize - 1);
+        let penalty = compiled.marpa_ties.as_ref().map_or(0, |ties| {
+            let demerit = |slot| is_demerit(compiled, dot, slot != visible);
+            ties.penalty(rule.id(), &(0..rule.slots().len()).map(demerit).collect::<Vec<_>>())
+        });
+        let variant = match rule.null_ranking() {
+            NullRanking::Low => visible as i64,
+            _ => -(visible as i64),
+        };
+        let (rank, choice) = (Reverse(rule.rank()), Choice::Step(step, true));
+        Ranked { rank, penalty, rule: rule.id(), variant, choice }
+    }
+}
+
+/// Those of `choices` that `high_rule_only` may keep, from the last to the first.
+fn best_choices(mut choices: Vec<Ranked>) -> Vec<Choice> {
+    let top = choices.iter().map(|it| (it.rank, it.penalty)).min();
+    choices.retain(|it| Some((it.rank, it.penalty)) == top);
+    choices.sort_unstable_by_key(|it| (it.rule, it.variant));
+    let mut best = Vec::new();
+    for rule in choices.chunk_by(|a, b| a.rule == b.rule) {
+        let has_exits = matches!(rule[rule.len() - 1].choice, Choice::Exits);
+        if let Choice::Step(step, _) = rule[0].choice {
+            best.push(Choice::Step(step, !has_exits));
+        }
+        if has_exits {
+            best.push(Choice::Exits);
+        }
+    }
+    best.reverse();
+    best
 }
 
 struct Unfolding<'a> {
@@ -262,12 +301,25 @@ impl Unfolding<'_> {
         let needs_rules = self.wanted.first.is_some() || self.wanted.best_only;
         let mut exits = Exits::new();
         for &(member, vertex) in vertices {
-            let branches = self.folded.of(vertex).iter();
-            exits.extend(branches.map(|branch| (member, needs_rules.then_some(branch.dot))));
+            if !needs_rules {
+                exits.push((member, None));
+                continue;
+            }
+            let mut dots: Vec<UserDot> = self.folded.of(vertex).iter().map(|it| it.dot).collect();
+            dots.sort_unstable();
+            dots.dedup();
+            for dot in dots {
+                exits.push((member, Some(RuleExits { dot, penalty: self.penalty(vertex, dot) })));
+            }
         }
-        exits.sort_unstable();
-        exits.dedup();
         exits
+    }
+
+    /// What counts against the best of a vertex's exits by one rule, if ties are broken as in Marpa.
+    fn penalty(&self, exits: VertexId, dot: UserDot) -> u8 {
+        let Some(ties) = &self.compiled.marpa_ties else { return 0 };
+        let best = self.folded.variant(exits, dot, None, self.compiled);
+        ties.penalty(self.compiled.dots[dot].rule, &best.expect("the rule has an exit"))
     }
 
     /// Makes the vertices of `entry` and the visits below it, over the span of these exits.

@@ -59,6 +59,8 @@ pub(crate) struct Shortcuts {
     pub always_guided: bool,
     /// Run the LR path on the stratified rules, and not only once the plain ones fork too much.
     pub stratified_at_once: bool,
+    /// Unfold all cycles in the parse, and not only as far as the trees that are taken need.
+    pub unfolds_at_once: bool,
 }
 
 impl Shortcuts {
@@ -68,6 +70,7 @@ impl Shortcuts {
         leo_at_once: false,
         always_guided: false,
         stratified_at_once: false,
+        unfolds_at_once: false,
     };
 }
 
@@ -288,6 +291,13 @@ impl ParserBuilder {
             shortcuts: Shortcuts { always_guided, stratified_at_once, ..self.shortcuts },
             ..self
         }
+    }
+
+    /// For this project's own tests, and not part of the stable interface.
+    #[cfg(feature = "unstable-shortcuts")]
+    #[doc(hidden)]
+    pub fn unfold_at_once(self) -> Self {
+        Self { shortcuts: Shortcuts { unfolds_at_once: true, ..self.shortcuts }, ..self }
     }
 
     /// Checks the options against the grammar and compiles it.

@@ -50,7 +50,7 @@ impl Engine {
         self.lr[rules as usize].get_or_init(build).as_ref()
     }
 
-    fn prunes_by_priority(&self) -> bool {
+    pub(super) fn prunes_by_priority(&self) -> bool {
         self.settings.runs(Filter::Priorities) && self.compiled.precedence.decides
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use hashbrown::HashSet;
 use self_cell::self_cell;
 
-use super::{Engine, Forest, Run, spans::Spans};
+use super::{Forest, Run, spans::Spans};
 use crate::{
     arena::{Home, Stored},
     compile::{BestPaths, Compiled, Crossing},
@@ -135,9 +135,11 @@ impl<'a> Run<'_, 'a> {
         if settings.runs(Filter::Tokens) {
             prune::tokens::prune(graph, &engine.terminals, settings.token_rules().0, budget)?;
         }
-        let has_priorities = settings.runs(Filter::Priorities) && compiled.precedence.decides;
-        let mut stays_folded =
-            !engine.lists_readings() && (!has_priorities || graph.view().can_thin(compiled));
+        let has_priorities = engine.prunes_by_priority();
+        let asks_user = settings.callback().is_some() && graph.view().is_dynamic(compiled);
+        let mut stays_folded = !asks_user
+            && !settings.shortcuts.unfolds_at_once
+            && (!has_priorities || graph.view().can_thin(compiled));
         if stays_folded && has_priorities {
             let mut thin = graph.view().thin(compiled, budget)?;
             let pruned = match thin.view().is_ambiguous() {
@@ -179,19 +181,6 @@ impl<'a> Run<'_, 'a> {
         };
         let budget = budget.clone();
         Ok(Some(self.compact_forest(form, budget)))
-    }
-}
-
-impl Engine {
-    /// Whether some filter must see each reading of the whole forest.
-    pub(super) fn filters_readings(&self) -> bool {
-        self.lists_readings()
-            || (self.settings.runs(Filter::Priorities) && self.compiled.precedence.decides)
-    }
-
-    /// Whether one must even see each path through a knot, whatever the knot is like.
-    fn lists_readings(&self) -> bool {
-        self.settings.callback().is_some() || self.compiled.marpa_ties.is_some()
     }
 }
 

@@ -45,7 +45,9 @@ impl Engine {
         *self.spans.is_wanted.get_or_init(|| {
             let (settings, grammar) = (&self.settings, &self.compiled.grammar);
             let method = settings.ranking_method;
-            let needs_graph = self.filters_readings()
+            let needs_graph = settings.callback().is_some()
+                || self.prunes_by_priority()
+                || settings.shortcuts.unfolds_at_once
                 || matches!(method, RankingMethod::Rule | RankingMethod::HighRuleOnly);
             // Tokens are cut with no regard to what is expected, which user code could notice.
             let patterns = || grammar.symbols().iter().filter_map(|symbol| symbol.pattern());

@@ -6,22 +6,16 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use bocage_grammar::{NullRanking, RuleId};
+use bocage_grammar::RuleId;
 use hashbrown::HashMap;
 
 use crate::{
     compile::Compiled,
-    forest::GraphBuf,
-    ids::{IdVec, UserDot, VertexId, id_types},
+    forest::{GraphBuf, is_demerit},
+    ids::{IdVec, VertexId, id_types},
     limits::{Budget, Limit},
     links::{Branch, Child},
 };
-
-/// Whether passing the slot before `dot`, nulled or not, goes against the rule's `null_ranking`.
-/// Null variants compare as rows of these: the lesser is better.
-pub(crate) fn is_demerit(compiled: &Compiled, dot: UserDot, nulled: bool) -> bool {
-    nulled == (compiled.rule(dot).null_ranking() == NullRanking::Low)
-}
 
 id_types! {
     /// A node of [`Patterns`].

@@ -13,8 +13,7 @@ use crate::{
     compile::Compiled,
     forest::Graph,
     ids::{BranchId, UserDot, VertexId},
-    links::{Branch, Child},
-    prune::ranks::is_demerit,
+    links::Child,
 };
 
 /// One choice. The order of choices is the order of these fields: the lesser comes first.
@@ -107,7 +106,7 @@ impl<'a> ByRule<'a> {
                     }
                     _ => None,
                 };
-                if let Some(demerits) = self.variant(child, dot, floor) {
+                if let Some(demerits) = graph.variant(child, dot, floor, self.compiled) {
                     offer(Choice {
                         rank: Reverse(rule.rank()),
                         penalty: ties.map_or(0, |ties| ties.penalty(rule.id(), &demerits)),
@@ -119,74 +118,6 @@ impl<'a> ByRule<'a> {
             }
         }
         least
-    }
-
-    /// The best null variant of a vertex's rule that is past `floor`, or equal to it if so marked.
-    fn variant(
-        &self,
-        vertex: VertexId,
-        dot: UserDot,
-        floor: Option<(&[bool], bool)>,
-    ) -> Option<Vec<bool>> {
-        let (grammar, slots) = (&self.compiled.grammar, self.compiled.rule(dot).slots());
-        if !slots.iter().any(|slot| grammar[slot.symbol()].is_nullable()) {
-            return Some(Vec::new());
-        }
-        let tops: Vec<BranchId> = self.branches_at(vertex, dot).collect();
-        let admits = |start: &[bool]| self.admits(tops.clone(), start);
-        let mut demerits = match floor {
-            None => Vec::new(),
-            Some((floor, true)) if admits(floor) => floor.to_vec(),
-            Some((floor, _)) => {
-                let turns = (0..floor.len()).rev().filter(|&slot| !floor[slot]);
-                turns.map(|slot| [&floor[..slot], &[true]].concat()).find(|start| admits(start))?
-            }
-        };
-        for slot in &slots[demerits.len()..] {
-            let nullable = grammar[slot.symbol()].is_nullable();
-            demerits.push(!nullable && is_demerit(self.compiled, dot, false));
-            if nullable && !admits(&demerits) {
-                demerits.pop();
-                demerits.push(true);
-            }
-        }
-        Some(demerits)
-    }
-
-    fn branches_at(
-        &self,
-        vertex: VertexId,
-        dot: UserDot,
-    ) -> impl Iterator<Item = BranchId> + use<'a> {
-        let branches = self.graph.branches;
-        self.graph.range(vertex).filter(move |&index| branches[index].dot == dot)
-    }
-
-    /// Whether one of these branches, which share a dot, ends a variant that begins with `start`.
-    fn admits(&self, mut branches: Vec<BranchId>, start: &[bool]) -> bool {
-        let Compiled { dots, .. } = self.compiled;
-        let mut lefts = Vec::new();
-        while !branches.is_empty() {
-            for index in branches.drain(..) {
-                let Branch { dot, left, right } = self.graph.branches[index];
-                let slot = dots[dot].passed as usize - 1;
-                let fits = |slot: usize, nulled| {
-                    start
-                        .get(slot)
-                        .is_none_or(|&wanted| wanted == is_demerit(self.compiled, dot, nulled))
-                };
-                match left {
-                    _ if !fits(slot, right == Child::NULL) => {}
-                    None if (0..slot).all(|before| fits(before, true)) => return true,
-                    None => {}
-                    Some(left) => lefts.push(left),
-                }
-            }
-            lefts.sort_unstable();
-            lefts.dedup();
-            branches.extend(lefts.drain(..).flat_map(|left| self.graph.range(left)));
-        }
-        false
     }
 }
 
@@ -210,9 +141,10 @@ impl Picker for ByRule<'_> {
         let last = last.expect("the choice at a vertex is a rule");
         let mut dot = last;
         loop {
-            let mut branches: Vec<BranchId> = self.branches_at(vertex, dot).collect();
+            let mut branches: Vec<BranchId> = self.graph.branches_at(vertex, dot).collect();
             if branches.len() > 1 && !demerits.is_empty() {
-                branches.retain(|&branch| self.admits(vec![branch], &demerits));
+                branches
+                    .retain(|&branch| self.graph.admits(vec![branch], &demerits, self.compiled));
             }
             let (branch, hint) = match branches[..] {
                 [only] => (only, None),
