@@ -10,7 +10,7 @@ use bocage::{Actions, EvalError, Grammar, Match, Parser};
 use bocage_tests::{
     grammar, parser,
     random::{self, Features, Rng},
-    routes, seeds, sorted,
+    seeds, sorted,
 };
 
 const DATES: &str = r"
@@ -124,8 +124,14 @@ fn true_ranks_put_off_what_would_otherwise_pass_the_limit() {
 }
 
 /// Ranks add up, and values print the tree. Whether a reading is rejected is a hash of its rule,
-/// its span and the values of some of its children, which are taken or only looked at.
-fn random_actions(grammar: &Grammar, rng: &mut Rng, true_ranks: bool) -> Actions<(i64, String)> {
+/// its span, and the values or spans of some of its children. Values are taken or only looked at.
+/// With `every_rule`, no rule of the user's lacks an action.
+fn random_actions(
+    grammar: &Grammar,
+    rng: &mut Rng,
+    true_ranks: bool,
+    every_rule: bool,
+) -> Actions<(i64, String)> {
     let salt = rng.u64(..);
     let action = move |m: &mut Match<(i64, String)>| {
         let id = m.rule().map_or(7, |rule| rule.id().index());
@@ -139,6 +145,8 @@ fn random_actions(grammar: &Grammar, rng: &mut Rng, true_ranks: bool) -> Actions
             match habits >> (2 * child) & 3 {
                 0 | 1 => *taken = m.list(child),
                 2 if habits >> 60 < 4 => m.peek(child).for_each(|value| value.hash(&mut hasher)),
+                3 if habits >> 60 < 8 => m.span_of(child).hash(&mut hasher),
+                3 if habits >> 60 < 12 => m.has(child).hash(&mut hasher),
                 _ => {}
             }
             taken.hash(&mut hasher);
@@ -161,7 +169,7 @@ fn random_actions(grammar: &Grammar, rng: &mut Rng, true_ranks: bool) -> Actions
         actions = actions.on_other_tokens(action);
     }
     for rule in grammar.rules().iter().filter(|rule| !grammar[rule.symbol()].is_helper()) {
-        if rng.bool() {
+        if every_rule || rng.bool() {
             actions = actions.on((grammar[rule.symbol()].name(), rule.alternative()), action);
         }
     }
@@ -171,15 +179,19 @@ fn random_actions(grammar: &Grammar, rng: &mut Rng, true_ranks: bool) -> Actions
 #[test]
 fn best_first_skips_just_the_trees_that_are_rejected_one_by_one() {
     let mut thinned = 0;
-    for seed in seeds(1000) {
+    for seed in seeds(1400) {
         let mut rng = Rng::with_seed(seed);
         let features = Features { repetition: seed % 2 == 0, ..Features::default() };
         let source = random::grammar(&mut rng, features);
         let grammar = grammar(&source);
         let true_ranks = rng.bool();
-        let actions = random_actions(&grammar, &mut rng, true_ranks);
+        let is_for_chart = seed % 4 == 1;
+        let actions = random_actions(&grammar, &mut rng, true_ranks, is_for_chart);
         let Some(input) = random::sentence(&mut rng, &grammar, 6) else { continue };
-        let (_, parser) = routes(&Parser::builder(&grammar)).swap_remove(0);
+        let builder = Parser::builder(&grammar);
+        // Words go to the span chart.
+        let parser = if is_for_chart { builder.unknown_word("b") } else { builder };
+        let parser = parser.build().unwrap();
         let Ok(forest) = parser.parse(&input) else { continue };
         if forest.count() > 300 {
             continue;
@@ -194,11 +206,9 @@ fn best_first_skips_just_the_trees_that_are_rejected_one_by_one() {
         thinned += usize::from(!expected.is_empty() && forest.count() > expected.len() as u64);
 
         let context = format!("seed {seed} on {input:?}\n{source}");
-        for joins in [false, true] {
-            let mut search = actions.best_first(&forest);
-            if joins {
-                search = search.join_ranks(|a, b| a + b);
-            }
+        let plain = || actions.best_first(&forest);
+        let add = |a: &i64, b: &i64| a + b;
+        for mut search in [plain(), plain().join_ranks(add), plain().join_children(add)] {
             if true_ranks {
                 search = search.trust_rejected_ranks();
             }
@@ -208,4 +218,22 @@ fn best_first_skips_just_the_trees_that_are_rejected_one_by_one() {
         }
     }
     assert!(thinned > 80, "only {thinned} cases lost some trees and kept some");
+}
+
+#[test]
+fn joined_children_cost_one_call_for_each_rule_over_each_stretch() {
+    let grammar: Grammar = "S -> S S S S S S | S S | 'a'".parse().unwrap();
+    let actions = Actions::<(i32, ()), Infallible, usize>::builder()
+        .on("S", |m| {
+            *m.context() += 1;
+            (m.values().iter().map(|child| child.0).sum::<i32>() - 1, ())
+        })
+        .build(&grammar)
+        .unwrap();
+    let text = "a ".repeat(41);
+    let forest = Parser::new(&grammar).unwrap().parse(&text).unwrap();
+    let mut calls = 0;
+    let best = actions.with(&mut calls).best_first(&forest).join_children(|a, b| a + b).next();
+    assert_eq!(best, Some(Ok((-(41 + 8), ()))));
+    assert!(calls <= 2 * (41 * 42 / 2), "{calls} calls");
 }

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use bocage::{
-    Forest, Grammar, Limit, Limits, ParseError, Parser, ParserBuilder, RankingMethod, SetupError,
-    WeightError,
+    Actions, EvalError, Forest, Grammar, Limit, Limits, ParseError, Parser, ParserBuilder,
+    RankingMethod, SetupError, WeightError,
 };
 use bocage_tests::{
     grammar, invariants,
@@ -260,6 +260,30 @@ fn only_counting_reaches_the_cycle_limit(
         assert_eq!(forest.try_count().unwrap_err().limit(), Limit::CycleWork, "{name}");
         assert_eq!(forest.expand().unwrap_err().limit(), Limit::CycleWork, "{name}");
     }
+}
+
+#[test]
+fn best_first_on_the_chart_keeps_to_the_cycle_limit() {
+    let grammar = grammar(&knot(16, "").replace("X0+", "X0"));
+    let actions = Actions::<(i32, ())>::builder().on_other_rules(|_| (0, ())).build(&grammar);
+    let mut limits = Limits::default();
+    limits.cycle_work = 1000;
+    let parser = Parser::builder(&grammar).unknown_word("b").limits(limits).build().unwrap();
+    let (actions, forest) = (actions.unwrap(), parser.parse("b").unwrap());
+    let first = actions.best_first(&forest).join_children(|a, b| a + b).next();
+    assert!(matches!(first, Some(Err(EvalError::Limit(it))) if it.limit() == Limit::CycleWork));
+}
+
+#[test]
+fn the_dynamic_filter_unfolds_a_cycle_only_if_it_has_something_to_ask() {
+    let source = format!("T: S | S '!' {{dynamic}};\n{}", knot(16, ""));
+    let mut limits = Limits::default();
+    limits.cycle_work = 1000;
+    let builder = Parser::builder(&grammar(&source)).dynamic_filter(|| |_, _| true);
+    let parser = builder.limits(limits).build().unwrap();
+    assert_eq!(parser.parse("b b").unwrap().first_tree().root().text(), "b b");
+    let error = parser.parse("b b !").unwrap_err();
+    assert!(matches!(error, ParseError::Limit(error) if error.limit() == Limit::CycleWork));
 }
 
 #[test]

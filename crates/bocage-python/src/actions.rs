@@ -241,22 +241,34 @@ impl Actions {
     ///
     /// A parent's rank must never fall when a child's rises. `join_ranks(a, b)` says how the ranks
     /// of a repetition's items combine, for one that can be split in very many ways.
-    #[pyo3(signature = (forest, *, join_ranks=None))]
+    /// `join_children(a, b)` says so of all the children of every rule, for a very dense grammar.
+    #[pyo3(signature = (forest, *, join_ranks=None, join_children=None))]
     fn best_first(
         this: &Bound<'_, Self>,
         forest: &Forest,
         join_ranks: Option<Bound<'_, PyAny>>,
+        join_children: Option<Bound<'_, PyAny>>,
     ) -> PyResult<BestFirst> {
-        let join = join_ranks.map(|value| callbacks::callable(value, "join_ranks")).transpose()?;
-        let owner = (this.clone().unbind(), Arc::clone(forest.expanded(this.py())?));
-        let search = Search::new(owner, |(actions, parsed)| {
-            let duples = actions.get().inner.best_first(parsed.forest());
-            let Some(join) = join else { return duples };
-            duples.join_ranks(move |a, b| {
-                let rank = interrupt::call(|py| join.call1(py, (a.object(py)?, b.object(py)?)));
-                Rank(rank.map(Arc::new))
-            })
-        });
+        let joins_children = join_children.is_some();
+        let join = match (join_ranks, join_children) {
+            (Some(_), Some(_)) => {
+                return Err(PyTypeError::new_err("give join_ranks or join_children, not both"));
+            }
+            (Some(join), None) => Some(callbacks::callable(join, "join_ranks")?),
+            (None, Some(join)) => Some(callbacks::callable(join, "join_children")?),
+            (None, None) => None,
+        };
+        let parsed = if joins_children { &forest.parsed } else { forest.expanded(this.py())? };
+        let search =
+            Search::new((this.clone().unbind(), Arc::clone(parsed)), |(actions, parsed)| {
+                let duples = actions.get().inner.best_first(parsed.forest());
+                let Some(join) = join else { return duples };
+                let join = move |a: &Rank, b: &Rank| {
+                    let rank = interrupt::call(|py| join.call1(py, (a.object(py)?, b.object(py)?)));
+                    Rank(rank.map(Arc::new))
+                };
+                if joins_children { duples.join_children(join) } else { duples.join_ranks(join) }
+            });
         Ok(BestFirst(Some(SendWrapper::new(search))))
     }
 

@@ -105,6 +105,15 @@ def test_join_ranks() -> None:
     assert next(best) == (-50, None)
 
 
+def test_joined_children_are_ranked_without_trying_each_split() -> None:
+    grammar = Grammar("S -> S S S S S S | S S | 'a'", notation="nltk")
+    actions = Actions(grammar, {"S": lambda m: (sum(rank for rank, _ in m.values) - 1, None)})
+    forest = bocage.Parser(grammar).parse("a " * 41)
+    assert next(actions.best_first(forest, join_children=lambda a, b: a + b)) == (-49, None)
+    with pytest.raises(TypeError, match="not both"):
+        actions.best_first(forest, join_ranks=max, join_children=max)
+
+
 def test_an_action_rejects_a_reading() -> None:
     def minus(m: Match) -> tuple[int, int]:
         if m[0][1] < m[2][1]:

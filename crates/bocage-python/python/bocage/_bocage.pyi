@@ -240,7 +240,11 @@ class Actions:
     def values(self, forest: Forest) -> Iterator[Any]: ...
     def sorted(self, forest: Forest, *, limit: int = ...) -> list[tuple[Any, Any]]: ...
     def best_first(
-        self, forest: Forest, *, join_ranks: Callable[[Any, Any], Any] | None = None
+        self,
+        forest: Forest,
+        *,
+        join_ranks: Callable[[Any, Any], Any] | None = None,
+        join_children: Callable[[Any, Any], Any] | None = None,
     ) -> Iterator[tuple[Any, Any]]: ...
 
 # The rest serves bocage.lark and the command.

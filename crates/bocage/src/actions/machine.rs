@@ -9,7 +9,7 @@ use super::{
     binding::Role,
     matched::{Inner, Part},
 };
-use crate::{error::Place, extras::Extras, tree::Node};
+use crate::{error::Place, extras::Extras, links::ScannedToken, parser::Forest, tree::Node};
 
 pub(super) struct Machine<'e, V, E, C> {
     pub actions: &'e Actions<V, E, C>,
@@ -37,6 +37,8 @@ pub(super) struct Rejected<V> {
     pub value: V,
     /// Whether it saw values that it left in place.
     pub peeked: bool,
+    /// Whether it saw where some child starts or ends.
+    pub measured: bool,
 }
 
 impl<V, E> Stop<V, E> {
@@ -47,7 +49,8 @@ impl<V, E> Stop<V, E> {
             Ok(value) => {
                 let symbol = matched.symbol.id();
                 let peeked = matched.peeked.into_inner();
-                Self::Rejected(Box::new(Rejected { symbol, span, value, peeked }))
+                let measured = matched.measured.into_inner();
+                Self::Rejected(Box::new(Rejected { symbol, span, value, peeked, measured }))
             }
             Err(error) => {
                 let place = Place::new(matched.input, span.start);
@@ -65,8 +68,16 @@ pub(super) struct Site<'a> {
     pub span: (u32, u32),
     pub node: Option<Node<'a>>,
     pub extras: &'a Extras,
-    /// A token's payload, or [`PLAIN`](crate::links::ScannedToken::PLAIN).
+    /// A token's payload, or [`PLAIN`](ScannedToken::PLAIN).
     pub payload: u32,
+}
+
+impl<'a> Site<'a> {
+    /// A node of a forest, which belongs to no tree.
+    pub fn in_forest(forest: &'a Forest<'a>, span: (u32, u32)) -> Self {
+        let (input, extras) = (forest.input(), &forest.parsed.extras);
+        Self { input, span, node: None, extras, payload: ScannedToken::PLAIN }
+    }
 }
 
 impl<'e, V, E, C> Machine<'e, V, E, C> {
@@ -108,6 +119,13 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
             names: self.inner.len(),
         });
         self.values.extend(values.into_iter().map(Some));
+    }
+
+    /// Notes that the last node matches nothing.
+    pub fn mark_nulled(&mut self) {
+        if let Some(part) = self.parts.last_mut() {
+            part.nulled = true;
+        }
     }
 
     /// The span of the last `children` nodes together.
@@ -160,7 +178,7 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
                 continue;
             }
             self.close_slots(rule, Site { node: site.node.filter(|_| open.is_empty()), ..site })?;
-            self.parts.last_mut().into_iter().for_each(|part| part.nulled = true);
+            self.mark_nulled();
             match open.pop() {
                 Some(parent) => current = parent,
                 None => return Ok(()),
@@ -219,6 +237,7 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
                     context: self.context,
                     rejected: false,
                     peeked: AtomicBool::new(false),
+                    measured: AtomicBool::new(false),
                 };
                 let value = match self.actions.callbacks[callback as usize](&mut matched) {
                     Ok(value) if !matched.rejected => value,

@@ -100,6 +100,8 @@ pub struct Match<'m, V, C = ()> {
     pub(super) rejected: bool,
     /// Whether the action has seen a value without taking it.
     pub(super) peeked: AtomicBool,
+    /// Whether it has seen where some child starts or ends.
+    pub(super) measured: AtomicBool,
 }
 
 impl<'m, V, C> Match<'m, V, C> {
@@ -177,6 +179,7 @@ impl<'m, V, C> Match<'m, V, C> {
     /// The span of a child.
     #[track_caller]
     pub fn span_of(&self, child: impl ChildKey) -> Range<usize> {
+        self.measured.store(true, Ordering::Relaxed);
         let (start, end) = self
             .find(child)
             .next()
@@ -193,6 +196,7 @@ impl<'m, V, C> Match<'m, V, C> {
     /// Whether a child matched anything. This is the value of `name?=X`.
     #[track_caller]
     pub fn has(&self, child: impl ChildKey) -> bool {
+        self.measured.store(true, Ordering::Relaxed);
         self.find(child).any(|(part, _)| !part.nulled)
     }
 

@@ -217,7 +217,7 @@ impl Forest<'_> {
     /// scores and totals do not need them. [`root`](Self::root), [`nodes`](Self::nodes),
     /// [`ambiguities`](Self::ambiguities), [`fold`](Self::fold), [`tree_at`](Self::tree_at)
     /// and [`sample`](Self::sample) do, and work them out with no limit unless this has been called
-    /// first. [`best_first`](crate::Actions::best_first) calls it.
+    /// first. [`best_first`](crate::Actions::best_first) calls it where it has to.
     pub fn expand(&self) -> Result<(), LimitError> {
         if let Some(compact) = &self.compact {
             let expanded = compact.expand(self, &mut compact.budget.clone());
@@ -226,7 +226,7 @@ impl Forest<'_> {
         Ok(())
     }
 
-    pub(super) fn limit_error(&self, limit: Limit) -> LimitError {
+    pub(crate) fn limit_error(&self, limit: Limit) -> LimitError {
         self.compiled().scoring.limits.error(limit)
     }
 }

@@ -26,6 +26,7 @@ pub use forest::Forest;
 pub(crate) use pipeline::Run;
 pub(crate) use scratch::{Scratch, Workspace};
 pub(crate) use short_names::ShortNames;
+pub(crate) use spans::Spans;
 pub use trees::Trees;
 pub use weights::{Posteriors, WeightError};
 

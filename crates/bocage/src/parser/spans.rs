@@ -182,7 +182,7 @@ impl<'a> Run<'_, 'a> {
 type Filled = (Sentence, SpanChart<f64>);
 
 /// A forest as a span chart of best scores.
-pub(super) struct Spans {
+pub(crate) struct Spans {
     parser: Parser,
     pub sentence: Sentence,
     chart: SpanChart<f64>,
@@ -197,6 +197,11 @@ impl Spans {
         let compiled = &*self.parser.0.compiled;
         let measure = Measure::Best(compiled.ranking());
         ChartWays::new(self.tables(), compiled, measure, &self.sentence, &self.chart)
+    }
+
+    /// About how many ways there are to all its nodes together.
+    pub fn readings(&self) -> usize {
+        self.chart.products
     }
 
     pub fn count(&self, budget: &Budget) -> Result<BigUint, Limit> {

@@ -175,7 +175,7 @@ impl<'a> Forest<'a> {
         self.compiled().cfg.user[self.compiled().cfg.start]
     }
 
-    fn budget(&self) -> Budget {
+    pub(crate) fn budget(&self) -> Budget {
         match &self.compact {
             Some(compact) => compact.budget.clone(),
             None => Budget::new(&self.compiled().scoring.limits, None, None),
@@ -189,7 +189,7 @@ impl<'a> Forest<'a> {
         }
     }
 
-    fn spans(&self) -> Option<&Spans> {
+    pub(crate) fn spans(&self) -> Option<&Spans> {
         match &self.compact.as_ref()?.form {
             Form::Spans(spans) => Some(spans),
             _ => None,

@@ -19,11 +19,14 @@ pub(crate) trait Scorer {
     type Score;
     type Error;
 
-    /// The number of edges into `node`, at least one.
+    /// How many nodes there are. [`edges`](Self::edges) may add some.
+    fn nodes(&self) -> usize;
+
+    /// The number of edges into `node`.
     fn edges(&mut self, node: u32) -> Result<u32, Self::Error>;
 
     /// Appends the nodes that an edge joins.
-    fn tails(&self, node: u32, edge: u32, tails: &mut Vec<u32>);
+    fn tails(&mut self, node: u32, edge: u32, tails: &mut Vec<u32>);
 
     /// Scores an edge over one derivation of each of its tails.
     fn score(
@@ -34,16 +37,12 @@ pub(crate) trait Scorer {
     ) -> Result<Self::Score, Self::Error>;
 
     /// Whether the derivation that was scored last is rejected.
-    fn take_rejection(&mut self) -> Option<Rejection> {
-        None
-    }
+    fn take_rejection(&mut self) -> Option<Rejection>;
 
     fn compare(a: &Self::Score, b: &Self::Score) -> Ordering;
 
     /// Called when taking a worse part gave the better score. It may let that pass.
-    fn out_of_order(&mut self, _node: u32) -> Result<(), Self::Error> {
-        Ok(())
-    }
+    fn out_of_order(&mut self, node: u32) -> Result<(), Self::Error>;
 }
 
 pub(crate) struct Rejection {
@@ -152,13 +151,15 @@ pub(crate) struct KBest<G: Scorer> {
 }
 
 impl<G: Scorer> KBest<G> {
-    pub fn new(scorer: G, nodes: usize) -> Self {
+    pub fn new(scorer: G) -> Self {
+        let mut search = Self { scorer, searches: Vec::new(), tails: Vec::new() };
+        search.add_new_nodes();
+        search
+    }
+
+    fn add_new_nodes(&mut self) {
         let search = || Search { found: Vec::new(), frontier: None, exhausted: false };
-        Self {
-            scorer,
-            searches: std::iter::repeat_with(search).take(nodes).collect(),
-            tails: Vec::new(),
-        }
+        self.searches.resize_with(self.scorer.nodes(), search);
     }
 
     /// A derivation that has been found already.
@@ -230,6 +231,7 @@ impl<G: Scorer> KBest<G> {
     fn find_first(&mut self, node: u32, wanted: &mut Wanted) -> Result<(), G::Error> {
         let height = wanted.len();
         let edges = self.scorer.edges(node)?;
+        self.add_new_nodes();
         for edge in (0..edges).rev() {
             self.load_tails(node, edge);
             let missing = self.tails.iter().rev().filter(|&&tail| !self.is_settled(tail, 0));

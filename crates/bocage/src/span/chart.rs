@@ -90,7 +90,7 @@ pub(crate) struct SpanChart<V> {
     pub(super) rows: Vec<Row<V>>,
     root: State,
     /// How many products the joins have taken.
-    products: usize,
+    pub products: usize,
 }
 
 impl<V: Copy> SpanChart<V> {

@@ -16,4 +16,4 @@ pub(crate) use chart::{Sentence, SpanChart};
 pub(crate) use count::count;
 pub(crate) use rings::{best_chart, total_chart};
 pub(crate) use tables::Tables;
-pub(crate) use ways::ChartWays;
+pub(crate) use ways::{Cell, ChartWays};

@@ -74,6 +74,8 @@ pub(crate) struct Tables {
     pub(super) target_of: IdVec<CfgSymbol, State>,
     /// The state of the prefix before each dot, from the second slot on.
     pub(super) prefixes: IdVec<CfgDot, Option<State>>,
+    /// For each prefix, the first dot of the first rule that has it, and its length.
+    pub(super) owners: IdVec<State, (CfgDot, u32)>,
     pub(super) joins_from: Buckets<State, Onward>,
     pub(super) joins_to: Buckets<State, Join>,
     pub(super) lifts_from: Buckets<State, (State, f64)>,
@@ -87,8 +89,7 @@ struct Builder<'a> {
     state_of: IdVec<CfgSymbol, State>,
     target_of: IdVec<CfgSymbol, State>,
     prefixes: IdVec<CfgDot, Option<State>>,
-    /// The first dot of the first rule that has each prefix, and the prefix's length.
-    owners: Vec<(CfgDot, u32)>,
+    owners: IdVec<State, (CfgDot, u32)>,
     joins: Vec<Join>,
     lifts: Vec<Lift>,
 }
@@ -104,7 +105,7 @@ impl Tables {
             state_of: ids::filled(State::new(0), cfg.len()),
             target_of: ids::filled(State::new(0), cfg.len()),
             prefixes: ids::filled(None, cfg.dots.len()),
-            owners: Vec::new(),
+            owners: IdVec::new(),
             joins: Vec::new(),
             lifts: Vec::with_capacity(cfg.rules.len()),
         };
@@ -118,7 +119,7 @@ impl Tables {
         }
         builder.add_lifts();
 
-        let Builder { roles, state_of, target_of, prefixes, joins, lifts, .. } = builder;
+        let Builder { roles, state_of, target_of, prefixes, owners, joins, lifts, .. } = builder;
         let onward = |join: &Join| Onward { right: join.right, to: join.to, score: join.score };
         let len = roles.len();
         Some(Self {
@@ -130,6 +131,7 @@ impl Tables {
             state_of,
             target_of,
             prefixes,
+            owners,
         })
     }
 }
@@ -185,7 +187,7 @@ impl Builder<'_> {
 
     /// Adds a join for each place where the visible slot before the last of `to` can be.
     fn add_joins(&mut self, to: State) {
-        let (cfg, (first, length)) = (&self.compiled.cfg, self.owners[to.index()]);
+        let (cfg, (first, length)) = (&self.compiled.cfg, self.owners[to]);
         let slots = self.compiled.rule(cfg.dot(first).user).slots();
         let state = |slot: u32| self.state_of[cfg.number[slots[slot as usize].symbol().index()]];
         let may_null = |slot: u32| cfg.dot(first + slot).skippable;

@@ -1,11 +1,14 @@
 //! Works out the ways of a node from the numbers in the chart.
 
+use bocage_grammar::Slot;
+
 use super::{
     Sentence, SpanChart, Tables,
     tables::{Role, State},
 };
 use crate::{
     compile::{Compiled, Crossing},
+    ids::CfgSymbol,
     rank::{Measure, Part, Stretch, Summed, Way, Ways},
 };
 
@@ -42,6 +45,26 @@ impl<'a> ChartWays<'a> {
             offsets.push(offsets[offsets.len() - 1] + row.values.len());
         }
         Self { tables, compiled, measure, sentence, chart, offsets }
+    }
+
+    /// Where a cell starts and ends in the text.
+    #[inline]
+    pub fn span(&self, cell: Cell) -> (u32, u32) {
+        let token = |place: u16| &self.sentence.tokens[self.sentence.firsts[usize::from(place)]];
+        (token(cell.start).start, token(cell.end - 1).end)
+    }
+
+    /// The slots that the cell of a prefix fills.
+    #[inline]
+    pub fn prefix_slots(&self, cell: Cell) -> &'a [Slot] {
+        let (first, length) = self.tables.owners[cell.state];
+        &self.compiled.rule(self.compiled.cfg.dot(first).user).slots()[..length as usize]
+    }
+
+    /// The exits of a knot's member over the span of `over`, if it has any.
+    pub fn exits(&self, member: CfgSymbol, over: Cell) -> Option<Cell> {
+        let exits = Cell { state: self.tables.target_of[member], ..over };
+        self.score(exits).map(|_| exits)
     }
 
     #[inline(always)]
@@ -149,7 +172,7 @@ impl Summed for ChartWays<'_> {
                 self.compiled.knots().list[knot].symbols[member]
             }
         };
-        let token = |place: u16| self.sentence.tokens[self.sentence.firsts[usize::from(place)]];
-        Some((symbol, token(cell.start).start, token(cell.end - 1).end))
+        let (start, end) = self.span(cell);
+        Some((symbol, start, end))
     }
 }

@@ -1,11 +1,16 @@
 //! Duples in best-first order, straight from the packed forest.
 
+mod chart_edges;
+mod chart_scorer;
 mod programs;
 mod rejections;
 mod scorer;
 
 use std::{fmt, iter::FusedIterator};
 
+use chart_edges::ChartEdges;
+use chart_scorer::{ChartDuples, fits_chart};
+use rejections::Rejections;
 use scorer::Duples;
 
 use super::{
@@ -14,7 +19,10 @@ use super::{
     machine::Machine,
     misuse,
 };
-use crate::{limits::LimitError, parser::Forest, rank::kbest::KBest};
+use crate::{parser::Forest, rank::kbest::KBest};
+
+/// Combines two ranks.
+type Join<'e, R> = Box<dyn Fn(&R, &R) -> R + 'e>;
 
 /// The `(rank, value)` duples of all trees, highest rank first, made on demand.
 ///
@@ -48,20 +56,50 @@ use crate::{limits::LimitError, parser::Forest, rank::kbest::KBest};
 /// ```
 pub struct BestFirst<'e, R: PartialOrd + Clone, T: Clone, E = std::convert::Infallible, C = ()> {
     forest: &'e Forest<'e>,
-    /// The search, unless the forest could not be worked out.
-    search: Result<KBest<Duples<'e, R, T, E, C>>, LimitError>,
-    /// The rank of the next duple, or `None` at the end.
-    next: Option<usize>,
+    /// `None` once it has ended.
+    stage: Option<Stage<'e, R, T, E, C>>,
+    /// How many duples it has given.
+    given: usize,
+}
+
+enum Stage<'e, R: PartialOrd + Clone, T: Clone, E, C> {
+    Unstarted(Setup<'e, R, T, E, C>),
+    OnGraph(KBest<Duples<'e, R, T, E, C>>),
+    OnChart(KBest<ChartDuples<'e, R, T, E, C>>),
+}
+
+/// What the user has said about the search.
+struct Setup<'e, R, T, E, C> {
+    machine: Machine<'e, (R, T), E, C>,
+    join: Option<Join<'e, R>>,
+    /// Whether the join holds for all the children of a rule, and not only for a repetition's items.
+    joins_children: bool,
+    rejections: Rejections,
+}
+
+impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Setup<'e, R, T, E, C> {
+    fn start(self, forest: &'e Forest<'e>) -> Result<Stage<'e, R, T, E, C>, EvalError<E>> {
+        let Self { machine, join, joins_children, rejections } = self;
+        check_grammar(&machine.actions.grammar, forest.grammar())?;
+        let may_use_chart =
+            joins_children && fits_chart(&machine.actions.plan, forest.grammar().rules());
+        Ok(match (forest.spans(), join) {
+            (Some(spans), Some(join)) if may_use_chart => Stage::OnChart(KBest::new(
+                ChartDuples::new(machine, forest, spans, join, rejections),
+            )),
+            (_, join) => {
+                forest.expand().map_err(EvalError::Limit)?;
+                Stage::OnGraph(KBest::new(Duples::new(machine, forest, join, rejections)))
+            }
+        })
+    }
 }
 
 impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     pub(super) fn new(machine: Machine<'e, (R, T), E, C>, forest: &'e Forest<'e>) -> Self {
-        let search = forest.expand().map(|()| {
-            let scorer = Duples::new(machine, forest);
-            let nodes = scorer.nodes();
-            KBest::new(scorer, nodes)
-        });
-        Self { forest, search, next: Some(0) }
+        let rejections = Rejections::default();
+        let setup = Setup { machine, join: None, joins_children: false, rejections };
+        Self { forest, stage: Some(Stage::Unstarted(setup)), given: 0 }
     }
 
     /// Says how the ranks of a repetition's items combine, such as `|a, b| a * b`. Call it before
@@ -71,9 +109,44 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     /// into items, and there can be too many. With this it ranks the items as it goes. The rank of
     /// the repetition's parent must then depend on them only through the joined rank.
     #[must_use]
-    pub fn join_ranks(mut self, join: impl Fn(&R, &R) -> R + 'e) -> Self {
-        if let (Ok(search), Some(0)) = (&mut self.search, self.next) {
-            search.scorer.join = Some(Box::new(join));
+    pub fn join_ranks(self, join: impl Fn(&R, &R) -> R + 'e) -> Self {
+        self.with_join(Box::new(join), false)
+    }
+
+    /// In place of [`join_ranks`](Self::join_ranks), says how the ranks of all the children of a
+    /// rule combine. Each rule's rank must then depend on its children, and on where they meet, only
+    /// through the join of their ranks from left to right. That holds for probabilities and costs.
+    ///
+    /// A long rule of a dense grammar, such as a treebank's, can split a stretch in very many ways.
+    /// With this, the search ranks the prefixes of rules on the forest's span chart, stores no
+    /// readings, and at first calls an action about once for each rule over each stretch. It does
+    /// so if every rule has an action and no child is hidden. It then does not check that ranks are
+    /// monotone, and ranks that differ only by rounding may come in either order.
+    ///
+    /// ```
+    /// use bocage::{Actions, Parser};
+    ///
+    /// let grammar = "S -> S S S S [0.25] | 'a' [0.75]".parse()?;
+    /// let actions = Actions::<(f64, ())>::builder()
+    ///     .on_other_rules(|m| {
+    ///         let own = m.rule().map_or(1.0, |rule| rule.weight());
+    ///         (m.values().iter().map(|child| child.0).product::<f64>() * own, ())
+    ///     })
+    ///     .build(&grammar)?;
+    /// let forest = Parser::new(&grammar)?.parse("a a a a a a a")?;
+    /// let mut duples = actions.best_first(&forest).join_children(|a, b| a * b);
+    /// assert_eq!(duples.next(), Some(Ok((0.25 * 0.25 * 0.75_f64.powi(7), ()))));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn join_children(self, join: impl Fn(&R, &R) -> R + 'e) -> Self {
+        self.with_join(Box::new(join), true)
+    }
+
+    fn with_join(mut self, join: Join<'e, R>, joins_children: bool) -> Self {
+        if let Some(Stage::Unstarted(setup)) = &mut self.stage {
+            setup.join = Some(join);
+            setup.joins_children = joins_children;
         }
         self
     }
@@ -85,8 +158,8 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     /// Without it, it has to try them at once, which can be very many.
     #[must_use]
     pub fn trust_rejected_ranks(mut self) -> Self {
-        if let (Ok(search), Some(0)) = (&mut self.search, self.next) {
-            search.scorer.rejections.trusts_ranks = true;
+        if let Some(Stage::Unstarted(setup)) = &mut self.stage {
+            setup.rejections.trusts_ranks = true;
         }
         self
     }
@@ -96,21 +169,41 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     /// size, so that only trying the same readings again and again can reach it.
     #[must_use]
     pub fn max_rejections(mut self, limit: usize) -> Self {
-        if let Ok(search) = &mut self.search {
-            search.scorer.rejections.limit = limit;
+        if let Some(stage) = &mut self.stage {
+            stage.rejections().limit = Some(limit);
         }
         self
     }
+}
 
-    fn duple(&mut self, rank: usize) -> Result<Option<(R, T)>, EvalError<E>> {
-        let search = self.search.as_mut().map_err(|error| EvalError::Limit(error.clone()))?;
-        if rank == 0 {
-            check_grammar(search.scorer.grammar(), self.forest.grammar())?;
-            search.scorer.prepare();
+impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Stage<'e, R, T, E, C> {
+    fn rejections(&mut self) -> &mut Rejections {
+        match self {
+            Self::Unstarted(setup) => &mut setup.rejections,
+            Self::OnGraph(search) => &mut search.scorer.rejections,
+            Self::OnChart(search) => &mut search.scorer.rejections,
         }
-        search.scorer.rejections.count = 0;
-        let root = search.scorer.root();
-        search.get(root, rank)?.map(|found| only(found.score.values())).transpose()
+    }
+
+    /// The duple that has `rank` better ones before it, and the search that goes on from there.
+    fn duple(
+        mut self,
+        rank: usize,
+        forest: &'e Forest<'e>,
+    ) -> Result<Option<((R, T), Self)>, EvalError<E>> {
+        self.rejections().count = 0;
+        let duple = match self {
+            Self::Unstarted(setup) => return setup.start(forest)?.duple(rank, forest),
+            Self::OnGraph(ref mut search) => {
+                let root = search.scorer.root();
+                search.get(root, rank)?.map(|found| only(found.score.values()))
+            }
+            Self::OnChart(ref mut search) => {
+                let found = search.get(ChartEdges::ROOT, rank)?;
+                found.map(|found| only(found.score.duple().cloned().into_iter()))
+            }
+        };
+        Ok(duple.transpose()?.map(|duple| (duple, self)))
     }
 }
 
@@ -118,10 +211,13 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Iterator for BestFirst<'_, R, T, E, 
     type Item = Result<(R, T), EvalError<E>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let rank = self.next.take()?;
-        let duple = misuse::catch(self.forest.input(), || self.duple(rank)).transpose()?;
-        self.next = duple.is_ok().then_some(rank + 1);
-        Some(duple)
+        let stage = self.stage.take()?;
+        let found = misuse::catch(self.forest.input(), || stage.duple(self.given, self.forest));
+        Some(found.transpose()?.map(|(duple, stage)| {
+            self.stage = Some(stage);
+            self.given += 1;
+            duple
+        }))
     }
 }
 
@@ -129,6 +225,6 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> FusedIterator for BestFirst<'_, R, T
 
 impl<R: PartialOrd + Clone, T: Clone, E, C> fmt::Debug for BestFirst<'_, R, T, E, C> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("BestFirst").field("next", &self.next).finish_non_exhaustive()
+        f.debug_struct("BestFirst").field("given", &self.given).finish_non_exhaustive()
     }
 }

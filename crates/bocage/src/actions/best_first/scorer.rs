@@ -1,10 +1,9 @@
-//! Scores derivations by running the user's actions on them.
+//! Scores the derivations of a graph by running the user's actions on them.
 
 use std::{cmp::Ordering, rc::Rc};
 
-use bocage_grammar::Grammar;
-
 use super::{
+    Join,
     programs::{Programs, Step},
     rejections::Rejections,
 };
@@ -12,12 +11,12 @@ use crate::{
     actions::{
         EvalError,
         evaluator::check_rank,
-        machine::{Machine, Rejected, Site, Stop},
+        machine::{Machine, Site, Stop},
     },
     error::Place,
     forest::{ForestNode, Graph, Packed, Part},
     ids::VertexId,
-    links::{Child, ScannedToken},
+    links::Child,
     parser::Forest,
     rank::kbest::{Rejection, Scorer},
 };
@@ -67,41 +66,28 @@ impl<R, T> Score<R, T> {
     }
 }
 
-type Join<'e, R> = Box<dyn Fn(&R, &R) -> R + 'e>;
-
 /// The nodes are the vertices, then the tokens, then one for a nulled root.
 pub(super) struct Duples<'e, R, T, E, C> {
     machine: Machine<'e, (R, T), E, C>,
     forest: &'e Forest<'e>,
     graph: Graph<'e>,
     programs: Programs<'e>,
-    pub join: Option<Join<'e, R>>,
+    join: Option<Join<'e, R>>,
     pub rejections: Rejections,
 }
 
 impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
-    pub fn new(machine: Machine<'e, (R, T), E, C>, forest: &'e Forest<'e>) -> Self {
+    pub fn new(
+        machine: Machine<'e, (R, T), E, C>,
+        forest: &'e Forest<'e>,
+        join: Option<Join<'e, R>>,
+        mut rejections: Rejections,
+    ) -> Self {
         let graph = forest.graph();
-        Self {
-            machine,
-            forest,
-            graph,
-            programs: Programs::new(graph, forest.compiled()),
-            join: None,
-            rejections: Rejections::new(graph.part_count() + graph.branches.len()),
-        }
-    }
-
-    pub fn grammar(&self) -> &Grammar {
-        &self.machine.actions.grammar
-    }
-
-    pub fn prepare(&mut self) {
-        self.programs.classify(&self.machine.actions.plan, self.join.is_some());
-    }
-
-    pub fn nodes(&self) -> usize {
-        self.graph.part_count() + 1
+        let mut programs = Programs::new(graph, forest.compiled());
+        programs.classify(&machine.actions.plan, join.is_some());
+        rejections.forest_size = graph.part_count() + graph.branches.len();
+        Self { machine, forest, graph, programs, join, rejections }
     }
 
     pub fn root(&self) -> u32 {
@@ -113,8 +99,7 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
     }
 
     fn site(&self, span: (u32, u32)) -> Site<'e> {
-        let extras = &self.forest.parsed.extras;
-        Site { input: self.forest.input(), span, node: None, extras, payload: ScannedToken::PLAIN }
+        Site::in_forest(self.forest, span)
     }
 
     /// The name and place of a vertex, for an error.
@@ -144,7 +129,11 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
                         Some(Score::One(duple)) => self.machine.push(span, [duple.clone()]),
                         Some(run) => self.machine.push(span, run.values()),
                     }
-                    self.rejections.pushed(height..self.machine.height(), self.machine.calls);
+                    self.rejections.pushed(
+                        height..self.machine.height(),
+                        self.machine.calls,
+                        false,
+                    );
                 }
                 Step::Null(symbol, at) => {
                     self.machine.nulled(&grammar[symbol], self.site((at, at)))?
@@ -180,26 +169,6 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
         }
     }
 
-    /// Notes that the derivation over this many `tails` is rejected, and returns its score.
-    fn reject(
-        &mut self,
-        rejected: Rejected<(R, T)>,
-        tails: usize,
-    ) -> Result<Score<R, T>, EvalError<E>> {
-        let is_scored = self.rejections.reject(&self.machine, rejected.peeked, tails);
-        drop(self.machine.finish());
-        let limit = self.rejections.limit;
-        if self.rejections.count > limit {
-            let symbol = self.forest.grammar()[rejected.symbol].name().to_owned();
-            let place = Place::new(self.forest.input(), rejected.span.start);
-            return Err(EvalError::TooManyRejections { limit, symbol, place });
-        }
-        if is_scored {
-            check_rank(&rejected.value.0)?;
-        }
-        Ok(Score::One(rejected.value))
-    }
-
     /// The run that a longer run of items can share, if `parts` start with one.
     fn run_before<'s>(
         &self,
@@ -216,6 +185,10 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
     type Score = Score<R, T>;
     type Error = EvalError<E>;
 
+    fn nodes(&self) -> usize {
+        self.graph.part_count() + 1
+    }
+
     fn edges(&mut self, node: u32) -> Result<u32, EvalError<E>> {
         let Some(vertex) = self.vertex(node) else { return Ok(1) };
         self.programs.count(vertex).ok_or_else(|| {
@@ -224,7 +197,7 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
         })
     }
 
-    fn tails(&self, node: u32, edge: u32, tails: &mut Vec<u32>) {
+    fn tails(&mut self, node: u32, edge: u32, tails: &mut Vec<u32>) {
         let steps = self.vertex(node).map_or(&[][..], |vertex| self.programs.get(vertex, edge));
         tails.extend(steps.iter().filter_map(|step| match step {
             Step::Tail(child) => self.graph.part(*child).map(|part| part.index() as u32),
@@ -241,7 +214,10 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
         let before = self.vertex(node).and_then(|vertex| self.run_before(vertex, edge, parts));
         match self.evaluate(node, edge, parts, before.is_some()) {
             Ok(()) => {}
-            Err(Stop::Rejected(rejected)) => return self.reject(*rejected, parts.len()),
+            Err(Stop::Rejected(rejected)) => {
+                let Self { machine, forest, rejections, .. } = self;
+                return rejections.reject(machine, *rejected, parts.len(), forest).map(Score::One);
+            }
             Err(Stop::Failed(error)) => return Err(*error),
         }
 
