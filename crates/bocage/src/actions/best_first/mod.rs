@@ -68,6 +68,9 @@ enum Stage<'e, R: PartialOrd + Clone, T: Clone, E, C> {
     OnChart(KBest<ChartDuples<'e, R, T, E, C>>),
 }
 
+/// A duple, and the search that goes on from there.
+type Found<R, T, Search> = ((R, T), Search);
+
 /// What the user has said about the search.
 struct Setup<'e, R, T, E, C> {
     machine: Machine<'e, (R, T), E, C>,
@@ -185,12 +188,12 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Stage<'e, R, T, E, C> {
         }
     }
 
-    /// The duple that has `rank` better ones before it, and the search that goes on from there.
+    /// The duple that has `rank` better ones before it.
     fn duple(
         mut self,
         rank: usize,
         forest: &'e Forest<'e>,
-    ) -> Result<Option<((R, T), Self)>, EvalError<E>> {
+    ) -> Result<Option<Found<R, T, Self>>, EvalError<E>> {
         self.rejections().count = 0;
         let duple = match self {
             Self::Unstarted(setup) => return setup.start(forest)?.duple(rank, forest),
