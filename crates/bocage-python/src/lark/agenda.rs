@@ -120,25 +120,24 @@ impl<'a> Agenda<'a> {
         Ok(agenda)
     }
 
-    /// The readings of the first `dot` symbols of a rule over `span`, in the order in which they
-    /// arrive. Some may arrive again.
+    /// The readings of the first `dot` symbols of a rule over `span`, each with its turn, from the
+    /// last to arrive to the first. Some may arrive more than once.
     pub fn arrivals(
         &self,
         rule: usize,
         dot: usize,
         span: Range<usize>,
-    ) -> impl Iterator<Item = Arrival> {
+    ) -> impl Iterator<Item = (Arrival, usize)> {
         let items =
             self.sets.get(&span.end).map_or(&[][..], |set| &self.latest[set.latest.clone()]);
         let item = items.iter().find(|item| item.0 == key(rule, dot, span.start));
         let mut length = item.map_or(0, |item| item.1);
-        let mut arrivals = Vec::new();
-        while length > 0 {
-            let (arrival, earlier) = self.arrivals[length - 1];
-            arrivals.push(arrival);
+        std::iter::from_fn(move || {
+            let turn = length.checked_sub(1)?;
+            let (arrival, earlier) = self.arrivals[turn];
             length = earlier;
-        }
-        arrivals.into_iter().rev()
+            Some((arrival, turn))
+        })
     }
 
     /// Where the last token of the sentence ends, in the first parse to reach the end of the text.

@@ -61,6 +61,7 @@ impl Choices {
             numbers: HashMap::new(),
             unread: Vec::new(),
             agenda: None,
+            turns: HashMap::new(),
             pace: Pace::default(),
         };
         if rules.has_priorities && forest.is_ambiguous() {
@@ -137,6 +138,8 @@ struct Reader<'a, 'f> {
     unread: Vec<(usize, ForestNode<'f>)>,
     /// Made for the first tie.
     agenda: Option<Agenda<'a>>,
+    /// When each reading of the latest tie first arrives.
+    turns: HashMap<Arrival, usize>,
     pace: Pace,
 }
 
@@ -298,7 +301,7 @@ impl<'a, 'f> Reader<'a, 'f> {
             let by_priority = b.priority.partial_cmp(&a.priority).unwrap_or(Ordering::Equal);
             by_priority.then_with(|| rules[a.rule].order.cmp(&rules[b.rule].order))
         });
-        let mut kept = Vec::new();
+        let mut kept = Vec::with_capacity(candidates.len());
         let runs = if self.explicit { usize::MAX } else { 1 };
         for run in candidates.chunk_by_mut(is_tie).take(runs) {
             let arrived = if run.len() > 1 { self.break_tie(node, run)? } else { 1 };
@@ -320,10 +323,10 @@ impl<'a, 'f> Reader<'a, 'f> {
             Role::Prefix { length, .. } => length,
             _ => self.rules.rules[rule].expansion.len(),
         };
-        let mut turns = HashMap::new();
-        for (turn, arrival) in self.agenda()?.arrivals(rule, dot, node.span()).enumerate() {
-            turns.entry(arrival).or_insert(turn);
-        }
+        let mut turns = std::mem::take(&mut self.turns);
+        turns.clear();
+        // The earliest is put in last, so it is the one that stays.
+        turns.extend(self.agenda()?.arrivals(rule, dot, node.span()));
         let turn = |candidate: &Candidate<'_>| {
             let (last, token) = candidate.right;
             let split = last.span().start;
@@ -331,7 +334,9 @@ impl<'a, 'f> Reader<'a, 'f> {
             turns.get(&Arrival::new(split, start)).copied()
         };
         run.sort_by_cached_key(|candidate| turn(candidate).unwrap_or(usize::MAX));
-        Ok(run.partition_point(|candidate| turn(candidate).is_some()))
+        let arrived = run.partition_point(|candidate| turn(candidate).is_some());
+        self.turns = turns;
+        Ok(arrived)
     }
 
     fn add_readings(&mut self, number: usize, candidates: impl Iterator<Item = Candidate<'f>>) {

@@ -5,10 +5,11 @@
 //! ambiguous child makes its parent ambiguous. It takes the readings of a prefix as a tree named
 //! `_iambig`. A rule that has no such function just has a tree for each row of children.
 
-use pyo3::{intern, prelude::*};
+use pyo3::{intern, prelude::*, types::PyList};
 
 use super::{
     choices::{Child, Reading},
+    rows::Rows,
     rules::Step,
     shape::Shaper,
 };
@@ -21,6 +22,7 @@ pub fn tree<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     let choices = shaper.choices;
     let mut maker = Maker { shaper, values: vec![None; choices.nodes.len()] };
+    let mut rows = Rows::new(choices);
     let mut is_plain = vec![!always_call; choices.nodes.len()];
     for node in choices.bottom_up() {
         let readings = choices.readings_of(node);
@@ -33,9 +35,9 @@ pub fn tree<'py>(
             continue;
         }
         if !choices.nodes[node].is_prefix {
-            maker.values[node] = Some(maker.nonterminal(readings, callbacks)?);
+            maker.values[node] = Some(maker.nonterminal(readings, &mut rows, callbacks)?);
         } else if readings.len() > 1 && callbacks[readings[0].rule].is_some() {
-            maker.values[node] = Some(maker.prefix(readings)?);
+            maker.values[node] = Some(maker.prefix(readings, &mut rows)?);
         }
     }
     maker.value(choices.root)
@@ -47,11 +49,11 @@ struct Maker<'s, 'a, 'py> {
     values: Vec<Option<Bound<'py, PyAny>>>,
 }
 
-impl<'py> Maker<'_, '_, 'py> {
+impl<'a, 'py> Maker<'_, 'a, 'py> {
     fn wrap(
         &self,
         name: &Bound<'py, PyAny>,
-        children: Vec<Bound<'py, PyAny>>,
+        children: Bound<'py, PyList>,
     ) -> PyResult<Bound<'py, PyAny>> {
         self.shaper.engine.classes.tree.bind(self.shaper.py).call1((name, children))
     }
@@ -68,32 +70,6 @@ impl<'py> Maker<'_, '_, 'py> {
         Ok(value)
     }
 
-    /// The rows of a reading's children, with each reading of a prefix in its place unless that has
-    /// a tree. They are made from the right, so the leftmost choice varies fastest.
-    fn rows(&mut self, reading: &Reading) -> PyResult<Vec<Vec<Child>>> {
-        let choices = self.shaper.choices;
-        let mut rows = Vec::new();
-        let mut reversed = Vec::new();
-        let mut untried = vec![(reading, 0)];
-        while let Some((reading, done)) = untried.pop() {
-            reversed.truncate(done);
-            reversed.extend(choices.children_of(reading).iter().rev());
-            match reversed.last() {
-                Some(&Child::Node(first))
-                    if choices.nodes[first].is_prefix && self.values[first].is_none() =>
-                {
-                    let done = reversed.len() - 1;
-                    untried.extend(choices.readings_of(first).iter().rev().map(|it| (it, done)));
-                }
-                _ => {
-                    self.shaper.py.check_signals()?;
-                    rows.push(reversed.iter().rev().copied().collect());
-                }
-            }
-        }
-        Ok(rows)
-    }
-
     fn child(&mut self, child: Child) -> PyResult<Bound<'py, PyAny>> {
         match child {
             Child::Token(token) => self.shaper.tokens.object(token),
@@ -101,68 +77,86 @@ impl<'py> Maker<'_, '_, 'py> {
         }
     }
 
-    fn children(&mut self, row: Vec<Child>) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        row.into_iter().map(|child| self.child(child)).collect()
+    /// The next row of the reading that `rows` has started on.
+    fn next_row<'r>(&self, rows: &'r mut Rows<'a>) -> PyResult<Option<&'r [Child]>> {
+        self.shaper.py.check_signals()?;
+        Ok(rows.next(|prefix| self.values[prefix].is_some()))
     }
 
-    fn prefix(&mut self, readings: &[Reading]) -> PyResult<Bound<'py, PyAny>> {
+    fn children(&mut self, row: &[Child]) -> PyResult<Bound<'py, PyList>> {
+        let children = PyList::empty(self.shaper.py);
+        for &child in row {
+            children.append(self.child(child)?)?;
+        }
+        Ok(children)
+    }
+
+    fn prefix(
+        &mut self,
+        readings: &'a [Reading],
+        rows: &mut Rows<'a>,
+    ) -> PyResult<Bound<'py, PyAny>> {
         let py = self.shaper.py;
-        let mut trees = Vec::new();
+        let trees = PyList::empty(py);
         for reading in readings {
-            for row in self.rows(reading)? {
+            rows.start(reading);
+            while let Some(row) = self.next_row(rows)? {
                 let children = self.children(row)?;
-                trees.push(self.wrap(intern!(py, "_inter"), children)?);
+                trees.append(self.wrap(intern!(py, "_inter"), children)?)?;
             }
         }
         self.wrap(intern!(py, "_iambig"), trees)
     }
 
     /// The tree of a rule that splices nothing.
-    fn simple_tree(&mut self, rule: usize, row: Vec<Child>) -> PyResult<Bound<'py, PyAny>> {
+    fn simple_tree(&mut self, rule: usize, row: &[Child]) -> PyResult<Bound<'py, PyAny>> {
         let py = self.shaper.py;
         let rule = &self.shaper.engine.rules.rules[rule];
-        let mut row = row.into_iter();
-        let mut children = Vec::new();
+        let mut row = row.iter();
+        let children = PyList::empty(py);
         for &step in &rule.steps {
             if step == Step::Placeholder {
-                children.push(py.None().into_bound(py));
-            } else if let Some(child) = row.next().filter(|_| step == Step::Keep) {
-                children.push(self.child(child)?);
+                children.append(py.None())?;
+            } else if let Some(&child) = row.next().filter(|_| step == Step::Keep) {
+                children.append(self.child(child)?)?;
             }
         }
-        match &children[..] {
-            [only] if rule.unwraps => Ok(only.clone()),
-            _ => self.wrap(rule.name.bind(py), children),
+        if rule.unwraps && children.len() == 1 {
+            return children.get_item(0);
         }
+        self.wrap(rule.name.bind(py), children)
     }
 
     fn nonterminal(
         &mut self,
-        readings: &[Reading],
+        readings: &'a [Reading],
+        rows: &mut Rows<'a>,
         callbacks: &[Option<Py<PyAny>>],
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = self.shaper.py;
-        let mut trees = Vec::new();
+        let mut trees = Vec::with_capacity(readings.len());
         for reading in readings {
-            let rows = self.rows(reading)?;
-            let is_only_row = rows.len() == 1;
-            for row in rows {
-                let tree = match &callbacks[reading.rule] {
+            let callback = &callbacks[reading.rule];
+            let first = trees.len();
+            rows.start(reading);
+            while let Some(row) = self.next_row(rows)? {
+                trees.push(match callback {
                     Some(callback) => callback.bind(py).call1((self.children(row)?,))?,
                     None => self.simple_tree(reading.rule, row)?,
-                };
-                // Lark merges one level of `_ambig`, and several rows make that level themselves.
-                match tree.getattr_opt(intern!(py, "data"))? {
-                    Some(data) if is_only_row && data.eq(intern!(py, "_ambig"))? => {
-                        trees.extend(tree.getattr(intern!(py, "children"))?.extract::<Vec<_>>()?);
-                    }
-                    _ => trees.push(tree),
-                }
+                });
+            }
+            // Lark merges one level of `_ambig`, and several rows make that level themselves.
+            if let [only] = &trees[first..]
+                && let Some(data) = only.getattr_opt(intern!(py, "data"))?
+                && data.eq(intern!(py, "_ambig"))?
+            {
+                let merged: Vec<_> = only.getattr(intern!(py, "children"))?.extract()?;
+                trees.splice(first.., merged);
             }
         }
         match <[_; 1]>::try_from(trees) {
             Ok([only]) => Ok(only),
-            Err(trees) => self.wrap(intern!(py, "_ambig"), trees),
+            Err(trees) => self.wrap(intern!(py, "_ambig"), PyList::new(py, trees)?),
         }
     }
 }

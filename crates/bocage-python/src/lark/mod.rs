@@ -19,6 +19,7 @@ mod choices;
 mod explicit;
 mod lexer;
 mod pattern;
+mod rows;
 mod rules;
 mod shape;
 mod tokens;

@@ -75,7 +75,10 @@ impl Sharing<'_> {
         let together = |a: &Branch, b: &Branch| {
             (a.dot, same(a)) == (b.dot, same(b)) && other(b).as_node().is_some()
         };
-        let mut joined = Vec::new();
+        if !branches.windows(2).any(|pair| together(&pair[0], &pair[1])) {
+            return Ok(branches);
+        }
+        let mut joined = Vec::with_capacity(branches.len());
         for run in branches.chunk_by(together) {
             let mut branch = run[0];
             if run.len() > 1 {
