@@ -5,7 +5,11 @@
 //! ambiguous child makes its parent ambiguous. It takes the readings of a prefix as a tree named
 //! `_iambig`. A rule that has no such function just has a tree for each row of children.
 
-use pyo3::{intern, prelude::*, types::PyList};
+use pyo3::{
+    intern,
+    prelude::*,
+    types::{PyList, PyString},
+};
 
 use super::{
     choices::{Child, Reading},
@@ -41,6 +45,12 @@ pub fn tree<'py>(
         }
     }
     maker.value(choices.root)
+}
+
+/// A rule's name is a lark `Token`, whose own `==` runs in Python, so this compares the text.
+fn is_ambig(tree: &Bound<'_, PyAny>) -> PyResult<bool> {
+    let data = tree.getattr_opt(intern!(tree.py(), "data"))?;
+    Ok(data.is_some_and(|data| data.cast::<PyString>().is_ok_and(|name| name == "_ambig")))
 }
 
 struct Maker<'s, 'a, 'py> {
@@ -147,8 +157,7 @@ impl<'a, 'py> Maker<'_, 'a, 'py> {
             }
             // Lark merges one level of `_ambig`, and several rows make that level themselves.
             if let [only] = &trees[first..]
-                && let Some(data) = only.getattr_opt(intern!(py, "data"))?
-                && data.eq(intern!(py, "_ambig"))?
+                && is_ambig(only)?
             {
                 let merged: Vec<_> = only.getattr(intern!(py, "children"))?.extract()?;
                 trees.splice(first.., merged);
