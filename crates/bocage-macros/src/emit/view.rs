@@ -96,7 +96,7 @@ impl Writer<'_> {
             }
 
             impl<'t> #support::Wrap<'t> for #name<'t> {
-                #[inline]
+                #[inline(always)]
                 fn wrap(node: ::bocage::Node<'t>) -> Self {
                     match #support::rule(node) { #arms }
                 }
@@ -214,7 +214,7 @@ impl Writer<'_> {
         let name = ident(name);
         quote! {
             #[doc = #docs]
-            #[inline]
+            #[inline(always)]
             pub fn #name(self) -> #returned {
                 let node = self.node;
                 #value

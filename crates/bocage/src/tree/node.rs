@@ -115,7 +115,7 @@ impl<'t> Node<'t> {
     }
 
     /// Its children, in order.
-    #[inline]
+    #[inline(always)]
     pub fn children(&self) -> Children<'t> {
         let tree = self.tree;
         Children {
@@ -127,7 +127,7 @@ impl<'t> Node<'t> {
     }
 
     /// The child at `index`, from 0.
-    #[inline]
+    #[inline(always)]
     pub fn child(&self, index: usize) -> Option<Self> {
         self.children().nth(index)
     }
@@ -157,7 +157,7 @@ impl Node<'_> {
 
     /// A node for a symbol within this nulled one, which the tree does not store. It has this
     /// one's span and parent.
-    #[cold]
+    #[inline]
     pub(crate) fn nulled_within(self, symbol: usize) -> Self {
         debug_assert!(self.is_nulled());
         let symbol = self.tree.grammar().symbols()[symbol].id();

@@ -2,10 +2,13 @@
 //!
 //! A nulled node has no rule and no children, and yet its view has a variant and fields. It gets
 //! those of its symbol's best derivation of nothing, which is the one that actions see.
+//!
+//! Steps from node to node are always inlined, and no node is passed to a call. A node then stays
+//! in registers, where copying it through memory would cost as much as the rest of a walk.
 
 use std::io;
 
-use bocage_grammar::{Grammar, GrammarReader, Rule, Symbol};
+use bocage_grammar::{Grammar, GrammarReader, Rule};
 
 use crate::{
     error::{ParseError, SetupError},
@@ -46,11 +49,11 @@ pub(super) fn is_same(a: &Grammar, b: &Grammar) -> bool {
 }
 
 /// The index of the rule of a node that is no token.
-#[inline]
+#[inline(always)]
 pub fn rule(node: Node<'_>) -> usize {
     match node.rule_index() {
         Some(index) => index,
-        None => null_rule(node.tree.grammar(), node.symbol()).id().index(),
+        None => null_rule(node.tree.grammar(), node.record.id()).id().index(),
     }
 }
 
@@ -60,7 +63,8 @@ pub fn checked_rule(node: Node<'_>, grammar: &Grammar) -> Option<usize> {
 }
 
 #[cold]
-fn null_rule<'g>(grammar: &'g Grammar, mut symbol: &'g Symbol) -> &'g Rule {
+fn null_rule(grammar: &Grammar, symbol: usize) -> &Rule {
+    let mut symbol = &grammar.symbols()[symbol];
     loop {
         let rule = &grammar[symbol.null_rule().expect("a nulled symbol is nullable")];
         if !rule.is_transparent() {
@@ -71,7 +75,7 @@ fn null_rule<'g>(grammar: &'g Grammar, mut symbol: &'g Symbol) -> &'g Rule {
 }
 
 /// The child at `index`, which the node's rule says is the symbol with the index `symbol`.
-#[inline]
+#[inline(always)]
 pub fn child(node: Node<'_>, index: usize, symbol: usize) -> Node<'_> {
     match node.child(index) {
         Some(child) => child,
