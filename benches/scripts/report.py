@@ -9,8 +9,6 @@ end. The exit status is 1 if a row misses its bound.
 from __future__ import annotations
 
 import argparse
-import functools
-import itertools
 import json
 import os
 import shutil
@@ -191,26 +189,11 @@ def cliff_rows(inputs: Path) -> Iterator[Row]:
         yield Row(case["name"], "process", own, "without the twist", whole_process(BOCAGE, *case["args"], grammar, plain))
 
 
-def typed_rows() -> Iterator[Row]:
-    """Criterion times these, all in one run, when the first figure is asked for."""
-
-    @functools.cache
-    def folder() -> Path:
-        bench = ["cargo", "bench", "-p", "bocage-benches", "--bench", "typed"]
-        subprocess.run(bench, cwd=ROOT, check=True, stdout=sys.stderr)
-        return BUILT.parent / "criterion"
-
-    def sampler(group: str, walk: str) -> Sampler:
-        def samples() -> Iterator[float]:
-            found = json.loads((folder() / group / walk / "new" / "sample.json").read_text())
-            times = [total / count / 1e9 for total, count in zip(found["times"], found["iters"])]
-            yield from itertools.cycle(reversed(times))
-
-        return functools.partial(next, samples())
-
+def typed_rows(inputs: Path) -> Iterator[Row]:
     for name in ("json", "expr"):
-        own, plain = (sampler(f"walk-{name}", walk) for walk in ("typed", "plain"))
-        yield Row(f"{name}, a walk over typed views", "warm", own, "over plain nodes", plain)
+        files = (GRAMMARS / f"{name}.pg", inputs / f"{name}-1.txt")
+        plain = ("over plain nodes", "plain-walk")
+        yield beside(f"{name}, a walk over typed views", "warm", files, "typed-walk", plain, (1.2, 1))
 
 
 def print_growth(inputs: Path, rounds: int) -> bool:
@@ -250,7 +233,7 @@ def main() -> int:
             "Ambiguous input": [*language_rows(released), *java_rows(inputs), *ambiguous_rows(inputs)],
             "Probabilistic grammars": [*treebank_rows(inputs)],
             "Unambiguous input": [*unambiguous_rows(inputs, released)],
-            "Typed trees": [*typed_rows()],
+            "Typed trees": [*typed_rows(inputs)],
             "Broken input": [*broken_rows(inputs)],
             "One twist in a long input": [*cliff_rows(inputs)],
         }

@@ -7,3 +7,4 @@ pub mod lexers;
 pub mod peers;
 pub mod stopwatch;
 pub mod treebank;
+pub mod walks;

@@ -1,12 +1,15 @@
 //! `measure cold|loaded|warm WORK GRAMMAR INPUT`: prints the seconds that one piece of work takes.
 //!
-//! Each figure has a process to itself, so that a cold one is cold. A peer reads nothing from
-//! `GRAMMAR` but its name. `scripts/report.py` runs this for every row of its tables.
+//! Each figure has a process to itself, so that a cold one is cold. Peers and typed views take
+//! nothing from `GRAMMAR` but its name. `scripts/report.py` runs this for every row of its tables.
 
 use std::{env, error::Error, fs, hint::black_box, ops::Range, path::Path, time::Duration};
 
 use bocage::{Actions, AsTerminal, Parser, Tree, grammar::Symbol, operators::Table};
-use bocage_benches::stopwatch::{Heat, Stopwatch};
+use bocage_benches::{
+    stopwatch::{Heat, Stopwatch},
+    walks::{self, Over},
+};
 
 const USAGE: &str = "usage: measure cold|loaded|warm WORK GRAMMAR INPUT";
 const VALID: &str = "the input is valid";
@@ -23,12 +26,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         _ => return Err(USAGE.into()),
     });
     let text = fs::read_to_string(input)?;
+    let name = Path::new(grammar).file_stem().and_then(|name| name.to_str()).ok_or(USAGE)?;
     let time = match work.as_str() {
-        "gearley" | "lalrpop" | "tree-sitter" => {
-            let name =
-                Path::new(grammar).file_stem().and_then(|name| name.to_str()).ok_or(USAGE)?;
-            peer(watch, work, name, &text)?
-        }
+        "gearley" | "lalrpop" | "tree-sitter" => peer(watch, work, name, &text)?,
+        "typed-walk" => walk_by_rule(&watch, Over::Views, name, &text)?,
+        "plain-walk" => walk_by_rule(&watch, Over::Nodes, name, &text)?,
         _ => own(watch, work, &fs::read_to_string(grammar)?, &text)?,
     };
     println!("{}", time.as_secs_f64());
@@ -38,6 +40,14 @@ fn main() -> Result<(), Box<dyn Error>> {
 /// Visits every node.
 fn walk(tree: &Tree) -> usize {
     tree.root().descendants().map(|node| black_box(node).span().len()).sum()
+}
+
+fn walk_by_rule(watch: &Stopwatch, over: Over, grammar: &str, text: &str) -> Outcome {
+    match grammar {
+        "json" => Ok(walks::time_json(watch, over, text)?),
+        "expr" => Ok(walks::time_expr(watch, over, text)?),
+        _ => Err(format!("{grammar} has no typed views").into()),
+    }
 }
 
 fn own(mut watch: Stopwatch, work: &str, source: &str, text: &str) -> Outcome {

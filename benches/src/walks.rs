@@ -1,17 +1,55 @@
-//! Times a walk over typed views beside two over plain nodes: one that follows the same children by
-//! rule and position, and one over all descendants. Each adds up the lengths of the same tokens.
+//! Walks over typed views, and walks that follow the same children of plain nodes by rule and
+//! position. Each adds up the lengths of the same tokens.
 
 use std::{hint::black_box, time::Duration};
 
-use bocage::{Node, Tree};
-use bocage_benches::inputs;
-use criterion::Criterion;
+use bocage::{Node, ParseError};
+
+use crate::stopwatch::Stopwatch;
 
 #[bocage::typed("grammars/json.pg")]
 mod json {}
 
 #[bocage::typed("grammars/expr.pg")]
 mod expr {}
+
+/// Which kind of handle a walk follows.
+#[derive(Clone, Copy)]
+pub enum Over {
+    /// Typed views.
+    Views,
+    /// Plain nodes.
+    Nodes,
+}
+
+/// The time of a walk over the tree of a text in `json.pg`.
+pub fn time_json(watch: &Stopwatch, over: Over, text: &str) -> Result<Duration, ParseError> {
+    let tree = json::parse(text)?.first_tree();
+    let plain = tree.clone().into_plain();
+    let typed = || json_typed(black_box(&tree).root());
+    Ok(time(watch, over, &typed, &|| json_plain(black_box(&plain).root())))
+}
+
+/// The time of a walk over the tree of a text in `expr.pg`.
+pub fn time_expr(watch: &Stopwatch, over: Over, text: &str) -> Result<Duration, ParseError> {
+    let tree = expr::parse(text)?.first_tree();
+    let plain = tree.clone().into_plain();
+    let typed = || expr_typed(black_box(&tree).root());
+    Ok(time(watch, over, &typed, &|| expr_plain(black_box(&plain).root())))
+}
+
+fn time(
+    watch: &Stopwatch,
+    over: Over,
+    typed: &dyn Fn() -> usize,
+    plain: &dyn Fn() -> usize,
+) -> Duration {
+    assert_eq!(typed(), plain(), "the walks differ");
+    watch.time(match over {
+        Over::Views => typed,
+        Over::Nodes => plain,
+    })
+}
 
 fn json_typed(value: json::Value<'_>) -> usize {
     use json::Value;
@@ -80,53 +118,4 @@ fn child(node: Node<'_>, index: usize) -> Node<'_> {
 #[inline(always)]
 fn alternative(node: Node<'_>) -> usize {
     node.rule().expect("the node matches something").alternative()
-}
-
-fn descendants(tree: &Tree<'_>, terminals: &[&str]) -> usize {
-    let find = |name: &&str| tree.grammar().find(name).expect("a terminal").id();
-    let wanted: Vec<_> = terminals.iter().map(find).collect();
-    let tokens = tree.root().descendants().filter(Node::is_token);
-    tokens.filter(|token| wanted.contains(&token.symbol().id())).map(|it| it.span().len()).sum()
-}
-
-fn compare(criterion: &mut Criterion, name: &str, walks: [(&str, &dyn Fn() -> usize); 3]) {
-    let mut group = criterion.benchmark_group(name);
-    group.sample_size(20);
-    group.warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_secs(1));
-    let expected = walks[0].1();
-    for (name, walk) in walks {
-        assert_eq!(walk(), expected, "the walks differ");
-        group.bench_function(name, |bencher| bencher.iter(walk));
-    }
-}
-
-fn main() {
-    let criterion = &mut Criterion::default().configure_from_args();
-
-    let text = inputs::json(1_000_000);
-    let tree = json::parse(&text).expect("valid input").first_tree();
-    let plain = tree.clone().into_plain();
-    compare(
-        criterion,
-        "walk-json",
-        [
-            ("typed", &|| json_typed(black_box(&tree).root())),
-            ("plain", &|| json_plain(black_box(&plain).root())),
-            ("descendants", &|| descendants(black_box(&plain), &["String", "Number"])),
-        ],
-    );
-
-    let text = inputs::expr(200_000);
-    let tree = expr::parse(&text).expect("valid input").first_tree();
-    let plain = tree.clone().into_plain();
-    compare(
-        criterion,
-        "walk-expr",
-        [
-            ("typed", &|| expr_typed(black_box(&tree).root())),
-            ("plain", &|| expr_plain(black_box(&plain).root())),
-            ("descendants", &|| descendants(black_box(&plain), &["Number"])),
-        ],
-    );
-    criterion.final_summary();
 }
