@@ -220,17 +220,11 @@ impl Budget {
 
     #[inline(always)]
     pub fn push<T>(&mut self, list: &mut Vec<T>, value: T) -> Result<(), Limit> {
-        // With a `push` on each side, the usual one needs no second look at the capacity.
+        // No call is given the value. It would then be put together in memory and copied from there,
+        // and a wide load right after narrow stores stalls the processor.
         if list.len() == list.capacity() {
-            return self.grow_and_push(list, value);
+            self.reserve(list, 1)?;
         }
-        list.push(value);
-        Ok(())
-    }
-
-    #[cold]
-    fn grow_and_push<T>(&mut self, list: &mut Vec<T>, value: T) -> Result<(), Limit> {
-        self.reserve(list, 1)?;
         list.push(value);
         Ok(())
     }

@@ -85,21 +85,18 @@ impl Feed<'_, '_> {
         name: &impl AsTerminal,
         span: Range<usize>,
     ) -> Result<Lexeme, ParseError> {
-        match names::find_often(&self.engine.compiled, &mut self.names, name) {
-            Some(terminal) if self.offers.is_empty() && self.bounds.admit(self.floor, &span) => {
-                Ok(Lexeme::new(terminal, span.start, span.end))
-            }
-            Some(terminal) => self.checked_with_care(terminal, span),
-            None => Err(names::unknown(&self.engine.compiled, name)),
+        let Some(terminal) = names::find_often(&self.engine.compiled, &mut self.names, name) else {
+            return Err(names::unknown(&self.engine.compiled, name));
+        };
+        let token = Lexeme::new(terminal, span.start, span.end);
+        if !self.offers.is_empty() || !self.bounds.admit(self.floor, &span) {
+            self.check_with_care(terminal, span)?;
         }
+        Ok(token)
     }
 
     #[inline(never)]
-    fn checked_with_care(
-        &self,
-        terminal: CfgSymbol,
-        span: Range<usize>,
-    ) -> Result<Lexeme, ParseError> {
+    fn check_with_care(&self, terminal: CfgSymbol, span: Range<usize>) -> Result<(), ParseError> {
         if let Some(limit) = self.stopped {
             return Err(self.reached(limit));
         }
@@ -110,7 +107,7 @@ impl Feed<'_, '_> {
             let cause = "does not start where the other tokens at its position do";
             return Err(bad_span(self.engine, Some(terminal), span, cause));
         }
-        Ok(Lexeme::new(terminal, span.start, span.end))
+        Ok(())
     }
 
     pub(super) fn check_offset(&mut self, offset: usize) -> Result<(), ParseError> {
