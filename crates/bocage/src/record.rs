@@ -100,16 +100,19 @@ impl Record {
     }
 
     /// The stored children that trees show. `from` gives the storage from a link on.
-    #[inline]
+    #[inline(always)]
     pub fn children<'a>(&self, from: impl Fn(u32) -> &'a [Record]) -> &'a [Record] {
         match (self.label >> ID_BITS) as u8 as usize {
             0 => &[],
-            MANY => {
-                let header = from(self.link)[0];
-                &from(header.start)[..header.end as usize]
-            }
+            MANY => Self::many_children(self.link, from),
             len => &from(self.link)[..len],
         }
+    }
+
+    #[cold]
+    fn many_children<'a>(link: u32, from: impl Fn(u32) -> &'a [Record]) -> &'a [Record] {
+        let header = from(link)[0];
+        &from(header.start)[..header.end as usize]
     }
 
     /// The child in the first slot of its rule, or the first of its items.

@@ -78,17 +78,13 @@ impl Writer<'_> {
                 true => quote!(_),
                 false => pattern(&variant.rules),
             };
-            let held = match variant.holds {
-                Type::Member(_) => quote!(node),
-                _ => {
-                    let symbol = self.grammar[variant.rules[0]].slots()[0].symbol();
-                    let symbol = number(symbol.index());
-                    quote!(#support::child(node, 0, #symbol))
-                }
-            };
             let variant = &names[index];
-            arms.extend(quote!(#pattern => Self::#variant(#support::Wrap::wrap(#held)),));
+            arms.extend(quote!(#pattern => Self::#variant(#support::Wrap::wrap(held)),));
         }
+        let held = held_node(variants);
+        // Enums may nest deeply, and each would bring the code of all those inside it.
+        let may_nest = variants.iter().any(|variant| matches!(variant.holds, Type::Rule(_)));
+        let inline = if may_nest { quote!(#[inline]) } else { surely_inline() };
 
         quote! {
             pub enum #name<'t> {
@@ -96,9 +92,11 @@ impl Writer<'_> {
             }
 
             impl<'t> #support::Wrap<'t> for #name<'t> {
-                #[inline(always)]
+                #inline
                 fn wrap(node: ::bocage::Node<'t>) -> Self {
-                    match #support::rule(node) { #arms }
+                    let rule = #support::rule(node);
+                    let held = #held;
+                    match rule { #arms }
                 }
             }
 
@@ -212,9 +210,10 @@ impl Writer<'_> {
             }
         };
         let name = ident(name);
+        let inline = surely_inline();
         quote! {
             #[doc = #docs]
-            #[inline(always)]
+            #inline
             pub fn #name(self) -> #returned {
                 let node = self.node;
                 #value
@@ -251,6 +250,35 @@ impl Writer<'_> {
         let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or_default();
         let fence = "`".repeat(longest.max(2) + 1);
         format!("{fence}text\n{text}\n{fence}")
+    }
+}
+
+/// Not in a debug build, where it would only swell the stack frames of a recursive walk.
+fn surely_inline() -> TokenStream {
+    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+}
+
+/// The node that the variant for `rule` holds, which is `node` or its only child.
+///
+/// With that found first, the variants differ only in their tags, and choosing one needs no jump.
+/// `black_box` keeps the compiler from joining the two steps again.
+fn held_node(variants: &[Variant]) -> TokenStream {
+    let support = support();
+    let (of_node, of_child): (Vec<_>, Vec<_>) =
+        variants.iter().partition(|variant| matches!(variant.holds, Type::Member(_)));
+    if of_child.is_empty() {
+        return quote!(node);
+    }
+    if of_node.is_empty() {
+        return quote!(#support::only_child(node));
+    }
+    let rules: Vec<_> = of_child.iter().flat_map(|variant| &variant.rules).copied().collect();
+    let rules = pattern(&rules);
+    quote! {
+        match ::core::hint::black_box(rule) {
+            #rules => #support::only_child(node),
+            _ => node,
+        }
     }
 }
 

@@ -115,7 +115,7 @@ impl<'t> Node<'t> {
     }
 
     /// Its children, in order.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn children(&self) -> Children<'t> {
         let tree = self.tree;
         Children {
@@ -127,7 +127,7 @@ impl<'t> Node<'t> {
     }
 
     /// The child at `index`, from 0.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn child(&self, index: usize) -> Option<Self> {
         self.children().nth(index)
     }

@@ -82,3 +82,15 @@ pub fn child(node: Node<'_>, index: usize, symbol: usize) -> Node<'_> {
         None => node.nulled_within(symbol),
     }
 }
+
+/// The child of a node whose rule has just one.
+#[inline(always)]
+pub fn only_child(node: Node<'_>) -> Node<'_> {
+    match node.child(0) {
+        Some(child) => child,
+        None => {
+            let rule = null_rule(node.tree.grammar(), node.record.id());
+            node.nulled_within(rule.slots()[0].symbol().index())
+        }
+    }
+}
