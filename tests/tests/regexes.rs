@@ -11,7 +11,7 @@ use bocage_tests::{
     random::{self, Rng, pick},
     seeds,
 };
-use fancy_regex::{Regex, RegexInput};
+use fancy_regex::{Regex, RegexBuilder, RegexInput};
 
 const LETTERS: [&str; 8] = ["a", "a", "b", "c", " ", "\n", "é", "×"];
 
@@ -66,7 +66,7 @@ fn tokenizer(source: &str, any_length: bool) -> Option<(Parser, Regex)> {
     let parser = Parser::builder(&grammar).lexical(lexical).build().unwrap();
     let source = pattern.to_rust();
     let source = if any_length { format!(r"(?:{source})\z") } else { source.to_owned() };
-    Some((parser, Regex::new(&source).unwrap()))
+    Some((parser, RegexBuilder::new(&source).optimize(false).build().unwrap()))
 }
 
 /// The spans of `T` in each tree.
@@ -142,6 +142,19 @@ fn any_length_offers_each_prefix_that_matches_whole() {
         }
     }
     assert!(compared > 500, "{compared}");
+}
+
+/// The ends are those of Python's `re.match`.
+#[test]
+fn a_regex_that_backtracks_is_matched_as_written() {
+    for (source, text, end) in [
+        (r"(c)a*b??a*\1?", "cab", 2),
+        (r"(c)a+b*?a*\1?", "cabba", 2),
+        (r"(c)(?:a+(?:ba*)?)+\1?", "cabb", 3),
+    ] {
+        let (parser, _) = tokenizer(source, false).unwrap();
+        assert_eq!(spans(&parser, text), [(0, end)], "/{source}/");
+    }
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn outcome(translated: &str, subjects: &[String]) -> Vec<String> {
         let run = |s: &String| lengths(s, |at| Some(regex.find_at(s, at)?.range()));
         return subjects.iter().map(run).collect();
     }
-    match fancy_regex::Regex::new(translated) {
+    match fancy_regex::RegexBuilder::new(translated).optimize(false).build() {
         Ok(regex) => {
             let run = |s: &String| lengths(s, |at| Some(regex.find_from_pos(s, at).ok()??.range()));
             subjects.iter().map(run).collect()

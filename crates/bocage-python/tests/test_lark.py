@@ -36,6 +36,12 @@ def assert_same(grammar: str, texts: list[Any], **options: Any) -> None:
     assert outcomes[0][0] == "tree"
 
 
+@pytest.mark.parametrize("lexer", LEXERS)
+@pytest.mark.parametrize("regex", ["a+b??a*", "(?:a+(?:ba*)?)+"])
+def test_a_regex_is_matched_as_written(lexer: str, regex: str) -> None:
+    assert_same(f'start: T B*\nT: /{regex}/\nB: "b"', ["abb", "ab"], lexer=lexer)
+
+
 class Branch(lark.Tree):
     pass
 

@@ -6,7 +6,7 @@ use bocage::{
     Feed, Grammar,
     grammar::{Alt, Pattern as Body, Terminal},
 };
-use fancy_regex::{Regex, RegexInput};
+use fancy_regex::{Regex, RegexBuilder, RegexInput};
 use pyo3::prelude::*;
 
 use super::{
@@ -51,7 +51,9 @@ impl Pattern {
                 Ok(text[at..].starts_with(literal).then(|| at + literal.len()))
             }
             Self::Regex(source, compiled) => {
-                let regex = compiled.get_or_init(|| Regex::new(source).ok());
+                // The optimizer changes what some regexes match.
+                let compile = || RegexBuilder::new(source).optimize(false).build().ok();
+                let regex = compiled.get_or_init(compile);
                 let regex = regex.as_ref().ok_or(Halt::NeedsPython)?;
                 let found = regex.find_input(RegexInput::new(text).from_pos(at).anchored(true));
                 let end = found.map_err(|_| Halt::NeedsPython)?.map(|found| found.end());

@@ -184,6 +184,8 @@ impl Regex {
 fn backtracking(source: String, limits: &Limits) -> Result<Box<fancy_regex::Regex>, Refusal> {
     let mut builder = RegexOptionsBuilder::new();
     builder.backtrack_limit(limits.backtracking).delegate_size_limit(limits.regex_size);
+    // The optimizer changes what some regexes match: it makes the `b??` of `a*b??a*` greedy.
+    builder.optimize(false);
     builder.build(source).map(Box::new).map_err(|error| {
         if let fancy_regex::Error::CompileError(error) = &error
             && let fancy_regex::CompileError::InnerError(inner) = &**error
