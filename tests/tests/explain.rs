@@ -95,6 +95,15 @@ fn suggestions_for_random_grammars_remove_trees(
 }
 
 #[test]
+fn a_reading_that_holds_the_other_whole_is_a_contest() {
+    let explanation = explain("S: S? | ('a' 'b' | S) S;", "a b a b");
+    assert_eq!(*explanation.trees(), 2);
+    let [contest] = explanation.contests() else { panic!("{explanation}") };
+    assert_eq!(contest.span(), 0..3);
+    assert_ne!(contest.sides()[0].step(), contest.sides()[1].step());
+}
+
+#[test]
 fn places_are_grouped_by_their_rules() {
     let explanation = explain("S: E+[';']; E: E '+' E | E '*' E | 'n';", "n + n + n; n*n+n; n+n*n");
     let summary = |contest: &Contest| (contest.span(), contest.places());

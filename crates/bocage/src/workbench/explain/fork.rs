@@ -39,6 +39,10 @@ impl<'f> Cursor<'f> {
         Some(self.frames.last()?.0.rule()?.id())
     }
 
+    fn is_outermost(&self) -> bool {
+        self.frames.len() == 1
+    }
+
     /// Passes the next child, or else closes the rule.
     fn advance(&mut self) {
         if self.peek().is_none() {
@@ -116,7 +120,12 @@ pub(super) fn fork<'f>(
             }
             _ => x == y,
         };
-        if agree {
+        if agree && x.is_none() && a.is_outermost() != b.is_outermost() {
+            // In a cycle, one reading holds the other whole. That one ends where this goes on.
+            let longer = if a.is_outermost() { &mut b } else { &mut a };
+            longer.advance();
+            return Some([a.prong(grammar, b.peek())?, b.prong(grammar, a.peek())?]);
+        } else if agree {
             a.advance();
             b.advance();
         } else if size(x).or(size(y)).is_some() {
