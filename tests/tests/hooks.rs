@@ -44,6 +44,10 @@ fn recognizers_and_a_plain_hook_give_the_trees_that_regexes_do() {
         parsers.push(("hook", custom.token_hook(|request| request.scan()).build().unwrap()));
         for _ in 0..4 {
             let text = random::text(rng, &["a", "a", "b", "b "], 4);
+            // A few grammars give millions of trees, which are too many to list.
+            if plain.parse(&text).is_ok_and(|forest| forest.count() > 10_000) {
+                continue;
+            }
             let wanted = sorted(trees(&plain, &text));
             parsed += wanted.len().min(1);
             for (route, parser) in &parsers {

@@ -118,5 +118,6 @@ fn random_lines_give_the_tokens_of_a_plain_stack() {
         }
         accepted += usize::from(expected.is_some());
     }
-    assert!((200..390).contains(&accepted), "{accepted}");
+    let percent = 100 * accepted / seeds(400).count();
+    assert!((50..97).contains(&percent), "{percent}% are accepted");
 }
