@@ -273,6 +273,13 @@ impl ParserBuilder {
         Ok(())
     }
 
+    /// For this project's own crates, and not part of the stable interface.
+    #[cfg(feature = "unstable-shortcuts")]
+    #[doc(hidden)]
+    pub fn without_lr(self) -> Self {
+        Self { shortcuts: Shortcuts { deterministic: false, ..self.shortcuts }, ..self }
+    }
+
     /// For this project's own tests, and not part of the stable interface.
     #[cfg(feature = "unstable-shortcuts")]
     #[doc(hidden)]
