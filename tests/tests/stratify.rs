@@ -98,6 +98,18 @@ fn what_is_not_refused_is_exact(
     assert!(5 * done > seeds(count).end, "only {done} grammars were stratified");
 }
 
+#[rstest]
+#[case("S: A 'c' S | EMPTY {left}; A: 'a' | S;", "a c c")]
+#[case("S: P 'y' | Q; P: 'x' M {left}; Q: 'x' N 'y'; M: Z; N: Z; Z: EMPTY;", "x y")]
+fn a_choice_between_two_nulled_symbols_is_refused(#[case] source: &str, #[case] text: &str) {
+    let grammar = grammar(source);
+    let unfiltered = Parser::builder(&grammar).no_filters().build().unwrap();
+    assert_eq!(unfiltered.parse(text).unwrap().count(), 2);
+    assert_eq!(Parser::new(&grammar).unwrap().parse(text).unwrap().count(), 1);
+    let Err(error) = Rewrite::Stratify.apply(&grammar) else { panic!("it was stratified") };
+    assert!(matches!(error.kind(), RewriteErrorKind::Inexact(_)), "{error}");
+}
+
 #[test]
 fn a_loose_prefix_operator_takes_all_that_follows() {
     let source = "E: 'fn' E {1} | E '+' E {2, left} | E '*' E {3, left} | 'n';";

@@ -125,6 +125,9 @@ impl<'a> Finder<'a> {
         });
         let hosts: Vec<(&Rule, usize)> = begun.copied().collect();
         for &(closing, _) in &complete {
+            if closing.slots.is_empty() {
+                self.check_nullings(closing, &partial)?;
+            }
             let follow = lookahead.follow(closing.symbol);
             // The tokens that can come next by any other way than closing this rule.
             let mut contested = FixedBitSet::new();
@@ -151,6 +154,34 @@ impl<'a> Finder<'a> {
                 {
                     self.decide(closing, reading, dot, &hosts)?;
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Nulling a symbol is one step. So two symbols that both begin by closing `empty` compete,
+    /// though the automaton shows no conflict.
+    fn check_nullings(&self, empty: &Rule, partial: &[(&Rule, usize)]) -> Result<(), RewriteError> {
+        let is_nullable = |slot: &Slot| self.grammar[slot.symbol].is_nullable();
+        // A rule of one slot is nulled along with it, and so holds no such step.
+        let holders = partial
+            .iter()
+            .filter(|(rule, dot)| rule.slots.len() > 1 && is_nullable(&rule.slots[*dot]));
+        let after =
+            |rule: &Rule, dot: usize| self.lookahead.next(&rule.slots[dot + 1..], rule.symbol);
+        for &(ending, dot) in holders.clone() {
+            let decides =
+                |&(other, at): &(&Rule, usize)| at > 0 && verdict(ending, other) != Verdict::Both;
+            let may_end = dot > 0 && ending.slots[dot..].iter().all(is_nullable);
+            if !(may_end && (empty.assoc().is_some() || partial.iter().any(decides))) {
+                continue;
+            }
+            let competes = |&&(other, at): &&(&Rule, usize)| {
+                other.slots[at].symbol != ending.slots[dot].symbol
+                    && !after(other, at).is_disjoint(&after(ending, dot))
+            };
+            if let Some((other, _)) = holders.clone().find(competes) {
+                return Err(self.refusal(ending, other, "a symbol there can match nothing"));
             }
         }
         Ok(())
