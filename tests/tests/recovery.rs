@@ -316,7 +316,7 @@ fn wild_repair(site: &mut bocage::ErrorSite, rng: &mut Rng) -> Repair {
 
 #[test]
 fn the_tokens_and_repairs_of_every_tree_account_for_the_input() {
-    let (mut repaired, mut compared) = (0, 0);
+    let (mut repaired, mut compared, mut stopped) = (0, 0, 0);
     for seed in seeds(600) {
         let rng = &mut Rng::with_seed(seed);
         let features = Features {
@@ -346,6 +346,14 @@ fn the_tokens_and_repairs_of_every_tree_account_for_the_input() {
                 false => parser
                     .recover_with(&text, ParseOptions::new(), |site| Some(wild_repair(site, rng))),
             };
+            // Priorities unfold a cycle in the parse itself, and that can take any amount of work.
+            if matches!(recovered, Err(ParseError::Limit(_)))
+                && features.priorities
+                && !bocage::grammar::analysis::Analysis::new(&grammar).cycles().is_empty()
+            {
+                stopped += 1;
+                continue;
+            }
             let Ok(recovered) = recovered else {
                 let Err(ParseError::Syntax(error)) = parser.parse("") else { panic!("{context}") };
                 assert_eq!(error.expected().len(), 0, "only an empty language fails: {context}");
@@ -376,6 +384,7 @@ fn the_tokens_and_repairs_of_every_tree_account_for_the_input() {
         }
     }
     assert!(repaired > 1000 && compared > 1000, "{repaired} repaired, {compared} compared");
+    assert!(1000 * stopped < repaired, "{stopped} of {repaired} met a limit");
 }
 
 #[test]
