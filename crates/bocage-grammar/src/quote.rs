@@ -42,3 +42,15 @@ impl fmt::Display for Quoted<'_> {
         f.write_char('"')
     }
 }
+
+/// `text` with its control characters escaped.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::new();
+    for c in text.chars() {
+        match c {
+            '\'' | '"' | '\\' => shown.push(c),
+            _ => shown.extend(c.escape_debug()),
+        }
+    }
+    shown
+}

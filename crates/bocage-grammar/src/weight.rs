@@ -60,10 +60,7 @@ impl Grammar {
 fn declared(grammar: &GrammarData) -> impl Iterator<Item = (&Datum, &Option<Location>)> {
     let of_rules = grammar.rules.iter().map(|rule| &rule.notes);
     let of_symbols = grammar.symbols.iter().map(|symbol| &symbol.notes);
-    of_rules.chain(of_symbols).filter_map(|notes: &Notes| {
-        let (_, datum) = notes.data.iter().rfind(|(key, _)| key == KEY)?;
-        Some((datum, &notes.location))
-    })
+    of_rules.chain(of_symbols).filter_map(|notes: &Notes| Some((notes.get(KEY)?, &notes.location)))
 }
 
 /// A warning for each `weight` that is no weight.

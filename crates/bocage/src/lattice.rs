@@ -51,9 +51,13 @@ impl Lattice {
 
     /// Adds the stop at which these tokens arrive.
     #[inline]
-    pub fn add_stop(&mut self, arrivals: &[TokenId], budget: &mut Budget) -> Result<SetId, Limit> {
+    pub fn add_stop(
+        &mut self,
+        arrivals: impl IntoIterator<Item = TokenId>,
+        budget: &mut Budget,
+    ) -> Result<SetId, Limit> {
         let stop = budget.add(&mut self.firsts, self.tokens.len() as u32)?;
-        for &token in arrivals {
+        for token in arrivals {
             self.tokens[token].arrival = Some(stop);
         }
         Ok(stop)

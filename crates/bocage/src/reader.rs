@@ -92,11 +92,7 @@ impl ReadSettings<'_> {
     /// Drops the losers among the tokens of one stop, if tokens compete as they are scanned.
     #[inline]
     pub fn keep_best<T>(&self, tokens: &mut Vec<T>, lexeme: impl Fn(&T) -> Lexeme) {
-        if tokens.len() > 1 && self.eager != Comparison::Nothing {
-            let standing = |token: &T| self.terminals.standing(self.eager, lexeme(token));
-            let best = tokens.iter().map(standing).max();
-            tokens.retain(|token| Some(standing(token)) == best);
-        }
+        self.terminals.keep_best(self.eager, tokens, lexeme);
     }
 }
 
@@ -144,7 +140,6 @@ pub(crate) struct Reader<'e> {
     further: BinaryHeap<Reverse<Arrival>>,
     has_end: bool,
     lexemes: Vec<Lexeme>,
-    arriving: Vec<TokenId>,
 }
 
 impl<'e> Reader<'e> {
@@ -173,7 +168,6 @@ impl<'e> Reader<'e> {
             further: BinaryHeap::new(),
             has_end: false,
             lexemes: Vec::new(),
-            arriving: Vec::new(),
         })
     }
 
@@ -272,7 +266,6 @@ impl<'e> Reader<'e> {
         let Some(first) = self.nearest else { return Ok(false) };
         let (cfg, position) = (self.settings.cfg, first.position);
         self.arrivals.clear();
-        self.arriving.clear();
         let mut set = first.to;
         let id = self.here.id + 1;
         while let Some(arrival) = self.nearest.filter(|next| next.position == position) {
@@ -283,7 +276,6 @@ impl<'e> Reader<'e> {
                 self.landed.push_back((id, arrival.token));
             }
             self.arrivals.push(arrival);
-            self.arriving.push(arrival.token);
             self.nearest = self.further.pop().map(|Reverse(next)| next);
         }
         if self.trail.len() == TRAIL
@@ -295,7 +287,7 @@ impl<'e> Reader<'e> {
         }
         self.trail.push_back(self.here);
         self.here = Stop {
-            id: self.lattice.add_stop(&self.arriving, budget)?,
+            id: self.lattice.add_stop(self.arrivals.iter().map(|it| it.token), budget)?,
             position,
             set,
             accepts: sets.accepts(cfg, set),

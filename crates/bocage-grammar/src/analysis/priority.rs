@@ -84,9 +84,7 @@ pub fn operator_slots(symbols: &[Symbol], rules: &[Rule]) -> Vec<Option<usize>> 
     if rules.iter().all(|rule| rule.level.is_none()) {
         return slots;
     }
-    let uses = rules
-        .iter()
-        .flat_map(|rule| rule.slots.iter().map(|slot| (rule.symbol.index(), slot.symbol.index())));
+    let uses = rules.iter().flat_map(super::uses);
     let mut cycle_of = vec![None; symbols.len()];
     for (cycle, members) in Graph::new(symbols.len(), uses).cycles().into_iter().enumerate() {
         members.into_iter().for_each(|member| cycle_of[member] = Some(cycle));

@@ -3,7 +3,7 @@
 use super::{Body, Terminal, lower::Lowering};
 use crate::{
     Diagnostic, DiagnosticKind, Lexing, Location, Marker, Pattern, Regex, SymbolId, SymbolKind,
-    python_regex,
+    python_regex, quote::printable,
 };
 
 /// The name of the token at the end of the input.
@@ -15,18 +15,6 @@ pub(crate) fn literal_name(text: &str) -> String {
         return ["'", text, "'"].concat();
     }
     format!("'{}'", text.escape_debug().to_string().replace("\\\"", "\""))
-}
-
-/// The name of an inline regex, on one line.
-fn regex_name(source: &str) -> String {
-    let mut name = String::from('/');
-    for c in source.chars() {
-        match c {
-            '\'' | '"' | '\\' => name.push(c),
-            _ => name.extend(c.escape_debug()),
-        }
-    }
-    name + "/"
 }
 
 impl<'a> Lowering<'a> {
@@ -103,7 +91,8 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn regex(&mut self, source: &str, at: &Option<Location>) -> SymbolId {
         let key = format!("/{source}");
-        self.inline(key, regex_name(source), at, |lowering| lowering.regex_pattern(source, at))
+        let name = format!("/{}/", printable(source));
+        self.inline(key, name, at, |lowering| lowering.regex_pattern(source, at))
     }
 
     fn inline(

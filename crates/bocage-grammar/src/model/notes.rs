@@ -14,7 +14,7 @@ pub(crate) struct Notes {
 }
 
 impl Notes {
-    pub(super) fn get(&self, key: &str) -> Option<&Datum> {
+    pub(crate) fn get(&self, key: &str) -> Option<&Datum> {
         self.data.iter().rev().find(|(name, _)| name == key).map(|(_, datum)| datum)
     }
 

@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use crate::{Diagnostic, DiagnosticKind, Location, Source};
+use crate::{Diagnostic, DiagnosticKind, Location, Source, quote::printable};
 
 /// A reader gives up on a file after this many errors.
 pub(super) const MAX_ERRORS: usize = 100;
@@ -144,18 +144,6 @@ pub(super) fn invalid(why: impl Into<String>, at: Location) -> Diagnostic {
 
 pub(super) fn no_effect(why: impl Into<String>, at: Location) -> Diagnostic {
     Diagnostic::new(DiagnosticKind::NoEffect(why.into()), Some(at))
-}
-
-/// `text` with its control characters escaped.
-pub(super) fn printable(text: &str) -> String {
-    let mut shown = String::new();
-    for c in text.chars() {
-        match c {
-            '\'' | '"' | '\\' => shown.push(c),
-            _ => shown.extend(c.escape_debug()),
-        }
-    }
-    shown
 }
 
 /// The start of `text`, safe to print.

@@ -1,5 +1,7 @@
 //! The grammar as the recognizers see it: dense numbers, no dead rules, and what follows from them.
 
+use std::cell::LazyCell;
+
 use bocage_grammar::{Grammar, RuleId, SymbolId, analysis::priority::Level};
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
@@ -189,22 +191,17 @@ impl Cfg {
                 right_recursive[last] = true;
             }
         }
-        let has_hidden_left_recursion = !ends.hidden.is_empty() && {
-            let left_cycle = cycles(len, &corners);
-            let recurses = |&(lhs, first): &Edge| {
-                left_cycle[lhs].is_some() && left_cycle[lhs] == left_cycle[first]
-            };
-            ends.hidden.iter().any(recurses)
-        };
+        let left_cycle = LazyCell::new(|| cycles(len, &corners));
+        let has_hidden_left_recursion = ends
+            .hidden
+            .iter()
+            .any(|&(lhs, first)| left_cycle[lhs].is_some() && left_cycle[lhs] == left_cycle[first]);
         let can_yield = |symbol: &CfgSymbol| {
             let symbol = &grammar[user[*symbol]];
             symbol.is_greedy() && symbol.is_nullable()
         };
-        let greedy: Vec<CfgSymbol> = ids::all(len).filter(can_yield).collect();
-        let has_nested_greed = !greedy.is_empty() && {
-            let left_cycle = cycles(len, &corners);
-            greedy.iter().any(|&symbol| left_cycle[symbol].is_some())
-        };
+        let has_nested_greed =
+            ids::all(len).filter(can_yield).any(|symbol| left_cycle[symbol].is_some());
         Self {
             rules_of: Buckets::new(len, firsts.iter().copied()),
             corners: Buckets::new(len, corners.iter().copied()),
@@ -253,6 +250,20 @@ impl Cfg {
     pub fn onward(&self, dot: CfgDot) -> impl Iterator<Item = (CfgDot, &CfgDotInfo)> {
         let skip = |&dot: &CfgDot| self.dots[dot].skippable.then(|| dot + 1);
         std::iter::successors(Some(dot), skip).map(|dot| (dot, &self.dots[dot]))
+    }
+
+    /// The terminal that a user means by `id`, if it is one.
+    #[inline]
+    pub fn terminal(&self, id: SymbolId) -> Option<CfgSymbol> {
+        self.number.get(id.index()).copied().filter(|&symbol| symbol < self.end)
+    }
+
+    /// The symbols that what `seeds` derive can start with, and the seeds themselves.
+    pub fn left_corners(
+        &self,
+        seeds: impl IntoIterator<Item = CfgSymbol>,
+    ) -> IdVec<CfgSymbol, bool> {
+        reach(self.len(), seeds, |symbol| self.corners[symbol].iter().copied())
     }
 
     /// The symbols that occur in what `roots` derive.

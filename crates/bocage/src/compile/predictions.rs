@@ -2,7 +2,7 @@
 
 use super::Cfg;
 use crate::{
-    flat::{Interner, reach},
+    flat::Interner,
     ids::{CfgSymbol, IdVec, id_types},
     limits::{Budget, Limit},
 };
@@ -56,8 +56,7 @@ impl Predictions {
         budget.tick(cfg.len() / 16)?;
         budget.reserve(&mut self.bits, self.words)?;
         budget.charge(size_of_val(seeds))?;
-        let predicted =
-            reach(cfg.len(), seeds.iter().copied(), |at| cfg.corners[at].iter().copied());
+        let predicted = cfg.left_corners(seeds.iter().copied());
         let word = |bits: &[bool]| bits.iter().rfold(0, |word, &bit| word << 1 | u64::from(bit));
         self.bits.extend(predicted.raw.chunks(64).map(word));
         Ok(self.seeds.intern(seeds).0)

@@ -287,7 +287,7 @@ impl Stratifier<'_> {
             let mut starts_inside = || {
                 *work += cfg.len();
                 let holder = own.rhs[own.rhs.len() - other.rhs.len()];
-                reach(cfg.len(), [holder], |at| cfg.corners[at].iter().copied())[other.lhs]
+                cfg.left_corners([holder])[other.lhs]
             };
             closer.priority == priority
                 && closer.on_tie().stops_closer()

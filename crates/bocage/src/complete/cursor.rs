@@ -7,7 +7,7 @@ use crate::{
     ids::{CfgSymbol, SetId},
     limits::Limit,
     recover::{Mender, Source},
-    scan::ScanCache,
+    scan::{ScanCache, find_marker},
     sets::Sets,
 };
 
@@ -134,9 +134,7 @@ fn could_end(mender: &mut Mender) -> Result<bool, Limit> {
     let mut set = reader.here.set;
     let mut accepts = reader.here.accepts || reader.end().is_some();
     for marker in [Marker::Newline, Marker::Dedent, Marker::Stop] {
-        let is_it =
-            |&terminal: &CfgSymbol| engine.compiled.symbol(terminal).marker() == Some(marker);
-        let Some(terminal) = cfg.terminals().find(is_it) else { continue };
+        let Some(terminal) = find_marker(&engine.compiled.grammar, cfg, marker) else { continue };
         // No more blocks are open than there have been tokens.
         let most = if marker == Marker::Dedent { reader.here.id.index() } else { 1 };
         for _ in 0..most {

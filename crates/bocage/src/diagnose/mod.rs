@@ -20,7 +20,7 @@ use crate::{
     ids::{CfgSymbol, SetId},
     limits::{Budget, Limit},
     reader::{Input, ReadSettings, Reader},
-    scan::{Obstacle, Scanner},
+    scan::{Obstacle, Scanner, find_marker},
     sets::{NamedSet, Sets},
 };
 
@@ -229,10 +229,8 @@ impl<'a> Diagnoser<'a> {
         stuck: &mut Stuck<impl Input>,
         closers: impl Iterator<Item = CfgSymbol>,
     ) -> Result<bool, Limit> {
-        let is_newline = |&terminal: &CfgSymbol| {
-            self.compiled.symbol(terminal).marker() == Some(Marker::Newline)
-        };
-        let ends = [stuck.literal(";"), self.compiled.cfg.terminals().find(is_newline)];
+        let Compiled { grammar, cfg, .. } = self.compiled;
+        let ends = [stuck.literal(";"), find_marker(grammar, cfg, Marker::Newline)];
         let mut set = stuck.reader.here.set;
         for closer in closers {
             let Some(closed) = stuck.step(set, closer)? else { break };

@@ -10,5 +10,5 @@ mod tables;
 
 pub(crate) use chart::Chart;
 pub(crate) use inspect::ChartView;
-pub(crate) use recognizer::{Checkpoint, Progress, Recognizer, RecognizerSettings};
+pub(crate) use recognizer::{Checkpoint, Progress, Recognizer};
 pub(crate) use tables::EarleyCache;

@@ -8,18 +8,9 @@ use crate::{
     ids::{CfgSymbol, LinkId, SetId, TokenId},
     limits::{Budget, Limit},
     links::{Child, ScannedToken},
-    scan::{Comparison, Lexeme, Lookahead, Position, Scanner, Terminals},
+    reader::ReadSettings,
+    scan::{Lexeme, Lookahead, Position, Scanner, Terminals},
 };
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct RecognizerSettings {
-    /// How tokens compete as they are scanned.
-    pub eager: Comparison,
-    /// Whether a parse may end before the input does.
-    pub may_stop: bool,
-    /// Whether the start symbol may be nulled.
-    pub nullable: bool,
-}
 
 /// There is one set for each position at which a token may start. Tokens may differ in length,
 /// so several can be on their way to later sets.
@@ -28,7 +19,7 @@ pub(crate) struct Recognizer<'a> {
     pub chart: &'a mut Chart,
     terminals: &'a Terminals,
     cache: &'a mut EarleyCache,
-    settings: RecognizerSettings,
+    settings: ReadSettings<'a>,
     progress: &'a mut Progress,
 }
 
@@ -61,13 +52,12 @@ pub(crate) struct Checkpoint {
 
 impl<'a> Recognizer<'a> {
     pub fn new(
-        cfg: &'a Cfg,
-        terminals: &'a Terminals,
-        settings: RecognizerSettings,
+        settings: ReadSettings<'a>,
         cache: &'a mut EarleyCache,
         chart: &'a mut Chart,
         progress: &'a mut Progress,
     ) -> Self {
+        let ReadSettings { cfg, terminals, .. } = settings;
         Self { cfg, chart, terminals, cache, settings, progress }
     }
 
@@ -182,11 +172,7 @@ impl<'a> Recognizer<'a> {
     /// Sends the tokens that were found at the position, but for those that lose at once.
     fn send_rivals(&mut self, scanner: &mut Scanner, budget: &mut Budget) -> Result<(), Limit> {
         let tokens = &mut self.progress.found;
-        if self.settings.eager != Comparison::Nothing {
-            let standing = |token: &Lexeme| self.terminals.standing(self.settings.eager, *token);
-            let best = tokens.iter().map(standing).max();
-            tokens.retain(|token| Some(standing(token)) == best);
-        }
+        self.settings.keep_best(tokens, |&token| token);
         // Tokens that compete often end together, and then share the layout after them.
         let mut last: Option<(u32, Position)> = None;
         for index in 0..tokens.len() {

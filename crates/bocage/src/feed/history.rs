@@ -83,7 +83,7 @@ impl LateChart {
         if trail.is_row() {
             for (token, payload) in trail.row_from(self.row.newest().index()) {
                 let token = self.row.add_token(token, payload, budget)?;
-                self.row.add_stop(&[token], budget)?;
+                self.row.add_stop([token], budget)?;
             }
             lattice = &self.row;
         }

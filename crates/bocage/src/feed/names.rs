@@ -72,7 +72,7 @@ pub(super) fn find(compiled: &Compiled, name: &impl AsTerminal) -> Option<CfgSym
         Name::Text(text) => compiled.grammar.find(text)?.id(),
         Name::Id(id) => id,
     };
-    compiled.cfg.number.get(id.index()).copied().filter(|&symbol| symbol < compiled.cfg.end)
+    compiled.cfg.terminal(id)
 }
 
 /// As [`find`], for a caller that names a terminal for each token.

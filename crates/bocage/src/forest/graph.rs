@@ -231,6 +231,18 @@ impl GraphBuf {
         Ok(self.vertex(budget)?.expect("a branch has been added"))
     }
 
+    /// Adds a vertex with these branches, of which there must be some.
+    pub fn add_vertex(
+        &mut self,
+        branches: impl IntoIterator<Item = Branch>,
+        budget: &mut Budget,
+    ) -> Result<VertexId, Limit> {
+        for branch in branches {
+            self.branch(branch, budget)?;
+        }
+        self.close(budget)
+    }
+
     /// Keeps what `root` reaches through the branches that are `kept`. Each vertex so reached must
     /// keep a branch.
     pub fn retain(

@@ -47,8 +47,7 @@ impl GraphBuf {
             for derivation in packs.derivations(node) {
                 branches.push(self.last_branch(derivation, chains, &done, budget)?);
             }
-            branches.drain(..).try_for_each(|branch| self.branch(branch, budget))?;
-            done.insert(value, Child::node(self.close(budget)?));
+            done.insert(value, Child::node(self.add_vertex(branches.drain(..), budget)?));
         }
         Ok(leaves)
     }

@@ -55,8 +55,8 @@ impl Graph<'_> {
             budget.tick(branches.len())?;
             let crossings = || branches.iter().filter_map(|it| self.crossing(it, compiled));
             let Some((first, _)) = crossings().next() else {
-                branches.iter().try_for_each(|it| thin.branch(it.map(|id| ids[id]), budget))?;
-                let copy = thin.close(budget)?;
+                let copy =
+                    thin.add_vertex(branches.iter().map(|it| it.map(|id| ids[id])), budget)?;
                 budget.push(&mut ids.raw, copy)?;
                 continue;
             };
@@ -106,10 +106,8 @@ impl Graph<'_> {
         for vertex in self.ids().filter(|&vertex| is_used[vertex]) {
             budget.tick(self.of(vertex).len())?;
             let (Some(symbol), Some(_)) = (self.symbol(vertex, compiled), place(vertex)) else {
-                self.of(vertex)
-                    .iter()
-                    .try_for_each(|it| folded.branch(it.map(|id| ids[id]), budget))?;
-                ids[vertex] = folded.close(budget)?;
+                let branches = self.of(vertex).iter().map(|it| it.map(|id| ids[id]));
+                ids[vertex] = folded.add_vertex(branches, budget)?;
                 continue;
             };
             let mut exits: BTreeMap<_, Vec<Branch>> = BTreeMap::new();
@@ -127,15 +125,10 @@ impl Graph<'_> {
             let dot = compiled.cfg.dot(compiled.cfg.rules_of[symbol][0]).user;
             let mut crossings = Vec::new();
             for branches in exits.into_values() {
-                branches.into_iter().try_for_each(|branch| folded.branch(branch, budget))?;
-                crossings.push(Branch {
-                    dot,
-                    left: None,
-                    right: Child::node(folded.close(budget)?),
-                });
+                let right = Child::node(folded.add_vertex(branches, budget)?);
+                crossings.push(Branch { dot, left: None, right });
             }
-            crossings.into_iter().try_for_each(|branch| folded.branch(branch, budget))?;
-            ids[vertex] = folded.close(budget)?;
+            ids[vertex] = folded.add_vertex(crossings, budget)?;
         }
         budget.release(&mut is_used.raw);
         budget.release(&mut ids.raw);

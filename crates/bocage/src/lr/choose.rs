@@ -143,9 +143,7 @@ impl Machine<'_, '_> {
                 |terminal| bits.has(candidates, terminal) && !refused.contains(&terminal);
             best.clear();
             let may_end = source.scan(*at, expected, &mut best, self.budget)?;
-            let standing = |found: &Found<S::Position>| terminals.standing(by, found.lexeme);
-            let highest = best.iter().map(standing).max();
-            best.retain(|found| Some(standing(found)) == highest);
+            terminals.keep_best(by, &mut best, |found| found.lexeme);
             if best.is_empty() {
                 return if may_end {
                     self.end(source.stop(*at)).map(Some)

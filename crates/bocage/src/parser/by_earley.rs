@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     arena::{Buffers, Home, Stored},
-    earley::{Recognizer, RecognizerSettings},
+    earley::Recognizer,
     error::{DroppedError, ParseError, Place, SyntaxError},
     forest::{GraphBuf, sole_tree},
     ids::{LinkId, SetId},
@@ -14,23 +14,17 @@ use crate::{
     lattice::Lattice,
     limits::{Budget, Limit},
     links::{Child, ChildKind},
-    options::{Filter, RankingMethod},
+    options::Filter,
     prune::{self, Failure},
     record::Record,
-    scan::{Comparison, Lookahead, Position, Scanner},
+    scan::{Lookahead, Position, Scanner},
 };
 
 impl Engine {
     /// The recognizer that stands where `workspace` was left.
     pub fn recognizer<'a>(&'a self, workspace: &'a mut Workspace) -> Recognizer<'a> {
-        let (by, eager) = self.settings.token_rules();
-        let settings = RecognizerSettings {
-            eager: if eager { by } else { Comparison::Nothing },
-            may_stop: !self.settings.consume_input,
-            nullable: self.compiled.symbol(self.compiled.cfg.start).is_nullable(),
-        };
         let Workspace { cache, buffers: Buffers { chart, .. }, progress } = workspace;
-        Recognizer::new(self.earley_cfg(), &self.terminals, settings, cache, chart, progress)
+        Recognizer::new(self.read_settings(), cache, chart, progress)
     }
 
     /// A recognizer with its first set, at `position`.
@@ -204,10 +198,10 @@ impl<'a> Run<'_, 'a> {
             (Filter::Tokens, _) => {
                 Ok(prune::tokens::prune(graph, terminals, settings.token_rules().0, budget)?)
             }
-            (Filter::Priorities, _) if compiled.precedence.decides => {
+            (Filter::Priorities, _) if self.engine.prunes_by_priority() => {
                 prune::priority::prune(graph, compiled, budget)
             }
-            (Filter::Ranks, _) if settings.ranking_method == RankingMethod::HighRuleOnly => {
+            (Filter::Ranks, _) if self.engine.prunes_by_rank() => {
                 Ok(prune::ranks::prune(graph, compiled, budget)?)
             }
             _ => Ok(()),

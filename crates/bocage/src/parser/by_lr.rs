@@ -54,7 +54,7 @@ impl Engine {
         self.settings.runs(Filter::Priorities) && self.compiled.precedence.decides
     }
 
-    fn prunes_by_rank(&self) -> bool {
+    pub(super) fn prunes_by_rank(&self) -> bool {
         self.settings.runs(Filter::Ranks)
             && self.settings.ranking_method == RankingMethod::HighRuleOnly
     }

@@ -160,8 +160,7 @@ impl<'a> Run<'_, 'a> {
         while !scanner.is_end(at) {
             scanner.scan(at, |_| true, &mut found, budget)?;
             let rivals = found.len();
-            let best = found.iter().map(|&token| terminals.standing(by, token)).max();
-            found.retain(|&token| Some(terminals.standing(by, token)) == best);
+            terminals.keep_best(by, &mut found, |&token| token);
             is_only_way &= found.len() == rivals;
             let Some(&first) = found.first() else { break };
             if sentence.len() == MOST_PLACES || found.iter().any(|token| token.end != first.end) {

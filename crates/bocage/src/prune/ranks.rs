@@ -147,12 +147,9 @@ impl Pass<'_> {
         variants: Vec<(RuleId, PatternId)>,
         budget: &mut Budget,
     ) -> Result<VertexId, Limit> {
-        for branch in branches {
-            self.new.branch(branch, budget)?;
-        }
         budget.charge(size_of_val(&variants[..]) + 16)?;
         budget.push(&mut self.variants.raw, variants)?;
-        self.new.close(budget)
+        self.new.add_vertex(branches, budget)
     }
 
     /// The best pattern that ends with `branch`.

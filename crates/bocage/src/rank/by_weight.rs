@@ -7,7 +7,7 @@ use crate::{
     compile::{BestPaths, Compiled, Crossing, StepId, Totals},
     ids::{CfgSymbol, UserDot},
     limits::{Budget, Limit},
-    links::{Child, ChildKind},
+    links::Child,
 };
 
 /// A symbol, and where it starts and ends.
@@ -36,15 +36,11 @@ impl Summed for GraphWays<'_> {
     }
 
     fn len(&self) -> usize {
-        self.graph.vertices.len() + self.graph.tokens.len()
+        self.graph.part_count()
     }
 
     fn index(&self, node: Child) -> usize {
-        match node.kind() {
-            ChildKind::Node(vertex) => vertex.index(),
-            ChildKind::Token(token) => self.graph.vertices.len() + token.index(),
-            ChildKind::Null => unreachable!("no way has a nulled part"),
-        }
+        self.graph.part(node).expect("no way has a nulled part").index()
     }
 
     fn top_down(&self) -> impl Iterator<Item = Child> {

@@ -250,10 +250,15 @@ impl<'r> Mender<'r> {
         if self.reader.end().is_some() || !self.misindented.iter().any(is_known) {
             return Ok(false);
         }
-        let mut skip = Skip::nothing(here, 0);
-        self.skip_one_more(&mut skip)?;
-        let Some(edit) = self.edit(&skip, &[])? else { return Ok(false) };
+        let Some(edit) = self.edit_past_one_piece(here)? else { return Ok(false) };
         self.apply(&edit).map(|()| true)
+    }
+
+    /// The edit that skips what stands at `stop`, and assumes nothing.
+    pub(super) fn edit_past_one_piece(&mut self, stop: Stop) -> Result<Option<Edit>, Limit> {
+        let mut skip = Skip::nothing(stop, 0);
+        self.skip_one_more(&mut skip)?;
+        self.edit(&skip, &[])
     }
 
     /// The first `most` terminals of the cheapest way to finish from `stop`. `None` if the grammar

@@ -120,9 +120,7 @@ impl Search<'_, '_> {
         if !matches!(obstacle, Some((_, Obstacle::Indent | Obstacle::BadDedent))) {
             return Ok(None);
         }
-        let mut skip = Skip::nothing(self.error, 0);
-        self.mender.skip_one_more(&mut skip)?;
-        let Some(edit) = self.mender.edit(&skip, &[])? else { return Ok(None) };
+        let Some(edit) = self.mender.edit_past_one_piece(self.error)? else { return Ok(None) };
         Ok((self.mender.try_edit(&edit)?.tokens > 0).then_some(edit))
     }
 

@@ -166,7 +166,7 @@ impl<'r> ErrorSite<'r> {
         let stop =
             self.stops[self.starts.iter().position(|&start| start == repair.skipped.start)?];
         let cfg = &self.mender.engine.compiled.cfg;
-        let number = |id: &SymbolId| cfg.number.get(id.index()).copied().filter(|&n| n < cfg.end);
+        let number = |&id: &SymbolId| cfg.terminal(id);
         let assumed: Vec<CfgSymbol> = repair.assumed.iter().map(number).collect::<Option<_>>()?;
         self.guarded(|mender| {
             let skip = mender.skip_span(stop, repair.skipped(), 0)?;

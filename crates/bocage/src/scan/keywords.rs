@@ -3,14 +3,13 @@
 use bocage_grammar::{Grammar, Keywords, Pattern};
 
 use super::{
-    regex::{Matches, Regex, RegexCache},
+    regex::{Matches, RegexCache},
     terminals::{Matcher, ScanSettings, Terminal, compile_regex},
 };
 use crate::{
     compile::Cfg,
     error::SetupError,
     ids::{CfgSymbol, IdSlice},
-    limits::Budget,
 };
 
 /// What must hold around a literal for it to be a token.
@@ -66,7 +65,7 @@ pub(super) fn assign(
         let mut matching = Vec::new();
         for (&name, cache) in names.iter().zip(&mut caches) {
             let Matcher::Regex(regex) = &list[name].matcher else { continue };
-            let mut matches = |text: &str| matches_whole(regex, cache, text);
+            let mut matches = |text: &str| regex.matches_whole(cache, text);
             if matches(text)
                 || is_caseless && (matches(&text.to_lowercase()) || matches(&text.to_uppercase()))
             {
@@ -92,7 +91,7 @@ fn assign_word_boundaries(
         Some(Pattern::Regex(source)) => {
             let regex = compile_regex(symbol, source, Matches::Longest, settings)?;
             let mut cache = RegexCache::default();
-            Box::new(move |text| matches_whole(&regex, &mut cache, text))
+            Box::new(move |text| regex.matches_whole(&mut cache, text))
         }
         Some(Pattern::Literal(keyword)) => Box::new(move |text| text == keyword),
         _ => return Ok(()),
@@ -101,12 +100,6 @@ fn assign_word_boundaries(
         terminal.boundary.keeps_words_whole = terminal.text().is_some_and(&mut is_keyword);
     }
     Ok(())
-}
-
-fn matches_whole(regex: &Regex, cache: &mut RegexCache, text: &str) -> bool {
-    cache.forget_text();
-    regex.first_bytes().starts(text, 0)
-        && regex.end(cache, text, 0, &mut Budget::unlimited()) == Ok(text.len())
 }
 
 fn reserved(

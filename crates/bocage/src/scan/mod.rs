@@ -34,4 +34,4 @@ pub(crate) use position::Position;
 pub(crate) use regex::{Extent, Language, Shared};
 pub(crate) use scanner::{Lexeme, ScanCache, Scanner};
 pub(crate) use shortlist::Shortlist;
-pub(crate) use terminals::{Comparison, ScanSettings, Standing, Terminals};
+pub(crate) use terminals::{Comparison, ScanSettings, Standing, Terminals, find_marker};

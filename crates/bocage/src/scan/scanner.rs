@@ -546,10 +546,10 @@ impl<'a> Scanner<'a> {
         outcome?;
         let mut tokens = Vec::new();
         for token in given {
-            let Some(&terminal) = cfg.number.get(token.terminal().index()) else { continue };
+            let Some(terminal) = cfg.terminal(token.terminal()) else { continue };
             let has_text =
                 |id: CfgSymbol| !matches!(self.terminals().list[id].matcher, Matcher::Marker);
-            if terminal < cfg.end && has_text(terminal) && expected(terminal) {
+            if has_text(terminal) && expected(terminal) {
                 let end = self.matching.checked_end(terminal, at, token.length());
                 if end > at {
                     tokens.push(Lexeme::new(terminal, at, end));

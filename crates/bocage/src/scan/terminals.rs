@@ -16,7 +16,7 @@ use super::{
 use crate::{
     compile::Cfg,
     error::SetupError,
-    flat::{Buckets, reach},
+    flat::Buckets,
     ids::{CfgSymbol, IdSlice, IdVec},
     limits::{Limit, Limits},
 };
@@ -198,6 +198,16 @@ impl Terminals {
             Comparison::Nothing => Standing::default(),
         }
     }
+
+    /// Keeps the tokens of the highest standing among those at one position.
+    #[inline]
+    pub fn keep_best<T>(&self, by: Comparison, tokens: &mut Vec<T>, lexeme: impl Fn(&T) -> Lexeme) {
+        if tokens.len() > 1 && by != Comparison::Nothing {
+            let standing = |token: &T| self.standing(by, lexeme(token));
+            let best = tokens.iter().map(standing).max();
+            tokens.retain(|token| Some(standing(token)) == best);
+        }
+    }
 }
 
 fn compile(
@@ -330,7 +340,7 @@ fn sole(list: &IdSlice<CfgSymbol, Terminal>) -> Box<[Sole; 256]> {
     sole
 }
 
-pub(super) fn find_marker(grammar: &Grammar, cfg: &Cfg, marker: Marker) -> Option<CfgSymbol> {
+pub(crate) fn find_marker(grammar: &Grammar, cfg: &Cfg, marker: Marker) -> Option<CfgSymbol> {
     cfg.terminals().find(|&id| grammar[cfg.user[id]].marker() == Some(marker))
 }
 
@@ -340,7 +350,7 @@ pub(super) fn first_bytes(
     terminals: &IdSlice<CfgSymbol, Terminal>,
     symbols: impl IntoIterator<Item = CfgSymbol>,
 ) -> ByteSet {
-    let is_corner = reach(cfg.len(), symbols, |at| cfg.corners[at].iter().copied());
+    let is_corner = cfg.left_corners(symbols);
     let mut first = ByteSet::default();
     for (_, terminal) in terminals.iter_enumerated().filter(|&(id, _)| is_corner[id]) {
         first.insert_all(terminal.first);

@@ -87,8 +87,6 @@ pub(crate) struct Sets {
     steps: Steps,
     unions: HashMap<(NamedSet, NamedSet), NamedSet>,
     contexts: HashMap<(NamedSet, CfgSymbol), NamedSet>,
-    /// What each nonterminal predicts by itself, once that has been needed.
-    corners: IdVec<CfgSymbol, Option<PredictionId>>,
     /// The bytes of all but the predictions.
     bytes: usize,
     work: usize,
@@ -313,18 +311,10 @@ impl Sets {
         }
         let Contents { list, nulls, .. } = self.sets[set];
         let mut served = Vec::with_capacity(self.lists[list].len());
-        self.corners.resize(cfg.len(), None);
         for waiters in self.lists[list].chunk_by(|a, b| a.symbol == b.symbol) {
             let awaited = waiters[0].symbol;
             if awaited > cfg.end {
-                let prediction = match self.corners[awaited] {
-                    Some(known) => known,
-                    None => *self.corners[awaited].insert(self.predictions.of(
-                        cfg,
-                        &[awaited],
-                        budget,
-                    )?),
-                };
+                let prediction = self.predictions.of_one(cfg, awaited, budget)?;
                 if self.predictions.get(prediction).has(symbol) {
                     served.extend(waiters);
                 }

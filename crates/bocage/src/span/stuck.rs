@@ -7,7 +7,6 @@
 use super::{Sentence, SpanChart, Tables};
 use crate::{
     compile::Cfg,
-    flat::reach,
     ids::{self, CfgDot, CfgSymbol, IdVec},
     limits::{Budget, Limit},
 };
@@ -38,8 +37,7 @@ impl SpanChart<f64> {
         loop {
             budget.tick(cfg.dots.len())?;
             let seeds: Vec<_> = cfg.symbols().filter(|&symbol| awaited[place][symbol]).collect();
-            let is_expected =
-                reach(cfg.len(), seeds.iter().copied(), |at| cfg.corners[at].iter().copied());
+            let is_expected = cfg.left_corners(seeds.iter().copied());
             if place == sentence.len() || !sentence.at(place).any(|it| is_expected[it.1.terminal]) {
                 let root = tables.state_of[cfg.start];
                 let whole = (place > 0).then(|| self.get(root, 0, place as u32)).flatten();

@@ -13,7 +13,8 @@ use crate::{
     Trigger,
     build::{Body, RuleDefinition, literal_name},
     diagnostic::suggest,
-    notation::tokens::{MAX_ERRORS, invalid, no_effect, printable},
+    notation::tokens::{MAX_ERRORS, invalid, no_effect},
+    quote::printable,
 };
 
 /// Starts the builder's name for a lexical symbol, which may share its own with a structural one.

@@ -241,9 +241,6 @@ impl Splitter<'_> {
     }
 
     fn vertex(&mut self, branches: impl IntoIterator<Item = Branch>) -> Result<VertexId, Limit> {
-        for branch in branches {
-            self.new.branch(branch, self.budget)?;
-        }
-        self.new.close(self.budget)
+        self.new.add_vertex(branches, self.budget)
     }
 }

@@ -16,7 +16,7 @@ use super::{
     subset::{Stepper, Subset},
     syntax::Syntax,
 };
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 
 /// The characters to try first, in order of how well they read.
 const FAVOURITES: &str = "abcxyzABCXYZ1234567890_+-*.";
@@ -67,7 +67,7 @@ impl Language {
         let mut nfa = Nfa::new(&syntax, Wanted::Longest, &mut { limits.regex_size }).ok()?;
         // Of `a|ab`, only `a` ever matches, unless something could keep it from matching.
         if matches == Matches::Preferred && syntax.is_exact && nfa.tests.is_empty() {
-            nfa = Nfa::new(&syntax, Wanted::Preferred, &mut { limits.regex_size }).ok()?;
+            nfa.wanted = Wanted::Preferred;
         }
         Some(Self { nfa, edges: edges(&syntax), regex: Regex::new(&source, matches, limits).ok()? })
     }
@@ -98,11 +98,7 @@ impl Language {
     /// A test of whether it matches a text whole.
     pub fn whole_match(&self) -> impl FnMut(&str) -> bool {
         let mut cache = RegexCache::default();
-        move |text| {
-            cache.forget_text();
-            self.regex.first_bytes().starts(text, 0)
-                && self.regex.end(&mut cache, text, 0, &mut Budget::unlimited()) == Ok(text.len())
-        }
+        move |text| self.regex.matches_whole(&mut cache, text)
     }
 
     /// Which of its characters and classes `c` is. Characters that agree in this take the same steps.

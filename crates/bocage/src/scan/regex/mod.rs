@@ -179,6 +179,13 @@ impl Regex {
         let (end, goes_on) = dfa.each_end(&self.nfa, text, at, budget, |_| {})?;
         Ok(Some(Reach { end, goes_on }))
     }
+
+    /// Whether it matches all of `text`. The cache forgets the text that it had.
+    pub fn matches_whole(&self, cache: &mut RegexCache, text: &str) -> bool {
+        cache.forget_text();
+        self.first_bytes().starts(text, 0)
+            && self.end(cache, text, 0, &mut Budget::unlimited()) == Ok(text.len())
+    }
 }
 
 fn backtracking(source: String, limits: &Limits) -> Result<Box<fancy_regex::Regex>, Refusal> {
