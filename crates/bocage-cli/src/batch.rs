@@ -97,7 +97,8 @@ impl Inputs {
         }
     }
 
-    /// Runs `job` on each input. One that fails does not stop the rest.
+    /// Runs `job` on each input. One that fails does not stop the rest, but under `--lines` all
+    /// files are read first, and one that cannot be read stops the run.
     ///
     /// A line that fails keeps its place in the output: with `rejected` if it is not in the
     /// language, and otherwise with an empty line. A job that has written the line's results fails

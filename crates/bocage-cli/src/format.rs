@@ -12,10 +12,9 @@ use bocage::Tree;
 
 use crate::files::Saved;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
     /// An indented drawing
-    #[default]
     Tree,
     /// One S-expression a line
     Sexpr,

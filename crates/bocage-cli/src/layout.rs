@@ -1,6 +1,9 @@
 //! What the command can tell of the text that a parser skips between tokens.
 
-use std::ops::RangeInclusive;
+use std::{
+    ops::RangeInclusive,
+    sync::{Arc, OnceLock},
+};
 
 use bocage::{
     ParseError, Parser,
@@ -17,11 +20,14 @@ pub struct Layout {
     parser: Parser,
     /// What `--skip` gives, or else the blanks. The grammar may skip fewer.
     characters: String,
+    /// Shared by the clones, since each line of a file has one.
+    skipped: Arc<OnceLock<String>>,
 }
 
 impl Layout {
     pub fn new(parser: &Parser, skip: Option<&str>) -> Self {
-        Self { parser: parser.clone(), characters: skip.unwrap_or(BLANKS).to_owned() }
+        let characters = skip.unwrap_or(BLANKS).to_owned();
+        Self { parser: parser.clone(), characters, skipped: Arc::default() }
     }
 
     /// `text` without the blanks and line ends at its end that cannot be tokens.
@@ -38,7 +44,7 @@ impl Layout {
             .collect();
         if !eaten.is_empty() {
             let skipped = self.skipped();
-            eaten.retain(|terminal| starts_only_with(terminal, &skipped));
+            eaten.retain(|terminal| starts_only_with(terminal, skipped));
         }
         let help = match self.parser.grammar().layout() {
             Some(_) => "leave it out of what is skipped, or mark the terminal `{immediate}`",
@@ -51,7 +57,11 @@ impl Layout {
     }
 
     /// Those of the characters that never start a token. Finding them may build a parser.
-    fn skipped(&self) -> String {
+    fn skipped(&self) -> &str {
+        self.skipped.get_or_init(|| self.find_skipped())
+    }
+
+    fn find_skipped(&self) -> String {
         let (grammar, characters) = (self.parser.grammar(), self.characters.chars());
         if grammar.lexing() == Lexing::Longest {
             // A discard only competes with the other terminals.

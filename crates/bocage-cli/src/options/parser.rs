@@ -1,6 +1,6 @@
 //! The flags that set up a parser.
 
-use std::{collections::HashSet, path::Path};
+use std::{collections::HashSet, path::Path, sync::OnceLock};
 
 use bocage::{
     Forest, Grammar, Lexical, ParseError, Parser, ParserBuilder, RankingMethod, SetupError,
@@ -80,6 +80,10 @@ pub struct ParserOptions {
 
     #[command(flatten)]
     limits: LimitOptions,
+
+    /// The words of a grammar of words, once an input has been rejected.
+    #[arg(skip)]
+    words: OnceLock<HashSet<String>>,
 }
 
 fn unescape(written: &str) -> Result<String, &'static str> {
@@ -171,8 +175,12 @@ impl ParserOptions {
             Pattern::Literal(word) => Some(key(word)),
             _ => None,
         });
-        let mut seen: HashSet<String> = literals.collect();
-        let mut unknown = text.split_whitespace().filter(|word| seen.insert(key(word)));
+        let known = self.words.get_or_init(|| literals.collect());
+        let mut seen = HashSet::new();
+        let mut unknown = text.split_whitespace().filter(|word| {
+            let key = key(word);
+            !known.contains(&key) && seen.insert(key)
+        });
         let named: Vec<_> =
             unknown.by_ref().take(MOST_NAMED).map(|it| quoted(it).to_string()).collect();
         let more = if unknown.next().is_some() { ", and more" } else { "" };
