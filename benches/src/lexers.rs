@@ -1,4 +1,4 @@
-//! Lexers made by logos, for LALRPOP and for Bocage's parses of a user's own tokens.
+//! Lexers made by logos, for LALRPOP.
 
 use logos::Logos;
 

@@ -6,7 +6,7 @@ pub mod invariants;
 pub mod random;
 pub mod reference;
 
-use bocage::{Forest, Grammar, ParseError, Parser, ParserBuilder};
+use bocage::{Forest, Grammar, Limit, Limits, ParseError, Parser, ParserBuilder};
 
 /// Loads a `.pg` grammar that the test knows to be right.
 pub fn grammar(source: &str) -> Grammar {
@@ -59,4 +59,19 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
     let scale =
         std::env::var("BOCAGE_TEST_SCALE").map_or(1, |n| n.parse().expect("a whole number"));
     0..count * scale
+}
+
+/// A builder for this grammar, with the default limits as `change` leaves them.
+pub fn limited(source: &str, change: impl FnOnce(&mut Limits)) -> ParserBuilder {
+    let mut limits = Limits::default();
+    change(&mut limits);
+    Parser::builder(&grammar(source)).limits(limits)
+}
+
+/// The limit that a parse must have reached.
+pub fn limit<T: std::fmt::Debug>(outcome: Result<T, ParseError>) -> Limit {
+    match outcome {
+        Err(ParseError::Limit(error)) => error.limit(),
+        other => panic!("no limit was reached: {other:?}"),
+    }
 }

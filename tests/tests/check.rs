@@ -197,9 +197,10 @@ impl Case {
         if checked.verdict() == Verdict::Unambiguous {
             // Brute force knows nothing of greed.
             let is_greedy = self.parser.grammar().symbols().iter().any(|symbol| symbol.is_greedy());
-            for text in texts.iter().filter(|text| self.parser.parse(text).is_ok()) {
+            for text in texts {
+                let Ok(forest) = self.parser.parse(text) else { continue };
                 let has_two = !is_greedy && self.trees(text).is_some_and(|[_, trees]| trees > 1);
-                assert!(!has_two && !self.is_ambiguous(text), "{text:?} is ambiguous {why}");
+                assert!(!has_two && !forest.is_ambiguous(), "{text:?} is ambiguous {why}");
             }
         }
         checked.verdict()

@@ -175,7 +175,7 @@ fn completion_agrees_with_parsing() {
         let source = source.replace("[Sep]", "");
         let grammar = grammar(&source);
         let Some(text) = random::sentence(rng, &grammar, 8) else { continue };
-        let (route, parser) = &routes(&Parser::builder(&grammar))[rng.usize(..4)];
+        let (route, parser) = &rng.choice(routes(&Parser::builder(&grammar))).unwrap();
         let forest = parser.parse(&text).unwrap();
         for cut in text.match_indices(' ').map(|(at, _)| at + 1) {
             let (prefix, context) =

@@ -1,12 +1,12 @@
 //! The descent engine and the main engine check each other.
 
 use bocage::{
-    Lexical, Limit, Limits, Node, ParseError, ParseOptions, Parser, RankingMethod, Tree,
+    Lexical, Limit, Node, ParseError, ParseOptions, Parser, RankingMethod, Tree,
     grammar::analysis::Analysis,
     workbench::{Descent, StepKind},
 };
 use bocage_tests::{
-    grammar, parser,
+    grammar, limited, parser,
     random::{self, Features, Rng},
     seeds,
 };
@@ -122,9 +122,7 @@ fn deep_input_needs_no_stack(#[case] source: &str, #[case] before: &str, #[case]
 
 #[test]
 fn the_memory_limit_holds() {
-    let mut limits = Limits::default();
-    limits.memory = 100_000;
-    let parser = Parser::builder(&grammar("S: 'a'+;")).limits(limits).build().unwrap();
+    let parser = limited("S: 'a'+;", |limits| limits.memory = 100_000).build().unwrap();
     let error = Descent::new(&parser).unwrap().parse(&"a".repeat(10_000)).unwrap_err();
     assert!(matches!(error, ParseError::Limit(error) if error.limit() == Limit::Memory));
 }

@@ -10,7 +10,7 @@ use bocage::{
     grammar::{EventKind, SymbolId},
 };
 use bocage_tests::{
-    grammar, parser,
+    grammar, limited, parser,
     random::{self, Features, Rng},
     routes, seeds, sexprs, sorted, trees,
 };
@@ -402,9 +402,7 @@ fn a_slip_of_the_programs_is_named_and_changes_nothing() {
 
 #[test]
 fn a_program_that_never_stops_supplying_tokens_meets_the_limit() {
-    let mut limits = Limits::default();
-    limits.memory = 100_000;
-    let parser = Parser::builder(&grammar("S: ';'*;")).limits(limits).build().unwrap();
+    let parser = limited("S: ';'*;", |limits| limits.memory = 100_000).build().unwrap();
     let mut feed = parser.feed_text("?");
     feed.activate(Event::REJECTED, true).unwrap();
     let error = loop {

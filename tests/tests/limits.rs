@@ -4,10 +4,8 @@
 
 use std::time::Instant;
 
-use bocage::{
-    Arena, CancelToken, Limit, Limits, ParseError, ParseOptions, Parser, ParserBuilder, SetupError,
-};
-use bocage_tests::{grammar, parser};
+use bocage::{Arena, CancelToken, Limit, ParseError, ParseOptions, Parser, SetupError};
+use bocage_tests::{grammar, limit, limited, parser};
 use rstest::rstest;
 
 const SUM: &str = "E: E '+' E | 'n';";
@@ -15,19 +13,6 @@ const OPERATORS: &str = "E: E '+' E {2, left} | E '*' E {3, left} | E '^' E {5, 
     | E '?' E ':' E {1, right} | 'fn' E {0} | E '!' {6} | '(' E ')' | 'n';";
 const CHAINED: &str =
     "E: Add | Mul | 'n'; Add: E Op E {1, left}; Mul: E E {2, left}; Op: '+' | '-';";
-
-fn limited(source: &str, change: impl FnOnce(&mut Limits)) -> ParserBuilder {
-    let mut limits = Limits::default();
-    change(&mut limits);
-    Parser::builder(&grammar(source)).limits(limits)
-}
-
-fn limit<T: std::fmt::Debug>(outcome: Result<T, ParseError>) -> Limit {
-    match outcome {
-        Err(ParseError::Limit(error)) => error.limit(),
-        other => panic!("no limit was reached: {other:?}"),
-    }
-}
 
 #[rstest]
 #[case::left("L: L 'a' | 'a';", "", "a", "")]

@@ -13,7 +13,7 @@ use bocage::{
     Tree,
 };
 use bocage_tests::{
-    grammar, parser,
+    grammar, limit, limited, parser,
     random::{self, Features, Rng},
     routes, seeds, sexprs, sorted, trees,
 };
@@ -220,9 +220,7 @@ fn typos_cost_only_where_they_are(
     #[values(2, 100)] stretches: usize,
 ) {
     const LINES: usize = 4000;
-    let mut limits = Limits::default();
-    limits.memory = 2000 * LINES;
-    let parser = Parser::builder(&grammar(source)).limits(limits).build().unwrap();
+    let parser = limited(source, |limits| limits.memory = 2000 * LINES).build().unwrap();
     let text = head.to_owned() + &vec![line.repeat(LINES / stretches); stretches].join(typo);
     let recovered = parser.recover(&text).unwrap();
     assert_eq!(recovered.errors().len(), stretches - 1);
@@ -349,7 +347,7 @@ fn the_tokens_and_repairs_of_every_tree_account_for_the_input() {
             // Priorities unfold a cycle in the parse itself, and that can take any amount of work.
             if matches!(recovered, Err(ParseError::Limit(_)))
                 && features.priorities
-                && !bocage::grammar::analysis::Analysis::new(&grammar).cycles().is_empty()
+                && bocage_tests::reference::is_cyclic(&grammar)
             {
                 stopped += 1;
                 continue;
@@ -515,10 +513,6 @@ fn work_grows_in_step_with_the_errors(
 
 #[test]
 fn limits_hold() {
-    let limit = |outcome: Result<Recovered, ParseError>| match outcome {
-        Err(ParseError::Limit(error)) => error.limit(),
-        other => panic!("{other:?}"),
-    };
     let doubling: String = (0..80).map(|n| format!("A{n}: A{0} A{0};", n + 1)).collect();
     assert_eq!(limit(parser(&(doubling + "A80: 'a';")).recover("a")), Limit::Memory);
 

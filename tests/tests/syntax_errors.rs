@@ -1,7 +1,7 @@
 //! What a syntax error says, and where it points.
 
-use bocage::{Grammar, Limit, Limits, ParseError, Parser, SyntaxError};
-use bocage_tests::{grammar, parser, routes};
+use bocage::{Grammar, Limit, ParseError, Parser, SyntaxError};
+use bocage_tests::{grammar, limited, parser, routes};
 use rstest::rstest;
 
 const JSON: &str = r#"
@@ -215,9 +215,7 @@ fn any_error_gives_its_span() {
 
 #[test]
 fn a_limit_tells_of_the_syntax_error_before_it() {
-    let mut limits = Limits::default();
-    limits.memory = 1 << 20;
-    let parser = Parser::builder(&grammar(JSON)).limits(limits).build().unwrap();
+    let parser = limited(JSON, |limits| limits.memory = 1 << 20).build().unwrap();
     let long = "3, ".repeat(100_000);
     let stopped = |text: &str| match parser.recover(text) {
         Err(ParseError::Limit(error)) if error.limit() == Limit::Memory => error,

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use bocage::{Actions, CancelToken, Limit, Limits, ParseError, ParseOptions, Parser};
+use bocage::{Actions, CancelToken, Limit, ParseError, ParseOptions, Parser};
 use bocage_tests::{
-    grammar, parser,
+    grammar, limited, parser,
     random::{self, Features, Rng},
     routes, seeds, sexprs, sorted,
 };
@@ -125,9 +125,7 @@ fn a_bad_token_is_named() {
 
 #[test]
 fn an_endless_lexer_meets_the_limits() {
-    let mut limits = Limits::default();
-    limits.memory = 100_000;
-    let parser = Parser::builder(&grammar("S: 'a'*;")).limits(limits).build().unwrap();
+    let parser = limited("S: 'a'*;", |limits| limits.memory = 100_000).build().unwrap();
     let limit = |options| match parser.parse_tokens_with(
         "",
         std::iter::repeat((Some("a"), 0..0, ())),

@@ -80,11 +80,6 @@ fn own(mut watch: Stopwatch, work: &str, source: &str, text: &str) -> Outcome {
         "own-tokens-by-name" | "pushed-tokens-by-name" => {
             own_tokens(watch, work, &parser, text, Symbol::name)?
         }
-        "resumed" => watch.time(|| {
-            let mut feed = parser.feed_text(text);
-            while feed.resume().expect(VALID).is_some() {}
-            feed.finish().expect(VALID)
-        }),
         "error" => watch.time(|| parser.parse(text).map(drop).expect_err("the input is broken")),
         "recover" => {
             watch.time(|| parser.recover(text).expect("it can be repaired").forest().first_tree())
