@@ -1,13 +1,16 @@
 //! The scanner's own regex automata, held to `fancy-regex` on random regexes and texts.
 
-use std::time::Instant;
+use std::{
+    sync::atomic::{AtomicUsize, Ordering},
+    time::Instant,
+};
 
 use bocage::{
-    Grammar, Lexical, Limit, Limits, ParseError, ParseOptions, Parser, Visit,
+    CancelToken, Grammar, Lexical, Limit, Limits, ParseError, ParseOptions, Parser, Visit,
     grammar::{Alt, Item, Pattern, Terminal},
 };
 use bocage_tests::{
-    grammar, parser,
+    grammar, limit, parser,
     random::{self, Rng, pick},
     seeds,
 };
@@ -233,6 +236,15 @@ fn a_failed_scan_heeds_the_deadline() {
     let options = ParseOptions::new().deadline(Instant::now());
     let outcome = parser("S: /<[^>]*>/;").parse_with(&text, options);
     assert!(matches!(outcome, Err(ParseError::Limit(error)) if error.limit() == Limit::Deadline));
+}
+
+#[test]
+fn a_failed_scan_can_be_cancelled_midway() {
+    static POLLS: AtomicUsize = AtomicUsize::new(0);
+    let token = CancelToken::polling(|| POLLS.fetch_add(1, Ordering::Relaxed) >= 8);
+    let text = format!("<{}", "a".repeat(1 << 20));
+    let outcome = parser("S: /<[^>]*>/;").parse_with(&text, ParseOptions::new().cancel(&token));
+    assert_eq!(limit(outcome), Limit::Cancelled);
 }
 
 #[test]
