@@ -412,3 +412,18 @@ fn a_program_that_never_stops_supplying_tokens_meets_the_limit() {
     };
     assert!(matches!(error, ParseError::Limit(error) if error.limit() == Limit::Memory));
 }
+
+#[test]
+fn errors_that_a_program_steps_over_do_not_use_up_the_memory() {
+    let parser = limited("S: ('(' 'a' ')')*;", |limits| limits.memory = 2 << 20).build().unwrap();
+    let text = "(a)?".repeat(2000);
+    let mut feed = parser.feed_text(&text);
+    let mut errors = 0;
+    while let Err(error) = feed.resume() {
+        let ParseError::Syntax(error) = error else { panic!("after {errors} errors: {error}") };
+        errors += 1;
+        feed.seek(error.offset() + 1).unwrap();
+    }
+    assert_eq!(errors, 2000);
+    assert_eq!(feed.finish().unwrap().count(), 1);
+}

@@ -32,7 +32,7 @@ enum Nest {
     Inside(BracketId),
 }
 
-pub(super) struct Brackets {
+pub(crate) struct Brackets {
     /// What closes each terminal that is an opening bracket.
     closers: IdVec<CfgSymbol, Option<CfgSymbol>>,
     is_closer: IdVec<CfgSymbol, bool>,

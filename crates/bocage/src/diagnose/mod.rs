@@ -10,10 +10,11 @@ mod names;
 mod nonassoc;
 
 use bocage_grammar::Marker;
+pub(crate) use brackets::Brackets;
 pub(crate) use broken::Broken;
 pub(crate) use names::expected_names;
 
-use self::{brackets::Brackets, broken::BrokenTokens};
+use self::broken::BrokenTokens;
 use crate::{
     compile::Compiled,
     error::{Cause, Milestones, Stretch, SyntaxError, name_of},
@@ -34,7 +35,7 @@ pub(crate) struct Diagnoser<'a> {
     compiled: &'a Compiled,
     text: &'a str,
     pub milestones: Milestones,
-    brackets: Option<Brackets>,
+    pub brackets: Option<Brackets>,
     broken_tokens: BrokenTokens,
 }
 

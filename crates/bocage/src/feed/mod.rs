@@ -26,6 +26,7 @@ use tracker::Tracker;
 use trail::Trail;
 
 use crate::{
+    diagnose::Brackets,
     error::{Milestones, ParseError},
     extras::Payload,
     ids::SetId,
@@ -76,6 +77,7 @@ impl Parser {
             rule_chart: Mutex::default(),
             refused: None,
             milestones: Milestones::default(),
+            brackets: None,
             stopped: None,
         };
         // A limit is kept, and the first call reports it.
@@ -146,6 +148,8 @@ pub struct Feed<'p, 'a> {
     /// The first token that was not expected at this position.
     refused: Option<Lexeme>,
     milestones: Milestones,
+    /// Kept from one syntax error to the next, so that each reads only the tokens since the last.
+    brackets: Option<Brackets>,
     stopped: Option<Limit>,
 }
 

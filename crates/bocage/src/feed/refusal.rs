@@ -139,13 +139,14 @@ impl Feed<'_, '_> {
     /// The error that a plain parse gives where the scanner has come to a stop.
     pub(super) fn error_in_text(&mut self) -> ParseError {
         let described = self.with_scanner(|feed, scanner| {
-            let Self { engine, text, trail, budget, milestones, .. } = feed;
+            let Self { engine, text, trail, budget, milestones, brackets, .. } = feed;
             let mut diagnoser = Diagnoser::new(&engine.compiled, text);
             std::mem::swap(&mut diagnoser.milestones, milestones);
+            diagnoser.brackets = brackets.take();
             let mut stuck =
                 Stuck { reader: &trail.reader, input: scanner, sets: &mut trail.sets, budget };
             let (error, _) = diagnoser.error_in_text(&mut stuck)?;
-            *milestones = diagnoser.milestones;
+            (*milestones, *brackets) = (diagnoser.milestones, diagnoser.brackets);
             Ok(error)
         });
         described.map_or_else(|error| error, ParseError::Syntax)
