@@ -106,7 +106,7 @@ impl Search<'_> {
         let mut set = self.sets.start(self.cfg, self.cfg.start, budget)?;
         // After going back, the standing of the tokens that have failed.
         let mut tried = None;
-        for walked in 0.. {
+        'search: for walked in 0.. {
             budget.tick(1)?;
             if walked + self.sets.work() > most_work {
                 break;
@@ -138,7 +138,7 @@ impl Search<'_> {
                 {
                     // Tokens that tie and part ways would have to be followed side by side.
                     if !self.goes_with(lattice, best, token) {
-                        return Ok(None);
+                        break 'search;
                     }
                     tied.push(lattice.terminal(token));
                 }

@@ -100,6 +100,7 @@ pub(crate) fn prune(
     }
     let mut new = pass.new;
     new.retain(ids[old.top()], |_| true, budget)?;
+    budget.release(&mut ids.raw);
     buf.replace(new, budget);
     Ok(())
 }
