@@ -54,6 +54,12 @@ onPage("a click on a mark picks its stretch", { grammar: LINES, input: "1+2+3;\n
   assert.deepEqual(await texts(page, "#readings .facts"), ["1 tree here, 2 in all", "1 tree here, 2 in all"]);
 });
 
+const returns = { grammar: LINES, input: "1+2+3;\r4;\r\n5*6*7;", flags: ["--keep-line-ends"] };
+onPage("a lone CR ends a line, and CRLF ends one", returns, async (page) => {
+  await page.getByText("5*6*7", { exact: true }).and(page.locator("mark")).click();
+  assert.equal(await text(page, "#stretch"), "of E at line 3, column 1");
+});
+
 onPage("a choice names the declaration that makes it", { grammar: SUMS, input: "1 + 2 + 3 + 4" }, async (page) => {
   await reading(page, "[E1 + 2 + 3] + 4").click();
   assert.equal(await text(page, "#choices .advice"), "To keep it, write E '+' E {left} (g.pg:1:4).");

@@ -46,9 +46,10 @@ function scoreWords(forest, score) {
 function placeOf(text, offset) {
   let line = 1;
   let lineStart = 0;
-  for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) {
+  for (const { index } of text.matchAll(/\n|\r(?!\n)/g)) {
+    if (index >= offset) break;
     line++;
-    lineStart = at + 1;
+    lineStart = index + 1;
   }
   return `line ${line}, column ${[...text.slice(lineStart, offset)].length + 1}`;
 }
