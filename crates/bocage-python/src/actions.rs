@@ -107,11 +107,11 @@ impl Caller {
         let duple = interrupt::call(|py| {
             // An action that is a builtin would not notice Ctrl-C.
             py.check_signals()?;
-            let matched = Match::new(py, original, &self.grammar, &self.names)?;
-            match self.callable.bind(py).call1((matched,)) {
+            let matched = Bound::new(py, Match::new(py, original, &self.grammar, &self.names)?)?;
+            match self.callable.bind(py).call1((&matched,)) {
                 Ok(value) => Ok((Rank::of(&value), Arc::new(value.unbind()))),
                 Err(error) if error.is_instance(py, &python_class(py, "Reject")?) => {
-                    original.reject();
+                    matched.get().reject(original);
                     Ok(self.unused())
                 }
                 Err(error) => Err(error),

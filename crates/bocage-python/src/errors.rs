@@ -108,6 +108,9 @@ pub fn weights(py: Python<'_>, error: &WeightError) -> PyErr {
 }
 
 pub fn evaluation(py: Python<'_>, error: &EvalError<impl Display>) -> PyErr {
-    let message = error.to_string().replace("BestFirst::join_ranks", "join_ranks");
+    let message = error
+        .to_string()
+        .replace("BestFirst::join_ranks", "join_ranks")
+        .replace(" (`BestFirst::trust_rejected_ranks` lets the search try fewer)", "");
     exception(py, "EvalError", (message,))
 }

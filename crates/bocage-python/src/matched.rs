@@ -1,6 +1,12 @@
 //! What an action in Python is given: a copy of the library's match, which it may keep.
 
-use std::{ops::Range, sync::Arc};
+use std::{
+    ops::Range,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+};
 
 use bocage::{ChildKey, Grammar, grammar::RuleId};
 use pyo3::{
@@ -73,6 +79,10 @@ pub struct Match {
     arity: usize,
     /// Matches can hold matches to any depth, and Python frees nested tuples without recursion.
     all_values: Py<PyTuple>,
+    /// Whether the action has seen a value.
+    peeked: AtomicBool,
+    /// Whether it has seen where some child starts or ends.
+    measured: AtomicBool,
 }
 
 type Original<'m> = bocage::Match<'m, Duple>;
@@ -126,7 +136,27 @@ impl Match {
             children,
             arity,
             all_values: PyTuple::new(py, values)?.unbind(),
+            peeked: false.into(),
+            measured: false.into(),
         })
+    }
+
+    /// Rejects the reading, for what the action has seen of this copy.
+    pub fn reject(&self, original: &mut Original<'_>) {
+        original
+            .set_seen(self.peeked.load(Ordering::Relaxed), self.measured.load(Ordering::Relaxed));
+        original.reject();
+    }
+
+    /// The child's part of `all_values`.
+    fn peek(&self, key: &Key) -> PyResult<&Range<usize>> {
+        self.peeked.store(true, Ordering::Relaxed);
+        Ok(&self.child(key)?.values)
+    }
+
+    fn measure(&self, key: &Key) -> PyResult<&Child> {
+        self.measured.store(true, Ordering::Relaxed);
+        self.child(key)
     }
 
     fn child(&self, key: &Key) -> PyResult<&Child> {
@@ -204,12 +234,13 @@ impl Match {
     /// The values of all the children, in order.
     #[getter]
     fn values<'py>(&self, py: Python<'py>) -> Bound<'py, PyList> {
+        self.peeked.store(true, Ordering::Relaxed);
         let end = self.children[..self.arity].last().map_or(0, |last| last.values.end);
         self.all_values.bind(py).get_slice(0, end).to_list()
     }
 
     fn __getitem__<'py>(&self, py: Python<'py>, child: Key) -> PyResult<Bound<'py, PyAny>> {
-        let values = &self.child(&child)?.values;
+        let values = self.peek(&child)?;
         match values.len() {
             1 => self.all_values.bind(py).get_item(values.start),
             count => Err(self.wrong_count(&child, count)),
@@ -224,7 +255,7 @@ impl Match {
         child: Key,
         default: Option<Bound<'py, PyAny>>,
     ) -> PyResult<Option<Bound<'py, PyAny>>> {
-        if self.child(&child)?.values.is_empty() {
+        if self.peek(&child)?.is_empty() {
             return Ok(default);
         }
         self.__getitem__(py, child).map(Some)
@@ -232,21 +263,21 @@ impl Match {
 
     /// All the values of a child, such as the items of a repetition without its separators.
     fn list<'py>(&self, py: Python<'py>, child: Key) -> PyResult<Bound<'py, PyList>> {
-        let values = &self.child(&child)?.values;
+        let values = self.peek(&child)?;
         Ok(self.all_values.bind(py).get_slice(values.start, values.end).to_list())
     }
 
     /// Whether a child matched anything.
     fn has(&self, child: Key) -> PyResult<bool> {
-        Ok(self.child(&child)?.has_matched)
+        Ok(self.measure(&child)?.has_matched)
     }
 
     fn span_of(&self, child: Key) -> PyResult<Span> {
-        Ok(self.child(&child)?.span)
+        Ok(self.measure(&child)?.span)
     }
 
     fn text_of<'py>(&self, py: Python<'py>, child: Key) -> PyResult<Bound<'py, PyAny>> {
-        self.input.slice(py, self.child(&child)?.span)
+        self.input.slice(py, self.measure(&child)?.span)
     }
 
     fn __repr__(&self) -> String {

@@ -128,6 +128,26 @@ def test_an_action_rejects_a_reading() -> None:
         actions.evaluate(PARSER.parse("1 - 2").first_tree())
 
 
+def test_a_rejection_is_tried_again_only_for_what_the_action_saw() -> None:
+    grammar = Grammar("S: @top E '!'; E: @sum E '+' E | @one 'n';")
+    forest = Parser(grammar).parse("n+n+n+n+n+n!")
+
+    def tries(look: Callable[[Match], object]) -> int:
+        seen = []
+
+        def top(m: Match) -> None:
+            seen.append(look(m))
+            raise bocage.Reject
+
+        actions = Actions(grammar, {"top": top, "sum": lambda m: (0, 0), "one": lambda m: (0, 0)})
+        assert list(actions.best_first(forest)) == []
+        return len(seen)
+
+    assert tries(lambda m: m.text) == 1
+    for look in (lambda m: m[0], lambda m: m.values, lambda m: m.list(0), lambda m: m.optional(0)):
+        assert tries(look) == forest.count() == 42
+
+
 def test_best_first_stays_in_its_thread() -> None:
     best = duples().best_first(PARSER.parse("1 - 2"))
     with ThreadPoolExecutor(1) as pool:

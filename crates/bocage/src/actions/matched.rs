@@ -176,6 +176,14 @@ impl<'m, V, C> Match<'m, V, C> {
         self.rejected = true;
     }
 
+    /// Says whether the action has seen values, and where children start or end, for a binding
+    /// that reads all of them to make a copy. Not part of the stable interface.
+    #[cfg(feature = "unstable-shortcuts")]
+    #[doc(hidden)]
+    pub fn set_seen(&mut self, peeked: bool, measured: bool) {
+        (self.peeked, self.measured) = (peeked.into(), measured.into());
+    }
+
     /// The span of a child.
     #[track_caller]
     pub fn span_of(&self, child: impl ChildKey) -> Range<usize> {
