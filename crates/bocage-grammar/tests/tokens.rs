@@ -83,6 +83,15 @@ fn only_the_main_file_declares_what_is_skipped() {
 }
 
 #[test]
+fn an_imported_indent_gets_a_warning_unless_the_main_file_repeats_it() {
+    let reader = GrammarReader::new().loader(|_: &str| Ok("%indent N I D; L: 'a' N;".to_owned()));
+    let warns =
+        |main| warnings(&reader.read("g.pg", main).unwrap()).contains("`%indent` works only");
+    assert!(warns("import 'l.pg'; S: l.L;"));
+    assert!(!warns("import 'l.pg'; %indent l.N l.I l.D; S: l.L;"));
+}
+
+#[test]
 fn the_builder_and_a_rewrite_keep_every_form() {
     let line = Alt::new().then(Item::caseless("go")).literal("(").then("Text").literal(")");
     let line = line.then(Item::regex(r"\d")).then("End").then("STOP");

@@ -14,6 +14,7 @@ pub(crate) struct Declarations {
     pub brackets: Option<Vec<Item>>,
     pub skip_at: Option<Location>,
     pub reserved_at: Option<Location>,
+    pub indent_at: Option<Location>,
 }
 
 impl Declarations {
@@ -96,6 +97,7 @@ impl GrammarBuilder {
             let kind = crate::DiagnosticKind::Invalid("`%indent` is declared twice".to_owned());
             self.errors.push(crate::Diagnostic::new(kind, names[0].1.clone()));
         }
+        self.declarations.indent_at.clone_from(&names[0].1);
         let markers = [Marker::Newline, Marker::Indent, Marker::Dedent];
         for ((name, location), marker) in names.into_iter().zip(markers) {
             let mut terminal = Terminal::new(Body::Marker(marker));

@@ -73,6 +73,11 @@ fn warn_of_ignored(imported: &Declarations, builder: &mut GrammarBuilder) {
         ("%keywords", keywords_at, !own.names.is_empty()),
         ("%reserved", imported.reserved_at.clone(), own.reserved_at.is_some()),
     ];
+    if let Some(at) = imported.indent_at.clone().filter(|_| own.brackets.is_none()) {
+        let warning = no_effect("`%indent` works only in the main file", at);
+        let help = "declare it there too, with the qualified names of these terminals";
+        builder.warnings.push(warning.with_help(help.to_owned()));
+    }
     for (word, at, is_replaced) in ignored {
         if let Some(at) = at.filter(|_| !is_replaced) {
             let warning = no_effect(format!("`{word}` does nothing in an imported file"), at);
