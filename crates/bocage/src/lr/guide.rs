@@ -184,11 +184,19 @@ impl<'a> Guide<'a> {
             return Err(Stop::TooCostly);
         }
         budget.tick(1)?;
-        let lattice = self.lattice;
-        let Some(first) = lattice.leaving(stop).next() else { return Ok(None) };
-        let terminals = lattice.leaving(stop).map(|token| lattice.terminal(token));
-        let next = self.sets.step_over_any(self.cfg, set, terminals, budget)?;
-        Ok(next.map(|next| (lattice.arrival(first), next)))
+        let mut onward = None;
+        for token in self.lattice.leaving(stop) {
+            let Some(mut next) =
+                self.sets.step(self.cfg, set, self.lattice.terminal(token), budget)?
+            else {
+                continue;
+            };
+            if let Some((_, other)) = onward {
+                next = self.sets.union(self.cfg, next, other, budget)?;
+            }
+            onward = Some((self.lattice.arrival(token), next));
+        }
+        Ok(onward)
     }
 }
 
