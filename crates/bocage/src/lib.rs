@@ -23,74 +23,47 @@
 //! - With the feature `macros`, `typed` gives each rule a type of its own, called a **view**.
 
 // The stages, in the order in which data passes through them.
+mod base;
+
 mod compile;
 mod scan;
-mod sets;
+mod store;
 
-mod reader;
+mod engines;
 
 mod diagnose;
-
-mod earley;
-
 mod forest;
-
-mod lr;
-
 mod prune;
-
 mod rank;
-
-mod span;
-
 mod tree;
 
-mod owned;
-mod parser;
-
-mod actions;
+mod api;
 #[cfg(feature = "macros")]
 pub mod typed;
 
-// Other ways to drive the stages.
-mod complete;
-mod feed;
-mod recover;
-
+mod drivers;
 pub mod workbench;
 
-// What the stages share.
-mod arena;
-mod error;
-mod extras;
-mod flat;
-mod ids;
-mod islands;
-mod lattice;
-mod limits;
-mod links;
-mod options;
-mod record;
-mod wide;
-
-pub use actions::{
+pub use api::actions::{
     Actions, ActionsBuilder, BestFirst, ChildKey, EvalError, Evaluator, InputContext, Match,
     Misuse, Selector,
 };
-pub use arena::Arena;
+pub use api::owned::{OwnedForest, OwnedTree, OwnedTrees};
+pub use api::parser::{
+    Forest, ParseOptions, Parser, ParserBuilder, Posteriors, Trees, WeightError,
+};
+pub use base::error::{DroppedError, Mark, ParseError, Place, SetupError, SyntaxError};
+pub use base::limits::{CancelToken, Limit, LimitError, Limits};
+pub use base::options::{Filter, Lexical, RankingMethod, UnknownName};
 pub use bocage_grammar as grammar;
 pub use bocage_grammar::{Grammar, GrammarError};
 #[cfg(feature = "macros")]
 pub use bocage_macros::typed;
 pub use bocage_operators as operators;
-pub use complete::{Completion, OpenRule, Suggestion};
-pub use error::{DroppedError, Mark, ParseError, Place, SetupError, SyntaxError};
-pub use feed::{AsTerminal, AsToken, Event, Feed, Payloads};
+pub use drivers::complete::{Completion, OpenRule, Suggestion};
+pub use drivers::feed::{AsTerminal, AsToken, Event, Feed, Payloads};
+pub use drivers::recover::{ErrorSite, Recovered, Repair, RepairedError, Trial};
 pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
-pub use limits::{CancelToken, Limit, LimitError, Limits};
-pub use options::{Filter, Lexical, RankingMethod, UnknownName};
-pub use owned::{OwnedForest, OwnedTree, OwnedTrees};
-pub use parser::{Forest, ParseOptions, Parser, ParserBuilder, Posteriors, Trees, WeightError};
-pub use recover::{ErrorSite, Recovered, Repair, RepairedError, Trial};
 pub use scan::{Token, TokenRequest};
+pub use store::arena::Arena;
 pub use tree::{Children, Lossless, Node, Piece, PieceKind, Skipped, Tree, Visit, Walk};

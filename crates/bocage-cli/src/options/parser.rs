@@ -24,8 +24,8 @@ use crate::{
 /// The argument GRAMMAR and all the flags of a subcommand that parses.
 #[derive(clap::Args)]
 pub struct ParserOptions {
-    /// How ranks or weights order and prune the trees [default: probability for a grammar in NLTK's
-    /// notation that has probabilities, else none]
+    /// How ranks or weights order and prune the trees [default: the grammar's own, or probability
+    /// for a grammar in NLTK's notation that has probabilities, or none]
     #[arg(long, value_name = "METHOD", help_heading = "Parser")]
     #[arg(value_parser = one_of::<RankingMethod>(RankingMethod::NAMES))]
     ranking_method: Option<RankingMethod>,
@@ -36,10 +36,10 @@ pub struct ParserOptions {
     marpa_ties: bool,
 
     /// When tokens at one position compete: among complete parses, while scanning, or by priority
-    /// alone
-    #[arg(long, value_name = "MODE", default_value_t, help_heading = "Parser")]
+    /// alone [default: the grammar's own, or forest]
+    #[arg(long, value_name = "MODE", help_heading = "Parser")]
     #[arg(value_parser = one_of::<Lexical>(Lexical::NAMES))]
-    lexical: Lexical,
+    lexical: Option<Lexical>,
 
     /// Where priorities leave a tie, read on instead of closing a rule
     #[arg(long, help_heading = "Parser")]
@@ -122,13 +122,13 @@ impl ParserOptions {
     pub fn builder(&self, grammar: &Grammar) -> ParserBuilder {
         let builder = Parser::builder(grammar)
             .marpa_ties(self.marpa_ties)
-            .lexical(self.lexical)
             .prefer_shifts(self.prefer_shifts)
             .prefer_shifts_over_empty(self.prefer_shifts_over_empty)
             .ignore_case(self.ignore_case)
             .consume_input(!self.prefix)
             .limits(self.limits.limits(&self.grammar.files));
         let builder = self.ranking_method.into_iter().fold(builder, ParserBuilder::ranking_method);
+        let builder = self.lexical.into_iter().fold(builder, ParserBuilder::lexical);
         let builder = self.unknown.iter().fold(builder, ParserBuilder::unknown_word);
         let builder = self.start.iter().fold(builder, ParserBuilder::start);
         let builder = self.skip.iter().fold(builder, ParserBuilder::skip_characters);

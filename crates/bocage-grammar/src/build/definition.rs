@@ -144,6 +144,8 @@ pub struct Item {
     /// The separator may also follow the last item.
     pub(crate) trailing: bool,
     pub(crate) greedy: bool,
+    /// See [`Symbol::is_lazy`](crate::Symbol::is_lazy).
+    pub(crate) lazy: bool,
     pub(crate) name: Option<String>,
     pub(crate) flag: bool,
     pub(crate) hidden: bool,
@@ -177,6 +179,7 @@ impl Item {
             separator: None,
             trailing: false,
             greedy: false,
+            lazy: false,
             name: None,
             flag: false,
             hidden: false,

@@ -14,6 +14,7 @@ const NAME_LENGTH: usize = 120;
 pub(super) struct HelperKey {
     kind: SymbolKind,
     greedy: bool,
+    lazy: bool,
     rules: Vec<HelperRule>,
     /// For a group, what its alternatives declare that [`HelperRule`] does not hold.
     extras: Vec<String>,
@@ -28,8 +29,13 @@ struct HelperRule {
 }
 
 impl HelperKey {
-    fn new(kind: SymbolKind, greedy: bool, rules: Vec<HelperRule>) -> Self {
-        Self { kind, greedy, rules, extras: Vec::new() }
+    fn new(kind: SymbolKind, rules: Vec<HelperRule>) -> Self {
+        Self { kind, greedy: false, lazy: false, rules, extras: Vec::new() }
+    }
+
+    /// The key of an option or repetition that `item` asks for.
+    fn repeating(kind: SymbolKind, item: &Item, rules: Vec<HelperRule>) -> Self {
+        Self { greedy: item.greedy, lazy: item.lazy, ..Self::new(kind, rules) }
     }
 }
 
@@ -59,10 +65,14 @@ impl<'a> Lowering<'a> {
             binding,
         };
         let stem = self.symbols[atom.index()].name.clone();
-        let bang = if item.greedy { "!" } else { "" };
+        let bang = match (item.greedy, item.lazy) {
+            (true, _) => "!",
+            (false, true) => "?",
+            (false, false) => "",
+        };
         if repeat == Repeat::Optional {
             let rules = vec![rule(&[atom], binding), rule(&[], binding)];
-            let key = HelperKey::new(SymbolKind::Optional, item.greedy, rules);
+            let key = HelperKey::repeating(SymbolKind::Optional, item, rules);
             return self.helper(key, format!("{stem}?{bang}"), at, &[]);
         }
 
@@ -77,7 +87,7 @@ impl<'a> Lowering<'a> {
         let mut slots: Vec<Slot> = separator.into_iter().map(Slot::new).collect();
         slots.push(Slot { nonempty: true, ..Slot::new(atom) });
         let rules = vec![rule(&[atom], binding), HelperRule { recursive: true, slots, binding }];
-        let key = HelperKey::new(SymbolKind::Items, item.greedy, rules);
+        let key = HelperKey::repeating(SymbolKind::Items, item, rules);
         let items = self.helper(key, format!("{stem}+{bang}{suffix}"), at, &[]);
 
         // As in parglare, `prefer_shifts` does not make `X*` greedy: `*!` is for that.
@@ -88,7 +98,7 @@ impl<'a> Lowering<'a> {
             rules.push(rule(&[], binding));
         }
         let operator = if repeat == Repeat::Star { '*' } else { '+' };
-        let key = HelperKey::new(SymbolKind::Repetition, item.greedy, rules);
+        let key = HelperKey::repeating(SymbolKind::Repetition, item, rules);
         self.helper(key, format!("{stem}{operator}{bang}{suffix}"), at, &[])
     }
 
@@ -102,7 +112,7 @@ impl<'a> Lowering<'a> {
         if alts.is_empty() {
             self.invalid("a group needs at least one alternative", at);
         }
-        let mut key = HelperKey::new(SymbolKind::Group, false, Vec::new());
+        let mut key = HelperKey::new(SymbolKind::Group, Vec::new());
         let mut texts = Vec::new();
         for alt in alts {
             let binding = self.group_binding(alt, inherited);
@@ -133,6 +143,7 @@ impl<'a> Lowering<'a> {
         }
         let id = self.symbol(name, key.kind, at);
         self.symbols[id.index()].greedy = key.greedy;
+        self.symbols[id.index()].lazy = key.lazy;
         for (index, rule) in key.rules.iter().enumerate() {
             let own = rule.recursive.then(|| Slot { nonempty: true, ..Slot::new(id) });
             let slots = own.into_iter().chain(rule.slots.iter().cloned()).collect();

@@ -209,6 +209,7 @@ impl<'a> Lowering<'a> {
             pattern: None,
             flags: Default::default(),
             greedy: false,
+            lazy: false,
             null_rule: None,
             notes: Notes { location: at.clone(), ..Notes::default() },
         });
@@ -386,6 +387,7 @@ impl<'a> Lowering<'a> {
             brackets,
             events,
             lexing,
+            settings: builder.settings,
             warnings: vec![],
         };
         warnings.extend(idle_levels::find(builder, &levels, &data));

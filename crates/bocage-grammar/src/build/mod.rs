@@ -8,6 +8,7 @@ mod helpers;
 mod idle_levels;
 mod levels;
 mod lower;
+mod settings;
 mod split_names;
 mod terminals;
 
@@ -21,6 +22,7 @@ use hashbrown::HashSet;
 
 use crate::{
     Assoc, Diagnostic, DiagnosticKind, Grammar, GrammarError, GrammarLimits, Lexing, Location,
+    model::Settings,
 };
 
 /// Collects rules and terminals in any order and checks them all at once.
@@ -47,6 +49,7 @@ pub struct GrammarBuilder {
     pub(crate) events: Vec<EventDefinition>,
     pub(crate) start: Option<(String, Option<Location>)>,
     pub(crate) lexing: Lexing,
+    pub(crate) settings: Settings,
     /// Pairs of a defined name and the name that trees show for it.
     pub(crate) aliases: Vec<(String, String)>,
     pub(crate) limits: GrammarLimits,

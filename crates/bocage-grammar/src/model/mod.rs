@@ -3,6 +3,7 @@
 mod keywords;
 mod notes;
 mod rule;
+mod settings;
 mod symbol;
 
 use std::{fmt, ops::Index, sync::Arc};
@@ -13,6 +14,7 @@ pub use notes::Datum;
 pub(crate) use notes::{LABEL, Notes};
 pub(crate) use rule::Binding;
 pub use rule::{Assoc, NullRanking, Rule, Slot};
+pub(crate) use settings::{LEXICAL_MODES, RANKING_METHODS, Settings};
 pub(crate) use symbol::TerminalFlags;
 pub use symbol::{Symbol, SymbolKind};
 
@@ -38,6 +40,7 @@ pub(crate) struct GrammarData {
     pub brackets: Vec<(SymbolId, SymbolId)>,
     pub events: Vec<EventDeclaration>,
     pub lexing: Lexing,
+    pub settings: Settings,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -99,6 +102,18 @@ impl Grammar {
     /// How tokens compete.
     pub fn lexing(&self) -> Lexing {
         self.0.lexing
+    }
+
+    /// The name of its own ranking method, from `%ranking` or its notation. A parser's setting
+    /// overrides it.
+    pub fn ranking(&self) -> Option<&str> {
+        self.0.settings.ranking
+    }
+
+    /// The name of its own way with tokens, from `%lexical` or its notation. A parser's setting
+    /// overrides it.
+    pub fn lexical(&self) -> Option<&str> {
+        self.0.settings.lexical
     }
 
     /// What was doubtful but did not keep the grammar from loading.

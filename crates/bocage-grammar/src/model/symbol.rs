@@ -35,6 +35,7 @@ pub struct Symbol {
     pub(crate) pattern: Option<Pattern>,
     pub(crate) flags: TerminalFlags,
     pub(crate) greedy: bool,
+    pub(crate) lazy: bool,
     pub(crate) null_rule: Option<RuleId>,
     pub(crate) notes: Notes,
 }
@@ -105,6 +106,12 @@ impl Symbol {
     /// Whether it is the helper of `*!`, `+!` or `?!`.
     pub fn is_greedy(&self) -> bool {
         self.greedy
+    }
+
+    /// Whether it is the helper of ANTLR's `*?`, `+?` or `??`. The ranking method `ordered` then
+    /// puts its end before one more item.
+    pub fn is_lazy(&self) -> bool {
+        self.lazy
     }
 
     /// What a terminal matches.

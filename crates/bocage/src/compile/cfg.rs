@@ -6,7 +6,7 @@ use bocage_grammar::{Grammar, RuleId, SymbolId, analysis::priority::Level};
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
 use super::Dots;
-use crate::{
+use crate::base::{
     flat::{Buckets, reach},
     ids::{self, CfgDot, CfgSymbol, IdSlice, IdVec, UserDot, id_types},
 };

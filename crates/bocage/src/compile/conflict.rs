@@ -9,7 +9,7 @@ use bocage_grammar::{
 };
 
 use super::{Cfg, Closer, Compiled, Nulling, Reader};
-use crate::ids::{CfgDot, CfgSymbol};
+use crate::base::ids::{CfgDot, CfgSymbol};
 
 /// The steps that one terminal allows in one state.
 #[derive(Clone, Copy, Debug, Default)]

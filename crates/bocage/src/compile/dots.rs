@@ -2,7 +2,7 @@
 
 use bocage_grammar::{Grammar, RuleId, SymbolId};
 
-use crate::ids::{IdVec, UserDot};
+use crate::base::ids::{IdVec, UserDot};
 
 /// A *dot* is a rule with a position in it. The dots of one rule have consecutive numbers.
 #[derive(Debug)]

@@ -28,7 +28,7 @@ pub(crate) use ties::MarpaTies;
 
 use bocage_grammar::Grammar;
 
-use crate::ids::{CfgSymbol, UserDot};
+use crate::base::ids::{CfgSymbol, UserDot};
 
 /// A grammar with all that is worked out from it once.
 #[derive(Debug)]

@@ -12,7 +12,7 @@ use bocage_grammar::{
 use hashbrown::{HashMap, HashSet};
 
 use super::{Cfg, CfgRule, Dots, Precedence};
-use crate::{
+use crate::base::{
     flat::Buckets,
     ids::{CfgSymbol, IdVec},
 };

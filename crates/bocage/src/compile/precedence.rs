@@ -14,7 +14,7 @@ use bocage_grammar::{
 };
 
 use super::fold_nulls;
-use crate::flat::reach;
+use crate::base::flat::reach;
 
 /// What a step that closes a rule brings to a conflict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! The symbols that may start where some others are awaited, worked out once for each situation.
 
 use super::Cfg;
-use crate::{
+use crate::base::{
     flat::Interner,
     ids::{CfgSymbol, IdVec, id_types},
     limits::{Budget, Limit},

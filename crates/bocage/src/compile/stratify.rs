@@ -16,7 +16,7 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use super::{Cfg, CfgRule, Closer, Dots, Level, Precedence, Verdict, operators::split_operators};
-use crate::{
+use crate::base::{
     flat::{Buckets, reach},
     ids::{self, CfgSymbol, IdSlice, IdVec, id_types},
 };

@@ -3,11 +3,13 @@
 //! Sets do not know where their rules began, so this pairs up the tokens instead.
 
 use crate::{
+    base::{
+        ids::{self, CfgSymbol, IdVec, SetId, id_types},
+        limits::{Budget, Limit},
+    },
     compile::Compiled,
-    ids::{self, CfgSymbol, IdVec, SetId, id_types},
-    lattice::Lattice,
-    limits::{Budget, Limit},
     scan::{Lexeme, Terminals},
+    store::lattice::Lattice,
 };
 
 const PAIRS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];

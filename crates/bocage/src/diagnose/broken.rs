@@ -7,12 +7,14 @@ use hashbrown::HashSet;
 
 use super::Stuck;
 use crate::{
+    base::{
+        error::{Cause, Milestones, Stretch, SyntaxError, name_of},
+        ids::CfgSymbol,
+        limits::Limit,
+    },
     compile::Compiled,
-    error::{Cause, Milestones, Stretch, SyntaxError, name_of},
-    ids::CfgSymbol,
-    limits::Limit,
+    engines::sets::Sets,
     scan::{Scanner, is_word_character},
-    sets::Sets,
 };
 
 /// An escape, such as `\u{10ffff}`, has no more bytes than this before the one that is wrong.

@@ -16,13 +16,17 @@ pub(crate) use names::expected_names;
 
 use self::broken::BrokenTokens;
 use crate::{
+    base::{
+        error::{Cause, Milestones, Stretch, SyntaxError, name_of},
+        ids::{CfgSymbol, SetId},
+        limits::{Budget, Limit},
+    },
     compile::Compiled,
-    error::{Cause, Milestones, Stretch, SyntaxError, name_of},
-    ids::{CfgSymbol, SetId},
-    limits::{Budget, Limit},
-    reader::{Input, ReadSettings, Reader},
+    engines::{
+        reader::{Input, ReadSettings, Reader},
+        sets::{NamedSet, Sets},
+    },
     scan::{Obstacle, Scanner, find_marker},
-    sets::{NamedSet, Sets},
 };
 
 /// What people leave off the end of a line, the likeliest first.

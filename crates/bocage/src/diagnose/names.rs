@@ -4,9 +4,11 @@ use bocage_grammar::{Pattern, Symbol, SymbolId};
 use hashbrown::HashSet;
 
 use crate::{
+    base::{
+        error::{MOST_NAMES, name_of},
+        ids::CfgSymbol,
+    },
     compile::{Cfg, Compiled},
-    error::{MOST_NAMES, name_of},
-    ids::CfgSymbol,
 };
 
 /// In a list that is too long to show, this many operators or more go by one name.

@@ -4,7 +4,11 @@ use bocage_grammar::{Assoc, Rule};
 use hashbrown::HashSet;
 
 use super::Stuck;
-use crate::{compile::Compiled, ids::CfgSymbol, limits::Limit, scan::Scanner};
+use crate::{
+    base::{ids::CfgSymbol, limits::Limit},
+    compile::Compiled,
+    scan::Scanner,
+};
 
 /// The `%nonassoc` operator that stands at the error, if a rule of its level has just closed.
 pub(super) fn chained_operator(

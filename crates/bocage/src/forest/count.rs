@@ -5,7 +5,7 @@ use std::{fmt, str::FromStr};
 use num_bigint::BigUint;
 
 use super::Graph;
-use crate::ids::{IdVec, VertexId};
+use crate::base::ids::{IdVec, VertexId};
 
 /// A number of trees, of any size.
 ///

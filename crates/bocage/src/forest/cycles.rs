@@ -9,10 +9,12 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Graph;
 use crate::{
+    base::{
+        ids::{CfgDot, CfgSymbol, LinkId, VertexId},
+        limits::{Budget, Limit},
+    },
     compile::{Cfg, Compiled, Crossing},
-    ids::{CfgDot, CfgSymbol, LinkId, VertexId},
-    limits::{Budget, Limit},
-    links::{Branch, Child, Links},
+    store::links::{Branch, Child, Links},
 };
 
 type Link = Branch<CfgDot, LinkId>;

@@ -2,11 +2,13 @@
 
 use super::{GraphBuf, cycles::Folder};
 use crate::{
+    base::{
+        ids::{CfgDot, Id, LinkId, UserDot, VertexId},
+        limits::{Budget, Limit},
+    },
     compile::Cfg,
-    earley::Chart,
-    ids::{CfgDot, Id, LinkId, UserDot, VertexId},
-    limits::{Budget, Limit},
-    links::{Branch, Further, FurtherId, Link, Links, Note},
+    engines::earley::Chart,
+    store::links::{Branch, Further, FurtherId, Link, Links, Note},
 };
 
 /// Links, and whatever must be done to a node before they can be read.

@@ -5,10 +5,12 @@ use bumpalo::Bump;
 
 use super::runs::Runs;
 use crate::{
+    base::{
+        ids::{self, BranchId, IdSlice, IdVec, TokenId, VertexId},
+        limits::{Budget, Limit},
+    },
     compile::Dots,
-    ids::{self, BranchId, IdSlice, IdVec, TokenId, VertexId},
-    limits::{Budget, Limit},
-    links::{Branch, Child, ChildKind, ScannedToken},
+    store::links::{Branch, Child, ChildKind, ScannedToken},
 };
 
 /// A symbol, or a prefix of one rule, over a span that holds at least one token.

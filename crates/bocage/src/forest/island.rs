@@ -5,10 +5,14 @@ use num_bigint::BigUint;
 
 use super::{Graph, GraphBuf};
 use crate::{
-    ids::{CfgSymbol, IdSlice, IdVec, LinkId, SetId, TokenId, VertexId},
-    islands::{Chains, Derivation, Islands, Packs, Value, ValueKind},
-    limits::{Budget, Limit},
-    links::{Branch, Child, ScannedToken},
+    base::{
+        ids::{CfgSymbol, IdSlice, IdVec, LinkId, SetId, TokenId, VertexId},
+        limits::{Budget, Limit},
+    },
+    store::{
+        islands::{Chains, Derivation, Islands, Packs, Value, ValueKind},
+        links::{Branch, Child, ScannedToken},
+    },
 };
 
 impl GraphBuf {

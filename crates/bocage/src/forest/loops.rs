@@ -8,11 +8,13 @@ use hashbrown::HashMap;
 
 use super::{Graph, GraphBuf, extract::LinkSource};
 use crate::{
+    base::{
+        flat::Interner,
+        ids::{LinkId, UserDot, VertexId, id_types},
+        limits::{Budget, Limit},
+    },
     compile::{Compiled, KnotId, Member, Totals},
-    flat::Interner,
-    ids::{LinkId, UserDot, VertexId, id_types},
-    limits::{Budget, Limit},
-    links::{Branch, Child, Links},
+    store::links::{Branch, Child, Links},
 };
 
 id_types! {

@@ -2,8 +2,8 @@
 
 use super::Graph;
 use crate::{
-    ids::{TokenId, VertexId, id_types},
-    links::{Branch, Child, ChildKind},
+    base::ids::{TokenId, VertexId, id_types},
+    store::links::{Branch, Child, ChildKind},
 };
 
 id_types! {

@@ -4,12 +4,16 @@ use bocage_grammar::{RuleId, SymbolId};
 
 use super::{GraphBuf, Subtree};
 use crate::{
+    base::{
+        ids::{IdVec, SetId, TokenId, UserDot},
+        limits::{Budget, Limit},
+    },
     compile::Compiled,
-    ids::{IdVec, SetId, TokenId, UserDot},
-    islands::{Island, Islands, ValueKind},
-    limits::{Budget, Limit},
-    links::{Branch, Child, ScannedToken},
-    record::{Chunks, Kind, Record},
+    store::{
+        islands::{Island, Islands, ValueKind},
+        links::{Branch, Child, ScannedToken},
+        record::{Chunks, Kind, Record},
+    },
 };
 
 /// What a graph is wanted for.

@@ -1,6 +1,6 @@
 //! The finished subtrees that the tokens of a graph stand for.
 
-use crate::record::Record;
+use crate::store::record::Record;
 
 /// Runs of records. Each is one subtree, or several items of a repetition with their separators.
 #[derive(Debug, Default)]

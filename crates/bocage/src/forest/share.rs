@@ -6,10 +6,12 @@
 
 use super::GraphBuf;
 use crate::{
-    flat::Interner,
-    ids::{IdVec, VertexId},
-    limits::{Budget, Limit},
-    links::{Branch, Child},
+    base::{
+        flat::Interner,
+        ids::{IdVec, VertexId},
+        limits::{Budget, Limit},
+    },
+    store::links::{Branch, Child},
 };
 
 /// Joining two vertices may call for joining their parts. Below this depth they stay apart.

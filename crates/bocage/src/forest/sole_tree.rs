@@ -7,12 +7,16 @@
 use bumpalo::Bump;
 
 use crate::{
+    base::{
+        ids::{self, CfgDot, IdSlice, LinkId},
+        limits::{Budget, Limit},
+    },
     compile::{Cfg, Compiled},
-    earley::Chart,
-    ids::{self, CfgDot, IdSlice, LinkId},
-    limits::{Budget, Limit},
-    links::{Branch, ChildKind, Link, Note},
-    record::{Assembler, Chunks, Record},
+    engines::earley::Chart,
+    store::{
+        links::{Branch, ChildKind, Link, Note},
+        record::{Assembler, Chunks, Record},
+    },
 };
 
 /// The root of the tree below `root`, and the chunks of its other records. The chart must be

@@ -5,7 +5,7 @@
 
 use bocage_grammar::{Grammar, RuleId, SymbolId, SymbolKind};
 
-use crate::{
+use crate::store::{
     islands::Spot,
     record::{Kind, Record},
 };

@@ -12,10 +12,12 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{Graph, GraphBuf};
 use crate::{
+    base::{
+        ids::{self, IdVec, VertexId},
+        limits::{Budget, Limit},
+    },
     compile::{Compiled, Knot, KnotId, Member, StepId},
-    ids::{self, IdVec, VertexId},
-    limits::{Budget, Limit},
-    links::{Branch, Child},
+    store::links::{Branch, Child},
 };
 
 /// Members of a knot, each with the steps that lead to it.

@@ -13,10 +13,12 @@ use hashbrown::HashMap;
 
 use super::{Graph, GraphBuf, is_demerit};
 use crate::{
+    base::{
+        ids::{IdVec, UserDot, VertexId, id_types},
+        limits::{Budget, Limit},
+    },
     compile::{Compiled, Knot, KnotId, Member, StepId},
-    ids::{IdVec, UserDot, VertexId, id_types},
-    limits::{Budget, Limit},
-    links::Child,
+    store::links::Child,
 };
 
 /// Which trees an unfolded graph must have. It may have others of the forest's too.

@@ -8,9 +8,9 @@ use bocage_grammar::NullRanking;
 
 use super::Graph;
 use crate::{
+    base::ids::{BranchId, UserDot, VertexId},
     compile::Compiled,
-    ids::{BranchId, UserDot, VertexId},
-    links::{Branch, Child},
+    store::links::{Branch, Child},
 };
 
 /// Whether passing the slot before `dot`, nulled or not, goes against the rule's `null_ranking`.

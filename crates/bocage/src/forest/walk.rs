@@ -7,8 +7,10 @@ use bocage_grammar::{Rule, Symbol};
 use super::Graph;
 use crate::{
     compile::Compiled,
-    extras::Extras,
-    links::{Branch, Child, ScannedToken},
+    store::{
+        extras::Extras,
+        links::{Branch, Child, ScannedToken},
+    },
 };
 
 /// A graph with what gives it meaning: a finished forest, or one that a filter is building.

@@ -4,12 +4,16 @@ use std::{cmp::Reverse, sync::Arc};
 
 use super::{Failure, tokens::positions};
 use crate::{
+    base::{
+        ids::{IdVec, TokenId, VertexId},
+        limits::{Budget, Limit},
+    },
     compile::Compiled,
-    extras::Extras,
     forest::{ForestNode, Graph, GraphBuf, Packed, Reading},
-    ids::{IdVec, TokenId, VertexId},
-    limits::{Budget, Limit},
-    links::{Branch, Child, ChildKind},
+    store::{
+        extras::Extras,
+        links::{Branch, Child, ChildKind},
+    },
 };
 
 pub(crate) type Callback = Box<dyn FnMut(&Reading<'_>, &[Reading<'_>]) -> bool>;

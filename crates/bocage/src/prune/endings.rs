@@ -8,10 +8,12 @@ use hashbrown::HashSet;
 
 use super::known_tokens::Search;
 use crate::{
-    ids::{SetId, TokenId},
-    lattice::Lattice,
-    limits::{Budget, Limit},
-    sets::NamedSet,
+    base::{
+        ids::{SetId, TokenId},
+        limits::{Budget, Limit},
+    },
+    engines::sets::NamedSet,
+    store::lattice::Lattice,
 };
 
 /// What a visited stop is reckoned to take.

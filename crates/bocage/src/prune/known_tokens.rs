@@ -2,18 +2,20 @@
 //!
 //! Tokenisations compare from the left, so the best one takes at each stop the best token that
 //! leads to a parse. This tries the best token first, and goes back to the latest open choice when
-//! it fails. It parses with [named sets](crate::sets), which hold all the readings of the tokens so
+//! it fails. It parses with [named sets](crate::engines::sets), which hold all the readings of the tokens so
 //! far at once, and it remembers which sets have failed at which stops.
 
 use hashbrown::HashSet;
 
 use crate::{
+    base::{
+        ids::{SetId, TokenId},
+        limits::{Budget, Limit},
+    },
     compile::Cfg,
-    ids::{SetId, TokenId},
-    lattice::Lattice,
-    limits::{Budget, Limit},
+    engines::sets::{NamedSet, Sets},
     scan::{Comparison, Standing, Terminals},
-    sets::{NamedSet, Sets},
+    store::lattice::Lattice,
 };
 
 /// The work that any input may take, and that for each of its stops.

@@ -8,7 +8,7 @@ pub(crate) mod priority;
 pub(crate) mod ranks;
 pub(crate) mod tokens;
 
-use crate::{limits::Limit, links::Child};
+use crate::{base::limits::Limit, store::links::Child};
 
 /// Why a filter that may drop every parse left no graph.
 pub(crate) enum Failure {

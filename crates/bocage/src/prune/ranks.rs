@@ -10,11 +10,13 @@ use bocage_grammar::RuleId;
 use hashbrown::HashMap;
 
 use crate::{
+    base::{
+        ids::{IdVec, VertexId, id_types},
+        limits::{Budget, Limit},
+    },
     compile::Compiled,
     forest::{GraphBuf, is_demerit},
-    ids::{IdVec, VertexId, id_types},
-    limits::{Budget, Limit},
-    links::{Branch, Child},
+    store::links::{Branch, Child},
 };
 
 id_types! {

@@ -4,9 +4,11 @@
 //! taken out with all that needs them. Each branch dies at most once, so the pass is linear.
 
 use crate::{
+    base::{
+        ids::{BranchId, IdVec, TokenId, VertexId, id_types},
+        limits::{Budget, Limit},
+    },
     forest::{Graph, GraphBuf, Part},
-    ids::{BranchId, IdVec, TokenId, VertexId, id_types},
-    limits::{Budget, Limit},
     scan::{Comparison, Lexeme, Terminals},
 };
 

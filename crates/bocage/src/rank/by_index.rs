@@ -5,10 +5,10 @@ use num_bigint::BigUint;
 
 use super::Picker;
 use crate::{
+    base::ids::VertexId,
     compile::Dots,
     forest::{Counts, Graph},
-    ids::VertexId,
-    links::Child,
+    store::links::Child,
 };
 
 pub(crate) struct ByIndex<'a> {

@@ -10,10 +10,10 @@ use hashbrown::HashMap;
 
 use super::{Order, Picker};
 use crate::{
+    base::ids::{BranchId, UserDot, VertexId},
     compile::Compiled,
     forest::Graph,
-    ids::{BranchId, UserDot, VertexId},
-    links::Child,
+    store::links::Child,
 };
 
 /// One choice. The order of choices is the order of these fields: the lesser comes first.

@@ -3,7 +3,7 @@
 use bocage_grammar::RuleId;
 
 use super::{Chooser, GraphWays, Measure, Order, Picker, Search, Way};
-use crate::{compile::Compiled, forest::Graph, ids::VertexId, links::Child};
+use crate::{base::ids::VertexId, compile::Compiled, forest::Graph, store::links::Child};
 
 pub(crate) struct ByScore<'a>(Search<'a, GraphWays<'a>>);
 

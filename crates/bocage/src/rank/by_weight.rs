@@ -4,10 +4,12 @@ use hashbrown::HashMap;
 
 use super::{Chooser, GraphWays, Way, Ways};
 use crate::{
+    base::{
+        ids::{CfgSymbol, UserDot},
+        limits::{Budget, Limit},
+    },
     compile::{BestPaths, Compiled, Crossing, StepId, Totals},
-    ids::{CfgSymbol, UserDot},
-    limits::{Budget, Limit},
-    links::Child,
+    store::links::Child,
 };
 
 /// A symbol, and where it starts and ends.

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use super::{Measure, Part, Way, Ways};
 use crate::{
+    base::ids::VertexId,
     compile::Compiled,
     forest::Graph,
-    ids::VertexId,
-    links::{Branch, Child, ChildKind},
+    store::links::{Branch, Child, ChildKind},
 };
 
 pub(crate) struct GraphWays<'a> {

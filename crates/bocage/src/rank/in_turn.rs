@@ -4,10 +4,10 @@ use bocage_grammar::RuleId;
 
 use super::Picker;
 use crate::{
+    base::ids::VertexId,
     compile::Dots,
     forest::Graph,
-    ids::VertexId,
-    links::{Branch, Child},
+    store::links::{Branch, Child},
 };
 
 pub(crate) struct InTurn<'a> {

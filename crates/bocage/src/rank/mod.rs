@@ -21,7 +21,7 @@ pub(crate) use ways::{Chooser, Measure, Part, Way, Ways};
 
 use bocage_grammar::RuleId;
 
-use crate::{ids::VertexId, links::Child};
+use crate::{base::ids::VertexId, store::links::Child};
 
 /// Picks one tree, a vertex at a time, top-down and from left to right.
 pub(crate) trait Picker {

@@ -10,8 +10,8 @@ use hashbrown::HashMap;
 
 use super::{Chooser, Way, Ways};
 use crate::{
+    base::ids::{IdVec, UserDot, id_types},
     compile::{BestPaths, Crossing, Knots, Ranking},
-    ids::{IdVec, UserDot, id_types},
 };
 
 id_types! {

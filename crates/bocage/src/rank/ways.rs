@@ -5,9 +5,11 @@ use std::hash::Hash;
 use bocage_grammar::RuleId;
 
 use crate::{
+    base::{
+        ids::{TokenId, UserDot},
+        limits::Budget,
+    },
     compile::{Compiled, Crossing, Ranking, Scores, Totals},
-    ids::{TokenId, UserDot},
-    limits::Budget,
 };
 
 /// A forest with no cycles, in which each node has the score of its best way, or under

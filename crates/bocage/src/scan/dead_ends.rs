@@ -9,10 +9,12 @@
 use hashbrown::{HashMap, HashSet};
 
 use crate::{
+    base::{
+        ids::CfgSymbol,
+        limits::{Budget, Limit},
+    },
     compile::Cfg,
-    ids::CfgSymbol,
-    limits::{Budget, Limit},
-    sets::NamedSet,
+    engines::sets::NamedSet,
 };
 
 /// Reading no more bytes than this in vain is not worth remembering.

@@ -16,9 +16,11 @@ use super::{
     terminals::find_marker,
 };
 use crate::{
+    base::{
+        ids::CfgSymbol,
+        limits::{Budget, Limit},
+    },
     compile::Cfg,
-    ids::CfgSymbol,
-    limits::{Budget, Limit},
 };
 
 /// What `%indent` declares.

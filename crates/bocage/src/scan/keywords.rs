@@ -7,9 +7,11 @@ use super::{
     terminals::{Matcher, ScanSettings, Terminal, compile_regex},
 };
 use crate::{
+    base::{
+        error::SetupError,
+        ids::{CfgSymbol, IdSlice},
+    },
     compile::Cfg,
-    error::SetupError,
-    ids::{CfgSymbol, IdSlice},
 };
 
 /// What must hold around a literal for it to be a token.

@@ -11,10 +11,12 @@ use super::{
     terminals::{Terminal, first_bytes},
 };
 use crate::{
+    base::{
+        error::SetupError,
+        ids::{CfgSymbol, IdSlice},
+        limits::{Budget, Limit},
+    },
     compile::Cfg,
-    error::SetupError,
-    ids::{CfgSymbol, IdSlice},
-    limits::{Budget, Limit},
 };
 
 pub(super) enum Layout {

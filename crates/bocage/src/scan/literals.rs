@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::ids::CfgSymbol;
+use crate::base::ids::CfgSymbol;
 
 /// What a text in the trie is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

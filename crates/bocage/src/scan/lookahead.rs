@@ -5,7 +5,7 @@ use super::{
     literals::Entry,
     terminals::{Matcher, Sole},
 };
-use crate::ids::CfgSymbol;
+use crate::base::ids::CfgSymbol;
 
 /// What stands at a position, as far as can be told without running a regex: a first byte, or
 /// the longest literal. It bounds the terminals that can match there.

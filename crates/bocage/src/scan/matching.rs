@@ -6,7 +6,7 @@ use super::{
     regex::{Regex, RegexCache},
     terminals::Matcher,
 };
-use crate::{
+use crate::base::{
     ids::{CfgSymbol, IdSlice},
     limits::{Budget, Limit},
 };

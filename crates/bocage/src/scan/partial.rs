@@ -7,9 +7,11 @@ use super::{
     terminals::Matcher,
 };
 use crate::{
-    ids::CfgSymbol,
-    limits::{Budget, Limit},
-    sets::Sets,
+    base::{
+        ids::CfgSymbol,
+        limits::{Budget, Limit},
+    },
+    engines::sets::Sets,
 };
 
 impl Terminals {

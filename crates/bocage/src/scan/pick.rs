@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::{Comparison, Lexeme, Position, Scanner, Shortlist, Terminals, shortlist::Candidate};
-use crate::{
+use crate::base::{
     ids::CfgSymbol,
     limits::{Budget, Limit},
 };

@@ -12,9 +12,11 @@ use super::{
     terminals::{Matcher, Sole},
 };
 use crate::{
+    base::{
+        ids::{CfgSymbol, IdVec},
+        limits::{Budget, Limit},
+    },
     compile::Cfg,
-    ids::{CfgSymbol, IdVec},
-    limits::{Budget, Limit},
 };
 
 /// A token that the scanner has found.

@@ -1,7 +1,7 @@
 //! For one set of expected terminals, the only one that can start with each character.
 
 use super::{Scanner, terminals::Matcher};
-use crate::{
+use crate::base::{
     ids::CfgSymbol,
     limits::{Budget, Limit},
 };

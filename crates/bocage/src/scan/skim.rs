@@ -2,10 +2,12 @@
 
 use super::dead_ends::{self, DeadEnds, SLACK, Trail};
 use crate::{
+    base::{
+        ids::{CfgSymbol, IdVec},
+        limits::{Budget, Limit},
+    },
     compile::Cfg,
-    ids::{CfgSymbol, IdVec},
-    limits::{Budget, Limit},
-    sets::{NamedSet, Sets},
+    engines::sets::{NamedSet, Sets},
 };
 
 #[derive(Debug, Default)]

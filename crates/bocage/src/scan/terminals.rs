@@ -14,11 +14,13 @@ use super::{
     words::Words,
 };
 use crate::{
+    base::{
+        error::SetupError,
+        flat::Buckets,
+        ids::{CfgSymbol, IdSlice, IdVec},
+        limits::{Limit, Limits},
+    },
     compile::Cfg,
-    error::SetupError,
-    flat::Buckets,
-    ids::{CfgSymbol, IdSlice, IdVec},
-    limits::{Limit, Limits},
 };
 
 /// What the user has said about scanning.

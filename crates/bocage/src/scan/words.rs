@@ -4,10 +4,12 @@ use bocage_grammar::{Grammar, Lexing, Pattern, Symbol};
 
 use super::{Lexeme, Scanner};
 use crate::{
+    base::{
+        error::SetupError,
+        ids::CfgSymbol,
+        limits::{Budget, Limit},
+    },
     compile::Cfg,
-    error::SetupError,
-    ids::CfgSymbol,
-    limits::{Budget, Limit},
 };
 
 /// What lies between words: the characters that Python's `str.split` splits at.

@@ -3,12 +3,14 @@
 use bocage_grammar::{RuleId, SymbolKind};
 
 use crate::{
+    base::ids::VertexId,
     compile::{Compiled, Shape},
     forest::Graph,
-    ids::VertexId,
-    links::Child,
     rank::{InTurn, Order, Picker},
-    record::{Record, finish_run},
+    store::{
+        links::Child,
+        record::{Record, finish_run},
+    },
 };
 
 /// A node whose record must wait until its children's spans are final.

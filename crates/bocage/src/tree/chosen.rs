@@ -3,12 +3,16 @@
 use bocage_grammar::{RuleId, SymbolId};
 
 use crate::{
+    base::{
+        ids::{IdSlice, TokenId, UserDot},
+        limits::{Budget, Limit},
+    },
     compile::Compiled,
-    ids::{IdSlice, TokenId, UserDot},
-    limits::{Budget, Limit},
-    links::ScannedToken,
     rank::{Chooser, Way},
-    record::{Assembler, Record},
+    store::{
+        links::ScannedToken,
+        record::{Assembler, Record},
+    },
 };
 
 enum Task<N, H> {

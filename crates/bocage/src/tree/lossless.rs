@@ -8,9 +8,9 @@ use bocage_grammar::{Pattern, Symbol, quoted};
 
 use super::{Node, Tree};
 use crate::{
-    limits::Budget,
-    record::{Kind, Record},
+    base::limits::Budget,
     scan::{ScanCache, Scanner},
+    store::record::{Kind, Record},
 };
 
 /// The whole input of a tree, in [pieces](Piece). Made by [`Tree::lossless`].

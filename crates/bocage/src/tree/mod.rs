@@ -22,7 +22,7 @@ pub use node::{Children, Node};
 pub use skipped::Skipped;
 pub use walk::{Visit, Walk};
 
-use crate::{
+use crate::store::{
     arena::Parsed,
     record::{Chunks, IN_ARENA, Record},
 };

@@ -11,7 +11,7 @@ use std::{
 use bocage_grammar::{Rule, Symbol};
 
 use super::Tree;
-use crate::record::{Kind, Record};
+use crate::store::record::{Kind, Record};
 
 /// A token, a nulled symbol, or a rule with its children.
 ///

@@ -8,7 +8,7 @@ use std::{iter::FusedIterator, sync::OnceLock};
 use hashbrown::HashMap;
 
 use super::{Node, Tree, node::Address};
-use crate::record::Record;
+use crate::store::record::Record;
 
 /// From the identity of each node but the root to its parent.
 type Table = HashMap<(Address, bool), (Record, Address)>;

@@ -1,7 +1,7 @@
 //! Where in the input a node lies: its line, its column and its text.
 
 use super::{Node, Tree};
-use crate::error::{Milestones, Place};
+use crate::base::error::{Milestones, Place};
 
 impl<'a> Tree<'a> {
     /// The line and column of a byte offset, unless it lies past the input or inside a character.

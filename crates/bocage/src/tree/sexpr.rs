@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use bocage_grammar::{SymbolKind, quoted};
 
 use super::{Node, node::Address};
-use crate::record::Record;
+use crate::store::record::Record;
 
 /// Text goes to the formatter in pieces of about this size, since each call to it is slow.
 const PIECE_BYTES: usize = 32 << 10;

@@ -3,7 +3,7 @@
 use std::iter::FusedIterator;
 
 use super::{Node, Tree, node::Address};
-use crate::record::Record;
+use crate::store::record::Record;
 
 /// One step of a [`Walk`].
 #[derive(Clone, Copy, Debug)]

@@ -50,10 +50,12 @@ pub use token::Token;
 
 use self::support::Wrap;
 use crate::{
-    error::{ParseError, SetupError},
-    owned::{OwnedForest, OwnedTree},
-    parser::{Forest, ParseOptions, Parser},
-    recover::Recovered,
+    api::{
+        owned::{OwnedForest, OwnedTree},
+        parser::{Forest, ParseOptions, Parser},
+    },
+    base::error::{ParseError, SetupError},
+    drivers::recover::Recovered,
     tree::{Node, Tree},
 };
 

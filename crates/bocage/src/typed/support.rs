@@ -11,7 +11,7 @@ use std::io;
 use bocage_grammar::{Grammar, GrammarReader, Rule};
 
 use crate::{
-    error::{ParseError, SetupError},
+    base::error::{ParseError, SetupError},
     tree::Node,
 };
 

@@ -4,8 +4,8 @@ use bocage_grammar::{RuleId, SymbolId};
 use hashbrown::HashSet;
 
 use crate::{
+    api::parser::Forest,
     forest::{ForestNode, Reading},
-    parser::Forest,
 };
 
 /// A symbol and a span, which mean the same in every forest of one text.

@@ -3,9 +3,11 @@
 use std::time::Instant;
 
 use crate::{
-    error::ParseError,
-    limits::{CancelToken, Limit},
-    parser::{Forest, ParseOptions, Parser},
+    api::parser::{Forest, ParseOptions, Parser},
+    base::{
+        error::ParseError,
+        limits::{CancelToken, Limit},
+    },
 };
 
 #[derive(Clone, Debug, Default)]

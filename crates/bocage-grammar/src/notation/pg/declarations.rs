@@ -2,13 +2,13 @@
 
 use super::{hints, parse::Parser};
 use crate::{
-    Assoc, Item,
+    Assoc, GrammarBuilder, Item, Location,
     build::Level,
     notation::tokens::{Kind, Parsed},
 };
 
-const KNOWN: &str =
-    "`%left`, `%right`, `%nonassoc`, `%skip`, `%keywords`, `%reserved`, `%indent` or `%event`";
+const KNOWN: &str = "`%left`, `%right`, `%nonassoc`, `%skip`, `%keywords`, `%reserved`, `%indent`, \
+                     `%ranking`, `%lexical` or `%event`";
 
 impl Parser<'_, '_> {
     pub(super) fn declaration(&mut self) -> Parsed<()> {
@@ -20,6 +20,8 @@ impl Parser<'_, '_> {
             "%keywords" => self.keywords(),
             "%reserved" => self.reserved(),
             "%indent" => self.indent(),
+            "%ranking" => return self.setting("a ranking method", GrammarBuilder::ranking_at),
+            "%lexical" => return self.setting("a way with tokens", GrammarBuilder::lexical_at),
             "%event" => return self.event(),
             word => Err(self.tokens.expected(KNOWN).with_help(hints::directive(word))),
         }?;
@@ -70,6 +72,18 @@ impl Parser<'_, '_> {
         declarations.reserved.extend(words);
         declarations.reserved_at.get_or_insert(self.tokens.since(start));
         Ok(())
+    }
+
+    /// `%ranking sum;` or `%lexical off;`
+    fn setting(
+        &mut self,
+        wanted: &str,
+        set: fn(&mut GrammarBuilder, &str, Option<Location>),
+    ) -> Parsed<()> {
+        self.tokens.next();
+        let name = self.tokens.take(Kind::Name, wanted)?;
+        set(self.builder, name.text, Some(self.tokens.locate(name)));
+        self.end("`;`")
     }
 
     /// `%indent Newline Indent Dedent outside '(' ')';`

@@ -121,7 +121,10 @@ impl Loading<'_> {
         if self.bytes > self.builder.limits.max_text() {
             return Err(error(DiagnosticKind::TooLong(self.builder.limits.max_text())));
         }
+        // Only the root's `%ranking` and `%lexical` count.
+        let settings = take(&mut self.builder.settings);
         let imports = parse(&Source::new(&name, text), self.builder);
+        self.builder.settings = settings;
         Ok(self.add(&name, prefix, imports, depth + 1))
     }
 }

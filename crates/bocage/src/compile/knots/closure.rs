@@ -1,6 +1,6 @@
 //! Sums the weights of all walks in a small graph, however often they go round.
 
-use crate::{
+use crate::base::{
     limits::{Budget, Limit},
     wide::Wide,
 };

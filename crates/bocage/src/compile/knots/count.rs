@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use num_bigint::BigUint;
 
 use super::{Knot, Member};
-use crate::{
+use crate::base::{
     ids::{self, IdVec},
     limits::{Budget, Limit},
 };

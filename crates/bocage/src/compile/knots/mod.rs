@@ -23,7 +23,7 @@ use num_bigint::BigUint;
 pub(crate) use paths::{BestPaths, PathScores};
 
 use super::{Cfg, cfg::components};
-use crate::{
+use crate::base::{
     flat::Buckets,
     ids::{self, CfgSymbol, IdVec, UserDot, id_types},
 };

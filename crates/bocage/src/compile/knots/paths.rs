@@ -10,7 +10,7 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use super::{Knot, Member, Step, StepId};
-use crate::{
+use crate::base::{
     ids::{self, IdVec},
     limits::{Budget, Limit},
 };

@@ -12,7 +12,7 @@ use super::{
     Compiled, Dots, fold_nulls,
     knots::{Crossing, KnotId, Knots, PathScores},
 };
-use crate::{
+use crate::base::{
     ids::{IdVec, UserDot},
     limits::{Budget, Limit, Limits},
     options::RankingMethod,

@@ -5,14 +5,11 @@ use hashbrown::HashMap;
 
 use super::{NoTotal, Scores};
 use crate::{
+    base::{flat::reach, ids::CfgSymbol, limits::Budget, wide::Wide},
     compile::{
         cfg::components,
         knots::{Closure, Unbounded},
     },
-    flat::reach,
-    ids::CfgSymbol,
-    limits::Budget,
-    wide::Wide,
 };
 
 /// Loops that weigh within this of 1 are taken to weigh 1: rounding cannot tell them apart.

@@ -5,13 +5,15 @@ use fixedbitset::FixedBitSet;
 
 use super::{Scores, nulls};
 use crate::{
+    base::{
+        ids::IdVec,
+        limits::{Budget, Limit},
+        wide::Wide,
+    },
     compile::{
         Compiled,
         knots::{Closure, Crossing, Knot, KnotId, Member, StepId, Unbounded},
     },
-    ids::IdVec,
-    limits::{Budget, Limit},
-    wide::Wide,
 };
 
 /// Why a grammar's derivations cannot be summed.

@@ -16,10 +16,12 @@ use super::{
     states::{Edge, Entry, Exit, ExitId, ForestStates, Move, State, StateId},
 };
 use crate::{
+    base::{
+        ids::VertexId,
+        limits::{Budget, Limit},
+    },
     compile::{Closer, Nulling, Reader, Verdict},
-    ids::VertexId,
-    limits::{Budget, Limit},
-    links::Child,
+    store::links::Child,
 };
 
 /// A step that takes a token or a sealed symbol or nulls a symbol, and the exit that it leaves by.

@@ -19,11 +19,13 @@ mod states;
 use self::operators::Levels;
 use super::Failure;
 use crate::{
+    base::{
+        ids::{LinkId, VertexId},
+        limits::Budget,
+    },
     compile::Compiled,
     forest::GraphBuf,
-    ids::{LinkId, VertexId},
-    limits::Budget,
-    links::{Child, Links},
+    store::links::{Child, Links},
 };
 
 /// What one run of the filter decides.

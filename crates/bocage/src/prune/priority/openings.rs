@@ -3,11 +3,13 @@
 use bocage_grammar::SymbolId;
 
 use crate::{
+    base::{
+        ids::{IdSlice, IdVec, UserDot, VertexId},
+        limits::{Budget, Limit},
+    },
     compile::Compiled,
     forest::Graph,
-    ids::{IdSlice, IdVec, UserDot, VertexId},
-    limits::{Budget, Limit},
-    links::{Branch, Child, ChildKind},
+    store::links::{Branch, Child, ChildKind},
 };
 
 /// A set of which only the size, up to two, and a sole member are remembered.

@@ -11,11 +11,13 @@ use hashbrown::HashMap;
 
 use super::openings::Few;
 use crate::{
+    base::{
+        ids::{BranchId, IdVec, VertexId},
+        limits::{Budget, Limit},
+    },
     compile::{Compiled, Level},
     forest::{Graph, GraphBuf},
-    ids::{BranchId, IdVec, VertexId},
-    limits::{Budget, Limit},
-    links::{Branch, Child},
+    store::links::{Branch, Child},
 };
 
 /// The level of each branch. It is empty if no branch has one.

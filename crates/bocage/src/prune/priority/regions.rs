@@ -9,11 +9,13 @@ use super::{
     sealed::{Sealed, may_hold_itself},
 };
 use crate::{
+    base::{
+        ids::{IdVec, VertexId},
+        limits::{Budget, Limit},
+    },
     compile::{Compiled, Nulling, Verdict},
     forest::Graph,
-    ids::{IdVec, VertexId},
-    limits::{Budget, Limit},
-    links::{Branch, Child},
+    store::links::{Branch, Child},
 };
 
 /// The ambiguous symbols below which a conflict might be decided.

@@ -12,9 +12,11 @@ use super::{
     states::{ExitId, ForestStates, StateId, VertexSetId},
 };
 use crate::{
-    ids::{IdVec, LinkId, TokenId, UserDot, VertexId},
-    limits::{Budget, Limit},
-    links::{Branch, Child, Links, Note},
+    base::{
+        ids::{IdVec, LinkId, TokenId, UserDot, VertexId},
+        limits::{Budget, Limit},
+    },
+    store::links::{Branch, Child, Links, Note},
 };
 
 /// What a hash table entry or an item is reckoned to take.

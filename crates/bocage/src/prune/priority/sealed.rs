@@ -11,11 +11,13 @@ use bocage_grammar::SymbolId;
 
 use super::openings::{Few, Opening};
 use crate::{
+    base::{
+        ids::{IdVec, TokenId, VertexId},
+        limits::{Budget, Limit},
+    },
     compile::Compiled,
     forest::{Graph, Part},
-    ids::{IdVec, TokenId, VertexId},
-    limits::{Budget, Limit},
-    links::Child,
+    store::links::Child,
 };
 
 pub(super) struct Sealed {

@@ -6,12 +6,14 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{Round, operators::Levels, sealed::Sealed};
 use crate::{
+    base::{
+        flat::{Buckets, Interner, run_of},
+        ids::{BranchId, IdVec, UserDot, VertexId, id_types},
+        limits::{Budget, Limit},
+    },
     compile::{Compiled, Level},
-    flat::{Buckets, Interner, run_of},
     forest::Graph,
-    ids::{BranchId, IdVec, UserDot, VertexId, id_types},
-    limits::{Budget, Limit},
-    links::Child,
+    store::links::Child,
 };
 
 id_types! {

@@ -16,7 +16,7 @@ use super::{
     nfa::{Nfa, Test},
     subset::{Step, Stepper, Subset, foresee, starting_with},
 };
-use crate::limits::{Budget, Limit};
+use crate::base::limits::{Budget, Limit};
 
 /// A row's index above two flags.
 type Cell = u16;

@@ -16,7 +16,7 @@ use super::{
     subset::{Stepper, Subset},
     syntax::Syntax,
 };
-use crate::limits::Limits;
+use crate::base::limits::Limits;
 
 /// The characters to try first, in order of how well they read.
 const FAVOURITES: &str = "abcxyzABCXYZ1234567890_+-*.";

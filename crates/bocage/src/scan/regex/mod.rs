@@ -18,7 +18,7 @@ use nfa::{Nfa, Wanted};
 use syntax::Syntax;
 
 use super::ByteSet;
-use crate::limits::{Budget, Limit, Limits};
+use crate::base::limits::{Budget, Limit, Limits};
 
 /// What a backtracking match is charged, in steps. How many it took cannot be told.
 const BACKTRACKING_STEPS: usize = 256;

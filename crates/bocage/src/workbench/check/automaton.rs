@@ -10,7 +10,7 @@ use super::{
     rules::{DotId, Rules, Slot, Sym, Terminals},
     work::{Halt, Work},
 };
-use crate::{
+use crate::base::{
     flat::{Buckets, Interner},
     ids::{self, IdVec, id_types},
 };

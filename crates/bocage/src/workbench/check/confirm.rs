@@ -13,10 +13,9 @@ use super::{
     search::Candidate,
 };
 use crate::{
-    error::ParseError,
+    api::parser::{Forest, Parser},
+    base::{error::ParseError, limits::LimitError},
     forest::{ForestNode, TreeCount},
-    limits::LimitError,
-    parser::{Forest, Parser},
     workbench::{
         explain::Rivalry,
         search::{Samples, Written},

@@ -31,9 +31,11 @@ use work::Halt;
 
 use super::{AmbiguitySearch, Explainer, Findings, search::Samples, stop::Stop};
 use crate::{
-    error::ParseError,
-    limits::{CancelToken, LimitError},
-    parser::Parser,
+    api::parser::Parser,
+    base::{
+        error::ParseError,
+        limits::{CancelToken, LimitError},
+    },
 };
 
 /// Checks a grammar for ambiguity, with the start symbol and the filters of a parser.

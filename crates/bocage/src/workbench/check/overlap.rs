@@ -14,8 +14,8 @@ use super::{
     work::{Halt, Work},
 };
 use crate::{
-    ids::{self, IdVec},
-    parser::Parser,
+    api::parser::Parser,
+    base::ids::{self, IdVec},
     scan::{Comparison, Extent, Language, Lexeme, Shared, Standing},
     workbench::search::{Samples, literal},
 };

@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use bocage_grammar::SymbolId;
 
 use super::rules::{Numbering, Slot, Sym, Variant};
-use crate::{
+use crate::base::{
     flat::Buckets,
     ids::{self, IdVec},
 };

@@ -15,10 +15,9 @@ use super::{
     rules::{DotId, Rules},
 };
 use crate::{
+    api::parser::Parser,
+    base::{ids, options::Filter},
     compile::{Closer, Nulling, Precedence, Reader},
-    ids,
-    options::Filter,
-    parser::Parser,
 };
 
 pub(super) struct Policy<'a> {

@@ -11,7 +11,7 @@ use super::{
     phrases::Phrases,
     work::{Halt, Work},
 };
-use crate::{
+use crate::base::{
     flat::{Buckets, reach},
     ids::{self, IdVec, id_types},
 };

@@ -16,7 +16,7 @@ use super::{
     work::{Halt, Work},
 };
 use crate::{
-    parser::Parser,
+    api::parser::Parser,
     workbench::{Move, search::Samples, stop::Stop},
 };
 

@@ -1,6 +1,6 @@
 //! Bounds the check by a count of steps, so that it says the same on every machine.
 
-use crate::{limits::Limit, workbench::stop::Stop};
+use crate::{base::limits::Limit, workbench::stop::Stop};
 
 /// The clock is read once in this many steps.
 const STEPS_UNWATCHED: usize = 4096;

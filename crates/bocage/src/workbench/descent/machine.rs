@@ -19,7 +19,7 @@ use super::{
     plan::Plan,
     tokens::{Token, Tokens},
 };
-use crate::{limits::Limit, scan::Position};
+use crate::{base::limits::Limit, scan::Position};
 
 /// About what one step keeps, in bytes.
 const STEP_SIZE: usize = 160;

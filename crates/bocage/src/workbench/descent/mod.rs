@@ -15,14 +15,18 @@ use tokens::{Token, Tokens};
 pub use trace::{Step, StepKind};
 
 use crate::{
-    arena::{Home, Parsed, Stored},
-    error::{ParseError, Place},
-    limits::{Budget, Limit},
-    links::ScannedToken,
-    options::{Filter, RankingMethod},
-    parser::{ParseOptions, Parser, Run},
-    record::{Assembler, Record},
+    api::parser::{ParseOptions, Parser, Run},
+    base::{
+        error::{ParseError, Place},
+        limits::{Budget, Limit},
+        options::{Filter, RankingMethod},
+    },
     scan::{Comparison, Position, ScanCache},
+    store::{
+        arena::{Home, Parsed, Stored},
+        links::ScannedToken,
+        record::{Assembler, Record},
+    },
     tree::Tree,
 };
 

@@ -7,9 +7,11 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use crate::{
+    base::{
+        ids::CfgSymbol,
+        limits::{Budget, Limit},
+    },
     compile::Cfg,
-    ids::CfgSymbol,
-    limits::{Budget, Limit},
     scan::{Comparison, Lexeme, Position, Scanner, Standing},
 };
 

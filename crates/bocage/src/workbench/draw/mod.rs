@@ -13,8 +13,8 @@ use hashbrown::HashMap;
 
 use super::{kept::Kept, text::excerpt};
 use crate::{
+    api::parser::Forest,
     forest::{ForestNode, ForestNodeId, Reading},
-    parser::Forest,
     tree::Tree,
 };
 

@@ -15,8 +15,8 @@ use super::{
     survey::{pairs, pick},
 };
 use crate::{
+    api::parser::{Forest, Parser},
     forest::ForestNode,
-    parser::{Forest, Parser},
     workbench::stop::Stop,
 };
 

@@ -20,11 +20,13 @@ use survey::{Group, SIFTED, pick, survey};
 
 use super::{kept::Kept, stop::Stop};
 use crate::{
-    error::{ParseError, Place},
+    api::parser::{Forest, Parser, ParserBuilder},
+    base::{
+        error::{ParseError, Place},
+        limits::CancelToken,
+        options::{Filter, RankingMethod},
+    },
     forest::{ForestNode, Reading, TreeCount},
-    limits::CancelToken,
-    options::{Filter, RankingMethod},
-    parser::{Forest, Parser, ParserBuilder},
 };
 
 /// A parse with a filter switched off may take this much memory, or this many times that of the

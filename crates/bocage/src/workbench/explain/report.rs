@@ -5,7 +5,10 @@ use std::ops::Range;
 use bocage_grammar::{Grammar, Location, RuleId, SymbolId};
 
 use super::render::Snippet;
-use crate::{error::Place, forest::TreeCount, options::Filter};
+use crate::{
+    base::{error::Place, options::Filter},
+    forest::TreeCount,
+};
 
 /// Why an input has the trees that it has. It displays as a report for a person.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use super::{
     Contest, Explainer, contest,
     survey::{Group, Party, survey},
 };
-use crate::{error::ParseError, forest::ForestNode, parser::Forest};
+use crate::{api::parser::Forest, base::error::ParseError, forest::ForestNode};
 
 /// What makes an ambiguity a distinct one: who competes, and which symbol has both readings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 
 use super::table::Table;
 use crate::{
+    api::parser::{Forest, Parser},
     compile::Scores,
-    parser::{Forest, Parser},
     workbench::explain::{Advice, Adviser},
 };
 

@@ -17,8 +17,8 @@ use super::{
     text::{escape_markup, flatten},
 };
 use crate::{
-    limits::CancelToken,
-    parser::{Forest, Parser},
+    api::parser::{Forest, Parser},
+    base::limits::CancelToken,
 };
 
 const STYLE: &str = include_str!("assets/page.css");

@@ -15,8 +15,8 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 
 use crate::{
+    api::parser::Forest,
     forest::{ForestNode, ForestNodeId, Reading},
-    parser::Forest,
     workbench::TooLarge,
 };
 

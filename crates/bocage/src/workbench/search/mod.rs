@@ -10,7 +10,11 @@ pub(super) use samples::{Samples, Written, literal};
 use sentences::Sentences;
 
 use super::stop::Stop;
-use crate::{error::ParseError, limits::LimitError, parser::Parser, scan::Comparison};
+use crate::{
+    api::parser::Parser,
+    base::{error::ParseError, limits::LimitError},
+    scan::Comparison,
+};
 
 /// The tokens that may be written in listing sentences, for each input allowed.
 const WORK_PER_INPUT: usize = 200;

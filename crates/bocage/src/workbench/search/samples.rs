@@ -3,7 +3,7 @@
 use bocage_grammar::{Grammar, Marker, Pattern, Symbol, SymbolId};
 
 use super::sentences::Sentences;
-use crate::{parser::Parser, scan::Language};
+use crate::{api::parser::Parser, scan::Language};
 
 /// No sample that rules define has more tokens than this.
 const LENGTH: usize = 256;

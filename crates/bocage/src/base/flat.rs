@@ -1,0 +1,129 @@
+//! Flat storage that several stages share.
+
+use std::{
+    hash::{BuildHasher, Hash},
+    marker::PhantomData,
+    ops::Index,
+};
+
+use hashbrown::{DefaultHashBuilder, HashTable, hash_table::Entry};
+
+use crate::base::ids::{self, Id, IdVec};
+
+/// A list of lists in one allocation, indexed by `K`.
+#[derive(Clone, Debug)]
+pub(crate) struct Buckets<K, T> {
+    /// Bucket `k` lies from `bounds[k]` to `bounds[k + 1]`.
+    bounds: Vec<u32>,
+    values: Vec<T>,
+    key: PhantomData<K>,
+}
+
+impl<K: Id, T: Copy> Buckets<K, T> {
+    /// Groups `pairs` by their keys, whose indexes are below `keys`. Each bucket keeps their order.
+    pub fn new(keys: usize, pairs: impl Iterator<Item = (K, T)> + Clone) -> Self {
+        // A counting sort. Sizes are summed one place too far right, so that `bounds[k + 1]` is
+        // where bucket `k` starts. Filling the bucket moves that to where it ends.
+        let mut bounds = vec![0_u32; keys + 2];
+        pairs.clone().for_each(|(key, _)| bounds[key.index() + 2] += 1);
+        for key in 2..bounds.len() {
+            bounds[key] += bounds[key - 1];
+        }
+        let mut values = match pairs.clone().next() {
+            Some((_, filler)) => vec![filler; bounds[keys + 1] as usize],
+            None => Vec::new(),
+        };
+        pairs.for_each(|(key, value)| {
+            let next = &mut bounds[key.index() + 1];
+            values[*next as usize] = value;
+            *next += 1;
+        });
+        Self { bounds, values, key: PhantomData }
+    }
+}
+
+impl<K: Id, T> Index<K> for Buckets<K, T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, key: K) -> &[T] {
+        let bounds = &self.bounds[key.index()..key.index() + 2];
+        &self.values[bounds[0] as usize..bounds[1] as usize]
+    }
+}
+
+/// Gives each distinct slice an id, in the order of first sight.
+#[derive(Clone, Debug)]
+pub(crate) struct Interner<I, T> {
+    slices: Buckets<I, T>,
+    ids: HashTable<I>,
+    hasher: DefaultHashBuilder,
+}
+
+impl<I, T> Default for Interner<I, T> {
+    fn default() -> Self {
+        let slices = Buckets { bounds: vec![0], values: Vec::new(), key: PhantomData };
+        Self { slices, ids: HashTable::new(), hasher: DefaultHashBuilder::default() }
+    }
+}
+
+impl<I: Id, T: Copy + Eq + Hash> Interner<I, T> {
+    #[inline]
+    pub fn find(&self, slice: &[T]) -> Option<I> {
+        self.ids.find(self.hasher.hash_one(slice), |&id| self.slices[id] == *slice).copied()
+    }
+
+    /// The slice's id, and whether it is new.
+    #[inline]
+    pub fn intern(&mut self, slice: &[T]) -> (I, bool) {
+        let Self { slices, ids, hasher } = self;
+        let same = |&id: &I| slices[id] == *slice;
+        match ids.entry(hasher.hash_one(slice), same, |&id| hasher.hash_one(&slices[id])) {
+            Entry::Occupied(entry) => (*entry.get(), false),
+            Entry::Vacant(entry) => {
+                let id = I::new(slices.bounds.len() - 1);
+                entry.insert(id);
+                slices.values.extend_from_slice(slice);
+                slices.bounds.push(slices.values.len() as u32);
+                (id, true)
+            }
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.slices.values[..]) + 12 * self.slices.bounds.len()
+    }
+}
+
+impl<I: Id, T> Index<I> for Interner<I, T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, id: I) -> &[T] {
+        &self.slices[id]
+    }
+}
+
+/// The run of `sorted` whose key is `wanted`.
+#[inline]
+pub(crate) fn run_of<T, K: Ord>(sorted: &[T], wanted: K, key: impl Fn(&T) -> K) -> &[T] {
+    let rest = &sorted[sorted.partition_point(|value| key(value) < wanted)..];
+    &rest[..rest.iter().take_while(|value| key(value) == wanted).count()]
+}
+
+/// Marks everything that `edges` lead to from `seeds`, the seeds included.
+pub(crate) fn reach<I: Id, E: IntoIterator<Item = I>>(
+    len: usize,
+    seeds: impl IntoIterator<Item = I>,
+    mut edges: impl FnMut(I) -> E,
+) -> IdVec<I, bool> {
+    let mut marked: IdVec<I, bool> = ids::filled(false, len);
+    let mut stack: Vec<I> = seeds.into_iter().collect();
+    while let Some(at) = stack.pop() {
+        if !marked.raw[at.index()] {
+            marked.raw[at.index()] = true;
+            stack.extend(edges(at));
+        }
+    }
+    marked
+}

@@ -1,0 +1,8 @@
+//! What every stage uses: ids, flat storage, errors, limits and the settings that go by name.
+
+pub(crate) mod error;
+pub(crate) mod flat;
+pub(crate) mod ids;
+pub(crate) mod limits;
+pub(crate) mod options;
+pub(crate) mod wide;

@@ -1,0 +1,5 @@
+//! Ways to drive the stages other than parsing one whole text.
+
+pub(crate) mod complete;
+pub(crate) mod feed;
+pub(crate) mod recover;

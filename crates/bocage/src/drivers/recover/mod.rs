@@ -1,0 +1,250 @@
+//! Error recovery: at each syntax error a strategy edits the input, and the parse goes on.
+//!
+//! A [`mender`] reads the input through named sets, which builds nothing and makes it cheap to go
+//! back. A strategy tries repairs on it through a [`site`]. The default strategy is a [`search`] for
+//! the cheapest one, and can always fall back on [`closing`] every open rule. The tokens that are
+//! left in the end are parsed as any others are.
+
+mod closing;
+mod mender;
+mod repair;
+mod search;
+mod site;
+mod source;
+mod words;
+
+use std::fmt;
+
+pub(crate) use mender::{Goal, Mender};
+pub use repair::{Repair, RepairedError};
+pub(crate) use site::mend;
+pub use site::{ErrorSite, Trial};
+pub(crate) use source::Source;
+
+use crate::{
+    api::parser::{Forest, ParseOptions, Parser, Run, Scratch},
+    base::{
+        error::{DroppedError, ParseError, Place},
+        limits::{Budget, Limit},
+    },
+    store::lattice::{Lattice, ListedToken},
+};
+
+pub(crate) type Strategy<'s> = &'s mut dyn FnMut(&mut ErrorSite<'_>) -> Option<Repair>;
+
+impl Parser {
+    /// As [`parse`](Self::parse), but repairs each syntax error and goes on. Valid input takes the
+    /// same path as it does there, at the same cost.
+    ///
+    /// ```
+    /// let parser = bocage::Parser::new(&r"List: '[' N*[Comma] ']'; terminals N: /\d+/; Comma: ',';".parse()?)?;
+    /// let recovered = parser.recover("[1, % 2, 3, 4, 5")?;
+    /// assert_eq!(
+    ///     recovered.errors().iter().map(|error| error.to_string()).collect::<Vec<_>>(),
+    ///     [
+    ///         r#"line 1, column 5: expected N, found "%" (skipped "%")"#,
+    ///         "line 1, column 17: expected ',' or ']', found the end of the input; \
+    ///          the '[' at line 1, column 1 is still open (assumed ']')",
+    ///     ]
+    /// );
+    /// assert!(recovered.forest().first_tree().root().child(2).unwrap().is_assumed());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn recover<'a>(&self, text: &'a str) -> Result<Recovered<'a>, ParseError> {
+        self.recover_with(text, ParseOptions::new(), |site| site.default_repair())
+    }
+
+    /// As [`recover`](Self::recover), with options and a strategy of your own.
+    ///
+    /// `strategy` is called at each error. If it returns `None`, the parse fails with that error.
+    /// A repair that does not get the parse past the error gives way to the
+    /// [default one](ErrorSite::default_repair), so recovery always comes to an end.
+    ///
+    /// ```
+    /// use bocage::{ParseOptions, Parser, Repair};
+    ///
+    /// let parser = Parser::new(&"Block: ('go' 'on'? ';')+;".parse()?)?;
+    /// let recovered = parser.recover_with("go go on; go;", ParseOptions::new(), |site| {
+    ///     let at = site.error().offset();
+    ///     let semicolon = at + site.text()[at..].find(';')?;
+    ///     Some(Repair::skip(at..semicolon))
+    /// })?;
+    /// assert_eq!(recovered.errors()[0].skipped_text(), "go on");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn recover_with<'a>(
+        &self,
+        text: &'a str,
+        options: ParseOptions<'a>,
+        mut strategy: impl FnMut(&mut ErrorSite<'_>) -> Option<Repair>,
+    ) -> Result<Recovered<'a>, ParseError> {
+        let (mut run, mut scratch) = (Run::new(&self.0, text, options), self.0.take_scratch());
+        run.forgiven = Some(Vec::new());
+        let budget = run.budget.clone();
+        let outcome = match run.parse(&mut scratch) {
+            Err(ParseError::Syntax(error)) => {
+                // The first attempt is over, and all that it built is gone.
+                run.budget = budget;
+                let source = Source::Text(self.0.scanner(&mut scratch.scan, text));
+                let repaired = repair_all(&run, source, Some(error.place()), &mut strategy);
+                repaired.and_then(|repaired| repaired.parse(&mut run, &mut scratch))
+            }
+            other => other.map(|forest| Recovered::new(forest, Vec::new(), &mut run)),
+        };
+        self.0.return_scratch(scratch);
+        outcome
+    }
+}
+
+impl<'a> Run<'_, 'a> {
+    /// Parses the user's own tokens, with the default repair for each error.
+    pub(crate) fn recover_tokens(
+        &mut self,
+        scratch: &mut Scratch,
+        tokens: &[ListedToken],
+    ) -> Result<Recovered<'a>, ParseError> {
+        self.forgiven = Some(Vec::new());
+        self.read_list(scratch, tokens, &mut |site| site.default_repair())
+    }
+
+    /// Parses the user's own tokens, and fails at their first error.
+    pub(crate) fn parse_tokens(
+        &mut self,
+        scratch: &mut Scratch,
+        tokens: &[ListedToken],
+    ) -> Result<Forest<'a>, ParseError> {
+        self.read_list(scratch, tokens, &mut |_| None).map(Recovered::into_forest)
+    }
+
+    fn read_list(
+        &mut self,
+        scratch: &mut Scratch,
+        tokens: &[ListedToken],
+        strategy: Strategy,
+    ) -> Result<Recovered<'a>, ParseError> {
+        if let Some(outcome) = self.list_by_lr(scratch, tokens) {
+            return Ok(Recovered::new(outcome?, Vec::new(), self));
+        }
+        repair_all(self, Source::List(tokens), None, strategy)?.parse(self, scratch)
+    }
+}
+
+/// The tokens of an input once each of its errors has been repaired.
+struct Repaired {
+    lattice: Lattice,
+    errors: Vec<RepairedError>,
+    budget: Budget,
+}
+
+/// `known_error` is where an earlier attempt has failed.
+fn repair_all<'r>(
+    run: &'r Run,
+    source: Source<'r>,
+    known_error: Option<Place>,
+    strategy: Strategy,
+) -> Result<Repaired, ParseError> {
+    let mut errors: Vec<RepairedError> = Vec::new();
+    let mender = Mender::new(run.engine, run.text, source, Goal::Sentence, run.budget.clone());
+    let mut mender = mender.map_err(|limit| stopped(run, limit, known_error))?;
+    loop {
+        let first_error = errors.first().map(|first| first.error.place()).or(known_error);
+        read_on(&mut mender).map_err(|limit| stopped(run, limit, first_error))?;
+        if let Source::Text(scanner) = &mender.source {
+            run.check_tokens(scanner)?;
+        }
+        if mender.reader.end().is_some() {
+            let Mender { reader, mut budget, sets, .. } = mender;
+            budget.refund(sets.bytes());
+            return Ok(Repaired { lattice: reader.lattice, errors, budget });
+        }
+        mender = mend(mender, strategy, &mut errors)?;
+    }
+}
+
+/// Reads to the end of the input, or to its next error.
+fn read_on(mender: &mut Mender) -> Result<(), Limit> {
+    loop {
+        mender.scan()?;
+        if !mender.step()? {
+            return Ok(());
+        }
+    }
+}
+
+fn stopped(run: &Run, limit: Limit, first_error: Option<Place>) -> ParseError {
+    let error = run.engine.settings.limits.error(limit);
+    match first_error {
+        Some(place) => error.after_likely_error(place).into(),
+        None => error.into(),
+    }
+}
+
+impl Repaired {
+    fn parse<'a>(
+        self,
+        run: &mut Run<'_, 'a>,
+        scratch: &mut Scratch,
+    ) -> Result<Recovered<'a>, ParseError> {
+        let Self { lattice, errors, budget } = self;
+        run.budget = budget;
+        let with_text = errors.iter().filter(|error| !error.skipped_text.is_empty());
+        run.extras.skipped = with_text.map(RepairedError::skipped).collect();
+        match (run.parse_lattice(scratch, lattice), errors.first()) {
+            (Ok(forest), _) => Ok(Recovered::new(forest, errors, run)),
+            (Err(ParseError::Limit(error)), Some(first)) => {
+                Err(error.after_likely_error(first.error.place()).into())
+            }
+            (Err(error), _) => Err(error),
+        }
+    }
+}
+
+/// The outcome of [`Parser::recover`]: a forest, and all that was wrong with the input.
+pub struct Recovered<'a> {
+    forest: Forest<'a>,
+    errors: Vec<RepairedError>,
+    dropped: Vec<DroppedError>,
+}
+
+impl<'a> Recovered<'a> {
+    fn new(forest: Forest<'a>, errors: Vec<RepairedError>, run: &mut Run) -> Self {
+        Self { forest, errors, dropped: run.forgiven.take().unwrap_or_default() }
+    }
+
+    /// Every parse of the repaired input. Its trees show the repairs: see
+    /// [`Node::is_assumed`](crate::Node::is_assumed) and [`Node::skipped`](crate::Node::skipped).
+    pub fn forest(&self) -> &Forest<'a> {
+        &self.forest
+    }
+
+    /// The forest alone.
+    pub fn into_forest(self) -> Forest<'a> {
+        self.forest
+    }
+
+    /// The syntax errors with their repairs, from the left.
+    pub fn errors(&self) -> &[RepairedError] {
+        &self.errors
+    }
+
+    /// The complaint of each filter that would have left no parse, as `%nonassoc` can. The forest
+    /// has not been through that filter.
+    pub fn dropped(&self) -> &[DroppedError] {
+        &self.dropped
+    }
+
+    /// Whether there was no error of either kind, so that [`Parser::parse`] gives the same forest.
+    pub fn is_valid(&self) -> bool {
+        self.errors.is_empty() && self.dropped.is_empty()
+    }
+}
+
+impl fmt::Debug for Recovered<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { errors, dropped, .. } = self;
+        f.debug_struct("Recovered")
+            .field("errors", errors)
+            .field("dropped", dropped)
+            .finish_non_exhaustive()
+    }
+}

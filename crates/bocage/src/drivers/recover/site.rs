@@ -1,0 +1,234 @@
+//! What a strategy sees of an error, and how its answer is put into effect.
+
+use std::{fmt, ops::Range};
+
+use bocage_grammar::{Grammar, SymbolId};
+
+use super::{Mender, Repair, RepairedError, Source, Strategy, mender::Edit, search};
+use crate::{
+    base::{
+        error::{ParseError, SyntaxError},
+        ids::CfgSymbol,
+        limits::Limit,
+    },
+    diagnose::Broken,
+    drivers::complete::{OpenRule, open_rules},
+    engines::reader::Stop,
+    scan::{Obstacle, Position},
+};
+
+/// A parse that has stopped at a syntax error, as a [strategy](crate::Parser::recover_with) sees it.
+///
+/// Nothing that a strategy tries here has any effect. If the parse reaches a limit meanwhile, the
+/// methods find nothing from then on, and the parse fails with that limit.
+pub struct ErrorSite<'r> {
+    mender: Mender<'r>,
+    error: SyntaxError,
+    broken: Option<Broken>,
+    starts: Vec<usize>,
+    /// The stop for each of the starts.
+    stops: Vec<Stop>,
+    /// Once it has been searched for. It can say more than a [`Repair`] can.
+    default: Option<(Repair, Edit)>,
+    stopped: Option<Limit>,
+}
+
+/// How far the parse would get after a [`Repair`]. A trial looks only a few tokens ahead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Trial {
+    pub(super) tokens: usize,
+    pub(super) offset: usize,
+    pub(super) clean: bool,
+    pub(super) is_past_error: bool,
+    /// Whether all that is wrong is that the input ends too soon.
+    pub(super) is_cut_short: bool,
+}
+
+impl Trial {
+    /// How many tokens it read past the error.
+    pub fn tokens(&self) -> usize {
+        self.tokens
+    }
+
+    /// Where it stopped, in bytes. Unless it [is clean](Self::is_clean), the next error is there.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// Whether it met no further error.
+    pub fn is_clean(&self) -> bool {
+        self.clean
+    }
+}
+
+impl<'r> ErrorSite<'r> {
+    /// The error.
+    pub fn error(&self) -> &SyntaxError {
+        &self.error
+    }
+
+    /// The whole input.
+    pub fn text(&self) -> &'r str {
+        self.mender.text
+    }
+
+    /// The grammar.
+    pub fn grammar(&self) -> &'r Grammar {
+        &self.mender.engine.compiled.grammar
+    }
+
+    /// The offsets at which a repair may start: the error's, and then those of the few tokens
+    /// before it, from the right. None lies before the previous repair.
+    pub fn starts(&self) -> &[usize] {
+        &self.starts
+    }
+
+    /// The span of the first token from `offset` on, expected or not. A run of text that no terminal
+    /// matches counts as one. `None` if only layout is left.
+    pub fn next_token(&mut self, offset: usize) -> Option<Range<usize>> {
+        self.text().get(offset..)?;
+        self.guarded(|mender| {
+            let Source::Text(scanner) = &mut mender.source else { return Ok(None) };
+            let start = scanner.layout_end(offset, &mut mender.budget)?;
+            Ok(mender.piece(Position::at(start))?.map(|piece| piece.span))
+        })
+    }
+
+    /// The rules that are open at the error, from the inside out.
+    pub fn open_rules(&mut self) -> Vec<OpenRule<'r>> {
+        let list = |mender: &mut Mender<'r>| {
+            let Mender { engine, reader, rules, budget, .. } = mender;
+            let view = rules.view(engine, &reader.lattice, budget)?;
+            Ok(Some(open_rules(&engine.compiled, view)))
+        };
+        self.guarded(list).unwrap_or_default()
+    }
+
+    /// The first `most` terminals of a shortest way to finish the input at the error.
+    pub fn closing_tokens(&mut self, most: usize) -> Vec<SymbolId> {
+        let terminals = self.guarded(|mender| mender.closing(mender.reader.here, most));
+        self.ids(&terminals.unwrap_or_default())
+    }
+
+    /// Tries a repair. `None` if it cannot be made, or does not get the parse past the error.
+    pub fn try_repair(&mut self, repair: &Repair) -> Option<Trial> {
+        let edit = self.edit(repair)?;
+        let trial = self.guarded(|mender| mender.try_edit(&edit).map(Some));
+        trial.filter(|trial| trial.clean || trial.is_past_error)
+    }
+
+    /// The repair that [`Parser::recover`](crate::Parser::recover) makes. There is always one,
+    /// unless the grammar matches nothing at all.
+    pub fn default_repair(&mut self) -> Option<Repair> {
+        if self.default.is_none() {
+            let broken = self.broken;
+            let edit = self.guarded(|mender| search::cheapest(mender, broken))?;
+            self.default = Some((self.repair(&edit), edit));
+        }
+        self.default.as_ref().map(|(repair, _)| repair.clone())
+    }
+
+    fn new(mut mender: Mender<'r>) -> Result<Self, Limit> {
+        let (error, broken) = mender.error()?;
+        let (mut starts, mut stops) = (Vec::new(), Vec::new());
+        for stop in mender.reader.recent() {
+            let start = mender.source.shown_offset(stop.position, &mut mender.budget)?;
+            if starts.last().is_none_or(|&later| start < later) {
+                starts.push(start);
+                stops.push(stop);
+            }
+        }
+        Ok(Self { mender, error, broken, starts, stops, default: None, stopped: None })
+    }
+
+    fn guarded<T>(
+        &mut self,
+        work: impl FnOnce(&mut Mender<'r>) -> Result<Option<T>, Limit>,
+    ) -> Option<T> {
+        if self.stopped.is_some() {
+            return None;
+        }
+        work(&mut self.mender).inspect_err(|&limit| self.stopped = Some(limit)).ok()?
+    }
+
+    fn ids(&self, terminals: &[CfgSymbol]) -> Vec<SymbolId> {
+        terminals.iter().map(|&terminal| self.mender.engine.compiled.cfg.user[terminal]).collect()
+    }
+
+    fn repair(&self, edit: &Edit) -> Repair {
+        Repair { skipped: edit.skipped.clone(), assumed: self.ids(&edit.assumed) }
+    }
+
+    /// The edit for a repair, if it is well formed and what it assumes is expected.
+    fn edit(&mut self, repair: &Repair) -> Option<Edit> {
+        if let Some((_, edit)) = self.default.as_ref().filter(|(default, _)| default == repair) {
+            return Some(edit.clone());
+        }
+        self.text().get(repair.skipped())?;
+        let stop =
+            self.stops[self.starts.iter().position(|&start| start == repair.skipped.start)?];
+        let cfg = &self.mender.engine.compiled.cfg;
+        let number = |&id: &SymbolId| cfg.terminal(id);
+        let assumed: Vec<CfgSymbol> = repair.assumed.iter().map(number).collect::<Option<_>>()?;
+        self.guarded(|mender| {
+            let skip = mender.skip_span(stop, repair.skipped(), 0)?;
+            mender.edit(&skip, &assumed)
+        })
+    }
+
+    /// Asks the strategy, and makes the repair.
+    fn settle(&mut self, strategy: Strategy) -> Option<Edit> {
+        let mut repair = strategy(self)?;
+        let is_default = self.default.as_ref().is_some_and(|(default, _)| *default == repair);
+        if !is_default && self.try_repair(&repair).is_none() {
+            repair = self.default_repair()?;
+        }
+        let edit = self.edit(&repair)?;
+        self.guarded(|mender| mender.commit(&edit).map(|()| Some(edit)))
+    }
+}
+
+impl fmt::Debug for ErrorSite<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ErrorSite").field("error", &self.error).finish_non_exhaustive()
+    }
+}
+
+/// Repairs the error at which `mender` has stopped, and adds it to `errors`.
+pub(crate) fn mend<'r>(
+    mut mender: Mender<'r>,
+    strategy: Strategy,
+    errors: &mut Vec<RepairedError>,
+) -> Result<Mender<'r>, ParseError> {
+    let (engine, position) = (mender.engine, mender.reader.here.position);
+    let offset = mender.source.offset(position);
+    let place = mender.diagnoser.milestones.place(mender.text, offset);
+    let first = errors.first().map_or(place, |first| first.error.place());
+    let stopped = |limit| engine.settings.limits.error(limit).after_likely_error(first);
+
+    let is_stuck = mender.last_error.replace(position).is_some_and(|last| last >= position);
+    let mut site = ErrorSite::new(mender).map_err(stopped)?;
+    if is_stuck {
+        // Only a token hook that changes its mind can undo the progress that a trial has shown.
+        return Err(site.error.into());
+    }
+    let Some(edit) = site.settle(strategy) else {
+        return Err(site.stopped.map_or(site.error.into(), |limit| stopped(limit).into()));
+    };
+    let repair = site.repair(&edit);
+    let ErrorSite { mut mender, error, .. } = site;
+    let skipped_text = mender.text.get(repair.skipped()).unwrap_or_default().to_owned();
+    let ignored = match edit.ignored {
+        Some(Obstacle::Newline) => Some("the end of the line"),
+        Some(Obstacle::Indent | Obstacle::Dedent | Obstacle::BadDedent) => Some("the indentation"),
+        // The user's own tokens need not have a text.
+        None => {
+            (edit.to.position > edit.from.position && mender.text.is_empty()).then_some("input")
+        }
+    };
+    let start = mender.diagnoser.milestones.place(mender.text, repair.skipped.start);
+    let bytes = skipped_text.len() + error.bytes() + size_of_val(repair.assumed());
+    let repaired = RepairedError { error, repair, skipped_text, start, ignored };
+    mender.budget.charge(bytes).and(mender.budget.push(errors, repaired)).map_err(stopped)?;
+    Ok(mender)
+}

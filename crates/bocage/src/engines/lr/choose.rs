@@ -1,0 +1,305 @@
+//! The loop over the input, and the choice of the token to take at each position.
+
+use super::{
+    Automaton, Machine, Source, Stop,
+    bit_sets::BitsId,
+    lookahead,
+    machine::{Progress, Token},
+    rewind::Rewinder,
+    source::{Found, Glance},
+    stack::Place,
+    table::State,
+};
+use crate::{
+    base::ids::{CfgSymbol, SetId},
+    scan::{Comparison, Shortlist, Terminals},
+    store::record::Record,
+};
+
+/// How many of the latest trials a new one is compared with, so as not to make it twice.
+const REMEMBERED_TRIALS: usize = 16;
+
+impl Machine<'_, '_> {
+    /// Parses all that `source` has, and returns the root of the tree.
+    pub fn run<S: Source>(
+        &mut self,
+        source: &mut S,
+        terminals: &Terminals,
+        by: Comparison,
+    ) -> Result<Record, Stop> {
+        self.begin()?;
+        let mut rewinder = Rewinder::new(self.size);
+        let mut at = source.start(self.budget)?;
+        loop {
+            let outcome = self.read_from(source, &mut at, &mut rewinder, terminals, by);
+            if outcome == Err(Stop::Stuck)
+                && let Some(earlier) = self.rewind(&mut rewinder, source, at)
+            {
+                at = earlier;
+                continue;
+            }
+            self.stuck_at = rewinder.stuck_at.filter(|&offset| offset >= source.offset(at));
+            // Going back has made the stack fork, so the cost is not the grammar's.
+            let is_stuck = outcome == Err(Stop::TooCostly) && self.stuck_at.is_some();
+            return if is_stuck { Err(Stop::Stuck) } else { outcome };
+        }
+    }
+
+    fn read_from<S: Source>(
+        &mut self,
+        source: &mut S,
+        at: &mut S::Position,
+        rewinder: &mut Rewinder<S::Position>,
+        terminals: &Terminals,
+        by: Comparison,
+    ) -> Result<Record, Stop> {
+        // Whether several tokens tied at the position before.
+        let mut after_tie = false;
+        loop {
+            let mut seen = None;
+            if self.tops.is_empty() && !after_tie && self.guide.is_none() {
+                self.keep_checkpoints(rewinder, source, *at);
+                seen = self.dash(source, at)?;
+            }
+            let seen = match seen {
+                Some(seen) => seen,
+                None => self.glance(source, *at, after_tie)?,
+            };
+            let found = match seen {
+                Glance::Only(found) => Some(found),
+                Glance::Best(found) if !source.is_doubtful(found.lexeme) => {
+                    self.can_take(found.lexeme.terminal)?.then_some(found)
+                }
+                Glance::Best(_) | Glance::Unclear => None,
+            };
+            self.budget.tick(1)?;
+            if let Some(found) = found {
+                self.read(self.token(&found), source.stop(*at))?;
+                after_tie = false;
+                *at = found.next;
+            } else if let Some(root) =
+                self.read_with_care(source, at, &mut after_tie, terminals, by)?
+            {
+                return Ok(root);
+            }
+        }
+    }
+
+    fn glance<S: Source>(
+        &mut self,
+        source: &mut S,
+        at: S::Position,
+        after_tie: bool,
+    ) -> Result<Glance<S::Position>, Stop> {
+        let candidates = self.candidates(after_tie)?;
+        if self.automaton.shortlists[candidates].is_none() {
+            self.automaton.spend(size_of::<Shortlist>(), self.budget)?;
+        }
+        let Automaton { bits, shortlists, .. } = &mut *self.automaton;
+        let list = shortlists[candidates].get_or_insert_default();
+        Ok(source.glance(at, |terminal| bits.has(candidates, terminal), list, self.budget)?)
+    }
+
+    fn candidates_at(&self, top: Place) -> BitsId {
+        self.automaton.states[self.stack.state(top)].candidates(self.has_decided)
+    }
+
+    /// The terminals that compete at the next position.
+    fn candidates(&mut self, after_tie: bool) -> Result<BitsId, Stop> {
+        let first = self.tops.first().copied().unwrap_or(self.stack.top());
+        let first = self.candidates_at(first);
+        if self.has_decided && after_tie {
+            self.expected.fill(u64::MAX);
+        } else if self.tops.iter().all(|&top| self.candidates_at(top) == first) {
+            return Ok(first);
+        } else {
+            self.expected.fill(0);
+            for &top in &self.tops {
+                let own = self.candidates_at(top);
+                lookahead::include(&mut self.expected, self.automaton.bits.get(own));
+            }
+        }
+        let (id, bytes) = self.automaton.intern_bits(&self.expected);
+        self.automaton.spend(bytes, self.budget)?;
+        Ok(id)
+    }
+
+    /// Takes the best tokens that the stack can, or ends the input and returns the root.
+    #[inline(never)]
+    fn read_with_care<S: Source>(
+        &mut self,
+        source: &mut S,
+        at: &mut S::Position,
+        after_tie: &mut bool,
+        terminals: &Terminals,
+        by: Comparison,
+    ) -> Result<Option<Record>, Stop> {
+        let candidates = self.candidates(*after_tie)?;
+        let mut refused: Vec<CfgSymbol> = Vec::new();
+        let mut best = Vec::new();
+        loop {
+            let bits = &self.automaton.bits;
+            let expected =
+                |terminal| bits.has(candidates, terminal) && !refused.contains(&terminal);
+            best.clear();
+            let may_end = source.scan(*at, expected, &mut best, self.budget)?;
+            terminals.keep_best(by, &mut best, |found| found.lexeme);
+            if best.is_empty() {
+                return if may_end {
+                    self.end(source.stop(*at)).map(Some)
+                } else {
+                    Err(Stop::Stuck)
+                };
+            }
+
+            let mut taken = Vec::new();
+            for found in &best {
+                // After a decision, a token that is dead here may live on in a reading that lost.
+                let is_doubtful = !self.has_decided && source.is_doubtful(found.lexeme);
+                let can_take = self.can_take(found.lexeme.terminal)?;
+                match can_take && (!is_doubtful || self.may_lead_on(source, found)?) {
+                    true => taken.push(found),
+                    false => refused.push(found.lexeme.terminal),
+                }
+            }
+            let Some(&&first) = taken.first() else {
+                // A token that this stack refuses may be one that a reading which lost would take.
+                if self.has_decided && !may_end {
+                    return Err(Stop::Stuck);
+                }
+                continue;
+            };
+            // All readings must go through the same positions, those that lost included, or tokens
+            // would have to be compared at positions that only some of them have.
+            let elsewhere = |found: &Found<S::Position>| {
+                found.next != first.next
+                    || found.lexeme.start != first.lexeme.start
+                    || found.lexeme.end != first.lexeme.end
+            };
+            if taken.iter().copied().any(elsewhere)
+                || (self.has_decided && best.iter().any(elsewhere))
+            {
+                return Err(Stop::Unfit);
+            }
+            let tokens: Vec<Token> = taken.iter().map(|found| self.token(found)).collect();
+            match tokens[..] {
+                [only] => self.read(only, source.stop(*at))?,
+                _ => self.read_forked(&tokens)?,
+            };
+            *after_tie = best.len() > 1;
+            *at = first.next;
+            return Ok(None);
+        }
+    }
+
+    /// Closes all that is open, and returns the root.
+    fn end(&mut self, stop: SetId) -> Result<Record, Stop> {
+        let cfg = &self.compiled.cfg;
+        let start = self.compiled.symbol(cfg.start);
+        if self.tree.stack.is_empty() && self.tops.is_empty() && self.stack.segments.is_empty() {
+            return if start.is_nullable() {
+                Ok(Record::nulled(start.id(), 0))
+            } else {
+                Err(Stop::Stuck)
+            };
+        }
+        let token = Token { terminal: cfg.end, record: Record::blank(0, 0) };
+        match self.read(token, stop)? {
+            Progress::Accepted => Ok(self.tree.stack[0]),
+            _ => Err(Stop::Stuck),
+        }
+    }
+
+    #[inline(always)]
+    fn token<P>(&self, found: &Found<P>) -> Token {
+        let Found { lexeme, payload, .. } = *found;
+        let symbol = self.compiled.cfg.user[lexeme.terminal];
+        Token {
+            terminal: lexeme.terminal,
+            record: Record::token(symbol, lexeme.start, lexeme.end, payload),
+        }
+    }
+
+    /// Whether some reading on the stack can take `terminal`, priorities aside.
+    #[inline(always)]
+    fn can_take(&mut self, terminal: CfgSymbol) -> Result<bool, Stop> {
+        if self.tops.is_empty()
+            && self.automaton.reads(self.stack.state(self.stack.top()), terminal)
+        {
+            return Ok(true);
+        }
+        self.can_take_after_closing(terminal)
+    }
+
+    fn can_take_after_closing(&mut self, terminal: CfgSymbol) -> Result<bool, Stop> {
+        self.trials.clear();
+        for index in 0..self.tops.len().max(1) {
+            let top = self.tops.get(index).copied().unwrap_or(self.stack.top());
+            let state = self.stack.state(top);
+            if self.automaton.reads(state, terminal) {
+                return Ok(true);
+            }
+            self.add_trials(state, top, 0, terminal)?;
+        }
+        self.run_trials(terminal)
+    }
+
+    /// Whether `terminal` can be taken once `state` has been pushed on `below`.
+    pub(super) fn could_take(
+        &mut self,
+        state: State,
+        below: Place,
+        terminal: CfgSymbol,
+    ) -> Result<bool, Stop> {
+        self.trials.clear();
+        self.trials.push((state, below));
+        self.run_trials(terminal)
+    }
+
+    /// Goes through the steps before `terminal` without building anything. A *trial* is a state on
+    /// top of a place.
+    fn run_trials(&mut self, terminal: CfgSymbol) -> Result<bool, Stop> {
+        self.credit.earn();
+        let mut next = 0;
+        while let Some(&(state, below)) = self.trials.get(next) {
+            let under = self.stack.state(below);
+            let (_, state) = self.automaton.skip_chain(under, state, terminal, self.budget)?;
+            if self.automaton.reads(state, terminal) {
+                return Ok(true);
+            }
+            self.add_trials(state, below, 1, terminal)?;
+            next += 1;
+        }
+        Ok(false)
+    }
+
+    /// Adds a trial for each rule that `state` may close. It lies `above` steps over `from`.
+    fn add_trials(
+        &mut self,
+        state: State,
+        from: Place,
+        above: u32,
+        terminal: CfgSymbol,
+    ) -> Result<(), Stop> {
+        for id in self.automaton.states[state].closings() {
+            let closing = self.automaton.closings[id];
+            if !self.automaton.may_close(&closing, terminal) {
+                continue;
+            }
+            let length = (closing.passed - above) as usize;
+            let mut path =
+                Some(self.paths.first(None, from, length, &self.stack, &self.tree.stack));
+            while let Some(below) = path {
+                let after =
+                    self.automaton.after(self.stack.state(below), closing.lhs, self.budget)?;
+                self.credit.spend(self.automaton.states[after].weight as usize)?;
+                let mut latest = self.trials.iter().rev().take(REMEMBERED_TRIALS);
+                if !latest.any(|&trial| trial == (after, below)) {
+                    self.budget.push(&mut self.trials, (after, below))?;
+                }
+                path = self.paths.next(&self.stack, &self.tree.stack);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,190 @@
+//! The inner loop, in which most parses spend most of their time.
+//!
+//! It takes only the steps that need nothing new: no state, no memory and no second thought. So it
+//! cannot fail, and it keeps to a few registers. At anything else it stops short, and the
+//! [`Machine`]'s own steps go on from there.
+
+use super::{
+    Automaton, Machine, Source, Stop,
+    automaton::{Closing, StateInfo},
+    cells::Conflict,
+    source::Glance,
+    stack::Frame,
+    table::{ClosingId, ConflictId, Rows, State},
+};
+use crate::{
+    base::ids::{CfgSymbol, IdSlice},
+    compile::Shape,
+    store::record::{Assembler, Chunks, Record},
+};
+
+/// It stops after this many tokens, so that the deadline and checkpoints are seen to.
+const BATCH: usize = 256;
+
+struct Dash<'m, 'a, 'b> {
+    rows: Rows<'m>,
+    states: &'m IdSlice<State, StateInfo>,
+    closings: &'m IdSlice<ClosingId, Closing>,
+    conflicts: &'m IdSlice<ConflictId, Conflict>,
+    frames: &'m mut Vec<Frame>,
+    floor: usize,
+    /// Whether a winner that is not sure may be taken.
+    may_trust: bool,
+    tree: &'m mut Assembler<'a, Chunks<'b>>,
+    state: State,
+    has_decided: bool,
+}
+
+impl Machine<'_, '_> {
+    /// Takes tokens on a plain stack for as long as that is simple. Returns what it saw at the
+    /// position where it stopped, if it looked. It may have taken some steps towards that token.
+    #[inline(never)]
+    pub(super) fn dash<S: Source>(
+        &mut self,
+        source: &mut S,
+        position: &mut S::Position,
+    ) -> Result<Option<Glance<S::Position>>, Stop> {
+        let Automaton { table, states, closings, conflicts, bits, shortlists, .. } =
+            &mut *self.automaton;
+        let symbols = self.compiled.cfg.user.as_slice();
+        let mut dash = Dash {
+            rows: table.rows(),
+            states,
+            closings,
+            conflicts,
+            may_trust: self.stack.floor == 0 && source.offset(*position) >= self.wary.end,
+            state: self.stack.state(self.stack.top()),
+            floor: self.stack.floor,
+            frames: &mut self.stack.frames,
+            tree: &mut self.tree,
+            has_decided: self.has_decided,
+        };
+        let mut at = *position;
+        let mut seen = None;
+        let mut taken = 0;
+        while taken < BATCH {
+            let state = &dash.states[dash.state];
+            let candidates = state.candidates(dash.has_decided);
+            let Some(list) = &mut shortlists[candidates] else { break };
+            let found = match source.obvious(at, list, self.budget) {
+                Some(found) => found,
+                None => match source.glance(
+                    at,
+                    |terminal| bits.has(candidates, terminal),
+                    list,
+                    self.budget,
+                )? {
+                    Glance::Only(found) => found,
+                    Glance::Best(found)
+                        if bits.has(state.reads, found.lexeme.terminal)
+                            && !source.is_doubtful(found.lexeme) =>
+                    {
+                        found
+                    }
+                    other => {
+                        seen = Some(other);
+                        break;
+                    }
+                },
+            };
+            let token = found.lexeme;
+            let record =
+                Record::token(symbols[token.terminal], token.start, token.end, found.payload);
+            if !dash.take(token.terminal, record) {
+                seen = Some(Glance::Only(found));
+                break;
+            }
+            at = found.next;
+            taken += 1;
+        }
+        self.has_decided = dash.has_decided;
+        *position = at;
+        self.budget.tick(taken)?;
+        Ok(seen)
+    }
+}
+
+impl Dash<'_, '_, '_> {
+    /// Takes the steps up to a token and then the token, or else stops short and says so.
+    #[inline(always)]
+    fn take(&mut self, terminal: CfgSymbol, token: Record) -> bool {
+        loop {
+            let mut cell = self.rows.get(self.state, terminal);
+            if let Some(next) = cell.as_append() {
+                return self.append(next, token);
+            }
+            if let Some(conflict) = cell.as_conflict() {
+                let Conflict { plain_winner, is_sure, .. } = self.conflicts[conflict];
+                let Some(winner) = plain_winner.filter(|_| is_sure || self.may_trust) else {
+                    return false;
+                };
+                self.has_decided |= !is_sure;
+                cell = winner;
+            }
+            if let Some(next) = cell.as_shift() {
+                return self.push(next, token);
+            }
+            let has_stepped = if let Some(closing) = cell.as_close() {
+                self.close(closing)
+            } else if let Some(next) = cell.as_null() {
+                self.push(next, Record::nulled(self.states[next].user_symbol, 0))
+            } else {
+                false
+            };
+            if !has_stepped {
+                return false;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, state: State, record: Record) -> bool {
+        let records = &mut self.tree.stack;
+        if records.len() == records.capacity() || self.frames.len() == self.frames.capacity() {
+            return false;
+        }
+        self.frames.push(Frame { state, top: records.len() as u32 + 1 });
+        records.push(record);
+        self.state = state;
+        true
+    }
+
+    /// Takes a token that can only be one more item, and closes what that involves at once. Lists of
+    /// characters are read several times faster so.
+    #[inline(always)]
+    fn append(&mut self, next: State, token: Record) -> bool {
+        let item = match self.states[next].closings().next().map(|closing| &self.closings[closing])
+        {
+            Some(Closing { shape: Shape::Plain, rule, .. }) => token.held_by(*rule),
+            _ => Some(token),
+        };
+        // After a decision, the next token is looked for by the state that this one leads to.
+        let Some(item) = item.filter(|_| !self.has_decided) else { return self.push(next, token) };
+        let records = &mut self.tree.stack;
+        if records.len() == records.capacity() || self.frames.len() <= self.floor + 1 {
+            return self.push(next, token);
+        }
+        records.push(item);
+        let last = self.frames.len() - 1;
+        self.frames[last].top = records.len() as u32;
+        true
+    }
+
+    #[inline(always)]
+    fn close(&mut self, closing: ClosingId) -> bool {
+        let Closing { rule, shape, lhs, passed, .. } = self.closings[closing];
+        if self.frames.len() <= self.floor + passed as usize {
+            return false;
+        }
+        let first = self.frames.len() - passed as usize;
+        let below = self.frames[first - 1];
+        let Some(state) = self.rows.get(below.state, lhs).as_shift() else { return false };
+        if !self.tree.try_close(rule, shape, below.top as usize) {
+            return false;
+        }
+        self.frames[first] = Frame { state, top: self.tree.stack.len() as u32 };
+        self.frames.truncate(first + 1);
+        self.state = state;
+        true
+    }
+}

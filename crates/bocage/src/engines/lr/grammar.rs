@@ -1,0 +1,95 @@
+//! What building states needs besides the [`Cfg`].
+
+use std::sync::Arc;
+
+use bocage_grammar::SymbolId;
+
+use super::lookahead::Lookaheads;
+use crate::{
+    base::{
+        flat::Buckets,
+        ids::{CfgDot, CfgSymbol},
+    },
+    compile::{Cfg, Compiled},
+};
+
+/// A grammar whose FIRST sets would take more bits than this has no LR path.
+const MAX_SET_BITS: usize = 100_000_000;
+
+#[derive(Debug)]
+pub(crate) struct LrGrammar {
+    pub(super) compiled: Arc<Compiled>,
+    /// The rules to run, if they are not the user's own.
+    stratified: Option<Arc<Cfg>>,
+    pub(super) lookaheads: Lookaheads,
+    /// The first dots of the rules that begin with each symbol.
+    pub(super) begun_by: Buckets<CfgSymbol, CfgDot>,
+    /// The first dots of those rules of each symbol that begin with a nonterminal.
+    pub(super) nested: Buckets<CfgSymbol, CfgDot>,
+    /// Whether conflicts are decided as the priority filter would decide them.
+    pub(super) decides: bool,
+    /// The nonterminals that are the operator of some rule, where that has levels left to decide.
+    pub(super) operators: Vec<SymbolId>,
+    /// Whether a callback must be asked about the rules and terminals marked `dynamic`.
+    pub(super) avoids_dynamic: bool,
+}
+
+impl LrGrammar {
+    /// `None` if the LR path cannot run this grammar.
+    pub fn new(
+        compiled: &Arc<Compiled>,
+        stratified: Option<&Arc<Cfg>>,
+        filters_priorities: bool,
+        has_callback: bool,
+    ) -> Option<Self> {
+        let cfg = stratified.map_or(&compiled.cfg, |cfg| cfg);
+        let nonterminals = cfg.len() - cfg.end.index();
+        if cfg.has_cycles || nonterminals * cfg.end.index() > MAX_SET_BITS {
+            return None;
+        }
+        // Whether the inner one may be nulled depends on the outer one, which its island lacks.
+        if filters_priorities && compiled.cfg.has_nested_greed {
+            return None;
+        }
+        let mut begun_by = Vec::with_capacity(cfg.rules.len());
+        let mut nested = Vec::new();
+        for (lhs, first, dot) in openings(cfg) {
+            begun_by.push((first, dot));
+            if first > cfg.end {
+                nested.push((lhs, dot));
+            }
+        }
+        let mut operators = Vec::new();
+        if filters_priorities && stratified.is_none() && compiled.precedence.has_operators {
+            for rule in compiled.grammar.rules() {
+                let slot = compiled.precedence.operator_slot(rule.id());
+                operators.extend(slot.map(|slot| rule.slots()[slot].symbol()));
+            }
+        }
+        Some(Self {
+            operators,
+            compiled: Arc::clone(compiled),
+            stratified: stratified.cloned(),
+            lookaheads: Lookaheads::new(cfg),
+            begun_by: Buckets::new(cfg.len(), begun_by.iter().copied()),
+            nested: Buckets::new(cfg.len(), nested.iter().copied()),
+            // With hidden left recursion a null step can lead back to the conflict that it won.
+            decides: filters_priorities
+                && compiled.precedence.decides
+                && !cfg.has_hidden_left_recursion,
+            avoids_dynamic: has_callback,
+        })
+    }
+
+    #[inline(always)]
+    pub fn cfg(&self) -> &Cfg {
+        self.stratified.as_deref().unwrap_or(&self.compiled.cfg)
+    }
+}
+
+/// Each rule's left side, first symbol and first dot.
+fn openings(cfg: &Cfg) -> impl Iterator<Item = (CfgSymbol, CfgSymbol, CfgDot)> {
+    cfg.symbols().flat_map(move |lhs| {
+        cfg.rules_of[lhs].iter().filter_map(move |&dot| Some((lhs, cfg.dot(dot).next?, dot)))
+    })
+}

@@ -1,0 +1,63 @@
+//! The LR path: a shift-reduce parser that builds the tree directly, and forks where it must.
+//!
+//! While the next token leaves one thing to do, it runs on a plain stack ([`dash`], [`machine`]).
+//! Where there are several, the stack forks into a graph and follows them all ([`fork`]). As soon
+//! as one reading is left, or all have met in one state, it writes what the survivors made into the
+//! tree and is plain again ([`rejoin`]), much as McPeak's Elkhound does. A symbol that is left with
+//! several readings becomes an [island](crate::store::islands), and the filters prune that at once
+//! ([`settle`]). So an ambiguity costs only where it is.
+//!
+//! The path is optimistic. Where tokens or priorities compete, it takes the token or step that
+//! beats all the others ([`choose`], [`decide`]), without knowing whether that leads to a parse. If
+//! it reaches the end, its trees beat every other tree at their first difference, so the filters
+//! would have left just those. If it gets stuck, it goes back a little way ([`rewind`]). If that
+//! does not help, the pipeline finds out why, and may run it again with a [`guide`] that knows
+//! which steps lead to a parse.
+
+mod automaton;
+mod bit_sets;
+mod cells;
+mod choose;
+mod credit;
+mod dash;
+mod decide;
+mod fork;
+mod grammar;
+mod guide;
+mod lookahead;
+mod machine;
+mod probe;
+mod rejoin;
+mod rewind;
+mod settle;
+mod source;
+mod stack;
+mod sure;
+mod table;
+
+pub(crate) use automaton::Automaton;
+pub(crate) use grammar::LrGrammar;
+pub(crate) use guide::Guide;
+pub(crate) use machine::{Filters, Machine};
+pub(crate) use source::{FromLattice, FromList, FromText, Source};
+
+use crate::base::limits::Limit;
+
+/// Why the LR path has no forest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Limit(Limit),
+    /// No reading that it followed can go on. Either the input is wrong or a choice was.
+    Stuck,
+    /// The stack forks so much that the Earley recognizer would be quicker.
+    TooCostly,
+    /// The input calls for something that only the Earley recognizer does.
+    Unfit,
+}
+
+impl From<Limit> for Stop {
+    #[inline]
+    fn from(limit: Limit) -> Self {
+        Self::Limit(limit)
+    }
+}

@@ -1,0 +1,122 @@
+//! Looks a little way ahead for proof that a token leads nowhere.
+//!
+//! The best token is usually taken on trust. One that ends inside a word, as the keyword `if` does
+//! in `iffy`, is usually wrong, and finding that out here saves reading the whole input again.
+
+use super::{
+    Machine, Source, Stop,
+    source::Found,
+    stack::Place,
+    table::{Cell, State, Step},
+};
+use crate::{base::ids::CfgSymbol, store::islands::Value};
+
+/// The most steps that one look ahead may take. It keeps the whole parse linear.
+const ALLOWANCE: usize = 200;
+
+/// A place on the stack, and the token that comes next there.
+struct Probe<P> {
+    place: Place,
+    terminal: CfgSymbol,
+    /// The position after the token. The end of the input has none.
+    next: Option<P>,
+}
+
+impl Machine<'_, '_> {
+    /// False only if no reading that takes `token` leads to a parse, priorities aside.
+    pub(super) fn may_lead_on<S: Source>(
+        &mut self,
+        source: &mut S,
+        token: &Found<S::Position>,
+    ) -> Result<bool, Stop> {
+        let (nodes, edges) = (self.stack.nodes.len(), self.stack.edges.len());
+        let first = |&place: &Place| Probe {
+            place,
+            terminal: token.lexeme.terminal,
+            next: Some(token.next),
+        };
+        let mut probes: Vec<_> = self.tops.iter().map(first).collect();
+        if probes.is_empty() {
+            probes.push(first(&self.stack.top()));
+        }
+        let mut steps = Vec::new();
+        let mut is_accepted = false;
+        for _ in 0..ALLOWANCE {
+            let Some(probe) = probes.pop() else { break };
+            match self
+                .automaton
+                .cell(self.stack.state(probe.place), probe.terminal, self.budget)?
+                .unpack()
+            {
+                Cell::Only(step) => steps.push(step),
+                Cell::Conflict(conflict) => steps.extend(&self.automaton.conflicts[conflict].steps),
+                Cell::Error | Cell::Unbuilt => {}
+            }
+            is_accepted |= steps.contains(&Step::Accept);
+            for step in steps.drain(..) {
+                self.probe_step(source, &probe, step, &mut probes)?;
+            }
+            if is_accepted || probes.len() > ALLOWANCE {
+                break;
+            }
+        }
+        self.stack.nodes.truncate(nodes);
+        self.stack.edges.truncate(edges);
+        Ok(is_accepted || !probes.is_empty())
+    }
+
+    /// Takes a step on nodes that hold no values, and adds the probes after it.
+    fn probe_step<S: Source>(
+        &mut self,
+        source: &mut S,
+        probe: &Probe<S::Position>,
+        step: Step,
+        probes: &mut Vec<Probe<S::Position>>,
+    ) -> Result<(), Stop> {
+        match (step, probe.next) {
+            (Step::Shift(state), Some(at)) => {
+                let place = self.probe_place(state, probe.place)?;
+                let (bits, id) = (&self.automaton.bits, self.automaton.states[state].expected);
+                let mut found = Vec::new();
+                if source.scan(at, |terminal| bits.has(id, terminal), &mut found, self.budget)? {
+                    probes.push(Probe { place, terminal: self.compiled.cfg.end, next: None });
+                }
+                for token in found {
+                    probes.push(Probe {
+                        place,
+                        terminal: token.lexeme.terminal,
+                        next: Some(token.next),
+                    });
+                }
+            }
+            (Step::Null(state), _) => {
+                probes.push(Probe { place: self.probe_place(state, probe.place)?, ..*probe });
+            }
+            (Step::Close(closing), _) => {
+                let closing = self.automaton.closings[closing];
+                let length = closing.passed as usize;
+                let mut path = Some(self.paths.first(
+                    None,
+                    probe.place,
+                    length,
+                    &self.stack,
+                    &self.tree.stack,
+                ));
+                while let Some(below) = path.filter(|_| probes.len() <= ALLOWANCE) {
+                    let under = self.stack.state(below);
+                    let state = self.automaton.after(under, closing.lhs, self.budget)?;
+                    let (_, state) =
+                        self.automaton.skip_chain(under, state, probe.terminal, self.budget)?;
+                    probes.push(Probe { place: self.probe_place(state, below)?, ..*probe });
+                    path = self.paths.next(&self.stack, &self.tree.stack);
+                }
+            }
+            (Step::Shift(_) | Step::Accept, _) => {}
+        }
+        Ok(())
+    }
+
+    fn probe_place(&mut self, state: State, below: Place) -> Result<Place, Stop> {
+        Ok(Place::Node(self.stack.add_node(state, below, Value::NULL, self.budget)?))
+    }
+}

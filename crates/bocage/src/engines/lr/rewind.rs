@@ -1,0 +1,154 @@
+//! Goes back a little way when the parser is stuck, in case a choice just before was wrong.
+//!
+//! A keyword is taken on trust, though it may be a name here, and so is the winner of a conflict.
+//! If that proves wrong within a few tokens, the stretch is read again with each such token
+//! [probed](super::probe) first, and with the stack forking at each such conflict. Whatever that
+//! does not mend is left to the pipeline, at the cost of reading the whole input again.
+
+use super::{
+    Machine, Source,
+    stack::{Frame, Mark},
+};
+use crate::store::record::Record;
+
+/// The bytes between checkpoints: at first, and once the parser has had to go back.
+const RARE: usize = 4096;
+const FREQUENT: usize = 512;
+/// Tokens this near the place where the parser was stuck are probed.
+const WINDOW: usize = 256;
+/// Conflicts this near are not decided. Each reading that this lets live costs a step at each token.
+const WARY: usize = 48;
+/// A checkpoint keeps this many of the tree's latest records, and is lost once others are closed.
+const KEPT_RECORDS: usize = 128;
+
+/// A plain stack between two tokens.
+struct Checkpoint<P> {
+    at: P,
+    offset: usize,
+    has_decided: bool,
+    frames: Vec<Frame>,
+    /// The tree's stack from `first_record` on.
+    records: Vec<Record>,
+    first_record: usize,
+    /// The lengths of the islands' own lists, and what they need of the packs.
+    islands: [usize; 3],
+    packs: Mark,
+}
+
+pub(super) struct Rewinder<P> {
+    /// The latest comes last.
+    checkpoints: Vec<Checkpoint<P>>,
+    interval: usize,
+    /// The offset from which the next checkpoint is due.
+    due: usize,
+    /// The bytes that may still be read again.
+    allowance: usize,
+    /// The furthest offset at which the parser has been stuck.
+    pub stuck_at: Option<usize>,
+}
+
+impl<P: Copy> Rewinder<P> {
+    /// For an input of this many bytes.
+    pub fn new(size: usize) -> Self {
+        Self {
+            checkpoints: Vec::new(),
+            interval: RARE,
+            due: 0,
+            allowance: 4 * RARE + size,
+            stuck_at: None,
+        }
+    }
+}
+
+impl Machine<'_, '_> {
+    /// Makes a checkpoint if one is due. The stack must have one top.
+    #[inline(always)]
+    pub(super) fn keep_checkpoints<S: Source>(
+        &mut self,
+        rewinder: &mut Rewinder<S::Position>,
+        source: &S,
+        at: S::Position,
+    ) {
+        if S::CAN_DISTRUST && source.offset(at) >= rewinder.due && self.stack.floor == 0 {
+            self.add_checkpoint(rewinder, at, source.offset(at));
+        }
+    }
+
+    fn add_checkpoint<P>(&mut self, rewinder: &mut Rewinder<P>, at: P, offset: usize) {
+        self.drop_lost_checkpoints(rewinder);
+        if rewinder.checkpoints.len() > 1 {
+            rewinder.checkpoints.remove(0);
+        }
+        let first_record = self.tree.stack.len().saturating_sub(KEPT_RECORDS);
+        rewinder.checkpoints.push(Checkpoint {
+            at,
+            offset,
+            has_decided: self.has_decided,
+            frames: self.stack.frames.clone(),
+            records: self.tree.stack[first_record..].to_vec(),
+            first_record,
+            islands: [
+                self.islands.list.len(),
+                self.islands.finished.len(),
+                self.islands.records.len(),
+            ],
+            packs: self.writer.kept,
+        });
+        // A deep stack takes long to copy, so it is copied less often.
+        rewinder.due = offset + rewinder.interval + 4 * self.stack.frames.len();
+    }
+
+    fn drop_lost_checkpoints<P>(&mut self, rewinder: &mut Rewinder<P>) {
+        let lowest = std::mem::replace(&mut self.tree.lowest_closed, usize::MAX);
+        rewinder.checkpoints.retain(|checkpoint| checkpoint.first_record <= lowest);
+    }
+
+    /// The parser is stuck at `at`. Goes back to before there if that may help, and returns where.
+    #[cold]
+    pub(super) fn rewind<S: Source>(
+        &mut self,
+        rewinder: &mut Rewinder<S::Position>,
+        source: &mut S,
+        at: S::Position,
+    ) -> Option<S::Position> {
+        let stuck_at = source.offset(at);
+        if rewinder.stuck_at.is_some_and(|earlier| stuck_at <= earlier) {
+            return None;
+        }
+        rewinder.stuck_at = Some(stuck_at);
+        self.drop_lost_checkpoints(rewinder);
+        let window = stuck_at.saturating_sub(WINDOW)..stuck_at;
+        if let [_, latest] = &rewinder.checkpoints[..]
+            && latest.offset > window.start
+        {
+            rewinder.checkpoints.pop();
+        }
+        let checkpoint = rewinder.checkpoints.last()?;
+        rewinder.allowance =
+            rewinder.allowance.checked_sub(stuck_at - checkpoint.offset + WINDOW)?;
+        source.distrust(window);
+        self.wary = stuck_at.saturating_sub(WARY)..stuck_at + 1;
+        self.restore(checkpoint);
+        rewinder.interval = FREQUENT;
+        rewinder.due = checkpoint.offset + FREQUENT;
+        Some(checkpoint.at)
+    }
+
+    fn restore<P>(&mut self, checkpoint: &Checkpoint<P>) {
+        self.has_decided = checkpoint.has_decided;
+        self.tops.clear();
+        self.heads.abandon();
+        self.writer.abandon();
+        self.stack.segments.clear();
+        self.stack.floor = 0;
+        self.stack.frames.clone_from(&checkpoint.frames);
+        self.tree.stack.truncate(checkpoint.first_record);
+        self.tree.stack.extend(&checkpoint.records);
+        let [list, finished, records] = checkpoint.islands;
+        self.islands.list.truncate(list);
+        self.islands.finished.truncate(finished);
+        self.islands.records.truncate(records);
+        self.writer.kept = checkpoint.packs;
+        self.forget_dead_readings();
+    }
+}

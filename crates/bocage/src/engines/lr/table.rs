@@ -1,0 +1,201 @@
+//! The table of an automaton: what each state does on each symbol.
+
+use hashbrown::HashMap;
+
+use crate::base::ids::{CfgSymbol, Id, id_types};
+
+id_types! {
+    /// A state of the [`Automaton`](super::Automaton).
+    pub(super) struct State;
+
+    /// A [`Closing`](super::automaton::Closing).
+    pub(super) struct ClosingId;
+
+    /// A cell of the table that allows several steps.
+    pub(super) struct ConflictId;
+}
+
+/// One thing that a shift-reduce parser can do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    /// Take the token, or go over a nonterminal, to this state.
+    Shift(State),
+    Close(ClosingId),
+    /// Null the symbol that leads to this state.
+    Null(State),
+    Accept,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Cell {
+    /// No input has needed it yet.
+    Unbuilt,
+    Error,
+    Only(Step),
+    Conflict(ConflictId),
+}
+
+/// A [`Cell`] in one word: its kind in the low three bits, and an index above them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct PackedCell(u32);
+
+const UNBUILT: u32 = 0;
+const SHIFT: u32 = 1;
+const CLOSE: u32 = 2;
+const NULL: u32 = 3;
+const CONFLICT: u32 = 4;
+const ACCEPT: u32 = 5;
+const ERROR: u32 = 6;
+/// A shift whose token can only be one more item of the list on top of the stack.
+const APPEND: u32 = 7;
+
+impl PackedCell {
+    const UNBUILT: Self = Self(UNBUILT);
+
+    pub fn new(cell: Cell) -> Self {
+        let (kind, index) = match cell {
+            Cell::Unbuilt => (UNBUILT, 0),
+            Cell::Only(Step::Shift(state)) => (SHIFT, state.index()),
+            Cell::Only(Step::Close(closing)) => (CLOSE, closing.index()),
+            Cell::Only(Step::Null(state)) => (NULL, state.index()),
+            Cell::Conflict(conflict) => (CONFLICT, conflict.index()),
+            Cell::Only(Step::Accept) => (ACCEPT, 0),
+            Cell::Error => (ERROR, 0),
+        };
+        Self((index as u32) << 3 | kind)
+    }
+
+    /// A shift to `state` of a token that can only be one more item of the list on top of the stack.
+    pub fn appending(state: State) -> Self {
+        Self((state.index() as u32) << 3 | APPEND)
+    }
+
+    #[inline(always)]
+    pub fn unpack(self) -> Cell {
+        let index = (self.0 >> 3) as usize;
+        match self.0 & 7 {
+            UNBUILT => Cell::Unbuilt,
+            SHIFT | APPEND => Cell::Only(Step::Shift(State::new(index))),
+            CLOSE => Cell::Only(Step::Close(ClosingId::new(index))),
+            NULL => Cell::Only(Step::Null(State::new(index))),
+            CONFLICT => Cell::Conflict(ConflictId::new(index)),
+            ACCEPT => Cell::Only(Step::Accept),
+            _ => Cell::Error,
+        }
+    }
+
+    #[inline(always)]
+    fn of_kind<I: Id>(self, kind: u32) -> Option<I> {
+        (self.0 & 7 == kind).then(|| I::new((self.0 >> 3) as usize))
+    }
+
+    #[inline(always)]
+    pub fn as_shift(self) -> Option<State> {
+        self.of_kind(SHIFT)
+    }
+
+    #[inline(always)]
+    pub fn as_append(self) -> Option<State> {
+        self.of_kind(APPEND)
+    }
+
+    #[inline(always)]
+    pub fn as_close(self) -> Option<ClosingId> {
+        self.of_kind(CLOSE)
+    }
+
+    #[inline(always)]
+    pub fn as_null(self) -> Option<State> {
+        self.of_kind(NULL)
+    }
+
+    #[inline(always)]
+    pub fn as_conflict(self) -> Option<ConflictId> {
+        self.of_kind(CONFLICT)
+    }
+
+    #[inline(always)]
+    pub fn is_unbuilt(self) -> bool {
+        self == Self::UNBUILT
+    }
+
+    #[inline(always)]
+    pub fn is_error(self) -> bool {
+        self.0 == ERROR
+    }
+}
+
+/// Only this many cells are laid out in rows.
+const MAX_DENSE_CELLS: usize = 1 << 20;
+/// Nor are rows wider than this, which would be nearly empty.
+const MAX_DENSE_WIDTH: usize = 1500;
+/// What a cell outside the rows is reckoned to take.
+const SPARSE_CELL_BYTES: usize = 24;
+
+/// The first states have a row each, with a cell for every symbol. The others keep only the cells
+/// that have been built.
+#[derive(Debug, Default)]
+pub(super) struct Table {
+    width: usize,
+    rows: Vec<PackedCell>,
+    sparse: HashMap<(State, CfgSymbol), PackedCell>,
+}
+
+/// The rows of a [`Table`]. The cells of other states read as unbuilt.
+#[derive(Clone, Copy)]
+pub(super) struct Rows<'a> {
+    cells: &'a [PackedCell],
+    width: usize,
+}
+
+impl Rows<'_> {
+    #[inline(always)]
+    pub fn get(self, state: State, symbol: CfgSymbol) -> PackedCell {
+        let cell = self.cells.get(state.index() * self.width + symbol.index());
+        cell.copied().unwrap_or(PackedCell::UNBUILT)
+    }
+}
+
+impl Table {
+    /// Makes room for one more state, and returns the bytes that took.
+    pub fn add_state(&mut self, width: usize) -> usize {
+        self.width = width;
+        if width > MAX_DENSE_WIDTH || self.rows.len() + width > MAX_DENSE_CELLS {
+            return 0;
+        }
+        self.rows.resize(self.rows.len() + width, PackedCell::UNBUILT);
+        width * size_of::<u32>()
+    }
+
+    #[inline(always)]
+    pub fn rows(&self) -> Rows<'_> {
+        Rows { cells: &self.rows, width: self.width }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, state: State, symbol: CfgSymbol) -> PackedCell {
+        match self.rows.get(state.index() * self.width + symbol.index()) {
+            Some(&cell) => cell,
+            None => self.sparse_cell(state, symbol),
+        }
+    }
+
+    #[inline(never)]
+    fn sparse_cell(&self, state: State, symbol: CfgSymbol) -> PackedCell {
+        self.sparse.get(&(state, symbol)).copied().unwrap_or(PackedCell::UNBUILT)
+    }
+
+    /// Fills a cell, and returns the bytes that took.
+    pub fn set(&mut self, state: State, symbol: CfgSymbol, cell: PackedCell) -> usize {
+        match self.rows.get_mut(state.index() * self.width + symbol.index()) {
+            Some(word) => {
+                *word = cell;
+                0
+            }
+            None => {
+                self.sparse.insert((state, symbol), cell);
+                SPARSE_CELL_BYTES
+            }
+        }
+    }
+}

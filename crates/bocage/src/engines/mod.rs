@@ -1,0 +1,7 @@
+//! The recognizers.
+
+pub(crate) mod earley;
+pub(crate) mod lr;
+pub(crate) mod reader;
+pub(crate) mod sets;
+pub(crate) mod span;
