@@ -1,5 +1,7 @@
 //! Readers for grammars written as text.
 
+#[cfg(feature = "antlr")]
+mod antlr;
 mod loader;
 mod nltk;
 mod pg;
@@ -12,7 +14,7 @@ use std::{fmt, path::Path, str::FromStr};
 pub use loader::{FileLoader, Loader};
 pub use reader::GrammarReader;
 
-/// A way to write a grammar. It displays as, and parses from, `pg`, `slif` or `nltk`.
+/// A way to write a grammar. It displays as, and parses from, one of its [names](Self::NAMES).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Notation {
@@ -22,14 +24,16 @@ pub enum Notation {
     Slif,
     /// NLTK's notation for grammars over words, with or without probabilities.
     Nltk,
+    /// The notation of ANTLR 4. Reading it needs the feature `antlr`, which is on by default.
+    Antlr,
 }
 
 impl Notation {
     /// The names that `FromStr` reads and `Display` writes.
-    pub const NAMES: &'static [&'static str] = &["pg", "slif", "nltk"];
+    pub const NAMES: &'static [&'static str] = &["pg", "slif", "nltk", "antlr"];
 
-    /// Tells the notation from a file's extension (`.pg`, `.slif` or `.bnf`), or else from how its
-    /// text starts. A `.cfg` or `.pcfg` file with no colon in it is always in NLTK's.
+    /// Tells the notation from a file's extension (`.pg`, `.slif`, `.bnf` or `.g4`), or else from
+    /// how its text starts. A `.cfg` or `.pcfg` file with no colon in it is always in NLTK's.
     ///
     /// ```
     /// use bocage_grammar::Notation;
@@ -43,6 +47,9 @@ impl Notation {
         match extension.to_str() {
             Some("pg") => Self::Pg,
             Some("slif" | "bnf") => Self::Slif,
+            Some("g4") => Self::Antlr,
+            #[cfg(feature = "antlr")]
+            _ if antlr::is_antlr(text) => Self::Antlr,
             _ if nltk::is_nltk(text) => Self::Nltk,
             Some("cfg" | "pcfg") if !text.contains(':') => Self::Nltk,
             _ if slif::is_slif(text) => Self::Slif,
@@ -57,6 +64,7 @@ impl fmt::Display for Notation {
             Self::Pg => "pg",
             Self::Slif => "slif",
             Self::Nltk => "nltk",
+            Self::Antlr => "antlr",
         })
     }
 }
@@ -69,6 +77,7 @@ impl FromStr for Notation {
             "pg" => Ok(Self::Pg),
             "slif" => Ok(Self::Slif),
             "nltk" => Ok(Self::Nltk),
+            "antlr" => Ok(Self::Antlr),
             _ => Err(UnknownNotation(name.to_owned())),
         }
     }
@@ -76,5 +85,5 @@ impl FromStr for Notation {
 
 /// The error for a name that is no [`Notation`]'s.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0:?} is not a notation: expected `pg`, `slif` or `nltk`")]
+#[error("{0:?} is not a notation: expected one of {names}", names = Notation::NAMES.join(", "))]
 pub struct UnknownNotation(String);

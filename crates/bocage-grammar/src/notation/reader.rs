@@ -26,6 +26,7 @@ pub struct GrammarReader {
     loader: Option<Arc<dyn Loader>>,
     limits: GrammarLimits,
     properties: Vec<slif::Property>,
+    assumes_predicates: bool,
 }
 
 impl GrammarReader {
@@ -64,6 +65,12 @@ impl GrammarReader {
         self
     }
 
+    /// Takes every predicate of an ANTLR grammar as true, and passes over its `superClass`.
+    /// Otherwise they are errors, since target code cannot be run.
+    pub fn assume_predicates(self, assumes_predicates: bool) -> Self {
+        Self { assumes_predicates, ..self }
+    }
+
     /// Reads `text`. Messages call it `name`, and its imports are relative to that name.
     pub fn read(&self, name: &str, text: &str) -> Result<Grammar, GrammarError> {
         self.read_with(name, text, self.loader.as_deref())
@@ -93,6 +100,15 @@ impl GrammarReader {
             Notation::Pg => pg::read(&source, loader, &mut builder),
             Notation::Slif => slif::read(&source, &self.properties, &mut builder),
             Notation::Nltk => nltk::read(&source, &mut builder),
+            #[cfg(feature = "antlr")]
+            Notation::Antlr => {
+                super::antlr::read(&source, loader, self.assumes_predicates, &mut builder);
+            }
+            #[allow(unreachable_patterns, reason = "a build may have every reader")]
+            absent => {
+                let why = format!("this program was built without Bocage's feature `{absent}`");
+                return Err(failure(DiagnosticKind::Unreadable(why)));
+            }
         }
         builder.build()
     }
@@ -107,6 +123,7 @@ impl fmt::Debug for GrammarReader {
         f.debug_struct("GrammarReader")
             .field("notation", &self.notation)
             .field("limits", &self.limits)
+            .field("assumes_predicates", &self.assumes_predicates)
             .finish_non_exhaustive()
     }
 }
