@@ -60,9 +60,10 @@ pub use bocage_grammar::{Grammar, GrammarError};
 #[cfg(feature = "macros")]
 pub use bocage_macros::typed;
 pub use bocage_operators as operators;
-pub use drivers::complete::{Completion, OpenRule, Suggestion};
+pub use drivers::complete::{Completion, Suggestion};
 pub use drivers::feed::{AsTerminal, AsToken, Event, Feed, Payloads};
 pub use drivers::recover::{ErrorSite, Recovered, Repair, RepairedError, Trial};
+pub use drivers::tracker::OpenRule;
 pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
 pub use scan::{Token, TokenRequest};
 pub use store::arena::Arena;

@@ -3,3 +3,4 @@
 pub(crate) mod complete;
 pub(crate) mod feed;
 pub(crate) mod recover;
+pub(crate) mod tracker;

@@ -1,22 +1,20 @@
 //! Completion for editors: what may come next after a prefix, and inside which rules.
 
-mod chart;
 mod cursor;
 mod fit;
-mod rules;
 
 use std::ops::Range;
 
 use bocage_grammar::{Pattern, Symbol};
-pub(crate) use chart::RuleChart;
-pub use rules::OpenRule;
-pub(crate) use rules::open_rules;
 
 use self::cursor::{Candidate, Cursor};
 use crate::{
     api::parser::{ParseOptions, Parser, Run, Scratch},
     base::error::ParseError,
-    drivers::recover::{Goal, Mender, RepairedError, Source, mend},
+    drivers::{
+        recover::{Goal, Mender, RepairedError, Source, mend},
+        tracker::OpenRule,
+    },
 };
 
 impl Parser {
@@ -71,7 +69,8 @@ impl<'p> Completion<'p> {
     /// The rules that start before the cursor and may hold a suggestion, from the inside out.
     ///
     /// These are the rules as written, without the helpers for repetitions and groups. Where the
-    /// prefix leaves several readings open, the rules of each are there.
+    /// prefix leaves several readings open, the rules of each are there. Of a rule that
+    /// may have begun at more than 16 places, only some of those are.
     pub fn open_rules(&self) -> &[OpenRule<'p>] {
         &self.open_rules
     }
@@ -135,17 +134,14 @@ fn complete<'p>(run: &Run<'p, '_>, scratch: &mut Scratch) -> Result<Completion<'
         }
     };
     let Mender { rules: chart, reader, budget, .. } = &mut mender;
-    let view = chart.view(run.engine, &reader.lattice, budget).map_err(stopped)?;
+    chart.read(run.engine, &reader.lattice, budget).map_err(stopped)?;
     // A rule that starts with a half-typed token has begun, and one at the cursor has not.
     let at_cursor = candidates.iter().find(|candidate| candidate.start == run.text.len());
     let after_last = reader.here.id + u32::from(!is_between_tokens);
     let cursor = at_cursor.map_or(after_last, |candidate| candidate.set);
     let next = candidates.iter().map(|candidate| (candidate.set, candidate.terminal));
-    let start_of = |set| match candidates.binary_search_by_key(&set, |candidate| candidate.set) {
-        Ok(index) => candidates[index].start,
-        Err(_) => view.start_of(set),
-    };
-    let open_rules = rules::rules_around(compiled, view, next, cursor, start_of);
+    let typed: Vec<_> = candidates.iter().map(|it| (it.set, it.start)).collect();
+    let open_rules = chart.rules_around(run.engine, next, cursor, &typed);
     candidates.sort_by_key(|candidate| (candidate.start, candidate.terminal));
     candidates.dedup_by_key(|candidate| (candidate.start, candidate.terminal));
     let suggestion = |&Candidate { start, terminal, .. }: &Candidate| Suggestion {

@@ -217,7 +217,7 @@ impl<'p> Feed<'p, '_> {
                 Some(trail.span(last.from, last.to))
             });
             if has_nulled {
-                tracker.mark_nulls();
+                tracker.mark_nulls(&engine.compiled.grammar, engine.earley_cfg());
                 events.fire(EventKind::Nulled, |_, event| {
                     tracker.is_nulled(event.symbol()).then(|| here.clone())
                 });

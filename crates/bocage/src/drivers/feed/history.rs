@@ -4,30 +4,34 @@ use std::{ops::Range, sync::PoisonError};
 
 use bocage_grammar::Symbol;
 
-use super::{Feed, tracker::Tracker, trail::Trail};
+use super::{Feed, trail::Trail};
 use crate::{
     api::parser::Engine,
     base::{
         error::{ParseError, SetupError},
         limits::{Budget, Limit},
     },
-    drivers::complete::{OpenRule, RuleChart, open_rules},
-    engines::earley::ChartView,
+    drivers::tracker::{OpenRule, RuleChart, Tracker},
     store::lattice::Lattice,
 };
 
 /// The tracker at the newest stop of `trail`. It is made when it is first needed.
-pub(super) fn catch_up<'t, 'p>(
-    tracker: &'t mut Option<Box<Tracker<'p>>>,
-    engine: &'p Engine,
+pub(super) fn catch_up<'t>(
+    tracker: &'t mut Option<Box<Tracker>>,
+    engine: &Engine,
     trail: &Trail<'_>,
     budget: &mut Budget,
-) -> Result<&'t mut Tracker<'p>, Limit> {
-    let fresh = || Box::new(Tracker::new(&engine.compiled.grammar, engine.earley_cfg()));
-    let tracker = tracker.get_or_insert_with(fresh);
+) -> Result<&'t mut Tracker, Limit> {
+    let (grammar, cfg) = (&engine.compiled.grammar, engine.earley_cfg());
+    let tracker = tracker.get_or_insert_with(|| Box::new(Tracker::new(grammar)));
     while tracker.next_set() <= trail.newest() {
         let arrivals = trail.arrivals(tracker.next_set());
-        tracker.add_set(arrivals.map(|(from, token)| (from, token.terminal)), budget)?;
+        tracker.add_set(
+            grammar,
+            cfg,
+            arrivals.map(|(from, token)| (from, token.terminal)),
+            budget,
+        )?;
     }
     Ok(tracker)
 }
@@ -55,9 +59,12 @@ impl<'p> Feed<'p, '_> {
             return Vec::new();
         }
         let mut slot = self.rule_chart.lock().unwrap_or_else(PoisonError::into_inner);
-        let chart = slot.get_or_insert_default();
-        match chart.view(self.engine, &self.trail, &mut self.budget.clone()) {
-            Ok(view) => open_rules(&self.engine.compiled, view),
+        let late = slot.get_or_insert_with(|| {
+            let chart = RuleChart::new(&self.engine.compiled.grammar);
+            Box::new(LateChart { chart, row: Lattice::default() })
+        });
+        match late.catch_up(self.engine, &self.trail, &mut self.budget.clone()) {
+            Ok(()) => late.chart.open_rules(self.engine),
             Err(_) => {
                 *slot = None;
                 Vec::new()
@@ -67,7 +74,6 @@ impl<'p> Feed<'p, '_> {
 }
 
 /// A chart that can catch up with a trail, and leave that as it is.
-#[derive(Default)]
 pub(super) struct LateChart {
     chart: RuleChart,
     /// A copy of the trail's row, for as long as it is one.
@@ -75,12 +81,12 @@ pub(super) struct LateChart {
 }
 
 impl LateChart {
-    fn view<'c>(
-        &'c mut self,
-        engine: &'c Engine,
+    fn catch_up(
+        &mut self,
+        engine: &Engine,
         trail: &Trail<'_>,
         budget: &mut Budget,
-    ) -> Result<ChartView<'c>, Limit> {
+    ) -> Result<(), Limit> {
         let mut lattice = &trail.reader.lattice;
         if trail.is_row() {
             for (token, payload) in trail.row_from(self.row.newest().index()) {
@@ -89,9 +95,10 @@ impl LateChart {
             }
             lattice = &self.row;
         }
+        self.chart.read(engine, lattice, budget)?;
         if !trail.reader.has_tokens_on_their_way() {
             self.chart.settle(lattice.newest());
         }
-        self.chart.view(engine, lattice, budget)
+        Ok(())
     }
 }

@@ -9,7 +9,6 @@ mod names;
 mod refusal;
 mod resume;
 mod tokens;
-mod tracker;
 mod trail;
 
 use std::{any::Any, fmt, ops::Range, sync::Mutex};
@@ -22,7 +21,6 @@ pub use names::AsTerminal;
 use refusal::Bounds;
 use resume::Scanning;
 pub use tokens::{AsToken, Payloads};
-use tracker::Tracker;
 use trail::Trail;
 
 use crate::{
@@ -33,6 +31,7 @@ use crate::{
         limits::{Budget, Limit},
     },
     diagnose::Brackets,
+    drivers::tracker::Tracker,
     engines::reader::ReadSettings,
     prune::known_tokens::Search,
     scan::{Lexeme, Position},
@@ -143,7 +142,7 @@ pub struct Feed<'p, 'a> {
     endings: Vec<SetId>,
     events: Option<Box<Events<'p>>>,
     scanning: Option<Box<Scanning>>,
-    tracker: Option<Box<Tracker<'p>>>,
+    tracker: Option<Box<Tracker>>,
     /// The lock lets it catch up through a shared reference to the feed.
     rule_chart: Mutex<Option<Box<LateChart>>>,
     /// The first token that was not expected at this position.

@@ -15,7 +15,7 @@ use crate::{
         limits::{Budget, Limit},
     },
     diagnose::{Broken, Diagnoser, Stuck},
-    drivers::complete::RuleChart,
+    drivers::tracker::RuleChart,
     engines::{
         reader::{Input, Reader, Stop},
         sets::Sets,
@@ -89,7 +89,7 @@ impl<'r> Mender<'r> {
         Ok(Self {
             reader: Reader::new(settings, start, &mut sets, &mut budget)?,
             scout: Reader::new(settings, start, &mut sets, &mut budget)?,
-            rules: RuleChart::default(),
+            rules: RuleChart::new(&engine.compiled.grammar),
             words: Words::new(&engine.compiled, &engine.terminals),
             diagnoser: Diagnoser::new(&engine.compiled, text),
             streak: 0,

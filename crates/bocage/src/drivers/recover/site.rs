@@ -12,7 +12,7 @@ use crate::{
         limits::Limit,
     },
     diagnose::Broken,
-    drivers::complete::{OpenRule, open_rules},
+    drivers::tracker::OpenRule,
     engines::reader::Stop,
     scan::{Obstacle, Position},
 };
@@ -98,8 +98,8 @@ impl<'r> ErrorSite<'r> {
     pub fn open_rules(&mut self) -> Vec<OpenRule<'r>> {
         let list = |mender: &mut Mender<'r>| {
             let Mender { engine, reader, rules, budget, .. } = mender;
-            let view = rules.view(engine, &reader.lattice, budget)?;
-            Ok(Some(open_rules(&engine.compiled, view)))
+            rules.read(engine, &reader.lattice, budget)?;
+            Ok(Some(rules.open_rules(engine)))
         };
         self.guarded(list).unwrap_or_default()
     }

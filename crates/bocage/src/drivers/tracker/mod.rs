@@ -1,19 +1,22 @@
-//! Follows a feed's tokens to tell what has been matched so far, and from where.
+//! Follows tokens that a reader has taken, to tell what has been matched so far, and from where.
 //!
-//! To take or refuse a token, a feed needs to know only what may come next. Some events and
-//! questions also need to know what has just ended and where it began. The tracker is an Earley
-//! recognizer that keeps just that, with no forest, and it runs only when asked.
+//! To take or refuse a token, a reader needs to know only what may come next. A feed's events and
+//! the [`open_rules`] also need to know where rules began. The tracker is an Earley recognizer that
+//! keeps just that, with no forest, and it runs only when asked.
 //!
 //! Two things keep it linear where the plain parse is, and neither hides a match: [`chains`] for
 //! right recursion, and [`contexts`] for repetitions that can be split in many ways.
 
 mod chains;
 mod contexts;
+mod open_rules;
 
 use bocage_grammar::{Grammar, SymbolId};
 use chains::Chains;
 use contexts::Contexts;
 use hashbrown::{HashMap, HashSet};
+pub use open_rules::OpenRule;
+pub(crate) use open_rules::RuleChart;
 
 use crate::{
     base::{
@@ -26,7 +29,7 @@ use crate::{
 
 /// A rule that has come as far as `dot` from the set `origin`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Item {
+struct Prefix {
     dot: CfgDot,
     origin: SetId,
 }
@@ -35,7 +38,7 @@ struct Item {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Waiter {
     symbol: CfgSymbol,
-    then: Item,
+    then: Prefix,
 }
 
 #[derive(Clone, Copy)]
@@ -46,35 +49,35 @@ struct Set {
 }
 
 /// The finished Earley sets.
-struct Chart<'p> {
-    cfg: &'p Cfg,
+#[derive(Default)]
+struct Chart {
     sets: IdVec<SetId, Set>,
     waiters: Vec<Waiter>,
     predictions: Predictions,
 }
 
-impl Chart<'_> {
+impl Chart {
     fn prediction(&self, set: SetId) -> Prediction<'_> {
         self.predictions.get(self.sets[set].prediction)
     }
 
     /// What becomes of the rules that began before `set`, once `symbol` is matched from there.
-    fn begun(&self, set: SetId, symbol: CfgSymbol) -> impl Iterator<Item = Item> {
+    fn begun(&self, set: SetId, symbol: CfgSymbol) -> impl Iterator<Item = Prefix> {
         let end = self.sets.get(set + 1).map_or(self.waiters.len(), |s| s.first_waiter as usize);
         let waiters = &self.waiters[self.sets[set].first_waiter as usize..end];
         run_of(waiters, symbol, |waiter| waiter.symbol).iter().map(|waiter| waiter.then)
     }
 
     /// The same for the rules that `symbol` would be the first of.
-    fn predicted(&self, set: SetId, symbol: CfgSymbol) -> impl Iterator<Item = Item> {
+    fn predicted(&self, cfg: &Cfg, set: SetId, symbol: CfgSymbol) -> impl Iterator<Item = Prefix> {
         let prediction = self.prediction(set);
-        let starts = self.cfg.starts[symbol].iter().filter(move |start| prediction.has(start.lhs));
-        starts.map(move |start| Item { dot: start.dot, origin: set })
+        let starts = cfg.starts[symbol].iter().filter(move |start| prediction.has(start.lhs));
+        starts.map(move |start| Prefix { dot: start.dot, origin: set })
     }
 
     /// What becomes of all the rules that wait for `symbol` in `set`.
-    fn waiting(&self, set: SetId, symbol: CfgSymbol) -> impl Iterator<Item = Item> {
-        self.begun(set, symbol).chain(self.predicted(set, symbol))
+    fn waiting(&self, cfg: &Cfg, set: SetId, symbol: CfgSymbol) -> impl Iterator<Item = Prefix> {
+        self.begun(set, symbol).chain(self.predicted(cfg, set, symbol))
     }
 }
 
@@ -85,9 +88,9 @@ pub(super) struct Match {
     pub to: SetId,
 }
 
-pub(super) struct Tracker<'p> {
-    grammar: &'p Grammar,
-    chart: Chart<'p>,
+#[derive(Default)]
+pub(super) struct Tracker {
+    chart: Chart,
     chains: Chains,
     contexts: Contexts,
     /// For each of the user's symbols, the longest of the matches that end last.
@@ -100,29 +103,20 @@ pub(super) struct Tracker<'p> {
     leading_nulls: HashMap<PredictionId, Vec<SymbolId>>,
     /// While a set is being built: the items yet to be looked at, those that have been, and the
     /// waiters among them.
-    agenda: Vec<Item>,
-    seen: HashSet<Item>,
+    agenda: Vec<Prefix>,
+    seen: HashSet<Prefix>,
     fresh: Vec<Waiter>,
     seeds: Vec<CfgSymbol>,
 }
 
-impl<'p> Tracker<'p> {
+impl Tracker {
     /// A tracker with no set yet.
-    pub fn new(grammar: &'p Grammar, cfg: &'p Cfg) -> Self {
-        let predictions = Predictions::default();
+    pub fn new(grammar: &Grammar) -> Self {
+        let symbols = grammar.symbols().len();
         Self {
-            grammar,
-            chart: Chart { cfg, sets: IdVec::new(), waiters: Vec::new(), predictions },
-            chains: Chains::default(),
-            contexts: Contexts::default(),
-            last_matches: vec![None; grammar.symbols().len()],
-            nulled_in: vec![None; grammar.symbols().len()],
-            unmarked_nulls: Vec::new(),
-            leading_nulls: HashMap::new(),
-            agenda: Vec::new(),
-            seen: HashSet::new(),
-            fresh: Vec::new(),
-            seeds: Vec::new(),
+            last_matches: vec![None; symbols],
+            nulled_in: vec![None; symbols],
+            ..Self::default()
         }
     }
 
@@ -138,6 +132,8 @@ impl<'p> Tracker<'p> {
     /// Adds the set in which these tokens arrive, each from its own set. The first has none.
     pub fn add_set(
         &mut self,
+        grammar: &Grammar,
+        cfg: &Cfg,
         tokens: impl Iterator<Item = (SetId, CfgSymbol)>,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
@@ -146,25 +142,24 @@ impl<'p> Tracker<'p> {
         self.seen.clear();
         self.seen.shrink_to(4 * used + 64);
         for (from, terminal) in tokens {
-            self.note_match(terminal, from);
-            self.agenda.extend(self.chart.waiting(from, terminal));
+            self.note_match(cfg, terminal, from);
+            self.agenda.extend(self.chart.waiting(cfg, from, terminal));
         }
         while let Some(item) = self.agenda.pop() {
             budget.tick(1)?;
             if self.seen.insert(item) {
-                self.follow(item, budget)?;
+                self.follow(cfg, item, budget)?;
             }
         }
-        self.finish_set(budget)
+        self.finish_set(grammar, cfg, budget)
     }
 
-    fn follow(&mut self, item: Item, budget: &mut Budget) -> Result<(), Limit> {
-        let cfg = self.chart.cfg;
+    fn follow(&mut self, cfg: &Cfg, item: Prefix, budget: &mut Budget) -> Result<(), Limit> {
         let dot = cfg.dot(item.dot);
         let Some(symbol) = dot.next else {
-            return self.complete(dot.lhs, item.origin, budget);
+            return self.complete(cfg, dot.lhs, item.origin, budget);
         };
-        let then = Item { dot: item.dot + 1, ..item };
+        let then = Prefix { dot: item.dot + 1, ..item };
         if dot.skippable {
             self.unmarked_nulls.push(cfg.user[symbol]);
             self.agenda.push(then);
@@ -174,22 +169,22 @@ impl<'p> Tracker<'p> {
 
     fn complete(
         &mut self,
+        cfg: &Cfg,
         symbol: CfgSymbol,
         from: SetId,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        self.note_match(symbol, from);
-        let Some(chain) = self.chains.above(&self.chart, from, symbol, budget)? else {
-            self.agenda.extend(self.chart.waiting(from, symbol));
+        self.note_match(cfg, symbol, from);
+        let Some(chain) = self.chains.above(cfg, &self.chart, from, symbol, budget)? else {
+            self.agenda.extend(self.chart.waiting(cfg, from, symbol));
             return Ok(());
         };
         self.agenda.push(chain.top);
-        let cfg = self.chart.cfg;
         let mut link = Some(chain.links);
         while let Some(id) = link {
             let item;
             (item, link) = self.chains.link(id);
-            self.note_match(cfg.dot(item.dot).lhs, item.origin);
+            self.note_match(cfg, cfg.dot(item.dot).lhs, item.origin);
             let rest = cfg.onward(item.dot).filter_map(|(_, dot)| dot.next);
             self.unmarked_nulls.extend(rest.map(|symbol| cfg.user[symbol]));
         }
@@ -197,25 +192,30 @@ impl<'p> Tracker<'p> {
     }
 
     /// Notes that `symbol` matches up to the set that is being built.
-    fn note_match(&mut self, symbol: CfgSymbol, from: SetId) {
+    fn note_match(&mut self, cfg: &Cfg, symbol: CfgSymbol, from: SetId) {
         let to = self.next_set();
-        let last = &mut self.last_matches[self.chart.cfg.user[symbol].index()];
+        let last = &mut self.last_matches[cfg.user[symbol].index()];
         if last.is_none_or(|last| last.to < to || from < last.from) {
             *last = Some(Match { from, to });
         }
     }
 
-    fn finish_set(&mut self, budget: &mut Budget) -> Result<(), Limit> {
+    fn finish_set(
+        &mut self,
+        grammar: &Grammar,
+        cfg: &Cfg,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
         self.fresh.sort_unstable();
         let first_waiter = self.chart.waiters.len() as u32;
-        self.contexts.drop_twins(&self.chart, &mut self.fresh, budget)?;
+        self.contexts.thin(cfg, &self.chart, &mut self.fresh, budget)?;
         self.seeds.clear();
         self.seeds.extend(self.fresh.iter().map(|waiter| waiter.symbol));
         self.seeds.dedup();
-        let Chart { cfg, sets, waiters, predictions } = &mut self.chart;
+        let Chart { sets, waiters, predictions } = &mut self.chart;
         if sets.is_empty() {
             self.seeds.push(cfg.start);
-            if self.grammar[cfg.user[cfg.start]].is_nullable() {
+            if grammar[cfg.user[cfg.start]].is_nullable() {
                 self.unmarked_nulls.push(cfg.user[cfg.start]);
             }
         }
@@ -231,9 +231,9 @@ impl<'p> Tracker<'p> {
     }
 
     /// Marks the symbols that may match nothing in the newest set, for [`Self::is_nulled`].
-    pub fn mark_nulls(&mut self) {
-        let (grammar, newest) = (self.grammar, self.newest());
-        let Chart { cfg, sets, predictions, .. } = &self.chart;
+    pub fn mark_nulls(&mut self, grammar: &Grammar, cfg: &Cfg) {
+        let newest = self.newest();
+        let Chart { sets, predictions, .. } = &self.chart;
         let prediction = sets[newest].prediction;
         let leading = self.leading_nulls.entry(prediction);
         self.unmarked_nulls

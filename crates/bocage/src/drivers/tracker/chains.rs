@@ -7,10 +7,13 @@
 
 use hashbrown::HashMap;
 
-use super::{Chart, Item};
-use crate::base::{
-    ids::{CfgSymbol, IdVec, SetId, id_types},
-    limits::{Budget, Limit},
+use super::{Chart, Prefix};
+use crate::{
+    base::{
+        ids::{CfgSymbol, IdVec, SetId, id_types},
+        limits::{Budget, Limit},
+    },
+    compile::Cfg,
 };
 
 id_types! {
@@ -20,42 +23,43 @@ id_types! {
 
 #[derive(Clone, Copy)]
 pub(super) struct Chain {
-    pub top: Item,
+    pub top: Prefix,
     pub links: ChainLinkId,
 }
 
 #[derive(Default)]
 pub(super) struct Chains {
     known: HashMap<(SetId, CfgSymbol), Chain>,
-    links: IdVec<ChainLinkId, (Item, Option<ChainLinkId>)>,
+    links: IdVec<ChainLinkId, (Prefix, Option<ChainLinkId>)>,
     /// The steps of a new chain, from the bottom.
-    path: Vec<(SetId, CfgSymbol, Item)>,
+    path: Vec<(SetId, CfgSymbol, Prefix)>,
 }
 
 impl Chains {
     /// An item of a chain, and the rest of the list.
-    pub fn link(&self, id: ChainLinkId) -> (Item, Option<ChainLinkId>) {
+    pub fn link(&self, id: ChainLinkId) -> (Prefix, Option<ChainLinkId>) {
         self.links[id]
     }
 
     /// The chain that `symbol` sets off when it is matched from `set`, if there is one.
     pub fn above(
         &mut self,
-        chart: &Chart<'_>,
+        cfg: &Cfg,
+        chart: &Chart,
         mut set: SetId,
         mut symbol: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<Option<Chain>, Limit> {
         let mut chain = None;
-        while chart.cfg.right_recursive[symbol] {
+        while cfg.right_recursive[symbol] {
             chain = self.known.get(&(set, symbol)).copied();
             if chain.is_some() {
                 break;
             }
-            let Some(item) = only_ender(chart, set, symbol) else { break };
+            let Some(item) = only_ender(cfg, chart, set, symbol) else { break };
             budget.push(&mut self.path, (set, symbol, item))?;
             set = item.origin;
-            symbol = chart.cfg.dot(item.dot).lhs;
+            symbol = cfg.dot(item.dot).lhs;
         }
         while let Some((set, symbol, item)) = self.path.pop() {
             let longer = self.extend(chain, item, budget)?;
@@ -70,7 +74,7 @@ impl Chains {
     fn extend(
         &mut self,
         upper: Option<Chain>,
-        item: Item,
+        item: Prefix,
         budget: &mut Budget,
     ) -> Result<Chain, Limit> {
         let rest = upper.map(|upper| upper.links);
@@ -86,8 +90,8 @@ impl Chains {
 }
 
 /// What becomes of the one rule that waits for `symbol`, if it would end with it.
-fn only_ender(chart: &Chart<'_>, set: SetId, symbol: CfgSymbol) -> Option<Item> {
-    let mut waiting = chart.waiting(set, symbol);
-    let first = waiting.next().filter(|item| chart.cfg.dot(item.dot).leo)?;
+fn only_ender(cfg: &Cfg, chart: &Chart, set: SetId, symbol: CfgSymbol) -> Option<Prefix> {
+    let mut waiting = chart.waiting(cfg, set, symbol);
+    let first = waiting.next().filter(|item| cfg.dot(item.dot).leo)?;
     waiting.next().is_none().then_some(first)
 }

@@ -8,29 +8,49 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Chart, Item, Waiter};
-use crate::base::{
-    flat::Interner,
-    ids::{CfgDot, CfgSymbol, SetId, id_types},
-    limits::{Budget, Limit},
+use super::{Chart, Prefix, Waiter};
+use crate::{
+    base::{
+        flat::Interner,
+        ids::{CfgDot, CfgSymbol, SetId, id_types},
+        limits::{Budget, Limit},
+    },
+    compile::Cfg,
 };
 
 id_types! {
     struct ContextId;
 }
 
+/// How many origins of one dot a set holds before it is crowded.
+const CROWD: usize = 16;
+
+/// Which origins of one dot a set keeps.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Origins {
+    /// The earliest of each set of twins.
+    #[default]
+    NoTwins,
+    /// All, until the dot is crowded. From then on no twins, and of a crowd only the earliest and
+    /// the latest few. That bounds the work for each token, but may lose a reading.
+    Few,
+}
+
 #[derive(Default)]
 pub(super) struct Contexts {
-    contexts: Interner<ContextId, Item>,
+    pub origins: Origins,
+    crowded: HashSet<CfgDot>,
+    contexts: Interner<ContextId, Prefix>,
     known: HashMap<(SetId, CfgSymbol), ContextId>,
-    kept: HashSet<(CfgDot, ContextId)>,
+    kept: HashSet<ContextId>,
 }
 
 impl Contexts {
-    /// `waiters` must be in order, and stay so.
-    pub fn drop_twins(
+    /// Drops the origins that are not to be kept. `waiters` must be in order, and stay so.
+    pub fn thin(
         &mut self,
-        chart: &Chart<'_>,
+        cfg: &Cfg,
+        chart: &Chart,
         waiters: &mut Vec<Waiter>,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
@@ -38,18 +58,27 @@ impl Contexts {
         if !waiters.windows(2).any(|pair| same_dot(&pair[0], &pair[1])) {
             return Ok(());
         }
-        self.kept.clear();
-        let mut left = Vec::new();
+        let mut left = Vec::with_capacity(waiters.len());
         for rivals in waiters.chunk_by(same_dot) {
+            let dot = rivals[0].then.dot;
+            if rivals.len() > CROWD {
+                self.crowded.insert(dot);
+            }
+            if rivals.len() == 1 || self.origins == Origins::Few && !self.crowded.contains(&dot) {
+                left.extend(rivals);
+                continue;
+            }
+            let first = left.len();
+            self.kept.clear();
             for &waiter in rivals {
-                let Item { dot, origin } = waiter.then;
-                if rivals.len() > 1 {
-                    let context = self.context(chart, origin, chart.cfg.dot(dot).lhs, budget)?;
-                    if !self.kept.insert((dot, context)) {
-                        continue;
-                    }
+                let context =
+                    self.context(cfg, chart, waiter.then.origin, cfg.dot(dot).lhs, budget)?;
+                if self.kept.insert(context) {
+                    left.push(waiter);
                 }
-                left.push(waiter);
+            }
+            if self.origins == Origins::Few && left.len() - first > CROWD {
+                left.drain(first + CROWD / 2..left.len() - CROWD / 2);
             }
         }
         waiters.clone_from(&left);
@@ -60,7 +89,8 @@ impl Contexts {
     /// start with it. Those follow from the ones that began before, so they need not be listed.
     fn context(
         &mut self,
-        chart: &Chart<'_>,
+        cfg: &Cfg,
+        chart: &Chart,
         set: SetId,
         symbol: CfgSymbol,
         budget: &mut Budget,
@@ -73,7 +103,7 @@ impl Contexts {
         let mut pending = vec![symbol];
         while let Some(inner) = pending.pop() {
             items.extend(chart.begun(set, inner));
-            let outer = chart.predicted(set, inner).map(|item| chart.cfg.dot(item.dot).lhs);
+            let outer = chart.predicted(cfg, set, inner).map(|item| cfg.dot(item.dot).lhs);
             pending.extend(outer.filter(|&outer| reached.insert(outer)));
         }
         items.sort_unstable();
