@@ -324,3 +324,26 @@ fn samples_are_uniform_and_any_index_can_be_had() {
     assert_eq!(forest.tree_at(last).unwrap().root().descendants().count(), 4 * 60 - 2);
     assert!(forest.tree_at(forest.count()).is_none());
 }
+
+#[test]
+fn a_setting_that_comes_after_the_first_duple_is_an_error() {
+    let grammar: bocage::Grammar = "E: E '+' E | 'n';".parse().unwrap();
+    let actions = Actions::<(i32, ())>::builder().on_other_rules(|_| (0, ())).build(&grammar);
+    let parser = bocage::Parser::new(&grammar).unwrap();
+    let (actions, forest) = (actions.unwrap(), parser.parse("n + n + n").unwrap());
+    let begun = || {
+        let mut duples = actions.best_first(&forest);
+        assert_eq!(duples.next(), Some(Ok((0, ()))));
+        duples
+    };
+    for (name, mut duples) in [
+        ("join_ranks", begun().join_ranks(|a, b| a + b)),
+        ("join_children", begun().join_children(|a, b| a + b)),
+        ("trust_rejected_ranks", begun().trust_rejected_ranks()),
+    ] {
+        let message = format!("`{name}` must be called before the first duple is taken");
+        assert_eq!(duples.next().unwrap().unwrap_err().to_string(), message);
+        assert_eq!(duples.next(), None);
+    }
+    assert_eq!(begun().max_rejections(5).next(), Some(Ok((0, ()))));
+}

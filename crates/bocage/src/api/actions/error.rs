@@ -92,6 +92,12 @@ pub enum EvalError<E = std::convert::Infallible> {
         /// Where it starts.
         place: Place,
     },
+    /// A best-first search that had begun was given a setting that it needs from the start.
+    #[non_exhaustive]
+    TooLate {
+        /// The name of the method of [`BestFirst`](crate::BestFirst).
+        setting: &'static str,
+    },
 }
 
 /// How to see an `E` as an error, if [`ActionsBuilder::cause`](super::ActionsBuilder::cause) has
@@ -149,6 +155,9 @@ impl<E: fmt::Display> fmt::Display for EvalError<E> {
                 "{place}: actions rejected more than {limit} readings in a row, the last of {symbol} \
                  (`BestFirst::trust_rejected_ranks` lets the search try fewer)"
             ),
+            Self::TooLate { setting } => {
+                write!(f, "`{setting}` must be called before the first duple is taken")
+            }
             Self::RootValues(count) => {
                 write!(f, "the tree gives {count} values, not one: its root needs an action")
             }

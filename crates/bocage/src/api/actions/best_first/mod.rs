@@ -66,6 +66,8 @@ enum Stage<'e, R: PartialOrd + Clone, T: Clone, E, C> {
     Unstarted(Setup<'e, R, T, E, C>),
     OnGraph(KBest<Duples<'e, R, T, E, C>>),
     OnChart(KBest<ChartDuples<'e, R, T, E, C>>),
+    /// The setting of this name came after the start.
+    TooLate(&'static str),
 }
 
 /// A duple, and the search that goes on from there.
@@ -106,14 +108,17 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     }
 
     /// Says how the ranks of a repetition's items combine, such as `|a, b| a * b`. Call it before
-    /// the first duple is taken: after that it does nothing.
+    /// the first duple is taken: after that the search ends with [`EvalError::TooLate`].
     ///
     /// An action sees a repetition whole, so the search must otherwise try every way to split it
     /// into items, and there can be too many. With this it ranks the items as it goes. The rank of
     /// the repetition's parent must then depend on them only through the joined rank.
     #[must_use]
     pub fn join_ranks(self, join: impl Fn(&R, &R) -> R + 'e) -> Self {
-        self.with_join(Box::new(join), false)
+        self.with_setting("join_ranks", |setup| {
+            setup.join = Some(Box::new(join));
+            setup.joins_children = false;
+        })
     }
 
     /// In place of [`join_ranks`](Self::join_ranks), says how the ranks of all the children of a
@@ -143,28 +148,32 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     /// ```
     #[must_use]
     pub fn join_children(self, join: impl Fn(&R, &R) -> R + 'e) -> Self {
-        self.with_join(Box::new(join), true)
+        self.with_setting("join_children", |setup| {
+            setup.join = Some(Box::new(join));
+            setup.joins_children = true;
+        })
     }
 
-    fn with_join(mut self, join: Join<'e, R>, joins_children: bool) -> Self {
-        if let Some(Stage::Unstarted(setup)) = &mut self.stage {
-            setup.join = Some(join);
-            setup.joins_children = joins_children;
+    fn with_setting(
+        mut self,
+        name: &'static str,
+        set: impl FnOnce(&mut Setup<'e, R, T, E, C>),
+    ) -> Self {
+        match &mut self.stage {
+            Some(Stage::Unstarted(setup)) => set(setup),
+            _ => self.stage = Some(Stage::TooLate(name)),
         }
         self
     }
 
     /// Promises that an action which rejects a reading still returns the rank that the reading
-    /// would have had. Call it before the first duple is taken: after that it does nothing.
+    /// would have had. Like [`join_ranks`](Self::join_ranks), it must come before the first duple.
     ///
     /// The search then puts off the children's other readings until that rank is the best one left.
     /// Without it, it has to try them at once, which can be very many.
     #[must_use]
-    pub fn trust_rejected_ranks(mut self) -> Self {
-        if let Some(Stage::Unstarted(setup)) = &mut self.stage {
-            setup.rejections.trusts_ranks = true;
-        }
-        self
+    pub fn trust_rejected_ranks(self) -> Self {
+        self.with_setting("trust_rejected_ranks", |setup| setup.rejections.trusts_ranks = true)
     }
 
     /// Sets how many readings actions may reject on the way to one duple, before the search ends
@@ -172,19 +181,20 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> BestFirst<'e, R, T, E, C> {
     /// size, so that only trying the same readings again and again can reach it.
     #[must_use]
     pub fn max_rejections(mut self, limit: usize) -> Self {
-        if let Some(stage) = &mut self.stage {
-            stage.rejections().limit = Some(limit);
+        if let Some(rejections) = self.stage.as_mut().and_then(Stage::rejections) {
+            rejections.limit = Some(limit);
         }
         self
     }
 }
 
 impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Stage<'e, R, T, E, C> {
-    fn rejections(&mut self) -> &mut Rejections {
+    fn rejections(&mut self) -> Option<&mut Rejections> {
         match self {
-            Self::Unstarted(setup) => &mut setup.rejections,
-            Self::OnGraph(search) => &mut search.scorer.rejections,
-            Self::OnChart(search) => &mut search.scorer.rejections,
+            Self::Unstarted(setup) => Some(&mut setup.rejections),
+            Self::OnGraph(search) => Some(&mut search.scorer.rejections),
+            Self::OnChart(search) => Some(&mut search.scorer.rejections),
+            Self::TooLate(_) => None,
         }
     }
 
@@ -194,8 +204,11 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Stage<'e, R, T, E, C> {
         rank: usize,
         forest: &'e Forest<'e>,
     ) -> Result<Option<Found<R, T, Self>>, EvalError<E>> {
-        self.rejections().count = 0;
+        if let Some(rejections) = self.rejections() {
+            rejections.count = 0;
+        }
         let duple = match self {
+            Self::TooLate(setting) => return Err(EvalError::TooLate { setting }),
             Self::Unstarted(setup) => return setup.start(forest)?.duple(rank, forest),
             Self::OnGraph(ref mut search) => {
                 let root = search.scorer.root();
