@@ -107,7 +107,8 @@ impl Caller {
         let duple = interrupt::call(|py| {
             // An action that is a builtin would not notice Ctrl-C.
             py.check_signals()?;
-            let matched = Bound::new(py, Match::new(py, original, &self.grammar, &self.names)?)?;
+            let copy = original.unseen(|it| Match::new(py, it, &self.grammar, &self.names))?;
+            let matched = Bound::new(py, copy)?;
             match self.callable.bind(py).call1((&matched,)) {
                 Ok(value) => Ok((Rank::of(&value), Arc::new(value.unbind()))),
                 Err(error) if error.is_instance(py, &python_class(py, "Reject")?) => {

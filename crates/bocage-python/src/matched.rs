@@ -143,8 +143,13 @@ impl Match {
 
     /// Rejects the reading, for what the action has seen of this copy.
     pub fn reject(&self, original: &mut Original<'_>) {
-        original
-            .set_seen(self.peeked.load(Ordering::Relaxed), self.measured.load(Ordering::Relaxed));
+        // To the library, a look at one child is a look at all.
+        if self.arity > 0 && self.peeked.load(Ordering::Relaxed) {
+            _ = original.peek(0);
+        }
+        if self.arity > 0 && self.measured.load(Ordering::Relaxed) {
+            original.has(0);
+        }
         original.reject();
     }
 

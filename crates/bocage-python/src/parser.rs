@@ -69,7 +69,7 @@ fn run<T: Send>(
 impl Parser {
     #[new]
     #[pyo3(signature = (
-        grammar, *, start=None, ranking_method=None, lexical="forest", prefer_shifts=false,
+        grammar, *, start=None, ranking_method=None, lexical=None, prefer_shifts=false,
         prefer_shifts_over_empty=false, marpa_ties=false, ignore_case=false, skip_characters=None,
         unknown_word=None, consume_input=true, filters=None, recognizers=None, dynamic_filter=None,
         max_memory=None, max_input_size=None, max_regex_size=None, max_backtracking=None,
@@ -80,7 +80,7 @@ impl Parser {
         grammar: &Bound<'_, PyAny>,
         start: Option<String>,
         ranking_method: Option<&str>,
-        lexical: &str,
+        lexical: Option<&str>,
         prefer_shifts: bool,
         prefer_shifts_over_empty: bool,
         marpa_ties: bool,
@@ -107,7 +107,6 @@ impl Parser {
         limits.cycle_work = max_cycle_work.unwrap_or(limits.cycle_work);
 
         let mut builder = bocage::Parser::builder(&grammar.get().0)
-            .lexical(named("lexical", lexical)?)
             .prefer_shifts(prefer_shifts)
             .prefer_shifts_over_empty(prefer_shifts_over_empty)
             .marpa_ties(marpa_ties)
@@ -119,6 +118,9 @@ impl Parser {
         }
         if let Some(method) = ranking_method {
             builder = builder.ranking_method(named("ranking_method", method)?);
+        }
+        if let Some(lexical) = lexical {
+            builder = builder.lexical(named("lexical", lexical)?);
         }
         if let Some(characters) = skip_characters {
             builder = builder.skip_characters(characters);

@@ -217,3 +217,9 @@ def test_pictures() -> None:
     assert large._repr_svg_() is None
     with pytest.raises(bocage.LimitError, match="max_nodes"):
         large.svg()
+
+
+def test_the_settings_of_a_grammar_hold_unless_a_keyword_overrides_them() -> None:
+    grammar = Grammar("%lexical off; %ranking ordered; S: 'a'+ | 'aa';")
+    assert Parser(grammar).parse("aa").count() == 2
+    assert Parser(grammar, lexical="forest", ranking_method="ordered").parse("aa").count() == 1

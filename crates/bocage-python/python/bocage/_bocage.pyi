@@ -87,9 +87,9 @@ class Parser:
         grammar: Grammar | str,
         *,
         start: str | None = None,
-        ranking_method: Literal["none", "rule", "high_rule_only", "sum", "probability"]
+        ranking_method: Literal["none", "rule", "high_rule_only", "ordered", "sum", "probability"]
         | None = None,
-        lexical: Literal["forest", "eager", "off"] = "forest",
+        lexical: Literal["forest", "eager", "off"] | None = None,
         prefer_shifts: bool = False,
         prefer_shifts_over_empty: bool = False,
         marpa_ties: bool = False,

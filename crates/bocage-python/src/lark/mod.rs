@@ -120,12 +120,7 @@ impl Engine {
         // Lark has no limit on cycles, and the one on memory bounds this work too.
         let mut limits = Limits::default();
         limits.cycle_work = usize::MAX;
-        let mut builder = Parser::builder(&rules.grammar).no_filters().limits(limits);
-        if explicit {
-            // Every reading is wanted. Earley builds them as one graph at once, where the LR path
-            // would fork and then have its islands restated.
-            builder = builder.without_lr();
-        }
+        let builder = Parser::builder(&rules.grammar).no_filters().limits(limits);
         let parser = builder.build().map_err(|error| PyValueError::new_err(error.to_string()))?;
         Ok(Self { rules, parser, classes, explicit, callbacks, always_call })
     }

@@ -179,12 +179,18 @@ impl<'m, V, C> Match<'m, V, C> {
         self.rejected = true;
     }
 
-    /// Says whether the action has seen values, and where children start or end, for a binding
-    /// that reads all of them to make a copy. Not part of the stable interface.
-    #[cfg(feature = "unstable-shortcuts")]
-    #[doc(hidden)]
-    pub fn set_seen(&mut self, peeked: bool, measured: bool) {
-        (self.peeked, self.measured) = (peeked.into(), measured.into());
+    /// Runs `read` on this match, without counting what it reads as seen by the action.
+    ///
+    /// After a [rejection](Self::reject), a best-first search retries only the children that the
+    /// action has seen. Code that copies a whole match, such as a binding for another language,
+    /// copies it in here, and afterwards reads again whatever was used of the copy.
+    pub fn unseen<T>(&self, read: impl FnOnce(&Self) -> T) -> T {
+        let peeked = self.peeked.load(Ordering::Relaxed);
+        let measured = self.measured.load(Ordering::Relaxed);
+        let outcome = read(self);
+        self.peeked.store(peeked, Ordering::Relaxed);
+        self.measured.store(measured, Ordering::Relaxed);
+        outcome
     }
 
     /// The span of a child.
