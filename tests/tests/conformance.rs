@@ -37,6 +37,7 @@ fn builder(case: &Value) -> ParserBuilder {
 #[case::slif(include_str!("../conformance/slif.jsonl"))]
 #[case::migration(include_str!("../conformance/migration.jsonl"))]
 #[case::parglare(include_str!("../conformance/parglare.jsonl"))]
+#[case::ordered(include_str!("../conformance/ordered.jsonl"))]
 #[case::total(include_str!("../conformance/total.jsonl"))]
 #[case::tokens(include_str!("../conformance/tokens.jsonl"))]
 fn gives_the_listed_trees_in_order(#[case] cases: &str) {

@@ -224,6 +224,23 @@ fn sum_orders_trees_by_their_total_rank() {
 }
 
 #[test]
+fn ordered_lists_trees_as_a_backtracking_parser_meets_them() {
+    let expect_order = |case: &Case, builder: ParserBuilder, trees: &[Rc<Tree>]| {
+        let expected = case.print(&reference::written_order(&case.grammar, trees));
+        for (context, got) in case.by_routes(builder.ranking_method(RankingMethod::Ordered)) {
+            assert_eq!(got, expected, "{context}");
+        }
+    };
+    for_cases(1500, 7, with(Features { ranks: true, ..Features::default() }), |case| {
+        expect_order(case, case.builder(), &case.all);
+    });
+    for_cases(300, 5, with(Features { overlapping_tokens: true, ..Features::default() }), |case| {
+        let left = reference::best_tokens(&case.grammar, case.all.clone(), Lexical::Off);
+        expect_order(case, case.builder().lexical(Lexical::Off), &left);
+    });
+}
+
+#[test]
 fn the_best_tokenisation_wins_from_the_left() {
     for_cases(800, 5, with(Features { overlapping_tokens: true, ..Features::default() }), |case| {
         for lexical in [Lexical::Forest, Lexical::Off] {

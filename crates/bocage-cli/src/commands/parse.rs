@@ -122,7 +122,7 @@ fn ignored_scores(parser: &Parser) -> Option<Report> {
     let ignores_weights = method != RankingMethod::Probability && grammar.is_weighted();
     let (ignored, methods) = match (ignores_ranks, ignores_weights) {
         (true, true) => ("ranks and weights", "`sum` or `probability`"),
-        (true, false) => ("ranks", "`rule`, `high_rule_only` or `sum`"),
+        (true, false) => ("ranks", "`rule`, `high_rule_only`, `sum` or `ordered`"),
         (false, true) => ("weights", "`probability`"),
         (false, false) => return None,
     };

@@ -9,8 +9,11 @@ use crate::{
         ids::{self, BranchId, IdSlice, IdVec, TokenId, VertexId},
         limits::{Budget, Limit},
     },
-    compile::Dots,
-    store::links::{Branch, Child, ChildKind, ScannedToken},
+    compile::{Cfg, Dots},
+    store::{
+        links::{Branch, Child, ChildKind, ScannedToken},
+        record::Record,
+    },
 };
 
 /// A symbol, or a prefix of one rule, over a span that holds at least one token.
@@ -92,6 +95,16 @@ impl<'a> Graph<'a> {
             ChildKind::Node(id) => Some((self.vertices[id].start, self.vertices[id].end)),
             ChildKind::Token(id) => Some((self.tokens[id].start, self.tokens[id].end)),
             ChildKind::Null => None,
+        }
+    }
+
+    /// Appends the record of a token, or those of the finished subtrees that it stands for.
+    #[inline(always)]
+    pub fn write_token(&self, token: TokenId, cfg: &Cfg, records: &mut Vec<Record>) {
+        let token = &self.tokens[token];
+        match self.finished {
+            Some(runs) if token.terminal >= cfg.end => records.extend(runs.get(token.payload)),
+            _ => records.push(token.record(cfg)),
         }
     }
 

@@ -7,6 +7,7 @@ use crate::{
     base::{
         ids::{IdVec, SetId, TokenId, UserDot},
         limits::{Budget, Limit},
+        options::RankingMethod,
     },
     compile::Compiled,
     store::{
@@ -33,6 +34,9 @@ enum Task<'r> {
     Visit(Subtree<'r>),
     /// As `Visit`, but it gets a vertex in any case, since an island's choices may go by its rule.
     Open(Subtree<'r>),
+    /// As `Open`, and so is all down its left edge. Under `S: S 'a' | S 'b' | ..`, `ordered` may
+    /// compare one tree's rule above a finished subtree with another's rule inside it.
+    OpenEdge(Subtree<'r>),
     /// Have one token stand for these items of a repetition, as if they were one item.
     Run(SymbolId, &'r [Record]),
     /// Make a vertex of the finished children.
@@ -122,8 +126,9 @@ impl<'r> Restater<'r> {
                 self.add_run(subtree.symbol(), &[subtree.first()]);
             }
             Task::Run(items, run) => self.add_run(items, run),
-            Task::Visit(subtree) => self.open(subtree, self.purpose != Purpose::Walking),
-            Task::Open(subtree) => self.open(subtree, false),
+            Task::Visit(subtree) => self.open(subtree, self.purpose != Purpose::Walking, false),
+            Task::Open(subtree) => self.open(subtree, false, false),
+            Task::OpenEdge(subtree) => self.open(subtree, false, true),
             Task::Close(rule) => {
                 let first = self.done.len() - self.compiled.grammar[rule].slots().len();
                 let dot = self.compiled.dots.first(rule);
@@ -146,10 +151,12 @@ impl<'r> Restater<'r> {
     }
 
     /// With `may_shorten`, its vertex need not have its true rule.
-    fn open(&mut self, subtree: Subtree<'r>, may_shorten: bool) {
+    fn open(&mut self, subtree: Subtree<'r>, may_shorten: bool, opens_edge: bool) {
         let (grammar, islands) = (&self.compiled.grammar, self.islands);
         if let Some(island) = islands.at(subtree.spot()) {
             self.tasks.push(Task::Append(island));
+            let is_ordered = self.compiled.scoring.method == RankingMethod::Ordered;
+            let task = if is_ordered { Task::OpenEdge } else { Task::Open };
             for finished in islands.finished_of(island).iter().rev() {
                 let len = finished.len as usize;
                 let stored = |first: u32| &islands.records[first as usize..][..len];
@@ -157,7 +164,7 @@ impl<'r> Restater<'r> {
                     Some(first) => Some(Subtree::new(grammar, finished.symbol, stored(first))),
                     None => subtree.first_items(len),
                 };
-                self.tasks.push(Task::Open(own.expect("only items begin with items")));
+                self.tasks.push(task(own.expect("only items begin with items")));
             }
             return;
         }
@@ -171,7 +178,15 @@ impl<'r> Restater<'r> {
                 // A step between layers has no record, so it needs the vertex of one that has.
                 let is_step = grammar[rule].is_transparent() && subtree.as_items().is_none();
                 let task = if is_step { Task::Open } else { Task::Visit };
-                self.tasks.extend(self.children.drain(..).rev().map(task));
+                let is_visible = |child: &Subtree| child.first().kind() != Kind::Nulled;
+                let edge = self.children.iter().position(is_visible).filter(|_| opens_edge);
+                for (slot, child) in self.children.drain(..).enumerate().rev() {
+                    self.tasks.push(if edge == Some(slot) {
+                        Task::OpenEdge(child)
+                    } else {
+                        task(child)
+                    });
+                }
             }
             None if subtree.first().kind() == Kind::Nulled => self.done.push(Child::NULL),
             None => {

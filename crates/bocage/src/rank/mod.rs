@@ -8,6 +8,7 @@ mod graph_ways;
 mod in_turn;
 pub(crate) mod kbest;
 mod search;
+mod top_down;
 mod ways;
 
 pub(crate) use by_index::ByIndex;
@@ -17,6 +18,7 @@ pub(crate) use by_weight::{Sampler, Stretch, Summed, posteriors};
 pub(crate) use graph_ways::GraphWays;
 pub(crate) use in_turn::InTurn;
 pub(crate) use search::Search;
+pub(crate) use top_down::{GraphOutlook, TopDown};
 pub(crate) use ways::{Chooser, Measure, Part, Way, Ways};
 
 use bocage_grammar::RuleId;

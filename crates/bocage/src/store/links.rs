@@ -2,10 +2,12 @@
 
 use std::marker::PhantomData;
 
+use super::record::Record;
 use crate::base::{
     ids::{CfgSymbol, Id, IdVec, LinkId, SetId, TokenId, UserDot, VertexId, id_types},
     limits::{Budget, Limit},
 };
+use crate::compile::Cfg;
 
 /// The last child of a rule prefix: a node, a token or a nulled symbol. `N` is the kind of id that
 /// nodes have: that of a vertex in a graph, and that of a link in [`Links`].
@@ -96,6 +98,11 @@ impl ScannedToken {
     pub const PLAIN: u32 = u32::MAX;
     /// Marks a token that error recovery made up.
     pub const ASSUMED: u32 = u32::MAX - 1;
+
+    #[inline(always)]
+    pub fn record(&self, cfg: &Cfg) -> Record {
+        Record::token(cfg.user[self.terminal], self.start, self.end, self.payload)
+    }
 }
 
 /// One way to derive a node: a shorter prefix of a rule, and one more child. `D` is the kind of dot

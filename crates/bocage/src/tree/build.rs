@@ -76,22 +76,7 @@ impl<'a, P: Picker> TreeBuilder<'a, P> {
     #[inline(always)]
     fn push(&mut self, child: Child, hint: P::Hint) {
         if let Some(token) = child.as_token() {
-            let token = &self.graph.tokens[token];
-            let cfg = &self.compiled.cfg;
-            match self.graph.finished {
-                Some(runs) if token.terminal >= cfg.end => {
-                    self.records.extend(runs.get(token.payload))
-                }
-                _ => {
-                    let terminal = cfg.user[token.terminal];
-                    self.records.push(Record::token(
-                        terminal,
-                        token.start,
-                        token.end,
-                        token.payload,
-                    ));
-                }
-            }
+            self.graph.write_token(token, &self.compiled.cfg, &mut self.records);
         } else if let Some(id) = child.as_node() {
             let vertex = &self.graph.vertices[id];
             self.waiting.push((self.records.len() as u32, id, hint));

@@ -142,6 +142,7 @@ impl<'a> Run<'_, 'a> {
         let has_priorities = engine.prunes_by_priority();
         let asks_user = settings.callback().is_some() && graph.view().is_dynamic(compiled);
         let mut stays_folded = !asks_user
+            && settings.ranking_method != RankingMethod::Ordered
             && !settings.shortcuts.unfolds_at_once
             && (!has_priorities || graph.view().can_thin(compiled));
         if stays_folded && has_priorities {

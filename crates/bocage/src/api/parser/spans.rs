@@ -50,7 +50,10 @@ impl Engine {
             let needs_graph = settings.callback().is_some()
                 || self.prunes_by_priority()
                 || settings.shortcuts.unfolds_at_once
-                || matches!(method, RankingMethod::Rule | RankingMethod::HighRuleOnly);
+                || matches!(
+                    method,
+                    RankingMethod::Rule | RankingMethod::HighRuleOnly | RankingMethod::Ordered
+                );
             // Tokens are cut with no regard to what is expected, which user code could notice.
             let patterns = || grammar.symbols().iter().filter_map(|symbol| symbol.pattern());
             let is_literal = |it: &Pattern| matches!(it, Pattern::Literal(_));

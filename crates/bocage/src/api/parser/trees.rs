@@ -4,9 +4,9 @@ use std::{fmt, iter::FusedIterator, sync::Arc};
 
 use super::{Forest, compact::CompactTrees};
 use crate::{
-    base::options::RankingMethod,
+    base::{limits::Budget, options::RankingMethod},
     forest::{Packed, Purpose},
-    rank::{ByRule, ByScore, InTurn},
+    rank::{ByRule, ByScore, GraphOutlook, InTurn, TopDown},
     store::record::Record,
     tree::{Tree, TreeBuilder},
 };
@@ -24,6 +24,7 @@ enum Source<'f> {
     InTurn(TreeBuilder<'f, InTurn<'f>>),
     ByRule(TreeBuilder<'f, ByRule<'f>>),
     ByScore(TreeBuilder<'f, ByScore<'f>>),
+    Ordered(Box<TopDown<'f, GraphOutlook<'f>>>),
     Compact(Box<CompactTrees<'f>>),
     Exhausted,
 }
@@ -45,6 +46,10 @@ impl<'f, 'a> Trees<'f, 'a> {
             (RankingMethod::Sum | RankingMethod::Probability, _) => {
                 let graph = forest.graph_for(Purpose::Ranking);
                 Source::ByScore(TreeBuilder::new(graph, compiled, ByScore::new(graph, compiled)))
+            }
+            (RankingMethod::Ordered, _) => {
+                let outlook = GraphOutlook::new(forest.graph_for(Purpose::Ranking), compiled);
+                Source::Ordered(Box::new(TopDown::new(outlook, compiled)))
             }
             (_, Some(root)) => Source::Stored(root),
             (_, None) => Source::InTurn(in_turn(forest)),
@@ -75,6 +80,8 @@ impl<'a> Iterator for Trees<'_, 'a> {
             }
             Source::Stored(_) | Source::Exhausted => None,
             Source::Compact(trees) => trees.next(started),
+            Source::Ordered(walk) => (!started || walk.advance())
+                .then(|| walk.build(&mut Budget::unlimited()).expect("out of memory")),
             Source::InTurn(builder) => builder.build_in_turn(),
             Source::ByRule(builder) if started => builder.build_next(),
             Source::ByScore(builder) if started => builder.build_next(),

@@ -9,7 +9,7 @@ use bocage_grammar::{Grammar, Rule, RuleId, SymbolId};
 pub(crate) use totals::{NoTotal, Totals};
 
 use super::{
-    Compiled, Dots, fold_nulls,
+    Compiled, Dots, WrittenOrder, fold_nulls,
     knots::{Crossing, KnotId, Knots, PathScores},
 };
 use crate::base::{
@@ -117,6 +117,7 @@ pub(crate) struct Scoring {
     pub method: RankingMethod,
     pub limits: Limits,
     knots: OnceLock<Knots>,
+    written_order: OnceLock<WrittenOrder>,
     zero: OnceLock<Ranking>,
     own: OnceLock<Ranking>,
     totals: OnceLock<Totals>,
@@ -131,6 +132,10 @@ impl Scoring {
 impl Compiled {
     pub fn knots(&self) -> &Knots {
         self.scoring.knots.get_or_init(|| Knots::new(&self.grammar, &self.cfg))
+    }
+
+    pub fn written_order(&self) -> &WrittenOrder {
+        self.scoring.written_order.get_or_init(|| WrittenOrder::new(&self.grammar, &self.cfg))
     }
 
     /// The scores that [`Tree::score`](crate::Tree::score) adds up.
