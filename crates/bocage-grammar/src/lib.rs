@@ -4,7 +4,7 @@
 //!
 //! - A **symbol** is a *terminal*, which matches text, or a *nonterminal*, which has rules.
 //! - A **rule** is one alternative of a nonterminal: a row of **slots**, each holding a symbol.
-//! - A **helper** is a nonterminal that stands for a group, an option or a repetition.
+//! - A **helper** is a nonterminal that stands for a group, an option, a repetition or a class.
 //! - A symbol is **nullable** if it can match nothing, and **nulled** where it does.
 //! - **Layout** is the text skipped between tokens.
 //! - A **marker** is a token with no text, such as `STOP`.
@@ -18,6 +18,8 @@ mod diagnostic;
 mod event;
 mod id;
 mod limits;
+#[doc(hidden)]
+pub mod markup;
 mod model;
 mod notation;
 mod nulls;
@@ -35,7 +37,7 @@ pub use event::{EventDeclaration, EventKind, Trigger};
 pub use id::{RuleId, SymbolId};
 pub use limits::GrammarLimits;
 pub use model::{
-    Assoc, Datum, Grammar, Keywords, Lexing, NullRanking, Rule, Slot, Symbol, SymbolKind,
+    Assoc, Counts, Datum, Grammar, Keywords, Lexing, NullRanking, Rule, Slot, Symbol, SymbolKind,
 };
 pub use notation::{FileLoader, GrammarReader, Loader, Notation, UnknownNotation};
 pub use pattern::{Marker, Pattern, Regex};

@@ -182,7 +182,7 @@ impl Lowering<'_> {
                 }
                 return id.into_iter().collect();
             }
-            Atom::Regex(_) | Atom::Group(_) => {
+            Atom::Regex(_) | Atom::Group(_) | Atom::Class(_) => {
                 self.invalid("a bracket is a literal or the name of a terminal", &item.location);
                 return Vec::new();
             }

@@ -1,10 +1,15 @@
 //! Alternatives, items and terminals as a person writes them.
 
-use std::collections::BTreeMap;
+use std::{
+    collections::BTreeMap,
+    ops::{Bound, RangeBounds},
+};
 
+use super::alphabet::Class;
 use crate::{
-    Assoc, Datum, Location, Marker, NullRanking, Regex,
+    Assoc, Counts, Datum, Location, Marker, NullRanking, Regex,
     limits::MAX_NESTING,
+    markup::Mark,
     model::{Binding, LABEL, Notes, TerminalFlags},
 };
 
@@ -149,6 +154,7 @@ pub struct Item {
     pub(crate) name: Option<String>,
     pub(crate) flag: bool,
     pub(crate) hidden: bool,
+    pub(crate) mark: Option<Box<Mark>>,
     pub(crate) location: Option<Location>,
     /// How deep its groups nest.
     pub(crate) height: usize,
@@ -162,6 +168,8 @@ pub(crate) enum Atom {
     /// In Python's syntax, still to be checked.
     Regex(String),
     Group(Vec<Alt>),
+    #[cfg_attr(not(any(feature = "abnf", feature = "ixml")), expect(dead_code))]
+    Class(Box<Class>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -169,10 +177,34 @@ pub(crate) enum Repeat {
     Optional,
     Star,
     Plus,
+    /// Any counts but those of `Star` and `Plus`.
+    Counted(Counts),
+}
+
+impl Repeat {
+    /// How many items it takes, unless it is an option.
+    pub fn counts(self) -> Option<Counts> {
+        match self {
+            Self::Optional => None,
+            Self::Star => Some(Counts::new(0, None)),
+            Self::Plus => Some(Counts::new(1, None)),
+            Self::Counted(counts) => Some(counts),
+        }
+    }
+}
+
+impl From<Counts> for Repeat {
+    fn from(counts: Counts) -> Self {
+        match (counts.least(), counts.most()) {
+            (0, None) => Self::Star,
+            (1, None) => Self::Plus,
+            _ => Self::Counted(counts),
+        }
+    }
 }
 
 impl Item {
-    fn new(atom: Atom) -> Self {
+    pub(crate) fn new(atom: Atom) -> Self {
         Self {
             atom,
             repeat: None,
@@ -183,6 +215,7 @@ impl Item {
             name: None,
             flag: false,
             hidden: false,
+            mark: None,
             location: None,
             height: 0,
         }
@@ -235,8 +268,33 @@ impl Item {
         self.repeated(Repeat::Plus)
     }
 
+    /// A repetition of just so many items: `times(2..=5)` is `X~2..5`, and `times(2..)` is `X~2..`.
+    ///
+    /// ```
+    /// use bocage_grammar::{Alt, Grammar, Item};
+    ///
+    /// let address = Item::regex(r"\d+").times(4..=4).separated_by(Item::literal("."));
+    /// let grammar = Grammar::builder().rule("Address", Alt::new().then(address)).build()?;
+    /// assert_eq!(grammar.describe(grammar[grammar.start()].rules()[0]), r"Address: /\d+/~4['.']");
+    /// # Ok::<(), bocage_grammar::GrammarError>(())
+    /// ```
+    pub fn times(self, counts: impl RangeBounds<usize>) -> Self {
+        let least = match counts.start_bound() {
+            Bound::Included(&least) => least,
+            Bound::Excluded(&below) => below.saturating_add(1),
+            Bound::Unbounded => 0,
+        };
+        let counts = match counts.end_bound() {
+            Bound::Included(&most) => Counts::new(least, Some(most)),
+            Bound::Excluded(0) => Counts::new(least.max(1), Some(0)),
+            Bound::Excluded(&above) => Counts::new(least, Some(above - 1)),
+            Bound::Unbounded => Counts::new(least, None),
+        };
+        self.repeated(counts.into())
+    }
+
     /// A second operator applies to the whole of the first, as in `(X+)?`.
-    fn repeated(mut self, repeat: Repeat) -> Self {
+    pub(crate) fn repeated(mut self, repeat: Repeat) -> Self {
         if self.repeat.is_some() {
             let (name, flag) = (self.name.take(), std::mem::take(&mut self.flag));
             self = Self { name, flag, ..Self::group([Alt::new().then(self)]) };
@@ -244,7 +302,8 @@ impl Item {
         Self { repeat: Some(repeat), ..self }
     }
 
-    /// Puts a separator between the items of [`star`](Self::star) or [`plus`](Self::plus).
+    /// Puts a separator between the items of [`star`](Self::star), [`plus`](Self::plus) or
+    /// [`times`](Self::times).
     pub fn separated_by(self, separator: impl Into<Item>) -> Self {
         let separator = Self { separator: None, ..separator.into() };
         if separator.height > MAX_NESTING {

@@ -94,15 +94,17 @@ fn looks_like_layout(symbol: &Symbol) -> bool {
 }
 
 fn list_of_nullables(grammar: &GrammarData, list: &Symbol) -> Option<Diagnostic> {
-    let step = list.rules.last().filter(|_| list.kind == SymbolKind::Items)?;
+    // Of the runs of a counted repetition, one is enough to warn of.
+    let is_run = list.kind == SymbolKind::Items && list.counts?.least() <= 2;
+    let step = list.rules.last().filter(|_| is_run && grammar.lexing != Lexing::Characters)?;
     let [_, separator, item] = &grammar.rules[step.index()].slots[..] else { return None };
     let [separator, item] = [separator, item].map(|slot| &grammar.symbols[slot.symbol.index()]);
     item.is_nullable().then(|| {
         let (item, separator) = (&item.name, &separator.name);
         let why = format!("`{item}` can match nothing, but no item between separators may");
         let rules = match grammar.lexing {
-            Lexing::Ranked | Lexing::Words => format!("{item} ({separator} {item})*"),
             Lexing::Longest => format!("List ::= {item} | List {separator} {item}"),
+            _ => format!("{item} ({separator} {item})*"),
         };
         doubt(why, list).with_help(format!("to allow empty items, write `{rules}`"))
     })

@@ -75,13 +75,15 @@ impl Lowering<'_> {
                 self.inline_patterns.get(&literal_name(&text.to_lowercase())).copied()
             }
             Atom::Regex(source) => self.inline_patterns.get(&format!("/{source}")).copied(),
-            Atom::Group(_) => None,
+            Atom::Group(_) | Atom::Class(_) => None,
         }
     }
 
     fn report_unwatchable(&mut self, item: &Item) {
         match &item.atom {
-            Atom::Group(_) => self.invalid("an event watches one symbol", &item.location),
+            Atom::Group(_) | Atom::Class(_) => {
+                self.invalid("an event watches one symbol", &item.location)
+            }
             _ if item.repeat.is_some() => {
                 self.invalid("an event watches one symbol", &item.location);
             }

@@ -3,11 +3,11 @@
 //! Helpers that are written alike are one symbol, so that `A: X* 'a' | X* 'b'` needs no choice
 //! until its last token.
 
-use super::{Alt, Item, Repeat, lower::Lowering};
-use crate::{Location, Slot, SymbolId, SymbolKind, model::Binding};
-
-/// A helper's name is cut to about this many bytes, since names nest as groups do.
-const NAME_LENGTH: usize = 120;
+use super::{Alt, Item, Repeat, lower::Lowering, repetitions::Parts};
+use crate::{
+    Location, Slot, SymbolId, SymbolKind,
+    model::{Binding, shortened},
+};
 
 /// Everything that makes a helper what it is.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -21,11 +21,17 @@ pub(super) struct HelperKey {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct HelperRule {
+pub(super) struct HelperRule {
     /// The rule starts with the helper itself, ahead of `slots`.
-    recursive: bool,
-    slots: Vec<Slot>,
-    binding: Binding,
+    pub recursive: bool,
+    pub slots: Vec<Slot>,
+    pub binding: Binding,
+}
+
+impl HelperRule {
+    pub fn new(symbols: &[SymbolId], binding: Binding) -> Self {
+        Self { recursive: false, slots: symbols.iter().copied().map(Slot::new).collect(), binding }
+    }
 }
 
 impl HelperKey {
@@ -34,14 +40,14 @@ impl HelperKey {
     }
 
     /// The key of an option or repetition that `item` asks for.
-    fn repeating(kind: SymbolKind, item: &Item, rules: Vec<HelperRule>) -> Self {
+    pub fn repeating(kind: SymbolKind, item: &Item, rules: Vec<HelperRule>) -> Self {
         Self { greedy: item.greedy, lazy: item.lazy, ..Self::new(kind, rules) }
     }
 }
 
 impl Item {
     pub(super) fn may_be_absent(&self) -> bool {
-        matches!(self.repeat, Some(Repeat::Optional | Repeat::Star))
+        self.repeat.is_some_and(|repeat| repeat.counts().is_none_or(|it| it.least() == 0))
     }
 }
 
@@ -50,7 +56,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn item(&mut self, item: &'a Item, binding: Binding, depth: usize) -> SymbolId {
         let atom = self.atom(item, binding, depth);
         let at = &item.location;
-        if item.separator.is_some() && !matches!(item.repeat, Some(Repeat::Star | Repeat::Plus)) {
+        if item.separator.is_some() && item.repeat.and_then(Repeat::counts).is_none() {
             self.invalid("only `*` and `+` take a separator", at);
         }
         let Some(repeat) = item.repeat else {
@@ -59,47 +65,42 @@ impl<'a> Lowering<'a> {
             }
             return atom;
         };
-        let rule = |symbols: &[SymbolId], binding| HelperRule {
-            recursive: false,
-            slots: symbols.iter().copied().map(Slot::new).collect(),
-            binding,
-        };
-        let stem = self.symbols[atom.index()].name.clone();
-        let bang = match (item.greedy, item.lazy) {
-            (true, _) => "!",
-            (false, true) => "?",
-            (false, false) => "",
-        };
-        if repeat == Repeat::Optional {
-            let rules = vec![rule(&[atom], binding), rule(&[], binding)];
+        let Some(counts) = repeat.counts() else {
+            let rules = vec![HelperRule::new(&[atom], binding), HelperRule::new(&[], binding)];
             let key = HelperKey::repeating(SymbolKind::Optional, item, rules);
-            return self.helper(key, format!("{stem}?{bang}"), at, &[]);
-        }
-
+            return self.helper(key, self.repeated_name(item, atom, "?"), at, &[]);
+        };
         let separator = item.separator.as_ref().map(|separator| {
             if separator.repeat.is_some() {
                 self.invalid("a separator cannot be repeated", &separator.location);
             }
             self.atom(separator, Binding::default(), depth)
         });
-        let suffix = separator.map(|id| format!("[{}]", self.symbols[id.index()].name));
-        let suffix = suffix.unwrap_or_default();
-        let mut slots: Vec<Slot> = separator.into_iter().map(Slot::new).collect();
-        slots.push(Slot { nonempty: true, ..Slot::new(atom) });
-        let rules = vec![rule(&[atom], binding), HelperRule { recursive: true, slots, binding }];
-        let key = HelperKey::repeating(SymbolKind::Items, item, rules);
-        let items = self.helper(key, format!("{stem}+{bang}{suffix}"), at, &[]);
-
-        // As in parglare, `prefer_shifts` does not make `X*` greedy: `*!` is for that.
-        let closing = Binding { nops: binding.nops || repeat == Repeat::Star, ..binding };
-        let mut rules = vec![rule(&[items], closing)];
-        rules.extend(separator.filter(|_| item.trailing).map(|id| rule(&[items, id], closing)));
-        if repeat == Repeat::Star {
-            rules.push(rule(&[], binding));
+        match counts.most() {
+            Some(most) if most < counts.least() => {
+                let why = format!("there cannot be at least {} and at most {most}", counts.least());
+                self.invalid(&why, at);
+                atom
+            }
+            Some(0) => {
+                let key = HelperKey::new(SymbolKind::Group, vec![HelperRule::new(&[], binding)]);
+                self.helper(key, "(EMPTY)".to_owned(), at, &[])
+            }
+            _ => self.repetition(Parts { written: item, item: atom, separator, binding }, counts),
         }
-        let operator = if repeat == Repeat::Star { '*' } else { '+' };
-        let key = HelperKey::repeating(SymbolKind::Repetition, item, rules);
-        self.helper(key, format!("{stem}{operator}{bang}{suffix}"), at, &[])
+    }
+
+    /// The name of the helper that puts `operator` on `atom`, as `item` asks.
+    pub(super) fn repeated_name(&self, item: &Item, atom: SymbolId, operator: &str) -> String {
+        if let (Some(spelling), Some(at)) = (self.builder.spelling, &item.location) {
+            return spelling.at(at);
+        }
+        let manner = match (item.greedy, item.lazy) {
+            (true, _) => "!",
+            (false, true) => "?",
+            (false, false) => "",
+        };
+        format!("{}{operator}{manner}", self.symbols[atom.index()].name)
     }
 
     pub(super) fn group(
@@ -119,19 +120,20 @@ impl<'a> Lowering<'a> {
             let slots = self.slots(alt, binding, depth);
             let names: Vec<_> =
                 slots.iter().map(|s| self.symbols[s.symbol.index()].name()).collect();
-            texts.push(if names.is_empty() { "EMPTY".to_owned() } else { names.join(" ") });
+            texts.push(match self.builder.spelling {
+                Some(spelling) => names.join(spelling.then),
+                None if names.is_empty() => "EMPTY".to_owned(),
+                None => names.join(" "),
+            });
             key.extras.push(alt.marks());
             key.rules.push(HelperRule { recursive: false, slots, binding });
         }
-        let mut text = texts.join(" | ");
-        if let Some((cut, _)) = text.char_indices().find(|&(index, _)| index >= NAME_LENGTH) {
-            text.replace_range(cut.., "…");
-        }
+        let text = shortened(texts.join(self.builder.spelling.map_or(" | ", |it| it.or)));
         self.helper(key, format!("({text})"), at, alts)
     }
 
     /// The helper for `key`, made now if it is new. `written` has a group's alternatives.
-    fn helper(
+    pub(super) fn helper(
         &mut self,
         key: HelperKey,
         name: String,

@@ -144,7 +144,7 @@ fn member(item: &Item) -> Option<Member<'_>> {
     match &item.atom {
         Atom::Symbol(name) => Some(Member::Name(name)),
         Atom::Literal(text) | Atom::Caseless(text) => Some(Member::Text(text)),
-        Atom::Regex(_) | Atom::Group(_) => None,
+        Atom::Regex(_) | Atom::Group(_) | Atom::Class(_) => None,
     }
 }
 

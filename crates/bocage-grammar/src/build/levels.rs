@@ -48,7 +48,9 @@ impl<'a> Levels<'a> {
                         .insert(text, rung)
                         .map(|_| format!("`{text}` has two levels")),
                     Atom::Regex(_) => Some("a regex needs a name to take a level".to_owned()),
-                    Atom::Group(_) => Some("a group cannot take a level".to_owned()),
+                    Atom::Group(_) | Atom::Class(_) => {
+                        Some("a group cannot take a level".to_owned())
+                    }
                 };
                 let at = member.location.clone();
                 errors.extend(problem.map(|why| Diagnostic::new(DiagnosticKind::Invalid(why), at)));
@@ -105,6 +107,7 @@ impl<'a> Levels<'a> {
             Atom::Symbol(name) => self.named(name),
             Atom::Literal(text) | Atom::Caseless(text) => self.by_text.get(text.as_str()).copied(),
             Atom::Regex(_) => None,
+            Atom::Class(_) => None,
             Atom::Group(_) if depth == DEPTH => None,
             Atom::Group(alts) => {
                 let mut rungs = alts.iter().map(|alt| self.last_declared(&alt.items, depth + 1));

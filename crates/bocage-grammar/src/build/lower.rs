@@ -1,12 +1,12 @@
 //! Resolves names and lowers definitions to symbols and rules.
 
-use std::sync::Arc;
+use std::{ops::RangeInclusive, sync::Arc};
 
 use hashbrown::{HashMap, HashSet};
 
 use super::{
     Alt, Atom, GrammarBuilder, Item, RuleDefinition, doubts, helpers::HelperKey, idle_levels,
-    levels::Levels,
+    levels::Levels, repetitions::ShortRuns,
 };
 use crate::{
     Diagnostic, DiagnosticKind, Grammar, GrammarError, Lexing, Location, Pattern, Rule, RuleId,
@@ -31,6 +31,8 @@ pub(super) struct Lowering<'a> {
     /// The inline regexes and literals in any case.
     pub inline_patterns: HashMap<String, SymbolId>,
     pub helpers: HashMap<HelperKey, SymbolId>,
+    pub short_runs: Vec<ShortRuns>,
+    pub classes: HashMap<&'a [RangeInclusive<char>], SymbolId>,
     /// Names used without a definition. Each may yet turn out to be an inline literal's text.
     pub unknown: Vec<(&'a str, SymbolId)>,
     written: HashSet<Written>,
@@ -61,6 +63,8 @@ pub(super) fn lower(builder: &GrammarBuilder) -> Result<Grammar, GrammarError> {
         names: HashMap::new(),
         literals: HashMap::new(),
         helpers: HashMap::new(),
+        short_runs: Vec::new(),
+        classes: HashMap::new(),
         inline_patterns: HashMap::new(),
         unknown: Vec::new(),
         written: HashSet::new(),
@@ -70,6 +74,10 @@ pub(super) fn lower(builder: &GrammarBuilder) -> Result<Grammar, GrammarError> {
         warnings: builder.warnings.clone(),
     };
     lowering.declare();
+    if !lowering.declare_classes() {
+        lowering.error(DiagnosticKind::TooLarge(builder.limits.max_size()), &None);
+        return Err(GrammarError::new(lowering.errors));
+    }
     lowering.define();
     lowering.finish()
 }
@@ -88,6 +96,9 @@ impl<'a> Lowering<'a> {
                 let id = self.symbol(rule.name.clone(), SymbolKind::Nonterminal, &rule.location);
                 self.names.insert(rule.name.clone(), id);
             }
+        }
+        for (name, mark) in &builder.marks {
+            self.symbols[self.names[name].index()].mark = Some(Box::new(mark.clone()));
         }
         for (name, terminal) in &builder.terminals {
             let location = &terminal.notes.location;
@@ -124,12 +135,16 @@ impl<'a> Lowering<'a> {
             let binding = self.levels.binding(&rule.alt, &mut self.errors);
             let slots = self.slots(&rule.alt, binding, 0);
             self.add_written(symbol, slots, binding, &rule.alt, alternative);
-            if self.size > builder.limits.max_size() {
+            if self.is_too_large() {
                 self.error(DiagnosticKind::TooLarge(builder.limits.max_size()), &rule.location);
                 self.unknown.clear();
                 return;
             }
         }
+    }
+
+    pub fn is_too_large(&self) -> bool {
+        self.size > self.builder.limits.max_size()
     }
 
     /// The binding of a group's alternative: its own declarations over those it inherits.
@@ -164,6 +179,7 @@ impl<'a> Lowering<'a> {
                 name: item.name.clone(),
                 flag: item.flag,
                 hidden: item.hidden,
+                mark: item.mark.clone(),
                 ..Slot::new(self.item(item, inherited, depth))
             });
         }
@@ -181,6 +197,7 @@ impl<'a> Lowering<'a> {
             Atom::Literal(text) => self.literal(text, &item.location, false),
             Atom::Caseless(text) => self.caseless(text, &item.location),
             Atom::Regex(source) => self.regex(source, &item.location),
+            Atom::Class(class) => self.classes[&class.ranges[..]],
             Atom::Group(_) if depth >= self.builder.limits.max_nesting() => {
                 self.error(DiagnosticKind::TooDeep(depth), &item.location);
                 SymbolId::new(0)
@@ -210,6 +227,9 @@ impl<'a> Lowering<'a> {
             flags: Default::default(),
             greedy: false,
             lazy: false,
+            counts: None,
+            characters: None,
+            mark: None,
             null_rule: None,
             notes: Notes { location: at.clone(), ..Notes::default() },
         });
@@ -226,14 +246,12 @@ impl<'a> Lowering<'a> {
         alternative: usize,
     ) {
         let written = match self.builder.lexing {
-            Lexing::Ranked | Lexing::Words => {
-                Written { symbol, slots: slots.clone(), binding, marks: alt.marks() }
-            }
             // In SLIF a rule is its symbols, whatever its adverbs say.
             Lexing::Longest => {
                 let slots = slots.iter().map(|slot| Slot::new(slot.symbol)).collect();
                 Written { symbol, slots, binding: Binding::default(), marks: String::new() }
             }
+            _ => Written { symbol, slots: slots.clone(), binding, marks: alt.marks() },
         };
         if !self.written.insert(written) {
             let name = self.symbols[symbol.index()].name.clone();
@@ -364,6 +382,7 @@ impl<'a> Lowering<'a> {
         let Some(start) = start.filter(|_| self.errors.is_empty()) else {
             return Err(GrammarError::new(self.errors));
         };
+        self.admit_short_runs();
         let Self { mut symbols, rules, mut names, mut warnings, builder, levels, .. } = self;
         let inline = || symbols.iter().filter(|symbol| symbol.kind == SymbolKind::Literal);
         for symbol in inline() {
@@ -388,6 +407,7 @@ impl<'a> Lowering<'a> {
             events,
             lexing,
             settings: builder.settings,
+            spelling: builder.spelling,
             warnings: vec![],
         };
         warnings.extend(idle_levels::find(builder, &levels, &data));

@@ -1,5 +1,6 @@
 //! The builder, which every notation goes through.
 
+mod alphabet;
 mod declarations;
 mod definition;
 mod doubts;
@@ -8,10 +9,13 @@ mod helpers;
 mod idle_levels;
 mod levels;
 mod lower;
+mod repetitions;
 mod settings;
 mod split_names;
 mod terminals;
 
+#[cfg(any(feature = "abnf", feature = "ixml"))]
+pub(crate) use alphabet::{Class, ranges_of, set_of};
 pub(crate) use declarations::Declarations;
 pub use definition::{Alt, Item, Terminal};
 pub(crate) use definition::{Atom, Body, Repeat};
@@ -22,7 +26,8 @@ use hashbrown::HashSet;
 
 use crate::{
     Assoc, Diagnostic, DiagnosticKind, Grammar, GrammarError, GrammarLimits, Lexing, Location,
-    model::Settings,
+    markup::Mark,
+    model::{Settings, Spelling},
 };
 
 /// Collects rules and terminals in any order and checks them all at once.
@@ -50,6 +55,10 @@ pub struct GrammarBuilder {
     pub(crate) start: Option<(String, Option<Location>)>,
     pub(crate) lexing: Lexing,
     pub(crate) settings: Settings,
+    /// Present if helpers are named as the source has them.
+    pub(crate) spelling: Option<&'static Spelling>,
+    /// The marks of Invisible XML on the names of rules.
+    pub(crate) marks: Vec<(String, Mark)>,
     /// Pairs of a defined name and the name that trees show for it.
     pub(crate) aliases: Vec<(String, String)>,
     pub(crate) limits: GrammarLimits,

@@ -1,13 +1,16 @@
 //! A grammar as plain symbols and rules.
 
+mod counts;
 mod keywords;
 mod notes;
 mod rule;
 mod settings;
+mod spelling;
 mod symbol;
 
 use std::{fmt, ops::Index, sync::Arc};
 
+pub use counts::Counts;
 use hashbrown::HashMap;
 pub use keywords::Keywords;
 pub use notes::Datum;
@@ -15,10 +18,11 @@ pub(crate) use notes::{LABEL, Notes};
 pub(crate) use rule::Binding;
 pub use rule::{Assoc, NullRanking, Rule, Slot};
 pub(crate) use settings::{LEXICAL_MODES, RANKING_METHODS, Settings};
+pub(crate) use spelling::{Spelling, shortened};
 pub(crate) use symbol::TerminalFlags;
 pub use symbol::{Symbol, SymbolKind};
 
-use crate::{Diagnostic, EventDeclaration, GrammarBuilder, RuleId, SymbolId};
+use crate::{Diagnostic, EventDeclaration, GrammarBuilder, Notation, RuleId, SymbolId};
 
 /// The priority of a rule or terminal that declares none.
 pub(crate) const DEFAULT_PRIORITY: i32 = 10;
@@ -41,6 +45,7 @@ pub(crate) struct GrammarData {
     pub events: Vec<EventDeclaration>,
     pub lexing: Lexing,
     pub settings: Settings,
+    pub spelling: Option<&'static Spelling>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -63,9 +68,14 @@ impl Grammar {
     }
 
     /// The symbol of this name. An inline literal goes by its text in single quotes, or by its
-    /// bare text if no symbol has that name.
+    /// bare text if no symbol has that name. In ABNF, case does not count.
     pub fn find(&self, name: &str) -> Option<&Symbol> {
-        self.0.names.get(name).map(|&id| &self[id])
+        let exact = self.0.names.get(name).map(|&id| &self[id]);
+        if exact.is_some() || self.notation() != Some(Notation::Abnf) {
+            return exact;
+        }
+        let mut rules = self.symbols().iter().filter(|it| it.kind == SymbolKind::Nonterminal);
+        rules.find(|symbol| symbol.name.eq_ignore_ascii_case(name))
     }
 
     /// The symbol that an input must match, unless the parser picks another.
@@ -99,6 +109,11 @@ impl Grammar {
         &self.0.events
     }
 
+    /// The notation that it was read from, unless it came from the builder.
+    pub fn notation(&self) -> Option<Notation> {
+        self.0.settings.notation
+    }
+
     /// How tokens compete.
     pub fn lexing(&self) -> Lexing {
         self.0.lexing
@@ -121,9 +136,13 @@ impl Grammar {
         &self.0.warnings
     }
 
-    /// A rule as it reads in a message: `E: E '+' E`.
+    /// A rule as it reads in a message: `E: E '+' E`. One of ABNF or Invisible XML reads as it is
+    /// written.
     pub fn describe(&self, rule: RuleId) -> String {
         let rule = &self[rule];
+        if let Some(spelling) = self.0.spelling {
+            return spelling.rule(self, rule);
+        }
         let slots: Vec<&str> = rule.slots.iter().map(|slot| self[slot.symbol].name()).collect();
         let body = if slots.is_empty() { "EMPTY".to_owned() } else { slots.join(" ") };
         format!("{}: {body}", self[rule.symbol].name())
@@ -167,4 +186,7 @@ pub enum Lexing {
     /// They do not, as in NLTK: the input is split at white space, and a literal matches one whole
     /// word.
     Words,
+    /// They do not, as in ABNF and Invisible XML: a token is one character, no two terminals share
+    /// one, and nothing is skipped.
+    Characters,
 }

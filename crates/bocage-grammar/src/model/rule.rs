@@ -1,7 +1,7 @@
 //! Rules and their slots.
 
 use super::{DEFAULT_PRIORITY, Datum, Notes};
-use crate::{Location, RuleId, SymbolId, analysis::priority::Level};
+use crate::{Location, RuleId, SymbolId, analysis::priority::Level, markup::Mark};
 
 /// Which reading a rule takes against another of its own priority.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -112,7 +112,8 @@ impl Rule {
     }
 
     /// Whether trees show its children in its place. So it is with the rules of
-    /// [`SymbolKind::Items`](crate::SymbolKind::Items) and the steps between the layers of a prioritized SLIF rule.
+    /// [`SymbolKind::Items`](crate::SymbolKind::Items) and of a [class](crate::SymbolKind::Class),
+    /// and the steps between the layers of a prioritized SLIF rule.
     #[inline]
     pub fn is_transparent(&self) -> bool {
         self.transparent
@@ -147,11 +148,12 @@ pub struct Slot {
     pub(crate) flag: bool,
     pub(crate) hidden: bool,
     pub(crate) nonempty: bool,
+    pub(crate) mark: Option<Box<Mark>>,
 }
 
 impl Slot {
     pub(crate) fn new(symbol: SymbolId) -> Self {
-        Self { symbol, name: None, flag: false, hidden: false, nonempty: false }
+        Self { symbol, name: None, flag: false, hidden: false, nonempty: false, mark: None }
     }
 
     /// The symbol that fills it.

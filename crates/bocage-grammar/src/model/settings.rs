@@ -13,4 +13,7 @@ pub(crate) struct Settings {
     pub ranking: Option<&'static str>,
     /// One of [`LEXICAL_MODES`].
     pub lexical: Option<&'static str>,
+    pub notation: Option<crate::Notation>,
+    /// Its prolog names a version of Invisible XML that is not known.
+    pub unknown_version: bool,
 }

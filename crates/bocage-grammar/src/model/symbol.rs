@@ -1,7 +1,9 @@
 //! Terminals and nonterminals.
 
-use super::{DEFAULT_PRIORITY, Datum, Grammar, Notes};
-use crate::{Location, Marker, Pattern, RuleId, SymbolId};
+use std::ops::RangeInclusive;
+
+use super::{Counts, DEFAULT_PRIORITY, Datum, Notes};
+use crate::{Location, Marker, Pattern, RuleId, SymbolId, markup::Mark};
 
 /// What a [`Symbol`] stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,12 +19,17 @@ pub enum SymbolKind {
     Group,
     /// The helper for `X?`, with the rules `X` and `EMPTY`.
     Optional,
-    /// The helper for `X*` or `X+`. Its rules are its [`Items`](Self::Items), then those with a
-    /// trailing separator if one is allowed, then `EMPTY` for `X*`.
+    /// The helper for `X*`, `X+` or `X~2..5`. Its rules are its runs of [`Items`](Self::Items), the
+    /// longest first, each also with a trailing separator if one is allowed, and `EMPTY` if it may
+    /// have no item.
     Repetition,
-    /// The left-recursive run inside a repetition, with the rules `X` and `Items separator X`.
+    /// A run inside a repetition. That of `X*` or `X+` has the rules `X` and `Items separator X`. A
+    /// counted repetition has a run for each length, which starts with the run that is one shorter.
     /// Trees show its children in its place.
     Items,
+    /// The helper for a choice among terminals, such as a set of characters that other sets divide.
+    /// It has a rule for each, and trees show the token in its place.
+    Class,
 }
 
 /// A terminal or nonterminal.
@@ -36,6 +43,9 @@ pub struct Symbol {
     pub(crate) flags: TerminalFlags,
     pub(crate) greedy: bool,
     pub(crate) lazy: bool,
+    pub(crate) counts: Option<Counts>,
+    pub(crate) characters: Option<Box<[RangeInclusive<char>]>>,
+    pub(crate) mark: Option<Box<Mark>>,
     pub(crate) null_rule: Option<RuleId>,
     pub(crate) notes: Notes,
 }
@@ -80,7 +90,7 @@ impl Symbol {
         self.pattern.is_some()
     }
 
-    /// Whether it stands for a group, an option or a repetition.
+    /// Whether it stands for a group, an option, a repetition or a class.
     #[inline]
     pub fn is_helper(&self) -> bool {
         !self.is_terminal() && self.kind != SymbolKind::Nonterminal
@@ -112,6 +122,17 @@ impl Symbol {
     /// puts its end before one more item.
     pub fn is_lazy(&self) -> bool {
         self.lazy
+    }
+
+    /// How many items a repetition or one of its runs has.
+    pub fn counts(&self) -> Option<Counts> {
+        self.counts
+    }
+
+    /// Under [`Lexing::Characters`](crate::Lexing::Characters), those that a terminal or a
+    /// [class](SymbolKind::Class) matches, in order.
+    pub fn characters(&self) -> Option<&[RangeInclusive<char>]> {
+        self.characters.as_deref()
     }
 
     /// What a terminal matches.
@@ -187,21 +208,5 @@ impl Symbol {
     /// Where it is defined, or first used if it has no definition of its own.
     pub fn location(&self) -> Option<&Location> {
         self.notes.location.as_ref()
-    }
-}
-
-impl Grammar {
-    /// The separator of a [repetition](SymbolKind::Repetition) or of its run of
-    /// [items](SymbolKind::Items), if it has one. No other symbol does.
-    pub fn separator(&self, symbol: SymbolId) -> Option<SymbolId> {
-        let rules = self[symbol].rules();
-        match self[symbol].kind {
-            SymbolKind::Repetition => self.separator(self[rules[0]].slots()[0].symbol()),
-            SymbolKind::Items => match self[rules[1]].slots() {
-                [_, separator, _] => Some(separator.symbol()),
-                _ => None,
-            },
-            _ => None,
-        }
     }
 }

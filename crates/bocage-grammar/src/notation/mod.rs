@@ -1,7 +1,13 @@
 //! Readers for grammars written as text.
 
+#[cfg(feature = "abnf")]
+mod abnf;
 #[cfg(feature = "antlr")]
 mod antlr;
+#[cfg(any(feature = "abnf", feature = "ixml"))]
+mod characters;
+#[cfg(feature = "ixml")]
+mod ixml;
 mod loader;
 mod nltk;
 mod pg;
@@ -26,14 +32,19 @@ pub enum Notation {
     Nltk,
     /// The notation of ANTLR 4. Reading it needs the feature `antlr`, which is on by default.
     Antlr,
+    /// The notation of RFCs. Reading it needs the feature `abnf`, which is on by default.
+    Abnf,
+    /// Invisible XML. Reading it needs the feature `ixml`, which is on by default.
+    Ixml,
 }
 
 impl Notation {
     /// The names that `FromStr` reads and `Display` writes.
-    pub const NAMES: &'static [&'static str] = &["pg", "slif", "nltk", "antlr"];
+    pub const NAMES: &'static [&'static str] = &["pg", "slif", "nltk", "antlr", "abnf", "ixml"];
 
-    /// Tells the notation from a file's extension (`.pg`, `.slif`, `.bnf` or `.g4`), or else from
-    /// how its text starts. A `.cfg` or `.pcfg` file with no colon in it is always in NLTK's.
+    /// Tells the notation from a file's extension (`.pg`, `.slif`, `.bnf`, `.g4`, `.abnf` or
+    /// `.ixml`), or else from how its text starts. A `.cfg` or `.pcfg` file with no colon in it is
+    /// always in NLTK's.
     ///
     /// ```
     /// use bocage_grammar::Notation;
@@ -48,11 +59,17 @@ impl Notation {
             Some("pg") => Self::Pg,
             Some("slif" | "bnf") => Self::Slif,
             Some("g4") => Self::Antlr,
+            Some("abnf") => Self::Abnf,
+            Some("ixml") => Self::Ixml,
             #[cfg(feature = "antlr")]
             _ if antlr::is_antlr(text) => Self::Antlr,
             _ if nltk::is_nltk(text) => Self::Nltk,
             Some("cfg" | "pcfg") if !text.contains(':') => Self::Nltk,
             _ if slif::is_slif(text) => Self::Slif,
+            #[cfg(feature = "ixml")]
+            _ if ixml::is_ixml(text) => Self::Ixml,
+            #[cfg(feature = "abnf")]
+            _ if abnf::is_abnf(text) => Self::Abnf,
             _ => Self::Pg,
         }
     }
@@ -65,6 +82,8 @@ impl fmt::Display for Notation {
             Self::Slif => "slif",
             Self::Nltk => "nltk",
             Self::Antlr => "antlr",
+            Self::Abnf => "abnf",
+            Self::Ixml => "ixml",
         })
     }
 }
@@ -78,6 +97,8 @@ impl FromStr for Notation {
             "slif" => Ok(Self::Slif),
             "nltk" => Ok(Self::Nltk),
             "antlr" => Ok(Self::Antlr),
+            "abnf" => Ok(Self::Abnf),
+            "ixml" => Ok(Self::Ixml),
             _ => Err(UnknownNotation(name.to_owned())),
         }
     }

@@ -27,6 +27,7 @@ pub struct GrammarReader {
     limits: GrammarLimits,
     properties: Vec<slif::Property>,
     assumes_predicates: bool,
+    more_rules: Vec<Arc<Source>>,
 }
 
 impl GrammarReader {
@@ -71,6 +72,26 @@ impl GrammarReader {
         Self { assumes_predicates, ..self }
     }
 
+    /// Gives a grammar in ABNF one more text to take rules from, as one RFC borrows from another.
+    /// Messages call it `name`.
+    ///
+    /// ```
+    /// let reader = bocage_grammar::GrammarReader::new().rules("words.abnf", "word = 1*ALPHA");
+    /// let grammar = reader.read("pair.abnf", "pair = word SP word")?;
+    /// assert!(grammar.find("word").is_some());
+    /// # Ok::<(), bocage_grammar::GrammarError>(())
+    /// ```
+    pub fn rules(mut self, name: impl Into<String>, text: impl Into<String>) -> Self {
+        self.more_rules.push(Source::new(name, text));
+        self
+    }
+
+    /// As [`rules`](Self::rules), for a file in UTF-8, or in UTF-16 with a byte-order mark.
+    pub fn rules_file(self, path: impl AsRef<Path>) -> Result<Self, GrammarError> {
+        let path = path.as_ref();
+        Ok(self.rules(path.to_string_lossy(), text_of(path)?))
+    }
+
     /// Reads `text`. Messages call it `name`, and its imports are relative to that name.
     pub fn read(&self, name: &str, text: &str) -> Result<Grammar, GrammarError> {
         self.read_with(name, text, self.loader.as_deref())
@@ -79,9 +100,7 @@ impl GrammarReader {
     /// Reads a file in UTF-8, or in UTF-16 with a byte-order mark.
     pub fn read_file(&self, path: impl AsRef<Path>) -> Result<Grammar, GrammarError> {
         let name = path.as_ref().to_string_lossy();
-        let text = read_text(path.as_ref()).map_err(|error| {
-            failure(DiagnosticKind::Unreadable(format!("cannot read {name:?}: {error}")))
-        })?;
+        let text = text_of(path.as_ref())?;
         self.read_with(&name, &text, Some(self.loader.as_deref().unwrap_or(&FileLoader)))
     }
 
@@ -91,12 +110,19 @@ impl GrammarReader {
         text: &str,
         loader: Option<&dyn Loader>,
     ) -> Result<Grammar, GrammarError> {
-        if text.len() > self.limits.max_text() {
+        let borrowed: usize = self.more_rules.iter().map(|source| source.text().len()).sum();
+        if text.len() + borrowed > self.limits.max_text() {
             return Err(failure(DiagnosticKind::TooLong(self.limits.max_text())));
         }
         let source = Source::new(name, text);
         let mut builder = GrammarBuilder { limits: self.limits.clone(), ..Default::default() };
-        match self.notation.unwrap_or_else(|| Notation::detect(name, text)) {
+        let notation = self.notation.unwrap_or_else(|| Notation::detect(name, text));
+        builder.settings.notation = Some(notation);
+        if notation != Notation::Abnf && !self.more_rules.is_empty() {
+            let why = format!("only ABNF takes rules from more files, and {name} is `{notation}`");
+            return Err(failure(DiagnosticKind::Invalid(why)));
+        }
+        match notation {
             Notation::Pg => pg::read(&source, loader, &mut builder),
             Notation::Slif => slif::read(&source, &self.properties, &mut builder),
             Notation::Nltk => nltk::read(&source, &mut builder),
@@ -104,6 +130,10 @@ impl GrammarReader {
             Notation::Antlr => {
                 super::antlr::read(&source, loader, self.assumes_predicates, &mut builder);
             }
+            #[cfg(feature = "abnf")]
+            Notation::Abnf => super::abnf::read(&source, &self.more_rules, &mut builder),
+            #[cfg(feature = "ixml")]
+            Notation::Ixml => super::ixml::read(&source, &mut builder),
             #[allow(unreachable_patterns, reason = "a build may have every reader")]
             absent => {
                 let why = format!("this program was built without Bocage's feature `{absent}`");
@@ -112,6 +142,13 @@ impl GrammarReader {
         }
         builder.build()
     }
+}
+
+fn text_of(path: &Path) -> Result<String, GrammarError> {
+    read_text(path).map_err(|error| {
+        let name = path.to_string_lossy();
+        failure(DiagnosticKind::Unreadable(format!("cannot read {name:?}: {error}")))
+    })
 }
 
 fn failure(kind: DiagnosticKind) -> GrammarError {

@@ -58,6 +58,10 @@ pub(super) struct Tokens<'a> {
 impl<'a> Tokens<'a> {
     pub fn new(source: &'a Arc<Source>, scanner: Scanner) -> Self {
         let start = source.text().len() - source.text().trim_start_matches('\u{FEFF}').len();
+        Self::starting_at(source, scanner, start)
+    }
+
+    pub fn starting_at(source: &'a Arc<Source>, scanner: Scanner, start: usize) -> Self {
         let ahead = [Token { kind: Kind::End, text: "", start }; 3];
         let mut tokens = Self { source, scanner, ahead, scanned: start, taken: start };
         tokens.ahead = std::array::from_fn(|_| tokens.scan());

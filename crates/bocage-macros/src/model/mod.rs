@@ -185,7 +185,9 @@ impl<'a> Builder<'a> {
     /// The type of these symbols, if they are all terminals or all one rule of the user's.
     fn common_type(&self, symbols: &[SymbolId]) -> Option<Type> {
         let mut types = symbols.iter().map(|&id| match &self.grammar[id] {
-            symbol if symbol.is_terminal() => Some(Type::Token),
+            symbol if symbol.is_terminal() || symbol.kind() == SymbolKind::Class => {
+                Some(Type::Token)
+            }
             symbol if symbol.is_helper() => None,
             symbol => Some(Type::Rule(names::camel(symbol.name()))),
         });

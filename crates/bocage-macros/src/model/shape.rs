@@ -150,8 +150,8 @@ impl<'g> Survey<'g> {
             }
             SymbolKind::Repetition => {
                 let separated = grammar.separator(leaf.symbol).is_some();
-                let run = first_of(leaf.symbol);
-                let item = self.symbol(Leaf { symbol: first_of(run), ..leaf });
+                let item = grammar.item(leaf.symbol).expect("a repetition has an item");
+                let item = self.symbol(Leaf { symbol: item, ..leaf });
                 Shape::List { separated, item: Box::new(item) }
             }
             SymbolKind::Group if leaf.name.is_none() => self.choice(symbol.rules()),

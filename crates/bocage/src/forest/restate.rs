@@ -200,8 +200,12 @@ impl<'r> Restater<'r> {
     fn open_long_list(&mut self, subtree: Subtree<'r>) -> bool {
         let Some(records) = subtree.as_items() else { return false };
         let grammar = &self.compiled.grammar;
-        let rules = grammar[subtree.symbol()].rules();
-        let (first, more) = (rules[0], &grammar[rules[1]]);
+        // The runs of a counted repetition are not all of one symbol.
+        let &[first, more] = grammar[subtree.symbol()].rules() else { return false };
+        if grammar[first].slots().len() > 1 {
+            return false;
+        }
+        let more = &grammar[more];
         // An item and the separator before it.
         let stride = more.slots().len() - 1;
         let clear = match self.islands.last_end_up_to(subtree.last().end) {

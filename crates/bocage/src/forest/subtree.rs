@@ -3,7 +3,7 @@
 //! A tree leaves out the steps between the layers of a prioritized rule, and lays the items of a
 //! repetition flat. A forest shows both, so they are put back here.
 
-use bocage_grammar::{Grammar, RuleId, SymbolId, SymbolKind};
+use bocage_grammar::{Grammar, Rule, RuleId, SymbolId, SymbolKind};
 
 use crate::store::{
     islands::Spot,
@@ -91,7 +91,10 @@ impl<'r> Subtree<'r> {
         let symbol = &grammar[self.symbol];
         let record = match self.records {
             Records::Items(records) => {
-                let rule = symbol.rules()[usize::from(records.len() > 1)];
+                // Its first rule makes its shortest run.
+                let stride = if grammar.separator(self.symbol).is_some() { 2 } else { 1 };
+                let least = symbol.counts().map_or(1, |counts| counts.least());
+                let rule = symbol.rules()[usize::from(records.len().div_ceil(stride) > least)];
                 return Some(Self::open_flat(grammar, rule, records, children));
             }
             Records::One(record) if record.kind() == Kind::Nulled || symbol.is_terminal() => {
@@ -101,8 +104,12 @@ impl<'r> Subtree<'r> {
         };
         let own = (record.kind() == Kind::Rule).then(|| &grammar.rules()[record.id()]);
         let Some(rule) = own.filter(|rule| rule.symbol() == self.symbol) else {
-            let step = symbol.rules().iter().find(|&&rule| grammar[rule].is_transparent());
-            let step = *step.expect("only a step between layers has no record");
+            let leads_there = |rule: &Rule| match symbol.kind() {
+                SymbolKind::Class => rule.slots()[0].symbol().index() == record.id(),
+                _ => rule.is_transparent(),
+            };
+            let step = symbol.rules().iter().find(|&&rule| leads_there(&grammar[rule]));
+            let step = *step.expect("only a class or a step between layers has no record");
             children.push(Self::one(grammar[step].slots()[0].symbol(), record));
             return Some(step);
         };

@@ -79,6 +79,9 @@ impl Layout {
             (None, false, Some(skipped)) if !skipped.is_ascii() => {
                 Ok(Self::Characters(skipped.chars().collect()))
             }
+            (None, false, None) if grammar.lexing() == Lexing::Characters => {
+                Ok(Self::Ascii(Box::new([false; 256])))
+            }
             (None, false, _) => {
                 let mut table = Box::new([false; 256]);
                 for byte in skipped.unwrap_or(" \t\r\n").bytes() {

@@ -9,7 +9,7 @@ use super::{
     scan::{inside, scan, unquote},
 };
 use crate::{
-    Alt, Diagnostic, DiagnosticKind, GrammarBuilder, Item, Location, Source, Terminal,
+    Alt, Counts, Diagnostic, DiagnosticKind, GrammarBuilder, Item, Location, Source, Terminal,
     build::{Atom, Repeat, RuleDefinition},
     notation::{
         slif::is_slif,
@@ -432,11 +432,24 @@ impl<'a> Parser<'a, '_> {
         Ok(Item::group(alts))
     }
 
+    /// What the next token says, which is `~3`, `~2..5` or `~2..`, perhaps with a `!`.
+    fn counts(&self) -> Parsed<Counts> {
+        let token = self.tokens.peek();
+        let written = token.text[1..].trim_end_matches('!');
+        let (least, most) = written.split_once("..").unwrap_or((written, written));
+        match (least.parse(), most.parse()) {
+            (Ok(least), Ok(most)) => Ok(Counts::new(least, Some(most))),
+            (Ok(least), _) if most.is_empty() => Ok(Counts::new(least, None)),
+            _ => Err(self.tokens.expected("a count such as `~3`, `~2..5` or `~2..`")),
+        }
+    }
+
     fn operator(&mut self, item: &mut Item) -> Parsed<()> {
         item.repeat = Some(match self.tokens.peek().text {
             "?" | "?!" => Repeat::Optional,
             "*" | "*!" => Repeat::Star,
             "+" | "+!" => Repeat::Plus,
+            written if written.starts_with('~') => self.counts()?.into(),
             _ => return Ok(()),
         });
         item.greedy = self.tokens.next().text.ends_with('!');

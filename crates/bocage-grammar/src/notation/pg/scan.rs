@@ -17,6 +17,12 @@ pub(super) fn scan(text: &str) -> (Option<Kind>, usize) {
         '#' => (Kind::Bad("`#` starts no comment here"), line_length(text)),
         '@' | '%' => (Kind::Mark, 1 + run(&text[1..], word)),
         '*' | '+' | '?' if text[1..].starts_with('!') => (Kind::Mark, 2),
+        '~' => {
+            let digits = |at: usize| at + run(&text[at..], |c| c.is_ascii_digit());
+            let end =
+                if text[digits(1)..].starts_with("..") { digits(digits(1) + 2) } else { digits(1) };
+            (Kind::Mark, end + usize::from(text[end..].starts_with('!')))
+        }
         '?' if text.starts_with("?=") => (Kind::Mark, 2),
         '0'..='9' | '+' | '-' | '.' if number_length(text) > 0 => {
             (Kind::Number, number_length(text))

@@ -165,12 +165,15 @@ impl Automaton {
         mut to: State,
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
-        if let Some(Closing { shape: Shape::Plain, passed: 1, lhs, .. }) = self.only_closing(to) {
+        if let Some(Closing { shape: Shape::Plain | Shape::Transparent, passed: 1, lhs, .. }) =
+            self.only_closing(to)
+        {
             to = self.after(from, lhs, budget)?;
         }
         Ok(matches!(
             self.only_closing(to),
-            Some(Closing { shape: Shape::Transparent, passed: 2, .. })
+            Some(Closing { shape: Shape::Transparent, passed: 2, lhs, .. })
+                if lhs == self.states[from].symbol
         ))
     }
 
