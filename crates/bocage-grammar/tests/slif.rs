@@ -168,6 +168,35 @@ fn nesting_takes_no_stack() {
     assert_eq!(rules(&read(&format!("{braces} S ::= {parens}'a'{closes} {ends}"))), "S: 'a'");
 }
 
+/// What Perl 5.36 matches of the same characters.
+#[rstest]
+#[case("Katakana", "コー")]
+#[case("Is_Kana", "コー")]
+#[case("Script=Katakana", "コ")]
+#[case("scx: Hiragana", "ー")]
+#[case("Category: Lu", "A")]
+#[case("Is_General_Category = Uppercase Letter", "A")]
+#[case("gc=N", "1")]
+#[case("gc=L&", "aA")]
+#[case("L_", "aA")]
+#[case("Sc", "€")]
+#[case("Alphabetic=Y", "aAコー")]
+#[case("Alpha: False", "1€")]
+#[case("^Upper=N", "A")]
+#[case("Age=2.1", "€")]
+#[case("In=1.1", "aA1コー")]
+fn properties_are_perls(#[case] name: &str, #[case] wanted: &str) {
+    let grammar = GrammarReader::new().read("g.slif", &format!(r"S ::= t t ~ [\p{{{name}}}]"));
+    assert_eq!(matched(&grammar.unwrap(), "aA1€コー"), wanted);
+}
+
+/// What the terminal `t` matches of a text.
+fn matched(grammar: &Grammar, text: &str) -> String {
+    let Some(Pattern::Regex(regex)) = grammar.find("t").unwrap().pattern() else { panic!() };
+    let regex = regex::Regex::new(regex.to_rust()).unwrap();
+    regex.find_iter(text).map(|found| found.as_str()).collect()
+}
+
 #[rstest]
 #[case::plain(r"[\p{main::IsVowel}]", "aeAE")]
 #[case::without_its_package(r"[\p{IsVowel}1]", "aeAE1")]
@@ -180,10 +209,7 @@ fn a_program_defines_properties(#[case] class: &str, #[case] wanted: &str) {
         .property("My::IsConsonant", r"[^\P{L}\p{IsVowel}]")
         .property("IsZed", "[z]");
     let grammar = reader.read("g.slif", &format!("S ::= t t ~ {class}")).unwrap();
-    let Some(Pattern::Regex(regex)) = grammar.find("t").unwrap().pattern() else { panic!() };
-    let regex = regex::Regex::new(regex.to_rust()).unwrap();
-    let matched: String = regex.find_iter("abezABE1").map(|found| found.as_str()).collect();
-    assert_eq!(matched, wanted);
+    assert_eq!(matched(&grammar, "abezABE1"), wanted);
 }
 
 #[rstest]

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use regex_syntax::hir::{self, HirKind};
 
-use super::scan::{contents, posix_class, scan};
+use super::{
+    property::{BLANK, VERTICAL, posix, standard_property},
+    scan::{contents, posix_class, scan},
+};
 use crate::notation::tokens::{Kind, excerpt, run};
 
-const BLANK: &str = r"\t\p{Zs}";
 const NOTHING: &str = r"[^\s\S]";
-const VERTICAL: &str = r"\n-\r\x{85}\x{2028}\x{2029}";
 
 /// A property that the program defines: its name, and a class of its characters.
 pub(crate) type Property = (String, String);
@@ -201,55 +202,5 @@ fn defined_property(name: &str, properties: &[Property]) -> Option<Result<String
     Some(match class {
         Ok(class) => Ok(class.members()),
         Err(why) => Err(format!("in the definition of `{}`, {why}", excerpt(name))),
-    })
-}
-
-/// The members of a property of Unicode's or of Perl's own.
-fn standard_property(name: &str) -> Option<String> {
-    let name = name.replace("L&", "LC").replace([' ', '_', '-'], "").to_lowercase();
-    let plain = name.strip_prefix("is").unwrap_or(&name);
-    let perls = match plain {
-        "perlword" => Some("[:word:]"),
-        "perlspace" => Some("[:space:]"),
-        "spaceperl" | "xperlspace" => Some(r"\s"),
-        "horizspace" => Some(BLANK),
-        "vertspace" => Some(VERTICAL),
-        "title" | "titlecase" => Some(r"\p{Lt}"),
-        "all" | "unicode" => Some(r"\p{Any}"),
-        // Unlike the POSIX class, this is Unicode's category and has no symbols.
-        "punct" => Some(r"\p{P}"),
-        _ => posix(plain),
-    };
-    if let Some(members) = perls {
-        return Some(members.to_owned());
-    }
-    if let Some(stem) = plain.strip_prefix("xposix") {
-        return posix(stem).map(str::to_owned);
-    }
-    if let Some(stem) = plain.strip_prefix("posix") {
-        return posix(stem).map(|_| format!("[:{stem}:]"));
-    }
-    let members = format!(r"\p{{{name}}}");
-    regex_syntax::parse(&members).is_ok().then_some(members)
-}
-
-/// Perl's POSIX classes cover all of Unicode, and Rust's only ASCII.
-fn posix(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "alpha" => r"\p{Alphabetic}",
-        "alnum" => r"\p{Alphabetic}\d",
-        "ascii" => "[:ascii:]",
-        "blank" => BLANK,
-        "cntrl" => r"\p{Cc}",
-        "digit" => r"\d",
-        "graph" => r"[^\s\p{Cc}\p{Cn}]",
-        "lower" => r"\p{Lowercase}",
-        "print" => r"[^\s\p{Cc}\p{Cn}]\p{Zs}",
-        "punct" => r"\p{P}[:punct:]",
-        "space" => r"\s",
-        "upper" => r"\p{Uppercase}",
-        "word" => r"\w",
-        "xdigit" => r"\p{Hex_Digit}",
-        _ => return None,
     })
 }

@@ -9,6 +9,7 @@ mod class;
 mod layers;
 mod lower;
 mod parse;
+mod property;
 mod regular;
 mod scan;
 mod syntax;
