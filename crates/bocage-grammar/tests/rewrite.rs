@@ -175,3 +175,15 @@ fn growth_is_bounded() {
     let error = Rewrite::RemoveLeftRecursion.apply_within(&grammar, 10_000).unwrap_err();
     assert_eq!(*error.kind(), RewriteErrorKind::TooLarge(10_000));
 }
+
+#[rstest]
+fn the_settings_of_a_grammar_carry_over(
+    #[values(Rewrite::Stratify, Rewrite::RemoveLeftRecursion, Rewrite::LeftFactor)]
+    rewrite: Rewrite,
+) {
+    let grammar = Grammar::from_pg("%ranking ordered; %lexical off; E: E 'a' | 'a';").unwrap();
+    let rewritten = rewrite.apply(&grammar).unwrap();
+    let grammar = rewritten.grammar();
+    assert_eq!((grammar.ranking(), grammar.lexical()), (Some("ordered"), Some("off")));
+    assert!(rewritten.notes()[0].contains("another reading may come first"));
+}

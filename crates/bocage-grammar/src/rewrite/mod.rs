@@ -71,6 +71,10 @@ impl Rewrite {
             let note = "the events are left out, as they would fire at other places in the result";
             draft.notes.push(note.to_owned());
         }
+        if grammar.ranking() == Some("ordered") {
+            let note = "`ordered` goes by the new rules, so another reading may come first";
+            draft.notes.push(note.to_owned());
+        }
         let text = print::print(&draft);
         let grammar = Grammar::from_pg(&text).map_err(|error| {
             let why = format!("the result is no valid grammar: {}", error.diagnostics()[0].kind());

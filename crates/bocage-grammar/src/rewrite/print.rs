@@ -22,7 +22,7 @@ pub(super) fn print(draft: &Draft) -> String {
         order.iter().partition(|&&id| draft.is_terminal(id));
     let is_supplied = |id: Id| draft.grammar.symbols()[id].marker().is_some();
     let terminals: Vec<Id> = terminals.into_iter().filter(|&id| !is_supplied(id)).collect();
-    let mut blocks = vec![printer.keywords() + &printer.indentation()];
+    let mut blocks = vec![printer.settings() + &printer.keywords() + &printer.indentation()];
     blocks.retain(|declarations| !declarations.is_empty());
     blocks.extend(nonterminals.iter().map(|&id| printer.definition(id)));
     if !terminals.is_empty() {
@@ -130,6 +130,14 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
+    /// The lines for `%ranking` and `%lexical`.
+    fn settings(&self) -> String {
+        let grammar = self.draft.grammar;
+        let ranking = grammar.ranking().map(|method| format!("%ranking {method};\n"));
+        let lexical = grammar.lexical().map(|mode| format!("%lexical {mode};\n"));
+        ranking.into_iter().chain(lexical).collect()
+    }
+
     /// The lines for `%keywords` and `%reserved`.
     fn keywords(&self) -> String {
         let Some(keywords) = self.draft.grammar.keywords() else { return String::new() };
