@@ -40,3 +40,15 @@ fn trees_are_marpas() {
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
+
+#[test]
+fn an_error_names_the_longer_lexeme_that_won() {
+    let source = "S ::= name ':' name | '!' key  name ~ [a-z]+  key ~ letters ':'  letters ~ [a-z]+
+        :discard ~ [ ]";
+    let parser = |source: &str| Parser::new(&Grammar::from_slif(source).unwrap()).unwrap();
+    let message = |text| parser(source).parse(text).unwrap_err().to_string();
+    let wanted = r#"found "size" (the longer lexeme key wins there, unless it has `latm => 1`)"#;
+    assert!(message(" size: big").ends_with(wanted), "{}", message(" size: big"));
+    assert!(message("size big").ends_with(r#"expected ':', found "big""#));
+    assert!(parser(&format!("{source} :lexeme ~ key latm => 1")).parse("size: big").is_ok());
+}

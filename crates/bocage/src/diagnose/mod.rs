@@ -8,6 +8,7 @@ mod brackets;
 mod broken;
 mod names;
 mod nonassoc;
+mod outmatched;
 
 use bocage_grammar::Marker;
 pub(crate) use brackets::Brackets;
@@ -119,6 +120,10 @@ impl<'a> Diagnoser<'a> {
         }
         if let Some((_, obstacle)) = obstacle {
             self.explain_obstacle(&mut error, obstacle);
+            return Ok((error, None));
+        }
+        if let Some(cause) = outmatched::cause(self.compiled, stuck, offset)? {
+            error.details.cause = cause;
             return Ok((error, None));
         }
         if let Some(broken) = self.broken_tokens.find(stuck, &error)? {

@@ -56,6 +56,8 @@ pub(crate) enum Cause {
     Marker(String),
     /// What was found would be a name if it were not reserved.
     Reserved,
+    /// What was found would do, if this longer lexeme did not start there.
+    Outmatched(String),
     /// Only `%nonassoc` keeps this operator from standing there.
     Chained(String),
     /// The line before would be in order with this token at its `end`.
@@ -223,6 +225,7 @@ impl SyntaxError {
             Cause::Unexpected
             | Cause::Marker(_)
             | Cause::Reserved
+            | Cause::Outmatched(_)
             | Cause::Chained(_)
             | Cause::Dedent => vec![mark(found, "")],
             Cause::Missing { name, end } => {
@@ -278,6 +281,10 @@ impl fmt::Display for SyntaxError {
             Cause::Reserved => {
                 self.write_expected_and_found(f)?;
                 f.write_str(", which is a reserved word")?;
+            }
+            Cause::Outmatched(lexeme) => {
+                self.write_expected_and_found(f)?;
+                write!(f, " (the longer lexeme {lexeme} wins there, unless it has `latm => 1`)")?;
             }
             Cause::Chained(operator) => {
                 self.write_expected_and_found(f)?;
