@@ -1,6 +1,9 @@
 //! A tree in the brackets of the Penn Treebank: `(S (NP (PRP I)) (VP (VBD ran)))`.
 
-use std::io::{self, Write};
+use std::{
+    io::{self, IsTerminal, Write},
+    sync::LazyLock,
+};
 
 use bocage::{
     Node, Tree, Visit,
@@ -8,6 +11,8 @@ use bocage::{
 };
 
 use crate::report::printable;
+
+static GOES_TO_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
 
 /// Writes a tree and a line end.
 ///
@@ -20,6 +25,10 @@ pub fn write(tree: &Tree, out: &mut impl Write) -> io::Result<()> {
             Visit::Enter(node) => enter(node, &mut line),
             Visit::Leave(node) => {
                 if matches!(node.symbol().kind(), SymbolKind::Nonterminal | SymbolKind::Terminal) {
+                    // To NLTK's reader, `\)` is a bracket inside a word.
+                    if line.ends_with(b"\\") {
+                        line.push(b' ');
+                    }
                     line.push(b')');
                 }
             }
@@ -54,5 +63,22 @@ fn push_word(word: &str, line: &mut Vec<u8>) {
         return line.extend_from_slice(word.as_bytes());
     }
     let word = word.replace('(', "-LRB-").replace(')', "-RRB-").replace(char::is_whitespace, "_");
-    line.extend_from_slice(printable(&word).as_bytes());
+    line.extend_from_slice(shown(&word, *GOES_TO_TERMINAL).as_bytes());
+}
+
+/// Marks of direction are part of a word's spelling, and only a terminal must not get them.
+fn shown(word: &str, is_for_terminal: bool) -> String {
+    let each = |c: char| match is_for_terminal || c.is_control() {
+        true => printable(c.encode_utf8(&mut [0; 4])),
+        false => c.to_string(),
+    };
+    word.chars().map(each).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_terminal_gets_no_marks_of_direction() {
+        assert_eq!(super::shown("a\u{202e}\u{1b}", true), "a\u{fffd}\u{241b}");
+    }
 }

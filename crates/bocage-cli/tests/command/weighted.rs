@@ -68,6 +68,13 @@ fn penn_has_no_brackets_for_helpers_and_no_blanks_in_words() {
 }
 
 #[test]
+fn penn_into_a_pipe_can_be_read_back() {
+    let folder = Folder::new().with("g.pg", r"S: W+; terminals W: /\S+/;");
+    let out = folder.run("parse g.pg --format penn", "\u{200f}אב\u{200e} a\\").ok();
+    assert_eq!(out, "(S (W \u{200f}אב\u{200e}) (W a\\ ))\n");
+}
+
+#[test]
 fn a_method_that_ignores_ranks_or_weights_gets_a_note() {
     let folder =
         Folder::new().with("r.pg", "S: 'a' {rank: -2};").with("w.pg", "S: 'a' {weight: 2};");
