@@ -6,6 +6,7 @@ use std::{
     io::Write,
     num::NonZeroUsize,
     path::{Path, PathBuf},
+    time::Instant,
 };
 
 use bocage::{
@@ -96,21 +97,21 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
     let parser = options.load([args.input.as_path()], output)?;
     let input = options.read(&parser, &args.input)?;
     let deadline = options.deadline();
-    let forest = options.parse(&parser, &input)?;
+    let drawing = deadline.enforce(&input.title(), || draw(args, &parser, &input, deadline))?;
+    Ok(output.write_all(drawing.as_bytes())?)
+}
+
+fn draw(args: &Args, parser: &Parser, input: &Text, deadline: Deadline) -> Outcome<String> {
+    let forest = args.options.parse(parser, input)?;
     // One tree can be had without working out every node.
     if args.tree.is_none() {
         forest.expand().map_err(|error| reached(&input.name, &error))?;
     }
-    match args.format {
-        Format::Svg => {
-            write!(output, "{}", picture(args, &forest, &parser, &input, deadline)?.svg())?
-        }
-        Format::Dot => {
-            write!(output, "{}", picture(args, &forest, &parser, &input, deadline)?.dot())?
-        }
-        Format::Html => write!(output, "{}", page(args, &forest, &parser, &input, deadline)?)?,
-    }
-    Ok(())
+    Ok(match args.format {
+        Format::Svg => picture(args, &forest, parser, input)?.svg().to_string(),
+        Format::Dot => picture(args, &forest, parser, input)?.dot().to_string(),
+        Format::Html => page(args, &forest, parser, input, deadline)?.to_string(),
+    })
 }
 
 fn page(
@@ -122,8 +123,10 @@ fn page(
 ) -> Outcome<Page> {
     let max_nodes = args.max_nodes.unwrap_or(Explorer::DEFAULT_NODES);
     let mut explorer = Explorer::new(parser).title(&input.name).max_nodes(max_nodes);
+    // A page can do without some of its advice, so that gets only half of the time that is left.
     if let Some(deadline) = deadline.instant() {
-        explorer = explorer.deadline(deadline);
+        let now = Instant::now();
+        explorer = explorer.deadline(now + deadline.saturating_duration_since(now) / 2);
     }
     explorer.page(forest).map_err(|_| {
         let why = format!(
@@ -133,13 +136,7 @@ fn page(
     })
 }
 
-fn picture(
-    args: &Args,
-    forest: &Forest,
-    parser: &Parser,
-    input: &Text,
-    deadline: Deadline,
-) -> Outcome<Picture> {
+fn picture(args: &Args, forest: &Forest, parser: &Parser, input: &Text) -> Outcome<Picture> {
     let max_nodes = args.max_nodes.unwrap_or(Picture::DEFAULT_NODES);
     let picture = if let Some(number) = args.tree {
         let count = match number.get() {
@@ -152,9 +149,8 @@ fn picture(
                 "there is no tree {number}: {name} has {count}"
             )));
         }
-        let mut trees = forest.trees();
-        trees.by_ref().take(number.get() - 1).try_for_each(|_| deadline.check(input))?;
-        Picture::of_tree(&trees.next().expect("the trees were counted"), max_nodes)
+        let tree = forest.trees().nth(number.get() - 1).expect("the trees were counted");
+        Picture::of_tree(&tree, max_nodes)
     } else if args.pruned {
         let unfiltered = args.options.parse(&parser.to_builder().no_filters().build()?, input)?;
         Picture::of_pruning(&unfiltered, forest, max_nodes)

@@ -1,13 +1,14 @@
 //! `bocage rewrite`.
 
-use std::io::Write;
+use std::{io::Write, time::Duration};
 
 use bocage::grammar::rewrite::{Rewrite, RewriteError, RewriteErrorKind};
 
 use crate::{
     failure::{Failure, Outcome, Status},
-    options::grammar::GrammarOptions,
+    options::{grammar::GrammarOptions, limits::Deadline},
     output::Output,
+    quantity::seconds,
     report::Report,
 };
 
@@ -42,17 +43,25 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = Rewrite::DEFAULT_GROWTH)]
     #[arg(help_heading = "Limits")]
     max_growth: usize,
+
+    /// Give up after this long [default: never]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    timeout: Option<Duration>,
 }
 
 pub fn run(args: &Args, output: &mut Output) -> Outcome {
-    let (mut grammar, mut text) = (args.grammar.load(output)?, String::new());
+    let mut grammar = args.grammar.load(output)?;
+    let mut text = String::new();
+    let subject = args.grammar.path().display().to_string();
+    let deadline = Deadline::after(args.timeout);
     let steps = [
         (args.stratify, Rewrite::Stratify),
         (args.remove_left_recursion, Rewrite::RemoveLeftRecursion),
         (args.left_factor, Rewrite::LeftFactor),
     ];
     for (_, rewrite) in steps.into_iter().filter(|&(is_wanted, _)| is_wanted) {
-        let rewritten = rewrite.apply_within(&grammar, args.max_growth)?;
+        let work = || Ok(rewrite.apply_within(&grammar, args.max_growth)?);
+        let rewritten = deadline.enforce(&subject, work)?;
         rewritten.notes().iter().for_each(|note| output.report(Report::warning(note)));
         (grammar, text) = (rewritten.grammar().clone(), rewritten.text().to_owned());
     }

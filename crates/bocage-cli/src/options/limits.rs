@@ -1,12 +1,18 @@
 //! The flags that bound a parse.
 
-use std::time::{Duration, Instant};
+use std::{
+    process,
+    sync::mpsc::{self, RecvTimeoutError},
+    thread,
+    time::{Duration, Instant},
+};
 
 use bocage::{Limit, LimitError, Limits, ParseOptions};
 
 use crate::{
     failure::{Failure, Outcome, Status},
     files::{FileOptions, Text},
+    output::Output,
     quantity::{Bytes, seconds},
     report::Report,
 };
@@ -51,7 +57,7 @@ impl LimitOptions {
 
     /// The deadline for work on an input that starts now.
     pub fn deadline(&self) -> Deadline {
-        Deadline(self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)))
+        Deadline::after(self.timeout)
     }
 }
 
@@ -60,6 +66,10 @@ impl LimitOptions {
 pub struct Deadline(Option<Instant>);
 
 impl Deadline {
+    pub fn after(timeout: Option<Duration>) -> Self {
+        Self(timeout.and_then(|timeout| Instant::now().checked_add(timeout)))
+    }
+
     pub fn instant(self) -> Option<Instant> {
         self.0
     }
@@ -74,6 +84,25 @@ impl Deadline {
             Some(deadline) if Instant::now() >= deadline => Err(timed_out(&input.title())),
             _ => Ok(()),
         }
+    }
+
+    /// For work on `subject` that neither watches the clock nor writes results. If it is late,
+    /// another thread reports that and ends the process.
+    pub fn enforce<T>(self, subject: &str, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+        let Some(deadline) = self.0 else { return work() };
+        let (is_working, news) = mpsc::channel::<()>();
+        let keep_watch = move || {
+            let left = deadline.saturating_duration_since(Instant::now());
+            if left.is_zero() || news.recv_timeout(left) == Err(RecvTimeoutError::Timeout) {
+                process::exit(Output::standard().finish(Err(timed_out(subject))) as i32);
+            }
+        };
+        thread::scope(move |scope| {
+            scope.spawn(keep_watch);
+            let outcome = work();
+            drop(is_working);
+            outcome
+        })
     }
 }
 

@@ -48,6 +48,7 @@ fn prints(#[case] source: &str, #[case] arguments: &str, #[case] phrase: &str) {
 #[case(SUM, "draw g.pg --format html --max-nodes 5", 4, "too large to embed")]
 #[case(SUM, "draw g.pg --format html --pruned", 2, "are for svg and dot")]
 #[case(SUM, "check g.pg --timeout 0.000000001", 4, "--timeout")]
+#[case(SUM, "rewrite g.pg --left-factor --timeout 0.000000001", 4, "--timeout")]
 #[case(SUM, "draw g.pg --tree=3", 2, "there is no tree 3")]
 #[case(SUM, "draw g.pg --tree 3", 2, "there is no tree 3")]
 #[case(SUM, "draw g.pg --max-input-size 5G", 2, "the most is 4G")]
@@ -62,6 +63,13 @@ fn prints(#[case] source: &str, #[case] arguments: &str, #[case] phrase: &str) {
 #[case(SUM, "parse g.pg --trace", 2, "--trace needs --engine descent")]
 fn refuses(#[case] source: &str, #[case] arguments: &str, #[case] status: i32, #[case] why: &str) {
     grammar(source).run(arguments, "n+n+n").fails(status, &[why]);
+}
+
+/// The parse is quick, and what follows it would take minutes.
+#[test]
+fn draw_keeps_to_its_timeout_after_the_parse() {
+    let arguments = "draw g.pg --max-nodes 100000000 --timeout 0.5";
+    grammar(SUM).run(arguments, vec!["n"; 150].join("+")).fails(4, &["--timeout"]);
 }
 
 #[test]
