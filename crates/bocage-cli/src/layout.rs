@@ -8,6 +8,7 @@ use std::{
 use bocage::{
     ParseError, Parser,
     grammar::{Lexing, Pattern, Slot, Symbol},
+    workbench::hidden_terminals,
 };
 
 use crate::report::Report;
@@ -36,7 +37,7 @@ impl Layout {
         text.trim_end_matches(|c: char| c.is_whitespace() && skipped.contains(c))
     }
 
-    /// A warning for each terminal that starts only with characters that are skipped before it.
+    /// A warning for each terminal whose start is skipped before it is tried.
     pub fn warnings(&self) -> Vec<Report> {
         let mut eaten: Vec<_> = self
             .terminals()
@@ -46,8 +47,11 @@ impl Layout {
             let skipped = self.skipped();
             eaten.retain(|terminal| starts_only_with(terminal, skipped));
         }
+        eaten.extend(hidden_terminals(&self.parser));
+        eaten.sort_by_key(|terminal| terminal.id());
+        eaten.dedup_by_key(|terminal| terminal.id());
         let help = match self.parser.grammar().layout() {
-            Some(_) => "leave it out of what is skipped, or mark the terminal `{immediate}`",
+            Some(_) => "keep layout from matching it, as `(?!...)` can, or mark it `{immediate}`",
             None => "`%skip` or --skip says what to skip, and `{immediate}` tries a terminal first",
         };
         Report::first_of(eaten.into_iter().map(|terminal| {

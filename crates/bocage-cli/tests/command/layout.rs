@@ -39,6 +39,13 @@ fn the_end_is_shown_after_the_last_token(
 #[case(WITH_LAYOUT, "", None)]
 #[case(r"S: NL* 'a' 'b'; LAYOUT: W?; terminals W: /\s+/; NL: /\n/;", "", Some("NL"))]
 #[case(r"S ::= 'a' nl 'b' | 'ab' nl ~ [\n] :discard ~ [\s]", "", None)]
+#[case(r"%skip /\s+/ /\#.*/; S: '#use'? 'a' 'b';", "", Some("'#use'"))]
+#[case(r"%skip /\s+/ /\#(?!use).*/; S: '#use'? 'a' 'b';", "", None)]
+#[case(r"%skip /\s+/ /^\#.*/; S: 'a' '#'? 'b';", "", None)]
+#[case(r"%skip /\s+/ /\#.*\n/; S: D? 'a' 'b'; terminals D: /\#[a-z]+/;", "", Some("D"))]
+#[case(r"%skip /\s+/ /\#.*/; S: D? 'a' 'b'; terminals D: /[#@][a-z]+/;", "", None)]
+#[case(r"%skip /\s+/ /\/\*[\s\S]*?\*\//; S: '/**'? 'a' 'b';", "", Some("'/**'"))]
+#[case(r"%skip /\s+/ /\/\*.*?\*\// /--.*/; S: 'a' ('/' | '-')? 'b';", "", None)]
 fn a_terminal_that_is_skipped_gets_a_warning(
     #[case] source: &str,
     #[case] flags: &str,

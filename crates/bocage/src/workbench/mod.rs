@@ -6,6 +6,7 @@
 //! | look at a forest or a tree | [`Picture`] |
 //! | narrow a forest down to one tree, in a browser | [`Explorer`] |
 //! | find a grammar's ambiguities, or prove that it has none | [`Checker`] |
+//! | find the terminals that comments swallow | [`hidden_terminals`] |
 //! | try every short sentence | [`AmbiguitySearch`] |
 //! | parse top-down, as a hand-written parser would | [`Descent`] |
 //!
@@ -17,14 +18,16 @@ mod descent;
 mod draw;
 mod explain;
 mod explore;
+mod hidden;
 mod kept;
 mod search;
-mod stop;
 mod text;
+mod watch;
 
 pub use check::{Ambiguity, Checked, Checker, OpenConflict, Verdict};
 pub use descent::{Descent, Step, StepKind, Unsupported};
 pub use draw::{Picture, TooLarge};
 pub use explain::{Contest, Explainer, Explanation, Move, Removal, Side, Suggestion};
 pub use explore::{Explorer, Page};
+pub use hidden::hidden_terminals;
 pub use search::{AmbiguitySearch, Findings};

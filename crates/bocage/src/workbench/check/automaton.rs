@@ -52,7 +52,7 @@ pub(super) struct Lalr {
 
 /// A dot in a state.
 #[derive(Clone, Copy)]
-pub(super) struct Item<'a> {
+pub(super) struct StateDot<'a> {
     pub dot: DotId,
     /// What may come after its rule.
     pub follow: &'a Terminals,
@@ -132,9 +132,9 @@ impl Lalr {
     }
 
     /// The kernel comes first.
-    pub fn items(&self, state: StateId) -> impl Iterator<Item = Item<'_>> {
+    pub fn items(&self, state: StateId) -> impl Iterator<Item = StateDot<'_>> {
         let items = self.states[state].items.iter();
-        items.map(|&(dot, follow)| Item { dot, follow: &self.follows[follow] })
+        items.map(|&(dot, follow)| StateDot { dot, follow: &self.follows[follow] })
     }
 
     pub fn predicting(&self, symbol: Sym) -> &[StateId] {

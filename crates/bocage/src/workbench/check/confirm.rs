@@ -19,7 +19,7 @@ use crate::{
     workbench::{
         explain::Rivalry,
         search::{Samples, Written},
-        stop::Stop,
+        watch::Watch,
     },
 };
 
@@ -43,7 +43,7 @@ pub(super) enum Trial {
 pub(super) struct Judge<'a> {
     parser: &'a Parser,
     samples: &'a Samples,
-    stop: &'a Stop,
+    watch: &'a Watch,
     max_length: usize,
     pub inputs_left: usize,
     /// By sentence, and where its phrase starts and with which symbol.
@@ -57,7 +57,7 @@ impl<'a> Judge<'a> {
         Self {
             parser: &checker.parser,
             samples,
-            stop: &checker.stop,
+            watch: &checker.watch,
             max_length: checker.max_length.unwrap_or(usize::MAX).min(TOO_LONG - 1),
             inputs_left: checker.max_inputs,
             trials: HashMap::new(),
@@ -119,7 +119,7 @@ impl<'a> Judge<'a> {
         self.inputs_left -= 1;
         for separator in &self.samples.separators {
             let Written { text, starts } = self.samples.write(tokens, separator);
-            let forest = match self.stop.parse(self.parser, &text) {
+            let forest = match self.watch.parse(self.parser, &text) {
                 Ok(forest) => forest,
                 Err(ParseError::Limit(error)) => return Err(error),
                 Err(_) => continue,

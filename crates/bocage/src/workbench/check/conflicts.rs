@@ -10,15 +10,16 @@
 use indexmap::IndexSet;
 
 use super::{
-    automaton::{Item, Lalr, StateId},
+    automaton::{Lalr, StateDot, StateId},
     overlap::Overlaps,
     policy::Policy,
     rules::{DotId, Rules, Terminals},
     work::{Halt, Work},
 };
 
+/// A [`Move`](crate::workbench::Move), with the place in its rule where it is made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Step {
+pub(super) enum DotMove {
     /// Closes the rule that ends at this dot.
     Close(DotId),
     /// Nulls the symbol after this dot.
@@ -27,11 +28,11 @@ pub(super) enum Step {
     Read(DotId),
 }
 
-pub(super) type Conflict = [Step; 2];
+pub(super) type Conflict = [DotMove; 2];
 
 /// A step, and the terminals that can come next if it is taken.
 struct Offer {
-    step: Step,
+    step: DotMove,
     dot: DotId,
     next: Terminals,
 }
@@ -74,9 +75,9 @@ impl Finder<'_> {
             .collect();
         let those =
             |test: &dyn Fn(&Offer) -> bool| Vec::from_iter(offers.iter().filter(|it| test(it)));
-        let is_take = |it: &Offer| matches!(it.step, Step::Read(dot) if rules.symbols.is_terminal(rules.next(dot)));
-        let closes = those(&|it| matches!(it.step, Step::Close(_)));
-        let nulls = those(&|it| matches!(it.step, Step::Null(_)));
+        let is_take = |it: &Offer| matches!(it.step, DotMove::Read(dot) if rules.symbols.is_terminal(rules.next(dot)));
+        let closes = those(&|it| matches!(it.step, DotMove::Close(_)));
+        let nulls = those(&|it| matches!(it.step, DotMove::Null(_)));
         let takes = those(&is_take);
         // A rule that closes meets the rule that holds its last child, whatever that goes on with.
         let holders = those(&|it| rules.dots[it.dot].passed > 0);
@@ -107,14 +108,14 @@ impl Finder<'_> {
         Ok(())
     }
 
-    fn offers(&self, Item { dot, follow }: Item) -> Vec<Offer> {
+    fn offers(&self, StateDot { dot, follow }: StateDot) -> Vec<Offer> {
         let rules = self.rules;
         // To do anything else where the input may end is to derive the start from itself.
         if rules.dots[dot].rule.is_none() {
             return Vec::new();
         }
         let Some(slot) = rules.dots[dot].next else {
-            return vec![Offer { step: Step::Close(dot), dot, next: follow.clone() }];
+            return vec![Offer { step: DotMove::Close(dot), dot, next: follow.clone() }];
         };
         let mut offers = Vec::new();
         if slot.may_null {
@@ -122,11 +123,11 @@ impl Finder<'_> {
             if rules.may_end(dot + 1) {
                 next.union_with(follow);
             }
-            offers.push(Offer { step: Step::Null(dot), dot, next });
+            offers.push(Offer { step: DotMove::Null(dot), dot, next });
         }
         if slot.may_show {
             offers.push(Offer {
-                step: Step::Read(dot),
+                step: DotMove::Read(dot),
                 dot,
                 next: rules.first[slot.symbol].clone(),
             });
@@ -135,9 +136,9 @@ impl Finder<'_> {
     }
 
     /// Two rules that null one symbol, or take one terminal, do not part there.
-    fn is_same(&self, a: Step, b: Step) -> bool {
+    fn is_same(&self, a: DotMove, b: DotMove) -> bool {
         match (a, b) {
-            (Step::Null(a), Step::Null(b)) | (Step::Read(a), Step::Read(b)) => {
+            (DotMove::Null(a), DotMove::Null(b)) | (DotMove::Read(a), DotMove::Read(b)) => {
                 self.rules.next(a) == self.rules.next(b)
             }
             _ => a == b,

@@ -2,7 +2,7 @@
 //!
 //! Any two trees of one input part at an LR(1) conflict, or at two terminals that tie. So the check
 //! lists those that nothing decides ([`conflicts`], [`overlap`]), searches from each for an input
-//! with two trees ([`search`]), and has the parser confirm it ([`confirm`]). [`survey`] runs those.
+//! with two trees ([`search`]), and has the parser confirm it ([`confirm`]). [`inquiry`] runs those.
 //!
 //! Ranks and the dynamic filter only ever remove trees. So they cannot spoil a proof, and none
 //! counts on them.
@@ -11,6 +11,7 @@ mod automaton;
 mod confirm;
 mod conflicts;
 mod guide;
+mod inquiry;
 mod overlap;
 mod phrases;
 mod policy;
@@ -18,18 +19,17 @@ mod render;
 mod report;
 mod rules;
 mod search;
-mod survey;
 mod work;
 
 use std::time::Instant;
 
 use confirm::Judge;
 use indexmap::IndexMap;
+use inquiry::{Inquiry, Obstacle};
 pub use report::{Ambiguity, Checked, OpenConflict, Verdict};
-use survey::{Obstacle, Survey};
 use work::Halt;
 
-use super::{AmbiguitySearch, Explainer, Findings, search::Samples, stop::Stop};
+use super::{AmbiguitySearch, Explainer, Findings, search::Samples, watch::Watch};
 use crate::{
     api::parser::Parser,
     base::{
@@ -60,7 +60,7 @@ pub struct Checker {
     max_contests: usize,
     max_length: Option<usize>,
     max_inputs: usize,
-    stop: Stop,
+    watch: Watch,
 }
 
 impl Checker {
@@ -74,7 +74,7 @@ impl Checker {
             max_contests: Self::DEFAULT_CONTESTS,
             max_length: None,
             max_inputs: AmbiguitySearch::DEFAULT_INPUTS,
-            stop: Stop::default(),
+            watch: Watch::default(),
         }
     }
 
@@ -97,13 +97,13 @@ impl Checker {
 
     /// Gives up soon after `deadline`, with [`Limit::Deadline`](crate::Limit::Deadline).
     pub fn deadline(mut self, deadline: Instant) -> Self {
-        self.stop.deadline = Some(deadline);
+        self.watch.deadline = Some(deadline);
         self
     }
 
     /// Gives up soon after `token` is cancelled, with [`Limit::Cancelled`](crate::Limit::Cancelled).
     pub fn cancel(mut self, token: &CancelToken) -> Self {
-        self.stop.cancel = Some(token.clone());
+        self.watch.cancel = Some(token.clone());
         self
     }
 
@@ -111,41 +111,41 @@ impl Checker {
     pub fn run(&self) -> Result<Checked, LimitError> {
         let samples = Samples::new(&self.parser);
         let mut judge = Judge::new(self, &samples);
-        let mut survey = match Survey::new(&self.parser, &samples, &mut judge, &self.stop) {
-            Ok(survey) => survey,
-            Err(Halt::Spent) => Survey { obstacle: Some(Obstacle::Size), ..Survey::default() },
+        let mut inquiry = match Inquiry::new(&self.parser, &samples, &mut judge, &self.watch) {
+            Ok(inquiry) => inquiry,
+            Err(Halt::Spent) => Inquiry { obstacle: Some(Obstacle::Size), ..Inquiry::default() },
             Err(Halt::Limit(limit)) => return Err(self.parser.limits().error(limit)),
         };
         if self.parser.0.terminals.hook.is_some() {
-            survey.obstacle = Some(Obstacle::TokenHook);
+            inquiry.obstacle = Some(Obstacle::TokenHook);
         }
 
-        let is_proved = judge.witnesses.is_empty() && survey.is_proof();
+        let is_proved = judge.witnesses.is_empty() && inquiry.is_proof();
         let mut findings = None;
         if judge.witnesses.is_empty() && !is_proved {
             findings = Some(self.try_every_sentence(&mut judge)?);
         }
         let ambiguities = self.describe(judge)?;
         // A trial of an edit that was stopped has only looked like one that failed.
-        self.stop.check().map_err(|limit| self.parser.limits().error(limit))?;
-        survey.open.retain(|conflict| !ambiguities.iter().any(|it| it.is_at(conflict)));
+        self.watch.check().map_err(|limit| self.parser.limits().error(limit))?;
+        inquiry.open.retain(|conflict| !ambiguities.iter().any(|it| it.is_at(conflict)));
         let verdict = match (is_proved, ambiguities.is_empty()) {
             (true, _) => Verdict::Unambiguous,
             (false, true) => Verdict::Undecided,
             (false, false) => Verdict::Ambiguous,
         };
         let grammar = self.parser.grammar().clone();
-        Ok(Checked { grammar, verdict, ambiguities, survey, findings, shown: self.max_contests })
+        Ok(Checked { grammar, verdict, ambiguities, inquiry, findings, shown: self.max_contests })
     }
 
     fn try_every_sentence(&self, judge: &mut Judge) -> Result<Findings, LimitError> {
         let max_length = self.max_length.unwrap_or(AmbiguitySearch::DEFAULT_LENGTH);
         let mut search =
             AmbiguitySearch::new(&self.parser).max_length(max_length).max_inputs(judge.inputs_left);
-        search.stop = self.stop.clone();
+        search.watch = self.watch.clone();
         let findings = search.run()?;
         if let Some(input) = findings.input() {
-            match self.stop.parse(&self.parser, input) {
+            match self.watch.parse(&self.parser, input) {
                 Ok(forest) => judge.record(&forest, 0),
                 Err(ParseError::Limit(error)) => return Err(error),
                 Err(_) => {}
@@ -162,7 +162,7 @@ impl Checker {
             groups.entry(rivalry.parties).or_default().push((rivalry, witness.input));
         }
         let mut explainer = Explainer::new(&self.parser);
-        explainer.stop = self.stop.clone();
+        explainer.watch = self.watch.clone();
         let mut ambiguities = Vec::new();
         for (group, members) in groups.into_values().enumerate() {
             for (index, (rivalry, input)) in members.into_iter().enumerate() {

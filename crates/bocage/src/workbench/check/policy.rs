@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 
 use super::{
     automaton::{predictions, wanted},
-    conflicts::{Conflict, Step},
+    conflicts::{Conflict, DotMove},
     rules::{DotId, Rules},
 };
 use crate::{
@@ -49,21 +49,21 @@ impl<'a> Policy<'a> {
     pub fn decides(&self, conflict: Conflict, kernel: &[DotId]) -> bool {
         self.is_on
             && match conflict {
-                [Step::Close(a), Step::Close(b)] => differ(self.closer(a), self.closer(b)),
-                [Step::Close(close), Step::Null(null)] => match self.nulling(null) {
+                [DotMove::Close(a), DotMove::Close(b)] => differ(self.closer(a), self.closer(b)),
+                [DotMove::Close(close), DotMove::Null(null)] => match self.nulling(null) {
                     _ if self.is_in_greedy_run(close, null) => true,
                     Nulling::Closes(empty) => differ(self.closer(close), empty),
                     Nulling::ReadsOn(_) | Nulling::Ends(_) => self.decides_closing(close, null),
                 },
-                [Step::Close(close), Step::Read(read)] => {
+                [DotMove::Close(close), DotMove::Read(read)] => {
                     self.is_in_greedy_run(close, read)
                         || (self.decides_closing(close, read)
                             && self.decides_empty_starts(close, read))
                 }
-                [Step::Null(a), Step::Null(b)] => {
+                [DotMove::Null(a), DotMove::Null(b)] => {
                     self.decides_nulls(a, b, kernel) || self.decides_nulls(b, a, kernel)
                 }
-                [Step::Null(null), Step::Read(take)] => {
+                [DotMove::Null(null), DotMove::Read(take)] => {
                     self.is_in_greedy_symbol(null, take, kernel)
                         || self.decides_null_or_token(null, take, kernel)
                 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use bocage_grammar::quoted;
 
-use super::{Ambiguity, Checked, Verdict, survey::Obstacle};
+use super::{Ambiguity, Checked, Verdict, inquiry::Obstacle};
 use crate::workbench::{
     Findings,
     explain::render::{both_readings, counted, deed, who_competes},
@@ -28,7 +28,7 @@ impl fmt::Display for Checked {
             self.group(f, group)?;
         }
         self.open_conflicts(f)?;
-        match self.survey.obstacle {
+        match self.inquiry.obstacle {
             Some(Obstacle::Size) => {
                 writeln!(f, "\nThe grammar is too large for its conflicts to be listed.")?
             }
@@ -52,7 +52,7 @@ impl Checked {
                 writeln!(f, "The grammar is ambiguous: {} found.", counted(ways, "contest"))
             }
             Verdict::Unambiguous => {
-                let why = match (self.survey.needs_declarations, self.survey.needs_lookahead) {
+                let why = match (self.inquiry.needs_declarations, self.inquiry.needs_lookahead) {
                     (false, false) => "it has no LR(1) conflict",
                     (true, false) => "its declarations decide every LR(1) conflict",
                     (false, true) => "the text around each choice decides it",
@@ -93,7 +93,7 @@ impl Checked {
     }
 
     fn open_conflicts(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let open = &self.survey.open;
+        let open = &self.inquiry.open;
         if open.is_empty() {
             return Ok(());
         }

@@ -2,7 +2,7 @@
 
 use bocage_grammar::Grammar;
 
-use super::survey::Survey;
+use super::inquiry::Inquiry;
 use crate::workbench::{Contest, Findings, Move, Side};
 
 /// What is known of a grammar. It displays as a report for a person, which begins with the verdict.
@@ -11,7 +11,7 @@ pub struct Checked {
     pub(super) grammar: Grammar,
     pub(super) verdict: Verdict,
     pub(super) ambiguities: Vec<Ambiguity>,
-    pub(super) survey: Survey,
+    pub(super) inquiry: Inquiry,
     /// Present if every short sentence was tried.
     pub(super) findings: Option<Findings>,
     pub(super) shown: usize,
@@ -31,7 +31,7 @@ impl Checked {
 
     /// The conflicts that were neither shown to be ambiguities nor ruled out.
     pub fn undecided(&self) -> &[OpenConflict] {
-        &self.survey.open
+        &self.inquiry.open
     }
 }
 

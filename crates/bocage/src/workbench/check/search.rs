@@ -17,7 +17,7 @@ use std::{cmp::Reverse, collections::BinaryHeap, rc::Rc};
 use hashbrown::HashSet;
 
 use super::{
-    conflicts::{Conflict, Step},
+    conflicts::{Conflict, DotMove},
     guide::{Guide, Stride, Word},
     rules::{DotId, Rules, Slot, Sym},
     work::{Halt, Work},
@@ -25,7 +25,7 @@ use super::{
 
 /// One of the two parsers.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Side {
+struct Climber {
     /// The symbol of its outermost rule.
     root: Sym,
     /// The rules under way, from the outermost. The last waits for its next symbol to show, and each
@@ -44,7 +44,7 @@ struct Gap {
 
 #[derive(PartialEq, Eq, Hash)]
 struct Pair {
-    sides: [Side; 2],
+    sides: [Climber; 2],
     gap: Gap,
 }
 
@@ -88,13 +88,13 @@ impl<'a, 'g> Search<'a, 'g> {
         let mut left = Vec::new();
         let mut sides = [Vec::new(), Vec::new()];
         for (index, step) in conflict.into_iter().enumerate() {
-            let (Step::Close(dot) | Step::Null(dot) | Step::Read(dot)) = step;
+            let (DotMove::Close(dot) | DotMove::Null(dot) | DotMove::Read(dot)) = step;
             let fits = gap.extend(index, rules.before(dot), &mut left);
             assert!(fits, "the dots of one state have the same stack");
             sides[index] = match step {
-                Step::Close(_) => resume(rules, dot),
-                Step::Null(_) => resume(rules, dot + 1),
-                Step::Read(_) => vec![Side { root: rules.dots[dot].lhs, open: vec![dot] }],
+                DotMove::Close(_) => resume(rules, dot),
+                DotMove::Null(_) => resume(rules, dot + 1),
+                DotMove::Read(_) => vec![Climber { root: rules.dots[dot].lhs, open: vec![dot] }],
             };
         }
         let mut search = Self {
@@ -140,8 +140,9 @@ impl<'a, 'g> Search<'a, 'g> {
     /// The sides to try to put inside a further rule, given that one has finished its root. Where
     /// one is sure to need that, the other waits, so that they meet at the smallest phrase.
     fn those_to_widen(&self, Pair { sides: [a, b], gap }: &Pair) -> Vec<usize> {
-        let can_hold =
-            |outer: &Side, inner: &Side| self.guide.rules.units[outer.root][inner.root.index()];
+        let can_hold = |outer: &Climber, inner: &Climber| {
+            self.guide.rules.units[outer.root][inner.root.index()]
+        };
         if !a.open.is_empty() {
             vec![1]
         } else if !b.open.is_empty() {
@@ -197,7 +198,7 @@ impl<'a, 'g> Search<'a, 'g> {
     /// Queues each pair of these sides that has a future.
     fn add_all(
         &mut self,
-        sides: [&[Side]; 2],
+        sides: [&[Climber]; 2],
         gap: &Gap,
         trail: usize,
         work: &mut Work,
@@ -211,7 +212,7 @@ impl<'a, 'g> Search<'a, 'g> {
         else {
             return Ok(());
         };
-        let next = |index: usize, side: &Side| match side.open.last() {
+        let next = |index: usize, side: &Climber| match side.open.last() {
             Some(&dot) => &rules.first[rules.next(dot)],
             None => &follows[usize::from(index != gap.owner)],
         };
@@ -259,7 +260,7 @@ impl<'a, 'g> Search<'a, 'g> {
     }
 }
 
-impl Side {
+impl Climber {
     /// The fewest tokens that finish its root.
     fn least(&self, rules: &Rules) -> usize {
         let wanted = self.open.last().map_or(0, |&dot| rules.phrases.length(rules.next(dot)));
@@ -300,17 +301,17 @@ impl Gap {
 }
 
 /// The sides that an outermost rule at `dot` can come to, before the next token.
-fn resume(rules: &Rules, dot: DotId) -> Vec<Side> {
+fn resume(rules: &Rules, dot: DotId) -> Vec<Climber> {
     let mut sides = Vec::new();
     let root = rules.dots[dot].lhs;
     if pass_nulls(rules, root, &[], dot, &mut sides) {
-        sides.push(Side { root, open: Vec::new() });
+        sides.push(Climber { root, open: Vec::new() });
     }
     sides
 }
 
 /// The sides that the rules `open` can come to, after `symbol` and before the next token.
-fn climb(rules: &Rules, open: &[DotId], symbol: Sym) -> Vec<Side> {
+fn climb(rules: &Rules, open: &[DotId], symbol: Sym) -> Vec<Climber> {
     let root = rules.dots[open[0]].lhs;
     let mut sides = Vec::new();
     // Each is a finished symbol, and how many of the open rules are around it.
@@ -321,7 +322,7 @@ fn climb(rules: &Rules, open: &[DotId], symbol: Sym) -> Vec<Side> {
             continue;
         }
         let Some(&waiting) = open[..depth].last() else {
-            sides.push(Side { root, open: Vec::new() });
+            sides.push(Climber { root, open: Vec::new() });
             continue;
         };
         let wanted = rules.next(waiting);
@@ -345,11 +346,11 @@ fn pass_nulls(
     root: Sym,
     outer: &[DotId],
     mut dot: DotId,
-    sides: &mut Vec<Side>,
+    sides: &mut Vec<Climber>,
 ) -> bool {
     while let Some(slot) = rules.dots[dot].next {
         if slot.may_show {
-            sides.push(Side { root, open: [outer, &[dot]].concat() });
+            sides.push(Climber { root, open: [outer, &[dot]].concat() });
         }
         if !slot.may_null {
             return false;

@@ -1,6 +1,6 @@
 //! Bounds the check by a count of steps, so that it says the same on every machine.
 
-use crate::{base::limits::Limit, workbench::stop::Stop};
+use crate::{base::limits::Limit, workbench::watch::Watch};
 
 /// The clock is read once in this many steps.
 const STEPS_UNWATCHED: usize = 4096;
@@ -17,19 +17,19 @@ pub(super) struct Work<'a> {
     spent: usize,
     limit: usize,
     unwatched: usize,
-    stop: &'a Stop,
+    watch: &'a Watch,
 }
 
 impl<'a> Work<'a> {
-    pub fn new(steps: usize, stop: &'a Stop) -> Self {
-        Self { spent: 0, limit: steps, unwatched: STEPS_UNWATCHED, stop }
+    pub fn new(steps: usize, watch: &'a Watch) -> Self {
+        Self { spent: 0, limit: steps, unwatched: STEPS_UNWATCHED, watch }
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<(), Halt> {
         self.unwatched = self.unwatched.saturating_add(steps);
         if self.unwatched >= STEPS_UNWATCHED {
             self.unwatched = 0;
-            self.stop.check().map_err(Halt::Limit)?;
+            self.watch.check().map_err(Halt::Limit)?;
         }
         self.spent = self.spent.saturating_add(steps);
         if self.spent >= self.limit { Err(Halt::Spent) } else { Ok(()) }

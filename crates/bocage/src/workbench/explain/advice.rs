@@ -17,7 +17,7 @@ use super::{
 use crate::{
     api::parser::{Forest, Parser},
     forest::ForestNode,
-    workbench::stop::Stop,
+    workbench::watch::Watch,
 };
 
 /// An input of up to this many bytes is parsed whole.
@@ -36,25 +36,25 @@ pub(crate) struct Advice {
 
 /// Tells the parsers that are tried apart.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Variant {
+struct Setup {
     edit: Option<(Range<usize>, String)>,
     start: String,
 }
 
 pub(crate) struct Adviser {
     parser: Parser,
-    stop: Stop,
+    watch: Watch,
     work: usize,
-    parsers: HashMap<Variant, Option<Parser>>,
-    /// The readings that each variant finds in each text.
-    trials: HashMap<(Variant, String), Rc<HashSet<Outline>>>,
+    parsers: HashMap<Setup, Option<Parser>>,
+    /// The readings that each setup finds in each text.
+    trials: HashMap<(Setup, String), Rc<HashSet<Outline>>>,
 }
 
 impl Adviser {
-    pub(in crate::workbench) fn new(parser: &Parser, stop: &Stop) -> Self {
+    pub(in crate::workbench) fn new(parser: &Parser, watch: &Watch) -> Self {
         Self {
             parser: parser.clone(),
-            stop: stop.clone(),
+            watch: watch.clone(),
             work: WORK,
             parsers: HashMap::new(),
             trials: HashMap::new(),
@@ -130,13 +130,13 @@ impl Adviser {
     ) -> Option<Rc<HashSet<Outline>>> {
         self.spend(1 + text.len() / 64);
         let change = edit.map(|edit| (edit.location.span(), edit.replacement.clone()));
-        let key = (Variant { edit: change, start: start.to_owned() }, text.to_owned());
+        let key = (Setup { edit: change, start: start.to_owned() }, text.to_owned());
         if let Some(readings) = self.trials.get(&key) {
             return Some(Rc::clone(readings));
         }
         let mut outlines = HashSet::new();
         if let Some(parser) = self.parser(&key.0, edit)
-            && let Ok(forest) = self.stop.parse(&parser, text)
+            && let Ok(forest) = self.watch.parse(&parser, text)
         {
             let readings = forest.nodes().flat_map(|node| node.readings()).take(self.work);
             outlines.extend(readings.map(|reading| outline(forest.grammar(), &reading, 0)));
@@ -148,8 +148,8 @@ impl Adviser {
         Some(Rc::clone(self.trials.entry(key).or_insert(Rc::new(outlines))))
     }
 
-    fn parser(&mut self, variant: &Variant, edit: Option<&Suggestion>) -> Option<Parser> {
-        if let Some(parser) = self.parsers.get(variant) {
+    fn parser(&mut self, setup: &Setup, edit: Option<&Suggestion>) -> Option<Parser> {
+        if let Some(parser) = self.parsers.get(setup) {
             return parser.clone();
         }
         self.spend(WORK_PER_RULE * self.parser.grammar().rules().len());
@@ -157,8 +157,8 @@ impl Adviser {
             Some(edit) => edited_parser(&self.parser, edit),
             None => Some(self.parser.to_builder()),
         };
-        let parser = builder.and_then(|builder| builder.start(&variant.start).build().ok());
-        self.parsers.insert(variant.clone(), parser.clone());
+        let parser = builder.and_then(|builder| builder.start(&setup.start).build().ok());
+        self.parsers.insert(setup.clone(), parser.clone());
         parser
     }
 
@@ -167,6 +167,6 @@ impl Adviser {
     }
 
     fn is_spent(&self) -> bool {
-        self.work == 0 || self.stop.check().is_err()
+        self.work == 0 || self.watch.check().is_err()
     }
 }

@@ -18,7 +18,7 @@ pub use report::{Contest, Explanation, Move, Removal, Side, Suggestion};
 pub(super) use rivalry::Rivalry;
 use survey::{Group, SIFTED, pick, survey};
 
-use super::{kept::Kept, stop::Stop};
+use super::{kept::Kept, watch::Watch};
 use crate::{
     api::parser::{Forest, Parser, ParserBuilder},
     base::{
@@ -53,7 +53,7 @@ const KEPT_READINGS: usize = 2_000_000;
 pub struct Explainer {
     parser: Parser,
     limit: usize,
-    pub(super) stop: Stop,
+    pub(super) watch: Watch,
 }
 
 impl Explainer {
@@ -62,7 +62,7 @@ impl Explainer {
 
     /// An explainer with the grammar and options of `parser`.
     pub fn new(parser: &Parser) -> Self {
-        Self { parser: parser.clone(), limit: Self::DEFAULT_CONTESTS, stop: Stop::default() }
+        Self { parser: parser.clone(), limit: Self::DEFAULT_CONTESTS, watch: Watch::default() }
     }
 
     /// Describes at most this many contests that are open, and this many for each filter. The rest
@@ -73,20 +73,20 @@ impl Explainer {
 
     /// Gives up soon after `deadline`, with [`Limit::Deadline`](crate::Limit::Deadline).
     pub fn deadline(mut self, deadline: Instant) -> Self {
-        self.stop.deadline = Some(deadline);
+        self.watch.deadline = Some(deadline);
         self
     }
 
     /// Gives up soon after `token` is cancelled, with [`Limit::Cancelled`](crate::Limit::Cancelled).
     pub fn cancel(mut self, token: &CancelToken) -> Self {
-        self.stop.cancel = Some(token.clone());
+        self.watch.cancel = Some(token.clone());
         self
     }
 
     /// Parses `text`, and then again to try each suggestion and to see what each filter removes. So
     /// the parser's callbacks run several times.
     pub fn explain(&self, text: &str) -> Result<Explanation, ParseError> {
-        let forest = self.stop.parse(&self.parser, text)?;
+        let forest = self.watch.parse(&self.parser, text)?;
         let trees = forest.count();
         let found = survey(forest.grammar(), forest.ambiguities(), None);
         let groups = found.groups.iter().take(self.limit);
@@ -95,7 +95,7 @@ impl Explainer {
         let (omitted, is_complete) = (found.groups.len() - contests.len(), found.is_complete);
         let (grammar, removals) = (forest.grammar().clone(), self.removals(&forest));
         // A trial that ran out of time has only looked like one that failed.
-        self.stop.check().map_err(|limit| self.parser.limits().error(limit))?;
+        self.watch.check().map_err(|limit| self.parser.limits().error(limit))?;
         Ok(Explanation { grammar, trees, contests, omitted, is_complete, removals })
     }
 
@@ -123,7 +123,7 @@ impl Explainer {
         let settles = |suggestion: &Suggestion| {
             let parser = edited_parser(&self.parser, suggestion)?.build().ok()?;
             let edited = parser.grammar();
-            let forest = self.stop.parse(&parser, text).ok()?;
+            let forest = self.watch.parse(&parser, text).ok()?;
             let here = forest.ambiguities().filter(|node| node.span() == span);
             let left = survey(edited, here, None).groups;
             let is_back =
@@ -157,7 +157,7 @@ impl Explainer {
                 .clone()
                 .build()
                 .ok()
-                .and_then(|parser| self.stop.parse(&parser, filtered.input()).ok());
+                .and_then(|parser| self.watch.parse(&parser, filtered.input()).ok());
             let Some(before) = before else {
                 removals.push(Removal { filter, trees: None, contests: Vec::new(), omitted: 0 });
                 break;

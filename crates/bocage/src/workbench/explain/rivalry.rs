@@ -39,7 +39,7 @@ impl Rivalry {
         text: &str,
         suggests: bool,
     ) -> Result<Option<Contest>, ParseError> {
-        let forest = explainer.stop.parse(&explainer.parser, text)?;
+        let forest = explainer.watch.parse(&explainer.parser, text)?;
         let Some((_, group)) = groups(&forest).find(|(rivalry, _)| *rivalry == self) else {
             return Ok(None);
         };

@@ -13,8 +13,8 @@ use table::Table;
 use super::{
     TooLarge,
     explain::Adviser,
-    stop::Stop,
     text::{escape_markup, flatten},
+    watch::Watch,
 };
 use crate::{
     api::parser::{Forest, Parser},
@@ -52,7 +52,7 @@ pub struct Explorer {
     parser: Parser,
     title: String,
     max_nodes: usize,
-    stop: Stop,
+    watch: Watch,
 }
 
 /// A forest to explore. It displays as an HTML document that needs no other file.
@@ -72,7 +72,7 @@ impl Explorer {
             parser: parser.clone(),
             title: "Forest".to_owned(),
             max_nodes: Self::DEFAULT_NODES,
-            stop: Stop::default(),
+            watch: Watch::default(),
         }
     }
 
@@ -88,13 +88,13 @@ impl Explorer {
 
     /// Tries no more edits of the grammar after `deadline`. The page then lacks some suggestions.
     pub fn deadline(mut self, deadline: Instant) -> Self {
-        self.stop.deadline = Some(deadline);
+        self.watch.deadline = Some(deadline);
         self
     }
 
     /// Tries no more edits of the grammar once `token` is cancelled.
     pub fn cancel(mut self, token: &CancelToken) -> Self {
-        self.stop.cancel = Some(token.clone());
+        self.watch.cancel = Some(token.clone());
         self
     }
 
@@ -102,7 +102,7 @@ impl Explorer {
     /// parses parts of the input again, so the parser's callbacks run several times.
     pub fn page(&self, forest: &Forest) -> Result<Page, TooLarge> {
         let table = Table::new(forest, self.max_nodes)?;
-        let adviser = Adviser::new(&self.parser, &self.stop);
+        let adviser = Adviser::new(&self.parser, &self.watch);
         Ok(Page {
             title: flatten(&self.title),
             data: data::write(&self.parser, forest, &table, adviser),

@@ -9,7 +9,7 @@ use bocage_grammar::{SymbolId, analysis::Analysis};
 pub(super) use samples::{Samples, Written, literal};
 use sentences::Sentences;
 
-use super::stop::Stop;
+use super::watch::Watch;
 use crate::{
     api::parser::Parser,
     base::{error::ParseError, limits::LimitError},
@@ -40,7 +40,7 @@ pub struct AmbiguitySearch {
     parser: Parser,
     max_length: usize,
     max_inputs: usize,
-    pub(super) stop: Stop,
+    pub(super) watch: Watch,
 }
 
 /// What an [`AmbiguitySearch`] found.
@@ -94,7 +94,7 @@ impl AmbiguitySearch {
             parser: parser.clone(),
             max_length: Self::DEFAULT_LENGTH,
             max_inputs: Self::DEFAULT_INPUTS,
-            stop: Stop::default(),
+            watch: Watch::default(),
         }
     }
 
@@ -110,7 +110,7 @@ impl AmbiguitySearch {
 
     /// Gives up soon after `deadline`, with [`Limit::Deadline`](crate::Limit::Deadline).
     pub fn deadline(mut self, deadline: Instant) -> Self {
-        self.stop.deadline = Some(deadline);
+        self.watch.deadline = Some(deadline);
         self
     }
 
@@ -165,7 +165,7 @@ impl AmbiguitySearch {
             let text = samples.write(tokens, separator).text;
             match self
                 .parser
-                .parse_with(&text, self.stop.options())
+                .parse_with(&text, self.watch.options())
                 .map(|forest| forest.is_ambiguous())
             {
                 Ok(true) => {

@@ -7,7 +7,7 @@ use super::{
     OpenConflict,
     automaton::Lalr,
     confirm::{Judge, Trial},
-    conflicts::{Conflict, Finder, Step},
+    conflicts::{Conflict, DotMove, Finder},
     guide::{Guide, Stride},
     overlap::Overlaps,
     policy::Policy,
@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     api::parser::Parser,
-    workbench::{Move, search::Samples, stop::Stop},
+    workbench::{Move, search::Samples, watch::Watch},
 };
 
 /// The steps that building the automaton and listing its conflicts may take.
@@ -35,7 +35,7 @@ const TRIES: usize = 6;
 
 /// What the conflicts leave to be said, besides the ambiguities.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Survey {
+pub(super) struct Inquiry {
     pub open: Vec<OpenConflict>,
     pub obstacle: Option<Obstacle>,
     /// Whether declarations decide some conflict, and whether only a search settled one.
@@ -62,14 +62,14 @@ enum Outcome {
     Open(Option<String>),
 }
 
-impl Survey {
+impl Inquiry {
     pub fn new(
         parser: &Parser,
         samples: &Samples,
         judge: &mut Judge,
-        stop: &Stop,
+        watch: &Watch,
     ) -> Result<Self, Halt> {
-        let work = &mut Work::new(AUTOMATON_WORK, stop);
+        let work = &mut Work::new(AUTOMATON_WORK, watch);
         let has_text = |terminal| samples.of(terminal).is_some();
         let rules = &Rules::new(parser.grammar(), parser.start().id(), has_text, work)?;
         let automaton = &Lalr::new(rules, work)?;
@@ -77,17 +77,18 @@ impl Survey {
         let policy = &Policy::new(parser, rules);
         let conflicts = Finder { rules, automaton, overlaps, policy }.find(work)?;
 
-        let mut survey = Self { needs_declarations: conflicts.some_are_decided, ..Self::default() };
+        let mut inquiry =
+            Self { needs_declarations: conflicts.some_are_decided, ..Self::default() };
         let mut open: IndexMap<[Move; 2], Option<String>> = IndexMap::new();
         let guide = Guide::new(rules, automaton, overlaps);
         let left = SEARCH_WORK.min(WORK_PER_DOT * rules.dots.len());
-        let mut pursuit = Pursuit { guide, judge, stop, left };
+        let mut pursuit = Pursuit { guide, judge, watch, left };
         for (done, &conflict) in conflicts.open.iter().enumerate() {
             let share = pursuit.left / (conflicts.open.len() - done);
             let outcome = pursuit.follow(conflict, share.clamp(LEAST_WORK, MOST_WORK))?;
             match outcome {
-                Outcome::Shown => survey.is_refuted = true,
-                Outcome::Harmless => survey.needs_lookahead = true,
+                Outcome::Shown => inquiry.is_refuted = true,
+                Outcome::Harmless => inquiry.needs_lookahead = true,
                 Outcome::Open(example) => {
                     let known = open.entry(in_users_terms(conflict, parser, rules)).or_default();
                     *known = known.take().or(example);
@@ -97,9 +98,9 @@ impl Survey {
         for terminal in overlaps.stretchy.iter().filter_map(|&it| rules.symbols.user[it]) {
             open.insert([Move::Take(terminal); 2], None);
         }
-        survey.open =
+        inquiry.open =
             open.into_iter().map(|(steps, example)| OpenConflict { steps, example }).collect();
-        Ok(survey)
+        Ok(inquiry)
     }
 
     pub fn is_proof(&self) -> bool {
@@ -110,7 +111,7 @@ impl Survey {
 struct Pursuit<'a, 'j> {
     guide: Guide<'a>,
     judge: &'a mut Judge<'j>,
-    stop: &'a Stop,
+    watch: &'a Watch,
     /// The steps that are left for all conflicts.
     left: usize,
 }
@@ -124,7 +125,7 @@ impl Pursuit<'_, '_> {
             if steps == 0 || !matches!(outcome, Outcome::Open(_)) {
                 break;
             }
-            let mut work = Work::new(steps, self.stop);
+            let mut work = Work::new(steps, self.watch);
             match self.search(conflict, stride, &mut outcome, &mut work) {
                 Ok(()) | Err(Halt::Spent) => self.left = self.left.saturating_sub(work.spent()),
                 Err(halt) => return Err(halt),
@@ -172,13 +173,13 @@ fn in_users_terms(conflict: Conflict, parser: &Parser, rules: &Rules) -> [Move; 
     let rule = |dot: DotId| rules.dots[dot].rule.expect("the goal's rule is in no conflict");
     let next =
         |dot| rules.symbols.user[rules.next(dot)].expect("the user's rules hold their symbols");
-    let is_between_tokens = matches!(conflict, [Step::Read(_), Step::Read(_)]);
+    let is_between_tokens = matches!(conflict, [DotMove::Read(_), DotMove::Read(_)]);
     conflict.map(|step| match step {
-        Step::Close(dot) => Move::Close(rule(dot)),
-        Step::Null(dot) => {
+        DotMove::Close(dot) => Move::Close(rule(dot)),
+        DotMove::Null(dot) => {
             Move::Close(parser.grammar()[next(dot)].null_rule().expect("it is nullable"))
         }
-        Step::Read(dot) if is_between_tokens => Move::Take(next(dot)),
-        Step::Read(dot) => Move::ReadOn(rule(dot)),
+        DotMove::Read(dot) if is_between_tokens => Move::Take(next(dot)),
+        DotMove::Read(dot) => Move::ReadOn(rule(dot)),
     })
 }

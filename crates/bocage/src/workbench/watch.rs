@@ -10,13 +10,14 @@ use crate::{
     },
 };
 
+/// The deadline and the cancel token that a tool keeps an eye on.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Stop {
+pub(super) struct Watch {
     pub deadline: Option<Instant>,
     pub cancel: Option<CancelToken>,
 }
 
-impl Stop {
+impl Watch {
     /// The options for one of the parses.
     pub fn options<'a>(&self) -> ParseOptions<'a> {
         let mut options = ParseOptions::new();
