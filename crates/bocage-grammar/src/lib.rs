@@ -17,6 +17,8 @@ mod build;
 mod diagnostic;
 mod event;
 mod id;
+#[doc(hidden)]
+pub mod lexer;
 mod limits;
 #[doc(hidden)]
 pub mod markup;

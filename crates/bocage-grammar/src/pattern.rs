@@ -21,6 +21,8 @@ pub enum Pattern {
     Derived(SymbolId),
     /// Whatever the user's recognizer or lexer says.
     Custom,
+    /// Whatever the grammar's [lexer](crate::Lexing::Lexer) makes a token of this type.
+    Lexed,
     /// No text: the scanner supplies its tokens.
     Marker(Marker),
 }
@@ -70,7 +72,7 @@ impl Pattern {
                 add_first(&Expr::parse_tree(regex.to_rust()).ok()?.expr, &mut first)?;
                 first
             }
-            Self::Derived(_) | Self::Custom | Self::Marker(_) => return None,
+            Self::Derived(_) | Self::Custom | Self::Lexed | Self::Marker(_) => return None,
         };
         Some(first.iter().map(|range| range.start()..=range.end()).collect())
     }

@@ -23,7 +23,7 @@ use crate::{
 /// The argument GRAMMAR and its flags, for any subcommand that reads a grammar.
 #[derive(clap::Args)]
 pub struct GrammarOptions {
-    /// The grammar's file, in the .pg notation, in SLIF or in NLTK's
+    /// The grammar's file, in any of the notations that --notation lists
     #[arg(value_name = "GRAMMAR")]
     grammar: PathBuf,
 
@@ -34,6 +34,10 @@ pub struct GrammarOptions {
     /// Define a property for the classes of SLIF, as in 'main::IsVowel=[aeiou]'; may be repeated
     #[arg(long, value_name = "NAME=CLASS", value_parser = property, help_heading = "Grammar")]
     property: Vec<(String, String)>,
+
+    /// Take every predicate of an ANTLR grammar as true, and pass over its superClass
+    #[arg(long, help_heading = "Grammar")]
+    assume_predicates: bool,
 
     #[command(flatten)]
     pub files: FileOptions,
@@ -75,6 +79,7 @@ impl GrammarOptions {
         limits.nesting = self.max_grammar_nesting;
         limits.text = self.max_grammar_text.0;
         let mut reader = GrammarReader::new().limits(limits).loader(Imports(self.files.clone()));
+        reader = reader.assume_predicates(self.assume_predicates);
         if let Some(notation) = self.notation {
             reader = reader.notation(notation);
         }

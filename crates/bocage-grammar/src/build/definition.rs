@@ -10,7 +10,7 @@ use crate::{
     Assoc, Counts, Datum, Location, Marker, NullRanking, Regex,
     limits::MAX_NESTING,
     markup::Mark,
-    model::{Binding, LABEL, Notes, TerminalFlags},
+    model::{Binding, LABEL, Notes, Order, TerminalFlags},
 };
 
 /// One alternative of a rule or group, built up item by item. [`Alt::new`] alone is `EMPTY`.
@@ -31,6 +31,9 @@ pub struct Alt {
     pub(crate) rank: i32,
     pub(crate) null_ranking: NullRanking,
     pub(crate) transparent: bool,
+    /// For one of several copies of a written alternative, its place among those written.
+    pub(crate) alternative: Option<usize>,
+    pub(crate) order: Option<Order>,
     pub(crate) notes: Notes,
 }
 
@@ -153,6 +156,8 @@ pub struct Item {
     pub(crate) lazy: bool,
     pub(crate) name: Option<String>,
     pub(crate) flag: bool,
+    /// See [`Slot::is_listed`](crate::Slot::is_listed).
+    pub(crate) listed: bool,
     pub(crate) hidden: bool,
     pub(crate) mark: Option<Box<Mark>>,
     pub(crate) location: Option<Location>,
@@ -214,6 +219,7 @@ impl Item {
             lazy: false,
             name: None,
             flag: false,
+            listed: false,
             hidden: false,
             mark: None,
             location: None,
@@ -369,6 +375,8 @@ pub(crate) enum Body {
     Derived(String),
     Marker(Marker),
     Custom,
+    #[cfg_attr(not(feature = "antlr"), expect(dead_code))]
+    Lexed,
 }
 
 impl Terminal {

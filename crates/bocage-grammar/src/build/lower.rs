@@ -12,7 +12,7 @@ use crate::{
     Diagnostic, DiagnosticKind, Grammar, GrammarError, Lexing, Location, Pattern, Rule, RuleId,
     Slot, Symbol, SymbolId, SymbolKind,
     diagnostic::{MAX_DIAGNOSTICS, suggest},
-    model::{Binding, GrammarData, LABEL, Notes},
+    model::{Binding, GrammarData, LABEL, Notes, Order},
     nulls, weight, words,
 };
 
@@ -93,7 +93,9 @@ impl<'a> Lowering<'a> {
         }
         for rule in builder.rules.iter().chain(self.layout_rule) {
             if !self.names.contains_key(&rule.name) {
-                let id = self.symbol(rule.name.clone(), SymbolKind::Nonterminal, &rule.location);
+                let is_class = builder.token_classes.contains(&rule.name);
+                let kind = if is_class { SymbolKind::Class } else { SymbolKind::Nonterminal };
+                let id = self.symbol(rule.name.clone(), kind, &rule.location);
                 self.names.insert(rule.name.clone(), id);
             }
         }
@@ -130,7 +132,7 @@ impl<'a> Lowering<'a> {
             let symbol = self.names[&rule.name];
             let shown = aliases.get(rule.name.as_str()).copied().unwrap_or(&rule.name);
             let count = self.alternatives.entry(shown).or_default();
-            let alternative = *count;
+            let alternative = rule.alt.alternative.unwrap_or(*count);
             *count += usize::from(!rule.alt.transparent);
             let binding = self.levels.binding(&rule.alt, &mut self.errors);
             let slots = self.slots(&rule.alt, binding, 0);
@@ -168,7 +170,9 @@ impl<'a> Lowering<'a> {
         let mut names = HashSet::new();
         let mut slots = Vec::with_capacity(alt.items.len());
         for (index, item) in alt.items.iter().enumerate() {
-            if let Some(name) = item.name.as_ref().filter(|&name| !names.insert(name)) {
+            if let Some(name) =
+                item.name.as_ref().filter(|&name| !item.listed && !names.insert(name))
+            {
                 let why =
                     format!("two items are named `{name}`, and only the first is found by it");
                 let warning = Diagnostic::new(DiagnosticKind::NoEffect(why), item.location.clone());
@@ -178,6 +182,7 @@ impl<'a> Lowering<'a> {
             slots.push(Slot {
                 name: item.name.clone(),
                 flag: item.flag,
+                listed: item.listed,
                 hidden: item.hidden,
                 mark: item.mark.clone(),
                 ..Slot::new(self.item(item, inherited, depth))
@@ -267,6 +272,7 @@ impl<'a> Lowering<'a> {
         rule.rank = alt.rank;
         rule.null_ranking = alt.null_ranking;
         rule.transparent = alt.transparent;
+        rule.order = alt.order.unwrap_or(rule.order);
         rule.notes = alt.notes.clone();
     }
 
@@ -278,6 +284,7 @@ impl<'a> Lowering<'a> {
             id,
             symbol,
             alternative: owner.rules.len(),
+            order: Order { place: owner.rules.len(), continues: false },
             slots,
             binding,
             level: None,
@@ -406,6 +413,7 @@ impl<'a> Lowering<'a> {
             brackets,
             events,
             lexing,
+            lexer: builder.lexer.clone(),
             settings: builder.settings,
             spelling: builder.spelling,
             warnings: vec![],

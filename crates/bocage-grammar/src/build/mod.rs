@@ -22,10 +22,13 @@ pub(crate) use definition::{Atom, Body, Repeat};
 pub(crate) use events::EventDefinition;
 pub(crate) use terminals::{STOP, literal_name};
 
+use std::sync::Arc;
+
 use hashbrown::HashSet;
 
 use crate::{
     Assoc, Diagnostic, DiagnosticKind, Grammar, GrammarError, GrammarLimits, Lexing, Location,
+    lexer::Lexer,
     markup::Mark,
     model::{Settings, Spelling},
 };
@@ -54,6 +57,9 @@ pub struct GrammarBuilder {
     pub(crate) events: Vec<EventDefinition>,
     pub(crate) start: Option<(String, Option<Location>)>,
     pub(crate) lexing: Lexing,
+    pub(crate) lexer: Option<Arc<Lexer>>,
+    /// The names whose rules make a [class](crate::SymbolKind::Class) of terminals.
+    pub(crate) token_classes: HashSet<String>,
     pub(crate) settings: Settings,
     /// Present if helpers are named as the source has them.
     pub(crate) spelling: Option<&'static Spelling>,

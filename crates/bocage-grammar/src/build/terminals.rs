@@ -30,6 +30,7 @@ impl<'a> Lowering<'a> {
             }
             Body::Regex(regex) => Pattern::Regex(regex.clone()),
             Body::Custom => Pattern::Custom,
+            Body::Lexed => Pattern::Lexed,
             Body::Marker(marker) => Pattern::Marker(*marker),
             Body::Python(written) => self.regex_pattern(written, location),
             Body::Derived(name) => {

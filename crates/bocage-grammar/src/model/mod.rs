@@ -15,14 +15,16 @@ use hashbrown::HashMap;
 pub use keywords::Keywords;
 pub use notes::Datum;
 pub(crate) use notes::{LABEL, Notes};
-pub(crate) use rule::Binding;
 pub use rule::{Assoc, NullRanking, Rule, Slot};
+pub(crate) use rule::{Binding, Order};
 pub(crate) use settings::{LEXICAL_MODES, RANKING_METHODS, Settings};
 pub(crate) use spelling::{Spelling, shortened};
 pub(crate) use symbol::TerminalFlags;
 pub use symbol::{Symbol, SymbolKind};
 
-use crate::{Diagnostic, EventDeclaration, GrammarBuilder, Notation, RuleId, SymbolId};
+use crate::{
+    Diagnostic, EventDeclaration, GrammarBuilder, Notation, RuleId, SymbolId, lexer::Lexer,
+};
 
 /// The priority of a rule or terminal that declares none.
 pub(crate) const DEFAULT_PRIORITY: i32 = 10;
@@ -44,6 +46,7 @@ pub(crate) struct GrammarData {
     pub brackets: Vec<(SymbolId, SymbolId)>,
     pub events: Vec<EventDeclaration>,
     pub lexing: Lexing,
+    pub lexer: Option<Arc<Lexer>>,
     pub settings: Settings,
     pub spelling: Option<&'static Spelling>,
     pub warnings: Vec<Diagnostic>,
@@ -119,6 +122,12 @@ impl Grammar {
         self.0.lexing
     }
 
+    /// Under [`Lexing::Lexer`], its lexer. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn lexer(&self) -> Option<&Arc<Lexer>> {
+        self.0.lexer.as_ref()
+    }
+
     /// The name of its own ranking method, from `%ranking` or its notation. A parser's setting
     /// overrides it.
     pub fn ranking(&self) -> Option<&str> {
@@ -136,8 +145,8 @@ impl Grammar {
         &self.0.warnings
     }
 
-    /// A rule as it reads in a message: `E: E '+' E`. One of ABNF or Invisible XML reads as it is
-    /// written.
+    /// A rule as it reads in a message: `E: E '+' E`. One of ABNF, Invisible XML or ANTLR reads
+    /// as it is written.
     pub fn describe(&self, rule: RuleId) -> String {
         let rule = &self[rule];
         if let Some(spelling) = self.0.spelling {
@@ -189,4 +198,7 @@ pub enum Lexing {
     /// They do not, as in ABNF and Invisible XML: a token is one character, no two terminals share
     /// one, and nothing is skipped.
     Characters,
+    /// As in ANTLR: the grammar's lexer makes one token at each place, whatever the parser expects.
+    /// The longest match wins, and then the first rule.
+    Lexer,
 }

@@ -35,12 +35,20 @@ pub(crate) struct Binding {
     pub nopse: bool,
 }
 
+/// See [`Rule::place`] and [`Rule::is_continuation`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Order {
+    pub place: usize,
+    pub continues: bool,
+}
+
 /// One alternative of a nonterminal.
 #[derive(Clone, Debug)]
 pub struct Rule {
     pub(crate) id: RuleId,
     pub(crate) symbol: SymbolId,
     pub(crate) alternative: usize,
+    pub(crate) order: Order,
     pub(crate) slots: Vec<Slot>,
     pub(crate) binding: Binding,
     /// What it has itself declared or taken from its terminals, without what it inherits.
@@ -65,9 +73,24 @@ impl Rule {
         self.symbol
     }
 
-    /// Its place, from 0, among the alternatives written for its name.
+    /// Its place, from 0, among the alternatives written for its name. The layers of a
+    /// left-recursive rule of ANTLR's may hold several copies of one.
     pub fn alternative(&self) -> usize {
         self.alternative
+    }
+
+    /// Of two rules with one rank, `ordered` puts that with the lower place first. Copies of one
+    /// alternative have the same. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn place(&self) -> usize {
+        self.order.place
+    }
+
+    /// Whether `ordered` makes the choices within its first child before it chooses this rule, as
+    /// ANTLR does with an operator and its left operand. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn is_continuation(&self) -> bool {
+        self.order.continues
     }
 
     /// Its right side.
@@ -113,13 +136,14 @@ impl Rule {
 
     /// Whether trees show its children in its place. So it is with the rules of
     /// [`SymbolKind::Items`](crate::SymbolKind::Items) and of a [class](crate::SymbolKind::Class),
-    /// and the steps between the layers of a prioritized SLIF rule.
+    /// and the steps between the layers of a prioritized SLIF rule or a left-recursive one of
+    /// ANTLR's.
     #[inline]
     pub fn is_transparent(&self) -> bool {
         self.transparent
     }
 
-    /// Its `@name`, or its `action` in SLIF.
+    /// Its `@name`, or its `action` in SLIF, or its `# Label` in ANTLR.
     pub fn action(&self) -> Option<&str> {
         self.notes.action.as_deref()
     }
@@ -146,6 +170,7 @@ pub struct Slot {
     pub(crate) symbol: SymbolId,
     pub(crate) name: Option<String>,
     pub(crate) flag: bool,
+    pub(crate) listed: bool,
     pub(crate) hidden: bool,
     pub(crate) nonempty: bool,
     pub(crate) mark: Option<Box<Mark>>,
@@ -153,7 +178,15 @@ pub struct Slot {
 
 impl Slot {
     pub(crate) fn new(symbol: SymbolId) -> Self {
-        Self { symbol, name: None, flag: false, hidden: false, nonempty: false, mark: None }
+        Self {
+            symbol,
+            name: None,
+            flag: false,
+            listed: false,
+            hidden: false,
+            nonempty: false,
+            mark: None,
+        }
     }
 
     /// The symbol that fills it.
@@ -170,6 +203,12 @@ impl Slot {
     /// Whether it was named with `?=`, which asks only whether it matched something.
     pub fn is_flag(&self) -> bool {
         self.flag
+    }
+
+    /// Whether it was named with ANTLR's `+=`, so that the name stands for all the children that
+    /// have it.
+    pub fn is_listed(&self) -> bool {
+        self.listed
     }
 
     /// Whether trees leave it out, as for a symbol in parentheses in SLIF.

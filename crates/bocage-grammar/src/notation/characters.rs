@@ -2,12 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::tokens::{Scanner, excerpt};
 use crate::{
     Alt, GrammarBuilder, Item, Lexing, Location,
     build::{Atom, Class, ranges_of, set_of},
     model::{Spelling, shortened},
-    text::is_unsafe,
 };
 
 impl GrammarBuilder {
@@ -110,21 +108,4 @@ fn merged(choices: &[&Item], spelling: &Spelling) -> Option<Class> {
         ranges: ranges_of(&set_of(ranges)),
         name: format!("({})", shortened(names.join(spelling.or))),
     })
-}
-
-/// The tokens of `text` with one blank wherever there is layout, up to about `length` bytes.
-pub(super) fn on_one_line(mut text: &str, length: usize, scan: Scanner) -> String {
-    let mut line = String::new();
-    while !text.is_empty() && line.len() < length {
-        let (kind, size) = scan(text);
-        let token;
-        (token, text) = text.split_at(size);
-        match kind {
-            Some(_) if token.contains(is_unsafe) => line += &excerpt(token),
-            Some(_) => line += token,
-            None if line.is_empty() || line.ends_with(' ') => {}
-            None => line.push(' '),
-        }
-    }
-    line.trim_end().to_owned()
 }

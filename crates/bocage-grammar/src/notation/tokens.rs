@@ -166,3 +166,21 @@ pub(super) fn run(text: &str, test: impl Fn(char) -> bool) -> usize {
 pub(super) fn line_length(text: &str) -> usize {
     run(text, |c| !matches!(c, '\n' | '\r'))
 }
+
+/// The tokens of `text` with one blank wherever there is layout, up to about `length` bytes.
+#[cfg(any(feature = "abnf", feature = "antlr", feature = "ixml"))]
+pub(super) fn on_one_line(mut text: &str, length: usize, scan: Scanner) -> String {
+    let mut line = String::new();
+    while !text.is_empty() && line.len() < length {
+        let (kind, size) = scan(text);
+        let token;
+        (token, text) = text.split_at(size);
+        match kind {
+            Some(_) if token.contains(crate::text::is_unsafe) => line += &excerpt(token),
+            Some(_) => line += token,
+            None if line.is_empty() || line.ends_with(' ') => {}
+            None => line.push(' '),
+        }
+    }
+    line.trim_end().to_owned()
+}

@@ -26,7 +26,8 @@ enum Likeness<'g> {
     Mark(&'g str),
     /// In groups, the names and symbols of the slots. One name can stand for several groups.
     Slots(Vec<(Option<&'g str>, &'g str)>),
-    Alone(RuleId),
+    /// The copies of one alternative, by its place among those written.
+    Alone(usize),
 }
 
 pub fn sort(grammar: &Grammar, rules: &[RuleId], problems: &mut Vec<Problem>) -> Vec<Alternatives> {
@@ -41,7 +42,7 @@ pub fn sort(grammar: &Grammar, rules: &[RuleId], problems: &mut Vec<Problem>) ->
                     .map(|slot| (slot.name(), grammar[slot.symbol()].name()))
                     .collect(),
             ),
-            _ => Likeness::Alone(rule),
+            _ => Likeness::Alone(grammar[rule].alternative()),
         };
         match sorted.iter_mut().find(|(other, _)| *other == likeness) {
             Some((_, alike)) => alike.push(rule),

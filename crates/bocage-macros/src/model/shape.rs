@@ -1,5 +1,7 @@
 //! The way from a node down to the symbols written in its rules.
 
+use std::collections::HashMap;
+
 use bocage_grammar::{Grammar, RuleId, Slot, SymbolId, SymbolKind};
 
 /// A symbol written in a rule, at any depth of unnamed groups, options and repetitions.
@@ -119,7 +121,22 @@ struct Survey<'g> {
 
 impl<'g> Survey<'g> {
     fn choice(&mut self, rules: &[RuleId]) -> Shape {
-        Shape::Choice { arms: rules.iter().map(|&rule| self.arm(rule)).collect(), complete: true }
+        // The copies of one alternative, which a left-recursive rule of ANTLR's has, share leaves.
+        let mut first_leaves = HashMap::new();
+        let mut arms = Vec::new();
+        for &rule in rules {
+            let own = &self.grammar[rule];
+            let mut first = self.leaves.len();
+            if !self.grammar[own.symbol()].is_helper() {
+                first = *first_leaves.entry(own.alternative()).or_insert(first);
+            }
+            let known = self.leaves.split_off(first);
+            arms.push(self.arm(rule));
+            if !known.is_empty() {
+                self.leaves.splice(first.., known);
+            }
+        }
+        Shape::Choice { arms, complete: true }
     }
 
     fn arm(&mut self, rule: RuleId) -> Arm {

@@ -3,7 +3,7 @@
 //! A tree leaves out the steps between the layers of a prioritized rule, and lays the items of a
 //! repetition flat. A forest shows both, so they are put back here.
 
-use bocage_grammar::{Grammar, Rule, RuleId, SymbolId, SymbolKind};
+use bocage_grammar::{Grammar, RuleId, SymbolId, SymbolKind};
 
 use crate::store::{
     islands::Spot,
@@ -104,12 +104,14 @@ impl<'r> Subtree<'r> {
         };
         let own = (record.kind() == Kind::Rule).then(|| &grammar.rules()[record.id()]);
         let Some(rule) = own.filter(|rule| rule.symbol() == self.symbol) else {
-            let leads_there = |rule: &Rule| match symbol.kind() {
-                SymbolKind::Class => rule.slots()[0].symbol().index() == record.id(),
-                _ => rule.is_transparent(),
-            };
-            let step = symbol.rules().iter().find(|&&rule| leads_there(&grammar[rule]));
-            let step = *step.expect("only a class or a step between layers has no record");
+            // A symbol has either one step, or several that each lead straight to a record.
+            let target = own.map_or(record.id(), |rule| rule.symbol().index());
+            let mut steps = symbol.rules().iter().filter(|&&rule| grammar[rule].is_transparent());
+            let straight =
+                steps.clone().find(|&&it| grammar[it].slots()[0].symbol().index() == target);
+            let step = *straight
+                .or_else(|| steps.next())
+                .expect("only a class or a step between layers has no record");
             children.push(Self::one(grammar[step].slots()[0].symbol(), record));
             return Some(step);
         };

@@ -31,6 +31,8 @@ pub(super) enum Layout {
     },
     /// Discarded terminals, which compete with the others.
     Discards(Vec<Member>),
+    /// The tokens that a lexer skips or hides.
+    Hidden(Vec<Member>),
 }
 
 /// What layout can go on with at a byte.
@@ -67,14 +69,15 @@ impl Layout {
             let why = format!("skipped characters were given, but the grammar {own}");
             Err(SetupError::Conflict(why))
         };
+        let discards = || {
+            let discards = terminals.iter_enumerated().filter(|(_, it)| it.discarded);
+            discards.map(|(symbol, it)| Member { symbol, first: it.first }).collect()
+        };
         match (grammar.layout(), grammar.lexing() == Lexing::Longest, skipped) {
             (Some(_), _, Some(_)) => conflict("has a LAYOUT rule or `%skip`"),
             (_, true, Some(_)) => conflict("is in SLIF, where `:discard` says what is skipped"),
-            (_, true, None) => {
-                let discards = terminals.iter_enumerated().filter(|(_, it)| it.discarded);
-                let member = |(symbol, it): (_, &Terminal)| Member { symbol, first: it.first };
-                Ok(Self::Discards(discards.map(member).collect()))
-            }
+            (_, true, None) => Ok(Self::Discards(discards())),
+            _ if grammar.lexing() == Lexing::Lexer => Ok(Self::Hidden(discards())),
             (Some(root), _, None) => Ok(Self::derived(grammar, cfg, terminals, root)),
             (None, false, Some(skipped)) if !skipped.is_ascii() => {
                 Ok(Self::Characters(skipped.chars().collect()))
@@ -95,7 +98,9 @@ impl Layout {
     /// The members, such as comments, that can start with the byte at `at`.
     pub fn members_at(&self, text: &str, at: usize) -> impl Iterator<Item = CfgSymbol> {
         let members = match self {
-            Self::Derived { members, .. } | Self::Discards(members) => &members[..],
+            Self::Derived { members, .. } | Self::Discards(members) | Self::Hidden(members) => {
+                &members[..]
+            }
             _ => &[],
         };
         members.iter().filter(move |it| it.first.starts(text, at)).map(|it| it.symbol)
@@ -230,6 +235,7 @@ impl Scanner<'_> {
             },
             Layout::Characters(skipped) => Ok(skip_characters(self.text(), at, skipped)),
             Layout::Discards(_) => self.skip_discards(at, budget),
+            Layout::Hidden(_) => self.skip_hidden(at, budget),
         }
     }
 
@@ -289,6 +295,7 @@ impl Scanner<'_> {
         let (root, members) = match &self.terminals().layout {
             Layout::Derived { root, members, .. } => (Some(*root), members),
             Layout::Discards(members) => return self.cut(members, start, end, budget),
+            Layout::Hidden(_) => return self.hidden_pieces(start, end, budget),
             Layout::Ascii(_) | Layout::Characters(_) => (None, &Vec::new()),
         };
         let mut pieces = Vec::new();

@@ -32,12 +32,19 @@ impl Scanner<'_> {
     #[inline(always)]
     pub fn lookahead(&self, at: Position, by_literal: bool) -> Lookahead {
         let (terminals, text) = (self.terminals(), self.text().as_bytes());
-        if !at.is_ready() {
+        if !at.is_ready() || (terminals.lexer.is_some() && at != Position::at(at.offset())) {
             return Lookahead::ANY;
         }
         let Some(&byte) = text.get(at.offset()) else {
             return Lookahead::END;
         };
+        if terminals.lexer.is_some() {
+            return match self.recalled(at) {
+                Some(terminal) if by_literal => Lookahead::literal(terminal),
+                Some(_) => Lookahead(byte.into()),
+                None => Lookahead::ANY,
+            };
+        }
         if terminals.is_indirect && terminals.may_be_anything(text, at.offset()) {
             return Lookahead::ANY;
         }
@@ -85,6 +92,9 @@ impl Terminals {
             Lookahead(byte @ ..256) => (byte as u8, ""),
             Lookahead(literal) => {
                 let terminal = CfgSymbol::new((literal - Lookahead::LITERALS) as usize);
+                if self.lexer.is_some() {
+                    return vec![terminal];
+                }
                 let text = self.list[terminal].text().unwrap_or_default();
                 (text.as_bytes()[0], text)
             }

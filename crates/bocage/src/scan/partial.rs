@@ -66,7 +66,9 @@ impl Scanner<'_> {
             Matcher::Caseless(text) => {
                 Some(caseless_prefix(text, typed).is_some_and(|length| length < text.len()))
             }
-            Matcher::Regex(_) => self.reach(terminal, at, budget)?.map(|reach| reach.goes_on),
+            Matcher::Regex(_) | Matcher::Lexed(_) => {
+                self.reach(terminal, at, budget)?.map(|reach| reach.goes_on)
+            }
             Matcher::Marker => Some(false),
             Matcher::Derived(_) | Matcher::Custom(_) => None,
         };
@@ -89,6 +91,7 @@ impl Scanner<'_> {
         };
         match terminal.matcher {
             _ if !terminal.first.starts(self.text(), at) => Ok(at),
+            Matcher::Lexed(Some(_)) => Ok(at),
             Matcher::Derived(root) => self.reach_of_rule(root, at, sets, budget),
             _ => self.reach_of_regex(symbol, at, budget),
         }

@@ -32,7 +32,7 @@ impl Scanner<'_> {
         let start = at.offset();
         let &byte = self.text().as_bytes().get(start)?;
         if !self.terminals().is_plain {
-            return None;
+            return self.obvious_lexed(at, budget);
         }
         let (terminal, end) = match list.get(byte) {
             Candidate::Whole(terminal) => (terminal, start + 1),

@@ -5,6 +5,7 @@ use bocage_grammar::Grammar;
 use super::{
     Position, Terminals, Token, TokenHook, TokenRequest,
     indent::{Gap, Lines},
+    lexer::Stream,
     matching::Matching,
     position::{Nesting, Phase},
     regex::{Reach, RegexCache},
@@ -47,6 +48,7 @@ enum Longest {
 pub(crate) struct ScanCache {
     regexes: IdVec<CfgSymbol, RegexCache>,
     skimmer: Skimmer,
+    stream: Stream,
     /// This alone is about one text.
     lines: Lines,
 }
@@ -54,7 +56,9 @@ pub(crate) struct ScanCache {
 impl ScanCache {
     /// What it has charged to budgets, and still holds.
     pub fn bytes(&self) -> usize {
-        self.skimmer.bytes() + self.regexes.iter().map(RegexCache::bytes).sum::<usize>()
+        self.skimmer.bytes()
+            + self.stream.bytes()
+            + self.regexes.iter().map(RegexCache::bytes).sum::<usize>()
     }
 }
 
@@ -64,6 +68,7 @@ pub(crate) struct Scanner<'a> {
     pub(super) cfg: &'a Cfg,
     pub(super) matching: Matching<'a>,
     pub(super) lines: &'a mut Lines,
+    pub(super) stream: &'a mut Stream,
     /// The last gap under `%indent`, and where it starts. All its markers ask for it.
     pub(super) last_gap: Option<(usize, Gap<'a>)>,
     /// An empty list, kept for its memory.
@@ -84,6 +89,9 @@ impl<'a> Scanner<'a> {
             cache.regexes[terminal].forget_text();
         }
         cache.skimmer.forget_text();
+        if terminals.lexer.is_some() {
+            cache.stream.forget_text();
+        }
         if terminals.indentation.is_some() {
             cache.lines = Lines::default();
         }
@@ -105,6 +113,7 @@ impl<'a> Scanner<'a> {
             cfg,
             matching,
             lines: &mut cache.lines,
+            stream: &mut cache.stream,
             last_gap: None,
             spare: Vec::new(),
             skimmer: &mut cache.skimmer,
@@ -153,6 +162,9 @@ impl<'a> Scanner<'a> {
         budget: &mut Budget,
     ) -> Result<Position, Limit> {
         let terminals = self.terminals();
+        if terminals.lexer.is_some() {
+            return self.after_lexed(at, token, budget);
+        }
         if terminals.stop == Some(token.terminal) {
             return Ok(Position::new(token.end as usize, Phase::Stopped, at.nesting()));
         }
@@ -208,6 +220,7 @@ impl<'a> Scanner<'a> {
         budget: &mut Budget,
     ) -> Result<Position, Limit> {
         match self.terminals().indentation {
+            None if self.terminals().lexer.is_some() => self.past_hidden(end, budget),
             None => Ok(Position::at(self.skip(end, budget)?)),
             Some(_) => self.past_lines(end, nesting, budget),
         }
@@ -230,12 +243,13 @@ impl<'a> Scanner<'a> {
     ) -> Result<usize, Limit> {
         match self.terminals().list[terminal].matcher {
             Matcher::Derived(root) => self.derive(root, at, budget),
+            Matcher::Lexed(_) => self.lexed_end(terminal, at, budget),
             _ => self.matching.end(terminal, at, budget),
         }
     }
 
-    /// How far the text from `at` could be the start of a token of a regex. `None` for any other
-    /// terminal, and if that cannot be told.
+    /// How far the text from `at` could be the start of a token of a regex or a lexer. `None` for
+    /// any other terminal, and if that cannot be told.
     pub fn reach(
         &mut self,
         terminal: CfgSymbol,
@@ -245,6 +259,7 @@ impl<'a> Scanner<'a> {
         let Matching { terminals, regexes, text, .. } = &mut self.matching;
         match &terminals.list[terminal].matcher {
             Matcher::Regex(regex) => regex.reach(&mut regexes[terminal], text, at, budget),
+            Matcher::Lexed(_) => self.lexed_reach(terminal, at, budget).map(Some),
             _ => Ok(None),
         }
     }
@@ -421,6 +436,14 @@ impl<'a> Scanner<'a> {
         budget: &mut Budget,
     ) -> Result<Position, Limit> {
         let terminals = self.terminals();
+        if terminals.lexer.is_some() {
+            at = self.settled(at, budget)?;
+            let token = self.lexed(at, budget)?;
+            if terminals.hook.is_none() || token.is_some_and(|token| token.start == token.end) {
+                tokens.extend(token.filter(|token| expected(token.terminal)));
+                return Ok(at);
+            }
+        }
         if terminals.longest {
             at = Position::at(self.longest(at.offset(), expected, tokens, budget)?);
         }

@@ -9,6 +9,7 @@ use super::{
     indent::Indentation,
     keywords::{self, Boundary, Reserved},
     layout::Layout,
+    lexer::Lexer,
     literals::{Entry, Trie},
     regex::{Matches, Refusal, Regex},
     words::Words,
@@ -53,14 +54,17 @@ pub(crate) struct Terminals {
     pub(super) layout: Layout,
     pub(super) indentation: Option<Indentation>,
     pub(super) stop: Option<CfgSymbol>,
-    /// Whether every position is where layout ends: there is no marker and nothing `immediate`.
+    /// Whether every position is where layout ends: there is no marker, no lexer and nothing
+    /// `immediate`.
     pub is_plain: bool,
     /// Whether tokens are found only by asking for all of them: by SLIF's rules, word by word, or
-    /// of the hook.
+    /// of a lexer or the hook.
     pub(super) is_indirect: bool,
     pub hook: Option<TokenHook>,
     /// Present if the text is read word by word.
     pub words: Option<Words>,
+    /// Present if a lexer finds all the tokens, as in ANTLR.
+    pub(super) lexer: Option<Lexer>,
     /// Whether tokens compete as in SLIF.
     pub longest: bool,
 }
@@ -100,6 +104,8 @@ pub(super) enum Matcher {
     Derived(CfgSymbol),
     Custom(Option<Recognizer>),
     Marker,
+    /// The lexer finds its tokens. This is their text, if they all have the same but for case.
+    Lexed(Option<String>),
 }
 
 /// Which properties of tokens count when they compete.
@@ -126,6 +132,7 @@ impl Terminal {
     pub fn text(&self) -> Option<&str> {
         match &self.matcher {
             Matcher::Literal(text) | Matcher::Caseless(text) => Some(text),
+            Matcher::Lexed(text) => text.as_deref(),
             _ => None,
         }
     }
@@ -141,8 +148,9 @@ impl Terminals {
         let longest = grammar.lexing() == Lexing::Longest;
         let mut list = IdVec::<CfgSymbol, _>::with_capacity(cfg.end.index());
         for id in cfg.terminals() {
-            list.push(compile(&grammar[cfg.user[id]], cfg, longest, &settings)?);
+            list.push(compile(&grammar[cfg.user[id]], cfg, grammar.lexing(), &settings)?);
         }
+        let lexer = Lexer::new(grammar, cfg, &mut list, &settings)?;
         for id in cfg.terminals() {
             if let Matcher::Derived(symbol) = list[id].matcher {
                 list[id].first = first_bytes(cfg, &list, [symbol]);
@@ -170,14 +178,18 @@ impl Terminals {
             regexes: having(|terminal| matches!(terminal.matcher, Matcher::Regex(_))),
             wide_reserved: reserved.wide,
             layout: Layout::new(grammar, cfg, &list, skipped)?,
-            is_plain: immediates.is_empty() && stop.is_none() && indentation.is_none(),
-            is_indirect: longest || words.is_some() || settings.hook.is_some(),
+            is_plain: immediates.is_empty()
+                && stop.is_none()
+                && indentation.is_none()
+                && lexer.is_none(),
+            is_indirect: longest || words.is_some() || lexer.is_some() || settings.hook.is_some(),
             immediates,
             indentation,
             stop,
             list,
             hook: settings.hook,
             words,
+            lexer,
             longest,
         }))
     }
@@ -215,10 +227,16 @@ impl Terminals {
 fn compile(
     symbol: &Symbol,
     cfg: &Cfg,
-    longest: bool,
+    lexing: Lexing,
     settings: &ScanSettings,
 ) -> Result<Terminal, SetupError> {
     let (matcher, first) = match symbol.pattern() {
+        Some(Pattern::Lexed) => (Matcher::Lexed(None), ByteSet::default()),
+        Some(Pattern::Literal(text) | Pattern::CaselessLiteral(text))
+            if lexing == Lexing::Lexer =>
+        {
+            (Matcher::Lexed(Some(text.clone())), ByteSet::default())
+        }
         Some(Pattern::CaselessLiteral(text)) => caseless(text),
         Some(Pattern::Literal(text)) if settings.ignore_case => caseless(text),
         Some(Pattern::Literal(text)) => {
@@ -252,7 +270,7 @@ fn compile(
         boundary: Boundary::default(),
         avoids_reserved: false,
         discarded: symbol.is_discarded(),
-        insistent: longest && !symbol.is_forgiving(),
+        insistent: lexing == Lexing::Longest && !symbol.is_forgiving(),
     })
 }
 

@@ -7,7 +7,7 @@ mod scan;
 
 use std::{ops::RangeInclusive, sync::Arc};
 
-use super::characters::on_one_line;
+use super::tokens::on_one_line;
 use crate::{GrammarBuilder, Source, model::Spelling};
 
 static SPELLING: Spelling = Spelling {

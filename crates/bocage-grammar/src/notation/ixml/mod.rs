@@ -6,7 +6,7 @@ mod terminals;
 
 use std::{ops::RangeInclusive, sync::Arc};
 
-use super::characters::on_one_line;
+use super::tokens::on_one_line;
 use crate::{
     Diagnostic, DiagnosticKind, GrammarBuilder, Location, Source, model::Spelling, text::is_unsafe,
 };

@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::atomic::AtomicBool};
 
-use bocage_grammar::{Rule, Symbol, SymbolId};
+use bocage_grammar::{Rule, Slot, Symbol, SymbolId};
 
 use super::{
     Actions, EvalError, Match,
@@ -226,6 +226,13 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
         match role {
             Role::All => {}
             Role::Call(callback) => {
+                if let Some(rule) = rule.filter(|rule| rule.slots().iter().any(Slot::is_listed)) {
+                    self.lend_names(&grammar[rule.id()], base);
+                }
+                // A helper lends its own names after those of the helpers inside it.
+                if self.inner.len() > names + 1 {
+                    self.inner[names..].sort_by_key(|inner| inner.part.start);
+                }
                 let (children, values) = (&self.parts[base..], &mut self.values[..]);
                 let mut matched = Match {
                     symbol,

@@ -39,7 +39,8 @@ pub(super) struct Inner<'g> {
 /// Names a child of a [`Match`]: a position from 0, or the name given by `name=`.
 ///
 /// A name may stand inside a group, option or repetition of the rule. It then has the values of all
-/// its matches there, and the span of the first. If it has no match, its span is empty.
+/// its matches there, and the span of the first. If it has no match, its span is empty. The same goes
+/// for a name given by ANTLR's `+=`, wherever it stands.
 pub trait ChildKey: sealed::Key {}
 
 impl ChildKey for usize {}
@@ -73,7 +74,7 @@ mod sealed {
                 .slots()
                 .iter()
                 .filter(|slot| !slot.is_hidden())
-                .position(|slot| slot.name() == Some(self))
+                .position(|slot| slot.name() == Some(self) && !slot.is_listed())
         }
     }
 }

@@ -3,7 +3,10 @@
 use bocage_grammar::{Grammar, Marker, Pattern, Symbol, SymbolId};
 
 use super::sentences::Sentences;
-use crate::{api::parser::Parser, scan::Language};
+use crate::{
+    api::parser::Parser,
+    scan::{Language, sample_tokens},
+};
 
 /// No sample that rules define has more tokens than this.
 const LENGTH: usize = 256;
@@ -44,6 +47,9 @@ impl Samples {
                 let sample = samples.derived(body).next();
                 samples.texts[symbol.id().index()] = sample;
             }
+        }
+        for (terminal, text) in sample_tokens(&parser.0.terminals) {
+            samples.texts[parser.0.compiled.cfg.user[terminal].index()] = Some(text);
         }
         samples.separators = samples.find_separators(parser.0.settings.skipped.as_deref());
         samples

@@ -1,0 +1,288 @@
+//! Scans as ANTLR's lexer does: there is one token at each place, whatever the parser expects.
+//!
+//! A [`Position`] is the offset of a token that the parser sees. Its [`Nesting`] counts the empty
+//! tokens that are still to come there, so that each of them leads to a greater position.
+
+mod dfa;
+mod samples;
+mod stream;
+
+use std::sync::Arc;
+
+use bocage_grammar::{
+    Grammar,
+    lexer::{self, Fate, TokenRule},
+};
+pub(crate) use samples::sample_tokens;
+pub(super) use stream::Stream;
+use stream::{Reading, Token};
+
+use super::{
+    ByteSet, Lexeme, Position, ScanSettings, Scanner,
+    layout::LayoutPiece,
+    position::{Nesting, Phase},
+    regex::Reach,
+    terminals::Terminal,
+};
+use crate::{
+    base::{
+        error::SetupError,
+        ids::{CfgSymbol, IdSlice},
+        limits::{Budget, Limit},
+    },
+    compile::Cfg,
+};
+
+/// How often `EOF` can be taken again, as where it ends a line and then the file.
+const MORE_STOPS: u32 = 63;
+
+pub(crate) struct Lexer {
+    rules: Arc<lexer::Lexer>,
+    /// The terminal of each type of token.
+    terminals: Vec<CfgSymbol>,
+    changes_modes: bool,
+}
+
+impl Lexer {
+    /// The grammar's lexer, if it has one. Its terminals in `list` are told their first bytes.
+    pub(super) fn new(
+        grammar: &Grammar,
+        cfg: &Cfg,
+        list: &mut IdSlice<CfgSymbol, Terminal>,
+        settings: &ScanSettings,
+    ) -> Result<Option<Self>, SetupError> {
+        let Some(rules) = grammar.lexer() else { return Ok(None) };
+        if settings.ignore_case || settings.skipped.is_some() || settings.unknown_word.is_some() {
+            let why = "an ANTLR grammar's own lexer says what is skipped, what is a word and \
+                whether case counts: see its command `skip` and its option `caseInsensitive`";
+            return Err(SetupError::Conflict(why.to_owned()));
+        }
+        let number = |name: &String| {
+            cfg.number[grammar.find(name).expect("each type has a terminal").id().index()]
+        };
+        let lexer = Self {
+            rules: rules.clone(),
+            terminals: rules.types.iter().map(number).collect(),
+            changes_modes: rules.outcomes.iter().any(|outcome| !outcome.mode_changes.is_empty()),
+        };
+        let first_bytes = |rule: &TokenRule| rule.first_bytes.iter().copied().collect::<ByteSet>();
+        let mut of_more = ByteSet::default();
+        for rule in rules.modes.iter().flatten().filter(|rule| lexer.has_more(rule)) {
+            of_more.insert_all(first_bytes(rule));
+        }
+        for rule in rules.modes.iter().flatten() {
+            for terminal in lexer.terminals_of(rule) {
+                let terminal = &mut list[terminal];
+                terminal.first.insert_all(first_bytes(rule));
+                if terminal.text().is_none() {
+                    terminal.first.insert_all(of_more);
+                }
+            }
+        }
+        Ok(Some(lexer))
+    }
+
+    /// The terminals whose tokens a rule can end.
+    fn terminals_of(&self, rule: &TokenRule) -> impl Iterator<Item = CfgSymbol> {
+        let types = self.rules.outcomes_of(rule).iter().filter_map(|it| it.fate.token_type());
+        types.map(|number| self.terminals[number as usize])
+    }
+
+    fn ends(&self, rule: &TokenRule, terminal: CfgSymbol) -> bool {
+        self.terminals_of(rule).any(|own| own == terminal)
+    }
+
+    fn has_more(&self, rule: &TokenRule) -> bool {
+        self.rules.outcomes_of(rule).iter().any(|outcome| outcome.fate == Fate::More)
+    }
+}
+
+impl<'a> Scanner<'a> {
+    /// Only for a grammar that has one.
+    #[inline(always)]
+    fn lexer(&self) -> &'a Lexer {
+        self.terminals().lexer.as_ref().expect("the grammar has a lexer")
+    }
+
+    #[inline(always)]
+    fn reading(&mut self, at: usize, budget: &mut Budget) -> Result<Reading, Limit> {
+        self.stream.read(self.lexer(), self.matching.text, at, budget)
+    }
+
+    /// The position of the first token that the parser sees from `at` on.
+    #[inline(always)]
+    pub(super) fn past_hidden(
+        &mut self,
+        mut at: usize,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
+        loop {
+            match self.reading(at, budget)? {
+                Reading { empties: 0, token: Some(token) } if token.is_hidden => {
+                    budget.tick(1)?;
+                    at = token.end as usize;
+                }
+                Reading { empties, .. } => {
+                    return Ok(Position::new(at, Phase::Ready, Nesting(empties)));
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn skip_hidden(&mut self, at: usize, budget: &mut Budget) -> Result<usize, Limit> {
+        Ok(self.past_hidden(at, budget)?.offset())
+    }
+
+    /// `at`, or the position past the hidden tokens that start there.
+    pub(super) fn settled(&mut self, at: Position, budget: &mut Budget) -> Result<Position, Limit> {
+        if !at.is_ready() || at.nesting().0 > 0 {
+            return Ok(at);
+        }
+        match self.reading(at.offset(), budget)?.token {
+            Some(token) if token.is_hidden => self.past_hidden(token.end as usize, budget),
+            _ => Ok(at),
+        }
+    }
+
+    /// The token at a [settled](Self::settled) position.
+    pub(super) fn lexed(
+        &mut self,
+        at: Position,
+        budget: &mut Budget,
+    ) -> Result<Option<Lexeme>, Limit> {
+        let (text, start, to_come) = (self.text(), at.offset(), at.nesting().0 as usize);
+        let empty = |terminal| Lexeme::new(terminal, start, start);
+        if at.phase() == Phase::Stopped {
+            return Ok(self.terminals().stop.filter(|_| to_come > 0).map(empty));
+        } else if to_come > 0 {
+            let empties = self.stream.empties(self.lexer(), text, start, budget)?;
+            return Ok(empties.iter().copied().nth_back(to_come - 1).map(empty));
+        } else if start == text.len() {
+            return Ok(self.terminals().stop.map(empty));
+        }
+        let token = self.reading(start, budget)?.token;
+        Ok(token.map(|token| Lexeme::new(token.terminal, start, token.end as usize)))
+    }
+
+    /// The position after a token that was found at `at`.
+    pub(super) fn after_lexed(
+        &mut self,
+        at: Position,
+        token: Lexeme,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
+        let end = token.end as usize;
+        if token.start < token.end {
+            return self.past_hidden(end, budget);
+        }
+        let one_less = Nesting(at.nesting().0.saturating_sub(1));
+        Ok(match at.phase() {
+            Phase::Stopped => Position::new(end, Phase::Stopped, one_less),
+            _ if self.terminals().stop == Some(token.terminal) => {
+                Position::new(end, Phase::Stopped, Nesting(MORE_STOPS))
+            }
+            _ => self.settled(Position::new(end, Phase::Ready, one_less), budget)?,
+        })
+    }
+
+    /// As [`obvious`](Self::obvious), for a grammar that is not plain.
+    #[inline(never)]
+    pub(super) fn obvious_lexed(
+        &mut self,
+        at: Position,
+        budget: &mut Budget,
+    ) -> Option<(Lexeme, Position)> {
+        let terminals = self.terminals();
+        if terminals.lexer.is_none() || terminals.hook.is_some() || at != Position::at(at.offset())
+        {
+            return None;
+        }
+        let token = self.reading(at.offset(), budget).ok()?.token.filter(|it| !it.is_hidden)?;
+        let lexeme = Lexeme::new(token.terminal, at.offset(), token.end as usize);
+        Some((lexeme, self.past_hidden(token.end as usize, budget).ok()?))
+    }
+
+    /// The terminal of the token at `at`, if that is known without a look at the text.
+    pub(super) fn recalled(&self, at: Position) -> Option<CfgSymbol> {
+        let token = self.stream.recall(at.offset())?.token?;
+        (!token.is_hidden && self.terminals().hook.is_none()).then_some(token.terminal)
+    }
+
+    /// The end of the token at `at` if it is one of `terminal`, and otherwise `at`.
+    #[inline(never)]
+    pub(super) fn lexed_end(
+        &mut self,
+        terminal: CfgSymbol,
+        at: usize,
+        budget: &mut Budget,
+    ) -> Result<usize, Limit> {
+        let token = self.reading(at, budget)?.token.filter(|token| token.terminal == terminal);
+        Ok(token.map_or(at, |token| token.end as usize))
+    }
+
+    /// The hidden tokens from `start` on that end by `end`.
+    pub(super) fn hidden_pieces(
+        &mut self,
+        mut start: usize,
+        end: usize,
+        budget: &mut Budget,
+    ) -> Result<Vec<LayoutPiece>, Limit> {
+        let mut pieces = Vec::new();
+        while start < end
+            && let Some(token @ Token { is_hidden: true, .. }) = self.reading(start, budget)?.token
+            && token.end as usize <= end
+        {
+            start = token.end as usize;
+            pieces.push(LayoutPiece { symbol: Some(token.terminal), end: start });
+        }
+        Ok(pieces)
+    }
+
+    /// How far the text from `at` could be the start of a token of `terminal`.
+    pub(super) fn lexed_reach(
+        &mut self,
+        terminal: CfgSymbol,
+        mut at: usize,
+        budget: &mut Budget,
+    ) -> Result<Reach, Limit> {
+        let (lexer, text) = (self.lexer(), self.text());
+        let mut modes = self.stream.modes_at(lexer, text, at, budget)?;
+        let mut reach = Reach { end: at, goes_on: false };
+        loop {
+            let rules = &lexer.rules.modes[modes.current as usize];
+            let dfa = &mut self.stream.dfa;
+            let mut row = Some(dfa.start(&lexer.rules, modes.current, budget)?);
+            let mut offset = at;
+            while let Some(current) = row {
+                budget.tick(1)?;
+                let threads = dfa.threads(current).iter();
+                let mut own =
+                    threads.filter(|it| lexer.ends(&rules[it.rule as usize], terminal)).peekable();
+                if own.peek().is_none() {
+                    break;
+                }
+                reach.end = reach.end.max(offset);
+                let Some(c) = text[offset..].chars().next() else {
+                    let takes = |state: u32| {
+                        matches!(lexer.rules.states[state as usize], lexer::State::Take { .. })
+                    };
+                    reach.goes_on |= own.any(|thread| takes(thread.state));
+                    break;
+                };
+                row = dfa.step(&lexer.rules, current, Some(c), budget)?;
+                offset += c.len_utf8();
+            }
+            // After `more`, the token goes on with the next match.
+            let found = dfa.longest(&lexer.rules, modes.current, text, at, budget)?;
+            let Some(found) = found.filter(|found| found.end > at) else { return Ok(reach) };
+            let outcome = &lexer.rules.outcomes[found.outcome as usize];
+            if outcome.fate != Fate::More
+                || !self.stream.change(&mut modes, &outcome.mode_changes, budget)?
+            {
+                return Ok(reach);
+            }
+            at = found.end;
+        }
+    }
+}

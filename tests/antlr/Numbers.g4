@@ -1,0 +1,4 @@
+lexer grammar Numbers;
+
+WORD: 'overridden too';
+NUMBER: [0-9+-]+;

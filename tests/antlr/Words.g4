@@ -1,0 +1,6 @@
+grammar Words;
+
+word: 'overridden';
+number: NUMBER | 'none';
+
+WORD: [a-z] [-a-z]*;
