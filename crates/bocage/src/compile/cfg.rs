@@ -266,6 +266,12 @@ impl Cfg {
         reach(self.len(), seeds, |symbol| self.corners[symbol].iter().copied())
     }
 
+    /// The cycle of each symbol that can start with itself.
+    pub fn left_cycles(&self) -> IdVec<CfgSymbol, Option<CycleId>> {
+        let edges = |symbol| self.corners[symbol].iter().map(move |&corner| (symbol, corner));
+        cycles(self.len(), &self.symbols().flat_map(edges).collect::<Vec<_>>())
+    }
+
     /// The symbols that occur in what `roots` derive.
     pub fn reachable(&self, roots: impl IntoIterator<Item = CfgSymbol>) -> IdVec<CfgSymbol, bool> {
         let right_side = |&first: &CfgDot| self.dots[first..].iter().map_while(|dot| dot.next);

@@ -20,7 +20,7 @@ pub(crate) use conflict::{Conflict, Greed, Step};
 pub(crate) use dots::Dots;
 pub(crate) use knots::{BestPaths, Crossing, Knot, KnotId, Knots, Member, StepId};
 pub(crate) use nulls::fold_nulls;
-pub(crate) use order::WrittenOrder;
+pub(crate) use order::RuleOrder;
 pub(crate) use precedence::{Closer, Nulling, Precedence, Reader};
 pub(crate) use predictions::{Prediction, PredictionId, Predictions};
 pub(crate) use scores::{NoTotal, Ranking, Scores, Scoring, Totals};

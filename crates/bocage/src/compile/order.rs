@@ -1,4 +1,7 @@
-//! The order in which `ordered` tries the rules of a symbol.
+//! The order in which a walk from the top down tries rules.
+//!
+//! Most rules are chosen before their children. A rule that *continues* is chosen after its first
+//! child, as the next item of a list is once the items before it have been read.
 
 use std::cmp::Reverse;
 
@@ -6,39 +9,88 @@ use bocage_grammar::{Grammar, Rule, RuleId, Symbol, SymbolId, SymbolKind};
 
 use super::Cfg;
 
+/// When a rule is tried: the lesser first. Rules with one turn are copies of one alternative, or
+/// never meet, and the choice between them is left to their children.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Turn(Reverse<i32>, u32);
+
 #[derive(Debug)]
-pub(crate) struct WrittenOrder {
-    /// For each rule, how many rules of its symbol are tried before it.
-    turns: Vec<u32>,
-    /// For each nullable symbol, the top rule of the first of its empty derivations.
+pub(crate) struct RuleOrder {
+    turns: Vec<Turn>,
+    continues: Vec<bool>,
+    /// For each nullable symbol, the first rule that is chosen in the first of its empty derivations.
     null_rules: Vec<Option<RuleId>>,
 }
 
-impl WrittenOrder {
-    pub fn new(grammar: &Grammar, cfg: &Cfg) -> Self {
-        let mut turns = vec![0; grammar.rules().len()];
-        let mut null_rules = Vec::with_capacity(grammar.symbols().len());
-        for symbol in grammar.symbols() {
+impl RuleOrder {
+    /// The order of the method `ordered`.
+    pub fn as_written(grammar: &Grammar, cfg: &Cfg) -> Self {
+        let turns = grammar.rules().iter().map(|rule| written_turn(grammar, rule));
+        let continues = |rule: &Rule| rule.is_continuation() || starts_with_items(grammar, rule);
+        Self::new(grammar, cfg, turns.collect(), grammar.rules().iter().map(continues).collect())
+    }
+
+    /// Some order, in which all left recursion continues. That costs least.
+    pub fn any(grammar: &Grammar, cfg: &Cfg) -> Self {
+        let turns = (0..grammar.rules().len() as u32).map(|index| Turn(Reverse(0), index));
+        let cycles = cfg.left_cycles();
+        let cycle = |symbol: SymbolId| cycles[cfg.number[symbol.index()]];
+        let continues = |rule: &Rule| {
+            let first = rule.slots().first().and_then(|slot| cycle(slot.symbol()));
+            first.is_some() && first == cycle(rule.symbol())
+        };
+        Self::new(grammar, cfg, turns.collect(), grammar.rules().iter().map(continues).collect())
+    }
+
+    fn new(grammar: &Grammar, cfg: &Cfg, turns: Vec<Turn>, continues: Vec<bool>) -> Self {
+        let top_rule = |symbol: &Symbol| {
             let mut rules: Vec<&Rule> = symbol.rules().iter().map(|&id| &grammar[id]).collect();
-            let is_put_off = |rule: &Rule| symbol.is_lazy() && !rule.slots().is_empty();
-            rules.sort_by_key(|rule| (Reverse(rule.rank()), is_put_off(rule)));
-            for (turn, rule) in (0..).zip(&rules) {
-                turns[rule.id().index()] = turn;
-            }
-            null_rules.push(first_null_rule(grammar, cfg, symbol, &rules));
-        }
-        Self { turns, null_rules }
+            rules.sort_by_key(|rule| turns[rule.id().index()]);
+            first_null_rule(grammar, cfg, symbol, &rules)
+        };
+        let tops: Vec<Option<RuleId>> = grammar.symbols().iter().map(top_rule).collect();
+        let below = |rule: &RuleId| {
+            let first = grammar[*rule].slots().first().filter(|_| continues[rule.index()]);
+            tops[first?.symbol().index()]
+        };
+        // In a cycle the rules may lead round and round, and then any of them will do.
+        let lowest = |&top| std::iter::successors(top, below).take(tops.len()).last();
+        let null_rules = tops.iter().map(lowest).collect();
+        Self { turns, continues, null_rules }
     }
 
     #[inline]
-    pub fn turn(&self, rule: RuleId) -> u32 {
+    pub fn turn(&self, rule: RuleId) -> Turn {
         self.turns[rule.index()]
+    }
+
+    #[inline]
+    pub fn continues(&self, rule: RuleId) -> bool {
+        self.continues[rule.index()]
     }
 
     #[inline]
     pub fn null_rule(&self, symbol: SymbolId) -> Option<RuleId> {
         self.null_rules[symbol.index()]
     }
+}
+
+fn starts_with_items(grammar: &Grammar, rule: &Rule) -> bool {
+    rule.slots().first().is_some_and(|slot| grammar[slot.symbol()].kind() == SymbolKind::Items)
+}
+
+fn written_turn(grammar: &Grammar, rule: &Rule) -> Turn {
+    let symbol = &grammar[rule.symbol()];
+    let place = |takes_an_item: bool| u32::from(takes_an_item == symbol.is_lazy());
+    let place = match symbol.kind() {
+        SymbolKind::Items => place(true),
+        SymbolKind::Optional => place(!rule.slots().is_empty()),
+        // A separator after the last item comes last.
+        SymbolKind::Repetition if rule.slots().len() > 1 => 2,
+        SymbolKind::Repetition => place(false),
+        _ => rule.place() as u32,
+    };
+    Turn(Reverse(rule.rank()), place)
 }
 
 /// The first of `rules`, which are those of `symbol`, that can derive nothing without `symbol`.

@@ -9,7 +9,7 @@ use bocage_grammar::{Grammar, Rule, RuleId, SymbolId};
 pub(crate) use totals::{NoTotal, Totals};
 
 use super::{
-    Compiled, Dots, WrittenOrder, fold_nulls,
+    Compiled, Dots, RuleOrder, fold_nulls,
     knots::{Crossing, KnotId, Knots, PathScores},
 };
 use crate::base::{
@@ -117,7 +117,7 @@ pub(crate) struct Scoring {
     pub method: RankingMethod,
     pub limits: Limits,
     knots: OnceLock<Knots>,
-    written_order: OnceLock<WrittenOrder>,
+    rule_order: OnceLock<RuleOrder>,
     zero: OnceLock<Ranking>,
     own: OnceLock<Ranking>,
     totals: OnceLock<Totals>,
@@ -134,8 +134,11 @@ impl Compiled {
         self.scoring.knots.get_or_init(|| Knots::new(&self.grammar, &self.cfg))
     }
 
-    pub fn written_order(&self) -> &WrittenOrder {
-        self.scoring.written_order.get_or_init(|| WrittenOrder::new(&self.grammar, &self.cfg))
+    pub fn rule_order(&self) -> &RuleOrder {
+        self.scoring.rule_order.get_or_init(|| match self.scoring.method {
+            RankingMethod::Ordered => RuleOrder::as_written(&self.grammar, &self.cfg),
+            _ => RuleOrder::any(&self.grammar, &self.cfg),
+        })
     }
 
     /// The scores that [`Tree::score`](crate::Tree::score) adds up.

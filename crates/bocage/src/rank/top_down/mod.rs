@@ -5,12 +5,15 @@
 //! takes the first. It never meets a dead end, so a tree costs about its own size. For the next tree
 //! it walks again, and takes the next option at the last choice that has one.
 //!
+//! A rule that [continues](RuleOrder) is chosen after its first child. So the walk goes straight down
+//! to a rule that does not, and after each match asks which rules can continue it.
+//!
 //! A nulled symbol competes with its visible matches as the first of its empty derivations would.
 //! So the walk keeps nulling open for as long as its choices are those of that derivation.
 
 mod of_graph;
 
-use bocage_grammar::{RuleId, SymbolId};
+use bocage_grammar::RuleId;
 pub(crate) use of_graph::GraphOutlook;
 
 use crate::{
@@ -18,7 +21,7 @@ use crate::{
         ids::TokenId,
         limits::{Budget, Limit},
     },
-    compile::{Compiled, WrittenOrder},
+    compile::{Compiled, RuleOrder},
     store::record::{Assembler, Record},
 };
 
@@ -30,75 +33,65 @@ pub(crate) enum Opening {
 }
 
 /// What a forest tells a walk from the left about the ways ahead that lead to a tree.
-///
-/// An outlook may treat a left-recursive symbol as a *loop*, which is matched a *round* at a time
-/// from the left. It must do so with the items of a repetition.
 pub(crate) trait Outlook {
-    /// The visible matches of one symbol, from where the walk stands, that lead to a tree.
+    /// The visible matches for one slot, from where the walk stands, that lead to a tree.
     type Goal: Copy;
-    /// A rule that has been matched up to some slot, on its way to a goal.
+    /// Rules that have been matched up to one slot, on their way to a goal.
     type Prefix: Copy;
-    /// What has been matched for a goal.
+    /// What has just been matched.
     type Match: Copy;
-    /// What the later rounds of a loop must lead to.
-    type Loop: Copy;
 
     /// Goes to the start of the input.
     fn root(&mut self) -> Self::Goal;
 
-    /// Appends the rules by which `goal` can be met, perhaps several times each, or else its tokens,
-    /// the longest first.
-    fn openings(&self, goal: Self::Goal, openings: &mut Vec<Opening>);
+    /// The goal of the next slot, which may have no openings.
+    fn goal(&mut self, prefix: Self::Prefix) -> Self::Goal;
+
+    /// Appends the ways to begin on `goal`, or to continue towards it `after` a match. A rule may
+    /// come several times. Tokens come once, the longest first.
+    fn openings(&mut self, goal: Self::Goal, after: Option<Self::Match>, all: &mut Vec<Opening>);
 
     /// Appends the records of a token and goes past it.
     fn take(&mut self, token: TokenId, records: &mut Vec<Record>) -> Self::Match;
 
-    /// In a later round of a loop, the first slot of `rule` is filled already.
-    fn begin(&mut self, goal: Self::Goal, rule: RuleId) -> Self::Prefix;
+    /// The start of some of the rules among the [`openings`](Self::openings). The match that they
+    /// come `after` fills their first slot.
+    fn begin(
+        &mut self,
+        goal: Self::Goal,
+        after: Option<Self::Match>,
+        is_chosen: impl Fn(RuleId) -> bool,
+    ) -> Self::Prefix;
 
-    /// The goal of the next slot, unless that must be nulled.
-    fn child(&mut self, prefix: Self::Prefix) -> Option<Self::Goal>;
+    /// Whether `goal` is met without continuing.
+    fn is_met(&mut self, goal: Self::Goal, by: Self::Match) -> bool;
+
+    /// The prefix after a match that meets its goal.
+    fn over(&mut self, prefix: Self::Prefix, child: Self::Match) -> Self::Prefix;
 
     /// The prefix after the next slot, if that can be nulled.
     fn over_null(&mut self, prefix: Self::Prefix) -> Option<Self::Prefix>;
 
-    fn over(&mut self, prefix: Self::Prefix, child: Self::Match) -> Self::Prefix;
-
-    fn close(&mut self, prefix: Self::Prefix) -> Self::Match;
-
-    /// The goal of the first round, if `symbol` is a loop.
-    fn first_round(
-        &mut self,
-        symbol: SymbolId,
-        goal: Self::Goal,
-    ) -> Option<(Self::Loop, Self::Goal)>;
-
-    /// The goal of one more round after `latest`, if there can be one.
-    fn next_round(
-        &mut self,
-        rounds: Self::Loop,
-        latest: Self::Match,
-    ) -> Option<(Self::Loop, Self::Goal)>;
-
-    /// The match of the whole loop, if it can end after `latest`.
-    fn end_loop(&mut self, rounds: Self::Loop, latest: Self::Match) -> Option<Self::Match>;
+    /// One of the rules that have been matched whole. If there are several, all are transparent.
+    fn close(&mut self, prefix: Self::Prefix) -> (RuleId, Self::Match);
 }
 
 /// A rule that the walk is inside.
 struct Frame<O: Outlook> {
+    /// Or any of its copies.
     rule: RuleId,
     /// The next slot to fill.
     slot: u32,
-    /// The height of the tree's stack below it.
+    goal: O::Goal,
+    /// The height of the tree's stack where the goal began.
     base: u32,
     /// `None` if the rule can only be nulled.
     prefix: Option<O::Prefix>,
     /// The prefix to go on with if the child that is under way turns out nulled.
     after_null: Option<O::Prefix>,
-    /// Whether all choices so far are those of the symbol's first empty derivation.
+    /// Whether all choices so far are those of the first empty derivation of the goal's symbol.
     may_vanish: bool,
     is_visible: bool,
-    rounds: Option<O::Loop>,
 }
 
 /// A place where several options led to a tree.
@@ -111,7 +104,7 @@ struct Choice {
 pub(crate) struct TopDown<'a, O: Outlook> {
     outlook: O,
     compiled: &'a Compiled,
-    order: &'a WrittenOrder,
+    order: &'a RuleOrder,
     /// Those of the current tree, in the order of the walk.
     choices: Vec<Choice>,
     /// How many of them the walk has passed.
@@ -127,7 +120,7 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         Self {
             outlook,
             compiled,
-            order: compiled.written_order(),
+            order: compiled.rule_order(),
             choices: Vec::new(),
             passed: 0,
             frames: Vec::new(),
@@ -160,8 +153,8 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         self.passed = 0;
         self.tree.stack.clear();
         self.tree.store = vec![Record::blank(0, 0)];
-        let (cfg, goal) = (&self.compiled.cfg, self.outlook.root());
-        self.enter(cfg.user[cfg.start], goal, false, budget)
+        let goal = self.outlook.root();
+        self.enter(goal, None, budget)
     }
 
     fn finish(&mut self) -> Vec<Record> {
@@ -182,63 +175,57 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         self.choices[self.passed - 1].taken as usize
     }
 
-    /// Begins on `symbol`, which can meet `goal` and, with `may_null`, be nulled.
+    /// Begins on `goal`. With `null_rule`, its symbol may be nulled instead.
     fn enter(
-        &mut self,
-        symbol: SymbolId,
-        goal: O::Goal,
-        may_null: bool,
-        budget: &mut Budget,
-    ) -> Result<(), Limit> {
-        let null_rule = self.order.null_rule(symbol).filter(|_| may_null);
-        let base = self.tree.stack.len() as u32;
-        match self.outlook.first_round(symbol, goal) {
-            Some((rounds, goal)) => self.open(goal, null_rule, Some(rounds), base, budget),
-            None => self.open(goal, null_rule, None, base, budget),
-        }
-    }
-
-    /// Chooses among the openings of `goal` and `null_rule`, and begins on the one chosen.
-    fn open(
         &mut self,
         goal: O::Goal,
         null_rule: Option<RuleId>,
-        rounds: Option<O::Loop>,
-        base: u32,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         self.openings.clear();
-        self.outlook.openings(goal, &mut self.openings);
-        let only_nulls = null_rule.filter(|&rule| !self.openings.contains(&Opening::Rule(rule)));
-        self.openings.extend(only_nulls.map(Opening::Rule));
-        if self.openings.len() > 1 {
-            self.openings.sort_by_key(|opening| match opening {
-                Opening::Rule(rule) => self.order.turn(*rule),
-                Opening::Token(_) => 0,
-            });
-            self.openings.dedup();
+        self.outlook.openings(goal, None, &mut self.openings);
+        if self.openings.is_empty() {
+            self.null();
+            return Ok(());
         }
+        let order = self.order;
+        let has_turn = |opening: &Opening, rule: RuleId| matches!(opening, Opening::Rule(own) if order.turn(*own) == order.turn(rule));
+        let only_nulls = null_rule.filter(|&it| !self.openings.iter().any(|own| has_turn(own, it)));
+        self.openings.extend(only_nulls.map(Opening::Rule));
+        self.sort_openings();
+        let base = self.tree.stack.len() as u32;
         let chosen = self.choose(self.openings.len());
-        let is_later_round = self.tree.stack.len() > base as usize;
-        match self.openings[chosen] {
+        let opening = self.openings[chosen];
+        let rule = match opening {
+            Opening::Rule(rule) => rule,
             Opening::Token(token) => {
                 let matched = self.outlook.take(token, &mut self.tree.stack);
-                self.hand_up(matched);
-                Ok(())
+                return self.go_on_after(matched, goal, base, budget);
             }
-            Opening::Rule(rule) => {
-                let frame = Frame {
-                    rule,
-                    slot: u32::from(is_later_round),
-                    base,
-                    prefix: (Some(rule) != only_nulls).then(|| self.outlook.begin(goal, rule)),
-                    after_null: None,
-                    may_vanish: Some(rule) == null_rule,
-                    is_visible: is_later_round,
-                    rounds,
-                };
-                budget.push(&mut self.frames, frame)
-            }
+        };
+        let is_chosen = |other| has_turn(&opening, other);
+        let frame = Frame {
+            rule,
+            slot: 0,
+            goal,
+            base,
+            prefix: (Some(rule) != only_nulls).then(|| self.outlook.begin(goal, None, is_chosen)),
+            after_null: None,
+            may_vanish: null_rule.is_some_and(is_chosen),
+            is_visible: false,
+        };
+        budget.push(&mut self.frames, frame)
+    }
+
+    /// Puts the openings in order, and leaves one rule for each turn.
+    fn sort_openings(&mut self) {
+        if self.openings.len() > 1 {
+            let turn = |opening: &Opening| match opening {
+                Opening::Rule(rule) => Some(self.order.turn(*rule)),
+                Opening::Token(_) => None,
+            };
+            self.openings.sort_by_key(turn);
+            self.openings.dedup_by(|a, b| turn(a).is_some() && turn(a) == turn(b));
         }
     }
 
@@ -250,64 +237,73 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         let Some(slot) = grammar[frame.rule].slots().get(frame.slot as usize) else {
             return self.close(budget);
         };
+        let Some(prefix) = frame.prefix else {
+            frame.after_null = None;
+            self.null();
+            return Ok(());
+        };
         let can_null = grammar[slot.symbol()].is_nullable() && !slot.is_nonempty();
-        let goal = frame.prefix.and_then(|prefix| self.outlook.child(prefix));
-        let nullable_prefix = frame.prefix.filter(|_| can_null);
-        frame.after_null = nullable_prefix.and_then(|prefix| self.outlook.over_null(prefix));
+        frame.after_null = if can_null { self.outlook.over_null(prefix) } else { None };
         let may_null = frame.may_vanish || frame.after_null.is_some();
-        match goal {
-            Some(goal) => self.enter(slot.symbol(), goal, may_null, budget),
-            None => {
-                self.null(slot.symbol());
-                Ok(())
-            }
-        }
+        let goal = self.outlook.goal(prefix);
+        self.enter(goal, self.order.null_rule(slot.symbol()).filter(|_| may_null), budget)
     }
 
     fn close(&mut self, budget: &mut Budget) -> Result<(), Limit> {
         let frame = self.frames.pop().expect("a rule is open");
-        let grammar = &self.compiled.grammar;
-        let symbol = grammar[frame.rule].symbol();
         let Some(prefix) = frame.prefix.filter(|_| frame.is_visible) else {
             self.tree.stack.truncate(frame.base as usize);
-            self.null(symbol);
+            self.null();
             return Ok(());
         };
-        self.tree.close(frame.rule, frame.base as usize, budget)?;
-        let matched = self.outlook.close(prefix);
-        let Some(rounds) = frame.rounds else {
-            self.hand_up(matched);
-            return Ok(());
-        };
-        let whole = self.outlook.end_loop(rounds, matched);
-        let more = self.outlook.next_round(rounds, matched);
-        let goes_on = match (whole, more) {
-            (Some(_), Some(_)) => self.choose(2) == usize::from(grammar[symbol].is_lazy()),
-            _ => whole.is_none(),
-        };
-        match more.filter(|_| goes_on) {
-            Some((rounds, goal)) => self.open(goal, None, Some(rounds), frame.base, budget),
-            None => {
-                self.hand_up(whole.expect("a loop goes on or ends"));
-                Ok(())
-            }
-        }
+        let (rule, matched) = self.outlook.close(prefix);
+        self.tree.close(rule, frame.base as usize, budget)?;
+        self.go_on_after(matched, frame.goal, frame.base, budget)
     }
 
-    /// Fills the next slot of the innermost rule with a match whose records have been pushed.
-    fn hand_up(&mut self, matched: O::Match) {
+    /// Continues a match towards `goal`, or else fills the next slot of the innermost rule with it.
+    fn go_on_after(
+        &mut self,
+        matched: O::Match,
+        goal: O::Goal,
+        base: u32,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        self.openings.clear();
+        self.outlook.openings(goal, Some(matched), &mut self.openings);
+        if !self.openings.is_empty() {
+            self.sort_openings();
+            let options = self.openings.len() + usize::from(self.outlook.is_met(goal, matched));
+            let chosen = self.choose(options);
+            if let Some(&Opening::Rule(rule)) = self.openings.get(chosen) {
+                let is_chosen = |other| self.order.turn(other) == self.order.turn(rule);
+                let frame = Frame {
+                    rule,
+                    slot: 1,
+                    goal,
+                    base,
+                    prefix: Some(self.outlook.begin(goal, Some(matched), is_chosen)),
+                    after_null: None,
+                    may_vanish: false,
+                    is_visible: true,
+                };
+                return budget.push(&mut self.frames, frame);
+            }
+        }
         if let Some(frame) = self.frames.last_mut() {
             frame.prefix = frame.prefix.map(|prefix| self.outlook.over(prefix, matched));
             frame.may_vanish = false;
             frame.is_visible = true;
             frame.slot += 1;
         }
+        Ok(())
     }
 
-    /// Fills the next slot of the innermost rule by nulling `symbol`.
-    fn null(&mut self, symbol: SymbolId) {
+    /// Nulls the next slot of the innermost rule.
+    fn null(&mut self) {
         let frame = self.frames.last_mut().expect("the root is not nulled");
-        self.tree.stack.push(Record::nulled(symbol, 0));
+        let slot = &self.compiled.grammar[frame.rule].slots()[frame.slot as usize];
+        self.tree.stack.push(Record::nulled(slot.symbol(), 0));
         frame.prefix = frame.after_null;
         frame.slot += 1;
     }

@@ -5,16 +5,16 @@
 
 use std::cmp::Reverse;
 
-use bocage_grammar::{RuleId, SymbolId, SymbolKind};
+use bocage_grammar::RuleId;
 use hashbrown::HashSet;
 
 use super::{Opening, Outlook};
 use crate::{
     base::{
         flat::run_of,
-        ids::{TokenId, UserDot, VertexId},
+        ids::{TokenId, VertexId},
     },
-    compile::Compiled,
+    compile::{Compiled, RuleOrder},
     forest::Graph,
     store::{
         links::{Branch, Child},
@@ -25,11 +25,12 @@ use crate::{
 /// A branch, as a step from a shorter prefix. These sort by where they come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Edge {
-    /// The dot after `child`.
-    dot: UserDot,
+    /// How many slots are filled after it.
+    passed: u32,
     from: Option<VertexId>,
     child: Child,
     to: VertexId,
+    rule: RuleId,
 }
 
 /// A stretch of one of the outlook's lists.
@@ -50,48 +51,46 @@ impl Slice {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Goal {
-    /// Any of these vertices or tokens.
-    Any(Slice),
-    /// An item of a repetition, by the rule that has got this far.
-    Round(Prefix),
+pub(crate) struct Goal {
+    /// The vertices or tokens that meet it.
+    ends: Slice,
+    /// Those, and all that they continue.
+    rounds: Slice,
+    /// The edges of the rules that continue one of the rounds.
+    edges: Slice,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Prefix {
     edges: Slice,
-    /// How many edges are still needed once the rule has closed.
-    kept_edges: u32,
-    dot: UserDot,
-    /// The vertices that have all that was matched. There are none while only nulls were.
+    passed: u32,
+    /// The vertices that have all that was matched, and the rule of one of them. There are none
+    /// while only nulls were.
     vertices: Slice,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Loop {
-    /// The vertices at which the items may end.
-    goal: Slice,
-    /// The start of the rule that adds an item.
-    more: Prefix,
+    rule: Option<RuleId>,
 }
 
 pub(crate) struct GraphOutlook<'a> {
     graph: Graph<'a>,
     compiled: &'a Compiled,
+    order: &'a RuleOrder,
     /// Sorted sets of vertices or tokens, side by side.
     sets: Vec<Child>,
-    /// Those of the open rules.
+    /// Those of the open goals and rules.
     edges: Vec<Edge>,
-    // Lists that are reused.
+    /// The set that is being made.
     members: Vec<Child>,
-    shorter: Vec<Child>,
+    /// The vertices whose edges have yet to be collected.
+    agenda: Vec<VertexId>,
+    /// The vertices whose edges have been collected, once the search has forked.
+    seen: HashSet<VertexId>,
 }
 
 impl<'a> GraphOutlook<'a> {
     /// The graph must have no crossings, and not be empty.
     pub fn new(graph: Graph<'a>, compiled: &'a Compiled) -> Self {
-        let (sets, edges, members, shorter) = Default::default();
-        Self { graph, compiled, sets, edges, members, shorter }
+        let (sets, edges, members, agenda, seen) = Default::default();
+        Self { graph, compiled, order: compiled.rule_order(), sets, edges, members, agenda, seen }
     }
 
     /// Makes a set of `self.members`, which is left empty.
@@ -103,62 +102,90 @@ impl<'a> GraphOutlook<'a> {
         Slice { start, end: self.sets.len() as u32 }
     }
 
-    /// The start of `rule` with the edges that lead from there to `self.members`, which is used up.
-    fn collect_edges(&mut self, rule: RuleId) -> Prefix {
-        let start = self.edges.len();
-        let first = self.compiled.dots.first(rule);
-        let mut dot = first + self.compiled.grammar[rule].slots().len() as u32;
-        while !self.members.is_empty() {
-            for to in self.members.drain(..).filter_map(Child::as_node) {
-                for branch in self.graph.of(to).iter().filter(|branch| branch.dot == dot) {
-                    self.edges.push(Edge { dot, from: branch.left, child: branch.right, to });
-                    self.shorter.extend(branch.left.map(Child::node));
-                }
-            }
-            self.shorter.sort_unstable();
-            self.shorter.dedup();
-            std::mem::swap(&mut self.members, &mut self.shorter);
-            dot = dot - 1;
-        }
-        self.edges[start..].sort_unstable();
-        let edges = Slice { start: start as u32, end: self.edges.len() as u32 };
-        Prefix { edges, kept_edges: edges.start, dot: first, vertices: Slice::default() }
-    }
-
-    /// The prefix after any of `children`. It has no vertices if it can take none of them.
-    fn step(&mut self, prefix: Prefix, children: Slice) -> Prefix {
-        let (edges, dot) = (prefix.edges.of(&self.edges), prefix.dot + 1);
-        for from in sources(prefix, &self.sets) {
-            for &child in children.of(&self.sets) {
-                let steps = run_of(edges, (dot, from, child), |it| (it.dot, it.from, it.child));
-                self.members.extend(steps.iter().map(|edge| Child::node(edge.to)));
-            }
-        }
-        Prefix { dot, vertices: self.keep_members(), ..prefix }
-    }
-
     fn set_of_one(&mut self, child: Child) -> Slice {
         self.members.push(child);
         self.keep_members()
     }
 
-    /// Makes `self.members` all the runs of items that those of `goal` begin with, by the rule `more`.
-    fn find_runs(&mut self, goal: Slice, more: RuleId) {
-        let first = self.compiled.dots.first(more);
-        let mut stack: Vec<VertexId> =
-            goal.of(&self.sets).iter().filter_map(|child| child.as_node()).collect();
-        let mut seen: HashSet<VertexId> = stack.iter().copied().collect();
-        self.members.extend(goal.of(&self.sets));
-        while let Some(vertex) = stack.pop() {
-            for &Branch { dot, left, right } in self.graph.of(vertex) {
-                let is_run = dot == first + 1;
-                let shorter = if is_run { right.as_node() } else { left };
-                if let Some(shorter) = shorter.filter(|&shorter| seen.insert(shorter)) {
-                    stack.push(shorter);
-                    self.members.extend(is_run.then_some(right));
+    /// The edges by which the wanted rules lead to `ends`. With `through_rounds`, also those that
+    /// lead to the first children of these rules, which are then added to `self.members`.
+    fn collect_edges(
+        &mut self,
+        ends: Slice,
+        is_wanted: impl Fn(RuleId) -> bool,
+        through_rounds: bool,
+    ) -> Slice {
+        let start = self.edges.len();
+        self.agenda.extend(ends.of(&self.sets).iter().filter_map(|end| end.as_node()));
+        let mut has_forked = false;
+        while let Some(to) = self.agenda.pop() {
+            has_forked |= !self.agenda.is_empty();
+            if has_forked && !self.seen.insert(to) {
+                continue;
+            }
+            for &Branch { dot, left: from, right: child } in self.graph.of(to) {
+                let (rule, passed) = (self.compiled.dots[dot].rule, self.compiled.dots[dot].passed);
+                let is_round = passed == 1 && self.order.continues(rule);
+                if !is_wanted(rule) || (is_round && !through_rounds) {
+                    continue;
+                }
+                self.edges.push(Edge { passed, from, child, to, rule });
+                self.agenda.extend(from);
+                if is_round {
+                    self.members.push(child);
+                    self.agenda.extend(child.as_node());
                 }
             }
         }
+        if has_forked {
+            self.seen = HashSet::new();
+        }
+        self.edges[start..].sort_unstable();
+        Slice { start: start as u32, end: self.edges.len() as u32 }
+    }
+
+    /// The goal that `self.members` meet.
+    fn goal_of_members(&mut self) -> Goal {
+        let (ends, order) = (self.keep_members(), self.order);
+        let edges = self.collect_edges(ends, |rule| order.continues(rule), true);
+        if edges.is_empty() {
+            return Goal { ends, rounds: ends, edges };
+        }
+        self.members.extend(ends.of(&self.sets));
+        Goal { ends, rounds: self.keep_members(), edges }
+    }
+
+    /// The edges that leave `prefix` over any of `children`.
+    fn edges_over(&self, prefix: Prefix, children: Slice) -> impl Iterator<Item = &Edge> {
+        let edges = prefix.edges.of(&self.edges);
+        sources(prefix, &self.sets).flat_map(move |from| {
+            children.of(&self.sets).iter().flat_map(move |&child| {
+                run_of(edges, (prefix.passed + 1, from, child), |it| (it.passed, it.from, it.child))
+            })
+        })
+    }
+
+    /// The prefix after any of `children`. It has no vertices if it can take none of them.
+    fn step(
+        &mut self,
+        prefix: Prefix,
+        children: Slice,
+        is_chosen: impl Fn(RuleId) -> bool,
+    ) -> Prefix {
+        let mut members = std::mem::take(&mut self.members);
+        let mut rule = None;
+        for edge in self.edges_over(prefix, children).filter(|edge| is_chosen(edge.rule)) {
+            members.push(Child::node(edge.to));
+            rule = Some(edge.rule);
+        }
+        self.members = members;
+        Prefix { passed: prefix.passed + 1, vertices: self.keep_members(), rule, ..prefix }
+    }
+}
+
+impl Prefix {
+    fn start(edges: Slice) -> Self {
+        Self { edges, passed: 0, vertices: Slice::default(), rule: None }
     }
 }
 
@@ -172,30 +199,44 @@ impl Outlook for GraphOutlook<'_> {
     type Goal = Goal;
     type Prefix = Prefix;
     type Match = Slice;
-    type Loop = Loop;
 
     fn root(&mut self) -> Goal {
         self.sets.clear();
         self.edges.clear();
-        Goal::Any(self.set_of_one(self.graph.root()))
+        self.members.push(self.graph.root());
+        self.goal_of_members()
     }
 
-    fn openings(&self, goal: Goal, openings: &mut Vec<Opening>) {
-        let by_rule = |dot: UserDot| Opening::Rule(self.compiled.dots[dot].rule);
-        let children = match goal {
-            Goal::Any(children) => children.of(&self.sets),
-            Goal::Round(prefix) => return openings.push(by_rule(prefix.dot)),
-        };
-        if children[0].as_token().is_some() {
-            let mut tokens: Vec<TokenId> = children.iter().filter_map(|it| it.as_token()).collect();
-            tokens.sort_by_key(|&token| Reverse(self.graph.tokens[token].end));
-            return openings.extend(tokens.into_iter().map(Opening::Token));
+    fn goal(&mut self, prefix: Prefix) -> Goal {
+        let edges = prefix.edges.of(&self.edges);
+        for from in sources(prefix, &self.sets) {
+            let steps = run_of(edges, (prefix.passed + 1, from), |edge| (edge.passed, edge.from));
+            let children = steps.iter().map(|edge| edge.child);
+            self.members.extend(children.filter(|&child| child != Child::NULL));
         }
-        for vertex in children.iter().filter_map(|child| child.as_node()) {
-            for opening in self.graph.of(vertex).iter().map(|branch| by_rule(branch.dot)) {
-                if openings.last() != Some(&opening) {
-                    openings.push(opening);
-                }
+        self.goal_of_members()
+    }
+
+    fn openings(&mut self, goal: Goal, after: Option<Slice>, all: &mut Vec<Opening>) {
+        if let Some(after) = after {
+            let edges = self.edges_over(Prefix::start(goal.edges), after);
+            return all.extend(edges.map(|edge| Opening::Rule(edge.rule)));
+        }
+        let rounds = goal.rounds.of(&self.sets);
+        all.extend(rounds.iter().filter_map(|round| round.as_token()).map(Opening::Token));
+        all.sort_by_key(|opening| match opening {
+            Opening::Token(token) => Reverse(self.graph.tokens[*token].end),
+            Opening::Rule(_) => Reverse(0),
+        });
+        let branches = rounds.iter().filter_map(|it| it.as_node()).flat_map(|it| self.graph.of(it));
+        let rules = branches.map(|branch| self.compiled.dots[branch.dot].rule);
+        // A rule that continues can begin too, if its first slot is nulled.
+        let edges = goal.edges.of(&self.edges).iter();
+        let begun_later = edges.filter(|edge| edge.from.is_none() && edge.passed > 1);
+        let rules = rules.filter(|&rule| !self.order.continues(rule));
+        for opening in rules.chain(begun_later.map(|edge| edge.rule)).map(Opening::Rule) {
+            if all.last() != Some(&opening) {
+                all.push(opening);
             }
         }
     }
@@ -205,69 +246,40 @@ impl Outlook for GraphOutlook<'_> {
         self.set_of_one(Child::token(token))
     }
 
-    fn begin(&mut self, goal: Goal, rule: RuleId) -> Prefix {
-        match goal {
-            Goal::Round(prefix) => prefix,
-            Goal::Any(vertices) => {
-                self.members.extend(vertices.of(&self.sets));
-                self.collect_edges(rule)
-            }
+    fn begin(
+        &mut self,
+        goal: Goal,
+        after: Option<Slice>,
+        is_chosen: impl Fn(RuleId) -> bool,
+    ) -> Prefix {
+        match after {
+            Some(after) => self.step(Prefix::start(goal.edges), after, is_chosen),
+            None => Prefix::start(self.collect_edges(goal.rounds, is_chosen, false)),
         }
     }
 
-    fn child(&mut self, prefix: Prefix) -> Option<Goal> {
-        let edges = prefix.edges.of(&self.edges);
-        for from in sources(prefix, &self.sets) {
-            let steps = run_of(edges, (prefix.dot + 1, from), |edge| (edge.dot, edge.from));
-            let children = steps.iter().map(|edge| edge.child);
-            self.members.extend(children.filter(|&child| child != Child::NULL));
-        }
-        (!self.members.is_empty()).then(|| Goal::Any(self.keep_members()))
+    fn is_met(&mut self, goal: Goal, by: Slice) -> bool {
+        let ends = goal.ends.of(&self.sets);
+        by.of(&self.sets).iter().any(|child| ends.binary_search(child).is_ok())
+    }
+
+    fn over(&mut self, prefix: Prefix, child: Slice) -> Prefix {
+        self.edges.truncate(prefix.edges.end as usize);
+        self.step(prefix, child, |_| true)
     }
 
     fn over_null(&mut self, prefix: Prefix) -> Option<Prefix> {
         if prefix.vertices.is_empty() {
-            let dot = prefix.dot + 1;
+            let passed = prefix.passed + 1;
             let mut edges = prefix.edges.of(&self.edges).iter();
-            let starts_later = edges.any(|edge| edge.dot > dot && edge.from.is_none());
-            return starts_later.then_some(Prefix { dot, ..prefix });
+            let starts_later = edges.any(|edge| edge.passed > passed && edge.from.is_none());
+            return starts_later.then_some(Prefix { passed, ..prefix });
         }
         let null = self.set_of_one(Child::NULL);
-        Some(self.step(prefix, null)).filter(|after| !after.vertices.is_empty())
+        Some(self.step(prefix, null, |_| true)).filter(|after| !after.vertices.is_empty())
     }
 
-    fn over(&mut self, prefix: Prefix, child: Slice) -> Prefix {
-        self.step(prefix, child)
-    }
-
-    fn close(&mut self, prefix: Prefix) -> Slice {
-        self.edges.truncate(prefix.kept_edges as usize);
-        prefix.vertices
-    }
-
-    fn first_round(&mut self, symbol: SymbolId, goal: Goal) -> Option<(Loop, Goal)> {
-        let symbol = &self.compiled.grammar[symbol];
-        let (SymbolKind::Items, Goal::Any(goal)) = (symbol.kind(), goal) else { return None };
-        let more = symbol.rules()[1];
-        self.find_runs(goal, more);
-        let runs = self.keep_members();
-        self.members.extend(runs.of(&self.sets));
-        let start = self.collect_edges(more);
-        self.members.extend(runs.of(&self.sets));
-        let first = self.collect_edges(symbol.rules()[0]);
-        let more = Prefix { kept_edges: start.edges.end, ..start };
-        Some((Loop { goal, more }, Goal::Round(first)))
-    }
-
-    fn next_round(&mut self, rounds: Loop, latest: Slice) -> Option<(Loop, Goal)> {
-        let prefix = self.step(rounds.more, latest);
-        (!prefix.vertices.is_empty()).then_some((rounds, Goal::Round(prefix)))
-    }
-
-    fn end_loop(&mut self, rounds: Loop, latest: Slice) -> Option<Slice> {
-        let goal = rounds.goal.of(&self.sets);
-        let ends = latest.of(&self.sets).iter().filter(|run| goal.binary_search(run).is_ok());
-        self.members.extend(ends);
-        (!self.members.is_empty()).then(|| self.keep_members())
+    fn close(&mut self, prefix: Prefix) -> (RuleId, Slice) {
+        (prefix.rule.expect("a rule that closes has matched something"), prefix.vertices)
     }
 }
