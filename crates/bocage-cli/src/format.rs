@@ -3,14 +3,15 @@
 mod json;
 mod penn;
 
-use std::{
-    fmt,
-    io::{self, Write},
+use std::{fmt, io::Write};
+
+use bocage::{Forest, Tree, XmlError};
+
+use crate::{
+    failure::{Failure, Outcome, Status},
+    files::Text,
+    report::Report,
 };
-
-use bocage::Tree;
-
-use crate::files::Saved;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -22,30 +23,44 @@ pub enum Format {
     Json,
     /// One tree a line, as treebanks write it
     Penn,
+    /// An XML document, which under Invisible XML follows the marks
+    Xml,
 }
 
 impl Format {
-    /// Writes a tree and a line end. JSON also says which `input` the tree is of, if one is given.
-    /// With the file as it was `saved`, it has the layout too.
+    /// Writes a tree of `input` and a line end. XML says whether its `forest` has others. JSON says
+    /// which input the tree is of, if a `name` is given, and has the layout too if the input knows
+    /// how it was saved.
     pub fn write(
         self,
         tree: &Tree,
-        input: Option<&str>,
-        saved: Option<&Saved>,
+        forest: Option<&Forest>,
+        input: &Text,
+        name: Option<&str>,
         out: &mut impl Write,
-    ) -> io::Result<()> {
+    ) -> Outcome {
         match self {
-            Self::Tree => writeln!(out, "{tree}"),
-            Self::Sexpr => writeln!(out, "{}", tree.sexpr()),
-            Self::Penn => penn::write(tree, out),
-            Self::Json => json::write(tree, input, saved, out),
+            Self::Tree => writeln!(out, "{tree}")?,
+            Self::Sexpr => writeln!(out, "{}", tree.sexpr())?,
+            Self::Penn => penn::write(tree, out)?,
+            Self::Json => json::write(tree, name, input.saved.as_ref(), out)?,
+            Self::Xml => {
+                let xml = forest.map_or_else(|| tree.xml(), |forest| forest.xml_of(tree));
+                writeln!(out, "{}", xml.map_err(|error| ill_formed(&error, input))?)?;
+            }
         }
+        Ok(())
     }
 
     /// What goes between two trees.
     pub fn gap(self) -> &'static str {
         if self == Self::Tree { "\n" } else { "" }
     }
+}
+
+/// The grammar is to blame, and not the input.
+fn ill_formed(error: &XmlError, input: &Text) -> Failure {
+    Failure::new(Status::Unusable, input.point(Report::error(error), error.span(), ""))
 }
 
 /// A sum of ranks or a log, to nine places and with no zeros at the end.

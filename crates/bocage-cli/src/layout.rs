@@ -27,7 +27,8 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(parser: &Parser, skip: Option<&str>) -> Self {
-        let characters = skip.unwrap_or(BLANKS).to_owned();
+        let usual = if parser.grammar().lexing() == Lexing::Characters { "" } else { BLANKS };
+        let characters = skip.unwrap_or(usual).to_owned();
         Self { parser: parser.clone(), characters, skipped: Arc::default() }
     }
 

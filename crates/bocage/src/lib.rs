@@ -67,4 +67,4 @@ pub use drivers::tracker::OpenRule;
 pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
 pub use scan::{Token, TokenRequest};
 pub use store::arena::Arena;
-pub use tree::{Children, Lossless, Node, Piece, PieceKind, Skipped, Tree, Visit, Walk};
+pub use tree::{Children, Lossless, Node, Piece, PieceKind, Skipped, Tree, Visit, Walk, XmlError};

@@ -3,7 +3,8 @@
 use std::{io::Write, num::NonZeroUsize, path::Path};
 
 use bocage::{
-    Forest, ForestNode, Parser, RankingMethod, Reading, Tree, grammar::SymbolKind,
+    Forest, ForestNode, ParseError, Parser, RankingMethod, Reading, Tree,
+    grammar::{Notation, SymbolKind},
     workbench::Descent,
 };
 
@@ -84,11 +85,24 @@ impl Args {
     }
 
     /// Writes a tree of `input`, which has this `name` in the output.
-    fn write(&self, tree: &Tree, input: &Text, name: Option<&str>, output: &mut Output) -> Outcome {
+    fn write(
+        &self,
+        tree: &Tree,
+        forest: Option<&Forest>,
+        input: &Text,
+        name: Option<&str>,
+        output: &mut Output,
+    ) -> Outcome {
         if self.scores {
             write!(output, "{}\t", Score(tree.score()))?;
         }
-        Ok(self.format().write(tree, name, input.saved.as_ref(), output)?)
+        self.format().write(tree, forest, input, name, output)
+    }
+
+    /// Invisible XML prescribes a document for a rejected input too.
+    fn documents_failure(&self, parser: &Parser) -> bool {
+        let is_ixml = parser.grammar().notation() == Some(Notation::Ixml);
+        is_ixml && self.format() == Format::Xml && !self.inputs.lines
     }
 
     fn read(&self, parser: &Parser, path: &Path) -> Outcome<Text> {
@@ -133,7 +147,14 @@ fn ignored_scores(parser: &Parser) -> Option<Report> {
 fn parse(args: &Args, parser: &Parser, input: &Text, output: &mut Output) -> Outcome {
     let deadline = args.options.deadline();
     if !args.recover {
-        return print(args, &args.options.parse(parser, input)?, input, deadline, output);
+        let forest = parser.parse_with(&input.text, deadline.parse_options());
+        if let Err(ParseError::Syntax(error)) = &forest
+            && args.documents_failure(parser)
+        {
+            writeln!(output, "{}", error.xml())?;
+        }
+        let forest = forest.map_err(|error| args.options.failure(parser, &error, input))?;
+        return print(args, &forest, input, deadline, output);
     }
     let recovered = repairs::recover(parser, input, deadline, output)?;
     print(args, recovered.forest(), input, deadline, output)?;
@@ -158,7 +179,7 @@ fn print(
             deadline.check(input)?;
             output.write_all(args.format().gap().as_bytes())?;
         }
-        args.write(&tree, input, name, output)?;
+        args.write(&tree, Some(forest), input, name, output)?;
         end = tree.root().span().end;
     }
     if args.inputs.lines && (args.all || args.limit.is_some()) {
@@ -194,7 +215,7 @@ fn descend(args: &Args, parser: &Parser, output: &mut Output) -> Outcome {
     args.inputs.for_each(output, read, "\n", |input, output| {
         let tree = descent::parse(&engine, &args.options, input, args.trace)?;
         let name = heading(args, input, output)?;
-        args.write(&tree, input, name, output)
+        args.write(&tree, None, input, name, output)
     })
 }
 

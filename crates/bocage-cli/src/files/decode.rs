@@ -10,19 +10,35 @@ use crate::{
 /// How many bytes are examined to tell UTF-16 from UTF-8.
 const SAMPLE: usize = 4096;
 
+/// How bytes stand for characters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Coding {
+    /// Each is the character of its number, and none is a byte-order mark.
+    Bytes,
+    Named(&'static Encoding),
+}
+
 /// The encoding that the byte-order mark names, or else the `given` one, or else UTF-16 or UTF-8,
 /// and the length of the mark.
-pub fn detect(bytes: &[u8], given: Option<&'static Encoding>) -> (&'static Encoding, usize) {
+pub fn detect(bytes: &[u8], given: Option<Coding>) -> (Coding, usize) {
+    let given = match given {
+        Some(Coding::Bytes) => return (Coding::Bytes, 0),
+        Some(Coding::Named(encoding)) => Some(encoding),
+        None => None,
+    };
     let unmarked = || (given.or_else(|| utf16(bytes)).unwrap_or(UTF_8), 0);
-    Encoding::for_bom(bytes).unwrap_or_else(unmarked)
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(unmarked);
+    (Coding::Named(encoding), mark)
 }
 
 /// Decodes in the encoding that [`detect`] finds.
-pub fn decode(name: &str, mut bytes: Vec<u8>, given: Option<&'static Encoding>) -> Outcome<String> {
+pub fn decode(name: &str, mut bytes: Vec<u8>, given: Option<Coding>) -> Outcome<String> {
+    let (Coding::Named(encoding), mark) = detect(&bytes, given) else {
+        return Ok(encoding_rs::mem::decode_latin1(&bytes).into_owned());
+    };
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(Failure::unusable(format!("{name} is in UTF-32: save it as UTF-8")));
     }
-    let (encoding, mark) = detect(&bytes, given);
     bytes.drain(..mark);
     if encoding == UTF_8 {
         match String::from_utf8(bytes) {

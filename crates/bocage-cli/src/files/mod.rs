@@ -10,7 +10,11 @@ use std::{
     path::Path,
 };
 
-use bocage::grammar::text::{self, LineColumn};
+use bocage::grammar::{
+    Grammar, Lexing,
+    text::{self, LineColumn},
+};
+use decode::Coding;
 use encoding_rs::Encoding;
 pub use saved::Saved;
 
@@ -86,11 +90,12 @@ impl Text {
 #[derive(Clone, clap::Args)]
 pub struct FileOptions {
     /// The encoding of files with no byte-order mark, such as latin1 or shift_jis; latin1 and ascii
-    /// are read as windows-1252 [default: UTF-8 or UTF-16]
+    /// are read as windows-1252. With `bytes`, each byte of an input is the character of its number,
+    /// marks and line ends included [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = "Files")]
-    encoding: Option<&'static Encoding>,
+    encoding: Option<Coding>,
 
-    /// Leave CRLF and CR in the input instead of turning them into LF
+    /// Leave CRLF and CR in the input, as ABNF and Invisible XML do, instead of turning them into LF
     #[arg(long, help_heading = "Files")]
     keep_line_ends: bool,
 
@@ -104,18 +109,31 @@ fn default_size() -> usize {
     bocage::Limits::default().input_size
 }
 
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+fn encoding(label: &str) -> Result<Coding, &'static str> {
+    if label.eq_ignore_ascii_case("bytes") {
+        return Ok(Coding::Bytes);
+    }
     let spellings = [label.to_owned(), label.replace('_', "-"), label.replace(['-', '_'], "")];
     let known = spellings.iter().find_map(|it| Encoding::for_label_no_replacement(it.as_bytes()));
-    known.ok_or("expected a name such as utf-8, utf-16le, latin1, windows-1251, shift_jis or gbk")
+    known.map(Coding::Named).ok_or("expected `bytes` or a name such as utf-8, utf-16le, latin1, windows-1251, shift_jis or gbk")
 }
 
 impl FileOptions {
+    /// The same for the inputs of `grammar`. One of characters says for itself how lines end.
+    pub fn for_grammar(&self, grammar: &Grammar) -> Self {
+        let keep_line_ends = self.keep_line_ends || grammar.lexing() == Lexing::Characters;
+        Self { keep_line_ends, ..self.clone() }
+    }
+
+    fn keeps_line_ends(&self) -> bool {
+        self.keep_line_ends || self.encoding == Some(Coding::Bytes)
+    }
+
     /// Reads a text to be parsed.
     pub fn input(&self, path: &Path) -> Outcome<Text> {
         let (name, bytes) = read(path, self.max_input_size.0)?;
         let text = decode::decode(&name, bytes, self.encoding)?;
-        Ok(Text::new(name, if self.keep_line_ends { text } else { decode::unify_lines(text) }))
+        Ok(Text::new(name, if self.keeps_line_ends() { text } else { decode::unify_lines(text) }))
     }
 
     /// As [`input`](Self::input), and keeps the way back to the file as it was saved.
@@ -123,15 +141,16 @@ impl FileOptions {
         let (name, bytes) = read(path, self.max_input_size.0)?;
         let text = decode::decode(&name, bytes.clone(), self.encoding)?;
         let form = decode::detect(&bytes, self.encoding);
-        let saved = Some(Saved::new(&bytes, form, &text, !self.keep_line_ends));
-        let text = if self.keep_line_ends { text } else { decode::unify_lines(text) };
+        let saved = Some(Saved::new(&bytes, form, &text, !self.keeps_line_ends()));
+        let text = if self.keeps_line_ends() { text } else { decode::unify_lines(text) };
         Ok(Text { saved, ..Text::new(name, text) })
     }
 
     /// Reads a grammar or a table. One in UTF-8 stays so, whatever encoding its inputs have.
     pub fn definition(&self, path: &Path) -> Outcome<Text> {
         let (name, bytes) = read(path, self.max_input_size.0.max(default_size()))?;
-        let encoding = self.encoding.filter(|_| !decode::is_plain_utf8(&bytes));
+        let encoding =
+            self.encoding.filter(|&it| it != Coding::Bytes && !decode::is_plain_utf8(&bytes));
         let text = decode::unify_lines(decode::decode(&name, bytes, encoding)?);
         Ok(Text::new(name, text))
     }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::UTF_8;
+
+use super::decode::Coding;
 
 /// What decoding and unifying line ends have changed.
 pub struct Saved {
@@ -41,7 +43,7 @@ impl Saved {
     /// `text` is what the `file` decodes to, after a byte-order mark of `mark` bytes.
     pub fn new(
         file: &[u8],
-        (encoding, mark): (&'static Encoding, usize),
+        (encoding, mark): (Coding, usize),
         text: &str,
         lines_are_unified: bool,
     ) -> Self {
@@ -72,9 +74,17 @@ impl Saved {
 }
 
 /// Decodes byte by byte, which is exact even where an encoding has several forms of a character.
-fn shifts(file: &[u8], encoding: &'static Encoding, mark: usize) -> Shifts {
+fn shifts(file: &[u8], coding: Coding, mark: usize) -> Shifts {
     let mut shifts = Shifts::default();
     shifts.note(0, mark);
+    let Coding::Named(encoding) = coding else {
+        let mut length = 0;
+        for (at, &byte) in file.iter().enumerate() {
+            length += char::from(byte).len_utf8();
+            shifts.note(length, at + 1);
+        }
+        return shifts;
+    };
     if encoding == UTF_8 {
         return shifts;
     }

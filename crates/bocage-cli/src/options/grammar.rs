@@ -31,6 +31,10 @@ pub struct GrammarOptions {
     #[arg(long, value_parser = one_of::<Notation>(Notation::NAMES), help_heading = "Grammar")]
     notation: Option<Notation>,
 
+    /// Take rules from one more file of ABNF, as one RFC borrows from another; may be repeated
+    #[arg(long, value_name = "FILE", help_heading = "Grammar")]
+    rules: Vec<PathBuf>,
+
     /// Define a property for the classes of SLIF, as in 'main::IsVowel=[aeiou]'; may be repeated
     #[arg(long, value_name = "NAME=CLASS", value_parser = property, help_heading = "Grammar")]
     property: Vec<(String, String)>,
@@ -85,6 +89,10 @@ impl GrammarOptions {
         }
         for (name, class) in &self.property {
             reader = reader.property(name, class);
+        }
+        for path in &self.rules {
+            let file = self.files.definition(path)?;
+            reader = reader.rules(file.name, file.text);
         }
         let file = self.files.definition(&self.grammar)?;
         let grammar = reader.read(&file.name, &file.text)?;

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     failure::{Failure, Outcome, Status},
-    files::{self, Text},
+    files::{self, FileOptions, Text},
     layout::Layout,
     output::Output,
     repairs,
@@ -135,13 +135,18 @@ impl ParserOptions {
         if self.no_filters { builder.no_filters() } else { builder }
     }
 
+    /// How the inputs of `parser` are read.
+    pub fn files(&self, parser: &Parser) -> FileOptions {
+        self.grammar.files.for_grammar(parser.grammar())
+    }
+
     pub fn read(&self, parser: &Parser, input: &Path) -> Outcome<Text> {
-        Ok(Text { layout: Some(self.layout(parser)), ..self.grammar.files.input(input)? })
+        Ok(Text { layout: Some(self.layout(parser)), ..self.files(parser).input(input)? })
     }
 
     /// As [`read`](Self::read), and keeps the way back to the file as it was saved.
     pub fn read_as_saved(&self, parser: &Parser, input: &Path) -> Outcome<Text> {
-        Ok(Text { layout: Some(self.layout(parser)), ..self.grammar.files.input_as_saved(input)? })
+        Ok(Text { layout: Some(self.layout(parser)), ..self.files(parser).input_as_saved(input)? })
     }
 
     /// The deadline for work on an input that starts now.
@@ -151,17 +156,20 @@ impl ParserOptions {
 
     pub fn parse<'a>(&self, parser: &Parser, input: &'a Text) -> Outcome<Forest<'a>> {
         let forest = parser.parse_with(&input.text, self.deadline().parse_options());
-        forest.map_err(|error| {
-            let mut failure = failure(&error, input);
-            if failure.status == Status::Rejected
-                && let Some(note) = self.unknown_words(parser.grammar(), &input.text)
-            {
-                let help = "--unknown WORD reads such words as WORD";
-                let noted = |report: Report| report.with_note(&note).with_help(help);
-                failure.reports = failure.reports.into_iter().map(noted).collect();
-            }
-            failure
-        })
+        forest.map_err(|error| self.failure(parser, &error, input))
+    }
+
+    /// As [`failure`], with what only the flags can tell.
+    pub fn failure(&self, parser: &Parser, error: &ParseError, input: &Text) -> Failure {
+        let mut failure = failure(error, input);
+        if failure.status == Status::Rejected
+            && let Some(note) = self.unknown_words(parser.grammar(), &input.text)
+        {
+            let help = "--unknown WORD reads such words as WORD";
+            let noted = |report: Report| report.with_note(&note).with_help(help);
+            failure.reports = failure.reports.into_iter().map(noted).collect();
+        }
+        failure
     }
 
     /// Names the words of `text` that a grammar of words lacks, if there are any.

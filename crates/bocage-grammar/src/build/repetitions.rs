@@ -1,9 +1,8 @@
 //! Lowers repetitions to runs of items.
 //!
-//! `X+` has one run, `I: X | I X`. `X~2..3` is `I3 | I2` over the chain `I1: X; I2: I1 X;
-//! I3: I2 X`, and `X~2..` ends its chain with
-//! `I2: I1 X | I2 X`. So each item takes one step and no choice, as in `X+`. Chains over one item
-//! share their runs, whatever their counts.
+//! `X+` has one run, `I: X | I X`. `X~2..3` is `I3 | I2` over the chain `I1: X; I2: I1 X; I3: I2 X`,
+//! and `X~2..` ends its chain with `I2: I1 X | I2 X`. So each item takes one step and no choice.
+//! Chains over one item share their runs, whatever their counts.
 
 use super::{
     Item,

@@ -211,5 +211,5 @@ fn is_labelled(rule: &Rule) -> bool {
 pub(super) fn parts(grammar: &Grammar, helper: SymbolId) -> (SymbolId, SymbolId, Option<SymbolId>) {
     let first_of = |symbol: SymbolId| grammar[grammar[symbol].rules[0]].slots[0].symbol;
     let items = if grammar[helper].kind == SymbolKind::Items { helper } else { first_of(helper) };
-    (items, first_of(items), grammar.separator(items))
+    (items, grammar.item(items).expect("a run has an item"), grammar.separator(items))
 }

@@ -246,11 +246,10 @@ impl Printer<'_> {
             }
             (SymbolKind::Repetition | SymbolKind::Items, _) => {
                 let (_, item, separator) = parts(grammar, symbol.id);
-                let star = symbol.rules.iter().any(|&rule| grammar[rule].slots.is_empty());
+                let sign = symbol.counts.expect("a repetition has counts");
                 let separator =
                     separator.map(|id| format!("[{}]", self.item(id.index(), inherited)));
-                let (item, sign) =
-                    (self.atom(item.index(), inherited), if star { '*' } else { '+' });
+                let item = self.atom(item.index(), inherited);
                 format!("{item}{sign}{bang}{}", separator.unwrap_or_default())
             }
             _ => {

@@ -1,6 +1,6 @@
 //! Restates a stored tree and its islands as one graph.
 
-use bocage_grammar::{RuleId, SymbolId};
+use bocage_grammar::{RuleId, SymbolId, SymbolKind};
 
 use super::{GraphBuf, Subtree};
 use crate::{
@@ -202,7 +202,7 @@ impl<'r> Restater<'r> {
         let grammar = &self.compiled.grammar;
         // The runs of a counted repetition are not all of one symbol.
         let &[first, more] = grammar[subtree.symbol()].rules() else { return false };
-        if grammar[first].slots().len() > 1 {
+        if grammar[grammar[first].slots()[0].symbol()].kind() == SymbolKind::Items {
             return false;
         }
         let more = &grammar[more];

@@ -12,6 +12,7 @@ mod score;
 mod sexpr;
 mod skipped;
 mod walk;
+mod xml;
 
 use std::{fmt, sync::Arc};
 
@@ -21,6 +22,7 @@ pub use lossless::{Lossless, Piece, PieceKind};
 pub use node::{Children, Node};
 pub use skipped::Skipped;
 pub use walk::{Visit, Walk};
+pub use xml::XmlError;
 
 use crate::store::{
     arena::Parsed,

@@ -7,7 +7,7 @@ use std::{
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use bocage_grammar::{Grammar, Rule, Symbol, SymbolKind};
+use bocage_grammar::{Grammar, Rule, Symbol, SymbolId, SymbolKind};
 
 use super::misuse::{self, Misuse};
 use crate::{
@@ -334,20 +334,20 @@ pub(super) fn names_inside(
         if slot.name().is_some_and(&mut *wanted) {
             return true;
         }
-        let symbol = &grammar[slot.symbol()];
-        // The rule that lengthens a run of items holds all that the run's other rule does.
-        let inner = match symbol.kind() {
-            _ if slot.symbol() == rule.symbol() => &[],
-            SymbolKind::Items => &symbol.rules()[1..],
-            SymbolKind::Repetition => &symbol.rules()[..1],
-            SymbolKind::Group | SymbolKind::Optional => symbol.rules(),
-            _ => &[],
-        };
-        if inner.iter().any(|&inner| names_inside(grammar, &grammar[inner], wanted)) {
+        if slot.symbol() != rule.symbol() && names_below(grammar, slot.symbol(), wanted) {
             return true;
         }
     }
     false
+}
+
+fn names_below(grammar: &Grammar, symbol: SymbolId, wanted: &mut dyn FnMut(&str) -> bool) -> bool {
+    if matches!(grammar[symbol].kind(), SymbolKind::Group | SymbolKind::Optional) {
+        let mut rules = grammar[symbol].rules().iter();
+        return rules.any(|&rule| names_inside(grammar, &grammar[rule], wanted));
+    }
+    let mut parts = grammar.separator(symbol).into_iter().chain(grammar.item(symbol));
+    parts.any(|part| names_below(grammar, part, wanted))
 }
 
 impl<V, C> fmt::Debug for Match<'_, V, C> {

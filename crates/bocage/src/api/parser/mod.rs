@@ -13,6 +13,7 @@ mod survey;
 mod trees;
 mod unordered;
 mod weights;
+mod xml;
 
 use std::{
     fmt,
