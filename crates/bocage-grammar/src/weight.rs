@@ -3,8 +3,11 @@
 //! A weight is the datum `weight`, so that it is also the user's to read. A value that is not a
 //! number above 0 stays mere data.
 
+use std::sync::Arc;
+
 use crate::{
-    Alt, Datum, Diagnostic, DiagnosticKind, Grammar, Location, Rule, Symbol, Terminal,
+    Alt, Datum, Diagnostic, DiagnosticKind, Grammar, GrammarError, Location, Rule, Symbol,
+    Terminal,
     model::{GrammarData, Notes},
 };
 
@@ -53,6 +56,30 @@ impl Grammar {
     /// probabilities.
     pub fn invalid_weight(&self) -> Option<Diagnostic> {
         doubts(&self.0).next()
+    }
+
+    /// A copy in which each rule, those of helpers included, has the weight that `weight` gives it.
+    /// Every id stays the same.
+    ///
+    /// A weight of 0, which training gives to a rule that it never met, is taken as the least above 0.
+    /// One that is negative or not finite is an error.
+    pub fn with_weights(&self, mut weight: impl FnMut(&Rule) -> f64) -> Result<Self, GrammarError> {
+        let mut data = GrammarData::clone(&self.0);
+        for rule in &mut data.rules {
+            let new = weight(&self[rule.id]);
+            if !new.is_finite() || new < 0.0 {
+                let described = self.describe(rule.id);
+                let why = format!("the weight of `{described}` must be 0 or more, and is {new}");
+                let at = rule.location().cloned();
+                return Err(GrammarError::new(vec![Diagnostic::new(
+                    DiagnosticKind::Invalid(why),
+                    at,
+                )]));
+            }
+            rule.notes.data.retain(|(key, _)| key != KEY);
+            rule.notes.data.push((KEY.to_owned(), new.max(f64::MIN_POSITIVE).into()));
+        }
+        Ok(Self(Arc::new(data)))
     }
 }
 

@@ -50,7 +50,7 @@ pub use api::actions::{
 };
 pub use api::owned::{OwnedForest, OwnedTree, OwnedTrees};
 pub use api::parser::{
-    Forest, ParseOptions, Parser, ParserBuilder, Posteriors, Trees, WeightError,
+    ExpectedCounts, Forest, ParseOptions, Parser, ParserBuilder, Posteriors, Trees, WeightError,
 };
 pub use base::error::{DroppedError, Mark, ParseError, Place, SetupError, SyntaxError};
 pub use base::limits::{CancelToken, Limit, LimitError, Limits};

@@ -35,6 +35,7 @@ pub(crate) const DEFAULT_PRIORITY: i32 = 10;
 #[derive(Clone)]
 pub struct Grammar(pub(crate) Arc<GrammarData>);
 
+#[derive(Clone)]
 pub(crate) struct GrammarData {
     pub symbols: Vec<Symbol>,
     pub rules: Vec<Rule>,

@@ -10,6 +10,7 @@ mod scratch;
 mod short_names;
 mod spans;
 mod survey;
+mod training;
 mod trees;
 mod unordered;
 mod weights;
@@ -28,6 +29,7 @@ pub(crate) use pipeline::Run;
 pub(crate) use scratch::{Scratch, Workspace};
 pub(crate) use short_names::ShortNames;
 pub(crate) use spans::Spans;
+pub use training::ExpectedCounts;
 pub use trees::Trees;
 pub use weights::{Posteriors, WeightError};
 

@@ -49,14 +49,18 @@ fn list(names: &[String]) -> String {
 }
 
 fn totals<'c>(compiled: &'c Compiled, budget: &Budget) -> Result<&'c Totals, WeightError> {
-    compiled.totals(budget).map_err(|why| match why {
+    compiled.totals(budget).map_err(|why| weight_error(compiled, why))
+}
+
+pub(super) fn weight_error(compiled: &Compiled, why: NoTotal) -> WeightError {
+    match why {
         NoTotal::Diverges(symbols) => {
             let names = symbols.into_iter().map(|id| compiled.grammar[id].name().to_owned());
             WeightError::Diverges { symbols: names.collect() }
         }
         NoTotal::Invalid(diagnostic) => WeightError::Invalid(diagnostic),
         NoTotal::Limit(limit) => compiled.scoring.limits.error(limit).into(),
-    })
+    }
 }
 
 impl Parser {
@@ -89,7 +93,7 @@ pub(crate) enum Inside {
 }
 
 /// [`Inside`] with what it is about.
-enum View<'f> {
+pub(super) enum View<'f> {
     Nulled,
     Graph(GraphWays<'f>),
     Chart(ChartWays<'f>, &'f Spans),
@@ -173,7 +177,7 @@ impl<'a> Forest<'a> {
         Tree::built(Arc::clone(&self.parsed), chosen_records(&mut sampler, compiled, tokens))
     }
 
-    fn start(&self) -> SymbolId {
+    pub(super) fn start(&self) -> SymbolId {
         self.compiled().cfg.user[self.compiled().cfg.start]
     }
 
@@ -184,7 +188,7 @@ impl<'a> Forest<'a> {
         }
     }
 
-    fn folded(&self) -> Option<Graph<'_>> {
+    pub(super) fn folded(&self) -> Option<Graph<'_>> {
         match &self.compact.as_ref()?.form {
             Form::Folded(graph) => Some(graph.view()),
             _ => None,
@@ -198,7 +202,7 @@ impl<'a> Forest<'a> {
         }
     }
 
-    fn view(&self) -> Result<(View<'_>, &Totals), WeightError> {
+    pub(super) fn view(&self) -> Result<(View<'_>, &Totals), WeightError> {
         let (compiled, totals) = (self.compiled(), totals(self.compiled(), &self.budget())?);
         let inside = match self.inside.get() {
             Some(inside) => inside,

@@ -1,5 +1,6 @@
 //! What rules, tokens and nulled symbols add to the score of a tree.
 
+mod counts;
 mod nulls;
 mod totals;
 

@@ -15,7 +15,7 @@ use crate::{
 /// Loops that weigh within this of 1 are taken to weigh 1: rounding cannot tell them apart.
 const MARGIN: f64 = 1e-12;
 /// The same, after sums that are on the brink of diverging. Those have only half the digits.
-const BRINK_MARGIN: f64 = 1e-6;
+pub(super) const BRINK_MARGIN: f64 = 1e-6;
 /// Newton's method stops when the two sides of each equation are this close.
 const TOLERANCE: f64 = 1e-14;
 /// Away from the brink it needs fewer rounds than the first of these, and on it than the second.
@@ -25,7 +25,10 @@ const MOST_ROUNDS: usize = 200;
 const MOST_TRIED: usize = 12;
 
 /// The rules by which `symbol` can derive nothing.
-fn null_rules(grammar: &Grammar, symbol: SymbolId) -> impl Iterator<Item = &Rule> + Clone {
+pub(super) fn null_rules(
+    grammar: &Grammar,
+    symbol: SymbolId,
+) -> impl Iterator<Item = &Rule> + Clone {
     let rules = grammar[symbol].rules().iter().map(|&rule| &grammar[rule]);
     // An item of `X*` never matches nothing.
     let is_star = grammar[symbol].kind() == SymbolKind::Repetition
@@ -36,12 +39,12 @@ fn null_rules(grammar: &Grammar, symbol: SymbolId) -> impl Iterator<Item = &Rule
     })
 }
 
-fn children(rule: &Rule) -> impl Iterator<Item = SymbolId> + Clone {
+pub(super) fn children(rule: &Rule) -> impl Iterator<Item = SymbolId> + Clone {
     rule.slots().iter().map(|slot| slot.symbol())
 }
 
 /// The nullable symbols, in groups that need each other, each group after those that it needs.
-fn groups(grammar: &Grammar) -> Vec<Vec<SymbolId>> {
+pub(super) fn groups(grammar: &Grammar) -> Vec<Vec<SymbolId>> {
     let nullable: Vec<SymbolId> =
         grammar.symbols().iter().filter(|it| it.is_nullable()).map(|it| it.id()).collect();
     let node = |symbol: SymbolId| CfgSymbol::new(nullable.partition_point(|&it| it < symbol));
@@ -57,7 +60,7 @@ fn groups(grammar: &Grammar) -> Vec<Vec<SymbolId>> {
     components(nullable.len(), &edges).into_iter().map(symbols).collect()
 }
 
-fn rule_score(scores: &Scores, rule: &Rule) -> f64 {
+pub(super) fn rule_score(scores: &Scores, rule: &Rule) -> f64 {
     scores.rule(rule.id()) + children(rule).map(|child| scores.leaf(child)).sum::<f64>()
 }
 

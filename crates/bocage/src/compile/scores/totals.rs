@@ -107,12 +107,21 @@ impl KnotTotals {
         banned: &FixedBitSet,
         budget: &mut Budget,
     ) -> Result<Wide, Limit> {
+        let closure = self.avoiding(knot, banned, budget)?;
+        let loops = closure.get(member.index(), member.index());
+        closure.release(budget);
+        Ok(loops)
+    }
+
+    /// The sums over the walks that meet nothing `banned`.
+    pub(super) fn avoiding(
+        &self,
+        knot: &Knot,
+        banned: &FixedBitSet,
+        budget: &mut Budget,
+    ) -> Result<Closure, Limit> {
         match closure(knot, &self.steps, banned, 0.0, budget) {
-            Ok(closure) => {
-                let loops = closure.get(member.index(), member.index());
-                closure.release(budget);
-                Ok(loops)
-            }
+            Ok(closure) => Ok(closure),
             Err(Unbounded::Limit(limit)) => Err(limit),
             Err(Unbounded::Diverges) => unreachable!("they are among the walks of the whole knot"),
         }
