@@ -11,7 +11,7 @@ use std::{
 };
 
 use bocage::grammar::{
-    Grammar, Lexing,
+    Grammar, Lexing, Notation,
     text::{self, LineColumn},
 };
 use decode::Coding;
@@ -151,8 +151,16 @@ impl FileOptions {
         let (name, bytes) = read(path, self.max_input_size.0.max(default_size()))?;
         let encoding =
             self.encoding.filter(|&it| it != Coding::Bytes && !decode::is_plain_utf8(&bytes));
-        let text = decode::unify_lines(decode::decode(&name, bytes, encoding)?);
-        Ok(Text::new(name, text))
+        // As in NLTK, a grammar in NLTK's notation that is not in Unicode is in Latin-1.
+        let is_unknown = encoding.is_none() && str::from_utf8(&bytes).is_err();
+        let latin1 = is_unknown.then(|| encoding_rs::mem::decode_latin1(&bytes).into_owned());
+        let is_nltk =
+            |text: &String| !text.contains('\0') && Notation::detect(&name, text) == Notation::Nltk;
+        let text = match latin1.filter(is_nltk) {
+            Some(text) => text,
+            None => decode::decode(&name, bytes, encoding)?,
+        };
+        Ok(Text::new(name, decode::unify_lines(text)))
     }
 }
 

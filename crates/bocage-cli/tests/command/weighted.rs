@@ -92,3 +92,12 @@ fn a_grammar_whose_cycles_diverge_has_no_totals() {
     let folder = Folder::new().with("g.cfg", "S -> A | 'a'\nA -> S");
     folder.run("score g.cfg --lines", "a\na\n").fails(2, &["g.cfg", "through `S`, `A`"]);
 }
+
+#[test]
+fn a_grammar_of_nltk_that_is_not_utf_8_is_latin_1() {
+    let folder = Folder::new()
+        .with("g.cfg", b"# Ljungl\xF6f: 2009\nS -> 'caf\xE9'\n")
+        .with("g.pg", b"S: 'caf\xE9';\n");
+    assert_eq!(folder.run("count g.cfg", "café").ok(), "1\n");
+    folder.run("count g.pg", "café").fails(2, &["not valid UTF-8"]);
+}

@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use crate::limits::MAX_TEXT;
+use crate::{Notation, limits::MAX_TEXT};
 
 /// Finds the text behind `import 'path';`. A closure from a name to its text is a loader.
 ///
@@ -53,7 +53,7 @@ impl<F: Fn(&str) -> io::Result<String> + Send + Sync> Loader for F {
 }
 
 /// Loads imports from files, relative to the importing file. They are in UTF-8, or in UTF-16 with
-/// a byte-order mark.
+/// a byte-order mark. As in NLTK, a file in NLTK's notation that is neither is in Latin-1.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct FileLoader;
@@ -62,6 +62,12 @@ impl FileLoader {
     /// A loader that may read any file that the process may.
     pub fn new() -> Self {
         Self
+    }
+
+    /// The text that [`GrammarReader::read_file`](crate::GrammarReader::read_file) reads. Unlike
+    /// an import, it may come from a pipe.
+    pub fn read(&self, path: impl AsRef<Path>) -> io::Result<String> {
+        read_text(path.as_ref())
     }
 }
 
@@ -93,8 +99,15 @@ pub(super) fn read_text(path: &Path) -> io::Result<String> {
         [0xFF, 0xFE, ..] => u16::from_le_bytes,
         [0xFE, 0xFF, ..] => u16::from_be_bytes,
         _ => {
-            return String::from_utf8(bytes).map_err(|error| {
-                invalid(format!("it is not UTF-8 at byte {}", error.utf8_error().valid_up_to()))
+            return String::from_utf8(bytes).or_else(|error| {
+                let latin1: String = error.as_bytes().iter().copied().map(char::from).collect();
+                if Notation::detect(&path.to_string_lossy(), &latin1) == Notation::Nltk {
+                    return Ok(latin1);
+                }
+                Err(invalid(format!(
+                    "it is not UTF-8 at byte {}",
+                    error.utf8_error().valid_up_to()
+                )))
             });
         }
     };

@@ -44,11 +44,12 @@ impl Token<'_> {
 }
 
 /// Gives the kind and length of the token that starts a text, with no kind for layout.
-pub(super) type Scanner = fn(&str) -> (Option<Kind>, usize);
+pub(super) type Scanner = fn(&str) -> Scanned;
+type Scanned = (Option<Kind>, usize);
 
 pub(super) struct Tokens<'a> {
     source: &'a Arc<Source>,
-    scanner: Scanner,
+    scanner: Box<dyn Fn(&str) -> Scanned + 'a>,
     ahead: [Token<'a>; 3],
     scanned: usize,
     /// Where the last token that was taken ends.
@@ -56,14 +57,19 @@ pub(super) struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(source: &'a Arc<Source>, scanner: Scanner) -> Self {
+    pub fn new(source: &'a Arc<Source>, scanner: impl Fn(&str) -> Scanned + 'a) -> Self {
         let start = source.text().len() - source.text().trim_start_matches('\u{FEFF}').len();
         Self::starting_at(source, scanner, start)
     }
 
-    pub fn starting_at(source: &'a Arc<Source>, scanner: Scanner, start: usize) -> Self {
+    pub fn starting_at(
+        source: &'a Arc<Source>,
+        scanner: impl Fn(&str) -> Scanned + 'a,
+        start: usize,
+    ) -> Self {
         let ahead = [Token { kind: Kind::End, text: "", start }; 3];
-        let mut tokens = Self { source, scanner, ahead, scanned: start, taken: start };
+        let mut tokens =
+            Self { source, scanner: Box::new(scanner), ahead, scanned: start, taken: start };
         tokens.ahead = std::array::from_fn(|_| tokens.scan());
         tokens
     }

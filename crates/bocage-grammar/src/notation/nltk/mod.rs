@@ -3,22 +3,35 @@
 //! A statement is a line, and a backslash at its end continues it. NLTK takes `#` for a comment only
 //! at the start of a line; here one may also follow a rule.
 
+mod scan;
+
 use std::sync::Arc;
 
-use super::tokens::{Kind, MAX_ERRORS, Parsed, Tokens, invalid, line_length, no_effect, run};
+use self::scan::{Names, header, is_name_character, scan};
+use super::tokens::{Kind, MAX_ERRORS, Parsed, Tokens, invalid, no_effect};
 use crate::{
-    Alt, GrammarBuilder, Item, Location, Source,
+    Alt, Diagnostic, DiagnosticKind, GrammarBuilder, Item, Location, Source,
     build::{Atom, RuleDefinition},
 };
 
 /// Fills `builder` from `source`.
 pub(super) fn read(source: &Arc<Source>, builder: &mut GrammarBuilder) {
     builder.words();
-    let mut tokens = Tokens::new(source, scan);
+    let names = Names::new(source.text());
+    let is_printed = names.header.is_some();
+    if let Some(header) = &names.header {
+        let at = Location::new(source, header.start_symbol.clone());
+        builder.start = Some((source.text()[header.start_symbol.clone()].to_owned(), Some(at)));
+    }
+    if let Some(span) = names.rule_in_comment.clone() {
+        let why = "this line is a comment, and not a rule for the symbol `#`: rename that";
+        builder.warnings.push(no_effect(why, Location::new(source, span)));
+    }
+    let mut tokens = Tokens::new(source, move |rest| names.scan(rest));
     while !tokens.at_end() && !builder.is_overfull() {
         if at_line_end(&tokens) {
             tokens.next();
-        } else if let Err(error) = statement(&mut tokens, builder) {
+        } else if let Err(error) = statement(&mut tokens, is_printed, builder) {
             builder.errors.push(error);
             builder.incomplete = true;
             if builder.errors.len() >= MAX_ERRORS {
@@ -29,6 +42,20 @@ pub(super) fn read(source: &Arc<Source>, builder: &mut GrammarBuilder) {
             }
         }
     }
+    doubt_missing_probabilities(source, builder);
+}
+
+/// In a grammar with probabilities, NLTK gives 0 to an alternative that has none.
+fn doubt_missing_probabilities(source: &Source, builder: &mut GrammarBuilder) {
+    let is_weighted = |rule: &RuleDefinition| !rule.alt.notes.data.is_empty();
+    if !source.name().to_lowercase().ends_with(".pcfg") && !builder.rules.iter().any(is_weighted) {
+        return;
+    }
+    for rule in builder.rules.iter().filter(|rule| !is_weighted(rule)).take(MAX_ERRORS) {
+        let why = "this alternative has no probability, so it weighs 1, where NLTK gives it 0";
+        let at = rule.alt.notes.location.clone();
+        builder.warnings.push(Diagnostic::new(DiagnosticKind::Doubtful(why.to_owned()), at));
+    }
 }
 
 /// Whether the first statement of `text` is one that only this notation has.
@@ -37,18 +64,24 @@ pub(super) fn is_nltk(text: &str) -> bool {
     let mut next = || {
         while !rest.is_empty() {
             let (kind, length) = scan(rest);
-            let token;
-            (token, rest) = rest.split_at(length);
+            let (token, from) = (&rest[..length], rest);
+            rest = &rest[length..];
             if let Some(kind) = kind.filter(|_| !token.starts_with(['\n', '\r'])) {
-                return (kind, token);
+                return (kind, token, from);
             }
         }
-        (Kind::End, "")
+        (Kind::End, "", "")
     };
     match next() {
-        (Kind::Mark, "%") => next().1 == "start",
-        (Kind::Name, name) => !name.starts_with('/') && next().1 == "->",
-        _ => false,
+        (Kind::Mark, "%", _) => next().1 == "start",
+        (Kind::Name, name, _) if !name.starts_with('/') && next().1 == "->" => true,
+        // No quote, regex or comment of another notation can start in such a name.
+        (_, _, statement) => {
+            let mut fields = statement.split_whitespace();
+            let is_tag = |c: char| (is_name_character(c) && c != '/') || ".,:`+|=".contains(c);
+            let is_name = fields.next().is_some_and(|it| it == "''" || it.chars().all(is_tag));
+            (is_name && fields.next() == Some("->")) || header(text).is_some()
+        }
     }
 }
 
@@ -56,7 +89,12 @@ fn at_line_end(tokens: &Tokens<'_>) -> bool {
     tokens.at_end() || tokens.peek().text.starts_with(['\n', '\r'])
 }
 
-fn statement(tokens: &mut Tokens<'_>, builder: &mut GrammarBuilder) -> Parsed<()> {
+/// The words of a grammar that `is_printed` have Python's escapes.
+fn statement(
+    tokens: &mut Tokens<'_>,
+    is_printed: bool,
+    builder: &mut GrammarBuilder,
+) -> Parsed<()> {
     if tokens.eat("%") {
         return start(tokens, builder);
     }
@@ -68,7 +106,7 @@ fn statement(tokens: &mut Tokens<'_>, builder: &mut GrammarBuilder) -> Parsed<()
     }
     loop {
         let from = tokens.peek().start;
-        let (mut alt, probability) = alternative(tokens)?;
+        let (mut alt, probability) = alternative(tokens, is_printed)?;
         let at = tokens.since(from);
         builder.count(1 + alt.items.len(), &at)?;
         if let Some(why) = why_impossible(&alt, probability) {
@@ -113,7 +151,7 @@ fn start(tokens: &mut Tokens<'_>, builder: &mut GrammarBuilder) -> Parsed<()> {
     if at_line_end(tokens) { Ok(()) } else { Err(tokens.expected("the end of the line")) }
 }
 
-fn alternative(tokens: &mut Tokens<'_>) -> Parsed<(Alt, Option<f64>)> {
+fn alternative(tokens: &mut Tokens<'_>, is_printed: bool) -> Parsed<(Alt, Option<f64>)> {
     let mut items = Vec::with_capacity(1);
     let mut probability = None;
     loop {
@@ -122,6 +160,10 @@ fn alternative(tokens: &mut Tokens<'_>) -> Parsed<(Alt, Option<f64>)> {
         let located = |item: Item| Item { location: Some(tokens.locate(token)), ..item };
         match token.kind {
             Kind::Name => items.push(located(Item::symbol(token.text))),
+            Kind::Text if is_printed => {
+                let unreadable = || invalid("this word has a broken escape", tokens.locate(token));
+                items.push(located(Item::literal(unescape(inside()).ok_or_else(unreadable)?)));
+            }
             Kind::Text => items.push(located(Item::literal(inside()))),
             Kind::Number if probability.is_some() => {
                 return Err(invalid("an alternative has one probability", tokens.locate(token)));
@@ -144,41 +186,27 @@ fn number(text: &str, at: impl Fn() -> Location) -> Parsed<f64> {
     }
 }
 
-fn continues_name(c: char) -> bool {
-    matches!(c, '_' | '/' | '^' | '<' | '>' | '-') || c.is_alphanumeric()
-}
-
-fn scan(text: &str) -> (Option<Kind>, usize) {
-    let Some(first) = text.chars().next() else {
-        return (Some(Kind::End), 0);
-    };
-    let is_blank = |c: char| c.is_whitespace() && !matches!(c, '\n' | '\r');
-    let closed_by = |close: char, kind: Kind, why: &'static str| {
-        let length = 1 + run(&text[1..], |c| c != close && c != '\n' && c != '\r');
-        match text[length..].starts_with(close) {
-            true => (Some(kind), length + 1),
-            false => (Some(Kind::Bad(why)), length),
-        }
-    };
-    match first {
-        '\n' | '\r' | '|' | '%' => (Some(Kind::Mark), 1),
-        '-' if text.starts_with("->") => (Some(Kind::Mark), 2),
-        '#' => (None, line_length(text)),
-        '"' | '\'' => closed_by(first, Kind::Text, "this quote is not closed on its line"),
-        '[' => closed_by(']', Kind::Number, "this `[` is not closed on its line"),
-        '\\' => {
-            let end = 1 + run(&text[1..], is_blank);
-            match text.as_bytes()[end..] {
-                [b'\r', b'\n', ..] => (None, end + 2),
-                [b'\n' | b'\r', ..] => (None, end + 1),
-                [] => (None, end),
-                _ => (Some(Kind::Bad("a backslash may only end a line")), 1),
-            }
-        }
-        _ if is_blank(first) => (None, run(text, is_blank)),
-        _ if first.is_alphanumeric() || matches!(first, '_' | '/') => {
-            (Some(Kind::Name), run(text, continues_name))
-        }
-        _ => (Some(Kind::Mark), first.len_utf8()),
+/// Undoes the escapes that Python's `repr` writes.
+fn unescape(mut rest: &str) -> Option<String> {
+    let mut word = String::new();
+    while let Some((before, escape)) = rest.split_once('\\') {
+        let code = |digits: usize| {
+            let code = u32::from_str_radix(escape.get(1..1 + digits)?, 16).ok()?;
+            Some((char::from_u32(code)?, 1 + digits))
+        };
+        let (character, length) = match escape.chars().next()? {
+            c @ ('\\' | '\'' | '"') => (c, 1),
+            'n' => ('\n', 1),
+            'r' => ('\r', 1),
+            't' => ('\t', 1),
+            'x' => code(2)?,
+            'u' => code(4)?,
+            'U' => code(8)?,
+            _ => return None,
+        };
+        word += before;
+        word.push(character);
+        rest = &escape[length..];
     }
+    Some(word + rest)
 }
