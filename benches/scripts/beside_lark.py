@@ -96,6 +96,7 @@ def workloads() -> Iterator[Workload]:
     yield Workload("JSON, `dynamic`", JSON, document)
     yield Workload("JSON, `dynamic`, with positions", JSON, document, {"propagate_positions": True})
     yield Workload("JSON, `basic`", JSON, document, {"lexer": "basic"})
+    yield Workload("JSON, strings of 6 characters", JSON, ["[1, 2]"] * 200)
     yield Workload("40 operands, `resolve`", SUMS, sums)
     yield Workload("8 operands, `explicit`", SUMS, [sums[0][:15]] * 10, {"ambiguity": "explicit"})
 
