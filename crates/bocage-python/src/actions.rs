@@ -5,41 +5,41 @@ use std::{cmp::Ordering, sync::Arc};
 use bocage::{EvalError, Selector};
 use pyo3::{
     PyTraverseError, PyVisit,
-    exceptions::{PyRuntimeError, PyTypeError},
+    exceptions::PyTypeError,
     prelude::*,
-    types::{IntoPyDict, PyList, PyMapping, PyTuple},
+    types::{IntoPyDict, PyDict, PyList, PyMapping, PyTuple},
 };
-use self_cell::self_cell;
-use send_wrapper::SendWrapper;
 
 use crate::{
+    Reduced,
+    best_first::{BestFirst, Join, share},
     callbacks::{self, Callable},
     errors,
-    forest::{Forest, Parsed, Trees},
+    forest::{Forest, Trees},
     grammar::Grammar,
     input::Input,
     interrupt::{self, Interrupted},
     matched::{Match, child_names},
-    python_class,
+    python_class, reduced,
     tree::Tree,
 };
 
-type Object = Arc<Py<PyAny>>;
+pub type Object = Arc<Py<PyAny>>;
 
 /// What an action returned, and its first item if it is a `(rank, value)` pair. So one set of
 /// actions serves every way to evaluate.
 pub type Duple = (Rank, Object);
 
 #[derive(Clone)]
-pub struct Rank(Option<Object>);
+pub struct Rank(pub Option<Object>);
 
 impl Rank {
     fn of(value: &Bound<'_, PyAny>) -> Self {
         let pair = value.cast::<PyTuple>().ok().filter(|tuple| tuple.len() == 2);
-        Self(pair.and_then(|pair| pair.get_item(0).ok()).map(|rank| Arc::new(rank.unbind())))
+        Self(pair.and_then(|pair| pair.get_item(0).ok()).map(|rank| share(rank.unbind())))
     }
 
-    fn object<'py>(&self, py: Python<'py>) -> PyResult<&Bound<'py, PyAny>> {
+    pub fn object<'py>(&self, py: Python<'py>) -> PyResult<&Bound<'py, PyAny>> {
         let message = "to order trees by rank, each action must return a tuple (rank, value)";
         self.0.as_ref().map(|rank| rank.bind(py)).ok_or_else(|| PyTypeError::new_err(message))
     }
@@ -77,8 +77,10 @@ type Inner = bocage::Actions<Duple, Interrupted>;
 /// that raises Reject drops its reading, and any other exception comes through as it is.
 #[pyclass(frozen, weakref, module = "bocage")]
 pub struct Actions {
-    inner: Inner,
+    pub inner: Inner,
     callables: Vec<Callable>,
+    /// The arguments that it was made with.
+    keywords: Py<PyDict>,
 }
 
 fn selector(key: &Bound<'_, PyAny>) -> PyResult<Selector> {
@@ -110,7 +112,7 @@ impl Caller {
             let copy = original.unseen(|it| Match::new(py, it, &self.grammar, &self.names))?;
             let matched = Bound::new(py, copy)?;
             match self.callable.bind(py).call1((&matched,)) {
-                Ok(value) => Ok((Rank::of(&value), Arc::new(value.unbind()))),
+                Ok(value) => Ok((Rank::of(&value), share(value.unbind()))),
                 Err(error) if error.is_instance(py, &python_class(py, "Reject")?) => {
                     matched.get().reject(original);
                     Ok(self.unused())
@@ -133,7 +135,7 @@ impl Caller {
 }
 
 /// Runs an evaluation of something that comes from `input`.
-fn run<T>(
+pub fn run<T>(
     py: Python<'_>,
     input: &Arc<Input>,
     work: impl FnOnce() -> Result<T, EvalError<Interrupted>>,
@@ -164,12 +166,18 @@ impl Actions {
     #[pyo3(signature = (grammar, actions, *, other_rules=None, other_tokens=None))]
     fn new(
         py: Python<'_>,
-        grammar: &Grammar,
+        grammar: &Bound<'_, Grammar>,
         actions: &Bound<'_, PyMapping>,
         other_rules: Option<Bound<'_, PyAny>>,
         other_tokens: Option<Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
-        let grammar = &grammar.0;
+        let keywords = PyDict::new(py);
+        keywords.set_item("grammar", grammar)?;
+        keywords.set_item("actions", callbacks::copied(actions)?)?;
+        keywords.set_item("other_rules", &other_rules)?;
+        keywords.set_item("other_tokens", &other_tokens)?;
+
+        let grammar = &grammar.get().grammar;
         let names: Arc<[_]> =
             grammar.rules().iter().map(|rule| child_names(grammar, rule)).collect();
         let mut callables = Vec::new();
@@ -193,7 +201,7 @@ impl Actions {
             builder = builder.on_other_tokens(move |matched| caller.call_infallibly(matched));
         }
         let inner = builder.build(grammar).map_err(|error| errors::setup(py, &error))?;
-        Ok(Self { inner, callables })
+        Ok(Self { inner, callables, keywords: keywords.unbind() })
     }
 
     /// The value of one tree. Actions run from left to right, children before their parent.
@@ -255,25 +263,20 @@ impl Actions {
             (Some(_), Some(_)) => {
                 return Err(PyTypeError::new_err("give join_ranks or join_children, not both"));
             }
-            (Some(join), None) => Some(callbacks::callable(join, "join_ranks")?),
-            (None, Some(join)) => Some(callbacks::callable(join, "join_children")?),
+            (Some(join), None) => Some(Join::Ranks(callbacks::callable(join, "join_ranks")?)),
+            (None, Some(join)) => Some(Join::Children(callbacks::callable(join, "join_children")?)),
             (None, None) => None,
         };
         let parsed = if joins_children { &forest.parsed } else { forest.expanded(this.py())? };
-        let search =
-            Search::new((this.clone().unbind(), Arc::clone(parsed)), |(actions, parsed)| {
-                let duples = actions.get().inner.best_first(parsed.forest());
-                let Some(join) = join else { return duples };
-                let join = move |a: &Rank, b: &Rank| {
-                    let rank = interrupt::call(|py| join.call1(py, (a.object(py)?, b.object(py)?)));
-                    Rank(rank.map(Arc::new))
-                };
-                if joins_children { duples.join_children(join) } else { duples.join_ranks(join) }
-            });
-        Ok(BestFirst(Some(SendWrapper::new(search))))
+        Ok(BestFirst::new(this.clone().unbind(), Arc::clone(parsed), join))
+    }
+
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> Reduced<'py> {
+        reduced(this, PyTuple::empty(this.py()), &this.get().keywords)
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.keywords)?;
         self.callables.iter().try_for_each(|callable| visit.call(&**callable))
     }
 }
@@ -295,53 +298,11 @@ impl Values {
         Ok(duple.map(|(_, value)| value.clone_ref(py)))
     }
 
+    fn __reduce__(&self) -> PyResult<()> {
+        Err(errors::unpicklable("an iterator of values", "a list of those that you need"))
+    }
+
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
         visit.call(&self.actions)
-    }
-}
-
-type Duples<'a> = bocage::BestFirst<'a, Rank, Object, Interrupted>;
-
-self_cell!(
-    struct Search {
-        owner: (Py<Actions>, Arc<Parsed>),
-        #[not_covariant]
-        dependent: Duples,
-    }
-);
-
-/// The library's search cannot leave its thread. It is `None` once it has ended.
-#[pyclass(module = "bocage")]
-struct BestFirst(Option<SendWrapper<Search>>);
-
-#[pymethods]
-impl BestFirst {
-    fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
-        this
-    }
-
-    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Py<PyAny>>> {
-        let Some(search) = &mut self.0 else { return Ok(None) };
-        if !search.valid() {
-            return Err(PyRuntimeError::new_err(
-                "best_first goes on only in the thread that began it",
-            ));
-        }
-        let duple = search.with_dependent_mut(|(_, parsed), duples| {
-            run(py, &parsed.input, || duples.next().transpose())
-        });
-        if !matches!(duple, Ok(Some(_))) {
-            self.0 = None;
-        }
-        Ok(duple?.map(|(_, duple)| duple.clone_ref(py)))
-    }
-}
-
-impl Drop for BestFirst {
-    /// Another thread may not free the search either, so there its memory is lost.
-    fn drop(&mut self) {
-        if let Some(search) = self.0.take_if(|search| !search.valid()) {
-            std::mem::forget(search);
-        }
     }
 }

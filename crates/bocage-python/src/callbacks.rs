@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use pyo3::{
     exceptions::{PyTypeError, PyValueError},
     prelude::*,
-    types::PyString,
+    types::{PyDict, PyMapping, PyString},
 };
 
 use crate::{grammar::Rule, input::Input, interrupt, offsets::byte_length, python_class};
@@ -21,6 +21,11 @@ pub fn callable(value: Bound<'_, PyAny>, what: &str) -> PyResult<Callable> {
         return Err(PyTypeError::new_err(format!("{what} must be callable, not {class}")));
     }
     Ok(Arc::new(value.unbind()))
+}
+
+/// The callables of a mapping as they are at this time.
+pub fn copied<'py>(mapping: &Bound<'py, PyMapping>) -> PyResult<Bound<'py, PyDict>> {
+    PyDict::from_sequence(mapping.items()?.as_any())
 }
 
 thread_local! {
@@ -118,7 +123,7 @@ impl Filter {
         python_class(py, "Candidate")?.call1((
             reading.name(),
             span,
-            &input.string,
+            input.sequence(py),
             rule,
             children,
             names,
@@ -135,7 +140,8 @@ impl Filter {
         rules.dedup_by_key(|rule| rule.id());
         let rules: Vec<_> = rules.into_iter().map(|rule| Rule::new(&self.grammar, rule)).collect();
         let span = input.span(node.span());
-        let part = python_class(py, "Part")?.call1((node.name(), span, &input.string, rules))?;
+        let part =
+            python_class(py, "Part")?.call1((node.name(), span, input.sequence(py), rules))?;
         self.parts.insert(key, part.clone().unbind());
         Ok(part.unbind())
     }

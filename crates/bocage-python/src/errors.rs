@@ -1,12 +1,17 @@
 //! The library's errors as the exceptions of `bocage._values`.
 
-use std::fmt::Display;
+use std::{fmt::Display, str::FromStr};
 
 use bocage::{
     DroppedError, EvalError, GrammarError, Limit, LimitError, ParseError, SyntaxError, WeightError,
+    XmlError,
     grammar::{Diagnostic, DiagnosticKind},
 };
-use pyo3::{call::PyCallArgs, exceptions::PyValueError, prelude::*};
+use pyo3::{
+    call::PyCallArgs,
+    exceptions::{PyTypeError, PyValueError},
+    prelude::*,
+};
 
 use crate::{input::Input, python_class};
 
@@ -20,6 +25,20 @@ pub fn exception<'py>(py: Python<'py>, class: &str, arguments: impl PyCallArgs<'
 /// A keyword argument has a value that names nothing.
 pub fn bad_value(argument: &str, cause: impl Display) -> PyErr {
     PyValueError::new_err(format!("{argument}: {cause}"))
+}
+
+/// The value that a keyword argument names.
+pub fn named<T: FromStr<Err: Display>>(argument: &str, name: &str) -> PyResult<T> {
+    name.parse().map_err(|error| bad_value(argument, error))
+}
+
+/// What to send in place of a forest or a part of one.
+pub const FOR_A_FOREST: &str = "the Parser and the text, or a result such as count() or total()";
+/// What to send in place of a tree or a part of one.
+pub const FOR_A_TREE: &str = "its sexpr(), or a value that Actions make of it";
+
+pub fn unpicklable(what: &str, instead: &str) -> PyErr {
+    PyTypeError::new_err(format!("cannot pickle or copy {what}: send {instead}"))
 }
 
 pub fn setup(py: Python<'_>, error: &impl Display) -> PyErr {
@@ -73,21 +92,31 @@ pub fn limit(py: Python<'_>, error: &LimitError) -> PyErr {
 
 pub fn syntax(py: Python<'_>, error: &SyntaxError, input: &Input) -> PyErr {
     let expected: Vec<&str> = error.expected().map(|symbol| symbol.name()).collect();
+    let (line, column) = input.line_and_column(error.place());
+    let message =
+        if input.is_tokens() { format!("token {column}: {error:#}") } else { error.to_string() };
     let arguments = (
-        error.to_string(),
-        error.line(),
-        error.column(),
+        message,
+        line,
+        column,
         input.span(error.span()),
         error.found(),
         expected,
         error.could_end(),
     );
-    exception(py, "ParseError", arguments)
+    let exception = exception(py, "ParseError", arguments);
+    exception.value(py).setattr("_xml", error.xml()).err().unwrap_or(exception)
+}
+
+pub fn xml(py: Python<'_>, error: &XmlError, input: &Input) -> PyErr {
+    exception(py, "XmlError", (error.to_string(), error.code(), input.span(error.span())))
 }
 
 pub fn dropped(py: Python<'_>, error: &DroppedError, input: &Input) -> PyErr {
-    let place = error.place();
-    let arguments = (error.to_string(), place.line(), place.column(), input.span(error.span()));
+    let (line, column) = input.line_and_column(error.place());
+    let message =
+        if input.is_tokens() { format!("token {column}: {error:#}") } else { error.to_string() };
+    let arguments = (message, line, column, input.span(error.span()));
     exception(py, "DroppedError", arguments)
 }
 
@@ -108,9 +137,12 @@ pub fn weights(py: Python<'_>, error: &WeightError) -> PyErr {
 }
 
 pub fn evaluation(py: Python<'_>, error: &EvalError<impl Display>) -> PyErr {
-    let message = error
+    let mut message = error
         .to_string()
         .replace("BestFirst::join_ranks", "join_ranks")
         .replace(" (`BestFirst::trust_rejected_ranks` lets the search try fewer)", "");
+    if matches!(error, EvalError::WrongGrammar) {
+        message += " (with_weights makes a new one, and so does each pickle: send the two in one)";
+    }
     exception(py, "EvalError", (message,))
 }

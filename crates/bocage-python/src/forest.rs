@@ -14,8 +14,8 @@ use pyo3::{
 };
 
 use crate::{
-    callbacks, errors, forest_node::ForestNode, input::Input, interrupt, parser::Parser,
-    python_class, reports, tree::Tree,
+    callbacks, errors, forest_node::ForestNode, grammar::written_rules, input::Input, interrupt,
+    parser::Parser, python_class, reports, tree::Tree,
 };
 
 /// What a forest shares with its nodes and iterators.
@@ -80,7 +80,7 @@ pub fn if_it_fits(py: Python<'_>, picture: PyResult<String>) -> PyResult<Option<
 
 #[pymethods]
 impl Forest {
-    /// The text that was parsed.
+    /// The text that was parsed, or the tokens with blanks between them.
     #[getter]
     fn text(&self) -> &Py<pyo3::types::PyString> {
         &self.parsed.input.string
@@ -165,6 +165,16 @@ impl Forest {
         Ok(by_place)
     }
 
+    /// For each of `grammar.rules`, how often a derivation applies it, averaged over all
+    /// derivations by their weights.
+    fn expected_counts(&self, py: Python<'_>) -> PyResult<Vec<f64>> {
+        let forest = self.parsed.forest();
+        let counts = interrupt::released(py, || forest.expected_counts())?;
+        let counts = counts.map_err(|error| errors::weights(py, &error))?;
+        let rules = written_rules(forest.grammar()).into_iter();
+        Ok(rules.map(|copies| copies.into_iter().map(|rule| counts.get(rule)).sum()).collect())
+    }
+
     /// A tree drawn at random by its weight. `random` is a `random.Random`, or else the module.
     #[pyo3(signature = (random=None))]
     fn sample_by_weight(&self, py: Python<'_>, random: Option<Bound<'_, PyAny>>) -> PyResult<Tree> {
@@ -178,6 +188,12 @@ impl Forest {
         let draw = || self.parsed.forest().sample_by_weight(|| generator.u64(..));
         let tree = interrupt::released(py, draw)?.map_err(|error| errors::weights(py, &error))?;
         Ok(self.parsed.tree(tree))
+    }
+
+    /// The XML of the first tree, with `ixml:state="ambiguous"` if there are others.
+    fn xml(&self, py: Python<'_>) -> PyResult<String> {
+        let xml = interrupt::released(py, || self.parsed.forest().xml())?;
+        xml.map_err(|error| errors::xml(py, &error, &self.parsed.input))
     }
 
     /// A picture of every tree, as an SVG document.
@@ -213,6 +229,10 @@ impl Forest {
         )))
     }
 
+    fn __reduce__(&self) -> PyResult<()> {
+        Err(errors::unpicklable("a Forest", errors::FOR_A_FOREST))
+    }
+
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
         let trees = if self.is_ambiguous(py)? { "several trees" } else { "one tree" };
         Ok(format!("<bocage.Forest of {trees}>"))
@@ -244,6 +264,10 @@ impl Trees {
 impl Trees {
     fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
         this
+    }
+
+    fn __reduce__(&self) -> PyResult<()> {
+        Err(errors::unpicklable("an iterator of trees", errors::FOR_A_FOREST))
     }
 
     fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Tree>> {

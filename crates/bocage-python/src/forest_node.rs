@@ -1,6 +1,7 @@
 //! Handles for walking a forest. Each keeps the forest alive.
 
 use std::{
+    borrow::Cow,
     hash::{DefaultHasher, Hash, Hasher},
     sync::Arc,
 };
@@ -8,7 +9,7 @@ use std::{
 use pyo3::{exceptions::PyKeyError, prelude::*};
 use yoke::{Yoke, Yokeable};
 
-use crate::{forest::Parsed, grammar::Rule, input::Span};
+use crate::{errors, forest::Parsed, grammar::Rule, input::Span};
 
 type Held<T> = Yoke<T, Arc<Parsed>>;
 
@@ -57,15 +58,15 @@ impl ForestNode {
         self.node().name()
     }
 
-    /// Offsets in characters, from its first token to its last.
+    /// Offsets in characters or tokens, from its first token to its last.
     #[getter]
     fn span(&self) -> Span {
         self.0.backing_cart().input.span(self.node().span())
     }
 
     #[getter]
-    fn text(&self) -> &str {
-        self.node().text()
+    fn text(&self) -> Cow<'_, str> {
+        self.0.backing_cart().input.shown(self.node().text())
     }
 
     #[getter]
@@ -88,6 +89,10 @@ impl ForestNode {
     /// The ways in which it is derived, on demand. A token or a nulled symbol has none.
     fn readings(&self) -> Readings {
         Readings(self.0.map_project_cloned(|node, _| Cursor(None, node.0.readings())))
+    }
+
+    fn __reduce__(&self) -> PyResult<()> {
+        Err(errors::unpicklable("a ForestNode", errors::FOR_A_FOREST))
     }
 
     fn __eq__(&self, other: &Self) -> bool {
@@ -113,6 +118,10 @@ struct Readings(Held<Cursor<'static>>);
 impl Readings {
     fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
         this
+    }
+
+    fn __reduce__(&self) -> PyResult<()> {
+        Err(errors::unpicklable("an iterator of readings", errors::FOR_A_FOREST))
     }
 
     fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Reading>> {
@@ -145,6 +154,10 @@ impl Reading {
             ForestNode(self.0.map_project_cloned(|reading, _| NodeRef(reading.0.children()[index])))
         };
         (0..self.0.get().0.children().len()).map(child).collect()
+    }
+
+    fn __reduce__(&self) -> PyResult<()> {
+        Err(errors::unpicklable("a Reading", errors::FOR_A_FOREST))
     }
 
     fn __getitem__(&self, name: &str) -> PyResult<ForestNode> {

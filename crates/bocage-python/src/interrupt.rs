@@ -12,7 +12,12 @@ use std::{
 };
 
 use bocage::CancelToken;
-use pyo3::{exceptions::PyRecursionError, prelude::*};
+use pyo3::{
+    exceptions::{PyRecursionError, PyRuntimeError},
+    prelude::*,
+};
+
+use crate::errors;
 
 /// The time between two looks for signals. Each has to wait for the GIL.
 const INTERVAL: Duration = Duration::from_millis(100);
@@ -24,6 +29,7 @@ const MAX_DEPTH: usize = 40;
 thread_local! {
     static PENDING: RefCell<Option<PyErr>> = const { RefCell::new(None) };
     static NEXT_LOOK: Cell<Option<Instant>> = const { Cell::new(None) };
+    static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
     static DEPTH: Cell<usize> = const { Cell::new(0) };
 }
 
@@ -36,7 +42,8 @@ pub fn call<T>(callback: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
     if is_pending() {
         return None;
     }
-    match Python::attach(callback) {
+    let is_ending = || Err(PyRuntimeError::new_err("the interpreter is shutting down"));
+    match Python::try_attach(callback).unwrap_or_else(is_ending) {
         Ok(value) => Some(value),
         Err(error) => {
             PENDING.set(Some(error));
@@ -48,15 +55,28 @@ pub fn call<T>(callback: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
 /// Whether an exception waits. Now and then, this first lets Python's signal handlers run.
 pub fn should_stop() -> bool {
     let now = Instant::now();
+    if DEADLINE.get().is_some_and(|deadline| now >= deadline) {
+        let arguments = ("reached the deadline (`timeout` raises it)", "timeout");
+        call(|py| Err::<(), _>(errors::exception(py, "LimitError", arguments)));
+    }
     match NEXT_LOOK.get() {
         Some(next) if now < next => {}
         Some(_) => {
-            call(|py| py.check_signals());
+            // While the interpreter shuts down there are no signals to look for.
+            Python::try_attach(|_| call(|py| py.check_signals()));
             NEXT_LOOK.set(Some(Instant::now() + INTERVAL));
         }
         None => NEXT_LOOK.set(Some(now + INTERVAL)),
     }
     is_pending()
+}
+
+/// Runs `work`, in which all that asks [`should_stop`] raises LimitError after `deadline`.
+pub fn until<T>(deadline: Option<Instant>, work: impl FnOnce() -> T) -> T {
+    let outer = DEADLINE.replace(deadline);
+    let outcome = work();
+    DEADLINE.set(outer);
+    outcome
 }
 
 /// A token that is cancelled when [`should_stop`] says so.

@@ -18,7 +18,7 @@ use pyo3::{
 
 use crate::{
     actions::Duple,
-    callbacks,
+    callbacks, errors,
     grammar::Rule,
     input::{Input, Span},
 };
@@ -68,7 +68,7 @@ pub struct Match {
     symbol: bocage::grammar::SymbolId,
     rule: Option<RuleId>,
     input: Arc<Input>,
-    /// Offsets in characters, from its first token to its last.
+    /// Offsets in characters or tokens, from its first token to its last.
     #[pyo3(get)]
     span: Span,
     /// Whether it is a token that recovery made up.
@@ -283,6 +283,10 @@ impl Match {
 
     fn text_of<'py>(&self, py: Python<'py>, child: Key) -> PyResult<Bound<'py, PyAny>> {
         self.input.slice(py, self.measure(&child)?.span)
+    }
+
+    fn __reduce__(&self) -> PyResult<()> {
+        Err(errors::unpicklable("a Match", "what you need of it, such as its text and values"))
     }
 
     fn __repr__(&self) -> String {

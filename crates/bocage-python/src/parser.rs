@@ -5,37 +5,49 @@ use std::{
     time::{Duration, Instant},
 };
 
-use bocage::{Filter, Limits, OwnedForest, ParseError, ParseOptions, workbench::Explainer};
+use bocage::{
+    Filter, Limits, OwnedForest, ParseError, ParseOptions, RankingMethod, workbench::Explainer,
+};
 use pyo3::{
     PyTraverseError, PyVisit,
     prelude::*,
-    types::{PyMapping, PyString},
+    types::{PyDict, PyMapping, PyString},
 };
 
 use crate::{
+    Reduced,
     callbacks::{self, Callable},
-    errors,
+    errors::{self, named},
     forest::Forest,
     grammar::Grammar,
     input::Input,
-    interrupt, reports,
+    interrupt, reduced, reports,
+    token_list::TokenReader,
 };
 
 /// A grammar made ready for parsing. Build it once: any number of threads can share it.
 ///
-/// `grammar` is a Grammar or its text.
+/// `grammar` is a Grammar, its text, or NLTK's CFG or PCFG.
 #[pyclass(frozen, weakref, module = "bocage")]
 pub struct Parser {
     pub parser: bocage::Parser,
     grammar: Py<Grammar>,
     callables: Vec<Callable>,
+    /// The keyword arguments that it was made with.
+    keywords: Py<PyDict>,
+    token_reader: TokenReader,
 }
 
-fn named<T: std::str::FromStr<Err: std::fmt::Display>>(argument: &str, name: &str) -> PyResult<T> {
-    name.parse().map_err(|error| errors::bad_value(argument, error))
+/// A dictionary of these variables by their names.
+macro_rules! by_name {
+    ($py:expr; $($name:ident),* $(,)?) => {{
+        let dictionary = PyDict::new($py);
+        $(dictionary.set_item(stringify!($name), &$name)?;)*
+        dictionary.unbind()
+    }};
 }
 
-fn deadline(timeout: Option<f64>) -> PyResult<Option<Instant>> {
+pub fn deadline(timeout: Option<f64>) -> PyResult<Option<Instant>> {
     match timeout {
         Some(seconds) if seconds.is_nan() || seconds < 0.0 => {
             Err(errors::bad_value("timeout", format!("{seconds} is not a number of seconds")))
@@ -47,7 +59,7 @@ fn deadline(timeout: Option<f64>) -> PyResult<Option<Instant>> {
     }
 }
 
-fn options<'a>(deadline: Option<Instant>) -> ParseOptions<'a> {
+pub fn options<'a>(deadline: Option<Instant>) -> ParseOptions<'a> {
     let options = ParseOptions::new().cancel(&interrupt::token());
     match deadline {
         Some(deadline) => options.deadline(deadline),
@@ -56,7 +68,7 @@ fn options<'a>(deadline: Option<Instant>) -> ParseOptions<'a> {
 }
 
 /// Runs `work` on `input` without the GIL.
-fn run<T: Send>(
+pub fn run<T: Send>(
     py: Python<'_>,
     input: &Arc<Input>,
     work: impl FnOnce() -> Result<T, ParseError> + Send,
@@ -99,6 +111,20 @@ impl Parser {
     ) -> PyResult<Self> {
         let py = grammar.py();
         let grammar = Grammar::from_argument(grammar)?;
+        let recognizers = recognizers.map(callbacks::copied).transpose()?;
+        let keywords = by_name!(
+            py; start, ranking_method, lexical, prefer_shifts, prefer_shifts_over_empty, marpa_ties,
+            ignore_case, skip_characters, unknown_word, consume_input, filters, recognizers,
+            dynamic_filter, max_memory, max_input_size, max_regex_size, max_backtracking,
+            max_cycle_work,
+        );
+        let token_reader = TokenReader {
+            has_unknown_word: unknown_word.is_some(),
+            has_own_separators: skip_characters.is_some(),
+            ignores_case: ignore_case,
+            prepared: Default::default(),
+        };
+
         let mut limits = Limits::default();
         limits.memory = max_memory.unwrap_or(limits.memory);
         limits.input_size = max_input_size.unwrap_or(limits.input_size);
@@ -106,7 +132,7 @@ impl Parser {
         limits.backtracking = max_backtracking.unwrap_or(limits.backtracking);
         limits.cycle_work = max_cycle_work.unwrap_or(limits.cycle_work);
 
-        let mut builder = bocage::Parser::builder(&grammar.get().0)
+        let mut builder = bocage::Parser::builder(&grammar.get().grammar)
             .prefer_shifts(prefer_shifts)
             .prefer_shifts_over_empty(prefer_shifts_over_empty)
             .marpa_ties(marpa_ties)
@@ -137,7 +163,7 @@ impl Parser {
 
         let mut callables = Vec::new();
         if let Some(recognizers) = recognizers {
-            for (terminal, value) in recognizers.items()?.extract::<Vec<(String, _)>>()? {
+            for (terminal, value) in recognizers.items().extract::<Vec<(String, _)>>()? {
                 let callback =
                     callbacks::callable(value, &format!("the recognizer of {terminal}"))?;
                 callables.push(Arc::clone(&callback));
@@ -148,7 +174,7 @@ impl Parser {
         if let Some(value) = dynamic_filter {
             let callback = callbacks::callable(value, "dynamic_filter")?;
             callables.push(Arc::clone(&callback));
-            let grammar = grammar.get().0.clone();
+            let grammar = grammar.get().grammar.clone();
             builder = builder.dynamic_filter(move || {
                 let mut filter = callbacks::Filter::new(&callback, &grammar);
                 move |reading, rivals| filter.keeps(reading, rivals)
@@ -158,7 +184,7 @@ impl Parser {
             bocage::SetupError::Limit { error, .. } => errors::limit(py, &error),
             other => errors::setup(py, &other),
         })?;
-        Ok(Self { parser, grammar, callables })
+        Ok(Self { parser, grammar, callables, keywords, token_reader })
     }
 
     #[getter]
@@ -168,15 +194,21 @@ impl Parser {
 
     /// Finds every parse of `text` that the filters keep, or raises ParseError.
     ///
-    /// `timeout` is in seconds.
+    /// `text` may be a list of tokens, and spans then count tokens. Each is a word, or the whole
+    /// text of a terminal, or a tuple `(terminal, text)`. `timeout` is in seconds.
     #[pyo3(signature = (text, *, timeout=None))]
     fn parse(
         this: &Bound<'_, Self>,
-        text: &Bound<'_, PyString>,
+        text: &Bound<'_, PyAny>,
         timeout: Option<f64>,
     ) -> PyResult<Forest> {
         let deadline = deadline(timeout)?;
-        let parser = &this.get().parser;
+        let Self { parser, grammar, token_reader, .. } = this.get();
+        let Ok(text) = text.cast::<PyString>() else {
+            let spellings = grammar.get().spellings.bind(this.py());
+            let (forest, input) = token_reader.parse(parser, text, spellings, deadline)?;
+            return Ok(Forest::new(forest, input, this));
+        };
         let input = Input::new(text)?;
         let forest = run(this.py(), &input, || {
             OwnedForest::new(&input.text, |text| parser.parse_with(text, options(deadline)))
@@ -246,11 +278,28 @@ impl Parser {
         reports::explanation(py, &explanation, self.parser.grammar(), &input)
     }
 
+    /// A parser with the same settings and a new weight for each of `grammar.rules`.
+    ///
+    /// If this one has the ranking method "none", the new one ranks by probability.
+    fn with_weights<'py>(&self, py: Python<'py>, weights: Vec<f64>) -> PyResult<Bound<'py, PyAny>> {
+        let grammar = self.grammar.get().with_weights(py, weights)?;
+        let keywords = self.keywords.bind(py).copy()?;
+        if self.parser.ranking_method() == RankingMethod::None {
+            keywords.set_item("ranking_method", "probability")?;
+        }
+        py.get_type::<Self>().call((grammar,), Some(&keywords))
+    }
+
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> Reduced<'py> {
+        reduced(this, (&this.get().grammar,), &this.get().keywords)
+    }
+
     fn __repr__(&self) -> String {
         format!("<bocage.Parser for {}>", self.parser.start().name())
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.keywords)?;
         self.callables.iter().try_for_each(|callable| visit.call(&**callable))
     }
 }

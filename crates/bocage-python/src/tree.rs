@@ -1,6 +1,7 @@
 //! Trees and their nodes. Each node keeps its tree alive.
 
 use std::{
+    borrow::Cow,
     hash::{DefaultHasher, Hash, Hasher},
     sync::Arc,
 };
@@ -14,7 +15,7 @@ use pyo3::{
 use yoke::{Yoke, Yokeable};
 
 use crate::{
-    forest,
+    errors, forest,
     grammar::Rule,
     input::{Input, Span},
     interrupt,
@@ -61,6 +62,12 @@ impl Tree {
         self.root().sexpr()
     }
 
+    /// The tree as XML, shaped by the marks of an ixml grammar.
+    fn xml(&self, py: Python<'_>) -> PyResult<String> {
+        let xml = interrupt::released(py, || self.0.tree.tree().xml())?;
+        xml.map_err(|error| errors::xml(py, &error, &self.0.input))
+    }
+
     /// A picture of the tree, as an SVG document.
     #[pyo3(signature = (*, max_nodes=2000))]
     fn svg(&self, py: Python<'_>, max_nodes: usize) -> PyResult<String> {
@@ -72,6 +79,10 @@ impl Tree {
 
     fn _repr_svg_(&self, py: Python<'_>) -> PyResult<Option<String>> {
         forest::if_it_fits(py, self.svg(py, Picture::DEFAULT_NODES))
+    }
+
+    fn __reduce__(&self) -> PyResult<()> {
+        Err(errors::unpicklable("a Tree", errors::FOR_A_TREE))
     }
 
     fn __str__(&self) -> String {
@@ -142,27 +153,27 @@ impl Node {
         self.node().rule().map(|rule| Rule::new(grammar, rule))
     }
 
-    /// Offsets in characters, from its first token to its last.
+    /// Offsets in characters or tokens, from its first token to its last.
     #[getter]
     fn span(&self) -> Span {
         self.0.backing_cart().input.span(self.node().span())
     }
 
     #[getter]
-    fn text(&self) -> &str {
-        self.node().text()
+    fn text(&self) -> Cow<'_, str> {
+        self.0.backing_cart().input.shown(self.node().text())
     }
 
     /// The line where it starts, from 1.
     #[getter]
     fn line(&self) -> usize {
-        self.node().place().line()
+        self.0.backing_cart().input.line_and_column(self.node().place()).0
     }
 
     /// The column where it starts, from 1.
     #[getter]
     fn column(&self) -> usize {
-        self.node().place().column()
+        self.0.backing_cart().input.line_and_column(self.node().place()).1
     }
 
     #[getter]
@@ -237,6 +248,10 @@ impl Node {
         PyList::new(py, self.children())?.try_iter()
     }
 
+    fn __reduce__(&self) -> PyResult<()> {
+        Err(errors::unpicklable("a Node", errors::FOR_A_TREE))
+    }
+
     fn __eq__(&self, other: &Self) -> bool {
         self.node() == other.node()
     }
@@ -265,6 +280,10 @@ struct Descendants(Vec<Node>);
 impl Descendants {
     fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
         this
+    }
+
+    fn __reduce__(&self) -> PyResult<()> {
+        Err(errors::unpicklable("an iterator of nodes", errors::FOR_A_TREE))
     }
 
     fn __next__(&mut self) -> Option<Node> {

@@ -11,7 +11,7 @@ def described(value: Any, *, positions: bool = True) -> Any:
     if isinstance(value, lark.Token):
         start = (value.start_pos, value.line, value.column)
         end = (value.end_pos, value.end_line, value.end_column)
-        return (value.type, str(value), value.value, start, end)
+        return (repr(value.type), str(value), value.value, start, end)
     if isinstance(value, lark.Tree):
         # Below an ambiguity lark shares trees, and each parent overwrites their containers.
         positions = positions and value.data != "_ambig"

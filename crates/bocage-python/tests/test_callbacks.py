@@ -259,3 +259,46 @@ def test_an_object_whose_methods_are_callbacks_is_collected() -> None:
     language = weakref.ref(Language())
     gc.collect()
     assert language() is None
+
+
+@pytest.mark.parametrize("through", ["an action", "a value", "a rank", "the join"])
+def test_an_unfinished_search_in_a_cycle_is_collected(through: str) -> None:
+    class Owner(float):
+        def join(self, a: float, b: float) -> float:
+            return a + b
+
+    def start() -> Any:
+        owner = Owner()
+        weak = weakref.ref(owner)
+        action = {
+            "an action": lambda _, owner=owner: (0, None),
+            "a value": lambda _: (0, weak()),
+            "a rank": lambda _: (weak(), None),
+            "the join": lambda _: (0, None),
+        }[through]
+        actions = Actions(PARSER.grammar, {}, other_rules=action)
+        join = owner.join if through == "the join" else None
+        owner.search = actions.best_first(PARSER.parse("1 - 2 - 3 - 4"), join_ranks=join)
+        next(owner.search)
+        gc.collect()
+        next(owner.search)
+        return weak
+
+    weak = start()
+    gc.collect()
+    assert weak() is None
+
+
+def test_a_search_that_another_thread_lets_go_of_is_freed_by_its_own() -> None:
+    def start() -> Any:
+        return duples().best_first(PARSER.parse("1 - 2"))
+
+    with ThreadPoolExecutor(1) as pool:
+        actions = duples()
+        searches = []
+        pool.submit(lambda it: searches.append(it.best_first(PARSER.parse("1"))), actions).result()
+        weak = weakref.ref(actions)
+        del actions
+        searches.clear()
+        pool.submit(start).result()
+        assert weak() is None

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import importlib
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,8 @@ from lark.indenter import Indenter
 from lark.lexer import Lexer
 from larks import outcome
 
-from bocage.lark import Lark, Token, Transformer, Tree, UnexpectedInput, v_args
+import bocage.lark
+from bocage.lark import Lark, LimitError, Token, Transformer, Tree, UnexpectedInput, v_args
 
 LEXERS = ["basic", "dynamic", "dynamic_complete"]
 
@@ -169,6 +172,8 @@ def test_errors_match_examples() -> None:
         ("cache", True),
         ("lexer", "contextual"),
         ("propagate_positions", "yes"),
+        ("timeout", -1),
+        ("max_memory", "1G"),
         ("colour", "green"),
     ],
 )
@@ -193,3 +198,81 @@ def test_deep_and_long_trees(ambiguity: str) -> None:
     for _ in range(depth):
         (tree,) = tree.children
     assert (len(tree.children), tree.meta.start_pos) == (depth, depth)
+
+
+@pytest.mark.parametrize("version", ["0.12.0", "1.1.9", "1.2.2", "2.0.0"])
+def test_another_release_of_lark_is_refused(version: str, monkeypatch: Any) -> None:
+    monkeypatch.setattr(lark, "__version__", version)
+    monkeypatch.delitem(sys.modules, "bocage.lark")
+    with pytest.raises(ImportError, match=f"needs lark 1.3 .* lark {version} is installed"):
+        importlib.import_module("bocage.lark")
+
+
+@pytest.mark.parametrize("lexer", LEXERS)
+def test_the_type_of_an_imported_token_is_a_str(lexer: str) -> None:
+    grammar = "start: WORD+\n%import common (WORD, WS)\n%ignore WS"
+    assert type(Lark(grammar, lexer=lexer).parse("a b").children[0].type) is str
+    assert_same(grammar, ["a b", "a?"], lexer=lexer)
+
+
+# Letters with odd cases, marks, joiners, numbers that are no digits, and letters of late Unicodes.
+ODD = "ıİſKßẞςσµǅΐΐﬅﬆιͅɤ²½Ⅷⓐ\u0301\u093e\u200d‿\x85\u180e٣𐐀𐐨\ua7cb\u1c89\U00011f50\U00010d40"
+
+
+@pytest.mark.parametrize("lexer", LEXERS)
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "/[a-z]+/i",
+        "/[^a-z]+/i",
+        "/[\u0100-\u0200]+/i",
+        "/[a\u0390-\uffff]+/i",
+        '"ı"i',
+        '"ﬅ"i',
+        r"/(?P<x>.)(?P=x)/i",
+        r"/\w+/i",
+        r"/\w+\b/",
+        r"/.\B/",
+        r"/\b./",
+        r"/[^\W\d]+/",
+        r"/\d+|\s+/",
+    ],
+)
+def test_regexes_agree_with_python_s_on_odd_characters(lexer: str, pattern: str) -> None:
+    grammar = f"start: (T | REST)+\nT.2: {pattern}\nREST: /./s"
+    theirs, ours = lark.Lark(grammar, lexer=lexer), Lark(grammar, lexer=lexer)
+    for odd in [*ODD, "i", "I"]:
+        for text in [odd, f"s{odd}", odd + odd.upper()]:
+            assert outcome(ours, text) == outcome(theirs, text), text
+
+
+def test_plain_letters_of_any_script_are_matched_natively() -> None:
+    parser = Lark(r"start: /\w+\b/i")
+    doubts = parser.parser.parser._dynamic_patterns.doubts
+    assert not doubts.concern("Straße λόγος жизнь 生垣 it") and doubts.concern("kapı")
+
+
+def test_lark_s_names_and_modules_can_be_imported() -> None:
+    for name in [*lark.__all__, "__version__", "tree", "exceptions", "visitors", "indenter"]:
+        assert name == "Lark" or getattr(bocage.lark, name) is getattr(lark, name)
+    assert importlib.import_module("bocage.lark.exceptions") is lark.exceptions
+
+
+@pytest.mark.parametrize("lexer", ["dynamic", "dynamic_complete"])
+@pytest.mark.parametrize("kind", [bytearray, memoryview])
+def test_other_kinds_of_bytes(lexer: str, kind: type) -> None:
+    expected = outcome(lark.Lark(CALLS, lexer=lexer, use_bytes=True), b"f(a,\nb)")
+    assert outcome(Lark(CALLS, lexer=lexer, use_bytes=True), kind(b"f(a,\nb)")) == expected
+
+
+@pytest.mark.parametrize("options", [{}, {"lexer": "basic"}, {"regex": True}])
+def test_limits_are_errors_of_lark_and_can_be_raised(options: dict[str, Any]) -> None:
+    grammar, text = 'start: start "+" start | "n"', "+".join("n" * 40)
+    for setting, low, high in [("max_memory", 10_000, 1 << 40), ("timeout", 0, 600)]:
+        with pytest.raises(lark.LarkError, match=f"`{setting}` raises it") as caught:
+            Lark(grammar, **options, **{setting: low}).parse(text)
+        assert isinstance(caught.value, bocage.LimitError) and caught.value.setting == setting
+        assert Lark(grammar, **options, **{setting: high}).parse(text).data == "start"
+    assert Lark(grammar, timeout=0, **options).parse(text, timeout=600).data == "start"
+    with pytest.raises(LimitError, match="timeout"):
+        Lark(grammar, **options).parse("+".join("n" * 20_000), timeout=0.05)

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 import os
 import random
+from pathlib import Path
+from typing import Any
 
 import nltk
 import pytest
 from nltk import CFG, PCFG, Nonterminal, ProbabilisticProduction, Production
 
+from bocage import Grammar, Parser
 from bocage.nltk import ChartParser, ViterbiParser
 
 GRAMMARS = 100 * int(os.environ.get("BOCAGE_TEST_SCALE", "1"))
@@ -112,3 +115,44 @@ def test_probabilities_of_zero_and_below_the_smallest_float() -> None:
 def test_viterbi_needs_probabilities() -> None:
     with pytest.raises(TypeError, match="must be a PCFG"):
         ViterbiParser(CFG.fromstring("S -> 'a'"))
+
+
+@pytest.mark.parametrize("parser_class", [ChartParser, ViterbiParser])
+def test_the_forest_has_spans_in_words(parser_class: type) -> None:
+    parser = parser_class(ENGLISH)
+    forest = parser.forest(iter(SENTENCE))
+    assert (forest.count(), forest.root.span) == (2, (0, 5))
+    assert forest.posteriors()["VP", 1, 3] == pytest.approx(2 / 3)
+    counts = dict(zip(map(str, parser.parser.grammar.rules), forest.expected_counts()))
+    assert counts["NP: NP PP"] == pytest.approx(1 / 3)
+    assert parser.forest(["lay", "we"]) is None
+
+
+@pytest.mark.parametrize(
+    "name, parser_class",
+    [("g.cfg", ChartParser), ("g.pcfg", ChartParser), ("g.pcfg", ViterbiParser)],
+)
+def test_load_parser(name: str, parser_class: type, tmp_path: Path, monkeypatch: Any) -> None:
+    weight = " [1.0]" if name == "g.pcfg" else ""
+    (tmp_path / name).write_text(f"# Ljunglöf\nS -> 'café'{weight}", encoding="latin-1")
+    monkeypatch.setattr(nltk.data, "path", [str(tmp_path)])
+    parser = nltk.load_parser(name, parser=parser_class, cache=False)
+    assert type(parser) is parser_class and parser.parse_one(["café"]).leaves() == ["café"]
+    assert Parser(Grammar.from_file(tmp_path / name)).parse("café").count() == 1
+
+
+def test_the_other_arguments_of_nltk_s_chart_parser() -> None:
+    parser = ChartParser(ENGLISH, use_agenda=False, trace_chart_width=80)
+    by_position = ChartParser(ENGLISH, nltk.parse.chart.TD_STRATEGY, 0, 80, True)
+    assert len(parser.parse_all(SENTENCE)) == len(by_position.parse_all(SENTENCE)) == 2
+    for name, value in [("chart_class", list), ("beam_size", 5)]:
+        with pytest.raises(ValueError, match=name):
+            ChartParser(ENGLISH, **{name: value})
+
+
+def test_no_tree_goes_round_a_cycle_where_some_of_nltk_s_do() -> None:
+    grammar = CFG.fromstring("S -> NP\nNP -> NP | 'we'")
+    ours = ChartParser(grammar).parse_all(["we"])
+    theirs = nltk.ChartParser(grammar).parse_all(["we"])
+    assert ours == [nltk.Tree.fromstring("(S (NP we))")]
+    assert sorted(theirs, key=str) == [nltk.Tree.fromstring("(S (NP (NP we)))"), *ours]

@@ -223,3 +223,17 @@ def test_the_settings_of_a_grammar_hold_unless_a_keyword_overrides_them() -> Non
     grammar = Grammar("%lexical off; %ranking ordered; S: 'a'+ | 'aa';")
     assert Parser(grammar).parse("aa").count() == 2
     assert Parser(grammar, lexical="forest", ranking_method="ordered").parse("aa").count() == 1
+
+
+def test_xml() -> None:
+    parser = Parser(Grammar('pair: @key, -"=", (value; @key). key: [L]+. value: [Nd]+.'))
+    forest = parser.parse("é=12")
+    assert forest.xml() == forest.first_tree().xml() == '<pair key="é"><value>12</value></pair>'
+    with pytest.raises(bocage.XmlError) as twice:
+        parser.parse("é=b").xml()
+    assert (twice.value.code, twice.value.span) == ("D02", (2, 3))
+    for text in ["é<", ["<"]]:
+        with pytest.raises(bocage.ParseError) as failed:
+            parser.parse(text)
+        document = ElementTree.fromstring(pickle.loads(pickle.dumps(failed.value)).xml())
+        assert document.get("{http://invisiblexml.org/NS}state") == "failed"

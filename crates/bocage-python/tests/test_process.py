@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import doctest
+import importlib.metadata
 import os
 import re
 import shutil
@@ -83,6 +84,39 @@ def test_deep_trees_on_a_small_stack() -> None:
             pool.submit(use).result()
     finally:
         threading.stack_size(usual)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        "Parser(SUMS).parse(ENDLESS)",
+        "Parser('S: T+; terminals T: ;', recognizers={'T': lambda *_: 1}).parse('t' * 10**8)",
+    ],
+)
+def test_a_daemon_thread_may_be_parsing_at_exit(work: str) -> None:
+    """An object that is slow to go keeps the interpreter shutting down for a while."""
+    script = f"""if True:
+        import threading, time, sys, types
+        from bocage import Parser
+        SUMS, ENDLESS = "E: E '+' E | 'n';", "+".join("n" * 20_000)
+        class Slow:
+            def __del__(self, sleep=time.sleep, parser=Parser(SUMS)):
+                sleep(0.5)
+                print(parser.parse("n+n+n").count())
+        sys.modules["slow"] = types.ModuleType("slow")
+        sys.modules["slow"].slow = Slow()
+        threading.Thread(target=lambda: {work}, daemon=True).start()
+        time.sleep(0.3)
+    """
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=60
+    )
+    assert (done.returncode, done.stdout, done.stderr) == (0, "2\n", "")
+
+
+def test_the_wheel_carries_the_licences_of_its_dependencies() -> None:
+    notices = importlib.metadata.distribution("bocage").read_text("licenses/LICENSE-THIRD-PARTY")
+    assert notices is not None and "pyo3" in notices and "Permission is hereby granted" in notices
 
 
 def test_the_command(tmp_path: Path) -> None:

@@ -23,6 +23,7 @@ from ._bocage import (
     Tree,
     __version__,
 )
+from ._rules import Production, Word
 from ._values import (
     BocageError,
     Candidate,
@@ -44,6 +45,7 @@ from ._values import (
     Side,
     Suggestion,
     WeightError,
+    XmlError,
 )
 
 __all__ = [
@@ -67,6 +69,7 @@ __all__ = [
     "ParseError",
     "Parser",
     "Part",
+    "Production",
     "Reading",
     "Recovered",
     "Reject",
@@ -77,5 +80,7 @@ __all__ = [
     "Suggestion",
     "Tree",
     "WeightError",
+    "Word",
+    "XmlError",
     "__version__",
 ]

@@ -1,14 +1,15 @@
 import builtins
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from random import Random
-from typing import Any, Literal, final
+from typing import Any, Literal, Protocol, final, type_check_only
 
 from typing_extensions import Self, TypeAlias
 
+from ._rules import Production
 from ._values import Candidate, Completion, Diagnostic, Explanation, Recovered
 
-_Notation: TypeAlias = Literal["pg", "slif", "nltk"]
+_Notation: TypeAlias = Literal["pg", "slif", "nltk", "abnf", "ixml", "antlr"]
 _Span: TypeAlias = tuple[int, int]
 _Action: TypeAlias = Callable[[Match], object]
 
@@ -27,10 +28,16 @@ __all__ = [
     "Rule",
     "Tree",
     "__version__",
+    "call_with_timeout",
     "run_command",
 ]
 
 __version__: str
+
+@type_check_only
+class _NltkGrammar(Protocol):
+    def start(self) -> Any: ...
+    def productions(self) -> Any: ...
 
 @final
 class Grammar:
@@ -40,6 +47,9 @@ class Grammar:
         *,
         notation: _Notation | None = None,
         name: str = "<grammar>",
+        rules: Sequence[str] | None = None,
+        properties: Mapping[str, str] | None = None,
+        assume_predicates: bool = False,
         max_size: int | None = None,
         max_nesting: int | None = None,
         max_text: int | None = None,
@@ -49,10 +59,31 @@ class Grammar:
         path: str | os.PathLike[str],
         *,
         notation: _Notation | None = None,
+        rules: Sequence[str | os.PathLike[str]] | None = None,
+        properties: Mapping[str, str] | None = None,
+        assume_predicates: bool = False,
         max_size: int | None = None,
         max_nesting: int | None = None,
         max_text: int | None = None,
     ) -> Grammar: ...
+    @staticmethod
+    def from_rules(
+        rules: Iterable[Production | Sequence[Any]] | Mapping[Any, Iterable[Iterable[Any]]],
+        *,
+        start: Hashable | None = None,
+        terminals: Mapping[str, str | None] | None = None,
+        words: bool = False,
+        max_size: int | None = None,
+    ) -> Grammar: ...
+    @staticmethod
+    def from_nltk(grammar: _NltkGrammar, *, max_size: int | None = None) -> Grammar: ...
+    @staticmethod
+    def _restore(
+        recipe: dict[str, Any], spellings: dict[Hashable, str], weights: Sequence[float] | None
+    ) -> Grammar: ...
+    def with_weights(self, weights: Sequence[float]) -> Grammar: ...
+    def __copy__(self) -> Self: ...
+    def __deepcopy__(self, memo: object, /) -> Self: ...
     @property
     def start(self) -> str: ...
     @property
@@ -84,7 +115,7 @@ class Rule:
 class Parser:
     def __new__(
         cls,
-        grammar: Grammar | str,
+        grammar: Grammar | str | _NltkGrammar,
         *,
         start: str | None = None,
         ranking_method: Literal["none", "rule", "high_rule_only", "ordered", "sum", "probability"]
@@ -108,7 +139,8 @@ class Parser:
     ) -> Self: ...
     @property
     def grammar(self) -> Grammar: ...
-    def parse(self, text: str, *, timeout: float | None = None) -> Forest: ...
+    def with_weights(self, weights: Sequence[float]) -> Parser: ...
+    def parse(self, text: str | Sequence[Hashable], *, timeout: float | None = None) -> Forest: ...
     def recover(self, text: str, *, timeout: float | None = None) -> Recovered: ...
     def complete(self, prefix: str, *, timeout: float | None = None) -> Completion: ...
     def explain(
@@ -132,8 +164,10 @@ class Forest:
     def ambiguities(self) -> list[ForestNode]: ...
     def total(self) -> float: ...
     def posteriors(self) -> dict[tuple[str, int, int], float]: ...
+    def expected_counts(self) -> list[float]: ...
     def sample_by_weight(self, random: Random | None = None) -> Tree: ...
     def svg(self, *, max_nodes: int = 2000) -> str: ...
+    def xml(self) -> str: ...
     def html(self) -> str: ...
 
 @final
@@ -169,6 +203,7 @@ class Tree:
     @property
     def skipped(self) -> list[_Span]: ...
     def sexpr(self) -> str: ...
+    def xml(self) -> str: ...
     def svg(self, *, max_nodes: int = 2000) -> str: ...
 
 @final
@@ -231,7 +266,9 @@ class Actions:
     def __new__(
         cls,
         grammar: Grammar,
-        actions: Mapping[str, _Action] | Mapping[str | tuple[str, int], _Action],
+        # A key is a `str` or a `tuple[str, int]`. A checker takes a table with both for one of
+        # `object`, and the keys of a mapping are invariant.
+        actions: Mapping[Any, _Action],
         *,
         other_rules: _Action | None = None,
         other_tokens: _Action | None = None,
@@ -249,6 +286,7 @@ class Actions:
 
 # The rest serves bocage.lark and the command.
 
+def call_with_timeout(work: Callable[[], Any], timeout: float | None) -> Any: ...
 def run_command(arguments: Sequence[str]) -> int: ...
 
 @final
@@ -262,6 +300,9 @@ class LarkPatterns:
         renames: Sequence[Sequence[int]] | None,
         complete: bool,
     ) -> LarkPatterns | None: ...
+    def matches(self, terminal: int, text: str) -> bool: ...
+    @staticmethod
+    def cases(character: str) -> str: ...
 
 @final
 class LarkRejection:
@@ -287,6 +328,7 @@ class LarkEngine:
         explicit: bool,
         callbacks: Sequence[Callable[[list[Any]], Any] | None] | None,
         always_call: bool,
+        max_memory: int | None,
     ) -> Self: ...
     def parse_text(self, text: str, patterns: LarkPatterns) -> Any: ...
     def parse_matched(

@@ -67,6 +67,15 @@ class ParseError(BocageError):
         self.found = found
         self.expected = expected
         self.could_end = could_end
+        self._xml: str | None = None
+
+    def xml(self) -> str:
+        """The document that Invisible XML gives for a parse that fails."""
+        from html import escape
+
+        state = 'xmlns:ixml="http://invisiblexml.org/NS" ixml:state="failed"'
+        place = f'line="{self.line}" column="{self.column}"'
+        return self._xml or f"<error {state} {place}>{escape(str(self))}</error>"
 
 
 class DroppedError(ParseError):
@@ -89,6 +98,15 @@ class WeightError(BocageError):
     """Weights cannot be summed, as when those of a cycle diverge."""
 
 
+class XmlError(BocageError, ValueError):
+    """A tree makes no well-formed XML. `code` is that of Invisible XML, such as ``D02``."""
+
+    def __init__(self, message: str, code: str, span: tuple[int, int]) -> None:
+        super().__init__(message, code, span)
+        self.code = code
+        self.span = span
+
+
 class Reject(Exception):
     """An action raises this to reject its reading. The other trees go on."""
 
@@ -97,11 +115,12 @@ class Reject(Exception):
 class _Stretch:
     name: str
     span: tuple[int, int]
-    _input: str = field(repr=False)
+    _input: str | tuple[str, ...] = field(repr=False)
 
     @property
     def text(self) -> str:
-        return self._input[self.span[0] : self.span[1]]
+        part = self._input[self.span[0] : self.span[1]]
+        return part if isinstance(part, str) else " ".join(part)
 
 
 @dataclass(frozen=True)

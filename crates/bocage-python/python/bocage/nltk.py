@@ -15,14 +15,13 @@ except ModuleNotFoundError as error:
 import math
 import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from decimal import Decimal
 from typing import Any, TypeVar
 
 from nltk.parse import chart
 from nltk.parse.api import ParserI
 from nltk.tree import ProbabilisticTree, Tree
 
-from . import Forest, Grammar, LimitError, ParseError, Parser
+from . import Forest, Grammar, LimitError, ParseError, Parser, _rules
 from . import Tree as _ParsedTree
 
 __all__ = ["ChartParser", "ViterbiParser"]
@@ -36,51 +35,53 @@ _STRATEGIES = [chart.TD_STRATEGY, chart.BU_STRATEGY, chart.BU_LC_STRATEGY, chart
 class _Parser(ParserI):
     """A *derivation* is the list of a tree's productions, each before those below it."""
 
-    def __init__(self, grammar: CFG, trace: int, max_time: float | None, *, weighted: bool) -> None:
+    def __init__(
+        self, grammar: CFG, trace: int, max_time: float | None, beam_size: int, *, weighted: bool
+    ) -> None:
         wanted = PCFG if weighted else CFG
         if not isinstance(grammar, wanted) or isinstance(grammar, FeatureGrammar):
             raise TypeError(
                 f"the grammar must be a {wanted.__name__}, not {type(grammar).__name__}"
             )
-        if trace:
-            raise ValueError(f"bocage.nltk cannot honour trace={trace!r}: it has no edges to show")
+        self.trace(trace)
+        if beam_size:
+            raise ValueError(
+                f"bocage.nltk cannot honour beam_size={beam_size!r}: it prunes nothing"
+            )
         self._grammar = grammar
         self._max_time = max_time
 
-        # Labels and tokens may be any objects, so the grammar that Bocage reads has numbers.
-        self._names: dict[Nonterminal, str] = {}
-        self._words: dict[Hashable, str] = {}
+        start = grammar.start()
+        productions = _distinct(grammar.productions())
+        if not any(production.lhs() == start for production in productions):
+            productions.append(Production(start, [start, start]))
+        recipe, spellings, names = _rules.from_productions(start, productions, sys.maxsize)
+        self._symbols = {name: symbol for symbol, name in names.items()}
         self._productions: dict[str, list[Production]] = {}
-        start = self._name(grammar.start())
-        lines = [f"%start {start}"]
-        for production in _distinct(grammar.productions(), weighted=weighted):
-            name = self._name(production.lhs())
-            self._productions.setdefault(name, []).append(production)
-            symbols = " ".join(map(self._spelling, production.rhs()))
-            weight = f"[{Decimal(repr(_weight(production))):f}]" if weighted else ""
-            lines.append(f"{name} -> {symbols} {weight}")
-        if start not in self._productions:
-            lines.append(f'{start} -> "never" {"[1]" if weighted else ""}')
-        self._symbols = {name: symbol for symbol, name in self._names.items()}
-        self._parser = Parser(Grammar("\n".join(lines), notation="nltk", max_size=sys.maxsize))
+        for production in productions:
+            self._productions.setdefault(names[production.lhs()], []).append(production)
+        native = Grammar._restore(recipe, spellings, None)
+        self._parser = Parser(native, ranking_method="probability" if weighted else "none")
 
     def grammar(self) -> CFG:
         return self._grammar
 
-    def _name(self, symbol: Nonterminal) -> str:
-        return self._names.setdefault(symbol, f"N{len(self._names)}")
+    def trace(self, trace: int = 2) -> None:
+        """Only 0 is accepted."""
+        if trace:
+            raise ValueError(f"bocage.nltk cannot honour trace={trace!r}: it has no edges to show")
 
-    def _spelling(self, symbol: Hashable) -> str:
-        if isinstance(symbol, Nonterminal):
-            return self._name(symbol)
-        word = self._words.setdefault(symbol, str(len(self._words)))
-        return f'"{word}"'
+    @property
+    def parser(self) -> Parser:
+        """Bocage's own parser. The counts of a forest are those of its grammar's rules."""
+        return self._parser
 
-    def _forest(self, tokens: Sequence[Hashable]) -> Forest | None:
+    def forest(self, tokens: Iterable[Hashable]) -> Forest | None:
+        """Every parse of `tokens`, with spans in words, or None if there is none."""
+        tokens = list(tokens)
         self._grammar.check_coverage(tokens)
-        text = " ".join([self._words[token] for token in tokens])
         try:
-            return self._parser.parse(text, timeout=self._max_time)
+            return self._parser.parse(tokens, timeout=self._max_time)
         except ParseError:
             return None
         except LimitError as error:
@@ -115,19 +116,20 @@ class _Parser(ParserI):
             waiting = unready
 
 
-def _distinct(productions: Iterable[Production], *, weighted: bool) -> Iterable[Production]:
+def _distinct(productions: Iterable[Production]) -> list[Production]:
     """Of productions with the same symbols, the likeliest."""
     kept: dict[object, Production] = {}
     for production in productions:
         key = (production.lhs(), production.rhs())
-        if key not in kept or (weighted and production.prob() > kept[key].prob()):
+        if key not in kept or _weight(production) > _weight(kept[key]):
             kept[key] = production
-    return kept.values()
+    return list(kept.values())
 
 
 def _weight(production: Production) -> float:
     """Bocage's weights are above 0, and NLTK's may be 0."""
-    return max(float(production.prob()), 1e-300)
+    probability = production.prob() if hasattr(production, "prob") else 1
+    return max(float(probability), sys.float_info.min)
 
 
 def _fold(
@@ -164,12 +166,19 @@ class ChartParser(_Parser):
         grammar: CFG,
         strategy: Sequence[object] = chart.BU_LC_STRATEGY,
         trace: int = 0,
-        *,
+        trace_chart_width: int = 50,
+        use_agenda: bool = True,
+        chart_class: type = chart.Chart,
         max_time: float | None = None,
+        *,
+        beam_size: int = 0,
     ) -> None:
+        """`trace_chart_width` and `use_agenda` change no tree, and are passed over."""
+        if chart_class is not chart.Chart:
+            raise ValueError(f"bocage.nltk cannot honour chart_class={chart_class!r}: it has none")
         if strategy not in _STRATEGIES:
             raise ValueError("bocage.nltk cannot honour a strategy other than NLTK's own four")
-        super().__init__(grammar, trace, max_time, weighted=False)
+        super().__init__(grammar, trace, max_time, beam_size, weighted=False)
         self._nullable = self._null_productions()
 
     def parse(self, tokens: Iterable[Hashable], tree_class: Any = Tree) -> Iterator[Tree]:
@@ -181,7 +190,7 @@ class ChartParser(_Parser):
 
         return (
             _fold(derivation, leaves, make)
-            for tree in self._forest(leaves) or ()
+            for tree in self.forest(leaves) or ()
             for derivation in self._derivations(self._outline(tree))
         )
 
@@ -218,8 +227,10 @@ class ChartParser(_Parser):
 class ViterbiParser(_Parser):
     """Stands in for ``nltk.ViterbiParser``. Unlike that, it also uses empty productions."""
 
-    def __init__(self, grammar: PCFG, trace: int = 0, max_time: float | None = None) -> None:
-        super().__init__(grammar, trace, max_time, weighted=True)
+    def __init__(
+        self, grammar: PCFG, trace: int = 0, max_time: float | None = None, *, beam_size: int = 0
+    ) -> None:
+        super().__init__(grammar, trace, max_time, beam_size, weighted=True)
         self._likeliest_nulls = _likeliest_nulls(self._null_productions())
 
     def parse(self, tokens: Iterable[Hashable]) -> Iterator[ProbabilisticTree]:
@@ -231,7 +242,7 @@ class ViterbiParser(_Parser):
     def ranked(self, tokens: Iterable[Hashable]) -> Iterator[ProbabilisticTree]:
         """The trees of `tokens` on demand, the likeliest first."""
         leaves = list(tokens)
-        for tree in self._forest(leaves) or ():
+        for tree in self.forest(leaves) or ():
             derivation = []
             steps = self._outline(tree)[::-1]
             while steps:

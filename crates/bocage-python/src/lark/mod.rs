@@ -43,6 +43,7 @@ use self::{
 use crate::{
     errors,
     interrupt::{self, Interrupted},
+    parser::deadline,
 };
 pub use pattern::Patterns;
 
@@ -79,6 +80,15 @@ pub struct Rejection {
     items: Vec<(usize, usize, usize)>,
 }
 
+/// Calls `work`, in which the native code raises LimitError after `timeout` seconds.
+#[pyfunction]
+pub fn call_with_timeout<'py>(
+    work: &Bound<'py, PyAny>,
+    timeout: Option<f64>,
+) -> PyResult<Bound<'py, PyAny>> {
+    interrupt::until(deadline(timeout)?, || work.call0())
+}
+
 enum Outcome {
     Accepted(Choices),
     Rejected(Ending, Vec<(usize, usize, usize)>),
@@ -103,7 +113,7 @@ pub struct Engine {
 #[pymethods]
 impl Engine {
     #[new]
-    #[pyo3(signature = (*, terminals, rules, nulls, start, classes, explicit, callbacks, always_call))]
+    #[pyo3(signature = (*, terminals, rules, nulls, start, classes, explicit, callbacks, always_call, max_memory))]
     #[allow(clippy::too_many_arguments, reason = "they are keyword arguments")]
     fn new(
         py: Python<'_>,
@@ -115,11 +125,14 @@ impl Engine {
         explicit: bool,
         callbacks: Option<Vec<Option<Py<PyAny>>>>,
         always_call: bool,
+        max_memory: Option<usize>,
     ) -> PyResult<Self> {
         let rules = Rules::new(py, terminals, rules, nulls, start)?;
-        // Lark has no limit on cycles, and the one on memory bounds this work too.
+        // Lark has no limit on cycles or on length, and the one on memory bounds those too.
         let mut limits = Limits::default();
         limits.cycle_work = usize::MAX;
+        limits.input_size = usize::MAX;
+        limits.memory = max_memory.unwrap_or(limits.memory);
         let builder = Parser::builder(&rules.grammar).no_filters().limits(limits);
         let parser = builder.build().map_err(|error| PyValueError::new_err(error.to_string()))?;
         Ok(Self { rules, parser, classes, explicit, callbacks, always_call })
@@ -250,7 +263,8 @@ impl Engine {
                 Ok(Py::new(py, rejection)?.into_any())
             }
             Err(Halt::NeedsPython) => Ok(py.NotImplemented()),
-            // The feed is given only tokens that it can take, so this is a limit.
+            Err(Halt::Engine(ParseError::Limit(error))) => Err(errors::limit(py, &error)),
+            // The feed is given only tokens that it can take, so they are past its last offset.
             Err(Halt::Engine(error)) => {
                 Err(errors::exception(py, "LimitError", (format!("{error:#}"), "")))
             }

@@ -131,6 +131,18 @@ impl Patterns {
             },
         })
     }
+
+    /// Whether a terminal matches at the start of `text`.
+    fn matches(&self, terminal: usize, text: &str) -> bool {
+        terminal < self.patterns.len() && matches!(self.end(terminal, text, 0), Ok(Some(_)))
+    }
+
+    /// The characters that are the same as this one in any case.
+    #[staticmethod]
+    fn cases(character: char) -> String {
+        let ranges = Body::CaselessLiteral(character.into()).first_characters();
+        ranges.into_iter().flatten().flatten().collect()
+    }
 }
 
 impl Patterns {

@@ -23,8 +23,8 @@ from lark.lexer import BasicLexer, LexerThread
 from lark.parse_tree_builder import ParseTreeBuilder
 from lark.parsers.earley_common import Item
 
-from .._bocage import LarkEngine, LarkPatterns, LarkRejection
-from ._patterns import PythonPatterns, native_patterns
+from .._bocage import LarkEngine, LarkRejection
+from ._patterns import NativePatterns, PythonPatterns, native_patterns
 from ._rules import Numbering, is_spliced, null_table
 
 
@@ -40,21 +40,30 @@ class _Classes(NamedTuple):
 class Earley:
     """Parses a text under a dynamic lexer, and a lexer's thread under any other."""
 
-    def __init__(self, conf: LexerConf, rules: Sequence[Rule], options: LarkOptions) -> None:
+    def __init__(
+        self, conf: LexerConf, rules: Sequence[Rule], options: LarkOptions, max_memory: int | None
+    ) -> None:
         positions = options.propagate_positions
         if not isinstance(positions, bool) and not callable(positions):
             raise ConfigurationError(f"Invalid option for propagate_positions: {positions!r}")
         self._conf = conf
         self._rules = rules
         self._options = options
+        self._max_memory = max_memory
         self._numbering = Numbering(list(conf.terminals), rules, options.start)
         self._is_dynamic = conf.lexer_type in ("dynamic", "dynamic_complete")
         self._engines: dict[str, LarkEngine] = {}
-        self._basic_patterns: dict[BasicLexer, LarkPatterns | None] = {}
+        self._basic_patterns: dict[BasicLexer, NativePatterns | None] = {}
         if self._is_dynamic:
             if conf.callbacks:
                 raise GrammarError("Earley's dynamic lexer doesn't support lexer_callbacks.")
             self._python_patterns = PythonPatterns(conf, self._numbering.terminals)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """All but the native parts, which are made again when they are needed."""
+        state = {**vars(self), "_engines": {}, "_basic_patterns": {}}
+        state.pop("_dynamic_patterns", None)
+        return state
 
     def parse(self, stream: Any, start: str) -> Any:
         engine = self._engines.get(start) or self._new_engine(start)
@@ -82,6 +91,7 @@ class Earley:
             explicit=explicit,
             callbacks=self._callbacks() if explicit or filters_positions else None,
             always_call=filters_positions,
+            max_memory=self._max_memory,
         )
         return engine
 
@@ -106,11 +116,13 @@ class Earley:
         return [callbacks.get(rule) for rule in self._rules]
 
     @cached_property
-    def _dynamic_patterns(self) -> LarkPatterns | None:
-        return native_patterns(self._conf, self._numbering.terminals, None)
+    def _dynamic_patterns(self) -> NativePatterns | None:
+        return native_patterns(self._conf, self._options, self._numbering.terminals, None)
 
     def _parse_dynamic(self, engine: LarkEngine, text: Any) -> Any:
-        if not isinstance(text, (str, bytes)):
+        if isinstance(text, (bytearray, memoryview)):
+            text = bytes(text)
+        elif not isinstance(text, (str, bytes)):
             if not hasattr(text, "is_complete_text"):
                 raise TypeError(f"the text must be str or bytes, not {type(text).__name__}")
             text = text.text
@@ -132,7 +144,9 @@ class Earley:
         if type(lexer) is BasicLexer and not self._conf.callbacks and thread.state is not None:
             if lexer not in self._basic_patterns:
                 numbers = self._numbering.terminals
-                self._basic_patterns[lexer] = native_patterns(self._conf, numbers, lexer)
+                self._basic_patterns[lexer] = native_patterns(
+                    self._conf, self._options, numbers, lexer
+                )
             text = _whole_text(thread.state.text)
             outcome = _parse_natively(engine, text, self._basic_patterns[lexer])
         if outcome is NotImplemented:
@@ -189,15 +203,8 @@ def _whole_text(text: Any) -> Any:
     return text.text if hasattr(text, "is_complete_text") and text.is_complete_text() else text
 
 
-def _parse_natively(engine: LarkEngine, text: object, patterns: LarkPatterns | None) -> Any:
+def _parse_natively(engine: LarkEngine, text: object, patterns: NativePatterns | None) -> Any:
     """A tree, a rejection, or NotImplemented if Python's regexes have to find the tokens."""
-    if (
-        patterns is None
-        or not isinstance(text, str)
-        or (not text.isascii() and _has_surrogate(text))
-    ):
+    if patterns is None or not isinstance(text, str) or patterns.doubts.concern(text):
         return NotImplemented
-    return engine.parse_text(text, patterns)
-
-
-_has_surrogate = re.compile("[\ud800-\udfff]").search
+    return engine.parse_text(text, patterns.compiled)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from lark.common import LexerConf
+from lark.lark import LarkOptions
 from lark.lexer import BasicLexer, TerminalDef
 from lark.parser_frontends import EarleyRegexpMatcher
 
 from .._bocage import LarkPatterns
+from ._unicode import Doubts
 
 _FLAG_LETTERS = {re.A: "a", re.I: "i", re.M: "m", re.S: "s", re.U: "u", re.X: "x"}
 
@@ -26,11 +28,16 @@ def _source(definition: TerminalDef, flags: int) -> tuple[str, bool]:
     return f"(?{on}{'-' if off else ''}{off}:{pattern.to_regexp()})", False
 
 
+class NativePatterns(NamedTuple):
+    compiled: LarkPatterns
+    doubts: Doubts
+
+
 def native_patterns(
-    conf: LexerConf, numbers: Mapping[str, int], basic: BasicLexer | None
-) -> LarkPatterns | None:
+    conf: LexerConf, options: LarkOptions, numbers: Mapping[str, int], basic: BasicLexer | None
+) -> NativePatterns | None:
     """The patterns for a dynamic lexer, or for `basic`. None if only Python can match them."""
-    if conf.use_bytes or conf.re_module is not re or conf.g_regex_flags & ~sum(_FLAG_LETTERS):
+    if conf.use_bytes or options.regex or conf.g_regex_flags & ~sum(_FLAG_LETTERS):
         return None
 
     def numbered(definitions: Iterable[TerminalDef]) -> list[int]:
@@ -46,12 +53,13 @@ def native_patterns(
             for name in numbers
         ]
     definitions = conf.terminals_by_name
+    sources = [
+        _source(definitions[name], conf.g_regex_flags) if name in definitions else None
+        for name in numbers
+    ]
     try:
-        return LarkPatterns.compile(
-            sources=[
-                _source(definitions[name], conf.g_regex_flags) if name in definitions else None
-                for name in numbers
-            ],
+        compiled = LarkPatterns.compile(
+            sources=sources,
             tried=tried,
             ignored=[numbers[name] for name in conf.ignore],
             renames=renames,
@@ -59,6 +67,10 @@ def native_patterns(
         )
     except UnicodeEncodeError:  # A pattern holds a surrogate.
         return None
+    if compiled is None:
+        return None
+    regexes = [source for source, is_text in filter(None, sources) if not is_text]
+    return NativePatterns(compiled, Doubts(regexes))
 
 
 class PythonPatterns:

@@ -38,7 +38,8 @@ class Numbering:
         # A terminal of %declare is used and has no definition.
         names = [definition.name for definition in definitions]
         names += [symbol.name for symbol in used if symbol.is_term]
-        self.terminals = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        # The name of an imported terminal can be one of lark's own tokens.
+        self.terminals = {str(name): number for number, name in enumerate(dict.fromkeys(names))}
         origins = dict.fromkeys(rule.origin.name for rule in rules)
         self.nonterminals = {
             name: number for number, name in enumerate(origins, start=len(self.terminals))
