@@ -62,6 +62,7 @@ pub use bocage_macros::typed;
 pub use bocage_operators as operators;
 pub use drivers::complete::{Completion, Suggestion};
 pub use drivers::feed::{AsTerminal, AsToken, Event, Feed, Payloads};
+pub use drivers::find::{FindError, FindOptions, Found, Matches};
 pub use drivers::recover::{ErrorSite, Recovered, Repair, RepairedError, Trial};
 pub use drivers::tracker::OpenRule;
 pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};

@@ -280,7 +280,10 @@ impl Cfg {
 }
 
 /// Whether each slot of `rule` may be nulled.
-fn skippable<'a>(grammar: &'a Grammar, rule: &CfgRule) -> impl Iterator<Item = bool> + use<'a> {
+pub(super) fn skippable<'a>(
+    grammar: &'a Grammar,
+    rule: &CfgRule,
+) -> impl Iterator<Item = bool> + use<'a> {
     let slots = grammar[rule.user].slots().iter();
     slots.map(|slot| grammar[slot.symbol()].is_nullable() && !slot.is_nonempty())
 }

@@ -1,5 +1,6 @@
 //! Turns a grammar into the tables that the later stages read.
 
+mod calls;
 mod cfg;
 mod conflict;
 mod dots;
@@ -15,6 +16,7 @@ mod stratify;
 mod ties;
 
 pub(crate) use bocage_grammar::analysis::priority::{Level, Verdict};
+pub(crate) use calls::{Call, Calls};
 pub(crate) use cfg::{Cfg, CfgDotInfo, CfgRule, components};
 pub(crate) use conflict::{Conflict, Greed, Step};
 pub(crate) use dots::Dots;

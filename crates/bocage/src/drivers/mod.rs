@@ -2,5 +2,6 @@
 
 pub(crate) mod complete;
 pub(crate) mod feed;
+pub(crate) mod find;
 pub(crate) mod recover;
 pub(crate) mod tracker;

@@ -121,6 +121,23 @@ impl<'a> Scanner<'a> {
         self.lines.is_prefix = true;
     }
 
+    /// The position at `offset`, with no knowledge of the text before its `line`. Each start of the
+    /// line's indentation then counts as that of an open block.
+    pub(super) fn within_line(
+        &mut self,
+        line: usize,
+        offset: usize,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
+        let blanks = leading_blanks(&self.text()[line..]);
+        let mut outer = Nesting::OUTERMOST;
+        for length in 1..=blanks.len() {
+            outer =
+                self.lines.open(Level { outer, indentation: Some(&blanks[..length]) }, budget)?;
+        }
+        Ok(Position::new(offset, Phase::Ready, outer))
+    }
+
     /// What is open after a token of `terminal`.
     pub(super) fn nesting_after(
         &mut self,

@@ -21,6 +21,7 @@ mod regex;
 mod scanner;
 mod shortlist;
 mod skim;
+mod starts;
 mod terminals;
 mod words;
 
@@ -36,4 +37,5 @@ pub(crate) use position::Position;
 pub(crate) use regex::{Extent, Language, Shared};
 pub(crate) use scanner::{Lexeme, ScanCache, Scanner};
 pub(crate) use shortlist::Shortlist;
+pub(crate) use starts::{StartCursor, Starts};
 pub(crate) use terminals::{Comparison, ScanSettings, Standing, Terminals, find_marker};

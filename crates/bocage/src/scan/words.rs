@@ -64,6 +64,11 @@ impl Words {
         text[at..].chars().next().is_none_or(|c| self.separators.contains(c))
     }
 
+    /// Whether no word goes on before `at`.
+    pub(super) fn may_start(&self, text: &str, at: usize) -> bool {
+        text[..at].chars().next_back().is_none_or(|c| self.separators.contains(c))
+    }
+
     /// The end of the word at `at`.
     pub fn end(&self, text: &str, at: usize) -> usize {
         text[at..].find(|c| self.separators.contains(c)).map_or(text.len(), |length| at + length)

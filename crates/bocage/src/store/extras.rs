@@ -1,6 +1,10 @@
 //! What a forest carries besides its trees.
 
-use std::{any::Any, ops::Range, sync::OnceLock};
+use std::{
+    any::Any,
+    ops::Range,
+    sync::{Arc, OnceLock},
+};
 
 use crate::base::error::Milestones;
 
@@ -14,9 +18,16 @@ pub(crate) struct Extras {
     pub skipped: Vec<Range<usize>>,
     /// Evenly spaced places in the text, once a line or column has been asked for.
     pub milestones: OnceLock<Milestones>,
+    /// In their place, those of all the matches in one text.
+    pub shared_milestones: Option<Arc<OnceLock<Milestones>>>,
 }
 
 impl Extras {
+    pub fn milestones(&self, text: &str) -> &Milestones {
+        let milestones = self.shared_milestones.as_deref().unwrap_or(&self.milestones);
+        milestones.get_or_init(|| Milestones::of_all(text))
+    }
+
     pub fn payload<T: Any>(&self, index: u32) -> Option<&T> {
         self.payloads.get(index as usize)?.downcast_ref()
     }

@@ -1,7 +1,7 @@
 //! Where in the input a node lies: its line, its column and its text.
 
 use super::{Node, Tree};
-use crate::base::error::{Milestones, Place};
+use crate::base::error::Place;
 
 impl<'a> Tree<'a> {
     /// The line and column of a byte offset, unless it lies past the input or inside a character.
@@ -13,8 +13,7 @@ impl<'a> Tree<'a> {
         if !text.is_char_boundary(offset) {
             return None;
         }
-        let milestones = self.parsed.extras.milestones.get_or_init(|| Milestones::of_all(text));
-        Some(milestones.known_place(text, offset))
+        Some(self.parsed.extras.milestones(text).known_place(text, offset))
     }
 
     /// The text of a node or a typed view. Unlike [`Node::text`] it lives as long as the input,

@@ -369,6 +369,8 @@ impl ParserBuilder {
             settings: self,
             spans: Default::default(),
             stratified: Default::default(),
+            starts: Default::default(),
+            calls: Default::default(),
             pool: Default::default(),
         })))
     }

@@ -40,9 +40,9 @@ use crate::{
         limits::{Budget, CancelToken, Limits},
         options::{Filter, RankingMethod},
     },
-    compile::{Cfg, Compiled, stratify},
+    compile::{Calls, Cfg, Compiled, stratify},
     engines::lr::LrGrammar,
-    scan::Terminals,
+    scan::{Starts, Terminals},
     store::arena::Arena,
 };
 
@@ -70,6 +70,9 @@ pub(crate) struct Engine {
     spans: spans::SpanTables,
     /// Built when it is first needed.
     stratified: OnceLock<Option<Arc<Cfg>>>,
+    /// What `find` needs, once it has been called.
+    pub starts: OnceLock<Starts>,
+    pub calls: OnceLock<Option<Calls>>,
     /// One for each thread that has parsed at the same time as another.
     #[allow(clippy::vec_box, reason = "each parse moves one out and back")]
     pool: Mutex<Vec<Box<Scratch>>>,

@@ -22,6 +22,8 @@ pub(crate) struct Scratch {
     pub earley: Workspace,
     /// For feeds, over [`Engine::earley_cfg`](super::Engine::earley_cfg).
     pub sets: Sets,
+    /// For the attempts of `find`, over the grammar with calls.
+    pub call_sets: Sets,
     /// For the tokens of the user's own lexer. It is emptied before each use.
     pub list: Vec<ListedToken>,
     pub names: ShortNames,
@@ -41,11 +43,12 @@ pub(crate) struct Workspace {
 impl Scratch {
     /// What earlier parses have left in it.
     pub(super) fn bytes(&self) -> usize {
-        let Self { scan, automata, earley, sets, list, names: _ } = self;
+        let Self { scan, automata, earley, sets, call_sets, list, names: _ } = self;
         let automata: usize = automata.iter().flatten().map(Automaton::bytes).sum();
         scan.bytes()
             + automata
             + sets.bytes()
+            + call_sets.bytes()
             + earley.cache.bytes()
             + earley.buffers.bytes()
             + list.capacity() * size_of::<ListedToken>()
@@ -57,13 +60,14 @@ impl Scratch {
                 *part = T::default();
             }
         }
-        let Self { scan, automata, earley, sets, list, names: _ } = self;
+        let Self { scan, automata, earley, sets, call_sets, list, names: _ } = self;
         trim(scan, ScanCache::bytes);
         for automaton in automata {
             automaton.take_if(|automaton| automaton.bytes() > KEPT_BYTES);
         }
         trim(list, |list| list.capacity() * size_of::<ListedToken>());
         trim(sets, Sets::bytes);
+        trim(call_sets, Sets::bytes);
         trim(&mut earley.cache, EarleyCache::bytes);
         trim(&mut earley.buffers.chart, Chart::bytes);
         trim(&mut earley.buffers.graph, GraphBuf::bytes);

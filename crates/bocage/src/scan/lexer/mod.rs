@@ -109,6 +109,19 @@ impl<'a> Scanner<'a> {
         self.stream.read(self.lexer(), self.matching.text, at, budget)
     }
 
+    /// As `Stream::begin_at`. It is false unless there is a lexer with modes.
+    pub fn begin_lexing_at(
+        &mut self,
+        start: usize,
+        boundary: &mut usize,
+        budget: &mut Budget,
+    ) -> Result<bool, Limit> {
+        match self.terminals().lexer.as_ref().filter(|lexer| lexer.changes_modes) {
+            Some(lexer) => self.stream.begin_at(lexer, self.matching.text, start, boundary, budget),
+            None => Ok(false),
+        }
+    }
+
     /// The position of the first token that the parser sees from `at` on.
     #[inline(always)]
     pub(super) fn past_hidden(

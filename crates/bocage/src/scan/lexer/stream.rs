@@ -70,6 +70,30 @@ impl Stream {
         self.recent = [None; RECENT];
     }
 
+    /// Has the lexer be in its first mode at `start`, as at the start of a text. Returns whether that
+    /// changes any reading from there on. `boundary` is where a token starts, and is kept so: it
+    /// must be 0 at first, and `start` must never go back.
+    pub(super) fn begin_at(
+        &mut self,
+        lexer: &Lexer,
+        text: &str,
+        start: usize,
+        boundary: &mut usize,
+        budget: &mut Budget,
+    ) -> Result<bool, Limit> {
+        while *boundary < start && start <= self.frontier {
+            let Some(token) = self.read(lexer, text, *boundary, budget)?.token else { break };
+            *boundary = token.end as usize;
+        }
+        if *boundary == start && self.modes_at(lexer, text, start, budget)? == Modes::default() {
+            return Ok(false);
+        }
+        (self.frontier, *boundary) = (start, start);
+        self.changes.clear();
+        self.recent = [None; RECENT];
+        Ok(true)
+    }
+
     /// The reading at `at`, if it is remembered.
     #[inline(always)]
     pub(super) fn recall(&self, at: usize) -> Option<Reading> {

@@ -15,7 +15,7 @@ use dfa::Dfa;
 use fancy_regex::{RegexInput, RegexOptionsBuilder, RuntimeError};
 pub(crate) use language::{Extent, Language, Shared};
 use nfa::{Nfa, Wanted};
-use syntax::Syntax;
+pub(super) use syntax::Syntax;
 
 use super::ByteSet;
 use crate::base::limits::{Budget, Limit, Limits};

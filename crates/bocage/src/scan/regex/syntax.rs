@@ -6,7 +6,7 @@ use regex_syntax::hir::{Capture, Dot, Hir, Repetition};
 /// The name of the empty groups that stand for look-arounds. No user's group can have it.
 pub(super) const PLACEHOLDER: &str = "look around";
 
-pub(super) struct Syntax {
+pub(in crate::scan) struct Syntax {
     /// A group named [`PLACEHOLDER`] stands for the look-around with its index.
     pub hir: Hir,
     pub look_arounds: Vec<LookAround>,
@@ -14,7 +14,7 @@ pub(super) struct Syntax {
     pub is_exact: bool,
 }
 
-pub(super) struct LookAround {
+pub(in crate::scan) struct LookAround {
     pub body: Syntax,
     pub is_behind: bool,
     pub is_negated: bool,

@@ -1,0 +1,115 @@
+//! Finds where one of very many literals may stand, at a cost that does not grow with their number.
+//!
+//! The first bytes of each literal set one bit of a table, by their hash. The search hashes the
+//! first bytes of each word of the text in the same way. It ignores case, and reports some places
+//! in vain.
+
+/// How many bytes of a literal are hashed: the most of these that it has.
+const WIDTHS: [usize; 4] = [2, 3, 5, 8];
+/// About one in this many bits of the table is set.
+const SPARSENESS: usize = 64;
+/// The words of this many bytes are found together, as the bits of one number.
+const BLOCK: usize = 64;
+
+pub(super) struct WordSearch {
+    /// The bytes that count, for each width in use.
+    masks: Vec<u64>,
+    table: Vec<u64>,
+    /// What takes a hash down to a bit of the table.
+    shift: u32,
+    /// Whether some literal starts with an ASCII character that is no letter or digit.
+    starts_anywhere: bool,
+}
+
+impl WordSearch {
+    /// Each literal has at least two bytes.
+    pub fn new(literals: &[Vec<u8>]) -> Self {
+        let bits = (literals.len() * SPARSENESS).next_power_of_two().max(1 << 16);
+        let is_mark = |byte: u8| byte.is_ascii() && !byte.is_ascii_alphanumeric();
+        let mut search = Self {
+            masks: Vec::new(),
+            table: vec![0; bits / 64],
+            shift: u64::BITS - bits.ilog2(),
+            starts_anywhere: literals.iter().any(|literal| is_mark(literal[0])),
+        };
+        for literal in literals {
+            let width = WIDTHS[WIDTHS.partition_point(|&width| width <= literal.len()) - 1];
+            let mask = u64::MAX >> (64 - 8 * width);
+            if !search.masks.contains(&mask) {
+                search.masks.push(mask);
+            }
+            let bit = search.bit(folded_head(literal) & mask);
+            search.table[bit / 64] |= 1 << (bit % 64);
+        }
+        search
+    }
+
+    /// The first offset at or after `from` where a literal may stand, and which is `wanted`.
+    pub fn find(
+        &self,
+        text: &[u8],
+        from: usize,
+        inside_words: bool,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
+        for offset in (from..text.len()).step_by(BLOCK) {
+            let rest = &text[offset..];
+            let mut places = match rest.first_chunk() {
+                Some(block) if !inside_words && !self.starts_anywhere => word_starts(block),
+                _ => u64::MAX >> BLOCK.saturating_sub(rest.len()),
+            };
+            while places != 0 {
+                let at = offset + places.trailing_zeros() as usize;
+                if self.may_stand(&text[at..]) && wanted(at) {
+                    return Some(at);
+                }
+                places &= places - 1;
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn may_stand(&self, text: &[u8]) -> bool {
+        let head = folded_head(text);
+        self.masks.iter().any(|mask| {
+            let bit = self.bit(head & mask);
+            self.table[bit / 64] >> (bit % 64) & 1 != 0
+        })
+    }
+
+    #[inline(always)]
+    fn bit(&self, key: u64) -> usize {
+        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> self.shift) as usize
+    }
+}
+
+/// The first eight bytes, with the bit set that makes an ASCII letter small.
+#[inline(always)]
+fn folded_head(text: &[u8]) -> u64 {
+    let head = match text.first_chunk() {
+        Some(&head) => u64::from_le_bytes(head),
+        None => text.iter().rfold(0, |head, &byte| head << 8 | u64::from(byte)),
+    };
+    head | 0x2020_2020_2020_2020
+}
+
+/// A bit for the first of each run of ASCII letters and digits, and for each character that
+/// lies outside ASCII.
+#[inline(always)]
+fn word_starts(block: &[u8; BLOCK]) -> u64 {
+    let is_word =
+        |byte: u8| ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10);
+    let words = bits(block.map(|byte| u8::from(is_word(byte))));
+    if block.is_ascii() {
+        return words & !(words << 1);
+    }
+    words & !(words << 1) | bits(block.map(|byte| u8::from(byte >= 0xC0)))
+}
+
+/// Bytes of 0 and 1 as bits. One product gathers the low bits of eight bytes in its top byte.
+#[inline(always)]
+fn bits(flags: [u8; BLOCK]) -> u64 {
+    let gathered = |&eight| u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags.as_chunks().0.iter().rfold(0, |all, eight| all << 8 | gathered(eight))
+}
