@@ -16,6 +16,7 @@ pages! {
     ast: "book/src/ast.md",
     command: "book/src/command.md",
     events: "book/src/events.md",
+    extraction: "book/src/extraction.md",
     filters: "book/src/filters.md",
     from_marpa: "book/src/from-marpa.md",
     from_parglare: "book/src/from-parglare.md",

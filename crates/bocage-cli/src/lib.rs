@@ -25,12 +25,13 @@ use crate::{commands::Command, output::Output};
 const AFTER_HELP: &str = "\
 Examples:
   echo '1 + 2 * 3' | bocage parse sums.pg --all    print every tree
+  bocage find dates.pg notes.txt                   list the matches in a text
   bocage count english.pg sentence.txt             count the trees
   bocage ops table.ops                             try an operator table at a prompt
 
 Exit status:
   0  done
-  1  the input is not in the language
+  1  the input is not in the language (`find`: has no match)
   2  bad usage, grammar or file
   3  the input is ambiguous (`--unique`, `ops`)
   4  a limit was reached";

@@ -73,7 +73,10 @@ impl LineColumn {
 /// assert_eq!(lines, ["a", "b", "", "c"]);
 /// ```
 pub fn lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().flat_map(|line| line.split('\r'))
+    text.split_inclusive('\n').flat_map(|line| {
+        let line = line.strip_suffix('\n').unwrap_or(line);
+        line.strip_suffix('\r').unwrap_or(line).split('\r')
+    })
 }
 
 /// Whether `c` must not be shown as it is: it would steer a terminal, break a line, set the direction

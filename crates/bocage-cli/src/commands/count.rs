@@ -1,9 +1,7 @@
 //! `bocage count`.
 
-use std::path::Path;
-
 use crate::{
-    batch::Inputs,
+    batch::{Inputs, Reader},
     failure::Outcome,
     options::{ParserOptions, limits},
     output::Output,
@@ -29,8 +27,7 @@ pub struct Args {
 
 pub fn run(Args { options, inputs }: &Args, output: &mut Output) -> Outcome {
     let parser = options.load(inputs.paths(), output)?;
-    let read = |path: &Path| options.read(&parser, path);
-    inputs.for_each(output, read, "0\n", |input, output| {
+    inputs.for_each(output, Reader::new(options, &parser), Some("0\n"), |input, output| {
         let forest = options.parse(&parser, input)?;
         let count = forest.try_count().map_err(|error| limits::reached_in(input, &error))?;
         Ok(inputs.write_answer(count, input, output)?)

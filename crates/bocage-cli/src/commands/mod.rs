@@ -7,6 +7,7 @@ mod count;
 mod descent;
 mod draw;
 mod explain;
+mod find;
 mod ops;
 mod parse;
 mod rewrite;
@@ -20,6 +21,7 @@ use crate::{failure::Outcome, output::Output};
 #[derive(clap::Subcommand)]
 pub enum Command {
     Parse(parse::Args),
+    Find(find::Args),
     Count(count::Args),
     Score(score::Args),
     Stats(stats::Args),
@@ -36,6 +38,7 @@ impl Command {
     pub fn run(&self, output: &mut Output) -> Outcome {
         match self {
             Self::Parse(args) => parse::run(args, output),
+            Self::Find(args) => find::run(args, output),
             Self::Count(args) => count::run(args, output),
             Self::Score(args) => score::run(args, output),
             Self::Stats(args) => stats::run(args, output),

@@ -1,6 +1,6 @@
 //! `bocage parse`.
 
-use std::{io::Write, num::NonZeroUsize, path::Path};
+use std::{io::Write, num::NonZeroUsize};
 
 use bocage::{
     Forest, ForestNode, ParseError, Parser, RankingMethod, Reading, Tree,
@@ -10,7 +10,7 @@ use bocage::{
 
 use super::descent::{self, Engine};
 use crate::{
-    batch::Inputs,
+    batch::{Inputs, Reader},
     failure::{Failure, Outcome, Status},
     files::Text,
     format::{Format, Score},
@@ -105,11 +105,8 @@ impl Args {
         is_ixml && self.format() == Format::Xml && !self.inputs.lines
     }
 
-    fn read(&self, parser: &Parser, path: &Path) -> Outcome<Text> {
-        match self.layout {
-            true => self.options.read_as_saved(parser, path),
-            false => self.options.read(parser, path),
-        }
+    fn reader<'a>(&'a self, parser: &'a Parser) -> Reader<'a> {
+        Reader { as_saved: self.layout, ..Reader::new(&self.options, parser) }
     }
 }
 
@@ -124,12 +121,13 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
         return Err(Failure::unusable("--trace needs --engine descent"));
     }
     ignored_scores(&parser).into_iter().for_each(|note| output.report(note));
-    let read = |path: &Path| args.read(&parser, path);
-    args.inputs.for_each(output, read, "\n", |input, output| parse(args, &parser, input, output))
+    let reader = args.reader(&parser);
+    args.inputs
+        .for_each(output, reader, Some("\n"), |input, output| parse(args, &parser, input, output))
 }
 
 /// A note if the grammar has ranks or weights that the ranking method does not look at.
-fn ignored_scores(parser: &Parser) -> Option<Report> {
+pub fn ignored_scores(parser: &Parser) -> Option<Report> {
     let (grammar, method) = (parser.grammar(), parser.ranking_method());
     let ignores_ranks = matches!(method, RankingMethod::None | RankingMethod::Probability)
         && grammar.rules().iter().any(|rule| rule.rank() != 0);
@@ -211,8 +209,7 @@ fn descend(args: &Args, parser: &Parser, output: &mut Output) -> Outcome {
         return Err(Failure::unusable(why));
     }
     let engine = Descent::new(parser)?;
-    let read = |path: &Path| args.read(parser, path);
-    args.inputs.for_each(output, read, "\n", |input, output| {
+    args.inputs.for_each(output, args.reader(parser), Some("\n"), |input, output| {
         let tree = descent::parse(&engine, &args.options, input, args.trace)?;
         let name = heading(args, input, output)?;
         args.write(&tree, None, input, name, output)

@@ -1,11 +1,9 @@
 //! `bocage score`.
 
-use std::path::Path;
-
 use bocage::WeightError;
 
 use crate::{
-    batch::Inputs,
+    batch::{Inputs, Reader},
     failure::{Failure, Outcome, Status},
     format::Score,
     options::{ParserOptions, grammar::describe, limits},
@@ -33,8 +31,7 @@ pub fn run(Args { options, inputs }: &Args, output: &mut Output) -> Outcome {
     let parser = options.load(inputs.paths(), output)?;
     let grammar_name = options.grammar.path().display().to_string();
     parser.check_weights().map_err(|error| failure(&error, &grammar_name))?;
-    let read = |path: &Path| options.read(&parser, path);
-    inputs.for_each(output, read, "-inf\n", |input, output| {
+    inputs.for_each(output, Reader::new(options, &parser), Some("-inf\n"), |input, output| {
         let total = options.parse(&parser, input)?.total();
         let total = total.map_err(|error| failure(&error, &input.title()))?;
         Ok(inputs.write_answer(Score(total), input, output)?)

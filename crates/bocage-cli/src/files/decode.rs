@@ -2,6 +2,7 @@
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::Text;
 use crate::{
     failure::{Failure, Outcome, Status},
     report::Report,
@@ -36,9 +37,7 @@ pub fn decode(name: &str, mut bytes: Vec<u8>, given: Option<Coding>) -> Outcome<
     let (Coding::Named(encoding), mark) = detect(&bytes, given) else {
         return Ok(encoding_rs::mem::decode_latin1(&bytes).into_owned());
     };
-    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
-        return Err(Failure::unusable(format!("{name} is in UTF-32: save it as UTF-8")));
-    }
+    refuse_utf32(name, &bytes)?;
     bytes.drain(..mark);
     if encoding == UTF_8 {
         match String::from_utf8(bytes) {
@@ -46,19 +45,35 @@ pub fn decode(name: &str, mut bytes: Vec<u8>, given: Option<Coding>) -> Outcome<
             Err(error) => bytes = error.into_bytes(),
         }
     }
-    transcode(&bytes, encoding).map_err(|(mut before, bad)| {
-        let bad: Vec<String> = bad.iter().map(|byte| format!("0x{byte:02X}")).collect();
-        let start = before.len();
-        before.push(char::REPLACEMENT_CHARACTER);
-        let help = match mark {
-            0 => "name the file's encoding with --encoding, for example `--encoding windows-1252`",
-            _ => "its byte-order mark names that encoding and outranks --encoding",
-        };
-        let report = Report::error(format!("{name} is not valid {}", encoding.name()))
-            .at(name, &before, start..before.len(), &format!("cannot decode {}", bad.join(" ")))
-            .with_help(help);
-        Failure::new(Status::Unusable, report)
+    transcode(&bytes, encoding).map_err(|(before, bad)| {
+        malformed(Text::new(name.to_owned(), before), bad, (encoding, mark))
     })
+}
+
+pub fn refuse_utf32(name: &str, start: &[u8]) -> Outcome {
+    if start.starts_with(b"\xff\xfe\0\0") || start.starts_with(b"\0\0\xfe\xff") {
+        return Err(Failure::unusable(format!("{name} is in UTF-32: save it as UTF-8")));
+    }
+    Ok(())
+}
+
+/// The failure for `bad` bytes after the text `before`, in a file of the form that [`detect`] found.
+pub fn malformed(
+    mut before: Text,
+    bad: &[u8],
+    (encoding, mark): (&'static Encoding, usize),
+) -> Failure {
+    let bad: Vec<String> = bad.iter().map(|byte| format!("0x{byte:02X}")).collect();
+    let start = before.text.len();
+    before.text.push(char::REPLACEMENT_CHARACTER);
+    let help = match mark {
+        0 => "name the file's encoding with --encoding, for example `--encoding windows-1252`",
+        _ => "its byte-order mark names that encoding and outranks --encoding",
+    };
+    let report = Report::error(format!("{} is not valid {}", before.name, encoding.name()));
+    let label = format!("cannot decode {}", bad.join(" "));
+    let report = before.point(report, start..before.text.len(), &label);
+    Failure::new(Status::Unusable, report.with_help(help))
 }
 
 /// The text, or the first bad bytes and the text before them.

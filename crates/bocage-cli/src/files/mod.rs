@@ -1,6 +1,7 @@
 //! The one place that reads files.
 
 mod decode;
+mod pipe;
 mod saved;
 
 use std::{
@@ -10,12 +11,10 @@ use std::{
     path::Path,
 };
 
-use bocage::grammar::{
-    Grammar, Lexing, Notation,
-    text::{self, LineColumn},
-};
+use bocage::grammar::{Grammar, Lexing, Notation, text::LineColumn};
 use decode::Coding;
 use encoding_rs::Encoding;
+pub use pipe::{Pipe, is_pipe};
 pub use saved::Saved;
 
 use crate::{
@@ -44,15 +43,6 @@ pub struct Text {
 impl Text {
     pub fn new(name: String, text: String) -> Self {
         Self { name, text, line: None, layout: None, saved: None }
-    }
-
-    /// Each of its lines as a text of its own.
-    pub fn lines(&self) -> impl Iterator<Item = Self> {
-        (1..).zip(text::lines(&self.text)).map(|(number, line)| Self {
-            line: Some(number),
-            layout: self.layout.clone(),
-            ..Self::new(self.name.clone(), line.to_owned())
-        })
     }
 
     /// What a message that shows no place calls it.
@@ -174,25 +164,31 @@ pub fn check_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Outcome {
 
 /// The name and bytes of a file of at most `limit` bytes.
 fn read(path: &Path, limit: usize) -> Outcome<(String, Vec<u8>)> {
-    let is_stdin = path == Path::new(STDIN);
-    let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
-    let bytes = match is_stdin {
+    let name = name_of(path);
+    let bytes = match path == Path::new(STDIN) {
         true => read_up_to(io::stdin().lock(), 0, limit),
         false => File::open(path).and_then(|file| read_up_to(&file, file.metadata()?.len(), limit)),
     };
     match bytes {
         Ok(Some(bytes)) => Ok((name, bytes)),
-        Ok(None) => {
-            let title = format!("{name}: reached the limit on input size, {limit} bytes");
-            let report = Report::error(title).with_help("--max-input-size raises it");
-            Err(Failure::new(Status::Limit, report))
-        }
-        Err(error) => {
-            let is_limit = error.kind() == io::ErrorKind::OutOfMemory;
-            let status = if is_limit { Status::Limit } else { Status::Unusable };
-            Err(Failure::new(status, Report::error(format!("cannot read {name}: {error}"))))
-        }
+        Ok(None) => Err(too_large(&name, limit)),
+        Err(error) => Err(unreadable(&name, &error)),
     }
+}
+
+fn name_of(path: &Path) -> String {
+    if path == Path::new(STDIN) { "<stdin>".to_owned() } else { path.display().to_string() }
+}
+
+fn too_large(name: &str, limit: usize) -> Failure {
+    let report = Report::error(format!("{name}: reached the limit on input size, {limit} bytes"));
+    Failure::new(Status::Limit, report.with_help("--max-input-size raises it"))
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Failure {
+    let is_limit = error.kind() == io::ErrorKind::OutOfMemory;
+    let status = if is_limit { Status::Limit } else { Status::Unusable };
+    Failure::new(status, Report::error(format!("cannot read {name}: {error}")))
 }
 
 /// All of `source`, which is expected to have `size` bytes, unless it has more than `limit`.

@@ -115,7 +115,7 @@ impl ParserOptions {
         Ok(parser)
     }
 
-    fn layout(&self, parser: &Parser) -> Layout {
+    pub fn layout(&self, parser: &Parser) -> Layout {
         Layout::new(parser, self.skip.as_deref())
     }
 

@@ -23,7 +23,7 @@ fn run(folder: &Folder, line: &str) -> String {
 }
 
 #[rstest]
-fn the_transcripts_are_true(#[values("tutorial", "workbench")] page: &str) {
+fn the_transcripts_are_true(#[values("extraction", "tutorial", "workbench")] page: &str) {
     let path = format!("{}/../../book/src/{page}.md", env!("CARGO_MANIFEST_DIR"));
     let written = fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
     let (mut folder, mut parts) = (Folder::new(), Vec::new());

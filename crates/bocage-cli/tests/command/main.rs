@@ -3,6 +3,7 @@
 mod book;
 mod broken;
 mod files;
+mod find;
 mod layout;
 mod ops;
 mod parse;
