@@ -1,6 +1,6 @@
 //! Matches in free text, against parsing every stretch.
 
-use std::{cell::Cell, cmp::Reverse, ops::Range, time::Instant};
+use std::{cell::Cell, cmp::Reverse, ops::Range, sync::Arc, time::Instant};
 
 use bocage::{
     Actions, CancelToken, FindError, FindOptions, Found, Grammar, Lexical, Limit, ParseError,
@@ -341,6 +341,15 @@ fn a_rejected_match_gives_way_to_a_part_of_it() {
     let taken = dates.by_ref().take(2).map(Result::unwrap).map(|(it, (_, kind))| (it.text(), kind));
     assert_eq!(taken.collect::<Vec<_>>(), [("02/2024", "month"), ("31/03/2024", "day")]);
     assert!(matches!(dates.last(), Some(Err(FindError::Eval(_)))));
+}
+
+#[test]
+fn a_forest_can_outlive_the_search_and_its_text() {
+    let text = Arc::new("or n + n + n".to_owned());
+    let found = parser("E: E '+' E | 'n';").find(&text).next().unwrap().unwrap();
+    let owned = found.into_owned_forest(&text);
+    drop(text);
+    assert_eq!((owned.trees().count(), owned.first_tree().root().text()), (2, "n + n + n"));
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::{
 
 self_cell!(
     struct ForestCell {
-        owner: String,
+        owner: Arc<String>,
         #[covariant]
         dependent: Forest,
     }
@@ -79,8 +79,15 @@ impl OwnedForest {
         text: impl Into<String>,
         parse: impl for<'a> FnOnce(&'a str) -> Result<Forest<'a>, E>,
     ) -> Result<Self, E> {
-        let cell = ForestCell::try_new(text.into(), |text| parse(text))?;
+        let cell = ForestCell::try_new(Arc::new(text.into()), |text| parse(text))?;
         Ok(Self(Arc::new(cell)))
+    }
+
+    /// `forest` must be of `text`, and have no tree left.
+    #[track_caller]
+    pub(crate) fn sharing(text: &Arc<String>, forest: Forest<'_>) -> Self {
+        assert!(std::ptr::eq(text.as_str(), forest.input()), "the match comes from another text");
+        Self(Arc::new(ForestCell::new(Arc::clone(text), |text| forest.borrowing(text))))
     }
 
     /// The forest, for all that does not have to outlive this.

@@ -45,7 +45,9 @@ impl<'e, V, E, C> Evaluator<'e, V, E, C> {
             Verdict::Value(value) => Ok(value),
             Verdict::Rejected(rejected) => Err(EvalError::Rejected {
                 symbol: tree.grammar()[rejected.symbol].name().to_owned(),
-                place: Place::new(tree.input(), rejected.span.start),
+                place: tree
+                    .place(rejected.span.start)
+                    .unwrap_or_else(|| Place::new(tree.input(), rejected.span.start)),
                 span: rejected.span,
             }),
         }

@@ -16,7 +16,12 @@ use crate::{
         Counts, ForestNode, ForestNodeId, Graph, GraphBuf, Packed, Purpose, Reading, TreeCount,
     },
     rank::ByIndex,
-    store::{arena::Parsed, extras::Extras, links::Child, record::Kind},
+    store::{
+        arena::{Home, Parsed, Stored},
+        extras::Extras,
+        links::Child,
+        record::Kind,
+    },
     tree::{Tree, TreeBuilder},
 };
 
@@ -53,6 +58,21 @@ impl<'a> Forest<'a> {
             compact: None,
             inside: OnceLock::new(),
         }
+    }
+
+    /// The same forest with another borrow of its text. It must be in no arena of the user's.
+    pub(crate) fn borrowing<'b>(self, text: &'b str) -> Forest<'b> {
+        let Self { parsed, ranking_method, compact, .. } = self;
+        let parsed = Arc::into_inner(parsed).expect("a tree of the forest is still in use");
+        let Parsed { compiled, terminals, home, islands, extras, text: _ } = parsed;
+        let home = match home {
+            Home::Own(arena) => Home::Own(arena),
+            Home::Graph(graph) => Home::Graph(graph),
+            // Outside an arena, that is a nulled root at most.
+            Home::Lent(Stored { tree, .. }) => Home::Lent(Stored { tree, ..Stored::default() }),
+        };
+        let parsed = Parsed { compiled, terminals, text, home, islands, extras };
+        Forest { compact, ..Forest::new(parsed, ranking_method) }
     }
 
     /// The input, which spans point into.

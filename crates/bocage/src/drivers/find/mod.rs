@@ -10,7 +10,7 @@ mod lists;
 mod search;
 mod stretch;
 
-use std::{fmt, iter::FusedIterator, ops::Range, time::Instant};
+use std::{fmt, iter::FusedIterator, ops::Range, sync::Arc, time::Instant};
 
 use choice::{Choice, Policy};
 use search::Search;
@@ -18,6 +18,7 @@ use search::Search;
 use crate::{
     api::{
         actions::{Actions, EvalError},
+        owned::OwnedForest,
         parser::{Forest, ParseOptions, Parser},
     },
     base::{
@@ -131,6 +132,16 @@ impl<'a> Found<'a> {
     /// Its [`forest`](Self::forest), to keep.
     pub fn into_forest(self) -> Forest<'a> {
         self.forest
+    }
+
+    /// Its forest with a share in `text`, so that it borrows nothing.
+    ///
+    /// # Panics
+    ///
+    /// If `text` is not the very string that was searched, or a tree of the forest is still in use.
+    #[track_caller]
+    pub fn into_owned_forest(self, text: &Arc<String>) -> OwnedForest {
+        OwnedForest::sharing(text, self.forest)
     }
 }
 
