@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
-import { launch, open } from "./support.js";
+import { bocage, launch, open } from "./support.js";
 
 const SUMS = "E: E '+' E | E '*' E | N;\nterminals N: /\\d+/;";
 const LINES = `S: (E ';')+; ${SUMS}`;
@@ -75,7 +75,8 @@ const RANKED = {
 };
 
 onPage("trees come in ranked order, among those that the choices leave", RANKED, async (page) => {
-  assert.deepEqual(await texts(page, "#readings .facts"), [5, 2, 0].map((it) => `1 tree here, 3 in all · score ${it}`));
+  assert.deepEqual(await texts(page, "#readings .facts"), [10, 7, 5].map((it) => `1 tree here, 3 in all · best whole tree: score ${it}`));
+  assert.equal(await text(page, "#about-scores"), "A tree's score is the sum of the ranks of its rules. The highest comes first.");
   for (const [index, score] of [10, 7, 7, 5, 5, 4, 2, 2, 0].entries()) {
     assert.equal(await text(page, "#tree-number"), `${index + 1} of 9 · score ${score}`);
     await press(page, "j");
@@ -85,6 +86,161 @@ onPage("trees come in ranked order, among those that the choices leave", RANKED,
   await reading(page, "[Bx]").click();
   await press(page, "j");
   assert.equal(await text(page, "#tree-number"), "2 of 3 · score 4");
+});
+
+const clipboard = (page) => page.evaluate(() => navigator.clipboard.readText());
+const MAY_PASTE = { permissions: ["clipboard-read", "clipboard-write"] };
+
+for (const method of ["none", "ordered"]) {
+  const source = { grammar: SUMS, input: "1 + 2 * 3 + 4", flags: ["--ranking-method", method] };
+  const check = async (page) => {
+    for (const format of await texts(page, "#format option")) {
+      await page.selectOption("#format", format);
+      const copied = [];
+      for (let number = 1; number <= 5; number++) {
+        assert.equal(await text(page, "#tree-note"), `tree ${number} of parse --all`);
+        await page.click("#copy");
+        await page.getByText(`copied as ${format}`).waitFor();
+        copied.push(await clipboard(page));
+        await press(page, "j");
+      }
+      assert.equal(copied.join(format === "tree" ? "\n" : ""), bocage(["parse", "--all", "--format", format], source));
+      await press(page, "k", "k", "k", "k");
+    }
+    await press(page, "2", "2", "c");
+    await page.getByText("copied as").waitFor();
+    await page.reload();
+    const number = (await text(page, "#tree-note")).match(/\d+/)[0];
+    const all = bocage(["parse", "--all", "--format", (await texts(page, "#format option")).at(-1)], source);
+    assert.equal(await clipboard(page), `${all.split("\n")[number - 1]}\n`);
+  };
+  onPage(`under \`${method}\`, Copy gives what \`parse --all\` prints`, source, check, MAY_PASTE);
+}
+
+const FIVE = { grammar: SUMS, input: "1 + 2 * 3 + 4 * 5" };
+
+const inFrame = async (page) => {
+  const html = await page.content();
+  await page.evaluate((srcdoc) => {
+    const frame = Object.assign(document.createElement("iframe"), { sandbox: "allow-scripts", width: 1000, height: 600 });
+    document.body.replaceChildren(Object.assign(frame, { srcdoc }));
+  }, html);
+  const frame = page.frameLocator("iframe");
+  await frame.locator("#readings button").first().click();
+  await frame.getByText("left of 14").waitFor();
+  await frame.locator("#copy").click();
+  await frame.getByText("copied as tree").waitFor();
+  assert.ok(bocage(["parse", "--all"], FIVE).includes(await clipboard(page)));
+};
+onPage("choosing and copying work in a notebook's frame", FIVE, inFrame, MAY_PASTE);
+
+onPage("a tree past the listed ones has no number", { grammar: LINES, input: "1+2+3;".repeat(40) }, async (page) => {
+  for (let choices = 0; choices < 40; choices++) await press(page, "2");
+  assert.match(await text(page, "#count"), /^1 tree left/);
+  assert.match(await text(page, "#tree-note"), /^not among the first [\d,]+ trees of parse --all$/);
+});
+
+onPage("neither a reload nor Start over loses a choice", FIVE, async (page) => {
+  await reading(page, "[E1 + 2 * 3] + [E4 * 5]").click();
+  await page.reload();
+  assert.equal(await text(page, "#count"), "2 trees left of 14");
+  await press(page, "1");
+  await page.click("#reset");
+  await page.reload();
+  assert.equal(await text(page, "#count"), "14 trees");
+  for (const count of ["1 tree left of 14", "2 trees left of 14", "14 trees"]) {
+    await page.click("#undo");
+    assert.equal(await text(page, "#count"), count);
+  }
+});
+
+onPage("the choices of another forest are not made", FIVE, async (page) => {
+  await press(page, "1");
+  const other = await open(browser, { ...FIVE, input: "1 + 2 * 3 + 4 + 5" });
+  await other.page.goto(page.url());
+  await other.page.reload();
+  assert.equal(await text(other.page, "#count"), "14 trees");
+  await other.page.close();
+});
+
+onPage("a double click makes one choice", { grammar: LINES, input: "1+2+3; 4*5*6;" }, async (page) => {
+  await page.locator("#readings button").first().dblclick();
+  assert.equal(await text(page, "#count"), "2 trees left of 4");
+});
+
+for (const width of [360, 720]) {
+  const check = async (page) => {
+    const button = page.locator("#next-tree");
+    await button.scrollIntoViewIfNeeded();
+    const box = await button.boundingBox();
+    assert.ok(box.x + box.width <= width);
+    for (let clicks = 0; clicks < 12; clicks++) {
+      await page.mouse.click(box.x + box.width / 2, box.y + box.height / 2);
+      assert.deepEqual(await button.boundingBox(), box);
+    }
+    assert.equal(await text(page, "#tree-number"), "13 of 14");
+  };
+  onPage(`at ${width} px, Next stays under the pointer`, FIVE, check, { viewport: { width, height: 700 } });
+}
+
+const ALIKE = {
+  "a nulled child": { grammar: "S: 'f' Id* Id*; terminals Id: /\\w/;", input: "f x y" },
+  "tokens that run together": { grammar: "S: T T P; T: 'a' | 'aa'; P: 'x' 'y';", input: "aaa x y", flags: ["--lexical", "off"] },
+  "a long and even text": { grammar: "S: R R; R: 'a'+;", input: "a ".repeat(90) },
+};
+
+for (const [name, source] of Object.entries(ALIKE)) {
+  onPage(`no two cards look the same, for ${name}`, source, async (page) => {
+    if (await page.isVisible("#more")) await page.click("#more");
+    const cards = await texts(page, "#readings .bracketed");
+    assert.ok(cards.length > 1);
+    assert.deepEqual([...new Set(cards)], cards);
+  });
+}
+
+onPage("in a cycle, a choice keeps every tree that has it", { grammar: "S: A | B; A: B | 'a'; B: A | 'a';", input: "a" }, async (page) => {
+  const card = (rule) => page.locator("#readings button", { has: page.getByText(rule, { exact: true }) });
+  while ((await card("B: 'a'").count()) === 0) await press(page, "j", "p");
+  assert.equal(await card("B: 'a'").locator(".facts").textContent(), "1 tree here, 2 in all");
+  await card("B: 'a'").click();
+  assert.equal(await text(page, "#count"), "2 trees left of 4");
+});
+
+onPage("a new stretch's readings are listed from the top", { grammar: SUMS, input: "1+".repeat(25) + "1" }, async (page) => {
+  const scrollTo = (top) => page.locator("#side").evaluate((side, to) => (side.scrollTop = to ?? side.scrollTop), top);
+  await scrollTo(400);
+  assert.equal(await scrollTo(), 400);
+  await press(page, "n");
+  assert.equal(await scrollTo(), 0);
+});
+
+/** The words in an element, by where they are on the screen from left to right. */
+function fromLeftToRight(view, words) {
+  const lefts = new Map();
+  const walker = document.createTreeWalker(view, NodeFilter.SHOW_TEXT);
+  for (let node; (node = walker.nextNode()); ) {
+    for (const word of words.filter((it) => node.data.includes(it))) {
+      const range = new Range();
+      range.setStart(node, node.data.indexOf(word));
+      range.setEnd(node, node.data.indexOf(word) + word.length);
+      lefts.set(word, range.getBoundingClientRect().left);
+    }
+  }
+  return [...lefts.keys()].sort((a, b) => lefts.get(a) - lefts.get(b));
+}
+
+const HEBREW = ["אחת", "שתיים", "שלוש"];
+
+onPage("right-to-left text reads in order", { grammar: "S: S S | W; terminals W: /\\S+/;", input: HEBREW.join(" ") }, async (page) => {
+  for (const view of await page.locator("#readings .bracketed, #input, #row-0").all()) {
+    assert.deepEqual(await view.evaluate(fromLeftToRight, HEBREW), [...HEBREW].reverse());
+  }
+});
+
+onPage("a rule's symbols keep their order", { grammar: "S: 'אחת' 'שתיים' | ('אחת') 'שתיים';", input: "אחת שתיים" }, async (page) => {
+  for (const view of await page.locator("#readings .rule").all()) {
+    assert.deepEqual(await view.evaluate(fromLeftToRight, HEBREW), HEBREW.slice(0, 2));
+  }
 });
 
 onPage("the keyboard does everything", { grammar: LINES, input: "1+2+3; 4*5*6;" }, async (page) => {

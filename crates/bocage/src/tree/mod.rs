@@ -3,6 +3,7 @@
 mod build;
 mod chosen;
 mod display;
+mod hidden;
 mod items;
 mod lossless;
 mod node;

@@ -1,56 +1,86 @@
 //! Writes what the page's scripts need, as JSON.
 
-use bocage_grammar::{Grammar, Location, NullRanking, Rule, Symbol, quoted};
+use bocage_grammar::{Grammar, Location, Rule, Slot, Symbol, SymbolKind, quoted};
 use indexmap::IndexSet;
 
-use super::table::Table;
+use super::{listing::Listing, table::Table};
 use crate::{
     api::parser::{Forest, Parser},
+    base::options::RankingMethod,
     compile::Scores,
     workbench::explain::{Advice, Adviser},
 };
 
-pub(super) fn write(parser: &Parser, forest: &Forest, table: &Table, adviser: Adviser) -> String {
+pub(super) fn write(
+    parser: &Parser,
+    forest: &Forest,
+    table: &Table,
+    listing: &Listing,
+    adviser: Adviser,
+) -> String {
     let grammar = forest.grammar();
     let scores = parser.0.compiled.scores();
     let symbols = table.symbols.iter().map(|&id| symbol(&grammar[id], scores));
     let rules = table.rules.iter().map(|&id| rule(grammar, &grammar[id], table, scores));
     let (edits, advice) = advice(forest, table, adviser);
+    let method = parser.ranking_method();
+    let is_by_score = matches!(method, RankingMethod::Sum | RankingMethod::Probability);
+    let are_logs = method == RankingMethod::Probability
+        || (method == RankingMethod::None && grammar.is_weighted());
     object([
         ("text", string(forest.input())),
-        ("method", string(&parser.ranking_method().to_string())),
+        ("method", string(&method.to_string())),
+        ("isOrderedByScore", is_by_score.to_string()),
+        ("scoresAreLogs", are_logs.to_string()),
         ("symbols", list(symbols)),
         ("rules", list(rules)),
         ("edits", edits),
         ("advice", advice),
-        ("nodes", table.nodes.to_string()),
-        ("readings", table.readings.to_string()),
-        ("children", table.children.to_string()),
-        ("numbers", format!("\"{}\"", table.numbers)),
+        ("nodes", table.nodes.len().to_string()),
+        ("readings", table.readings.len().to_string()),
+        ("children", table.children.len().to_string()),
+        ("numbers", table.digits(forest.input()).to_string()),
+        ("listedTrees", listing.trees.to_string()),
+        ("listing", listing.digits.to_string()),
     ])
 }
 
 fn symbol(symbol: &Symbol, scores: &Scores) -> String {
+    let kind = match symbol.kind() {
+        SymbolKind::Literal => "literal",
+        SymbolKind::Terminal => "terminal",
+        SymbolKind::Nonterminal => "rule",
+        SymbolKind::Group => "group",
+        SymbolKind::Optional => "option",
+        _ => "repetition",
+    };
     object([
         ("name", string(symbol.name())),
+        ("kind", string(kind)),
         ("isTerminal", symbol.is_terminal().to_string()),
         ("score", scores.leaf(symbol.id()).to_string()),
     ])
 }
 
 fn rule(grammar: &Grammar, rule: &Rule, table: &Table, scores: &Scores) -> String {
-    let symbol = table.symbols.get_index_of(&rule.symbol()).expect("a node has the rule's symbol");
     object([
         ("id", rule.id().index().to_string()),
+        ("alternative", rule.alternative().to_string()),
         ("text", string(&grammar.describe(rule.id()))),
         ("place", place(rule.location())),
-        ("symbol", symbol.to_string()),
-        ("slots", rule.slots().len().to_string()),
+        ("symbol", table.symbol_number(rule.symbol()).to_string()),
+        ("slots", list(rule.slots().iter().map(slot))),
         ("isTransparent", rule.is_transparent().to_string()),
         ("rank", rule.rank().to_string()),
-        ("nullsFirst", (rule.null_ranking() == NullRanking::High).to_string()),
         ("score", scores.rule(rule.id()).to_string()),
     ])
+}
+
+/// What is special about a slot, which for most is nothing.
+fn slot(slot: &Slot) -> String {
+    let name = slot.name().map(|name| ("name", string(name)));
+    let hidden = slot.is_hidden().then(|| ("isHidden", true.to_string()));
+    object(name.into_iter().chain(hidden))
 }
 
 /// The edits, and for each reading that they were tried on: its number, and if one keeps it, the
@@ -59,11 +89,11 @@ fn advice(forest: &Forest, table: &Table, mut adviser: Adviser) -> (String, Stri
     let mut edits = IndexSet::new();
     let mut entries = Vec::new();
     // The adviser's work is bounded, so it goes to the smallest places first.
-    let mut places: Vec<_> = table.ambiguous.iter().collect();
+    let mut places: Vec<_> = table.nodes.iter().filter(|row| row.readings.len() > 1).collect();
     places.sort_by_key(|place| place.node.span().len());
-    for ambiguous in places {
-        let each = adviser.advise(forest, ambiguous.node, ambiguous.named).unwrap_or_default();
-        for (reading, advice) in (ambiguous.first_reading..).zip(each) {
+    for row in places {
+        let each = adviser.advise(forest, row.node, row.named).unwrap_or_default();
+        for (reading, advice) in row.readings.clone().zip(each) {
             let mut numbers = vec![reading];
             if let Some(Advice { edit, rivals_kept }) = advice {
                 let (edit, _) = edits.insert_full(object([
@@ -91,7 +121,7 @@ fn list(values: impl IntoIterator<Item = String>) -> String {
     format!("[{}]", Vec::from_iter(values).join(","))
 }
 
-fn object<const N: usize>(fields: [(&str, String); N]) -> String {
-    let fields = fields.map(|(key, value)| format!("\"{key}\":{value}"));
-    format!("{{{}}}", fields.join(","))
+fn object(fields: impl IntoIterator<Item = (&'static str, String)>) -> String {
+    let fields = fields.into_iter().map(|(key, value)| format!("\"{key}\":{value}"));
+    format!("{{{}}}", Vec::from_iter(fields).join(","))
 }

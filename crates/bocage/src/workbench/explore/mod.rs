@@ -1,13 +1,17 @@
 //! A forest as one HTML page, on which a person narrows it down to the tree they mean.
 //!
-//! The page holds the whole forest ([`table`]) and what was worked out about it here ([`data`]).
-//! Counting, narrowing and ordering happen in the browser, in the scripts under `assets/`.
+//! The page holds the whole forest ([`table`]), its first trees ([`listing`]) and what else was
+//! worked out here ([`data`]). Counting and narrowing happen in the browser, in the scripts under
+//! `assets/`.
 
 mod data;
+mod digits;
+mod listing;
 mod table;
 
 use std::{fmt, time::Instant};
 
+use listing::Listing;
 use table::Table;
 
 use super::{
@@ -24,10 +28,13 @@ use crate::{
 const STYLE: &str = include_str!("assets/page.css");
 const BODY: &str = include_str!("assets/body.html");
 /// Each uses only those before it.
-const SCRIPTS: [&str; 7] = [
+const SCRIPTS: [&str; 10] = [
     include_str!("assets/forest.js"),
     include_str!("assets/order.js"),
+    include_str!("assets/history.js"),
+    include_str!("assets/formats.js"),
     include_str!("assets/write.js"),
+    include_str!("assets/brackets.js"),
     include_str!("assets/input-view.js"),
     include_str!("assets/tree-view.js"),
     include_str!("assets/readings-view.js"),
@@ -86,13 +93,14 @@ impl Explorer {
         Self { max_nodes, ..self }
     }
 
-    /// Tries no more edits of the grammar after `deadline`. The page then lacks some suggestions.
+    /// Lists no more trees and tries no more edits after `deadline`. The page then lacks some
+    /// trees' numbers, and some suggestions.
     pub fn deadline(mut self, deadline: Instant) -> Self {
         self.watch.deadline = Some(deadline);
         self
     }
 
-    /// Tries no more edits of the grammar once `token` is cancelled.
+    /// Lists no more trees and tries no more edits once `token` is cancelled.
     pub fn cancel(mut self, token: &CancelToken) -> Self {
         self.watch.cancel = Some(token.clone());
         self
@@ -102,10 +110,11 @@ impl Explorer {
     /// parses parts of the input again, so the parser's callbacks run several times.
     pub fn page(&self, forest: &Forest) -> Result<Page, TooLarge> {
         let table = Table::new(forest, self.max_nodes)?;
+        let listing = Listing::new(forest, &table, &self.watch);
         let adviser = Adviser::new(&self.parser, &self.watch);
         Ok(Page {
             title: flatten(&self.title),
-            data: data::write(&self.parser, forest, &table, adviser),
+            data: data::write(&self.parser, forest, &table, &listing, adviser),
         })
     }
 }

@@ -7,62 +7,59 @@
 //! | a token or a nulled symbol | 0, its symbol, its start and its length, in UTF-16 units |
 //! | any other | how many readings it has, and for each its rule and how far back each child is |
 //!
-//! Symbols and rules are numbered in the order of their first use. A number is written five bits
-//! to a character, the lowest first.
+//! Symbols and rules are numbered in the order of their first use.
+
+use std::ops::Range;
 
 use bocage_grammar::{RuleId, SymbolId};
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
+use super::digits::Digits;
 use crate::{
     api::parser::Forest,
     forest::{ForestNode, ForestNodeId, Reading},
     workbench::TooLarge,
 };
 
-/// The first half ends a number, and the second half goes on.
-const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-
+/// The root is the last node.
 pub(super) struct Table<'f> {
-    pub numbers: String,
-    pub nodes: usize,
-    pub readings: usize,
-    pub children: usize,
+    pub nodes: Vec<NodeRow<'f>>,
+    pub readings: Vec<ReadingRow>,
+    /// The numbers of nodes.
+    pub children: Vec<usize>,
     pub symbols: IndexSet<SymbolId>,
     pub rules: IndexSet<RuleId>,
-    pub ambiguous: Vec<Ambiguous<'f>>,
-    /// For each byte offset of the input, its offset in UTF-16, as JavaScript counts.
-    units: Vec<usize>,
 }
 
-/// A node with several readings.
-pub(super) struct Ambiguous<'f> {
+pub(super) struct NodeRow<'f> {
     pub node: ForestNode<'f>,
     /// The nearest node at or above it whose symbol the user named.
     pub named: ForestNode<'f>,
-    /// The number of its first reading.
-    pub first_reading: usize,
+    pub readings: Range<usize>,
+}
+
+pub(super) struct ReadingRow {
+    pub rule: RuleId,
+    pub children: Range<usize>,
 }
 
 enum Task<'f> {
     /// List the node's readings, and see to their children.
     Open { node: ForestNode<'f>, named: ForestNode<'f> },
     /// The children have their numbers.
-    Write { node: ForestNode<'f>, named: ForestNode<'f>, readings: Vec<Reading<'f>> },
+    Add { node: ForestNode<'f>, named: ForestNode<'f>, readings: Vec<Reading<'f>> },
 }
 
 impl<'f> Table<'f> {
     pub fn new(forest: &'f Forest, max_nodes: usize) -> Result<Self, TooLarge> {
         forest.expand().map_err(|_| TooLarge(max_nodes))?;
         let mut table = Self {
-            numbers: String::new(),
-            nodes: 0,
-            readings: 0,
-            children: 0,
+            nodes: Vec::new(),
+            readings: Vec::new(),
+            children: Vec::new(),
             symbols: IndexSet::new(),
             rules: IndexSet::new(),
-            ambiguous: Vec::new(),
-            units: utf16_offsets(forest.input()),
         };
         let mut numbered = HashMap::new();
         let mut room = max_nodes;
@@ -77,64 +74,69 @@ impl<'f> Table<'f> {
                     let children = readings.iter().flat_map(Reading::children).rev();
                     let children: Vec<_> =
                         children.map(|&node| Task::Open { node, named }).collect();
-                    tasks.push(Task::Write { node, named, readings });
+                    tasks.push(Task::Add { node, named, readings });
                     tasks.extend(children);
                 }
-                Task::Write { node, named, readings } => {
-                    if readings.len() > 1 {
-                        table.ambiguous.push(Ambiguous {
-                            node,
-                            named,
-                            first_reading: table.readings,
-                        });
-                    }
-                    table.write_node(node, &readings, &numbered);
-                    numbered.insert(node.id(), table.nodes);
-                    table.nodes += 1;
+                Task::Add { node, named, readings } => {
+                    let readings = table.add_readings(&readings, &numbered);
+                    table.symbols.insert(node.symbol().id());
+                    numbered.insert(node.id(), table.nodes.len());
+                    table.nodes.push(NodeRow { node, named, readings });
                 }
             }
         }
         Ok(table)
     }
 
-    fn write_node(
+    fn add_readings(
         &mut self,
-        node: ForestNode,
         readings: &[Reading],
         numbered: &HashMap<ForestNodeId, usize>,
-    ) {
-        let (symbol, _) = self.symbols.insert_full(node.symbol().id());
-        self.write(readings.len());
-        if readings.is_empty() {
-            // Tokens that were pushed may have spans in a text that the forest does not hold.
-            let unit = |offset: usize| self.units[offset.min(self.units.len() - 1)];
-            let start = unit(node.span().start);
-            let end = unit(node.span().end);
-            self.write(symbol);
-            self.write(start);
-            self.write(end.saturating_sub(start));
-        }
+    ) -> Range<usize> {
+        let first = self.readings.len();
         for reading in readings {
-            let rule = reading.rule().expect("a node's reading has a rule");
-            let (rule, _) = self.rules.insert_full(rule.id());
-            self.write(rule);
-            for child in reading.children() {
-                self.write(self.nodes - numbered[&child.id()]);
-            }
-            self.readings += 1;
-            self.children += reading.children().len();
+            let rule = reading.rule().expect("a node's reading has a rule").id();
+            let first_child = self.children.len();
+            self.children.extend(reading.children().iter().map(|child| numbered[&child.id()]));
+            self.rules.insert(rule);
+            self.readings.push(ReadingRow { rule, children: first_child..self.children.len() });
         }
+        first..self.readings.len()
     }
 
-    fn write(&mut self, mut number: usize) {
-        while number >= 32 {
-            self.numbers.push(DIGITS[32 + number % 32].into());
-            number /= 32;
+    pub fn children(&self, reading: usize) -> &[usize] {
+        &self.children[self.readings[reading].children.clone()]
+    }
+
+    pub fn symbol_number(&self, symbol: SymbolId) -> usize {
+        self.symbols.get_index_of(&symbol).expect("a node has the symbol")
+    }
+
+    /// The row of numbers, for a forest of this `text`.
+    pub fn digits(&self, text: &str) -> Digits {
+        let units = utf16_offsets(text);
+        // Tokens that were pushed may have spans in a text that the forest does not hold.
+        let unit = |offset: usize| units[offset.min(text.len())];
+        let mut digits = Digits::default();
+        for (number, NodeRow { node, readings, .. }) in self.nodes.iter().enumerate() {
+            digits.push(readings.len());
+            if readings.is_empty() {
+                let start = unit(node.span().start);
+                digits.push(self.symbol_number(node.symbol().id()));
+                digits.push(start);
+                digits.push(unit(node.span().end).saturating_sub(start));
+            }
+            for reading in readings.clone() {
+                let rule = self.rules.get_index_of(&self.readings[reading].rule);
+                digits.push(rule.expect("each rule has been noted"));
+                self.children(reading).iter().for_each(|child| digits.push(number - child));
+            }
         }
-        self.numbers.push(DIGITS[number].into());
+        digits
     }
 }
 
+/// For each byte offset of a text, its offset in UTF-16, as JavaScript counts.
 fn utf16_offsets(text: &str) -> Vec<usize> {
     let mut offsets = Vec::with_capacity(text.len() + 1);
     let mut units = 0;

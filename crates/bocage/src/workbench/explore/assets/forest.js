@@ -24,12 +24,15 @@ class Forest {
     this.symbols = data.symbols;
     this.rules = data.rules;
     this.root = data.nodes - 1;
-    this.isOrderedByScore = ["sum", "probability"].includes(data.method);
+    this.isOrderedByScore = data.isOrderedByScore;
+    this.scoresAreLogs = data.scoresAreLogs;
     this.hasScores = this.isOrderedByScore || [...data.rules, ...data.symbols].some((it) => it.score !== 0);
 
     this.symbolNumber = new Uint32Array(data.nodes);
     this.start = new Uint32Array(data.nodes);
     this.end = new Uint32Array(data.nodes);
+    /** How many tokens with no text a node has. They let a symbol hold itself over one span. */
+    this.markers = new Uint32Array(data.nodes);
     this.firstReading = new Uint32Array(data.nodes + 1);
     this.ruleNumber = new Uint32Array(data.readings);
     this.firstChild = new Uint32Array(data.readings + 1);
@@ -38,7 +41,7 @@ class Forest {
 
     /** The readings that choices have ruled out. */
     this.isBanned = new Uint8Array(data.readings);
-    /** Each has a node, its reading, and the readings that it banned. */
+    /** Each has a node, its reading, the readings that it banned, and the nodes that this changed. */
     this.choices = [];
     /** The score of each node's best tree. */
     this.best = new Float64Array(data.nodes);
@@ -57,7 +60,7 @@ class Forest {
       const count = next();
       for (let left = count; left > 0; left--) {
         const rule = (this.ruleNumber[readings] = next());
-        for (let slot = 0; slot < this.rules[rule].slots; slot++) this.child[children++] = node - next();
+        for (let slot = 0; slot < this.rules[rule].slots.length; slot++) this.child[children++] = node - next();
         this.firstChild[++readings] = children;
       }
       this.firstReading[node + 1] = readings;
@@ -65,10 +68,12 @@ class Forest {
         this.symbolNumber[node] = next();
         this.start[node] = next();
         this.end[node] = this.start[node] + next();
+        if (this.symbol(node).isTerminal && this.start[node] === this.end[node]) this.markers[node] = 1;
       } else {
         this.symbolNumber[node] = this.rule(readings - 1).symbol;
         this.start[node] = this.start[this.child[this.firstChild[readings - 1]]];
         this.end[node] = this.end[this.child[children - 1]];
+        for (let at = this.firstChild[readings - 1]; at < children; at++) this.markers[node] += this.markers[this.child[at]];
       }
     }
   }
@@ -118,13 +123,27 @@ class Forest {
     return children;
   }
 
-  /** The readings that the choices leave. A token or a nulled symbol has none. */
-  readings(node) {
+  /** The readings that a node had before any choice. A token or a nulled symbol has none. */
+  allReadings(node) {
     const readings = [];
-    for (let reading = this.firstReading[node]; reading < this.firstReading[node + 1]; reading++) {
-      if (!this.isBanned[reading]) readings.push(reading);
-    }
+    for (let reading = this.firstReading[node]; reading < this.firstReading[node + 1]; reading++) readings.push(reading);
     return readings;
+  }
+
+  /** The readings that the choices leave. */
+  readings(node) {
+    return this.allReadings(node).filter((reading) => !this.isBanned[reading]);
+  }
+
+  /** The node that a reading belongs to, or -1 if there is no such reading. */
+  nodeOf(reading) {
+    let [low, high] = [0, this.root + 1];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.firstReading[middle + 1] > reading) high = middle;
+      else low = middle + 1;
+    }
+    return low > this.root ? -1 : low;
   }
 
   isLeaf(node) {
@@ -165,54 +184,123 @@ class Forest {
     return score;
   }
 
-  /** The varying nodes that may be `node` or lie above it, from the bottom up. */
-  upwards(node) {
-    const start = this.start[node];
-    return this.varying.filter((it) => it >= node && this.start[it] <= start && start <= this.end[it]);
+  /** Whether two nodes are one symbol over one text. */
+  isSameStretch(a, b) {
+    return [this.symbolNumber, this.start, this.end, this.markers].every((row) => row[a] === row[b]);
   }
 
   /**
-   * For `node` and each node that leads down to it, the number of ways to build a tree of that
-   * node around one tree of `node`.
+   * `node` and the other nodes of its stretch, from the bottom up. A cycle or a filter makes several,
+   * where it leaves different trees under different parents. No tree has two of them.
    */
-  surroundings(node) {
-    const ways = new Map([[node, 1n]]);
-    for (const above of this.upwards(node)) {
-      for (const reading of this.readings(above)) {
-        const child = this.children(reading).find((it) => ways.has(it));
+  twins(node) {
+    if (this.start[node] === this.end[node]) return [node];
+    const twins = [];
+    for (let other = 0; other <= this.root; other++) {
+      if (this.start[other] === this.start[node] && this.isSameStretch(other, node)) twins.push(other);
+    }
+    return twins;
+  }
+
+  /** Whether two readings have one rule, and children over the same stretches. */
+  areAlike(a, b) {
+    if (this.ruleNumber[a] !== this.ruleNumber[b]) return false;
+    const others = this.children(b);
+    return this.children(a).every((child, slot) => this.isSameStretch(child, others[slot]));
+  }
+
+  /** Each twin of `node` that has `reading` too, with its own readings that are that one. */
+  bearers(node, reading, twins) {
+    const alike = (twin) => this.readings(twin).filter((other) => this.areAlike(other, reading));
+    // Where a node has two such readings, only what lies deeper tells them apart.
+    if (twins.length === 1 || alike(node).length > 1) return new Map([[node, [reading]]]);
+    return new Map(twins.map((twin) => [twin, alike(twin)]).filter(([, readings]) => readings.length > 0));
+  }
+
+  /** The nodes of one stretch, given from the bottom up, and then those that lead down to them. */
+  leadingTo(nodes) {
+    const start = this.start[nodes[0]];
+    const given = new Set(nodes);
+    const leading = new Set();
+    const leads = (reading) => this.children(reading).some((child) => leading.has(child));
+    for (let above = nodes[0]; above <= this.root; above++) {
+      if (this.start[above] > start || start > this.end[above]) continue;
+      if (given.has(above) || this.readings(above).some(leads)) leading.add(above);
+    }
+    return leading;
+  }
+
+  /**
+   * For each of `twins` that some tree has: the number of `ways` to build a whole tree around one of
+   * its trees, and the most that they add to its `score`.
+   */
+  surroundings(twins) {
+    const leading = this.leadingTo(twins);
+    const found = new Map([[this.root, { ways: 1n, score: 0 }]]);
+    for (const above of [...leading].reverse()) {
+      const outer = found.get(above);
+      for (const reading of outer ? this.readings(above) : []) {
+        const child = this.children(reading).find((it) => leading.has(it));
         if (child === undefined) continue;
-        ways.set(above, (ways.get(above) ?? 0n) + ways.get(child) * this.treesOf(reading, child));
+        const { ways, score } = found.get(child) ?? { ways: 0n, score: -Infinity };
+        found.set(child, {
+          ways: ways + outer.ways * this.treesOf(reading, child),
+          score: Math.max(score, outer.score + this.score(reading) - this.best[child]),
+        });
       }
     }
-    return ways;
+    return found;
+  }
+
+  /** For each reading that `node` has left, how many whole `trees` have it, and the best one's `score`. */
+  prospects(node) {
+    const twins = this.twins(node);
+    const surroundings = this.surroundings(twins);
+    const prospectOf = (reading) => {
+      const prospect = { trees: 0n, score: -Infinity };
+      for (const [twin, readings] of this.bearers(node, reading, twins)) {
+        const outer = surroundings.get(twin);
+        for (const own of outer ? readings : []) {
+          prospect.trees += outer.ways * this.treesOf(own);
+          prospect.score = Math.max(prospect.score, outer.score + this.score(own));
+        }
+      }
+      return prospect;
+    };
+    return new Map(this.readings(node).map((reading) => [reading, prospectOf(reading)]));
   }
 
   /**
-   * Keeps only the trees that have this reading of this node. A node that leads down to it covers
-   * its text, so in such a tree that node must lead down to it, and its other readings can go.
+   * Keeps only the trees that have this reading, and says whether there were any. A node that leads
+   * down to it covers its text, so in such a tree that node must lead down to it, and its other
+   * readings can go.
    */
-  choose(node, reading) {
-    const leading = this.surroundings(node);
+  choose(reading) {
+    const node = this.nodeOf(reading);
+    if (node < 0 || this.isBanned[reading]) return false;
+    const bearers = this.bearers(node, reading, this.twins(node));
+    const leading = this.leadingTo([...bearers.keys()]);
+    if (!leading.has(this.root)) return false;
     const banned = [];
-    for (const above of leading.keys()) {
+    for (const above of leading) {
       for (const other of this.readings(above)) {
-        const stays = above === node ? other === reading : this.children(other).some((it) => leading.has(it));
+        const stays = bearers.get(above)?.includes(other) ?? this.children(other).some((it) => leading.has(it));
         if (!stays) banned.push(other);
       }
     }
-    this.choices.push({ node, reading, banned });
-    this.ban(node, banned, 1);
+    const choice = { node, reading, banned, changed: [...leading].filter((it) => this.varies(it)) };
+    this.choices.push(choice);
+    this.ban(choice, 1);
+    return true;
   }
 
-  /** Takes back the last choice, and returns its node. */
+  /** Takes back the last choice. */
   undo() {
-    const { node, banned } = this.choices.pop();
-    this.ban(node, banned, 0);
-    return node;
+    this.ban(this.choices.pop(), 0);
   }
 
-  ban(node, readings, flag) {
-    for (const reading of readings) this.isBanned[reading] = flag;
-    for (const above of this.upwards(node)) this.measure(above);
+  ban({ banned, changed }, flag) {
+    for (const reading of banned) this.isBanned[reading] = flag;
+    for (const node of changed) this.measure(node);
   }
 }

@@ -1,140 +1,150 @@
-// The trees that the choices leave, in the order of the ranking method.
+// The trees that the choices leave, in order.
 //
-// A tree is made by a row of decisions, from the top and from the left. Each has its options best
-// first, and each option a cost: how much worse the best tree gets by taking it. Every tree but the
-// first follows from just one earlier tree, by taking the next option at that tree's last departure
-// from the best or at a later decision. So the next tree is the cheapest such step not yet taken.
-// Among steps of one cost the latest goes first, which orders trees by their first difference.
+// The page knows no ranking method. It is given the command's first trees (explore/listing.rs), and
+// shows those that the choices leave. Any others come after them, in an order of the page's own.
+
+/** The command's first trees. */
+class Listing {
+  constructor(forest, data) {
+    this.forest = forest;
+    /** For each tree, its readings but for those that an earlier tree has made their node's usual one. */
+    this.trees = [];
+    /** For each reading that those have, how many others had appeared before it. */
+    this.seniority = new Map();
+    const next = numbersOf(data.listing);
+    while (this.trees.length < data.listedTrees) {
+      const readings = new Set(Array.from({ length: next() }, next));
+      this.trees.push(readings);
+      for (const reading of readings) {
+        if (!this.seniority.has(reading)) this.seniority.set(reading, this.seniority.size);
+      }
+    }
+  }
+
+  /** Orders the readings of a node as the command's trees come to them, and the rest by their rules. */
+  sort(readings) {
+    const { forest, seniority } = this;
+    const age = (reading) => seniority.get(reading) ?? seniority.size;
+    return readings.sort((a, b) => {
+      return age(a) - age(b) || forest.rule(b).rank - forest.rule(a).rank || forest.rule(a).id - forest.rule(b).id;
+    });
+  }
+
+  /** Tree number `index`, from 0. It is not whole if the choices have ruled it out. */
+  tree(index) {
+    const tree = new Tree(this.forest, (node) => {
+      const all = this.forest.allReadings(node);
+      return all.find((reading) => this.trees[index].has(reading)) ?? this.sort(all)[0];
+    });
+    tree.number = index + 1;
+    return tree;
+  }
+}
 
 class Order {
-  constructor(forest) {
-    this.forest = forest;
-    this.trees = [new Tree(forest, [], 0)];
+  constructor(forest, listing) {
+    this.trees = [];
+    this.rest = treesLeft(forest, listing);
   }
 
   /** Tree number `index`, from 0, or undefined if there are fewer. */
   at(index) {
     while (this.trees.length <= index) {
-      let from;
-      for (const tree of this.trees) {
-        const step = tree.steps().at(-1);
-        if (step && (!from || step.cost <= from.steps().at(-1).cost)) from = tree;
-      }
-      if (!from) return undefined;
-      const { decision, cost } = from.steps().pop();
-      const options = [...from.options.slice(0, decision), from.options[decision] + 1];
-      this.trees.push(new Tree(this.forest, options, cost));
+      const { value, done } = this.rest.next();
+      if (done) return undefined;
+      this.trees.push(value);
     }
     return this.trees[index];
   }
 }
 
+function* treesLeft(forest, listing) {
+  const listed = new Set();
+  for (const index of listing.trees.keys()) {
+    const tree = listing.tree(index);
+    if (!tree.isWhole) continue;
+    listed.add(tree.key());
+    yield tree;
+  }
+  for (const tree of inOwnOrder(forest, listing)) {
+    if (!listed.has(tree.key())) yield tree;
+  }
+}
+
+/**
+ * All the trees that are left: the best score first if that is what counts, and otherwise by their
+ * first difference.
+ *
+ * A tree is made by a row of decisions, from the top and from the left. Each has its options best
+ * first, and each option a cost: how much worse the best tree gets by taking it. Every tree but the
+ * first follows from just one earlier tree, by taking the next option at that tree's last departure
+ * from the best or at a later decision. So the next tree is the cheapest such step not yet taken.
+ * Among steps of one cost the latest goes first.
+ */
+function* inOwnOrder(forest, listing) {
+  const costOf = (reading) => (forest.isOrderedByScore ? -forest.score(reading) : 0);
+  /** The first to take is last. Each takes one option further than the first `decisions` of `taken`. */
+  const steps = [];
+  for (let given = [], cost = 0; ; ) {
+    const taken = [];
+    yield new Tree(forest, (node) => {
+      const options = listing.sort(forest.readings(node)).sort((a, b) => costOf(a) - costOf(b));
+      if (options.length === 1) return options[0];
+      const option = given[taken.length] ?? 0;
+      const decisions = taken.push(option);
+      if (decisions >= given.length && option + 1 < options.length) {
+        steps.push({ taken, decisions, cost: cost + costOf(options[option + 1]) - costOf(options[option]) });
+      }
+      return options[option];
+    });
+    const step = steps.sort((a, b) => b.cost - a.cost).pop();
+    if (!step) return;
+    given = step.taken.slice(0, step.decisions);
+    given[step.decisions - 1]++;
+    cost = step.cost;
+  }
+}
+
 class Tree {
-  /** The tree that takes the `given` options, and after those always the best. */
-  constructor(forest, given, cost) {
+  /** The tree that takes the reading `readingOf(node)`, which is asked from the top and from the left. */
+  constructor(forest, readingOf) {
     this.forest = forest;
-    this.given = given;
-    this.cost = cost;
     this.score = forest.best[forest.root];
-    /** For each decision, the option taken, and what the next would add to the cost if there is one. */
-    this.options = [];
-    this.surcharges = [];
-    /** The reading of each node that has several. */
+    /** Its number among the command's trees, if that is known. */
+    this.number = undefined;
+    /** The reading of each node that has several left. */
     this.picked = new Map();
     /** Those nodes from the top and from the left, each with the one around it and its depth among them. */
     this.stretches = [];
-    this.build();
+    /** False if it came to a reading that is banned. */
+    this.isWhole = this.build(readingOf);
   }
 
-  build() {
+  build(readingOf) {
     const { forest } = this;
-    const variants = new Map();
     const pending = [{ node: forest.root, around: undefined }];
     while (pending.length > 0) {
       let { node, around } = pending.pop();
-      if (forest.trees(node) === 1n) continue;
-      const readings = forest.readings(node);
-      if (readings.length > 1) {
-        const reading = this.pick(node, readings, variants);
+      if (!forest.varies(node)) continue;
+      const reading = readingOf(node);
+      if (forest.isBanned[reading]) return false;
+      if (forest.readings(node).length > 1) {
         this.picked.set(node, reading);
         this.score -= forest.best[node] - forest.score(reading);
         around = { node, around, depth: (around?.depth ?? 0) + 1, index: this.stretches.length };
         this.stretches.push(around);
       }
-      for (const child of forest.children(this.reading(node)).reverse()) pending.push({ node: child, around });
+      for (const child of forest.children(reading).reverse()) pending.push({ node: child, around });
     }
+    return true;
   }
 
   reading(node) {
     return this.picked.get(node) ?? this.forest.readings(node)[0];
   }
 
-  decide(options, costOf = () => 0) {
-    if (options.length === 1) return options[0];
-    const taken = this.given[this.options.length] ?? 0;
-    this.options.push(taken);
-    this.surcharges.push(taken + 1 < options.length ? costOf(options[taken + 1]) - costOf(options[taken]) : undefined);
-    return options[taken];
+  /** What tells it from the other trees that are left. */
+  key() {
+    return [...this.picked.values()].join();
   }
-
-  pick(node, readings, variants) {
-    const { forest } = this;
-    if (forest.method === "rule") return this.pickByRule(readings, variants.get(node), variants);
-    if (!forest.isOrderedByScore) return this.decide(readings);
-    const costOf = (reading) => -forest.score(reading);
-    return this.decide(readings.sort((a, b) => costOf(a) - costOf(b)), costOf);
-  }
-
-  /**
-   * Under `rule`, a node's variant is decided first, unless its parent did that. Then come the
-   * children that can start at different places, from the right, each along with its variant.
-   */
-  pickByRule(readings, decided, variants) {
-    const { forest } = this;
-    const variant = decided ?? this.decide(variantsOf(forest, readings));
-    let left = readings.filter((reading) => compareVariants(variantOf(forest, reading), variant) === 0);
-    for (let slot = forest.rule(left[0]).slots - 1; left.length > 1; slot--) {
-      const childOf = (reading) => forest.children(reading)[slot];
-      const children = [...new Set(left.map(childOf))];
-      if (children.length === 1) continue;
-      const options = children.flatMap((child) => {
-        const own = forest.isLeaf(child) ? [LEAF_VARIANT] : variantsOf(forest, forest.readings(child));
-        return own.map((variant) => ({ child, variant }));
-      });
-      const option = this.decide(options.sort((a, b) => compareVariants(a.variant, b.variant)));
-      variants.set(option.child, option.variant);
-      left = left.filter((reading) => childOf(reading) === option.child);
-    }
-    return left[0];
-  }
-
-  /** The steps not yet taken to the trees that follow from this one, the first to take last. */
-  steps() {
-    if (this.untaken) return this.untaken;
-    this.untaken = [];
-    for (let decision = Math.max(0, this.given.length - 1); decision < this.options.length; decision++) {
-      const surcharge = this.surcharges[decision];
-      if (surcharge !== undefined) this.untaken.push({ decision, cost: this.cost + surcharge });
-    }
-    return this.untaken.sort((a, b) => b.cost - a.cost);
-  }
-}
-
-/** A variant is a rule, with a mark at each slot that goes against its `null_ranking`. */
-function variantOf(forest, reading) {
-  const { rank, id, nullsFirst } = forest.rule(reading);
-  const marks = forest.children(reading).map((child) => (forest.isNulled(child) === nullsFirst ? "0" : "1"));
-  return { rank, id, marks: marks.join("") };
-}
-
-const LEAF_VARIANT = { rank: 0, id: -1, marks: "" };
-
-function compareVariants(a, b) {
-  return b.rank - a.rank || a.id - b.id || a.marks.localeCompare(b.marks);
-}
-
-/** The distinct variants of some readings, best first. */
-function variantsOf(forest, readings) {
-  const all = readings.map((reading) => variantOf(forest, reading)).sort(compareVariants);
-  return all.filter((variant, index) => index === 0 || compareVariants(all[index - 1], variant) !== 0);
 }

@@ -4,13 +4,16 @@ class Page {
   constructor(data) {
     this.forest = new Forest(data);
     this.total = this.forest.trees(this.forest.root);
+    this.listing = new Listing(this.forest, data);
+    this.history = new ChoiceHistory(this.forest, fingerprint(data.text + data.numbers));
     const pick = (node) => this.show(this.index, (stretch) => stretch.node === node);
-    this.readingsView = new ReadingsView(this.forest, data, pick, (reading) => this.choose(reading));
+    this.readingsView = new ReadingsView(this.forest, this.listing, data, pick, (reading) => this.choose(reading));
     this.views = [new InputView(this.forest, pick), this.readingsView, new TreeView(this.forest, pick)];
     /** What each button does, and when it can. */
     this.commands = {
-      undo: { can: () => this.forest.choices.length > 0, run: () => this.undo(1) },
-      reset: { can: () => this.forest.choices.length > 0, run: () => this.undo(this.forest.choices.length) },
+      undo: { can: () => this.history.log.length > 0, run: () => this.settle(this.history.undo()) },
+      reset: { can: () => this.forest.choices.length > 0, run: () => this.settle(this.history.startOver()) },
+      copy: { can: () => true, run: () => this.copy() },
       "previous-stretch": { can: () => this.tree.stretches.length > 1, run: () => this.stepStretch(-1) },
       "next-stretch": { can: () => this.tree.stretches.length > 1, run: () => this.stepStretch(1) },
       "previous-tree": { can: () => this.index > 0, run: () => this.stepTree(-1) },
@@ -21,16 +24,34 @@ class Page {
     }
     document.addEventListener("keydown", (event) => this.press(event));
     byId("title").textContent = document.title;
-    this.restart(() => true);
+    byId("format").append(...Object.keys(FORMATS).map((name) => element("option", "", name)));
+    window.addEventListener("hashchange", () => this.load());
+    this.load();
   }
 
   count() {
     return this.forest.trees(this.forest.root);
   }
 
+  /** Makes the choices that the page's address has. */
+  load() {
+    this.history.read(location.hash.slice(1));
+    this.restart();
+  }
+
+  /** Shows what the choices leave, near the place of `node`, and puts them into the page's address. */
+  settle(node) {
+    try {
+      window.history.replaceState(null, "", `#${this.history.write()}`);
+    } catch {
+      // In a notebook's frame, the page has no address of its own.
+    }
+    this.restart(...this.near(node));
+  }
+
   /** Goes to the first tree that the choices leave. */
   restart(...wishes) {
-    this.order = new Order(this.forest);
+    this.order = new Order(this.forest, this.listing);
     this.show(0, ...wishes);
   }
 
@@ -56,7 +77,20 @@ class Page {
     byId("stretch-number").textContent = stretch ?? "no ambiguous stretch";
     const facts = [`${amount(this.index + 1)} of ${amount(count)}`, scoreWords(forest, tree.score)];
     byId("tree-number").textContent = facts.filter(Boolean).join(" · ");
+    byId("tree-note").textContent = this.placeInCommand();
     for (const [id, { can }] of Object.entries(this.commands)) byId(id).setAttribute("aria-disabled", !can());
+  }
+
+  placeInCommand() {
+    const { number } = this.tree;
+    if (number) return `tree ${amount(number)} of parse --all`;
+    return `not among the first ${counted(this.listing.trees.length, "tree")} of parse --all`;
+  }
+
+  async copy() {
+    const format = byId("format").value;
+    const isCopied = await toClipboard(formatted(this.forest, this.tree, format));
+    byId("tree-note").textContent = isCopied ? `copied as ${format}` : "the browser did not allow copying";
   }
 
   /** The wishes for the stretch of `node`, or failing that the next from its place on. */
@@ -66,15 +100,8 @@ class Page {
   }
 
   choose(reading) {
-    const { node } = this.picked;
-    this.forest.choose(node, reading);
-    this.restart(...this.near(node));
-  }
-
-  undo(choices) {
-    let node;
-    while (choices-- > 0) node = this.forest.undo();
-    this.restart(...this.near(node));
+    this.history.choose(reading);
+    this.settle(this.picked.node);
   }
 
   stepStretch(by) {
@@ -91,14 +118,35 @@ class Page {
   }
 
   press(event) {
-    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    if (event.altKey || event.ctrlKey || event.metaKey || event.target === byId("format")) return;
+    const isDigit = /^[1-9]$/.test(event.key);
+    // A key that is held down must not make choices unseen.
+    if (isDigit && event.repeat) return;
     const buttons = [...document.querySelectorAll("[aria-keyshortcuts]")];
-    const button = /^[1-9]$/.test(event.key)
+    const button = isDigit
       ? byId("readings").querySelectorAll("button")[event.key - 1]
       : buttons.find((it) => it.getAttribute("aria-keyshortcuts") === event.key);
     if (!button) return;
     event.preventDefault();
     button.click();
+  }
+}
+
+/** Says whether the text got there. */
+async function toClipboard(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    // A frame is not given the clipboard, but may still answer a command to copy.
+    const supply = (event) => {
+      event.clipboardData.setData("text/plain", text);
+      event.preventDefault();
+    };
+    document.addEventListener("copy", supply);
+    const isCopied = document.execCommand("copy");
+    document.removeEventListener("copy", supply);
+    return isCopied;
   }
 }
 

@@ -4,27 +4,29 @@
 const READINGS_SHOWN = 30;
 /** How many of the stretches around the picked one are named. */
 const AROUND_SHOWN = 4;
-/** The text of one child is cut to about this many characters. */
-const CHILD_WIDTH = 48;
 
 class ReadingsView {
-  constructor(forest, data, onPick, onChoose) {
+  constructor(forest, listing, data, onPick, onChoose) {
     this.forest = forest;
+    this.listing = listing;
     this.onPick = onPick;
     this.onChoose = onChoose;
     /** For each reading that edits were tried on, the best of them if any. */
     this.advice = new Map(data.advice.map(([reading, edit, rivals]) => [reading, { edit: data.edits[edit], rivals }]));
     /** The view of each choice, which never changes. */
     this.choiceViews = new WeakMap();
+    byId("about-scores").textContent = aboutScores(forest);
     byId("more").addEventListener("click", () => this.listMore());
   }
 
   show(tree, picked) {
     const { forest } = this;
     this.tree = tree;
+    const isNewStretch = this.node !== picked?.node;
     this.node = picked?.node;
-    this.listed = picked ? this.bestFirst(forest.readings(picked.node)) : [];
-    this.surroundings = picked && forest.surroundings(picked.node).get(forest.root);
+    this.prospects = picked ? forest.prospects(picked.node) : new Map();
+    this.listed = this.bestFirst([...this.prospects.keys()]);
+    byId("about-scores").hidden = !picked || !forest.hasScores;
     byId("stretch").textContent = picked ? `of ${this.whereIs(picked.node)}` : "";
     byId("settled").hidden = Boolean(picked);
     byId("around").replaceChildren(...this.around(picked));
@@ -32,12 +34,13 @@ class ReadingsView {
     this.listMore();
     byId("choices-heading").hidden = forest.choices.length === 0;
     byId("choices").replaceChildren(...forest.choices.map((choice) => this.choice(choice)).reverse());
+    if (isNewStretch) byId("side").scrollTop = 0;
   }
 
   bestFirst(readings) {
-    const { forest } = this;
-    if (forest.method !== "rule") return readings.sort((a, b) => forest.score(b) - forest.score(a));
-    return readings.sort((a, b) => compareVariants(variantOf(forest, a), variantOf(forest, b)));
+    this.listing.sort(readings);
+    if (!this.forest.isOrderedByScore) return readings;
+    return readings.sort((a, b) => this.prospects.get(b).score - this.prospects.get(a).score);
   }
 
   whereIs(node) {
@@ -59,25 +62,28 @@ class ReadingsView {
   listMore() {
     const list = byId("readings");
     const end = Math.min(list.children.length + READINGS_SHOWN, this.listed.length);
-    for (let index = list.children.length; index < end; index++) list.append(element("li", "", this.option(index)));
+    const views = bracketEach(this.forest, this.listed.slice(0, end));
+    list.replaceChildren(...views.map((view, index) => element("li", "", this.option(index, view))));
     byId("more").hidden = end === this.listed.length;
     byId("more").textContent = `Show more of the ${amount(this.listed.length)} readings`;
   }
 
-  option(index) {
+  option(index, bracketed) {
     const { forest } = this;
     const reading = this.listed[index];
-    const trees = forest.treesOf(reading);
+    const here = forest.treesOf(reading);
+    const { trees, score } = this.prospects.get(reading);
     const facts = [
-      counted(trees, "tree") + (this.surroundings > 1n ? ` here, ${amount(trees * this.surroundings)} in all` : ""),
-      forest.method === "rule" && `rank ${forest.rule(reading).rank}`,
-      scoreWords(forest, forest.score(reading)),
+      counted(here, "tree") + (trees > here ? ` here, ${amount(trees)} in all` : ""),
+      forest.hasScores && !forest.isOrderedByScore && !forest.scoresAreLogs && `rank ${forest.rule(reading).rank}`,
+      forest.hasScores && `best whole tree: ${scoreWords(forest, score)}`,
     ];
-    const button = element("button", "", element("kbd", "", index < 9 ? index + 1 : ""), this.bracketed(reading));
+    const button = element("button", "", element("kbd", "", index < 9 ? index + 1 : ""), bracketed);
     button.append(this.ruleLine(reading), element("span", "line facts", facts.filter(Boolean).join(" · ")));
     if (this.advice.get(reading)?.edit) button.append(this.adviceLine(reading, "faint"));
     button.setAttribute("aria-current", reading === this.tree.reading(this.node));
-    button.addEventListener("click", () => this.onChoose(reading));
+    // The second click of a double click lands on a reading of the next stretch.
+    button.addEventListener("click", ({ detail }) => detail > 1 || this.onChoose(reading));
     return button;
   }
 
@@ -85,14 +91,16 @@ class ReadingsView {
     if (!this.choiceViews.has(choice)) {
       const { node, reading } = choice;
       const where = element("span", "line faint", this.whereIs(node));
-      this.choiceViews.set(choice, element("li", "", this.bracketed(reading), where, this.adviceLine(reading, "")));
+      const rivals = this.forest.allReadings(node).filter((it) => it !== reading);
+      const [bracketed] = bracketEach(this.forest, [reading, ...rivals.slice(0, READINGS_SHOWN)]);
+      this.choiceViews.set(choice, element("li", "", bracketed, where, this.adviceLine(reading, "")));
     }
     return this.choiceViews.get(choice);
   }
 
   ruleLine(reading) {
     const { text, place } = this.forest.rule(reading);
-    return element("span", "line rule", element("code", "", excerpt(text)), " ", element("small", "", excerpt(place)));
+    return element("span", "line rule", code(excerpt(text)), " ", element("small", "", excerpt(place)));
   }
 
   adviceLine(reading, className) {
@@ -100,41 +108,8 @@ class ReadingsView {
     const line = (...content) => element("span", `line advice ${className}`, ...content);
     if (!advice) return line("No declaration was tried here.");
     if (!advice.edit) return line("No single declaration was found that makes this choice.");
-    const edit = element("code", "", visible(advice.edit.text));
+    const edit = code(visible(advice.edit.text));
     const rest = advice.rivals > 0 ? `, which also keeps ${counted(advice.rivals, "other reading")}` : "";
     return line("To keep it, write ", edit, ` (${excerpt(advice.edit.place)})${rest}.`);
-  }
-
-  /** A reading's text, with labelled brackets around its children. */
-  bracketed(reading) {
-    const view = element("span", "bracketed");
-    const { start, end, text } = this.forest;
-    const children = this.visibleChildren(reading);
-    // Brackets around one token say little, where there are larger phrases to show.
-    const hasPhrase = children.some((child) => !this.isOneToken(child));
-    let at = start[children[0]];
-    for (const child of children) {
-      view.append(excerpt(text, at, start[child], CHILD_WIDTH / 2));
-      at = end[child];
-      const own = excerpt(text, start[child], at, CHILD_WIDTH);
-      const isBare = children.length > 1 && (hasPhrase ? this.isOneToken(child) : this.forest.isLeaf(child));
-      const name = excerpt(this.forest.symbol(child).name, 0, undefined, CHILD_WIDTH);
-      if (isBare) view.append(own);
-      else view.append(element("b", "", "["), element("sub", "", name), own, element("b", "", "]"));
-    }
-    return view;
-  }
-
-  visibleChildren(reading) {
-    return this.forest.children(reading).filter((child) => !this.forest.isNulled(child));
-  }
-
-  isOneToken(node) {
-    while (!this.forest.isLeaf(node)) {
-      const children = this.visibleChildren(this.forest.firstReading[node]);
-      if (children.length > 1) return false;
-      node = children[0];
-    }
-    return true;
   }
 }

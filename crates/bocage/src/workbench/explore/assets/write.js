@@ -43,6 +43,17 @@ function scoreWords(forest, score) {
   return `score ${Number.isInteger(score) ? score : score.toFixed(3)}`;
 }
 
+function aboutScores(forest) {
+  const meaning = forest.scoresAreLogs ? "the natural log of the product of its weights" : "the sum of the ranks of its rules";
+  const use = forest.isOrderedByScore ? "The highest comes first." : `The method ${forest.method} does not order trees by it.`;
+  return `A tree's score is ${meaning}. ${use}`;
+}
+
+/** A piece of a grammar. Its words go from left to right, whichever way each of them is written. */
+function code(text) {
+  return element("code", "", ...text.split(/( )/).map((word) => (word === " " ? word : element("bdi", "", word))));
+}
+
 function placeOf(text, offset) {
   let line = 1;
   let lineStart = 0;
