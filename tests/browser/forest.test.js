@@ -8,7 +8,7 @@ import { test } from "node:test";
 import { bocage, draw, root } from "./support.js";
 
 const script = (name) => readFileSync(join(root, "crates/bocage/src/workbench/explore/assets", name), "utf8");
-const scripts = ["forest.js", "order.js", "formats.js"].map(script).join("");
+const scripts = ["forest.js", "order.js", "xml.js", "formats.js"].map(script).join("");
 const { Forest, Listing, Order, FORMATS, formatted } = new Function(
   `${scripts} return { Forest, Listing, Order, FORMATS, formatted };`,
 )();
@@ -91,12 +91,22 @@ const SOURCES = {
   "nothing at all": { grammar: "S: 'a'*;", input: " " },
   indentation: { grammar: "%indent NL In Out; S: L+ L*; L: 'x' NL | 'b' NL In S Out;", input: "b\n  b\n    x\n    x\nx\n" },
   "hidden children and layers": {
-    grammar: "S ::= E+ separator => [;]\nE ::= 'n' | ('(') E (H ')') || E '+' E | E '+' E N\nH ::= A | B\nA ::= 'h'\nB ::= 'h'\nN ::=",
+    grammar: "S ::= E+ separator => [;]\nE ::= 'n' | ('(') E (H ')') assoc => group || E '+' E | E '+' E N\nH ::= A | B\nA ::= 'h'\nB ::= 'h'\nN ::=",
     input: "(n+nh);n+n;",
     names: ["g.slif", "input"],
   },
   ABNF: { grammar: 'all = 1*3part [tail]\npart = 1*ALPHA / 2HEXDIG\ntail = "e" / *DIGIT\n', input: "abe", names: ["g.abnf", "input"] },
-  "Invisible XML": { grammar: 'all: part+, @tail?. -part: ["a"-"z"]+; "ab", +"!". tail: -"e".', input: "abe", names: ["g.ixml", "input"] },
+  "Invisible XML": {
+    grammar: 'all>whole: part++sep, @tail?, none. -part: ["a"-"z"; "<"]+; ^"ab", +"!". sep: -","?. tail: -"e", none. none: @n, +"0". n: .',
+    input: "ab,<e",
+    names: ["g.ixml", "input"],
+  },
+  "names that XML lacks": { grammar: "S -> S/NP | V\nS/NP -> 'a&'\nV -> 'a&'", input: "a&", names: ["g.cfg", "input"] },
+  ANTLR: {
+    grammar: readFileSync(join(root, "tests/antlr/Query.g4"), "utf8"),
+    input: "select not a between b and c and -d + e from from",
+    names: ["Query.g4", "input"],
+  },
 };
 
 for (const [name, source] of Object.entries(SOURCES)) {
@@ -140,7 +150,8 @@ test("a choice leaves just the trees that have it, as its card says", () => {
       const reading = pick(forest.readings(node));
       const own = signature(forest, reading);
       const hasDouble = forest.readings(node).filter((it) => signature(forest, it) === own).length > 1;
-      const has = (tree) => (hasDouble ? tree.picked.get(node) === reading : signatures(forest, tree).includes(own));
+      const mayNest = forest.symbol(node).kind !== "rule" && forest.twins(node).length === 1;
+      const has = (tree) => (hasDouble || mayNest ? tree.picked.get(node) === reading : signatures(forest, tree).includes(own));
       const wanted = trees().filter(has);
       const promised = { trees: BigInt(wanted.length), score: Math.max(...wanted.map((tree) => tree.score)) };
       assert.deepEqual(forest.prospects(node).get(reading), promised, why);

@@ -200,7 +200,8 @@ for (const [name, source] of Object.entries(ALIKE)) {
 
 onPage("in a cycle, a choice keeps every tree that has it", { grammar: "S: A | B; A: B | 'a'; B: A | 'a';", input: "a" }, async (page) => {
   const card = (rule) => page.locator("#readings button", { has: page.getByText(rule, { exact: true }) });
-  while ((await card("B: 'a'").count()) === 0) await press(page, "j", "p");
+  if (!(await text(page, "#row-1 .name")).startsWith("B")) await press(page, "j", "j");
+  await page.locator(".row[aria-level='2'] .badge").click();
   assert.equal(await card("B: 'a'").locator(".facts").textContent(), "1 tree here, 2 in all");
   await card("B: 'a'").click();
   assert.equal(await text(page, "#count"), "2 trees left of 4");

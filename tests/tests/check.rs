@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use bocage::{
-    CancelToken, Lexical, Limit, Parser, ParserBuilder, RankingMethod,
+    CancelToken, Lexical, Limit, Limits, Parser, ParserBuilder, RankingMethod,
     workbench::{Checked, Checker, Verdict},
 };
 use bocage_tests::{
@@ -43,6 +43,9 @@ fn inputs(checked: &Checked) -> Vec<&str> {
 #[case::look_ahead("S: A | B; terminals A: /(?!a)[a-z]/; B: /(?!b)[a-c]/;", &["c"])]
 #[case::a_sample_that_another_regex_would_win(
     "S: A | B | Hex; A: Name; B: Name; terminals Name: /[a-z]+/; Hex: /[a-f]+/ {15};", &["x"])]
+#[case::a_regex_for_more_than_reserved_words(
+    "%keywords N; %reserved 'no'; S: N | No; terminals N: /\\w+/; No: /n[ou]/;", &["nu"])]
+#[case::a_terminal_that_needs_its_sequel("S: (A | B) 'x'; A: T; B: T; terminals T: /t(?=\\sx)/;", &["t x"])]
 #[case::no_layout("S: S S | 'a'; LAYOUT: EMPTY;", &["aaa"])]
 #[case::immediate("S: 'f' (A | B); A: X; B: X; terminals X: 'x' {immediate};", &["fx"])]
 #[case::indentation(
@@ -78,6 +81,9 @@ fn it_finds_each_ambiguity(#[case] source: &str, #[case] expected: &[&str]) {
 #[case::terminals_in_other_places("S: 'a' A | 'b' B; terminals A: /\\d+/; B: /\\w+/;")]
 #[case::terminals_with_other_sequels("S: A '=' | B ':'; terminals A: /\\d+/; B: /\\w+/;")]
 #[case::only_the_first_alternative_matches("S: A | B; terminals A: /a|ab/; B: /ab/;")]
+#[case::a_regex_for_a_reserved_word(
+    "%keywords N; %reserved 'no'i; S: (N | No) 'x'; terminals N: /\\w+/; No: /(?i:no)(?=\\s)/;"
+)]
 #[case::nulled_in_two_ways("S: A 'x'; A: B | C; B: EMPTY; C: EMPTY;")]
 #[case::ambiguous_but_unreachable("S: 'x'; U: U U | 'u';")]
 #[case::no_sentence("S: S S;")]
@@ -140,6 +146,51 @@ fn it_keeps_to_its_limits() {
     token.cancel();
     assert_eq!(checker.clone().cancel(&token).run().unwrap_err().limit(), Limit::Cancelled);
     assert_eq!(checker.deadline(Instant::now()).run().unwrap_err().limit(), Limit::Deadline);
+}
+
+#[test]
+fn what_stays_undecided_is_shown_in_its_shortest_context() {
+    let source = "S: 'go' 'on' P '.' | 'stop'; P: 'a' P 'a' | 'b' P 'b' | 'a';";
+    let report = check(source).to_string();
+    let wanted = r#"
+   one reading closes `P: 'a'` (<grammar>:1:57)
+      as in "go on a a • a ."
+   the other reads on in `P: 'a' P 'a'` (<grammar>:1:33)
+      as in "go on a • a a ."
+"#;
+    assert!(report.contains(wanted), "{report}");
+}
+
+#[rstest]
+#[case::a_list("%left '-'; P: St*; St: E ';'?; E: E '-' E | '-' E {prec: '-'} | 'n';", Some(("St: E ';'?", "n - n")))]
+#[case::a_postfix_rule("%left '+'; E: E '+' E | E '[' ']' | 'n';", Some(("E: E '[' ']'", "n + n [ ]")))]
+#[case::said_outright("%left '+'; E: E '+' E | E '[' ']' {10} | 'n';", None)]
+#[case::never_both("%left '-'; P: St*; St: E ';'; E: E '-' E | '-' E | 'n';", None)]
+fn it_notes_where_no_priority_beats_an_operator(
+    #[case] source: &str,
+    #[case] wanted: Option<(&str, &str)>,
+) {
+    let report = check(source).to_string();
+    let Some((rule, input)) = wanted else { return assert!(!report.contains("Note:"), "{report}") };
+    assert_eq!(report.matches("Note:").count(), 1, "{report}");
+    for phrase in
+        [format!("Note: `{rule}`"), format!("the input {input:?} has only"), "{8}`".into()]
+    {
+        assert!(report.contains(&phrase), "{report}");
+    }
+}
+
+#[test]
+fn its_own_tables_count_against_the_limit_on_memory() {
+    let rules: String = (0..300).map(|n| format!("R{n}: 'k{n}' R{}?;", n + 1)).collect();
+    let builder = Parser::builder(&grammar(&format!("{rules} R300: 'x';")));
+    let run = |memory| {
+        let mut limits = Limits::default();
+        limits.memory = memory;
+        let checked = Checker::new(&builder.clone().limits(limits).build().unwrap()).run();
+        checked.map(|checked| checked.verdict()).map_err(|error| error.limit())
+    };
+    assert_eq!([run(200 << 10), run(20 << 20)], [Err(Limit::Memory), Ok(Verdict::Unambiguous)]);
 }
 
 /// Every text of up to `most` of these letters.

@@ -2,7 +2,7 @@
 
 use bocage::{
     Filter, Grammar, Parser, RankingMethod,
-    workbench::{AmbiguitySearch, Contest, Explainer, Explanation, Side},
+    workbench::{AmbiguitySearch, Contest, Explainer, Explanation, Move, Side},
 };
 use bocage_tests::{
     grammar, parser,
@@ -54,6 +54,66 @@ fn each_suggestion_keeps_its_reading(
         left.extend(trees(&parser(&suggestion.apply()), text));
     }
     assert_eq!(sorted(left), sorted(trees(&parser(source), text)));
+}
+
+const WITH: &str = "S: 'with' '(' Item+[','] ')' ':' | 'with' Item+[','] ':';
+    Item: E ('as' 'n')?; E: 'n' | '(' Elem+[','] ')'; Elem: E;";
+
+#[test]
+fn readings_that_fork_deep_inside_are_named_by_their_alternatives() {
+    let text = "with (n, n):";
+    let explanation = explain(WITH, text);
+    let [contest] = explanation.contests() else { panic!("{explanation}") };
+    let alternatives = grammar(WITH).find("S").unwrap().rules().to_vec();
+    let in_order = trees(&parser(&format!("%ranking ordered; {WITH}")), text);
+    for (index, side) in contest.sides().iter().enumerate() {
+        assert_eq!(side.step(), Move::Choose(alternatives[index]));
+        let suggestion = side.suggestion().unwrap();
+        assert!(suggestion.replacement().ends_with("':' {rank: 1}"), "{explanation}");
+        assert_eq!(trees(&parser(&suggestion.apply()), text), in_order[index..=index]);
+    }
+    let report = explanation.to_string();
+    for phrase in ["and `%ranking high_rule_only;`", "`%ranking ordered;` keeps both"] {
+        assert!(report.contains(phrase), "{report}");
+    }
+}
+
+/// Each input has two trees. The one that is said to come first is the one that its edit keeps.
+#[test]
+fn it_knows_which_reading_ordered_puts_first() {
+    let mut checked = 0;
+    for seed in seeds(1000) {
+        let rng = &mut Rng::with_seed(seed);
+        let rules = random::grammar(rng, Features { repetition: true, ..Features::default() });
+        let source = format!("%ranking ordered; {rules}");
+        let original = parser(&source);
+        let Some(text) = random::sentence(rng, original.grammar(), 4) else { continue };
+        if !original.parse(&text).is_ok_and(|forest| forest.count() == 2) {
+            continue;
+        }
+        let (all, explanation) = (trees(&original, &text), explain(&source, &text));
+        let report = explanation.to_string();
+        for (side, letter) in explanation.contests()[0].sides().iter().zip(['a', 'b']) {
+            let Some(edit) = side.suggestion().filter(|_| report.contains("comes first")) else {
+                continue;
+            };
+            let is_first = trees(&parser(&edit.apply()), &text) == all[..1];
+            assert_eq!(
+                report.contains(&format!("{letter}) comes first")),
+                is_first,
+                "{report}{source}"
+            );
+            checked += 1;
+        }
+    }
+    assert!(checked > 30, "only {checked} were checked");
+}
+
+#[test]
+fn a_counted_repetition_is_made_greedy_after_its_counts() {
+    let explanation = explain("S: 'a'~1..2 'a'*;", "a a");
+    let edits = explanation.contests()[0].sides().iter().filter_map(Side::suggestion);
+    assert!(edits.map(|it| it.replacement()).any(|it| it == "'a'~1..2! 'a'*"), "{explanation}");
 }
 
 fn undeclared_operators(rng: &mut Rng) -> String {

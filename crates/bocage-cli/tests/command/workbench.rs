@@ -100,3 +100,43 @@ FOLLOW:
 ";
     assert!(out.contains(wanted), "{out}");
 }
+
+const ADDRESS: &str = r#"
+place = "//" host
+host  = quad / name
+quad  = octet 3("." octet)
+octet = DIGIT / %x31-39 DIGIT
+name  = *(ALPHA / DIGIT / ".")
+"#;
+const QUERY: &str = include_str!("../../../../tests/antlr/Query.g4");
+
+#[rstest]
+#[case::abnf("g.abnf", ADDRESS, "check", "", &[
+    "1 contest found", "`host = quad` competes with `host = name`", "a) [quad: 0.0.0.0]",
+    "b) [name: 0.0.0.0]", "Under `ordered`, a) comes first. For b), write its alternative first.",
+])]
+#[case::abnf_runs("g.abnf", "pair = 1*ALPHA *ALPHA\n", "explain", "ab", &[
+    "`1*ALPHA` can go on or end", "a) [1*ALPHA: ab]", "b) [1*ALPHA: a]b", "a) comes first.",
+])]
+#[case::ixml("g.ixml", "s: a?, b?. a: 'x'. b: 'x'.", "check", "", &[
+    "`a?` can be taken or left out", "leaves out `a?`",
+])]
+#[case::antlr("Query.g4", QUERY, "explain", "select a between b and c and d", &[
+    "2 trees", "BETWEEN expr AND expr` competes with", "ANTLR takes",
+])]
+#[case::antlr_check("Query.g4", QUERY, "check", "", &["BETWEEN expr AND expr`", "ANTLR takes"])]
+fn other_notations_are_explained_in_their_own_words(
+    #[case] file: &str,
+    #[case] source: &str,
+    #[case] command: &str,
+    #[case] input: &str,
+    #[case] phrases: &[&str],
+) {
+    let out = Folder::new().with(file, source).run(&format!("{command} {file}"), input).ok();
+    for phrase in phrases {
+        assert!(out.contains(phrase), "{phrase:?} is not in:\n{out}");
+    }
+    for foreign in ["declaration", "to keep it", "`expr: expr`"] {
+        assert!(!out.contains(foreign), "{out}");
+    }
+}

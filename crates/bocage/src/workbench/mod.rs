@@ -23,6 +23,7 @@ mod kept;
 mod search;
 mod text;
 mod watch;
+mod written;
 
 pub use check::{Ambiguity, Checked, Checker, OpenConflict, Verdict};
 pub use descent::{Descent, Step, StepKind, Unsupported};

@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use bocage_grammar::{Pattern, Symbol};
 use hashbrown::{HashMap, HashSet};
-use regex_syntax::hir::{Class, HirKind};
+use regex_syntax::hir::{Class, Hir, HirKind, literal::Extractor};
 
 use super::{
     Matches, Regex, RegexCache,
@@ -30,6 +30,7 @@ pub(crate) struct Language {
     nfa: Nfa,
     /// The characters at which one of its classes starts or has ended.
     edges: BTreeSet<char>,
+    hir: Hir,
     regex: Regex,
 }
 
@@ -69,7 +70,23 @@ impl Language {
         if matches == Matches::Preferred && syntax.is_exact && nfa.tests.is_empty() {
             nfa.wanted = Wanted::Preferred;
         }
-        Some(Self { nfa, edges: edges(&syntax), regex: Regex::new(&source, matches, limits).ok()? })
+        let regex = Regex::new(&source, matches, limits).ok()?;
+        Some(Self { nfa, edges: edges(&syntax), hir: syntax.hir, regex })
+    }
+
+    /// Every text that it matches in some surroundings, and perhaps others, if those are few.
+    pub fn all_texts(&self) -> Option<Vec<String>> {
+        const MOST: usize = 4096;
+        let texts = Extractor::new().limit_total(MOST).extract(&self.hir);
+        let exact = texts.literals().filter(|_| texts.is_exact())?;
+        exact.iter().map(|text| String::from_utf8(text.as_bytes().to_vec()).ok()).collect()
+    }
+
+    /// Some short texts that it matches if its look-arounds hold.
+    pub fn texts_in_context(&self) -> Vec<String> {
+        let mut texts = Vec::new();
+        intersect([self, self], Extent::Same, TEXTS, &mut texts);
+        texts
     }
 
     /// Some short texts that it matches whole.

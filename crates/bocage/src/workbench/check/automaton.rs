@@ -8,7 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::{
     rules::{DotId, Rules, Slot, Sym, Terminals},
-    work::{Halt, Work},
+    work::{Halt, Work, set_bytes},
 };
 use crate::base::{
     flat::{Buckets, Interner},
@@ -79,6 +79,7 @@ impl Lalr {
                 last = last.max(target);
                 state.targets.insert(label, target);
             }
+            work.hold(state.bytes(rules))?;
             states.push(state);
         }
         let predictions = states.iter_enumerated();
@@ -93,6 +94,7 @@ impl Lalr {
     fn find_follows(&mut self, rules: &Rules, work: &mut Work) -> Result<(), Halt> {
         let mut flows = Vec::new();
         for state in &self.states {
+            work.hold(state.items.len() * 3 * size_of::<(FollowId, FollowId)>())?;
             for &(dot, follow) in &state.items {
                 let Some(slot) = rules.dots[dot].next else { continue };
                 for label in labels(slot) {
@@ -146,6 +148,25 @@ impl Lalr {
         self.states[state].predicted.get(&symbol).map(|&follow| &self.follows[follow])
     }
 
+    /// Each state that a state leads to, with the symbol that shows on the way if one does.
+    pub fn exits(&self, state: StateId) -> impl Iterator<Item = (Option<Sym>, StateId)> {
+        self.states[state].targets.iter().map(|(&label, &target)| match label {
+            Label::Shown(symbol) => (Some(symbol), target),
+            Label::Nulled(_) => (None, target),
+        })
+    }
+
+    /// The dots of a state after which `symbol` may show.
+    pub fn waiting_for<'a>(
+        &'a self,
+        state: StateId,
+        symbol: Sym,
+    ) -> impl Iterator<Item = DotId> + 'a {
+        let target = self.states[state].targets.get(&Label::Shown(symbol));
+        let kernel = target.map(|&it| &self.states[it].items[..self.states[it].kernel]);
+        kernel.into_iter().flatten().map(|&(dot, _)| dot - 1_u32)
+    }
+
     /// The states that filling a slot leads to.
     pub fn targets(&self, state: StateId, slot: Slot) -> impl Iterator<Item = StateId> {
         labels(slot).filter_map(move |label| self.states[state].targets.get(&label).copied())
@@ -153,6 +174,16 @@ impl Lalr {
 }
 
 impl State {
+    /// About how much memory it takes, with its sets of terminals.
+    fn bytes(&self, rules: &Rules) -> usize {
+        let sets = self.kernel + self.predicted.len();
+        2 * size_of::<Self>()
+            + self.items.capacity() * size_of::<(DotId, FollowId)>()
+            + self.predicted.allocation_size()
+            + self.targets.allocation_size()
+            + sets * set_bytes(rules.symbols.end.index())
+    }
+
     /// An empty kernel is that of the first state.
     fn new(rules: &Rules, kernel: &[DotId], follows: &mut IdVec<FollowId, Terminals>) -> Self {
         let mut fresh = || follows.push_and_get_key(rules.symbols.no_terminals());

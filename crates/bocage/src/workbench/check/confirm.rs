@@ -1,7 +1,7 @@
 //! Turns candidates into inputs, and lets the parser say whether they are ambiguous.
 
 use bocage_grammar::SymbolId;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::{
@@ -17,7 +17,8 @@ use crate::{
     base::{error::ParseError, limits::LimitError},
     forest::{ForestNode, TreeCount},
     workbench::{
-        explain::Rivalry,
+        Explainer,
+        explain::{Overruling, Party, Rivalry},
         search::{Samples, Written},
         watch::Watch,
     },
@@ -50,6 +51,8 @@ pub(super) struct Judge<'a> {
     trials: HashMap<(Vec<Word>, usize, Sym), Trial>,
     /// The best input so far for each ambiguity.
     pub witnesses: IndexMap<Rivalry, Witness>,
+    /// The parties at which the readings of some input were seen to fork.
+    pub forks: HashSet<[Party; 2]>,
 }
 
 impl<'a> Judge<'a> {
@@ -62,6 +65,7 @@ impl<'a> Judge<'a> {
             inputs_left: checker.max_inputs,
             trials: HashMap::new(),
             witnesses: IndexMap::new(),
+            forks: HashSet::new(),
         }
     }
 
@@ -72,8 +76,69 @@ impl<'a> Judge<'a> {
         rules: &Rules,
         overlaps: &Overlaps,
     ) -> Result<Trial, LimitError> {
-        if candidate.length + rules.phrases.length_around(candidate.symbol) > self.max_length {
+        let Some((sentence, first)) = self.sentence_around(candidate, rules) else {
             return Ok(Trial::Untried);
+        };
+        let key = (sentence, first, candidate.symbol);
+        if let Some(trial) = self.trials.get(&key) {
+            return Ok(trial.clone());
+        }
+        let trial = match self.tokens(&key.0, rules, overlaps) {
+            Some(tokens) if self.inputs_left > 0 => {
+                self.parse(&tokens, first, rules.symbols.user[candidate.symbol])?
+            }
+            _ => Trial::Untried,
+        };
+        self.trials.insert(key, trial.clone());
+        Ok(trial)
+    }
+
+    /// Parses a sentence that leads through a conflict, for any ambiguity that it has. It gives the
+    /// text, unless that cannot be written or tried.
+    pub fn try_context(
+        &mut self,
+        sentence: &[Word],
+        rules: &Rules,
+        overlaps: &Overlaps,
+    ) -> Result<Option<Written>, LimitError> {
+        let tokens = self.tokens(sentence, rules, overlaps);
+        let Some(tokens) = tokens.filter(|it| self.inputs_left > 0 && it.len() <= self.max_length)
+        else {
+            return Ok(None);
+        };
+        self.parse(&tokens, 0, None)?;
+        Ok(Some(self.samples.write(&tokens, self.samples.separator())))
+    }
+
+    /// Where the default priority beats an operator in the shortest sentence around a candidate.
+    pub fn overruling(
+        &self,
+        candidate: &Candidate,
+        without_priorities: &Parser,
+        rules: &Rules,
+        overlaps: &Overlaps,
+    ) -> Result<Option<Overruling>, LimitError> {
+        let sentence = self.sentence_around(candidate, rules);
+        let Some(tokens) = sentence.and_then(|(it, _)| self.tokens(&it, rules, overlaps)) else {
+            return Ok(None);
+        };
+        let mut explainer = Explainer::new(self.parser);
+        explainer.watch = self.watch.clone();
+        for separator in &self.samples.separators {
+            let text = self.samples.write(&tokens, separator).text;
+            match explainer.overruling(&text, without_priorities) {
+                Ok(found) => return Ok(found),
+                Err(ParseError::Limit(error)) => return Err(error),
+                Err(_) => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// The shortest sentence that has a candidate, and the number of that one's first token.
+    fn sentence_around(&self, candidate: &Candidate, rules: &Rules) -> Option<(Vec<Word>, usize)> {
+        if candidate.length + rules.phrases.length_around(candidate.symbol) > self.max_length {
+            return None;
         }
         let twice = |terminals: Vec<Sym>| terminals.into_iter().map(|terminal| [terminal; 2]);
         let [before, after] = rules.phrases.around(candidate.symbol);
@@ -86,27 +151,25 @@ impl<'a> Judge<'a> {
             }
         }
         sentence.extend(twice(after));
-        sentence.retain(|word| word[0] != rules.symbols.end);
+        Some((sentence, first))
+    }
 
-        let key = (sentence, first, candidate.symbol);
-        if let Some(trial) = self.trials.get(&key) {
-            return Ok(trial.clone());
-        }
+    /// The terminal and the text of each word but the end of the input, if all have a text.
+    fn tokens<'t>(
+        &self,
+        sentence: &[Word],
+        rules: &Rules,
+        overlaps: &'t Overlaps,
+    ) -> Option<Vec<(SymbolId, &'t str)>>
+    where
+        'a: 't,
+    {
         let token = |&[a, b]: &Word| {
             let terminal = rules.symbols.user[a]?;
-            Some((
-                terminal,
-                if a == b { self.samples.of(terminal)? } else { overlaps.text([a, b])? },
-            ))
+            let text = if a == b { self.samples.of(terminal)? } else { overlaps.text([a, b])? };
+            Some((terminal, text))
         };
-        let trial = match key.0.iter().map(token).collect::<Option<Vec<_>>>() {
-            Some(tokens) if self.inputs_left > 0 => {
-                self.parse(&tokens, first, rules.symbols.user[candidate.symbol])?
-            }
-            _ => Trial::Untried,
-        };
-        self.trials.insert(key, trial.clone());
-        Ok(trial)
+        sentence.iter().filter(|word| word[0] != rules.symbols.end).map(token).collect()
     }
 
     /// Whether `symbol` is ambiguous from token number `first` on.
@@ -136,13 +199,17 @@ impl<'a> Judge<'a> {
                 break;
             }
         }
-        Ok(Trial::Refuted(self.samples.write(tokens, " ").text))
+        Ok(Trial::Refuted(self.samples.write(tokens, self.samples.separator()).text))
     }
 
     /// Notes each ambiguity of a forest, whether or not it is the one that was sought.
     pub fn record(&mut self, forest: &Forest, tokens: usize) {
+        if !forest.is_ambiguous() {
+            return;
+        }
         let trees = forest.count();
-        for rivalry in Rivalry::all_in(forest) {
+        for (rivalry, steps) in Rivalry::all_in(forest) {
+            self.forks.insert(Party::pair(forest.grammar(), steps));
             let is_beaten = |known: &Witness| (tokens, &trees) < (known.tokens, &known.trees);
             if self.witnesses.get(&rivalry).is_none_or(is_beaten) {
                 let input = forest.input().to_owned();

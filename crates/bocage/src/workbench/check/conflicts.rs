@@ -7,15 +7,18 @@
 //! It is pairs that must be decided. Where yacc lets one step beat two others that tie, here that
 //! step may lead to no parse, and then the tie stands.
 
-use indexmap::IndexSet;
+use bocage_grammar::Grammar;
+use indexmap::{IndexMap, IndexSet};
 
 use super::{
     automaton::{Lalr, StateDot, StateId},
+    guide::Word,
     overlap::Overlaps,
     policy::Policy,
-    rules::{DotId, Rules, Terminals},
+    rules::{DotId, Rules, Sym, Terminals},
     work::{Halt, Work},
 };
+use crate::workbench::explain::wins_by_default;
 
 /// A [`Move`](crate::workbench::Move), with the place in its rule where it is made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,6 +33,13 @@ pub(super) enum DotMove {
 
 pub(super) type Conflict = [DotMove; 2];
 
+/// The first state that has a conflict, and a token that can come after each of its steps there.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    pub state: StateId,
+    pub next: Word,
+}
+
 /// A step, and the terminals that can come next if it is taken.
 struct Offer {
     step: DotMove,
@@ -38,25 +48,30 @@ struct Offer {
 }
 
 pub(super) struct Finder<'a> {
+    pub grammar: &'a Grammar,
     pub rules: &'a Rules,
     pub automaton: &'a Lalr,
     pub overlaps: &'a Overlaps,
     pub policy: &'a Policy<'a>,
 }
 
+#[derive(Default)]
 pub(super) struct Conflicts {
-    pub open: IndexSet<Conflict>,
+    pub open: IndexMap<Conflict, Site>,
+    /// Those that are decided for a rule that declares no priority, against one that does.
+    pub defaulted: IndexSet<Conflict>,
     /// Whether declarations decide any.
     pub some_are_decided: bool,
 }
 
 impl Finder<'_> {
     pub fn find(&self, work: &mut Work) -> Result<Conflicts, Halt> {
-        let mut conflicts = Conflicts { open: IndexSet::new(), some_are_decided: false };
+        let mut conflicts = Conflicts::default();
         for state in self.automaton.states() {
             self.find_in(state, &mut conflicts, work)?;
         }
-        conflicts.open.sort_unstable();
+        conflicts.open.sort_unstable_keys();
+        conflicts.defaulted.sort_unstable();
         Ok(conflicts)
     }
 
@@ -92,20 +107,41 @@ impl Finder<'_> {
                     if self.is_same(a.step, b.step) || !self.overlaps.meet(&a.next, &b.next) {
                         continue;
                     }
-                    let pair = [a.step.min(b.step), a.step.max(b.step)];
-                    if conflicts.open.contains(&pair) {
+                    let [a, b] = if a.step < b.step { [a, b] } else { [b, a] };
+                    let pair = [a.step, b.step];
+                    if conflicts.open.contains_key(&pair) {
                         continue;
                     }
                     work.spend(1)?;
-                    if self.policy.decides(pair, &kernel) {
-                        conflicts.some_are_decided = true;
-                    } else {
-                        conflicts.open.insert(pair);
+                    if !self.policy.decides(pair, &kernel) {
+                        work.hold(3 * size_of::<(Conflict, Site)>())?;
+                        conflicts.open.insert(pair, Site { state, next: self.next(a, b) });
+                        continue;
+                    }
+                    conflicts.some_are_decided = true;
+                    if self.is_defaulted([a.dot, b.dot]) && conflicts.defaulted.insert(pair) {
+                        work.hold(3 * size_of::<Conflict>())?;
                     }
                 }
             }
         }
         Ok(())
+    }
+
+    /// A token that can come after both steps, and that has a text if any has.
+    fn next(&self, a: &Offer, b: &Offer) -> Word {
+        let same = a.next.intersection(&b.next).map(|terminal| [Sym::new(terminal); 2]);
+        let words = same.chain(self.overlaps.between(&a.next, &b.next));
+        let length = |word: &Word| {
+            self.rules.phrases.length(word[0]).max(self.rules.phrases.length(word[1]))
+        };
+        words.min_by_key(length).expect("the steps meet")
+    }
+
+    fn is_defaulted(&self, dots: [DotId; 2]) -> bool {
+        let [Some(a), Some(b)] = dots.map(|dot| self.rules.dots[dot].rule) else { return false };
+        let [a, b] = [&self.grammar[a], &self.grammar[b]];
+        wins_by_default(a, b) || wins_by_default(b, a)
     }
 
     fn offers(&self, StateDot { dot, follow }: StateDot) -> Vec<Offer> {

@@ -2,7 +2,8 @@
 //!
 //! Any two trees of one input part at an LR(1) conflict, or at two terminals that tie. So the check
 //! lists those that nothing decides ([`conflicts`], [`overlap`]), searches from each for an input
-//! with two trees ([`search`]), and has the parser confirm it ([`confirm`]). [`inquiry`] runs those.
+//! with two trees ([`search`]), and has the parser confirm it ([`confirm`]). Where that decides
+//! nothing, the parser is given the shortest sentences through the conflict ([`contexts`]). [`inquiry`] runs those.
 //!
 //! Ranks and the dynamic filter only ever remove trees. So they cannot spoil a proof, and none
 //! counts on them.
@@ -10,6 +11,7 @@
 mod automaton;
 mod confirm;
 mod conflicts;
+mod contexts;
 mod guide;
 mod inquiry;
 mod overlap;
@@ -29,7 +31,7 @@ use inquiry::{Inquiry, Obstacle};
 pub use report::{Ambiguity, Checked, OpenConflict, Verdict};
 use work::Halt;
 
-use super::{AmbiguitySearch, Explainer, Findings, search::Samples, watch::Watch};
+use super::{AmbiguitySearch, Explainer, Findings, explain::Party, search::Samples, watch::Watch};
 use crate::{
     api::parser::Parser,
     base::{
@@ -107,7 +109,8 @@ impl Checker {
         self
     }
 
-    /// Checks. It fails only if it is stopped, or a parse passes one of the parser's limits.
+    /// Checks. It fails only if it is stopped, or passes one of the parser's limits. The one on memory
+    /// also holds for its own tables.
     pub fn run(&self) -> Result<Checked, LimitError> {
         let samples = Samples::new(&self.parser);
         let mut judge = Judge::new(self, &samples);
@@ -125,17 +128,26 @@ impl Checker {
         if judge.witnesses.is_empty() && !is_proved {
             findings = Some(self.try_every_sentence(&mut judge)?);
         }
+        let grammar = self.parser.grammar().clone();
+        inquiry.open.retain(|it| !judge.forks.contains(&Party::pair(&grammar, it.steps)));
         let ambiguities = self.describe(judge)?;
         // A trial of an edit that was stopped has only looked like one that failed.
         self.watch.check().map_err(|limit| self.parser.limits().error(limit))?;
-        inquiry.open.retain(|conflict| !ambiguities.iter().any(|it| it.is_at(conflict)));
         let verdict = match (is_proved, ambiguities.is_empty()) {
             (true, _) => Verdict::Unambiguous,
             (false, true) => Verdict::Undecided,
             (false, false) => Verdict::Ambiguous,
         };
-        let grammar = self.parser.grammar().clone();
-        Ok(Checked { grammar, verdict, ambiguities, inquiry, findings, shown: self.max_contests })
+        let method = self.parser.ranking_method();
+        Ok(Checked {
+            grammar,
+            method,
+            verdict,
+            ambiguities,
+            inquiry,
+            findings,
+            shown: self.max_contests,
+        })
     }
 
     fn try_every_sentence(&self, judge: &mut Judge) -> Result<Findings, LimitError> {

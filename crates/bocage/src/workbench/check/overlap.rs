@@ -5,7 +5,7 @@
 
 use std::cell::OnceCell;
 
-use bocage_grammar::{Lexing, Pattern, Symbol};
+use bocage_grammar::{Keywords, Lexing, Pattern, Symbol};
 use hashbrown::HashMap;
 
 use super::{
@@ -16,7 +16,7 @@ use super::{
 use crate::{
     api::parser::Parser,
     base::ids::{self, IdVec},
-    scan::{Comparison, Extent, Language, Lexeme, Shared, Standing},
+    scan::{Comparison, Extent, Language, Lexeme, ScanCache, Scanner, Shared, Standing},
     workbench::search::{Samples, literal},
 };
 
@@ -64,6 +64,10 @@ impl Overlaps {
             keep_step: is_one_length || by == Comparison::Everything,
             stretchy: Vec::new(),
         };
+        // A character is one terminal's, and ANTLR's lexer gives one token.
+        if matches!(grammar.lexing(), Lexing::Characters | Lexing::Lexer) {
+            return Ok(overlaps);
+        }
         let mut terminals = Vec::new();
         for sym in
             ids::all::<Sym>(rules.symbols.end.index()).filter(|&it| !rules.uses[it].is_empty())
@@ -128,7 +132,13 @@ impl Overlaps {
                         shared_by_literals([a.symbol, b.symbol], extent, ignore_case)
                     }
                     _ => match (language(first), language(second)) {
-                        (Some(a), Some(b)) => a.shared_with(b, extent),
+                        (Some(own), Some(other)) => {
+                            let shared = own.shared_with(other, extent);
+                            match extent {
+                                Extent::Same => unreserved(parser, shared, [(a, own), (b, other)]),
+                                Extent::Any => shared,
+                            }
+                        }
                         _ => Shared::Texts(Vec::new()),
                     },
                 };
@@ -170,6 +180,29 @@ impl Overlaps {
     pub fn text(&self, [a, b]: Word) -> Option<&str> {
         self.texts.get(&[a.min(b), a.max(b)]).map(String::as_str)
     }
+}
+
+/// What two terminals share, less the words that `%reserved` keeps one of them from matching. That
+/// can be told only if the other has few texts.
+fn unreserved(parser: &Parser, shared: Shared, pair: [(&Terminal, &Language); 2]) -> Shared {
+    let names = parser.grammar().keywords().map_or(&[][..], Keywords::names);
+    let name = pair.iter().position(|(terminal, _)| names.contains(&terminal.symbol.id()));
+    let (Shared::Texts(_), Some(name)) = (&shared, name) else { return shared };
+    let Some(mut texts) = pair[1 - name].1.all_texts() else { return shared };
+    let engine = &parser.0;
+    let cfg = &engine.compiled.cfg;
+    let terminal = cfg.number[pair[name].0.symbol.id().index()];
+    let mut cache = ScanCache::default();
+    texts.retain(|text| {
+        let scanner = Scanner::new(parser.grammar(), cfg, &engine.terminals, &mut cache, text);
+        !scanner.is_reserved_against(terminal, 0..text.len())
+    });
+    if texts.is_empty() {
+        return Shared::Nothing;
+    }
+    let mut is_name = pair[name].1.whole_match();
+    texts.retain(|text| is_name(text));
+    Shared::Texts(texts)
 }
 
 /// The second literal begins with the first, but perhaps for case.

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use bocage_grammar::quoted;
+use bocage_grammar::{RuleId, quoted};
 
-use super::{Ambiguity, Checked, Verdict, inquiry::Obstacle};
+use super::{Ambiguity, Checked, Verdict, inquiry::Obstacle, report::Approach};
 use crate::workbench::{
     Findings,
-    explain::render::{both_readings, counted, deed, who_competes},
+    explain::Overruling,
+    explain::render::{at, both_readings, counted, deed, way_out, who_competes},
     text::flatten,
 };
 
@@ -28,6 +29,7 @@ impl fmt::Display for Checked {
             self.group(f, group)?;
         }
         self.open_conflicts(f)?;
+        self.overrulings(f)?;
         match self.inquiry.obstacle {
             Some(Obstacle::Size) => {
                 writeln!(f, "\nThe grammar is too large for its conflicts to be listed.")?
@@ -81,6 +83,7 @@ impl Checked {
                 symbol(first)
             )?;
             both_readings(f, &self.grammar, &first.contest)?;
+            way_out(f, &self.grammar, self.method, &first.contest)?;
             brief = &group[1..];
             if !brief.is_empty() {
                 writeln!(f, "\n   They also compete")?;
@@ -101,7 +104,16 @@ impl Checked {
         for conflict in open.iter().take(self.shown) {
             let [a, b] = conflict.steps.map(|step| deed(&self.grammar, step));
             let b = if a == b { "takes a longer one".to_owned() } else { b };
-            writeln!(f, "\n   one reading {a}\n   the other {b}")?;
+            writeln!(f)?;
+            let lines = [format!("one reading {a}"), format!("the other {b}")];
+            for (line, approach) in lines.iter().zip(&conflict.approaches) {
+                writeln!(f, "   {line}")?;
+                if let Some(Approach { text, at }) = approach {
+                    let (before, after) = text.split_at(*at);
+                    let marked = format!("{} • {after}", before.trim_end_matches(' '));
+                    writeln!(f, "      as in {}", quoted(marked.trim_matches(' ')))?;
+                }
+            }
             if let Some(example) = &conflict.example {
                 writeln!(
                     f,
@@ -112,6 +124,30 @@ impl Checked {
         }
         if open.len() > self.shown {
             writeln!(f, "\n   Not shown: {}.", counted(open.len() - self.shown, "more conflict"))?;
+        }
+        Ok(())
+    }
+
+    fn overrulings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rule = |id: RuleId| {
+            format!("`{}`{}", flatten(&self.grammar.describe(id)), at(self.grammar[id].location()))
+        };
+        let groups: Vec<_> =
+            self.inquiry.overrulings.chunk_by(|a, b| a.winner == b.winner).collect();
+        for group in groups.iter().take(self.shown) {
+            let Overruling { winner, operator, input, contest } = &group[0];
+            writeln!(f, "\nNote: {} declares no priority, so it has 10.", rule(*winner))?;
+            write!(f, "   That beats {}", rule(*operator))?;
+            if group.len() > 1 {
+                write!(f, " and {}", counted(group.len() - 1, "more operator"))?;
+            }
+            writeln!(f, ": the input {} has only reading a).\n", quoted(input))?;
+            both_readings(f, &self.grammar, contest)?;
+            writeln!(f, "\n   If a) is what you mean, `{{10}}` on its rule says so.")?;
+        }
+        if groups.len() > self.shown {
+            let rest = counted(groups.len() - self.shown, "more such rule");
+            writeln!(f, "\n   Not shown: {rest}.")?;
         }
         Ok(())
     }

@@ -3,12 +3,16 @@
 use bocage_grammar::Grammar;
 
 use super::inquiry::Inquiry;
-use crate::workbench::{Contest, Findings, Move, Side};
+use crate::{
+    base::options::RankingMethod,
+    workbench::{Contest, Findings, Move, Side},
+};
 
 /// What is known of a grammar. It displays as a report for a person, which begins with the verdict.
 #[derive(Clone, Debug)]
 pub struct Checked {
     pub(super) grammar: Grammar,
+    pub(super) method: RankingMethod,
     pub(super) verdict: Verdict,
     pub(super) ambiguities: Vec<Ambiguity>,
     pub(super) inquiry: Inquiry,
@@ -69,11 +73,6 @@ impl Ambiguity {
     pub(super) fn steps(&self) -> [Move; 2] {
         self.contest.sides().each_ref().map(Side::step)
     }
-
-    pub(super) fn is_at(&self, conflict: &OpenConflict) -> bool {
-        let [a, b] = conflict.steps;
-        [[a, b], [b, a]].contains(&self.steps())
-    }
 }
 
 /// Two steps that a parser may have to choose between, with no declaration to decide.
@@ -82,6 +81,15 @@ pub struct OpenConflict {
     pub(super) steps: [Move; 2],
     /// A text that the rules give two trees, and the parser does not.
     pub(super) example: Option<String>,
+    /// For each step, a shortest sentence that takes it.
+    pub(super) approaches: [Option<Approach>; 2],
+}
+
+/// A sentence, and the offset in it at which a conflict arises.
+#[derive(Clone, Debug)]
+pub(super) struct Approach {
+    pub text: String,
+    pub at: usize,
 }
 
 impl OpenConflict {

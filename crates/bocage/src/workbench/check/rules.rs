@@ -9,7 +9,7 @@ use fixedbitset::FixedBitSet;
 
 use super::{
     phrases::Phrases,
-    work::{Halt, Work},
+    work::{Halt, Work, set_bytes},
 };
 use crate::base::{
     flat::{Buckets, reach},
@@ -138,6 +138,7 @@ impl Rules {
             let first_shown = slots.iter().position(|slot| slot.may_show);
             for (passed, next) in slots.into_iter().map(Some).chain([None]).enumerate() {
                 work.spend(1 + symbols.end.index() / 512)?;
+                work.hold(2 * size_of::<Dot>() + set_bytes(symbols.end.index()))?;
                 let first = symbols.no_terminals();
                 let dot = dots.push_and_get_key(Dot {
                     rule,
@@ -210,6 +211,7 @@ impl Rules {
         let mut sets = IdVec::new();
         for symbol in ids::all::<Sym>(len) {
             work.spend(1 + len / 256)?;
+            work.hold(set_bytes(len) + set_bytes(self.symbols.end.index()))?;
             let reached = reach(len, [symbol], |it| below[it].iter().copied());
             let mut set = FixedBitSet::with_capacity(len);
             set.extend((0..len).filter(|&index| reached.raw[index]));
@@ -221,6 +223,12 @@ impl Rules {
     /// Whether all that is left after a dot may be nulled.
     pub fn may_end(&self, dot: DotId) -> bool {
         self.dots[dot..].iter().map_while(|dot| dot.next).all(|slot| slot.may_null)
+    }
+
+    /// The symbols after a dot that must show.
+    pub fn needed_from(&self, dot: DotId) -> impl Iterator<Item = Sym> {
+        let slots = self.dots[dot..].iter().map_while(|dot| dot.next);
+        slots.filter(|slot| !slot.may_null).map(|slot| slot.symbol)
     }
 
     /// The slots before a dot, from the right.
@@ -250,6 +258,7 @@ fn split(
     let mut slots: Vec<Slot> = slots.collect();
     for first in 0..slots.len() {
         work.spend(slots.len())?;
+        work.hold(size_of_val(&slots[..]))?;
         let mut own = slots.clone();
         own[first].may_null = false;
         variants.push(Variant {

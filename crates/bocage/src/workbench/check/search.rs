@@ -23,6 +23,9 @@ use super::{
     work::{Halt, Work},
 };
 
+/// About what a pair takes in all the lists of a search.
+const PAIR_BYTES: usize = 300;
+
 /// One of the two parsers.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Climber {
@@ -227,6 +230,7 @@ impl<'a, 'g> Search<'a, 'g> {
                 // Size counts a little, so that what adds no token cannot go on for ever.
                 let size = gap.slots.len() + a.open.len() + b.open.len();
                 work.spend(4 + size / 8)?;
+                work.hold(PAIR_BYTES + size * size_of::<Slot>())?;
                 let cost = 4 * (known + a.least(rules).max(b.least(rules))) + size;
                 self.queue.push(Reverse((cost, self.pairs.len())));
                 self.pairs.push((

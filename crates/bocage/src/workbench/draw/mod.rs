@@ -11,7 +11,7 @@ use bocage_grammar::{Symbol, SymbolKind};
 use diagram::{Figure, Shape};
 use hashbrown::HashMap;
 
-use super::{kept::Kept, text::excerpt};
+use super::{kept::Kept, text::excerpt, written};
 use crate::{
     api::parser::Forest,
     forest::{ForestNode, ForestNodeId, Reading},
@@ -144,9 +144,10 @@ impl<'f> Sketch<'f> {
         forest.expand().map_err(|_| TooLarge(self.max_nodes))?;
         self.node(forest.root())?;
         while let Some((node, index)) = self.pending.pop() {
-            for reading in node.readings() {
+            let is_ambiguous = written::readings(node).nth(1).is_some();
+            for reading in written::readings(node) {
                 let mut parent = index;
-                if node.is_ambiguous() {
+                if is_ambiguous {
                     let rule = reading.rule().map(|rule| forest.grammar().describe(rule.id()));
                     parent = self.add(Figure {
                         shape: Shape::Choice(0),
@@ -162,7 +163,7 @@ impl<'f> Sketch<'f> {
                 }
                 self.figures[parent].children = self.children(&reading)?;
             }
-            if node.is_ambiguous() {
+            if is_ambiguous {
                 self.number_choices(index);
             }
         }

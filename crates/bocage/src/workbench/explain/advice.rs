@@ -5,14 +5,11 @@
 
 use std::{ops::Range, rc::Rc};
 
-use bocage_grammar::Lexing;
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Outline, Suggestion, edited_parser, edits,
-    fork::fork,
-    outline,
-    survey::{pairs, pick},
+    Outline, Suggestion, candidates, edited_parser, edits, outline,
+    survey::{Group, pairs},
 };
 use crate::{
     api::parser::{Forest, Parser},
@@ -70,7 +67,7 @@ impl Adviser {
         named: ForestNode<'f>,
     ) -> Option<Vec<Option<Advice>>> {
         let grammar = forest.grammar();
-        if grammar.lexing() != Lexing::Ranked || self.is_spent() {
+        if !edits::is_pg(grammar) || self.is_spent() {
             return None;
         }
         let (start, text, offset) = match forest.input().len() {
@@ -102,22 +99,18 @@ impl Adviser {
 
     /// The edits that may settle something between the node's readings, the most natural first.
     fn candidates(&mut self, forest: &Forest, node: ForestNode) -> Vec<Suggestion> {
-        let grammar = forest.grammar();
-        let mut candidates = Vec::new();
-        for [a, b] in pairs(node, None, &mut self.work) {
-            let Some([a, b]) = fork(grammar, [&a, &b], &|node| pick(node, None), &mut self.work)
-            else {
+        let mut edits = Vec::new();
+        for readings in pairs(node, None, &mut self.work) {
+            let Some(group) = Group::of(forest.grammar(), readings, None, &mut self.work) else {
                 continue;
             };
-            let both = [edits::candidates(grammar, &a, &b), edits::candidates(grammar, &b, &a)];
-            for (location, replacement) in both.into_iter().flatten() {
-                let edit = Suggestion { location, replacement };
-                if !candidates.contains(&edit) {
-                    candidates.push(edit);
+            for edit in [0, 1].into_iter().flat_map(|side| candidates(&self.parser, &group, side)) {
+                if !edits.contains(&edit) {
+                    edits.push(edit);
                 }
             }
         }
-        candidates
+        edits
     }
 
     /// The readings in a text, of which there are none if it is rejected. It is `None` if the work

@@ -5,8 +5,8 @@ use std::{cmp::Reverse, collections::BTreeSet, ops::Range};
 use bocage_grammar::{Grammar, SymbolKind};
 
 use super::{
-    Move,
     fork::{Picker, Prong},
+    parting::Parting,
 };
 use crate::{
     forest::{ForestNode, Reading},
@@ -22,7 +22,7 @@ const WIDTH: usize = 36;
 
 /// Each reading's text, with brackets around the phrases that the other does not have. If they have
 /// the same phrases, the brackets name what each sees where they part.
-pub(super) fn draw<'f>(
+pub(super) fn of_fork<'f>(
     grammar: &Grammar,
     text: &str,
     readings: [&Reading<'f>; 2],
@@ -40,21 +40,50 @@ pub(super) fn draw<'f>(
     });
     [0, 1].map(|side| {
         if own.iter().any(|spans| !spans.is_empty()) {
-            return bracket(text, &whole, &own[side], "");
+            let unlabelled = own[side].iter().map(|span| (span.clone(), String::new()));
+            return bracket(text, &whole, unlabelled);
         }
         if let Some(children) = telling_children(readings, prongs) {
-            let label = format!("{}: ", children[side].name());
-            return bracket(text, &whole, &[children[side].span()], &label);
+            return bracket(text, &whole, [labelled(children[side].name(), children[side].span())]);
         }
-        let symbol = match prongs[side].step {
-            Move::Close(rule) | Move::ReadOn(rule) => grammar[rule].symbol(),
-            Move::Take(terminal) => terminal,
-        };
-        let span = &prongs[side].span;
-        let label =
-            format!("{}:{}", grammar[symbol].name(), if span.is_empty() { " EMPTY" } else { " " });
-        bracket(text, &whole, std::slice::from_ref(span), &label)
+        let name = grammar[prongs[side].step.symbol(grammar)].name();
+        bracket(text, &whole, [labelled(name, prongs[side].span.clone())])
     })
+}
+
+/// Each reading's text, with brackets that name the symbol at which they part. If that is all of the
+/// text, they name the children that the other reading does not have.
+pub(super) fn of_parting(
+    grammar: &Grammar,
+    text: &str,
+    readings: [&Reading; 2],
+    parting: &Parting,
+) -> [String; 2] {
+    let whole = readings[0].node().span();
+    [0, 1].map(|side| {
+        let step = parting.moves[side];
+        if !parting.is_at_top {
+            let name = grammar[step.symbol(grammar)].name();
+            return bracket(text, &whole, [labelled(name, parting.spans[side].clone())]);
+        }
+        let children = readings[side].children();
+        let has_phrase = children.iter().any(|child| !child.is_token() && !child.is_nulled());
+        let is_own = |child: &&ForestNode| {
+            let is_bare = match child.symbol().kind() {
+                SymbolKind::Literal | SymbolKind::Class => true,
+                SymbolKind::Terminal => has_phrase,
+                _ => child.is_nulled(),
+            };
+            !is_bare && !readings[1 - side].children().contains(child)
+        };
+        let own = children.iter().filter(is_own).take(2 * PAIRS);
+        bracket(text, &whole, own.map(|child| labelled(child.name(), child.span())))
+    })
+}
+
+fn labelled(name: &str, span: Range<usize>) -> (Range<usize>, String) {
+    let label = format!("{}: {}", excerpt(name, WIDTH), if span.is_empty() { "EMPTY" } else { "" });
+    (span, label)
 }
 
 /// A nulled symbol shows poorly in a text. Where readings part at one, their first children that
@@ -96,12 +125,16 @@ fn phrases<'f>(readings: [&Reading<'f>; 2], pick: Picker<'_, 'f>) -> [BTreeSet<(
     phrases
 }
 
-/// The text of `whole` with brackets around `spans`, which nest.
-fn bracket(text: &str, whole: &Range<usize>, spans: &[Range<usize>], label: &str) -> String {
+/// The text of `whole` with brackets around `spans`, which nest. Each has its label.
+fn bracket(
+    text: &str,
+    whole: &Range<usize>,
+    spans: impl IntoIterator<Item = (Range<usize>, String)>,
+) -> String {
     let (open, close) =
         if text[whole.clone()].contains(['[', ']']) { ('⟦', '⟧') } else { ('[', ']') };
     let mut marks = Vec::new();
-    for span in spans {
+    for (span, label) in spans {
         marks.push((span.start, 1, format!("{open}{label}")));
         marks.push((span.end, if span.is_empty() { 2 } else { 0 }, close.to_string()));
     }

@@ -1,14 +1,30 @@
 //! Proposes changes to the text of a `.pg` grammar that might settle a fork.
 
-use bocage_grammar::{Assoc, Grammar, Location, Rule, RuleId, SymbolId, SymbolKind};
+use bocage_grammar::{Assoc, Grammar, Location, Notation, Rule, RuleId, SymbolId, SymbolKind};
 
-use super::{Move, fork::Prong};
+use super::{Move, Suggestion, fork::Prong};
+use crate::{api::parser::Parser, base::options::RankingMethod};
 
-/// A stretch of the grammar, and what to write in its place.
-pub(super) type Edit = (Location, String);
+/// Whether edits can be written for a grammar.
+pub(super) fn is_pg(grammar: &Grammar) -> bool {
+    grammar.notation() == Some(Notation::Pg)
+}
+
+/// The rank by which one alternative removes another, if the parser's method can be one that does.
+pub(super) fn rank(parser: &Parser, winner: Move, loser: Move) -> Option<Suggestion> {
+    let grammar = parser.grammar();
+    let (Move::Choose(winner), Move::Choose(loser)) = (winner, loser) else { return None };
+    let adds_method = match parser.ranking_method() {
+        RankingMethod::HighRuleOnly => false,
+        RankingMethod::None if grammar.ranking().is_none() => true,
+        _ => return None,
+    };
+    let word = format!("rank: {}", grammar[loser].rank().saturating_add(1));
+    Some(Suggestion { adds_method, ..declare(&grammar[winner], None, Some(&word))? })
+}
 
 /// Edits that may make the reading `winner` beat `loser`, the most natural first.
-pub(super) fn candidates(grammar: &Grammar, winner: &Prong, loser: &Prong) -> Vec<Edit> {
+pub(super) fn candidates(grammar: &Grammar, winner: &Prong, loser: &Prong) -> Vec<Suggestion> {
     let edits = match (winner.step, loser.step) {
         (Move::Take(terminal), Move::Take(other)) => prefer(grammar, terminal, other),
         (Move::Close(rule), Move::Close(other)) => [
@@ -27,7 +43,12 @@ pub(super) fn candidates(grammar: &Grammar, winner: &Prong, loser: &Prong) -> Ve
 
 /// Between two operators, a priority says what is meant. An operator against itself takes an
 /// associativity, and anything else, such as a dangling `else`, takes `reduce` or `shift`.
-fn settle(grammar: &Grammar, closer: &Prong, reader: &Prong, close: bool) -> Vec<Option<Edit>> {
+fn settle(
+    grammar: &Grammar,
+    closer: &Prong,
+    reader: &Prong,
+    close: bool,
+) -> Vec<Option<Suggestion>> {
     let (Move::Close(closing), Move::ReadOn(reading)) = (closer.step, reader.step) else {
         return Vec::new();
     };
@@ -51,13 +72,13 @@ fn settle(grammar: &Grammar, closer: &Prong, reader: &Prong, close: bool) -> Vec
     edits
 }
 
-fn is_written(grammar: &Grammar, rule: RuleId) -> bool {
+pub(super) fn is_written(grammar: &Grammar, rule: RuleId) -> bool {
     matches!(grammar[grammar[rule].symbol()].kind(), SymbolKind::Nonterminal | SymbolKind::Group)
 }
 
 /// Raises the winner or lowers the loser. A priority that is free comes first, since it ties with
 /// no third rule.
-fn outrank(grammar: &Grammar, winner: RuleId, loser: RuleId) -> Vec<Option<Edit>> {
+fn outrank(grammar: &Grammar, winner: RuleId, loser: RuleId) -> Vec<Option<Suggestion>> {
     let mut moves = [
         (winner, grammar[loser].priority().saturating_add(1)),
         (loser, grammar[winner].priority().saturating_sub(1)),
@@ -67,7 +88,7 @@ fn outrank(grammar: &Grammar, winner: RuleId, loser: RuleId) -> Vec<Option<Edit>
     moves.map(|(rule, priority)| declare(&grammar[rule], Some(priority), None)).collect()
 }
 
-fn prefer(grammar: &Grammar, winner: SymbolId, loser: SymbolId) -> Vec<Option<Edit>> {
+fn prefer(grammar: &Grammar, winner: SymbolId, loser: SymbolId) -> Vec<Option<Suggestion>> {
     let mark = |terminal: SymbolId, word: String| {
         let symbol = Some(&grammar[terminal]).filter(|s| s.kind() == SymbolKind::Terminal)?;
         let location = symbol.location()?;
@@ -76,7 +97,7 @@ fn prefer(grammar: &Grammar, winner: SymbolId, loser: SymbolId) -> Vec<Option<Ed
             Some(open) => format!("{open}, {word}}}"),
             None => format!("{text} {{{word}}}"),
         };
-        Some((location.clone(), marked))
+        Some(Suggestion::new(location, marked))
     };
     vec![
         mark(winner, "prefer".to_owned()),
@@ -86,7 +107,11 @@ fn prefer(grammar: &Grammar, winner: SymbolId, loser: SymbolId) -> Vec<Option<Ed
 }
 
 /// The rule with a priority or a word added to its braces.
-fn declare(rule: &Rule, priority: Option<i32>, word: Option<&str>) -> Option<Edit> {
+pub(super) fn declare(
+    rule: &Rule,
+    priority: Option<i32>,
+    word: Option<&str>,
+) -> Option<Suggestion> {
     let location = rule.location()?;
     let text = written(location);
     let brace = code(text).filter(|&(_, c, depth)| c == '{' && depth == 0).last();
@@ -102,6 +127,9 @@ fn declare(rule: &Rule, priority: Option<i32>, word: Option<&str>) -> Option<Edi
     }
     entries
         .retain(|entry| !entry.is_empty() && (priority.is_none() || entry.parse::<i32>().is_err()));
+    if word.is_some_and(|word| word.starts_with("rank:")) {
+        entries.retain(|entry| entry.split(':').next().map(str::trim_end) != Some("rank"));
+    }
     entries.splice(..0, priority.map(|priority| priority.to_string()));
     // A priority of its own takes the rule out of its `%left` or `%right` line.
     let inherited = match rule.assoc() {
@@ -110,11 +138,11 @@ fn declare(rule: &Rule, priority: Option<i32>, word: Option<&str>) -> Option<Edi
         _ => None,
     };
     entries.extend(word.or(inherited).map(str::to_owned));
-    Some((location.clone(), format!("{body}{{{}}}", entries.join(", "))))
+    Some(Suggestion::new(location, format!("{body}{{{}}}", entries.join(", "))))
 }
 
 /// Makes the repetition or option greedy that the winner is inside.
-fn greedy(grammar: &Grammar, winner: &Prong) -> Option<Edit> {
+fn greedy(grammar: &Grammar, winner: &Prong) -> Option<Suggestion> {
     let is_helper = |&&(rule, _): &&(RuleId, usize)| !is_written(grammar, rule);
     let mut outer = winner.context.iter().skip_while(|frame| !is_helper(frame));
     let &(rule, slot) = outer.find(|frame| !is_helper(frame))?;
@@ -122,14 +150,14 @@ fn greedy(grammar: &Grammar, winner: &Prong) -> Option<Edit> {
 }
 
 /// Makes the repetition or option greedy that the loser ends or leaves empty, if the winner goes on.
-fn greedy_around(grammar: &Grammar, winner: &Prong, loser: &Prong) -> Option<Edit> {
+fn greedy_around(grammar: &Grammar, winner: &Prong, loser: &Prong) -> Option<Suggestion> {
     let Move::Close(closed) = loser.step else { return None };
     let goes_on = matches!(winner.step, Move::ReadOn(_)) || winner.span.is_empty();
     let &(rule, slot) = loser.context.iter().find(|&&(rule, _)| is_written(grammar, rule))?;
     (goes_on && !is_written(grammar, closed)).then(|| add_bang(grammar, &grammar[rule], slot))?
 }
 
-fn add_bang(grammar: &Grammar, rule: &Rule, slot: usize) -> Option<Edit> {
+fn add_bang(grammar: &Grammar, rule: &Rule, slot: usize) -> Option<Suggestion> {
     let symbols = rule.slots().get(..=slot)?.iter().map(|slot| &grammar[slot.symbol()]);
     let repeats = |kind| matches!(kind, SymbolKind::Optional | SymbolKind::Repetition);
     let own = symbols.clone().next_back()?;
@@ -139,10 +167,11 @@ fn add_bang(grammar: &Grammar, rule: &Rule, slot: usize) -> Option<Edit> {
     let location = rule.location()?;
     let text = written(location);
     let mut operators = code(text).filter(|&(at, c, depth)| {
-        depth == 0 && matches!(c, '*' | '+' | '?') && !text[at..].starts_with("?=")
+        depth == 0 && matches!(c, '*' | '+' | '?' | '~') && !text[at..].starts_with("?=")
     });
     let (at, ..) = operators.nth(symbols.filter(|symbol| repeats(symbol.kind())).count() - 1)?;
-    Some((location.clone(), format!("{}!{}", &text[..=at], &text[at + 1..])))
+    let rest = text[at + 1..].trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    Some(Suggestion::new(location, format!("{}!{rest}", &text[..text.len() - rest.len()])))
 }
 
 fn written(location: &Location) -> &str {

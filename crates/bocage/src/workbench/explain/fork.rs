@@ -15,6 +15,8 @@ pub(super) struct Prong {
     pub span: Range<usize>,
     /// How many children the rule has by then.
     pub dot: usize,
+    /// How far below the reading's own rule it is.
+    pub depth: usize,
     /// The rules under way with the slots that they are at, from the innermost, as far as one that
     /// the user named.
     pub context: Vec<(RuleId, usize)>,
@@ -85,7 +87,7 @@ impl<'f> Cursor<'f> {
                 break;
             }
         }
-        Some(Prong { step, span, dot, context })
+        Some(Prong { step, span, dot, depth, context })
     }
 }
 

@@ -4,6 +4,8 @@ mod advice;
 mod brackets;
 mod edits;
 mod fork;
+mod overruled;
+mod parting;
 pub(super) mod render;
 mod report;
 mod rivalry;
@@ -13,9 +15,10 @@ use std::{ops::Range, time::Instant};
 
 pub(super) use advice::{Advice, Adviser};
 use bocage_grammar::{Grammar, Lexing, Rule};
-use fork::Prong;
+pub(super) use overruled::{Overruling, wins_by_default};
 pub use report::{Contest, Explanation, Move, Removal, Side, Suggestion};
 pub(super) use rivalry::Rivalry;
+pub(super) use survey::Party;
 use survey::{Group, SIFTED, pick, survey};
 
 use super::{kept::Kept, watch::Watch};
@@ -96,13 +99,17 @@ impl Explainer {
         let (grammar, removals) = (forest.grammar().clone(), self.removals(&forest));
         // A trial that ran out of time has only looked like one that failed.
         self.watch.check().map_err(|limit| self.parser.limits().error(limit))?;
-        Ok(Explanation { grammar, trees, contests, omitted, is_complete, removals })
+        let method = self.parser.ranking_method();
+        Ok(Explanation { grammar, method, trees, contests, omitted, is_complete, removals })
     }
 
     fn open_contest(&self, forest: &Forest, trees: &TreeCount, group: &Group) -> Contest {
         let mut contest = contest(forest, group, None);
         for (winner, side) in contest.sides.iter_mut().enumerate() {
             side.suggestion = self.suggest(forest.input(), trees, group, winner);
+        }
+        if self.parser.ranking_method() == RankingMethod::Ordered {
+            contest.first = group.parting.as_ref().and_then(|it| it.side_of(&forest.first_tree()));
         }
         contest
     }
@@ -115,31 +122,34 @@ impl Explainer {
         group: &Group,
         winner: usize,
     ) -> Option<Suggestion> {
-        let grammar = self.parser.grammar();
-        if grammar.lexing() != Lexing::Ranked {
-            return None;
-        }
-        let span = group.readings[0].node().span();
-        let settles = |suggestion: &Suggestion| {
-            let parser = edited_parser(&self.parser, suggestion)?.build().ok()?;
-            let edited = parser.grammar();
-            let forest = self.watch.parse(&parser, text).ok()?;
-            let here = forest.ambiguities().filter(|node| node.span() == span);
-            let left = survey(edited, here, None).groups;
-            let is_back =
-                |other: &Group| parties(edited, &other.prongs) == parties(grammar, &group.prongs);
-            let wanted = outline(grammar, &group.readings[winner], 0);
-            let nodes = forest.nodes().filter(|node| node.span() == span);
-            let mut readings = nodes.flat_map(|node| node.readings().take(SIFTED));
-            let has_won = readings.any(|reading| outline(edited, &reading, 0) == wanted);
-            Some(has_won && forest.count() < *trees && !left.iter().any(is_back))
+        let edits = candidates(&self.parser, group, winner);
+        edits.into_iter().find(|edit| self.settles(edit, text, trees, group, winner))
+    }
+
+    /// Whether an edit leaves fewer than `trees`, and the group's smallest place with the winner and
+    /// no such contest.
+    fn settles(
+        &self,
+        edit: &Suggestion,
+        text: &str,
+        trees: &TreeCount,
+        group: &Group,
+        winner: usize,
+    ) -> bool {
+        let Some(Ok(parser)) = edited_parser(&self.parser, edit).map(ParserBuilder::build) else {
+            return false;
         };
-        let mut edits =
-            edits::candidates(grammar, &group.prongs[winner], &group.prongs[1 - winner]);
-        edits.dedup();
-        let mut suggestions =
-            edits.into_iter().map(|(location, replacement)| Suggestion { location, replacement });
-        suggestions.find(|suggestion| settles(suggestion) == Some(true))
+        let Ok(forest) = self.watch.parse(&parser, text) else { return false };
+        let (grammar, edited) = (self.parser.grammar(), parser.grammar());
+        let span = group.readings[0].node().span();
+        let here = forest.ambiguities().filter(|node| node.span() == span);
+        let left = survey(edited, here, None).groups;
+        let is_back = |other: &Group| parties(edited, other) == parties(grammar, group);
+        let wanted = outline(grammar, &group.readings[winner], 0);
+        let nodes = forest.nodes().filter(|node| node.span() == span);
+        let mut readings = nodes.flat_map(|node| node.readings().take(SIFTED));
+        let has_won = readings.any(|reading| outline(edited, &reading, 0) == wanted);
+        has_won && forest.count() < *trees && !left.iter().any(is_back)
     }
 
     /// Switches the filters off one by one, from the last, and compares each forest with the one
@@ -195,9 +205,25 @@ impl Explainer {
     }
 }
 
+/// The edits that may make one reading of a group win, the most natural first.
+fn candidates(parser: &Parser, group: &Group, winner: usize) -> Vec<Suggestion> {
+    if !edits::is_pg(parser.grammar()) {
+        return Vec::new();
+    }
+    let loser = 1 - winner;
+    let mut edits =
+        edits::candidates(parser.grammar(), &group.prongs[winner], &group.prongs[loser]);
+    edits.dedup();
+    let parting = group.parting.as_ref().filter(|parting| parting.is_at_top);
+    let rank = parting.and_then(|it| edits::rank(parser, it.moves[winner], it.moves[loser]));
+    let at = if group.is_from_top { 0 } else { edits.len() };
+    edits.splice(at..at, rank);
+    edits
+}
+
 /// Who competes, in words, which unlike ids mean the same in an edited grammar.
-fn parties(grammar: &Grammar, prongs: &[Prong; 2]) -> [String; 2] {
-    let mut names = [0, 1].map(|side| prongs[side].step.party(grammar).replace('!', ""));
+fn parties(grammar: &Grammar, group: &Group) -> [String; 2] {
+    let mut names = group.moves().map(|step| step.party(grammar).replace('!', ""));
     names.sort();
     names
 }
@@ -208,7 +234,9 @@ fn edited_parser(parser: &Parser, edit: &Suggestion) -> Option<ParserBuilder> {
     let edited = Grammar::from_pg(&edit.apply()).ok()?;
     // A file that is only part of the grammar cannot be tried alone.
     let is_whole = edited[edited.start()].name() == grammar[grammar.start()].name();
-    is_whole.then(|| parser.to_builder().with_grammar(&edited))
+    let method =
+        if edit.adds_method { RankingMethod::HighRuleOnly } else { parser.ranking_method() };
+    is_whole.then(|| parser.to_builder().with_grammar(&edited).ranking_method(method))
 }
 
 /// A reading in terms that mean the same in an edited grammar.
@@ -231,11 +259,15 @@ fn outline(grammar: &Grammar, reading: &Reading, offset: usize) -> Outline {
 
 fn contest(forest: &Forest, group: &Group, kept: Option<&Kept>) -> Contest {
     let (text, [a, b]) = (forest.input(), &group.readings);
-    let lines =
-        brackets::draw(forest.grammar(), text, [a, b], &group.prongs, &|node| pick(node, kept));
-    let mut steps = group.prongs.iter().map(|prong| prong.step);
+    let lines = match group.shown_parting() {
+        Some(parting) => brackets::of_parting(forest.grammar(), text, [a, b], parting),
+        None => {
+            brackets::of_fork(forest.grammar(), text, [a, b], &group.prongs, &|it| pick(it, kept))
+        }
+    };
+    let mut moves = group.moves().into_iter();
     let sides = lines.map(|bracketed| Side {
-        step: steps.next().expect("each line has its prong"),
+        step: moves.next().expect("each line has its move"),
         bracketed,
         suggestion: None,
     });
@@ -247,5 +279,6 @@ fn contest(forest: &Forest, group: &Group, kept: Option<&Kept>) -> Contest {
         end: span.end,
         places: group.places.len(),
         sides,
+        first: None,
     }
 }

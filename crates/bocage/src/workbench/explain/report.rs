@@ -6,7 +6,10 @@ use bocage_grammar::{Grammar, Location, RuleId, SymbolId};
 
 use super::render::Snippet;
 use crate::{
-    base::{error::Place, options::Filter},
+    base::{
+        error::Place,
+        options::{Filter, RankingMethod},
+    },
     forest::TreeCount,
 };
 
@@ -14,6 +17,7 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Explanation {
     pub(super) grammar: Grammar,
+    pub(super) method: RankingMethod,
     pub(super) trees: TreeCount,
     pub(super) contests: Vec<Contest>,
     pub(super) omitted: usize,
@@ -57,6 +61,8 @@ pub struct Contest {
     pub(super) snippet: Snippet,
     pub(super) places: usize,
     pub(super) sides: [Side; 2],
+    /// Under `ordered`, the side that the first tree takes, if it has this place.
+    pub(super) first: Option<usize>,
 }
 
 impl Contest {
@@ -95,7 +101,7 @@ pub struct Side {
 }
 
 impl Side {
-    /// What it does at the first step where the two differ.
+    /// What it does where the two part.
     pub fn step(&self) -> Move {
         self.step
     }
@@ -112,7 +118,10 @@ impl Side {
     }
 }
 
-/// A step in reading a tree from the left.
+/// What one reading does where it parts from another.
+///
+/// The first three are steps in reading a tree from the left, where priorities decide. The others
+/// are choices in building it from the top, where ranks and the order of the grammar do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Move {
@@ -122,13 +131,29 @@ pub enum Move {
     ReadOn(RuleId),
     /// It takes a token of this terminal.
     Take(SymbolId),
+    /// It takes this alternative.
+    Choose(RuleId),
+    /// It takes one more item of this repetition, or the item of this option.
+    Repeat(SymbolId),
+    /// It ends this repetition, or leaves out this option.
+    End(SymbolId),
 }
 
 impl Move {
+    /// The symbol that it takes, or whose rule it is in.
+    pub(super) fn symbol(self, grammar: &Grammar) -> SymbolId {
+        match self {
+            Self::Close(rule) | Self::ReadOn(rule) | Self::Choose(rule) => grammar[rule].symbol(),
+            Self::Take(symbol) | Self::Repeat(symbol) | Self::End(symbol) => symbol,
+        }
+    }
+
     pub(super) fn party(self, grammar: &Grammar) -> String {
         match self {
-            Self::Close(rule) | Self::ReadOn(rule) => grammar.describe(rule),
-            Self::Take(terminal) => grammar[terminal].name().to_owned(),
+            Self::Close(rule) | Self::ReadOn(rule) | Self::Choose(rule) => grammar.describe(rule),
+            Self::Take(symbol) | Self::Repeat(symbol) | Self::End(symbol) => {
+                grammar[symbol].name().to_owned()
+            }
         }
     }
 }
@@ -138,9 +163,15 @@ impl Move {
 pub struct Suggestion {
     pub(super) location: Location,
     pub(super) replacement: String,
+    /// It gives a rank, and the grammar has no method by which ranks remove trees.
+    pub(super) adds_method: bool,
 }
 
 impl Suggestion {
+    pub(super) fn new(location: &Location, replacement: String) -> Self {
+        Self { location: location.clone(), replacement, adds_method: false }
+    }
+
     /// What to replace: one alternative, or the definition of one terminal.
     pub fn location(&self) -> &Location {
         &self.location
@@ -151,11 +182,19 @@ impl Suggestion {
         &self.replacement
     }
 
+    /// A line that the grammar needs as well, at its top.
+    pub fn declaration(&self) -> Option<&str> {
+        self.adds_method.then_some("%ranking high_rule_only;")
+    }
+
     /// The whole text of the grammar with the edit made.
     pub fn apply(&self) -> String {
         let mut text = self.location.source().text().to_owned();
         text.replace_range(self.location.span(), &self.replacement);
-        text
+        match self.declaration() {
+            Some(line) => format!("{line}\n{text}"),
+            None => text,
+        }
     }
 }
 

@@ -3,10 +3,10 @@
 use bocage_grammar::SymbolId;
 
 use super::{
-    Contest, Explainer, contest,
+    Contest, Explainer, Move, contest,
     survey::{Group, Party, survey},
 };
-use crate::{api::parser::Forest, base::error::ParseError, forest::ForestNode};
+use crate::{api::parser::Forest, base::error::ParseError, forest::ForestNode, workbench::written};
 
 /// What makes an ambiguity a distinct one: who competes, and which symbol has both readings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,15 +21,15 @@ const NODES: usize = 64;
 fn groups<'f>(forest: &'f Forest) -> impl Iterator<Item = (Rivalry, Group<'f>)> {
     forest.ambiguities().take(NODES).flat_map(|node: ForestNode| {
         let groups = survey(forest.grammar(), [node].into_iter(), None).groups.into_iter();
-        groups.map(move |group| {
-            (Rivalry { parties: group.parties, symbol: node.symbol().id() }, group)
-        })
+        let symbol = written::symbol(forest.grammar(), node.symbol().id());
+        groups.map(move |group| (Rivalry { parties: group.parties, symbol }, group))
     })
 }
 
 impl Rivalry {
-    pub fn all_in(forest: &Forest) -> Vec<Self> {
-        groups(forest).map(|(rivalry, _)| rivalry).collect()
+    /// Each comes with the steps at which its readings fork.
+    pub fn all_in(forest: &Forest) -> Vec<(Self, [Move; 2])> {
+        groups(forest).map(|(rivalry, group)| (rivalry, group.fork_moves())).collect()
     }
 
     /// Its smallest place in a text, with suggestions if those are wanted.

@@ -1,6 +1,10 @@
 //! Writes what the page's scripts need, as JSON.
 
-use bocage_grammar::{Grammar, Location, Rule, Slot, Symbol, SymbolKind, quoted};
+use bocage_grammar::{
+    Grammar, Location, Notation, Rule, Slot, Symbol, SymbolKind,
+    markup::{self, Mark, Role},
+    quoted,
+};
 use indexmap::IndexSet;
 
 use super::{listing::Listing, table::Table};
@@ -20,15 +24,21 @@ pub(super) fn write(
 ) -> String {
     let grammar = forest.grammar();
     let scores = parser.0.compiled.scores();
-    let symbols = table.symbols.iter().map(|&id| symbol(&grammar[id], scores));
-    let rules = table.rules.iter().map(|&id| rule(grammar, &grammar[id], table, scores));
+    let symbols = table.symbols.iter().map(|&id| symbol(grammar, &grammar[id], table, scores));
+    let rules = table.rules.values().map(|&id| rule(grammar, &grammar[id], table, scores));
     let (edits, advice) = advice(forest, table, adviser);
     let method = parser.ranking_method();
     let is_by_score = matches!(method, RankingMethod::Sum | RankingMethod::Probability);
     let are_logs = method == RankingMethod::Probability
         || (method == RankingMethod::None && grammar.is_weighted());
+    let states = [
+        forest.is_ambiguous().then_some("ambiguous"),
+        markup::has_unknown_version(grammar).then_some("version-mismatch"),
+    ];
     object([
         ("text", string(forest.input())),
+        ("xmlState", string(&Vec::from_iter(states.into_iter().flatten()).join(" "))),
+        ("hasMarks", (grammar.notation() == Some(Notation::Ixml)).to_string()),
         ("method", string(&method.to_string())),
         ("isOrderedByScore", is_by_score.to_string()),
         ("scoresAreLogs", are_logs.to_string()),
@@ -45,7 +55,7 @@ pub(super) fn write(
     ])
 }
 
-fn symbol(symbol: &Symbol, scores: &Scores) -> String {
+fn symbol(grammar: &Grammar, symbol: &Symbol, table: &Table, scores: &Scores) -> String {
     let kind = match symbol.kind() {
         SymbolKind::Literal => "literal",
         SymbolKind::Terminal => "terminal",
@@ -54,12 +64,34 @@ fn symbol(symbol: &Symbol, scores: &Scores) -> String {
         SymbolKind::Optional => "option",
         _ => "repetition",
     };
-    object([
+    let is_marked = grammar.notation() == Some(Notation::Ixml);
+    let null_slots = symbol.null_rule().filter(|_| is_marked).map(|rule| {
+        let slots = grammar[rule].slots().iter().map(|slot| {
+            let symbol = ("symbol", table.symbol_number(slot.symbol()).to_string());
+            object([symbol].into_iter().chain(mark(markup::of_slot(slot))))
+        });
+        ("nullSlots", list(slots))
+    });
+    let fields = [
         ("name", string(symbol.name())),
         ("kind", string(kind)),
         ("isTerminal", symbol.is_terminal().to_string()),
         ("score", scores.leaf(symbol.id()).to_string()),
-    ])
+    ];
+    object(fields.into_iter().chain(null_slots).chain(mark(markup::of_symbol(symbol))))
+}
+
+/// The field for a mark of Invisible XML.
+fn mark(mark: Option<&Mark>) -> Option<(&'static str, String)> {
+    let Mark { role, alias } = mark?;
+    let role = role.as_ref().map(|role| match role {
+        Role::Shown => ("role", string("shown")),
+        Role::Attribute => ("role", string("attribute")),
+        Role::Hidden => ("role", string("hidden")),
+        Role::Insertion(text) => ("insertion", string(text)),
+    });
+    let alias = alias.as_deref().map(|alias| ("alias", string(alias)));
+    Some(("mark", object(role.into_iter().chain(alias))))
 }
 
 fn rule(grammar: &Grammar, rule: &Rule, table: &Table, scores: &Scores) -> String {
@@ -80,7 +112,7 @@ fn rule(grammar: &Grammar, rule: &Rule, table: &Table, scores: &Scores) -> Strin
 fn slot(slot: &Slot) -> String {
     let name = slot.name().map(|name| ("name", string(name)));
     let hidden = slot.is_hidden().then(|| ("isHidden", true.to_string()));
-    object(name.into_iter().chain(hidden))
+    object(name.into_iter().chain(hidden).chain(mark(markup::of_slot(slot))))
 }
 
 /// The edits, and for each reading that they were tried on: its number, and if one keeps it, the
@@ -99,6 +131,7 @@ fn advice(forest: &Forest, table: &Table, mut adviser: Adviser) -> (String, Stri
                 let (edit, _) = edits.insert_full(object([
                     ("text", string(edit.replacement())),
                     ("place", place(Some(edit.location()))),
+                    ("declaration", string(edit.declaration().unwrap_or_default())),
                 ]));
                 numbers.extend([edit, rivals_kept]);
             }

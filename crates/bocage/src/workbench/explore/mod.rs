@@ -28,10 +28,11 @@ use crate::{
 const STYLE: &str = include_str!("assets/page.css");
 const BODY: &str = include_str!("assets/body.html");
 /// Each uses only those before it.
-const SCRIPTS: [&str; 10] = [
+const SCRIPTS: [&str; 11] = [
     include_str!("assets/forest.js"),
     include_str!("assets/order.js"),
     include_str!("assets/history.js"),
+    include_str!("assets/xml.js"),
     include_str!("assets/formats.js"),
     include_str!("assets/write.js"),
     include_str!("assets/brackets.js"),

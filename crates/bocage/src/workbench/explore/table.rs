@@ -11,25 +11,30 @@
 
 use std::ops::Range;
 
-use bocage_grammar::{RuleId, SymbolId};
+use bocage_grammar::{Grammar, Notation, RuleId, SymbolId};
 use hashbrown::HashMap;
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::digits::Digits;
 use crate::{
     api::parser::Forest,
     forest::{ForestNode, ForestNodeId, Reading},
-    workbench::TooLarge,
+    workbench::{
+        TooLarge,
+        written::{self, Alternative},
+    },
 };
 
 /// The root is the last node.
 pub(super) struct Table<'f> {
+    grammar: &'f Grammar,
     pub nodes: Vec<NodeRow<'f>>,
     pub readings: Vec<ReadingRow>,
     /// The numbers of nodes.
     pub children: Vec<usize>,
     pub symbols: IndexSet<SymbolId>,
-    pub rules: IndexSet<RuleId>,
+    /// One copy of each alternative.
+    pub rules: IndexMap<Alternative, RuleId>,
 }
 
 pub(super) struct NodeRow<'f> {
@@ -55,11 +60,12 @@ impl<'f> Table<'f> {
     pub fn new(forest: &'f Forest, max_nodes: usize) -> Result<Self, TooLarge> {
         forest.expand().map_err(|_| TooLarge(max_nodes))?;
         let mut table = Self {
+            grammar: forest.grammar(),
             nodes: Vec::new(),
             readings: Vec::new(),
             children: Vec::new(),
             symbols: IndexSet::new(),
-            rules: IndexSet::new(),
+            rules: IndexMap::new(),
         };
         let mut numbered = HashMap::new();
         let mut room = max_nodes;
@@ -69,7 +75,8 @@ impl<'f> Table<'f> {
                 Task::Open { node, .. } if numbered.contains_key(&node.id()) => {}
                 Task::Open { node, named } => {
                     let named = if node.symbol().is_helper() { named } else { node };
-                    let readings: Vec<_> = node.readings().take(room.saturating_add(1)).collect();
+                    let readings: Vec<_> =
+                        written::readings(node).take(room.saturating_add(1)).collect();
                     room = room.checked_sub(readings.len().max(1)).ok_or(TooLarge(max_nodes))?;
                     let children = readings.iter().flat_map(Reading::children).rev();
                     let children: Vec<_> =
@@ -79,13 +86,27 @@ impl<'f> Table<'f> {
                 }
                 Task::Add { node, named, readings } => {
                     let readings = table.add_readings(&readings, &numbered);
-                    table.symbols.insert(node.symbol().id());
+                    table.symbols.insert(written::symbol(table.grammar, node.symbol().id()));
                     numbered.insert(node.id(), table.nodes.len());
                     table.nodes.push(NodeRow { node, named, readings });
                 }
             }
         }
+        if table.grammar.notation() == Some(Notation::Ixml) {
+            table.add_nulled_symbols();
+        }
         Ok(table)
+    }
+
+    /// The XML of a nulled symbol has all the symbols of its derivation.
+    fn add_nulled_symbols(&mut self) {
+        let mut done = 0;
+        while let Some(&symbol) = self.symbols.get_index(done) {
+            let rule = self.grammar[symbol].null_rule();
+            let slots = rule.map_or(&[][..], |rule| self.grammar[rule].slots());
+            self.symbols.extend(slots.iter().map(|slot| slot.symbol()));
+            done += 1;
+        }
     }
 
     fn add_readings(
@@ -98,7 +119,7 @@ impl<'f> Table<'f> {
             let rule = reading.rule().expect("a node's reading has a rule").id();
             let first_child = self.children.len();
             self.children.extend(reading.children().iter().map(|child| numbered[&child.id()]));
-            self.rules.insert(rule);
+            self.rules.entry(Alternative::of(self.grammar, rule)).or_insert(rule);
             self.readings.push(ReadingRow { rule, children: first_child..self.children.len() });
         }
         first..self.readings.len()
@@ -109,7 +130,9 @@ impl<'f> Table<'f> {
     }
 
     pub fn symbol_number(&self, symbol: SymbolId) -> usize {
-        self.symbols.get_index_of(&symbol).expect("a node has the symbol")
+        self.symbols
+            .get_index_of(&written::symbol(self.grammar, symbol))
+            .expect("a node has the symbol")
     }
 
     /// The row of numbers, for a forest of this `text`.
@@ -127,7 +150,8 @@ impl<'f> Table<'f> {
                 digits.push(unit(node.span().end).saturating_sub(start));
             }
             for reading in readings.clone() {
-                let rule = self.rules.get_index_of(&self.readings[reading].rule);
+                let rule = Alternative::of(self.grammar, self.readings[reading].rule);
+                let rule = self.rules.get_index_of(&rule);
                 digits.push(rule.expect("each rule has been noted"));
                 self.children(reading).iter().for_each(|child| digits.push(number - child));
             }

@@ -18,6 +18,8 @@ use crate::{
 
 /// The tokens that may be written in listing sentences, for each input allowed.
 const WORK_PER_INPUT: usize = 200;
+/// The most memory that one such token takes, with its share of its sentence's.
+const BYTES_PER_WORK: usize = 32;
 
 /// A bounded search for a shortest input that is still ambiguous after the filters.
 ///
@@ -103,7 +105,8 @@ impl AmbiguitySearch {
         Self { max_length, ..self }
     }
 
-    /// Stops after this many sentences, or when listing them takes more work than so many should.
+    /// Stops after this many sentences, or when listing them takes more work than so many should,
+    /// or more memory than the parser's limit.
     pub fn max_inputs(self, max_inputs: usize) -> Self {
         Self { max_inputs, ..self }
     }
@@ -132,6 +135,7 @@ impl AmbiguitySearch {
         unsampled.retain(|&id| !has_sample(id));
         let mut findings = Findings { unsampled, ..Findings::default() };
         let work = self.max_inputs.max(Self::DEFAULT_INPUTS).saturating_mul(WORK_PER_INPUT);
+        let work = work.min(self.parser.limits().memory / BYTES_PER_WORK);
         let mut sentences = Sentences::new(grammar, start, has_sample, work);
         for length in 0..=self.max_length {
             let Ok(batch) = sentences.next_length() else { break };

@@ -1,6 +1,6 @@
 //! Makes up a text for each terminal and for the layout, and writes sentences with them.
 
-use bocage_grammar::{Grammar, Marker, Pattern, Symbol, SymbolId};
+use bocage_grammar::{Grammar, Lexing, Marker, Pattern, Symbol, SymbolId};
 
 use super::sentences::Sentences;
 use crate::{
@@ -20,7 +20,7 @@ pub(in crate::workbench) struct Samples {
     /// These two go by symbol index.
     regexes: Vec<Option<Language>>,
     texts: Vec<Option<String>>,
-    /// What to try between two tokens, starting with a blank.
+    /// What to try between two tokens, starting with the most usual.
     pub separators: Vec<String>,
 }
 
@@ -57,6 +57,10 @@ impl Samples {
 
     pub fn of(&self, terminal: SymbolId) -> Option<&str> {
         self.texts[terminal.index()].as_deref()
+    }
+
+    pub fn separator(&self) -> &str {
+        &self.separators[0]
     }
 
     /// The first of the texts that the fewest terminals could win against.
@@ -101,7 +105,10 @@ impl Samples {
 
     fn simple(&self, symbol: &Symbol) -> Option<String> {
         match symbol.pattern()? {
-            Pattern::Regex(_) => self.best(self.regexes[symbol.id().index()].as_ref()?.texts()),
+            Pattern::Regex(_) => {
+                let language = self.regexes[symbol.id().index()].as_ref()?;
+                self.best(language.texts()).or_else(|| self.best(language.texts_in_context()))
+            }
             Pattern::Marker(_) => Some(String::new()),
             _ => literal(symbol).map(str::to_owned),
         }
@@ -116,6 +123,9 @@ impl Samples {
     }
 
     fn find_separators(&self, skipped: Option<&str>) -> Vec<String> {
+        if self.grammar.lexing() == Lexing::Characters {
+            return vec![String::new()];
+        }
         let derived = self.grammar.layout().into_iter().flat_map(|layout| self.derived(layout));
         let discarded = self.grammar.symbols().iter().filter(|symbol| symbol.is_discarded());
         let discarded = discarded.filter_map(|symbol| self.of(symbol.id())).map(String::from);

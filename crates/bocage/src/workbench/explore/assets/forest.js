@@ -21,6 +21,8 @@ class Forest {
   constructor(data) {
     this.text = data.text;
     this.method = data.method;
+    this.xmlState = data.xmlState;
+    this.hasMarks = data.hasMarks;
     this.symbols = data.symbols;
     this.rules = data.rules;
     this.root = data.nodes - 1;
@@ -31,8 +33,6 @@ class Forest {
     this.symbolNumber = new Uint32Array(data.nodes);
     this.start = new Uint32Array(data.nodes);
     this.end = new Uint32Array(data.nodes);
-    /** How many tokens with no text a node has. They let a symbol hold itself over one span. */
-    this.markers = new Uint32Array(data.nodes);
     this.firstReading = new Uint32Array(data.nodes + 1);
     this.ruleNumber = new Uint32Array(data.readings);
     this.firstChild = new Uint32Array(data.readings + 1);
@@ -68,12 +68,10 @@ class Forest {
         this.symbolNumber[node] = next();
         this.start[node] = next();
         this.end[node] = this.start[node] + next();
-        if (this.symbol(node).isTerminal && this.start[node] === this.end[node]) this.markers[node] = 1;
       } else {
         this.symbolNumber[node] = this.rule(readings - 1).symbol;
         this.start[node] = this.start[this.child[this.firstChild[readings - 1]]];
         this.end[node] = this.end[this.child[children - 1]];
-        for (let at = this.firstChild[readings - 1]; at < children; at++) this.markers[node] += this.markers[this.child[at]];
       }
     }
   }
@@ -186,12 +184,13 @@ class Forest {
 
   /** Whether two nodes are one symbol over one text. */
   isSameStretch(a, b) {
-    return [this.symbolNumber, this.start, this.end, this.markers].every((row) => row[a] === row[b]);
+    return [this.symbolNumber, this.start, this.end].every((row) => row[a] === row[b]);
   }
 
   /**
    * `node` and the other nodes of its stretch, from the bottom up. A cycle or a filter makes several,
-   * where it leaves different trees under different parents. No tree has two of them.
+   * where it leaves different trees under different parents. If one tree can have two of them, as of a
+   * group that lies in a cycle, each stands alone.
    */
   twins(node) {
     if (this.start[node] === this.end[node]) return [node];
@@ -199,7 +198,14 @@ class Forest {
     for (let other = 0; other <= this.root; other++) {
       if (this.start[other] === this.start[node] && this.isSameStretch(other, node)) twins.push(other);
     }
-    return twins;
+    if (twins.length === 1) return twins;
+    const leading = this.leadingTo(twins);
+    const holdsAnother = (twin) => this.readings(twin).some((reading) => this.hasChildIn(reading, leading));
+    return twins.some(holdsAnother) ? [node] : twins;
+  }
+
+  hasChildIn(reading, nodes) {
+    return this.children(reading).some((child) => nodes.has(child));
   }
 
   /** Whether two readings have one rule, and children over the same stretches. */
@@ -222,7 +228,7 @@ class Forest {
     const start = this.start[nodes[0]];
     const given = new Set(nodes);
     const leading = new Set();
-    const leads = (reading) => this.children(reading).some((child) => leading.has(child));
+    const leads = (reading) => this.hasChildIn(reading, leading);
     for (let above = nodes[0]; above <= this.root; above++) {
       if (this.start[above] > start || start > this.end[above]) continue;
       if (given.has(above) || this.readings(above).some(leads)) leading.add(above);
@@ -284,7 +290,7 @@ class Forest {
     const banned = [];
     for (const above of leading) {
       for (const other of this.readings(above)) {
-        const stays = bearers.get(above)?.includes(other) ?? this.children(other).some((it) => leading.has(it));
+        const stays = bearers.get(above)?.includes(other) ?? this.hasChildIn(other, leading);
         if (!stays) banned.push(other);
       }
     }

@@ -1,9 +1,9 @@
 // A tree as `bocage parse` prints it. The tests hold each format to the command's.
 
-const FORMATS = { tree: asDrawing, sexpr: asSexpr, json: asJson, penn: asPenn };
+const FORMATS = { tree: asDrawing, sexpr: asSexpr, json: asJson, penn: asPenn, xml: asXml };
 
 function formatted(forest, tree, format) {
-  return `${FORMATS[format](outline(forest, tree), forest.text)}\n`;
+  return `${FORMATS[format](outline(forest, tree), forest.text, forest)}\n`;
 }
 
 /**
@@ -46,20 +46,26 @@ function finishNode(node) {
   node.children = node.children.filter((child) => !child.slot.isHidden);
 }
 
-/** Joins `enter(node, index, path)` and `leave(node)` for each node. `path` has the nodes above it. */
-function written(root, enter, leave = () => "") {
-  const pieces = [enter(root, 0, [])];
+/** Calls `enter(node, index, path)` and `leave(node)` for each node. `path` has the nodes above it. */
+function visit(root, enter, leave) {
+  enter(root, 0, []);
   const path = [{ node: root, done: 0 }];
   while (path.length > 0) {
     const open = path.at(-1);
     const child = open.node.children[open.done++];
     if (child) {
-      pieces.push(enter(child, open.done - 1, path));
+      enter(child, open.done - 1, path);
       path.push({ node: child, done: 0 });
     } else {
-      pieces.push(leave(path.pop().node));
+      leave(path.pop().node);
     }
   }
+}
+
+/** As `visit`, and joins what the calls return. */
+function written(root, enter, leave = () => "") {
+  const pieces = [];
+  visit(root, (...given) => pieces.push(enter(...given)), (node) => pieces.push(leave(node)));
   return pieces.join("");
 }
 

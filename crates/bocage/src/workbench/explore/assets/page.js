@@ -89,8 +89,13 @@ class Page {
 
   async copy() {
     const format = byId("format").value;
-    const isCopied = await toClipboard(formatted(this.forest, this.tree, format));
-    byId("tree-note").textContent = isCopied ? `copied as ${format}` : "the browser did not allow copying";
+    try {
+      const isCopied = await toClipboard(formatted(this.forest, this.tree, format));
+      byId("tree-note").textContent = isCopied ? `copied as ${format}` : "the browser did not allow copying";
+    } catch (error) {
+      if (!(error instanceof XmlError)) throw error;
+      byId("tree-note").textContent = error.message;
+    }
   }
 
   /** The wishes for the stretch of `node`, or failing that the next from its place on. */
@@ -134,20 +139,15 @@ class Page {
 
 /** Says whether the text got there. */
 async function toClipboard(text) {
-  try {
-    await navigator.clipboard.writeText(text);
-    return true;
-  } catch {
-    // A frame is not given the clipboard, but may still answer a command to copy.
-    const supply = (event) => {
-      event.clipboardData.setData("text/plain", text);
-      event.preventDefault();
-    };
-    document.addEventListener("copy", supply);
-    const isCopied = document.execCommand("copy");
-    document.removeEventListener("copy", supply);
-    return isCopied;
-  }
+  const supply = (event) => {
+    event.clipboardData.setData("text/plain", text);
+    event.preventDefault();
+  };
+  // The older way goes first, since a notebook's frame is not given the newer one.
+  document.addEventListener("copy", supply);
+  const isCopied = document.execCommand("copy");
+  document.removeEventListener("copy", supply);
+  return isCopied || navigator.clipboard?.writeText(text).then(() => true, () => false);
 }
 
 new Page(JSON.parse(byId("data").textContent));

@@ -110,6 +110,7 @@ class ReadingsView {
     if (!advice.edit) return line("No single declaration was found that makes this choice.");
     const edit = code(visible(advice.edit.text));
     const rest = advice.rivals > 0 ? `, which also keeps ${counted(advice.rivals, "other reading")}` : "";
-    return line("To keep it, write ", edit, ` (${excerpt(advice.edit.place)})${rest}.`);
+    const also = advice.edit.declaration ? [" and ", code(advice.edit.declaration)] : [];
+    return line("To keep it, write ", edit, ` (${excerpt(advice.edit.place)})`, ...also, `${rest}.`);
   }
 }
