@@ -86,7 +86,7 @@ pub fn pipeline(data: &[u8]) {
         .ignore_case(options & 192 == 64)
         .consume_input(options & 192 != 128);
     let Ok(parser) = builder.clone().build() else { return };
-    let plain = builder.shortcuts(false, true, true).build().expect("the same options");
+    let plain = builder.route(bocage::Route::General).build().expect("the same options");
 
     match (parser.parse(input), plain.parse(input)) {
         (Err(ParseError::Limit(_)), _) | (_, Err(ParseError::Limit(_))) => {}

@@ -6,7 +6,10 @@ pub mod invariants;
 pub mod random;
 pub mod reference;
 
-use bocage::{Forest, Grammar, Limit, Limits, ParseError, Parser, ParserBuilder};
+use bocage::{
+    Forest, Grammar, Limit, Limits, ParseError, ParseOptions, Parser, ParserBuilder, Pass,
+    PassKind, Route,
+};
 
 /// Loads a `.pg` grammar that the test knows to be right.
 pub fn grammar(source: &str) -> Grammar {
@@ -18,19 +21,39 @@ pub fn parser(source: &str) -> Parser {
     Parser::new(&grammar(source)).expect("the default options fit any grammar")
 }
 
+const ROUTES: [(&str, Route); 6] = [
+    ("default", Route::Usual),
+    ("the general parser", Route::General),
+    ("the general parser, unstratified", Route::Unstratified),
+    ("the graph", Route::Graph),
+    ("LR with a guide", Route::GuidedLr),
+    ("LR, stratified", Route::StratifiedLr),
+];
+
 /// The same parser by every route through the engine, each with its name.
 pub fn routes(builder: &ParserBuilder) -> Vec<(&'static str, Parser)> {
-    let builder = || builder.clone();
-    [
-        ("default", builder()),
-        ("Earley, stratified, with Leo", builder().shortcuts(false, true, true)),
-        ("Earley, with Leo", builder().shortcuts(false, false, true)),
-        ("Earley alone", builder().shortcuts(false, false, false)),
-        ("LR with a guide", builder().lr_shortcuts(true, false)),
-        ("LR, stratified", builder().lr_shortcuts(false, true)),
-    ]
-    .map(|(name, builder)| (name, builder.build().expect("valid options")))
-    .into()
+    let build =
+        |(name, route)| (name, builder.clone().route(route).build().expect("valid options"));
+    ROUTES.map(build).into()
+}
+
+/// As [`trees`] for one of the [`routes`], once the passes have shown that it was taken. Also gives
+/// the pass that finished the parse.
+pub fn trees_by(route: &str, parser: &Parser, input: &str) -> (Vec<String>, Option<PassKind>) {
+    let (outcome, passes) = parser.parse_traced(input, ParseOptions::new());
+    let (_, route) = ROUTES.into_iter().find(|&(name, _)| name == route).expect("a route's name");
+    let ran = |kind| passes.iter().any(|pass| pass.kind() == kind && pass.steps() > 0);
+    let on_trust = ran(PassKind::Lr) || ran(PassKind::StratifiedLr);
+    let last = passes.last().map(Pass::kind).filter(|_| outcome.is_ok());
+    let has_tokens = outcome.as_ref().is_ok_and(|forest| !forest.first_tree().root().is_nulled());
+    let is_taken = match route {
+        Route::Usual | Route::StratifiedLr => true,
+        Route::GuidedLr => !on_trust,
+        Route::General | Route::Unstratified => !on_trust && !ran(PassKind::GuidedLr),
+        Route::Graph => !has_tokens || last == Some(PassKind::Graph),
+    };
+    assert!(is_taken, "{route:?} was not taken on {input:?}: {passes:?}");
+    (sexprs_of(outcome, input), last)
 }
 
 /// A forest's trees as s-expressions, in order, once its invariants have been checked.
@@ -41,7 +64,11 @@ pub fn sexprs(forest: &Forest) -> Vec<String> {
 
 /// The trees of `input` in order, or none if it is not in the language.
 pub fn trees(parser: &Parser, input: &str) -> Vec<String> {
-    match parser.parse(input) {
+    sexprs_of(parser.parse(input), input)
+}
+
+fn sexprs_of(outcome: Result<Forest, ParseError>, input: &str) -> Vec<String> {
+    match outcome {
         Ok(forest) => sexprs(&forest),
         Err(ParseError::Syntax(_) | ParseError::Dropped(_)) => Vec::new(),
         Err(error) => panic!("{error} on {input:?}"),

@@ -117,6 +117,45 @@ pub fn operator_grammar(rng: &mut Rng) -> String {
     text
 }
 
+/// An expression grammar in which tokens are both operators and brackets. Its rules have numbers for
+/// priorities, or else the levels of their terminals or of a `prec`.
+pub fn bracket_grammar(rng: &mut Rng) -> String {
+    let mut shapes = [
+        "E '<' E",
+        "E '>' E",
+        "E '<' E '>'",
+        "'<' E '>'",
+        "E '-' E",
+        "'-' E",
+        "E '-'",
+        "E '-' 'n'",
+        "E '<' E '-' E",
+        "E Op E '!'",
+        "E '>'? '!'",
+    ];
+    rng.shuffle(&mut shapes);
+    let mut text = String::new();
+    let has_levels = rng.bool();
+    if has_levels {
+        let mut members = ["'<'", "'>'", "'-'", "'!'", "HIGH"];
+        rng.shuffle(&mut members);
+        for member in members {
+            text += &format!("{} {member};\n", pick(rng, &["%left", "%left", "%right"]));
+        }
+    }
+    text += "E: 'n';\nOp: '<' {1} | '-' {1};\n"
+        .replace(" {1}", if rng.bool() { " {1}" } else { "" })
+        .as_str();
+    for shape in &shapes[..rng.usize(2..=4)] {
+        let braces = match has_levels {
+            true => pick(rng, &["", "", "{prec: HIGH}", "{prec: '<'}"]).to_owned(),
+            false => format!("{{{}{}}}", rng.u8(1..=3), pick(rng, &["", ", left", ", right"])),
+        };
+        text += &format!("E: {shape} {braces};\n");
+    }
+    text
+}
+
 /// An expression grammar whose operators have optional blanks around them, or stand behind rules.
 pub fn indirect_operator_grammar(rng: &mut Rng) -> String {
     let braces = |rng: &mut Rng| {

@@ -1,7 +1,7 @@
 //! The cases of `conformance/*.jsonl`, each by every route through the engine.
 
 use bocage::{Grammar, Parser, ParserBuilder};
-use bocage_tests::{routes, sorted, trees};
+use bocage_tests::{routes, sorted, trees_by};
 use rstest::rstest;
 use serde_json::Value;
 
@@ -38,6 +38,7 @@ fn builder(case: &Value) -> ParserBuilder {
 #[case::migration(include_str!("../conformance/migration.jsonl"))]
 #[case::parglare(include_str!("../conformance/parglare.jsonl"))]
 #[case::ordered(include_str!("../conformance/ordered.jsonl"))]
+#[case::levels(include_str!("../conformance/levels.jsonl"))]
 #[case::total(include_str!("../conformance/total.jsonl"))]
 #[case::tokens(include_str!("../conformance/tokens.jsonl"))]
 fn gives_the_listed_trees_in_order(#[case] cases: &str) {
@@ -46,7 +47,7 @@ fn gives_the_listed_trees_in_order(#[case] cases: &str) {
         let case: Value = serde_json::from_str(line).unwrap();
         let expected = strings(&case["trees"]);
         for (route, parser) in routes(&builder(&case)) {
-            let got = trees(&parser, case["input"].as_str().unwrap());
+            let (got, _) = trees_by(route, &parser, case["input"].as_str().unwrap());
             assert_eq!(sorted(got.clone()), sorted(expected.clone()), "by {route}: {line}");
             for pair in case["before"].as_array().into_iter().flatten() {
                 let place = |side: usize| {

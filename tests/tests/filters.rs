@@ -225,3 +225,30 @@ fn a_dynamic_filter_with_nothing_to_filter_is_refused_on_request() {
     }
     assert!(Parser::builder(&grammar("S: 'a';")).require_dynamic(true).build().is_ok());
 }
+
+#[rstest]
+#[case::operator_and_bracket(
+    "E: E '<' E {4, left} | E '<' E '>' {6, right} | E '>' E {2, right} | 'n' | '@' Z; Z: Z | '@';",
+    "n < n < n > n >",
+    r#"(E (E "n") "<" (E (E "n") "<" (E (E "n") ">" (E "n")) ">"))"#
+)]
+#[case::stop_is_a_token(
+    "Top: S S | S STOP; S: 'f' S {12} | 'f' {15};",
+    "f f",
+    r#"(Top (S "f" (S "f")) STOP:"")"#
+)]
+#[case::greed_in_one_alternative(
+    "S: 'x' B C; B: 'a'*! | 'z'; C: 'a'*;",
+    "x a a",
+    r#"(S "x" (B ["a" "a"]) (C))"#
+)]
+#[case::prec_in_any_case(
+    "%left 'at'i; %left '+'; E: E '+' E | '-' E {prec: 'at'i} | E 'at'i E | 'n';",
+    "- n + n",
+    r#"(E "-" (E (E "n") "+" (E "n")))"#
+)]
+fn every_route_keeps_the_one_tree(#[case] source: &str, #[case] input: &str, #[case] tree: &str) {
+    for (route, parser) in bocage_tests::routes(&Parser::builder(&grammar(source))) {
+        assert_eq!(bocage_tests::trees_by(route, &parser, input).0, [tree], "by {route}");
+    }
+}

@@ -4,7 +4,7 @@
 
 use std::time::Instant;
 
-use bocage::{Arena, CancelToken, Limit, ParseError, ParseOptions, Parser, SetupError};
+use bocage::{Arena, CancelToken, Limit, ParseError, ParseOptions, Parser, Route, SetupError};
 use bocage_tests::{grammar, limit, limited, parser};
 use rstest::rstest;
 
@@ -13,6 +13,10 @@ const OPERATORS: &str = "E: E '+' E {2, left} | E '*' E {3, left} | E '^' E {5, 
     | E '?' E ':' E {1, right} | 'fn' E {0} | E '!' {6} | '(' E ')' | 'n';";
 const CHAINED: &str =
     "E: Add | Mul | 'n'; Add: E Op E {1, left}; Mul: E E {2, left}; Op: '+' | '-';";
+
+fn route(deterministic: bool) -> Route {
+    if deterministic { Route::Usual } else { Route::General }
+}
 
 #[rstest]
 #[case::left("L: L 'a' | 'a';", "", "a", "")]
@@ -43,8 +47,7 @@ fn memory_is_linear(
     let text = format!("{start}{}{end}", middle.repeat(20_000));
     for deterministic in [true, false] {
         let builder = limited(source, |limits| limits.memory = 2000 * text.len());
-        let forest =
-            builder.shortcuts(deterministic, true, false).build().unwrap().parse(&text).unwrap();
+        let forest = builder.route(route(deterministic)).build().unwrap().parse(&text).unwrap();
         assert_eq!(forest.count(), 1);
         let tokens =
             forest.first_tree().root().descendants().filter(|node| node.is_token()).count();
@@ -87,8 +90,7 @@ fn an_error_late_in_a_long_expression_is_found_in_linear_memory() {
 #[rstest]
 fn nothing_recurses_on_depth(#[values(true, false)] deterministic: bool) {
     let source = "P: '(' P ')' | 'n'; LAYOUT: '<' LAYOUT '>' | EMPTY;";
-    let parser =
-        Parser::builder(&grammar(source)).shortcuts(deterministic, true, false).build().unwrap();
+    let parser = Parser::builder(&grammar(source)).route(route(deterministic)).build().unwrap();
     let text = ["(", "<", ">", "n", ")"]
         .map(|part| part.repeat(if part == "n" { 1 } else { 50_000 }))
         .concat();
@@ -108,10 +110,8 @@ fn long_lists_are_flat(
     #[values(254, 255, 256, 70_000)] items: usize,
     #[values(true, false)] deterministic: bool,
 ) {
-    let parser = Parser::builder(&grammar("S: 'a'* 'b';"))
-        .shortcuts(deterministic, true, false)
-        .build()
-        .unwrap();
+    let parser =
+        Parser::builder(&grammar("S: 'a'* 'b';")).route(route(deterministic)).build().unwrap();
     let text = "a".repeat(items) + "b";
     let tree = parser.parse(&text).unwrap().first_tree();
     let starts = tree.root().child(0).unwrap().children().map(|item| item.span().start);

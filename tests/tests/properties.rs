@@ -1,13 +1,15 @@
 //! Every route through the engine against the brute-force model, on seeded random grammars.
 
-use std::rc::Rc;
+use std::{cell::RefCell, collections::HashSet, rc::Rc};
 
-use bocage::{Filter, Grammar, Lexical, Limits, ParseError, Parser, ParserBuilder, RankingMethod};
+use bocage::{
+    Filter, Grammar, Lexical, Limits, ParseError, Parser, ParserBuilder, PassKind, RankingMethod,
+};
 use bocage_tests::{
     grammar,
     random::{self, Features, Rng},
     reference::{self, Shifts, Tree},
-    routes, seeds, sorted, trees,
+    routes, seeds, sorted, trees, trees_by,
 };
 
 struct Case {
@@ -16,6 +18,8 @@ struct Case {
     input: String,
     all: Vec<Rc<Tree>>,
     rng: Rng,
+    /// The passes that have finished a parse, in this case and those before it.
+    finishers: Rc<RefCell<HashSet<PassKind>>>,
 }
 
 impl Case {
@@ -32,7 +36,9 @@ impl Case {
         let run = |(route, parser): (&str, Parser)| {
             let context =
                 format!("by {route} on {:?} with {parser:?}\n{}", self.input, self.source);
-            (context, trees(&parser, &self.input))
+            let (trees, last) = trees_by(route, &parser, &self.input);
+            self.finishers.borrow_mut().extend(last);
+            (context, trees)
         };
         routes(&builder).into_iter().map(run).collect()
     }
@@ -94,6 +100,7 @@ fn for_cases(
     mut test: impl FnMut(&mut Case),
 ) {
     let mut ambiguous = 0;
+    let finishers = Rc::<RefCell<HashSet<PassKind>>>::default();
     for seed in seeds(count) {
         let mut rng = Rng::with_seed(seed);
         let source = make(&mut rng);
@@ -111,11 +118,15 @@ fn for_cases(
                     input,
                     all,
                     rng: rng.fork(),
+                    finishers: Rc::clone(&finishers),
                 });
             }
         }
     }
     assert!(ambiguous > count / 2, "only {ambiguous} cases were ambiguous");
+    for kind in [PassKind::Lr, PassKind::GuidedLr, PassKind::General, PassKind::Graph] {
+        assert!(finishers.borrow().contains(&kind), "no parse was finished by {kind}");
+    }
 }
 
 fn with(features: Features) -> impl Fn(&mut Rng) -> String {
@@ -275,6 +286,34 @@ fn operators_group_exactly_as_declared() {
 }
 
 #[test]
+fn levels_and_tokens_that_are_also_brackets_give_the_same_trees_by_every_route() {
+    for_cases(1000, 11, random::bracket_grammar, Case::expect_priorities);
+}
+
+/// The model has no `STOP`, so the routes are held to each other.
+#[test]
+fn ending_with_stop_or_without_gives_the_same_trees_by_every_route() {
+    for seed in seeds(400) {
+        let mut rng = Rng::with_seed(seed);
+        let rules = with(Features { priorities: true, ..Features::default() })(&mut rng);
+        let top =
+            random::pick(&mut rng, &["S S | S STOP", "S STOP | S 'a' | S", "S STOP? | S S STOP"]);
+        let input = random::sentence(&mut rng, &grammar(&format!("Top: S S;\n{rules}")), 6);
+        let source = format!("Top: {top};\n{rules}");
+        let (grammar, input) = (grammar(&source), input.unwrap_or_default());
+        if reference::all_trees(&self::grammar(&source.replace("STOP", "('c'?)")), &input).is_none()
+        {
+            continue;
+        }
+        let case = Case { source, grammar, input, all: Vec::new(), rng, finishers: Rc::default() };
+        let routes = case.by_routes(case.builder());
+        for (context, got) in &routes {
+            assert_eq!(sorted(got.clone()), sorted(routes[0].1.clone()), "{context}");
+        }
+    }
+}
+
+#[test]
 fn operators_group_as_declared_between_blanks_and_behind_rules() {
     for_cases(800, 10, random::indirect_operator_grammar, Case::expect_priorities);
 }
@@ -339,7 +378,7 @@ fn ranks_apply_to_the_trees_that_priorities_leave() {
             .map(|part| part.replace('}', &format!(", rank: {}}}", rng.i8(-1..=1))));
         parts.collect()
     };
-    let (mut cases, mut exact) = (0, 0);
+    let mut exact = 0;
     let mut test = |case: &mut Case| {
         let (shifts, builder) = case.shifts();
         let left = reference::best_steps(&case.grammar, &case.all, shifts);
@@ -348,9 +387,14 @@ fn ranks_apply_to_the_trees_that_priorities_leave() {
             for (context, got) in
                 case.by_routes(builder.ranking_method(RankingMethod::HighRuleOnly))
             {
-                assert!(expected.iter().all(|tree| got.contains(tree)), "{context}");
-                cases += usize::from(left.len() > 1);
-                exact += usize::from(left.len() > 1 && sorted(got) == expected);
+                // The engine compares only the choices that a parent has, and the model all of them.
+                if reference::choices_depend_on_parents(&left) {
+                    assert!(expected.iter().all(|tree| got.contains(tree)), "{context}");
+                    assert!(got.iter().all(|tree| case.print(&left).contains(tree)), "{context}");
+                } else {
+                    assert_eq!(sorted(got), expected, "{context}");
+                    exact += usize::from(left.len() > 1);
+                }
             }
         }
     };
@@ -361,9 +405,7 @@ fn ranks_apply_to_the_trees_that_priorities_leave() {
         without_cycles(Features { priorities: true, ranks: true, ..Features::default() }),
         &mut test,
     );
-    // Priorities can leave a prefix different choices under different parents. The engine then
-    // compares only those that the parent has, and the model all of them.
-    assert!(exact * 100 >= cases * 99, "only {exact} of {cases} agree with the model");
+    assert!(exact > 1000, "only {exact} ambiguous cases were compared exactly");
 }
 
 #[test]
@@ -409,7 +451,7 @@ fn a_syntax_error_is_the_same_by_every_route_and_expects_what_could_follow() {
             _ => None,
         };
         let routes = routes(&Parser::builder(&grammar));
-        let (plain, context) = (&routes[3].1, format!("on {input:?}\n{source}"));
+        let (plain, context) = (&routes[2].1, format!("on {input:?}\n{source}"));
         for (route, parser) in &routes {
             let message = |parser| error(parser, &input).map(|error| error.to_string());
             assert_eq!(message(parser), message(plain), "by {route} {context}");
@@ -437,7 +479,7 @@ fn a_prefix_parse_takes_the_longest_prefix_in_the_language() {
             (0..=input.len()).rev().map(|end| reference::all_trees(&grammar, &input[..end]));
         let Some(prefixes) = prefixes.collect::<Option<Vec<_>>>() else { continue };
         let all = prefixes.into_iter().find(|trees| !trees.is_empty()).unwrap_or_default();
-        let case = Case { source, grammar, input, all, rng };
+        let case = Case { source, grammar, input, all, rng, finishers: Rc::default() };
         case.expect(case.builder().consume_input(false), &case.all);
     }
 }

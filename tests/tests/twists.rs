@@ -2,7 +2,7 @@
 
 use std::{cell::Cell, collections::BTreeMap};
 
-use bocage::{CancelToken, Limit, ParseError, ParseOptions, Parser};
+use bocage::{CancelToken, Limit, Limits, ParseError, ParseOptions, Parser, Route};
 use bocage_tests::{
     grammar,
     random::{self, Features, Rng},
@@ -15,13 +15,16 @@ const TOKENS: usize = 8000;
 const CHEAP: usize = 16;
 /// The most rounds that a twist of a cheap input may take.
 const TWISTED: usize = 400;
+/// How many tokens an input has on which memory is held to the bound.
+const DENSE_TOKENS: usize = 400;
+/// The bytes that such an input may take: some tens for each pair of tokens.
+const BOUND: usize = 50 * DENSE_TOKENS * DENSE_TOKENS;
 /// How many random grammars are tried at scale 1.
 const GRAMMARS: u64 = 120;
 
-/// The seeds, up to scale 15, on which a twist among items with nothing between them is still too
-/// slow. Either a typo comes after text that can nest to many depths, or the twist opens something
-/// that may end almost anywhere after it. The performance page lists both as cliffs.
-const OPEN_CLIFFS: [u64; 16] =
+/// Seeds that are tried at every scale. On each, a typo comes after text that can nest to many
+/// depths, or the twist opens something that may end almost anywhere after it.
+const HARD_SEEDS: [u64; 16] =
     [149, 160, 243, 304, 339, 345, 550, 605, 786, 877, 958, 984, 1330, 1598, 1694, 1702];
 
 thread_local! {
@@ -42,9 +45,9 @@ fn within(rounds: usize, parser: &Parser, text: &str) -> Option<bool> {
     }
 }
 
-/// `unit` many times over, with `twist` at the start, in the middle and at the end.
-fn twisted(unit: &str, twist: &str) -> [String; 3] {
-    let half = unit.repeat(TOKENS / 2 / unit.split_whitespace().count());
+/// `unit` over and over for so many tokens, with `twist` at the start, in the middle and at the end.
+fn twisted(tokens: usize, unit: &str, twist: &str) -> [String; 3] {
+    let half = unit.repeat(tokens / 2 / unit.split_whitespace().count());
     [
         format!("{twist} {half}{half}"),
         format!("{half}{twist} {half}"),
@@ -58,7 +61,7 @@ fn the_count_of_steps_tells_quadratic_work_from_linear() {
     let text = "w ".repeat(TOKENS);
     let builder = Parser::builder(&grammar(source));
     assert_eq!(within(CHEAP, &builder.clone().build().unwrap(), &text), Some(true));
-    let earley = builder.shortcuts(false, true, false).build().unwrap();
+    let earley = builder.route(Route::Graph).build().unwrap();
     assert_eq!(within(TWISTED, &earley, &text), None);
 }
 
@@ -89,74 +92,105 @@ fn known_kinds_of_twist_cost_only_where_they_are() {
     ];
     for (rules, unit, twist, is_valid) in cases {
         let parser = Parser::new(&grammar(&format!("{rules} {WORDS}"))).unwrap();
-        let outcomes = twisted(unit, twist).map(|text| within(TWISTED, &parser, &text));
+        let outcomes = twisted(TOKENS, unit, twist).map(|text| within(TWISTED, &parser, &text));
         assert!(outcomes.iter().all(Option::is_some), "{twist:?} in {rules}: {outcomes:?}");
         assert_eq!(outcomes[2], Some(is_valid), "{twist:?} in {rules}");
     }
 }
 
-/// Whether, before any filter, stretches of `unit` over and over split and nest in every way, so
-/// that the unpruned forest is cubic. This family has a cliff: to prove such an input wrong, or
-/// to find its best tree after a wrong choice, every way must be followed.
-fn splits_every_way(parser: &Parser, unit: &str) -> bool {
-    let unpruned = parser.to_builder().no_filters().shortcuts(false, false, false).build().unwrap();
-    let repeats = 40 / unit.split_whitespace().count();
-    let [short, long] = [repeats, 2 * repeats].map(|repeats| unit.repeat(repeats));
-    let size = |text: &str| unpruned.parse(text).map_or(0, |forest| forest.size_in_bytes());
-    size(&long) > 5 * size(&short)
+/// A random grammar, a sentence of it to repeat, and the twists to put among the repeats.
+struct Twists {
+    source: String,
+    parser: Parser,
+    unit: String,
+    twists: [String; 3],
 }
 
-/// Twists the cheap inputs of random grammars whose start symbol `S` is repeated as `top` says.
-/// Returns how many were tried, and for each seed one that took too long.
-fn twist_random_grammars(top: &str, end: &str) -> (usize, BTreeMap<u64, String>) {
-    let (mut tried, mut slow) = (0, BTreeMap::new());
-    for seed in seeds(GRAMMARS) {
+impl Twists {
+    /// The start symbol `S` is repeated as `top` says, with `end` after each. It is `None` if `S`
+    /// has no short sentence to repeat.
+    fn random(seed: u64, top: &str, end: &str) -> Option<Self> {
         let mut rng = Rng::with_seed(seed);
         let features =
             Features { priorities: true, repetition: true, greed: true, ..Features::default() };
         let rules = random::grammar(&mut rng, features);
-        let Some(sentence) = random::sentence(&mut rng, &grammar(&rules), 6) else { continue };
+        let sentence = random::sentence(&mut rng, &grammar(&rules), 6)?;
         if sentence.is_empty() {
-            continue;
+            return None;
         }
         let source = format!("{top}\n{rules}");
         let parser = Parser::builder(&grammar(&source)).prefer_shifts(rng.bool()).build().unwrap();
-        let unit = format!("{sentence} {end}");
-        if within(CHEAP, &parser, &twisted(&unit, "")[0]) != Some(true) {
-            continue;
-        }
-        if splits_every_way(&parser, &unit) {
-            continue;
-        }
         let other = random::sentence(&mut rng, &grammar(&rules), 8).unwrap_or_default();
         let slip = random::text(&mut rng, &["a ", "b ", "c "], 3);
-        for twist in [format!("{other} {end}"), slip, "?".to_owned()] {
-            for (place, text) in ["start", "middle", "end"].iter().zip(twisted(&unit, &twist)) {
-                tried += 1;
-                if within(TWISTED, &parser, &text).is_none() {
-                    slow.insert(seed, format!("{twist:?} at the {place} of {unit:?}...\n{source}"));
-                }
+        let twists = [format!("{other} {end}"), slip, "?".to_owned()];
+        Some(Self { source, parser, unit: format!("{sentence} {end}"), twists })
+    }
+
+    /// Each twist at each place, with words that say which it is.
+    fn texts(&self, tokens: usize) -> Vec<(String, String)> {
+        let Self { source, unit, .. } = self;
+        let mut texts = Vec::new();
+        for twist in &self.twists {
+            for (place, text) in ["start", "middle", "end"].iter().zip(twisted(tokens, unit, twist))
+            {
+                texts.push((format!("{twist:?} at the {place} of {unit:?}...\n{source}"), text));
             }
         }
+        texts
     }
-    (tried, slow)
 }
 
 #[test]
 fn a_twist_among_statements_costs_only_where_it_is() {
-    let (tried, slow) = twist_random_grammars("Doc: (S ';')+;", "; ");
+    let (mut tried, mut slow) = (0, BTreeMap::new());
+    for seed in seeds(GRAMMARS) {
+        let Some(case) = Twists::random(seed, "Doc: (S ';')+;", "; ") else { continue };
+        if within(CHEAP, &case.parser, &twisted(TOKENS, &case.unit, "")[0]) != Some(true) {
+            continue;
+        }
+        for (which, text) in case.texts(TOKENS) {
+            tried += 1;
+            if within(TWISTED, &case.parser, &text).is_none() {
+                slow.insert(seed, which);
+            }
+        }
+    }
     assert!(tried > 300, "only {tried} twists were tried");
     assert!(slow.is_empty(), "{slow:#?}");
 }
 
+/// Whether the first tree or the error of a text of [`DENSE_TOKENS`] comes within [`BOUND`].
+fn keeps_the_bound(parser: &Parser, text: &str) -> bool {
+    let mut limits = Limits::default();
+    limits.memory = BOUND;
+    let parser = parser.to_builder().limits(limits).build().unwrap();
+    let first = parser.parse(text).map(|forest| forest.first_tree());
+    !matches!(first, Err(ParseError::Limit(_)))
+}
+
 #[test]
-fn a_twist_among_items_with_nothing_between_them_costs_only_where_it_is() {
-    let (tried, mut slow) = twist_random_grammars("Doc: S+;", "");
-    assert!(tried > 200, "only {tried} twists were tried");
-    for seed in OPEN_CLIFFS.iter().filter(|seed| seeds(GRAMMARS).contains(seed)) {
-        assert!(slow.remove(seed).is_some(), "seed {seed} is quick, so take it off the list");
+fn a_link_for_every_split_is_beyond_the_bound() {
+    let builder = Parser::builder(&grammar("Doc: S+; S: S S | 'a';"));
+    let text = "a ".repeat(DENSE_TOKENS);
+    assert!(keeps_the_bound(&builder.clone().build().unwrap(), &text));
+    assert!(!keeps_the_bound(&builder.route(Route::Graph).build().unwrap(), &text));
+}
+
+#[test]
+fn every_grammar_keeps_the_bound_on_items_with_nothing_between_them() {
+    let (mut tried, mut over) = (0, BTreeMap::new());
+    for seed in seeds(GRAMMARS).chain(HARD_SEEDS) {
+        let Some(case) = Twists::random(seed, "Doc: S+;", "") else { continue };
+        for (which, text) in case.texts(DENSE_TOKENS) {
+            tried += 1;
+            if !keeps_the_bound(&case.parser, &text) {
+                over.insert(seed, which);
+                break;
+            }
+        }
     }
-    assert!(slow.is_empty(), "{slow:#?}");
+    assert!(tried > 400, "only {tried} twists were tried");
+    assert!(over.is_empty(), "{} {over:#?}", over.len());
 }
 
 #[test]

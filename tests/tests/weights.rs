@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use bocage::{
     Actions, EvalError, Forest, Grammar, Limit, Limits, ParseError, Parser, ParserBuilder,
-    RankingMethod, SetupError, WeightError,
+    RankingMethod, Route, SetupError, WeightError,
 };
 use bocage_tests::{
     grammar, invariants,
@@ -18,8 +18,8 @@ fn stores(builder: &ParserBuilder) -> [(&'static str, Parser); 4] {
     [
         ("default", builder.clone()),
         ("the span chart", builder.clone().unknown_word("b")),
-        ("a folded graph", builder.clone().shortcuts(false, false, false)),
-        ("an unfolded graph", builder.clone().unfold_at_once()),
+        ("the general parser", builder.clone().route(Route::Unstratified)),
+        ("an unfolded graph", builder.clone().route(Route::Graph)),
     ]
     .map(|(name, builder)| (name, builder.build().unwrap()))
 }
@@ -424,7 +424,8 @@ fn the_chart_rejects_a_sentence_where_the_recognizer_does() {
 #[rstest]
 fn a_terminal_of_nltk_matches_one_whole_word(#[values(true, false)] by_chart: bool) {
     let grammar = Grammar::from_nltk("S -> W | W S\nW -> 'a' | 'ab' | 'b' | '.' | 'UNK'").unwrap();
-    let builder = Parser::builder(&grammar).shortcuts(by_chart, false, false);
+    let builder =
+        Parser::builder(&grammar).route(if by_chart { Route::Usual } else { Route::Graph });
     let sexprs =
         |builder: ParserBuilder, text| bocage_tests::trees(&builder.build().unwrap(), text);
     assert_eq!(sexprs(builder.clone(), "\u{A0}ab\u{3000}\n"), [r#"(S (W "ab"))"#]);

@@ -57,7 +57,7 @@ fn own(mut watch: Stopwatch, work: &str, source: &str, text: &str) -> Outcome {
     }
     let parser = watch.load(|| -> Result<Parser, Box<dyn Error>> {
         let builder = Parser::builder(&source.parse()?);
-        Ok(if work == "earley" { builder.shortcuts(false, true, false) } else { builder }
+        Ok(if work == "earley" { builder.route(bocage::Route::General) } else { builder }
             .build()?)
     })?;
     let parse = || parser.parse(text).expect(VALID);

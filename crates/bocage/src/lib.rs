@@ -37,6 +37,8 @@ mod prune;
 mod rank;
 mod tree;
 
+mod plan;
+
 mod api;
 #[cfg(feature = "macros")]
 pub mod typed;
@@ -66,6 +68,10 @@ pub use drivers::find::{FindError, FindOptions, Found, Matches};
 pub use drivers::recover::{ErrorSite, Recovered, Repair, RepairedError, Trial};
 pub use drivers::tracker::OpenRule;
 pub use forest::{ForestNode, ForestNodeId, Reading, Readings, TreeCount};
+#[cfg(feature = "unstable-shortcuts")]
+#[doc(hidden)]
+pub use plan::Route;
+pub use plan::{Pass, PassKind};
 pub use scan::{Token, TokenRequest};
 pub use store::arena::Arena;
 pub use tree::{Children, Lossless, Node, Piece, PieceKind, Skipped, Tree, Visit, Walk, XmlError};

@@ -4,13 +4,27 @@ use std::rc::Rc;
 
 use bocage::{
     Grammar,
-    grammar::{
-        Assoc, Rule, RuleId, SymbolId, SymbolKind,
-        analysis::priority::{self, Level, Verdict},
-    },
+    grammar::{Assoc, Rule, RuleId, SymbolId, SymbolKind, analysis::priority as declared},
 };
 
-use super::Tree;
+use super::{Tree, operators::operator_slot};
+
+/// Which trees stay, where one closes a rule and another reads on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Verdict {
+    Close,
+    Read,
+    Both,
+    Neither,
+}
+
+fn by_associativity(rule: &Rule) -> Option<Verdict> {
+    match rule.assoc()? {
+        Assoc::Left => Some(Verdict::Close),
+        Assoc::Right => Some(Verdict::Read),
+        _ => Some(Verdict::Neither),
+    }
+}
 
 /// The two preferences for reading on.
 #[derive(Clone, Copy, Debug, Default)]
@@ -89,7 +103,7 @@ impl<'a> Judge<'a> {
                 None => break rule,
             }
         };
-        if !is_optional && priority::level(empty).is_some() {
+        if !is_optional && declared::level(empty).is_some() {
             return Role::ClosesEmpty(empty);
         }
         let (holder, slot) = step.holder.expect("only one tree has a nulled root");
@@ -102,16 +116,27 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// The level of the alternative that the node's operator matched, if that is in `from` or later.
-    fn operator(&self, node: &Tree, from: usize) -> Option<Level> {
+    /// The alternative that gives the node's operator its level, if that is in `from` or later.
+    fn operator(&self, node: &Tree, from: usize) -> Option<&'a Rule> {
         let slot = self.operator_slots[node.rule?.index()].filter(|&slot| slot >= from)?;
         let mut operator = &node.children[slot];
         loop {
-            match (priority::level(&self.grammar[operator.rule?]), &operator.children[..]) {
+            match (declared::level(&self.grammar[operator.rule?]), &operator.children[..]) {
                 (None, [only]) => operator = only,
-                (level, _) => return level,
+                (level, _) => return level.map(|_| self.rule(operator)),
             }
         }
+    }
+
+    /// The priority with which `node` reads on from `slot`, where `next` is the step that it takes.
+    fn reading(&self, node: &Tree, slot: usize, next: Step) -> i32 {
+        let level = |symbol: SymbolId| declared::terminal_level(&self.grammar[symbol]);
+        let mut ahead = node.children[slot..].iter().map(|child| child.symbol);
+        let needed = ahead.find(|&symbol| !self.grammar[symbol].is_nullable());
+        let by_token = level(next.node.symbol).or(needed.and_then(level));
+        by_token
+            .filter(|_| declared::is_from_level(self.rule(node)))
+            .unwrap_or(self.rule(node).priority())
     }
 
     /// What the flags say about closing `rule`.
@@ -126,11 +151,6 @@ impl<'a> Judge<'a> {
     /// The verdict between `closing`, and the tree whose steps are `other` and that reads on at `at`.
     fn verdict(&self, closing: Role, other: &[Step<'a>], at: usize) -> Verdict {
         let reading = self.role(other[at]);
-        let declared = |rule: &Rule| match rule.assoc()? {
-            Assoc::Left => Some(Verdict::Close),
-            Assoc::Right => Some(Verdict::Read),
-            _ => Some(Verdict::Neither),
-        };
         let compare = |p: i32, q: i32| match p.cmp(&q) {
             std::cmp::Ordering::Greater => Some(Verdict::Close),
             std::cmp::Ordering::Less => Some(Verdict::Read),
@@ -141,26 +161,29 @@ impl<'a> Judge<'a> {
             let (q, slot) = other[at - 1].holder?;
             let by_operators = || {
                 let (own, rival) = (self.operator(p, 0)?, self.operator(q, slot + 1)?);
-                compare(own.priority, rival.priority).or(assoc).or(own.on_tie)
+                compare(own.priority(), rival.priority()).or(assoc).or(by_associativity(own))
             };
-            compare(self.rule(p).priority(), self.rule(q).priority())
+            compare(self.rule(p).priority(), self.reading(q, slot + 1, other[at]))
                 .or_else(by_operators)
                 .or(assoc)
         };
         match (closing, reading) {
             (_, Role::Closes(_) | Role::ClosesEmpty(_)) => Verdict::Both,
-            (Role::Closes(p), _) => {
-                against_holder(p, declared(self.rule(p))).unwrap_or(self.by_default(self.rule(p)))
-            }
+            (Role::Closes(p), _) => against_holder(p, by_associativity(self.rule(p)))
+                .unwrap_or(self.by_default(self.rule(p))),
             (Role::ClosesEmpty(p), _) => {
-                let q = self.rule(other[at].holder.expect("a leaf has a parent").0);
-                compare(p.priority(), q.priority()).or(declared(p)).unwrap_or(self.by_default(p))
+                let (q, slot) = other[at].holder.expect("a leaf has a parent");
+                compare(p.priority(), self.reading(q, slot, other[at]))
+                    .or(by_associativity(p))
+                    .unwrap_or(self.by_default(p))
             }
             (Role::Ends(empty, p), Role::Takes | Role::Skips(_)) => {
-                against_holder(p, declared(empty).or(declared(self.rule(p))))
+                against_holder(p, by_associativity(empty).or(by_associativity(self.rule(p))))
                     .unwrap_or(self.by_default(empty))
             }
-            (Role::Skips(empty), Role::Takes) => declared(empty).unwrap_or(self.by_default(empty)),
+            (Role::Skips(empty), Role::Takes) => {
+                by_associativity(empty).unwrap_or(self.by_default(empty))
+            }
             _ => Verdict::Both,
         }
     }
@@ -181,7 +204,8 @@ impl<'a> Judge<'a> {
                 self.rule(p).priority() > self.rule(other).priority()
             }
             _ => {
-                self.verdict(own, b, at).stops_reader() || self.verdict(rival, a, at).stops_closer()
+                matches!(self.verdict(own, b, at), Verdict::Close | Verdict::Neither)
+                    || matches!(self.verdict(rival, a, at), Verdict::Read | Verdict::Neither)
             }
         }
     }
@@ -189,7 +213,7 @@ impl<'a> Judge<'a> {
 
 /// The pairs of places in `trees` of which the first beats the second.
 pub fn defeats(grammar: &Grammar, trees: &[Rc<Tree>], shifts: Shifts) -> Vec<(usize, usize)> {
-    let operator_slots = priority::operator_slots(grammar.symbols(), grammar.rules());
+    let operator_slots = grammar.rules().iter().map(|rule| operator_slot(grammar, rule)).collect();
     let judge = Judge { grammar, shifts, operator_slots };
     let mut lists = vec![Vec::new(); trees.len()];
     for (tree, list) in trees.iter().zip(&mut lists) {

@@ -66,6 +66,27 @@ pub fn high_rule_only(grammar: &Grammar, trees: &[Rc<Tree>]) -> Vec<Rc<Tree>> {
     trees.iter().filter(|tree| all_points(tree).into_iter().all(is_best)).cloned().collect()
 }
 
+/// Whether some choice point has other choices under one parent than under another, so that putting
+/// the choices of `trees` together freely gives more trees. Priorities can leave such a forest.
+pub fn choices_depend_on_parents(trees: &[Rc<Tree>]) -> bool {
+    fn count(point: &Point, end: usize, siblings: &HashMap<Point, HashSet<Choice>>) -> usize {
+        // The point of the last visible child among those with these nulls.
+        let last = |rule: RuleId, nulls: &[bool], from: usize, to: usize| {
+            let visible = nulls.iter().rposition(|&is_nulled| !is_nulled);
+            visible
+                .map_or(1, |it| count(&Some((rule, nulls[..=it].to_vec(), from, to)), to, siblings))
+        };
+        let ways = siblings[point].iter().map(|Choice(start, rule, nulls)| {
+            let before = point.as_ref().map_or(1, |(own, nulls, from, _)| {
+                last(*own, &nulls[..nulls.len() - 1], *from, *start)
+            });
+            before * rule.map_or(1, |rule| last(rule, nulls, *start, end))
+        });
+        ways.sum()
+    }
+    trees.first().is_some_and(|tree| count(&None, tree.to, &siblings(trees)) > trees.len())
+}
+
 /// The pairs of indexes whose first tree must come before their second under `rule`.
 pub fn rule_order(grammar: &Grammar, trees: &[Rc<Tree>]) -> Vec<(usize, usize)> {
     fn below(tree: &Tree, siblings: &HashMap<Point, HashSet<Choice>>, out: &mut Vec<Choice>) {

@@ -4,11 +4,12 @@ use std::{
     hint::black_box,
     io::Write,
     num::NonZeroUsize,
+    ops::Range,
     path::PathBuf,
     time::{Duration, Instant},
 };
 
-use bocage::Arena;
+use bocage::{Arena, Pass, PassKind, grammar::quoted};
 
 use crate::{
     failure::Outcome,
@@ -16,6 +17,7 @@ use crate::{
     format::AnswerFormat,
     options::{ParserOptions, limits, parser::failure},
     output::Output,
+    report::{Report, printable},
 };
 
 const EXAMPLES: &str = "\
@@ -23,7 +25,7 @@ Examples:
   bocage stats json.pg data.json
   bocage stats json.pg data.json --repeat 10 --format json";
 
-/// Time a parse and measure its forest
+/// Time a parse, measure its forest, and say which passes it took
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -51,18 +53,22 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
 
     let (mut parse_time, mut tree_time) = (Duration::MAX, Duration::MAX);
     let (mut arena, mut runs) = (Arena::new(), 1..=args.repeat.get());
-    let (forest, nodes) = loop {
+    let (forest, nodes, passes) = loop {
         let began = Instant::now();
-        let forest = parser
-            .parse_with(&input.text, args.options.deadline().parse_options().arena(&mut arena));
-        let forest = forest.map_err(|error| failure(&error, &input))?;
+        let options = args.options.deadline().parse_options().arena(&mut arena);
+        let (forest, passes) = parser.parse_traced(&input.text, options);
+        let forest = forest.map_err(|error| {
+            // They tell why an error took long to find, or a limit was reached.
+            output.report(Report::note(format!("the passes were:\n{}", in_words(&passes))));
+            failure(&error, &input)
+        })?;
         let parsed = Instant::now();
         let tree = forest.first_tree();
         let nodes = tree.root().descendants().map(black_box).fold(0_usize, |sum, _| sum + 1);
         tree_time = tree_time.min(parsed.elapsed());
         parse_time = parse_time.min(parsed - began);
         if runs.next() == Some(args.repeat.get()) {
-            break (forest, nodes);
+            break (forest, nodes, passes);
         }
     };
 
@@ -80,10 +86,66 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
         ("trees", format!("{quote}{trees}{quote}")),
     ];
     let text = match args.format {
-        AnswerFormat::Text => figures.map(|(name, value)| format!("{name:16} {value}")).join("\n"),
+        AnswerFormat::Text => {
+            let figures = figures.map(|(name, value)| format!("{name:16} {value}"));
+            format!("{}\n{}", in_words(&passes), figures.join("\n"))
+        }
         AnswerFormat::Json => {
-            format!("{{{}}}", figures.map(|(name, value)| format!("\"{name}\":{value}")).join(","))
+            let figures = figures.map(|(name, value)| format!("\"{name}\":{value}"));
+            let passes: Vec<String> = passes.iter().map(in_json).collect();
+            format!("{{{},\"passes\":[{}]}}", figures.join(","), passes.join(","))
         }
     };
     Ok(writeln!(output, "{text}")?)
+}
+
+/// A line for each pass, and one more for why it gave up.
+fn in_words(passes: &[Pass]) -> String {
+    let mut lines = Vec::new();
+    for (index, pass) in passes.iter().enumerate() {
+        let Range { start, end } = pass.span();
+        lines.push(format!(
+            "{:16} {}: bytes {start} to {end}, {} steps",
+            "pass",
+            pass.kind(),
+            pass.steps()
+        ));
+        if let Some((place, why)) = pass.gave_up() {
+            let sequel = passes.get(index + 1).map_or("", |next| successor(next.kind()));
+            lines.push(format!(
+                "{:16} line {}: {}{sequel}",
+                "gave_up",
+                place.line(),
+                printable(why)
+            ));
+        }
+    }
+    lines.join("\n")
+}
+
+fn successor(next: PassKind) -> &'static str {
+    match next {
+        PassKind::StratifiedLr => ", so it started again with the priorities built in",
+        PassKind::GuidedLr => ", so it started again with a guide",
+        PassKind::Graph => ", so every reading was worked out",
+        _ => ", so the general parser took over",
+    }
+}
+
+fn in_json(pass: &Pass) -> String {
+    let gave_up = match pass.gave_up() {
+        Some((place, why)) => {
+            format!(
+                "{{\"line\":{},\"offset\":{},\"why\":{}}}",
+                place.line(),
+                place.offset(),
+                quoted(why)
+            )
+        }
+        None => "null".to_owned(),
+    };
+    let (kind, Range { start, end }, steps) = (pass.kind(), pass.span(), pass.steps());
+    format!(
+        r#"{{"kind":"{kind}","start":{start},"end":{end},"steps":{steps},"gave_up":{gave_up}}}"#
+    )
 }

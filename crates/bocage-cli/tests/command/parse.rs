@@ -164,6 +164,20 @@ fn a_closed_pipe_ends_it_quietly(#[values("-", "- long long")] inputs: &str) {
 }
 
 #[test]
+fn stats_say_which_passes_ran_and_why() {
+    let source = "Doc: Stmt*; Stmt: 'x' ';' | Sum ';'; Sum: Sum '+' Sum | 'n';";
+    let input = format!("{}{};", "x;\n".repeat(20), sum(80));
+    let out = grammar(source).run("stats g.pg", input.as_str()).ok();
+    let why = "line 21: several readings of Sum stayed open, so the general parser took over";
+    assert!(out.contains(why), "{out}");
+    let stats: Value =
+        grammar(source).run("stats g.pg --format json", input.as_str()).ok().parse().unwrap();
+    let passes = stats["passes"].as_array().unwrap();
+    assert_eq!((&passes[0]["kind"], &passes[0]["gave_up"]["line"]), (&json!("lr"), &json!(21)));
+    assert_eq!(passes[passes.len() - 1]["gave_up"], Value::Null);
+}
+
+#[test]
 fn stats_are_json_on_request() {
     let out = grammar(SUM).run("stats g.pg --repeat 3 --format json", sum(4)).ok();
     let stats: Value = out.parse().unwrap();

@@ -1,12 +1,12 @@
 //! The part of conflict policy that the rewrites share with the engine: the verdict between two
 //! priorities, and which child of a rule is its operator. It is not part of the stable interface.
 
-use std::cmp::Ordering;
+use std::{cmp::Ordering, collections::BTreeSet};
 
 use fixedbitset::FixedBitSet;
 
 use super::graph::Graph;
-use crate::{Assoc, Rule, Symbol};
+use crate::{Assoc, Grammar, Rule, Symbol, SymbolId};
 
 /// An operator stands among this many first slots of its rule.
 const OPERATOR_REACH: usize = 32;
@@ -66,6 +66,44 @@ pub struct Level {
 /// The level that `rule` itself declares or takes. What a helper inherits does not count.
 pub fn level(rule: &Rule) -> Option<Level> {
     rule.level
+}
+
+/// The priority of the level that a terminal is listed in.
+pub fn terminal_level(terminal: &Symbol) -> Option<i32> {
+    terminal.flags.level
+}
+
+/// Whether `rule` has its priority from a level. Where it reads on by a terminal that has a level,
+/// the terminal's then stands for its own, as in yacc.
+pub fn is_from_level(rule: &Rule) -> bool {
+    rule.binding.is_from_level
+}
+
+/// The priority with which `rule` reads on from `slot`, where its next step takes no token that has
+/// a level. A terminal that only nullable symbols stand before counts as if it came next.
+pub fn reading(grammar: &Grammar, rule: &Rule, slot: usize) -> i32 {
+    let ahead = rule.slots[slot..].iter().take_while(|_| is_from_level(rule));
+    let next = ahead.map(|slot| &grammar[slot.symbol]).find(|symbol| !symbol.is_nullable());
+    next.and_then(terminal_level).unwrap_or(rule.priority())
+}
+
+/// Every priority with which `rule` may read on from `slot`, whatever the next token.
+pub fn all_readings(grammar: &Grammar, rule: &Rule, slot: usize) -> Vec<i32> {
+    let usual = reading(grammar, rule, slot);
+    let Some(first) = rule.slots.get(slot).filter(|_| is_from_level(rule)) else {
+        return vec![usual];
+    };
+    let mut all = BTreeSet::new();
+    let mut seen = BTreeSet::from([first.symbol]);
+    let mut stack: Vec<SymbolId> = vec![first.symbol];
+    while let Some(symbol) = stack.pop().map(|id| &grammar[id]) {
+        if symbol.is_terminal() || symbol.is_nullable() {
+            all.insert(terminal_level(symbol).unwrap_or(usual));
+        }
+        let firsts = symbol.rules.iter().filter_map(|&rule| grammar[rule].slots.first());
+        stack.extend(firsts.map(|slot| slot.symbol).filter(|&it| seen.insert(it)));
+    }
+    all.into_iter().collect()
 }
 
 /// Whether `rule` has no level and one child. As an operator, it then has the level of that child.

@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{Alt, Atom, Body, GrammarBuilder, Item, lower::SUGGESTIONS};
 use crate::{
-    Assoc, Diagnostic, DiagnosticKind,
+    Assoc, Diagnostic, DiagnosticKind, Pattern, Symbol, SymbolKind,
     analysis::priority::{Level, Verdict},
     diagnostic::suggest,
     model::{Binding, DEFAULT_PRIORITY},
@@ -68,6 +68,7 @@ impl<'a> Levels<'a> {
             None => self.last_declared(&alt.items, 0),
         };
         if let Some((priority, assoc)) = rung {
+            binding.is_from_level = binding.priority.is_none();
             binding.priority.get_or_insert(priority);
             binding.assoc.get_or_insert(assoc);
         } else if let Some(name) = &alt.prec {
@@ -87,6 +88,18 @@ impl<'a> Levels<'a> {
         // A `prec` that names no level is reported where the rule gets its binding.
         let binding = self.binding(alt, &mut Vec::new());
         Some(Level { priority: binding.priority?, on_tie: binding.assoc.map(Verdict::of) })
+    }
+
+    /// The priority of a terminal's level.
+    pub fn of_terminal(&self, terminal: &Symbol) -> Option<i32> {
+        let rung = match (terminal.kind, terminal.pattern()?) {
+            (SymbolKind::Terminal, _) => self.named(&terminal.name),
+            (_, Pattern::Literal(text) | Pattern::CaselessLiteral(text)) => {
+                self.by_text.get(text.as_str()).copied()
+            }
+            _ => None,
+        };
+        rung.map(|(priority, _)| priority)
     }
 
     /// The text of the terminal `name`, if it is a literal.

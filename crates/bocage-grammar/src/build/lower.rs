@@ -157,6 +157,7 @@ impl<'a> Lowering<'a> {
         };
         Binding {
             priority: own.priority.or(inherited.priority),
+            is_from_level: if own.priority.is_some() { own } else { inherited }.is_from_level,
             assoc: own.assoc.or(inherited.assoc),
             nops: own.nops || inherited.nops,
             nopse: own.nopse || inherited.nopse,
@@ -399,6 +400,9 @@ impl<'a> Lowering<'a> {
             if let Some(Pattern::Literal(text)) = &symbol.pattern {
                 names.entry(text.clone()).or_insert(symbol.id);
             }
+        }
+        for symbol in &mut symbols {
+            symbol.flags.level = levels.of_terminal(symbol);
         }
         nulls::assign(&mut symbols, &rules);
         let lexing = builder.lexing;

@@ -30,6 +30,8 @@ pub enum NullRanking {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Binding {
     pub priority: Option<i32>,
+    /// Whether the priority is that of a level, and not a number in braces.
+    pub is_from_level: bool,
     pub assoc: Option<Assoc>,
     pub nops: bool,
     pub nopse: bool,

@@ -54,6 +54,8 @@ pub struct Symbol {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TerminalFlags {
     pub priority: Option<i32>,
+    /// The priority of its level.
+    pub level: Option<i32>,
     pub prefer: bool,
     pub dynamic: bool,
     pub immediate: bool,

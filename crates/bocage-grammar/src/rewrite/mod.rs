@@ -23,7 +23,9 @@ use std::fmt;
 
 use draft::Draft;
 
-use crate::{Assoc, Grammar, Lexing, Location, Pattern, Rule, Symbol, SymbolKind};
+use crate::{
+    Assoc, Grammar, Lexing, Location, Pattern, Rule, Symbol, SymbolKind, analysis::priority,
+};
 
 /// A way to restate a grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -75,6 +77,13 @@ impl Rewrite {
             let note = "`ordered` goes by the new rules, so another reading may come first";
             draft.notes.push(note.to_owned());
         }
+        if let Some(rule) = reads_on_by_other_level(grammar).filter(|_| self != Self::Stratify) {
+            let rule = grammar.describe(rule.id);
+            draft.notes.push(format!(
+                "levels are written as numbers, so `{rule}` reads on with its own priority and not \
+                 with that of the next token"
+            ));
+        }
         let text = print::print(&draft);
         let grammar = Grammar::from_pg(&text).map_err(|error| {
             let why = format!("the result is no valid grammar: {}", error.diagnostics()[0].kind());
@@ -82,6 +91,15 @@ impl Rewrite {
         })?;
         Ok(Rewritten { text, grammar, notes: draft.notes })
     }
+}
+
+/// A rule that goes on after a nonterminal by a terminal of another level than its own.
+fn reads_on_by_other_level(grammar: &Grammar) -> Option<&Rule> {
+    grammar.rules().iter().find(|rule| {
+        let mut after_nonterminals = (1..rule.slots.len())
+            .filter(|&slot| !grammar[rule.slots[slot - 1].symbol].is_terminal());
+        after_nonterminals.any(|slot| priority::reading(grammar, rule, slot) != rule.priority())
+    })
 }
 
 /// Refuses the ways of scanning that `.pg` has no words for.

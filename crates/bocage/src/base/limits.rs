@@ -203,13 +203,15 @@ pub(crate) struct Budget {
     cycle_work: usize,
     deadline: Option<Instant>,
     cancel: Option<CancelToken>,
+    /// The steps until the next look at the clock, and how many will then have been taken.
     countdown: usize,
+    steps_by_then: usize,
 }
 
 impl Budget {
     pub fn new(limits: &Limits, deadline: Option<Instant>, cancel: Option<CancelToken>) -> Self {
         let Limits { memory, cycle_work, .. } = *limits;
-        Self { memory, cycle_work, deadline, cancel, countdown: 0 }
+        Self { memory, cycle_work, deadline, cancel, countdown: 0, steps_by_then: 0 }
     }
 
     /// For work whose size an earlier stage has bounded.
@@ -287,13 +289,25 @@ impl Budget {
     pub fn tick(&mut self, steps: usize) -> Result<(), Limit> {
         match self.countdown.checked_sub(steps) {
             Some(left) => self.countdown = left,
-            None => self.check_time()?,
+            None => self.check_time(steps)?,
         }
         Ok(())
     }
 
+    /// The steps that have been counted so far.
+    pub fn steps(&self) -> usize {
+        self.steps_by_then - self.countdown
+    }
+
+    /// Goes on from where a copy has come to, of whose memory only `kept` bytes are still in use.
+    pub fn take_over(&mut self, copy: &Self, kept: usize) -> Result<(), Limit> {
+        *self = Self { memory: self.memory, ..copy.clone() };
+        self.charge(kept)
+    }
+
     #[cold]
-    fn check_time(&mut self) -> Result<(), Limit> {
+    fn check_time(&mut self, steps: usize) -> Result<(), Limit> {
+        self.steps_by_then = self.steps() + steps + STRIDE;
         self.countdown = STRIDE;
         if self.cancel.as_ref().is_some_and(CancelToken::is_cancelled) {
             return Err(Limit::Cancelled);

@@ -4,5 +4,8 @@ pub(crate) mod error;
 pub(crate) mod flat;
 pub(crate) mod ids;
 pub(crate) mod limits;
+pub(crate) mod line;
 pub(crate) mod options;
+pub(crate) mod tuning;
+pub(crate) mod vectors;
 pub(crate) mod wide;

@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use bocage_grammar::{Grammar, RuleId, SymbolId, analysis::priority::Level};
+use bocage_grammar::{Grammar, RuleId, Slot, SymbolId, analysis::priority::Level};
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
 use super::Dots;
@@ -62,12 +62,15 @@ pub(crate) struct CfgDotInfo {
     /// The symbol after the dot, unless the dot is at the end.
     pub next: Option<CfgSymbol>,
     pub lhs: CfgSymbol,
-    /// The same position in the user's rule.
+    /// The position in the user's rule that has as many slots before it.
     pub user: UserDot,
     /// Whether `next` may be nulled.
     pub skippable: bool,
     /// Whether the dot has just passed a right-recursive symbol and only nulls can follow.
     pub leo: bool,
+    /// Whether the recognizer goes straight on to what waits for the rule's own symbol. It does
+    /// where [`leo`](Self::leo) holds, and at the end of a rule in a cycle.
+    pub ends_recursion: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -75,6 +78,21 @@ pub(crate) struct Start {
     /// The dot after the symbol.
     pub dot: CfgDot,
     pub lhs: CfgSymbol,
+}
+
+/// The fields of a [`Cfg`] that say what its symbols are.
+struct Symbols {
+    end: CfgSymbol,
+    start: CfgSymbol,
+    user: IdVec<CfgSymbol, SymbolId>,
+    number: Vec<CfgSymbol>,
+}
+
+/// The order in which the rules of a [`Cfg`] have the slots of the user's.
+#[derive(Clone, Copy)]
+enum Direction {
+    Forward,
+    Backward,
 }
 
 /// The left side of a rule, and a symbol on its right side.
@@ -148,20 +166,58 @@ impl Cfg {
             rhs: rule.slots().iter().map(|slot| number[slot.symbol().index()]).collect(),
         });
         let rules = rules.collect();
-        Self::from_rules(grammar, dots, end, number[start.index()], user, number, rules)
+        let symbols = Symbols { end, start: number[start.index()], user, number };
+        Self::from_rules(grammar, dots, symbols, rules, Direction::Forward)
     }
 
-    pub(super) fn from_rules(
+    /// A grammar with the terminals and the start of this one. `user` has all its symbols.
+    pub(super) fn with_rules(
+        &self,
         grammar: &Grammar,
         user_dots: &Dots,
-        end: CfgSymbol,
-        start: CfgSymbol,
         user: IdVec<CfgSymbol, SymbolId>,
-        number: Vec<CfgSymbol>,
+        rules: Vec<CfgRule>,
+    ) -> Self {
+        let symbols =
+            Symbols { end: self.end, start: self.start, user, number: self.number.clone() };
+        Self::from_rules(grammar, user_dots, symbols, rules, Direction::Forward)
+    }
+
+    /// The same symbols with each rule written backward, and the rules of each symbol side by side.
+    /// A rule that `continues` ends with its first slot, and so ends a recursion.
+    pub fn backward(
+        &self,
+        grammar: &Grammar,
+        user_dots: &Dots,
+        continues: impl Fn(RuleId) -> bool,
+    ) -> Self {
+        let mut rules = self.rules.clone();
+        rules.sort_by_key(|rule| rule.lhs);
+        rules.iter_mut().for_each(|rule| rule.rhs.reverse());
+        let (user, number) = (self.user.clone(), self.number.clone());
+        let symbols = Symbols { end: self.end, start: self.start, user, number };
+        let mut backward =
+            Self::from_rules(grammar, user_dots, symbols, rules, Direction::Backward);
+        for dot in ids::all::<CfgDot>(backward.dots.len()) {
+            let info = *backward.dot(dot);
+            let is_plain = |symbol: CfgSymbol| self.cycle[symbol].is_none();
+            backward.dots[dot].ends_recursion = info.next.is_none()
+                && continues(user_dots[info.user].rule)
+                && is_plain(info.lhs)
+                && backward.dot(dot - 1).next.is_some_and(is_plain);
+        }
+        backward
+    }
+
+    fn from_rules(
+        grammar: &Grammar,
+        user_dots: &Dots,
+        Symbols { end, start, user, number }: Symbols,
         mut rules: Vec<CfgRule>,
+        direction: Direction,
     ) -> Self {
         let len = user.len();
-        let can_match = drop_dead_rules(grammar, end, len, &mut rules);
+        let can_match = drop_dead_rules(grammar, end, len, &mut rules, direction);
         let mut dots: IdVec<CfgDot, CfgDotInfo> = IdVec::new();
         let mut firsts = Vec::with_capacity(rules.len());
         let mut ends = Ends::default();
@@ -169,11 +225,25 @@ impl Cfg {
             let first = dots.next_key();
             let lhs = rule.lhs;
             let mut user = user_dots.first(rule.user);
-            for (&next, skippable) in rule.rhs.iter().zip(skippable(grammar, rule)) {
-                dots.push(CfgDotInfo { next: Some(next), lhs, user, skippable, leo: false });
+            for (&next, skippable) in rule.rhs.iter().zip(skippable(grammar, rule, direction)) {
+                dots.push(CfgDotInfo {
+                    next: Some(next),
+                    lhs,
+                    user,
+                    skippable,
+                    leo: false,
+                    ends_recursion: false,
+                });
                 user = user + 1;
             }
-            dots.push(CfgDotInfo { next: None, lhs, user, skippable: false, leo: false });
+            dots.push(CfgDotInfo {
+                next: None,
+                lhs,
+                user,
+                skippable: false,
+                leo: false,
+                ends_recursion: false,
+            });
             firsts.push((lhs, first));
             ends.add(rule, first, &dots, &can_match);
         }
@@ -186,10 +256,11 @@ impl Cfg {
         let mut right_recursive: IdVec<CfgSymbol, bool> = ids::filled(false, len);
         for ((lhs, last), after) in ends.tails {
             let recurses = right_cycle[lhs].is_some() && right_cycle[lhs] == right_cycle[last];
-            if recurses && cycle[lhs].is_none() && cycle[last].is_none() {
-                dots[after].leo = true;
-                right_recursive[last] = true;
-            }
+            let is_cyclic = cycle[lhs].is_some() || cycle[last].is_some();
+            let dot = &mut dots[after];
+            dot.leo = recurses && !is_cyclic;
+            right_recursive[last] |= dot.leo;
+            dot.ends_recursion = dot.leo || (is_cyclic && dot.next.is_none());
         }
         let left_cycle = LazyCell::new(|| cycles(len, &corners));
         let has_hidden_left_recursion = ends
@@ -283,9 +354,15 @@ impl Cfg {
 pub(super) fn skippable<'a>(
     grammar: &'a Grammar,
     rule: &CfgRule,
+    direction: Direction,
 ) -> impl Iterator<Item = bool> + use<'a> {
-    let slots = grammar[rule.user].slots().iter();
-    slots.map(|slot| grammar[slot.symbol()].is_nullable() && !slot.is_nonempty())
+    let slots = grammar[rule.user].slots();
+    let slot = move |index| match direction {
+        Direction::Forward => &slots[index],
+        Direction::Backward => &slots[slots.len() - 1 - index],
+    };
+    let slots = (0..slots.len()).map(slot);
+    slots.map(|slot: &Slot| grammar[slot.symbol()].is_nullable() && !slot.is_nonempty())
 }
 
 /// Drops the rules that can never match any text, and says which symbols can.
@@ -294,12 +371,13 @@ fn drop_dead_rules(
     end: CfgSymbol,
     len: usize,
     rules: &mut Vec<CfgRule>,
+    direction: Direction,
 ) -> IdVec<CfgSymbol, bool> {
     // For each rule, the slots that cannot be nulled and are not yet known to match anything.
     let mut missing = vec![0_u32; rules.len()];
     let mut uses = Vec::new();
     for (index, rule) in rules.iter().enumerate() {
-        for (&symbol, skippable) in rule.rhs.iter().zip(skippable(grammar, rule)) {
+        for (&symbol, skippable) in rule.rhs.iter().zip(skippable(grammar, rule, direction)) {
             uses.push((symbol, (index, skippable)));
             missing[index] += u32::from(!skippable);
         }

@@ -12,8 +12,10 @@ use super::{Cfg, Closer, Compiled, Nulling, Reader};
 use crate::base::ids::{CfgDot, CfgSymbol};
 
 /// The steps that one terminal allows in one state.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Conflict<'a> {
+    /// The priority of the terminal's level.
+    pub level: Option<i32>,
     /// The last dot of each rule that can close.
     pub closes: &'a [CfgDot],
     /// The dots before each symbol that can be nulled.
@@ -26,7 +28,7 @@ pub(crate) struct Conflict<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Step {
+pub(crate) enum Action {
     Close(CfgDot),
     Null(CfgSymbol),
     Take,
@@ -44,13 +46,13 @@ pub(crate) enum Greed {
 
 impl Conflict<'_> {
     /// The step whose trees, if it leads to any, beat those of all the other steps. The dots are
-    /// those of `cfg`. `greed` is asked only about greedy symbols.
+    /// those of `cfg`. `greed` is asked about a nulled symbol and the greedy one that it begins with.
     pub fn winner(
         &self,
         compiled: &Compiled,
         cfg: &Cfg,
-        mut greed: impl FnMut(CfgSymbol) -> Greed,
-    ) -> Option<Step> {
+        mut greed: impl FnMut(CfgSymbol, CfgSymbol) -> Greed,
+    ) -> Option<Action> {
         let judge = Judge { conflict: *self, compiled, cfg };
         // An operator's level can decide an earlier conflict, which a forking parser may still have
         // open. So even the level that loses here must be seen there.
@@ -65,7 +67,7 @@ impl Conflict<'_> {
             // After the items of a repetition, all that a state can do is to end it or to go on.
             let last = compiled.dots[cfg.dot(dot).user].symbol;
             if !(goes_on && compiled.precedence.is_greedy_run(last)) {
-                steps.push(Step::Close(dot));
+                steps.push(Action::Close(dot));
             }
         }
         let mut symbols: Vec<CfgSymbol> =
@@ -74,15 +76,16 @@ impl Conflict<'_> {
         symbols.dedup();
         let mut greed_may_apply = false;
         for symbol in symbols {
-            let is_greedy = compiled.grammar[cfg.user[symbol]].is_greedy();
-            let outcome = if is_greedy { greed(symbol) } else { Greed::CannotStart };
+            let greedy = compiled.precedence.greedy_start(cfg.user[symbol]);
+            let outcome =
+                greedy.map_or(Greed::CannotStart, |it| greed(symbol, cfg.number[it.index()]));
             if outcome != Greed::HoldsAllRivals || self.takers.is_empty() {
                 greed_may_apply |= outcome != Greed::CannotStart;
-                steps.push(Step::Null(symbol));
+                steps.push(Action::Null(symbol));
             }
         }
         if !self.takers.is_empty() {
-            steps.push(Step::Take);
+            steps.push(Action::Take);
         }
         // Greed counts before priority, and only a forest can tell whether it applies here.
         if greed_may_apply && steps.len() > 1 {
@@ -102,7 +105,7 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    fn beats(&self, step: Step, other: Step) -> bool {
+    fn beats(&self, step: Action, other: Action) -> bool {
         if let (Some(own), Some(rival)) = (self.as_closer(step), self.as_closer(other)) {
             return own.outranks(rival);
         }
@@ -110,21 +113,21 @@ impl Judge<'_> {
     }
 
     /// What a step brings to conflicts, if it closes a rule.
-    fn as_closer(&self, step: Step) -> Option<Closer> {
+    fn as_closer(&self, step: Action) -> Option<Closer> {
         match step {
-            Step::Close(dot) => {
+            Action::Close(dot) => {
                 Some(self.compiled.precedence.closer(self.place(dot).0, self.level(dot)))
             }
-            Step::Null(_) => match self.nulling(self.holders(step).next()?) {
+            Action::Null(_) => match self.nulling(self.holders(step).next()?) {
                 Nulling::Closes(closer) => Some(closer),
                 Nulling::ReadsOn(_) | Nulling::Ends(_) => None,
             },
-            Step::Take => None,
+            Action::Take => None,
         }
     }
 
     /// Whether `closing` always gets `verdict` against `reading`, a step that reads on.
-    fn always(&self, closing: Step, reading: Step, verdict: Verdict) -> bool {
+    fn always(&self, closing: Action, reading: Action, verdict: Verdict) -> bool {
         if self.as_closer(reading).is_some() {
             return false;
         }
@@ -132,39 +135,42 @@ impl Judge<'_> {
             let begun = self.holders(reading).filter(|&dot| self.place(dot).1 > 0);
             let mut kernel = self.conflict.readers.iter().copied().chain(begun);
             kernel.all(|dot| {
-                !self.turns_on_unknown_levels(own, dot) && closer.meets(self.reader(dot)) == verdict
+                let level = self.conflict.level.filter(|_| reading == Action::Take);
+                let reader =
+                    self.compiled.precedence.taking(self.place(dot).0, self.reader(dot), level);
+                !self.turns_on_unknown_levels(own, dot) && closer.meets(reader) == verdict
             })
         };
         match closing {
-            Step::Take => false,
-            Step::Close(dot) => {
+            Action::Take => false,
+            Action::Close(dot) => {
                 self.as_closer(closing).is_some_and(|closer| against_kernel(closer, dot))
             }
-            Step::Null(_) => self.holders(closing).all(|dot| match self.nulling(dot) {
+            Action::Null(_) => self.holders(closing).all(|dot| match self.nulling(dot) {
                 Nulling::Closes(closer) => {
                     self.holders(reading).all(|holder| closer.meets(self.reader(holder)) == verdict)
                 }
-                Nulling::ReadsOn(own) => reading == Step::Take && own == verdict,
+                Nulling::ReadsOn(own) => reading == Action::Take && own == verdict,
                 Nulling::Ends(closer) => !self.may_end(reading) && against_kernel(closer, dot),
             }),
         }
     }
 
     /// The dots before the token or nulled symbol of a step.
-    fn holders(&self, step: Step) -> impl Iterator<Item = CfgDot> {
+    fn holders(&self, step: Action) -> impl Iterator<Item = CfgDot> {
         let dots = match step {
-            Step::Close(_) => &[],
-            Step::Null(_) => self.conflict.nulls,
-            Step::Take => self.conflict.takers,
+            Action::Close(_) => &[],
+            Action::Null(_) => self.conflict.nulls,
+            Action::Take => self.conflict.takers,
         };
         let fits = move |&dot: &CfgDot| {
-            step == Step::Take || self.cfg.dot(dot).next.map(Step::Null) == Some(step)
+            step == Action::Take || self.cfg.dot(dot).next.map(Action::Null) == Some(step)
         };
         dots.iter().copied().filter(fits)
     }
 
-    fn may_end(&self, step: Step) -> bool {
-        step != Step::Take
+    fn may_end(&self, step: Action) -> bool {
+        step != Action::Take
             && self.holders(step).any(|dot| matches!(self.nulling(dot), Nulling::Ends(_)))
     }
 

@@ -1,5 +1,6 @@
 //! Turns a grammar into the tables that the later stages read.
 
+mod backward;
 mod calls;
 mod cfg;
 mod conflict;
@@ -15,10 +16,11 @@ mod shape;
 mod stratify;
 mod ties;
 
+pub(crate) use backward::Backward;
 pub(crate) use bocage_grammar::analysis::priority::{Level, Verdict};
 pub(crate) use calls::{Call, Calls};
-pub(crate) use cfg::{Cfg, CfgDotInfo, CfgRule, components};
-pub(crate) use conflict::{Conflict, Greed, Step};
+pub(crate) use cfg::{Cfg, CfgRule, components};
+pub(crate) use conflict::{Action, Conflict, Greed};
 pub(crate) use dots::Dots;
 pub(crate) use knots::{BestPaths, Crossing, Knot, KnotId, Knots, Member, StepId};
 pub(crate) use nulls::fold_nulls;
@@ -72,6 +74,11 @@ impl Compiled {
     #[inline]
     pub fn lhs(&self, dot: UserDot) -> CfgSymbol {
         self.cfg.number[self.rule(dot).symbol().index()]
+    }
+
+    /// The dot at the end of one of the user's rules.
+    pub fn last_dot(&self, rule: bocage_grammar::RuleId) -> UserDot {
+        self.dots.first(rule) + self.grammar[rule].slots().len() as u32
     }
 
     /// The rule of one of the user's dots.

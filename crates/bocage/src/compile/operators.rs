@@ -58,8 +58,7 @@ pub(super) fn split_operators(
         lhs = lhs + 1;
     }
     let user = splitter.symbols.iter().map(|&(original, _)| cfg.user[original]).collect();
-    let mut split =
-        Cfg::from_rules(grammar, dots, cfg.end, cfg.start, user, cfg.number.clone(), rules);
+    let mut split = cfg.with_rules(grammar, dots, user, rules);
     split.operator_levels = Some(splitter.symbols.iter().map(|&(_, level)| level).collect());
     Some(split)
 }

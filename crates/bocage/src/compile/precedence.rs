@@ -91,6 +91,8 @@ pub(crate) enum Nulling {
 struct EmptyRule {
     closer: Closer,
     has_priority: bool,
+    /// The outermost greedy symbol on the way down to it.
+    greedy: Option<SymbolId>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -141,10 +143,14 @@ impl Precedence {
             let own = EmptyRule {
                 closer: rules[rule.id().index()].closer,
                 has_priority: priority::level(rule).is_some(),
+                greedy: None,
             };
             let mut first = parts.first().copied().flatten().unwrap_or(own);
             let kind = grammar[rule.symbol()].kind();
             first.has_priority &= !matches!(kind, SymbolKind::Optional | SymbolKind::Repetition);
+            if grammar[rule.symbol()].is_greedy() {
+                first.greedy = Some(rule.symbol());
+            }
             Some(first)
         });
         let has_greedy = grammar.symbols().iter().any(|symbol| symbol.is_greedy());
@@ -162,6 +168,26 @@ impl Precedence {
             has_operators,
             decides,
         }
+    }
+
+    /// False only if no conflict can be decided between trees that have just these rules.
+    pub fn decides_among(&self, rules: &[&Rule]) -> bool {
+        let mut closers = Vec::new();
+        for rule in rules {
+            closers.push(self.closer(rule.id(), None));
+            for (index, slot) in rule.slots().iter().enumerate() {
+                let symbol = &self.grammar[slot.symbol()];
+                if self.is_greedy(symbol.id()) || self.operator_slot(rule.id()).is_some() {
+                    return true;
+                }
+                match symbol.is_nullable().then(|| self.nulling(rule.id(), index, None)) {
+                    Some(Nulling::Closes(closer) | Nulling::Ends(closer)) => closers.push(closer),
+                    Some(Nulling::ReadsOn(Verdict::Both)) | None => {}
+                    Some(Nulling::ReadsOn(_)) => return true,
+                }
+            }
+        }
+        !Self::all_tie(closers.into_iter())
     }
 
     /// Whether every conflict among these rules leaves both readings, operators aside.
@@ -197,17 +223,38 @@ impl Precedence {
         Closer { operator, ..self.rules[rule.index()].closer }
     }
 
-    /// Reading on in `rule`, with `slot` as the next to fill.
+    /// Reading on in `rule`, with `slot` as the next to fill, by a step that takes no token with a
+    /// level of its own.
     pub fn reader(&self, rule: RuleId, slot: usize, operator: Option<Level>) -> Reader {
         let facts = &self.rules[rule.index()];
         let is_ahead = facts.operator.is_some_and(|own| own >= slot);
-        Reader { priority: facts.closer.priority, operator: operator.filter(|_| is_ahead) }
+        let priority = priority::reading(&self.grammar, &self.grammar[rule], slot);
+        Reader { priority, operator: operator.filter(|_| is_ahead) }
+    }
+
+    /// `reader`, which is in `rule`, where its step takes a token that has this level.
+    pub fn taking(&self, rule: RuleId, reader: Reader, level: Option<i32>) -> Reader {
+        let level = level.filter(|_| priority::is_from_level(&self.grammar[rule]));
+        Reader { priority: level.unwrap_or(reader.priority), ..reader }
+    }
+
+    /// All that [`reader`](Self::reader) may come to, whatever the next step.
+    pub fn readers(&self, rule: RuleId, slot: usize, operator: Option<Level>) -> Vec<Reader> {
+        let reader = self.reader(rule, slot, operator);
+        let priorities = priority::all_readings(&self.grammar, &self.grammar[rule], slot);
+        priorities.into_iter().map(|priority| Reader { priority, ..reader }).collect()
+    }
+
+    /// The greedy symbol that nulling `symbol` begins with, if there is one. It is `symbol` itself,
+    /// or stands first in its empty derivation, as in `Blanks: ' '*!;`.
+    pub fn greedy_start(&self, symbol: SymbolId) -> Option<SymbolId> {
+        self.empty_rules[symbol.index()]?.greedy
     }
 
     /// The step that nulls the symbol in `slot` of `rule`.
     pub fn nulling(&self, rule: RuleId, slot: usize, operator: Option<Level>) -> Nulling {
         let symbol = self.grammar[rule].slots()[slot].symbol();
-        let EmptyRule { closer, has_priority } =
+        let EmptyRule { closer, has_priority, .. } =
             self.empty_rules[symbol.index()].expect("only a nullable symbol is nulled");
         let holder = &self.rules[rule.index()];
         if has_priority {
@@ -227,6 +274,11 @@ impl Precedence {
     /// Whether nulling `symbol` is a step that [closes](Nulling::Closes) a rule, wherever it stands.
     pub fn nulls_by_closing(&self, symbol: SymbolId) -> bool {
         self.empty_rules[symbol.index()].is_some_and(|rule| rule.has_priority)
+    }
+
+    /// Whether greed may decide how much `symbol` matches.
+    pub fn is_greedy(&self, symbol: SymbolId) -> bool {
+        self.grammar[symbol].is_greedy() || self.greedy_start(symbol).is_some()
     }
 
     /// Whether `symbol` holds the items of a greedy repetition. Greed counts before priority: a rule

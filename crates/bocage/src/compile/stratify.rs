@@ -15,7 +15,9 @@ use bocage_grammar::Grammar;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::{Cfg, CfgRule, Closer, Dots, Level, Precedence, Verdict, operators::split_operators};
+use super::{
+    Cfg, CfgRule, Closer, Dots, Level, Precedence, Reader, Verdict, operators::split_operators,
+};
 use crate::base::{
     flat::{Buckets, reach},
     ids::{self, CfgSymbol, IdSlice, IdVec, id_types},
@@ -148,8 +150,7 @@ fn layer(grammar: &Grammar, dots: &Dots, cfg: &Cfg, precedence: &Precedence) -> 
     }
     let originals = || stratifier.symbols.iter().map(|&(original, _)| original);
     let user = originals().map(|symbol| cfg.user[symbol]).collect();
-    let mut layered =
-        Cfg::from_rules(grammar, dots, cfg.end, cfg.start, user, cfg.number.clone(), rules);
+    let mut layered = cfg.with_rules(grammar, dots, user, rules);
     if let Some(levels) = &cfg.operator_levels {
         layered.operator_levels = Some(originals().map(|symbol| levels[symbol]).collect());
     }
@@ -228,13 +229,30 @@ impl Stratifier<'_> {
             set.extend((0..operators.len()).filter(|&place| test(operators[place])));
             set
         };
+        let readers = |&rule: &RuleIndex| {
+            let readers = self.precedence.readers(self.rules[rule].user, 1, self.level(rule));
+            (rule, readers)
+        };
+        let readers: HashMap<RuleIndex, Vec<Reader>> = operators.iter().map(readers).collect();
         let verdict = |closing: RuleIndex, reading: RuleIndex| {
             let can_meet = is_open(closing, RIGHT) && is_open(reading, LEFT);
-            if can_meet { self.verdict(closing, reading) } else { Verdict::Both }
+            if can_meet {
+                self.verdict(closing, reading, &readers[&reading])
+            } else {
+                Verdict::Both
+            }
         };
+        let mut needed: HashMap<RuleIndex, Vec<CfgSymbol>> = HashMap::new();
+        for &rule in operators.iter().filter(|&&rule| is_open(rule, RIGHT)) {
+            needed.insert(rule, self.needed_closings(rule, work));
+        }
         let mut bans: Vec<Bans> = Vec::new();
         for &rule in &operators {
-            let left = those(&|closing| verdict(closing, rule).stops_closer());
+            let next = self.next_tokens(rule, 1, work);
+            let is_needed =
+                |closing| needed[&closing].iter().any(|it| next.binary_search(it).is_ok());
+            let left =
+                those(&|closing| verdict(closing, rule).stops_closer() && !is_needed(closing));
             let needs_ties = self.has_yielding_twin(rule, &operators, work);
             let right = those(&|reading| {
                 let is_tie = self.closer(rule).priority == self.closer(reading).priority;
@@ -259,14 +277,68 @@ impl Stratifier<'_> {
     }
 
     /// The verdict between closing one rule and reading on after the first operand of another.
-    fn verdict(&self, closing: RuleIndex, reading: RuleIndex) -> Verdict {
+    /// It must be the same for all the `readers` that the second may be.
+    fn verdict(&self, closing: RuleIndex, reading: RuleIndex, readers: &[Reader]) -> Verdict {
         let rules = [closing, reading].map(|rule| self.rules[rule].user);
         if self.cfg.operator_levels.is_none()
             && self.precedence.turns_on_operators(rules[0], rules[1])
         {
             return Verdict::Both;
         }
-        self.closer(closing).meets(self.precedence.reader(rules[1], 1, self.level(reading)))
+        let mut verdicts = readers.iter().map(|&reader| self.closer(closing).meets(reader));
+        let first = verdicts.next().unwrap_or(Verdict::Both);
+        if verdicts.all(|verdict| verdict == first) { first } else { Verdict::Both }
+    }
+
+    /// The terminals with which `rule` can go on from `slot`.
+    fn next_tokens(&self, rule: RuleIndex, slot: usize, work: &mut usize) -> Vec<CfgSymbol> {
+        *work += self.cfg.len();
+        let rest = &self.rules[rule].rhs[slot..];
+        let needed = rest.iter().position(|&symbol| !self.is_nullable(symbol));
+        let corners = self
+            .cfg
+            .left_corners(rest.iter().copied().take(needed.map_or(rest.len(), |it| it + 1)));
+        self.cfg.terminals().filter(|&terminal| corners[terminal]).collect()
+    }
+
+    /// The terminals before which the trees that close `operator` must stay even if they lose, since
+    /// they beat others that no ban removes.
+    ///
+    /// Those have the last operand in a *twin*, a rule that begins as the operator does. Under
+    /// `E: E '<' E {4, left} | E '<' E '>' {6}`, closing `n < n` before a `<` loses to the second rule.
+    /// But it still beats `n < (n < n) >`, which reads on in the first.
+    fn needed_closings(&self, operator: RuleIndex, work: &mut usize) -> Vec<CfgSymbol> {
+        let (own, closer) = (&self.rules[operator].rhs, self.closer(operator));
+        let (operand, before) = own.split_last().expect("an operator has slots");
+        let mut readers = Vec::new();
+        *work += self.cfg.dots.len();
+        for (twin, rule) in self.rules.iter_enumerated() {
+            for slot in (1..rule.rhs.len()).filter(|&it| (twin, it) != (operator, before.len())) {
+                let begun = &rule.rhs[..slot];
+                if rule.rhs[slot] > self.cfg.end
+                    && (begun.ends_with(before) || before.ends_with(begun))
+                {
+                    *work += self.cfg.dots.len();
+                    let inside = self.cfg.left_corners([rule.rhs[slot]]);
+                    let fresh = self
+                        .rules
+                        .iter_enumerated()
+                        .filter(|(_, it)| inside[it.lhs] && it.rhs[0] == *operand);
+                    readers.extend(fresh.map(|(rule, _)| (rule, 1)));
+                    readers.extend((rule.rhs[slot] == *operand).then_some((twin, slot + 1)));
+                }
+            }
+        }
+        readers.sort_unstable();
+        readers.dedup();
+        let mut terminals = Vec::new();
+        for (rule, slot) in readers {
+            let all = self.precedence.readers(self.rules[rule].user, slot, self.level(rule));
+            if all.into_iter().any(|reader| closer.meets(reader).stops_reader()) {
+                terminals.extend(self.next_tokens(rule, slot, work));
+            }
+        }
+        terminals
     }
 
     /// Whether a rule that is no operator can close at the same step as `operator`, with the same

@@ -1,6 +1,6 @@
 //! The recognizers.
 
-pub(crate) mod earley;
+pub(crate) mod futures;
 pub(crate) mod lr;
 pub(crate) mod reader;
 pub(crate) mod sets;

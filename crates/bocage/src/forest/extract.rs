@@ -1,88 +1,31 @@
 //! Copies the part of the links that a root reaches into a graph.
 
-use super::{GraphBuf, cycles::Folder};
+use super::GraphBuf;
 use crate::{
     base::{
-        ids::{CfgDot, Id, LinkId, UserDot, VertexId},
+        ids::{LinkId, VertexId},
         limits::{Budget, Limit},
     },
-    compile::Cfg,
-    engines::earley::Chart,
     store::links::{Branch, Further, FurtherId, Link, Links, Note},
 };
 
 /// Links, and whatever must be done to a node before they can be read.
 pub(crate) trait LinkSource {
-    /// The kind of dot that the links have.
-    type Dot: Id;
-
-    fn links(&mut self) -> &mut Links<Self::Dot>;
+    fn links(&mut self) -> &mut Links;
 
     /// Called once for each node, before its links are followed.
     fn enter(&mut self, _node: LinkId, _budget: &mut Budget) -> Result<(), Limit> {
         Ok(())
     }
-
-    fn user_dot(&self, dot: Self::Dot) -> UserDot;
 }
 
-impl LinkSource for Links<UserDot> {
-    type Dot = UserDot;
-
+impl LinkSource for Links {
     fn links(&mut self) -> &mut Self {
         self
-    }
-
-    fn user_dot(&self, dot: UserDot) -> UserDot {
-        dot
-    }
-}
-
-struct FromChart<'a> {
-    chart: &'a mut Chart,
-    cfg: &'a Cfg,
-    folder: Option<Folder<'a>>,
-}
-
-impl LinkSource for FromChart<'_> {
-    type Dot = CfgDot;
-
-    #[inline]
-    fn links(&mut self) -> &mut Links<CfgDot> {
-        &mut self.chart.links
-    }
-
-    #[inline]
-    fn enter(&mut self, node: LinkId, budget: &mut Budget) -> Result<(), Limit> {
-        self.chart.expand_leo(node, self.cfg, budget)?;
-        match &mut self.folder {
-            Some(folder) => folder.enter(&mut self.chart.links, node, budget),
-            None => Ok(()),
-        }
-    }
-
-    #[inline]
-    fn user_dot(&self, dot: CfgDot) -> UserDot {
-        self.cfg.dot(dot).user
     }
 }
 
 impl GraphBuf {
-    /// Becomes the forest below `root` in a chart that was built with `cfg`, which it uses up.
-    /// Where the grammar has cycles, the graph has crossings.
-    pub fn load_chart(
-        &mut self,
-        chart: &mut Chart,
-        root: LinkId,
-        cfg: &Cfg,
-        budget: &mut Budget,
-    ) -> Result<(), Limit> {
-        self.ragged = chart.ragged;
-        std::mem::swap(&mut self.tokens, &mut chart.tokens);
-        let folder = cfg.has_cycles.then(|| Folder::new(cfg));
-        self.load(&mut FromChart { chart, cfg, folder }, root, budget)
-    }
-
     /// Becomes the forest below `root`, over the tokens that it has. `root` must have a derivation.
     pub fn load(
         &mut self,
@@ -142,14 +85,12 @@ impl GraphBuf {
     fn add_branch<S: LinkSource>(
         &mut self,
         source: &mut S,
-        branch: Branch<S::Dot, LinkId>,
+        branch: Branch<LinkId>,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let links = source.links();
         match branch.try_map(|id| links[id].note.vertex()) {
-            Some(Branch { dot, left, right }) => {
-                self.branch(Branch { dot: source.user_dot(dot), left, right }, budget)
-            }
+            Some(branch) => self.branch(branch, budget),
             None => Ok(()),
         }
     }
@@ -166,9 +107,9 @@ struct Visit {
 impl Visit {
     /// Moves on to the next branch that leads to a node which is not extracted yet, and returns that.
     #[inline(always)]
-    fn next_below<D: Id>(&mut self, links: &Links<D>) -> Option<LinkId> {
+    fn next_below(&mut self, links: &Links) -> Option<LinkId> {
         let is_new = |&below: &LinkId| !links[below].note.is_extracted();
-        let new_below = |branch: Branch<D, LinkId>| {
+        let new_below = |branch: Branch<LinkId>| {
             branch.left.filter(is_new).or_else(|| branch.right.as_node().filter(is_new))
         };
         if self.further.is_none() {

@@ -11,6 +11,7 @@ use crate::{
     },
     compile::{Cfg, Dots},
     store::{
+        lattice::Lattice,
         links::{Branch, Child, ChildKind, ScannedToken},
         record::Record,
     },
@@ -54,6 +55,11 @@ pub(crate) struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
+    /// A graph with the tokens of `lattice`, and no vertices.
+    pub fn of_tokens(lattice: &'a Lattice) -> Self {
+        Self { tokens: lattice.tokens(), ragged: lattice.is_ragged(), ..Self::default() }
+    }
+
     /// The vertices, from the bottom up.
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = VertexId> + Clone + use<> {
         ids::all(self.vertices.len())
@@ -129,16 +135,6 @@ impl<'a> Graph<'a> {
     #[inline(always)]
     fn branch_end(&self, branch: &Branch) -> u32 {
         self.branch_span(branch).1
-    }
-
-    pub fn to_buf(self, budget: &mut Budget) -> Result<GraphBuf, Limit> {
-        let mut copy = GraphBuf::over(self, budget)?;
-        budget.reserve(&mut copy.vertices.raw, self.vertices.len())?;
-        budget.reserve(&mut copy.branches.raw, self.branches.len())?;
-        copy.vertices.extend_from_slice(self.vertices);
-        copy.branches.extend_from_slice(self.branches);
-        copy.open = self.branches.len() as u32;
-        Ok(copy)
     }
 
     pub fn copy_into<'b>(&self, bump: &'b Bump, budget: &mut Budget) -> Result<Graph<'b>, Limit> {

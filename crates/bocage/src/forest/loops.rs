@@ -10,7 +10,7 @@ use super::{Graph, GraphBuf, extract::LinkSource};
 use crate::{
     base::{
         flat::Interner,
-        ids::{LinkId, UserDot, VertexId, id_types},
+        ids::{LinkId, VertexId, id_types},
         limits::{Budget, Limit},
     },
     compile::{Compiled, KnotId, Member, Totals},
@@ -27,7 +27,7 @@ struct Splitter<'a> {
     graph: Graph<'a>,
     compiled: &'a Compiled,
     totals: &'a Totals,
-    links: Links<UserDot>,
+    links: Links,
     sets: Interner<AboveId, Member>,
     nobody: AboveId,
     copies: HashMap<(VertexId, AboveId), LinkId>,
@@ -110,14 +110,8 @@ impl Splitter<'_> {
 }
 
 impl LinkSource for Splitter<'_> {
-    type Dot = UserDot;
-
-    fn links(&mut self) -> &mut Links<UserDot> {
+    fn links(&mut self) -> &mut Links {
         &mut self.links
-    }
-
-    fn user_dot(&self, dot: UserDot) -> UserDot {
-        dot
     }
 
     fn enter(&mut self, node: LinkId, budget: &mut Budget) -> Result<(), Limit> {

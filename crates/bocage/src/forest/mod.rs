@@ -1,5 +1,6 @@
-//! The shared packed forest: its storage, how it is read out of a chart, and how it is walked.
+//! The shared packed forest: its storage, its cycles, and how it is walked.
 
+mod branches;
 mod count;
 mod cycles;
 mod extract;
@@ -10,21 +11,20 @@ mod parts;
 mod restate;
 mod runs;
 mod share;
-mod sole_tree;
 mod subtree;
 mod thin;
 mod unfold;
 mod variants;
 mod walk;
 
+pub(crate) use branches::{Branches, GraphBranches, Split};
 pub(crate) use count::Counts;
 pub use count::TreeCount;
 pub(crate) use graph::{Graph, GraphBuf};
 pub(crate) use parts::Part;
 pub(crate) use restate::Purpose;
-pub(crate) use sole_tree::sole_tree;
 pub(crate) use subtree::Subtree;
 pub(crate) use unfold::Wanted;
-pub(crate) use variants::is_demerit;
+pub(crate) use variants::{Variants, is_demerit};
 pub(crate) use walk::Packed;
 pub use walk::{ForestNode, ForestNodeId, Reading, Readings};

@@ -11,7 +11,7 @@ use bocage_grammar::{NullRanking, RuleId};
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::{Graph, GraphBuf, is_demerit};
+use super::{Graph, GraphBranches, GraphBuf, Variants, is_demerit};
 use crate::{
     base::{
         ids::{IdVec, UserDot, VertexId, id_types},
@@ -320,7 +320,8 @@ impl Unfolding<'_> {
     /// What counts against the best of a vertex's exits by one rule, if ties are broken as in Marpa.
     fn penalty(&self, exits: VertexId, dot: UserDot) -> u8 {
         let Some(ties) = &self.compiled.marpa_ties else { return 0 };
-        let best = self.folded.variant(exits, dot, None, self.compiled);
+        let forest = &GraphBranches::new(self.folded);
+        let best = Variants { forest, compiled: self.compiled }.best(exits, dot, None);
         ties.penalty(self.compiled.dots[dot].rule, &best.expect("the rule has an exit"))
     }
 

@@ -6,34 +6,36 @@
 
 use bocage_grammar::NullRanking;
 
-use super::Graph;
-use crate::{
-    base::ids::{BranchId, UserDot, VertexId},
-    compile::Compiled,
-    store::links::{Branch, Child},
-};
+use super::{Branches, Split};
+use crate::{base::ids::UserDot, compile::Compiled, store::links::ChildKind};
 
 /// Whether passing the slot before `dot`, nulled or not, goes against the rule's `null_ranking`.
 pub(crate) fn is_demerit(compiled: &Compiled, dot: UserDot, nulled: bool) -> bool {
     nulled == (compiled.rule(dot).null_ranking() == NullRanking::Low)
 }
 
-impl<'a> Graph<'a> {
+pub(crate) struct Variants<'a, B> {
+    pub forest: &'a B,
+    pub compiled: &'a Compiled,
+}
+
+impl<B: Branches> Variants<'_, B> {
     /// The best variant of a vertex's rule that is past `floor`, or equal to it if so marked. It is
     /// empty if no slot can be nulled.
-    pub fn variant(
+    pub fn best(
         &self,
-        vertex: VertexId,
+        vertex: B::Vertex,
         dot: UserDot,
         floor: Option<(&[bool], bool)>,
-        compiled: &Compiled,
     ) -> Option<Vec<bool>> {
+        let compiled = self.compiled;
         let (grammar, slots) = (&compiled.grammar, compiled.rule(dot).slots());
         if !slots.iter().any(|slot| grammar[slot.symbol()].is_nullable()) {
             return Some(Vec::new());
         }
-        let tops: Vec<BranchId> = self.branches_at(vertex, dot).collect();
-        let admits = |start: &[bool]| self.admits(tops.clone(), start, compiled);
+        let mut tops = Vec::new();
+        self.forest.splits(vertex, dot, |split| tops.push(split));
+        let admits = |start: &[bool]| self.admits(tops.clone(), dot, start);
         let mut demerits = match floor {
             None => Vec::new(),
             Some((floor, true)) if admits(floor) => floor.to_vec(),
@@ -53,29 +55,24 @@ impl<'a> Graph<'a> {
         Some(demerits)
     }
 
-    pub fn branches_at(
+    /// Whether one of these branches, which have `dot`, ends a variant that begins with `start`.
+    pub fn admits(
         &self,
-        vertex: VertexId,
-        dot: UserDot,
-    ) -> impl Iterator<Item = BranchId> + use<'a> {
-        let branches = self.branches;
-        self.range(vertex).filter(move |&index| branches[index].dot == dot)
-    }
-
-    /// Whether one of these branches, which share a dot, ends a variant that begins with `start`.
-    pub fn admits(&self, mut branches: Vec<BranchId>, start: &[bool], compiled: &Compiled) -> bool {
+        mut splits: Vec<Split<B::Vertex>>,
+        mut dot: UserDot,
+        start: &[bool],
+    ) -> bool {
         let mut lefts = Vec::new();
-        while !branches.is_empty() {
-            for index in branches.drain(..) {
-                let Branch { dot, left, right } = self.branches[index];
-                let slot = compiled.dots[dot].passed as usize - 1;
-                let fits = |slot: usize, nulled| {
-                    start
-                        .get(slot)
-                        .is_none_or(|&wanted| wanted == is_demerit(compiled, dot, nulled))
-                };
+        while !splits.is_empty() {
+            let slot = self.compiled.dots[dot].passed as usize - 1;
+            let fits = |slot: usize, nulled| {
+                start
+                    .get(slot)
+                    .is_none_or(|&wanted| wanted == is_demerit(self.compiled, dot, nulled))
+            };
+            for Split { left, right } in splits.drain(..) {
                 match left {
-                    _ if !fits(slot, right == Child::NULL) => {}
+                    _ if !fits(slot, right == ChildKind::Null) => {}
                     None if (0..slot).all(|before| fits(before, true)) => return true,
                     None => {}
                     Some(left) => lefts.push(left),
@@ -83,7 +80,8 @@ impl<'a> Graph<'a> {
             }
             lefts.sort_unstable();
             lefts.dedup();
-            branches.extend(lefts.drain(..).flat_map(|left| self.range(left)));
+            dot = dot - 1;
+            lefts.drain(..).for_each(|left| self.forest.splits(left, dot, |it| splits.push(it)));
         }
         false
     }

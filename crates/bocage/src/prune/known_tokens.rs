@@ -9,8 +9,9 @@ use hashbrown::HashSet;
 
 use crate::{
     base::{
-        ids::{SetId, TokenId},
+        ids::{self, SetId, TokenId},
         limits::{Budget, Limit},
+        tuning::{AHEAD_BASE, AHEAD_PER_STOP, TOKEN_SEARCH_ROUNDS},
     },
     compile::Cfg,
     engines::sets::{NamedSet, Sets},
@@ -18,9 +19,6 @@ use crate::{
     store::lattice::Lattice,
 };
 
-/// The work that any input may take, and that for each of its stops.
-const BASE_WORK: usize = 4000;
-const WORK_PER_STOP: usize = 64;
 /// What a remembered failure is reckoned to take.
 const FAILURE_BYTES: usize = 16;
 
@@ -30,6 +28,8 @@ pub(crate) enum Outcome {
     NoContest,
     /// The same is now true, and only the best tokenisation is left.
     Settled,
+    /// The tokens that leave each stop tie, but some part ways.
+    Parting,
     /// The lattice is unchanged, and the filter on the forest must do it.
     Unsettled,
 }
@@ -54,8 +54,13 @@ impl Search<'_> {
         if self.has_no_contest(lattice) {
             return Ok(Outcome::NoContest);
         }
+        let ties = |stop| {
+            let mut standings = lattice.leaving(stop).map(|token| self.standing(lattice, token));
+            standings.next().is_none_or(|first| standings.all(|other| other == first))
+        };
+        let all_tie = ids::all(lattice.end().index()).all(ties);
         let Some(mut choices) = self.best_choices(lattice, budget)? else {
-            return Ok(Outcome::Unsettled);
+            return Ok(if all_tie { Outcome::Parting } else { Outcome::Unsettled });
         };
         let mut losers = Vec::new();
         for &Choice { stop, token: best, .. } in &choices {
@@ -101,7 +106,9 @@ impl Search<'_> {
         lattice: &Lattice,
         budget: &mut Budget,
     ) -> Result<Option<Vec<Choice>>, Limit> {
-        let most_work = self.sets.work() + BASE_WORK + WORK_PER_STOP * lattice.end().index();
+        let most_work = TOKEN_SEARCH_ROUNDS * self.sets.work()
+            + AHEAD_BASE
+            + AHEAD_PER_STOP * lattice.end().index();
         let mut choices: Vec<Choice> = Vec::new();
         let mut failed: HashSet<(SetId, NamedSet)> = HashSet::new();
         let mut stop = SetId::FIRST;

@@ -5,15 +5,12 @@
 
 use std::cmp::Reverse;
 
-use bocage_grammar::RuleId;
-use hashbrown::HashMap;
-
-use super::{Order, Picker};
+use super::{Chooser, Part, Way};
 use crate::{
-    base::ids::{BranchId, UserDot, VertexId},
-    compile::Compiled,
-    forest::Graph,
-    store::links::Child,
+    base::ids::UserDot,
+    compile::{Compiled, Crossing},
+    forest::{Branches, Split, Variants},
+    store::links::ChildKind,
 };
 
 /// One choice. The order of choices is the order of these fields: the lesser comes first.
@@ -26,153 +23,189 @@ struct Choice {
     dot: Option<UserDot>,
     /// For each slot, whether it goes against `null_ranking`. Empty if no slot can be nulled.
     demerits: Vec<bool>,
-    /// At a prefix, the branch whose child this is.
-    branch: Option<BranchId>,
+    /// At a prefix, the place among its splits of the one whose child this is.
+    split: usize,
 }
 
-/// A choice point, and what has been chosen there.
-struct Decision {
-    /// The branches whose last children compete, or a single `None` if the symbol `vertex` does.
-    branches: Vec<Option<BranchId>>,
-    vertex: VertexId,
+/// A choice point. At a symbol its own rules compete. At a prefix, its last children do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Point<V> {
+    vertex: V,
+    /// For a prefix: its dot, and the decision that chose its rule and null variant.
+    prefix: Option<(UserDot, usize)>,
+}
+
+struct Decision<V> {
+    point: Point<V>,
     choice: Choice,
+    split: Split<V>,
 }
 
-pub(crate) struct ByRule<'a> {
-    graph: Graph<'a>,
+/// What a parent has decided about a part.
+#[derive(Clone, Copy)]
+pub(crate) enum Hint {
+    Nothing,
+    /// This decision fixed the child's rule along with its extent.
+    Fixed(usize),
+    /// The part is the prefix at this dot, of the rule that this decision chose.
+    Prefix(UserDot, usize),
+}
+
+/// The forest must have no crossings.
+pub(crate) struct ByRule<'a, B: Branches> {
+    pub forest: B,
     compiled: &'a Compiled,
+    /// Whether choices that have a better sibling are left out, as `high_rule_only` asks.
+    best_only: bool,
     /// The decisions of the current tree, in the order in which they count.
-    decisions: Vec<Decision>,
+    decisions: Vec<Decision<B::Vertex>>,
     next: usize,
-    /// The last dots of the rules of each symbol's vertex met so far.
-    rules: HashMap<VertexId, Vec<UserDot>>,
+    /// Those of the latest point.
+    splits: Vec<Split<B::Vertex>>,
 }
 
-impl<'a> ByRule<'a> {
-    pub fn new(graph: Graph<'a>, compiled: &'a Compiled) -> Self {
-        Self { graph, compiled, decisions: Vec::new(), next: 0, rules: HashMap::new() }
+impl<'a, B: Branches> ByRule<'a, B> {
+    /// It stands at the first tree.
+    pub fn new(forest: B, compiled: &'a Compiled, best_only: bool) -> Self {
+        Self { forest, compiled, best_only, decisions: Vec::new(), next: 0, splits: Vec::new() }
     }
 
-    /// The index of the next decision. If it has not been made before, it takes the best choice.
-    fn decide(&mut self, vertex: VertexId, branches: Vec<Option<BranchId>>) -> usize {
-        if self.next == self.decisions.len() {
-            let choice = self.choice_after(vertex, &branches, None).expect("a vertex has a tree");
-            self.decisions.push(Decision { branches, vertex, choice });
-        }
-        self.next += 1;
-        self.next - 1
-    }
-
-    /// The least choice at a choice point that is greater than `after`.
-    fn choice_after(
-        &mut self,
-        vertex: VertexId,
-        branches: &[Option<BranchId>],
-        after: Option<&Choice>,
-    ) -> Option<Choice> {
-        let (graph, mut least) = (self.graph, None::<Choice>);
-        for &branch in branches {
-            let child = branch.map_or(Child::node(vertex), |branch| graph.branches[branch].right);
-            let mut offer = |choice: Choice| {
-                if Some(&choice) > after && least.as_ref().is_none_or(|least| choice < *least) {
-                    least = Some(choice);
-                }
-            };
-            let Some(child) = child.as_node() else {
-                offer(Choice { branch, ..Choice::default() });
-                continue;
-            };
-            self.rules.entry(child).or_insert_with(|| {
-                let mut dots: Vec<UserDot> =
-                    graph.of(child).iter().map(|branch| branch.dot).collect();
-                dots.sort_unstable();
-                dots.dedup();
-                dots
-            });
-            for &dot in &self.rules[&child] {
-                let rule = self.compiled.rule(dot);
-                let ties = self.compiled.marpa_ties.as_ref();
-                let lowest;
-                let floor = match (after, ties) {
-                    (Some(after), _) if after.dot == Some(dot) => {
-                        Some((&after.demerits[..], branch > after.branch))
-                    }
-                    // The variants of two rules take turns, so the better ones of this have been.
-                    (Some(after), Some(ties)) if after.rank.0 == rule.rank() => {
-                        let penalty = after.penalty + u8::from(Some(dot) < after.dot);
-                        let Some(variant) = ties.best_with(rule.id(), penalty) else { continue };
-                        lowest = variant;
-                        Some((&lowest[..], true))
-                    }
-                    _ => None,
-                };
-                if let Some(demerits) = graph.variant(child, dot, floor, self.compiled) {
-                    offer(Choice {
-                        rank: Reverse(rule.rank()),
-                        penalty: ties.map_or(0, |ties| ties.penalty(rule.id(), &demerits)),
-                        dot: Some(dot),
-                        demerits,
-                        branch,
-                    });
-                }
-            }
-        }
-        least
-    }
-}
-
-impl Picker for ByRule<'_> {
-    /// The decision that fixed the child's rule, if it had to be made along with its extent.
-    type Hint = Option<usize>;
-
-    fn root_hint(&mut self) -> Option<usize> {
+    /// Moves on from the tree last chosen. False if that was the last.
+    pub fn advance(&mut self) -> bool {
         self.next = 0;
-        None
-    }
-
-    fn pick(
-        &mut self,
-        mut vertex: VertexId,
-        hint: Option<usize>,
-        mut emit: impl FnMut(Child, Option<usize>),
-    ) -> RuleId {
-        let own = hint.unwrap_or_else(|| self.decide(vertex, vec![None]));
-        let Choice { dot: last, demerits, .. } = self.decisions[own].choice.clone();
-        let last = last.expect("the choice at a vertex is a rule");
-        let mut dot = last;
-        loop {
-            let mut branches: Vec<BranchId> = self.graph.branches_at(vertex, dot).collect();
-            if branches.len() > 1 && !demerits.is_empty() {
-                branches
-                    .retain(|&branch| self.graph.admits(vec![branch], &demerits, self.compiled));
-            }
-            let (branch, hint) = match branches[..] {
-                [only] => (only, None),
-                _ => {
-                    let decision = self.decide(vertex, branches.into_iter().map(Some).collect());
-                    let chosen = self.decisions[decision].choice.branch;
-                    (chosen.expect("the choice at a prefix is a branch"), Some(decision))
-                }
-            };
-            let branch = self.graph.branches[branch];
-            emit(branch.right, hint);
-            let Some(left) = branch.left else { break };
-            vertex = left;
-            dot = dot - 1;
-        }
-        self.compiled.dots[last].rule
-    }
-}
-
-impl Order for ByRule<'_> {
-    fn advance(&mut self) -> bool {
-        while let Some(last) = self.decisions.pop() {
-            if let Some(choice) = self.choice_after(last.vertex, &last.branches, Some(&last.choice))
-            {
-                self.decisions.push(Decision { choice, ..last });
+        while let Some(Decision { point, choice, .. }) = self.decisions.pop() {
+            self.list_splits(point);
+            if self.decide(point, Some(&choice)) {
                 return true;
             }
         }
         false
+    }
+
+    /// Puts the branches of a point into `self.splits`. A symbol has one, with itself as the child.
+    fn list_splits(&mut self, Point { vertex, prefix }: Point<B::Vertex>) {
+        self.splits.clear();
+        let Some((dot, rule)) = prefix else {
+            return self.splits.push(Split { left: None, right: ChildKind::Node(vertex) });
+        };
+        self.forest.splits(vertex, dot, |split| self.splits.push(split));
+        let demerits = &self.decisions[rule].choice.demerits;
+        if self.splits.len() > 1 && !demerits.is_empty() {
+            let variants = Variants { forest: &self.forest, compiled: self.compiled };
+            self.splits.retain(|&split| variants.admits(vec![split], dot, demerits));
+        }
+    }
+
+    /// Adds the least choice that is greater than `after` at a point whose splits have been listed.
+    /// False if there is none.
+    fn decide(&mut self, point: Point<B::Vertex>, after: Option<&Choice>) -> bool {
+        let mut least = None::<Choice>;
+        let mut dots = Vec::new();
+        for (split, &Split { right, .. }) in self.splits.iter().enumerate() {
+            let mut offer = |choice: Choice| {
+                if self.may_follow(after, &choice) && least.as_ref().is_none_or(|it| choice < *it) {
+                    least = Some(choice);
+                }
+            };
+            let ChildKind::Node(child) = right else {
+                offer(Choice { split, ..Choice::default() });
+                continue;
+            };
+            self.forest.dots(child, &mut dots);
+            dots.drain(..).filter_map(|dot| self.choice(child, dot, split, after)).for_each(offer);
+        }
+        let decision =
+            least.map(|choice| Decision { point, split: self.splits[choice.split], choice });
+        let is_made = decision.is_some();
+        self.decisions.extend(decision);
+        is_made
+    }
+
+    fn may_follow(&self, after: Option<&Choice>, choice: &Choice) -> bool {
+        after.is_none_or(|after| {
+            let ties = (choice.rank, choice.penalty) == (after.rank, after.penalty)
+                && (choice.dot != after.dot || choice.demerits == after.demerits);
+            choice > after && (ties || !self.best_only)
+        })
+    }
+
+    /// The least choice of one rule of one child that may be greater than `after`.
+    fn choice(
+        &self,
+        child: B::Vertex,
+        dot: UserDot,
+        split: usize,
+        after: Option<&Choice>,
+    ) -> Option<Choice> {
+        let (rule, ties) = (self.compiled.rule(dot), self.compiled.marpa_ties.as_ref());
+        let lowest;
+        let floor = match (after, ties) {
+            (Some(after), _) if after.dot == Some(dot) => {
+                Some((&after.demerits[..], split > after.split))
+            }
+            // The variants of two rules take turns, so the better ones of this have been.
+            (Some(after), Some(ties)) if after.rank.0 == rule.rank() => {
+                lowest =
+                    ties.best_with(rule.id(), after.penalty + u8::from(Some(dot) < after.dot))?;
+                Some((&lowest[..], true))
+            }
+            _ => None,
+        };
+        let demerits =
+            Variants { forest: &self.forest, compiled: self.compiled }.best(child, dot, floor)?;
+        let penalty = ties.map_or(0, |ties| ties.penalty(rule.id(), &demerits));
+        Some(Choice { rank: Reverse(rule.rank()), penalty, dot: Some(dot), demerits, split })
+    }
+
+    /// The branch that the current tree takes at a point, and the index of its decision there. A
+    /// prefix with one branch needs none.
+    fn pass(&mut self, point: Point<B::Vertex>) -> (Split<B::Vertex>, Option<usize>) {
+        if self.decisions.get(self.next).is_none_or(|decision| decision.point != point) {
+            self.list_splits(point);
+            if let (&[only], Some(_)) = (&self.splits[..], point.prefix) {
+                return (only, None);
+            }
+            self.decide(point, None);
+        }
+        self.next += 1;
+        (self.decisions[self.next - 1].split, Some(self.next - 1))
+    }
+}
+
+impl<B: Branches> Chooser for ByRule<'_, B> {
+    type Node = ChildKind<B::Vertex>;
+    type Hint = Hint;
+
+    fn root(&self) -> (Self::Node, Hint) {
+        (ChildKind::Node(self.forest.root()), Hint::Nothing)
+    }
+
+    fn way(&mut self, node: Self::Node, hint: Hint) -> (Way<Self::Node>, [Hint; 2]) {
+        let vertex = match node {
+            ChildKind::Node(vertex) => vertex,
+            ChildKind::Token(token) => return (Way::Token(token), [Hint::Nothing; 2]),
+            ChildKind::Null => unreachable!("no way has a nulled part"),
+        };
+        let rule = match hint {
+            Hint::Fixed(rule) | Hint::Prefix(_, rule) => rule,
+            Hint::Nothing => {
+                self.pass(Point { vertex, prefix: None }).1.expect("a symbol is decided")
+            }
+        };
+        let dot = match hint {
+            Hint::Prefix(dot, _) => dot,
+            _ => self.decisions[rule].choice.dot.expect("the choice at a vertex is a rule"),
+        };
+        let (Split { left, right }, decision) =
+            self.pass(Point { vertex, prefix: Some((dot, rule)) });
+        let info = &self.compiled.dots[dot];
+        let left = left.map(|left| Part::Prefix(ChildKind::Node(left)));
+        let right = (right != ChildKind::Null).then_some(Part::Child(info.passed - 1, right));
+        let hints = [Hint::Prefix(dot - 1, rule), decision.map_or(Hint::Nothing, Hint::Fixed)];
+        (Way::Parts(info.complete.then_some(info.rule), [left, right]), hints)
+    }
+
+    fn path(&mut self, _: Crossing, _: Hint, _: &mut Vec<UserDot>) {
+        unreachable!("the forest has no crossings");
     }
 }

@@ -2,7 +2,6 @@
 
 mod by_index;
 mod by_rule;
-mod by_score;
 mod by_weight;
 mod counts;
 mod graph_ways;
@@ -14,14 +13,13 @@ mod ways;
 
 pub(crate) use by_index::ByIndex;
 pub(crate) use by_rule::ByRule;
-pub(crate) use by_score::ByScore;
 pub(crate) use by_weight::{Sampler, Stretch, Summed, posteriors};
 pub(crate) use counts::visible_counts;
 pub(crate) use graph_ways::GraphWays;
 pub(crate) use in_turn::InTurn;
 pub(crate) use search::Search;
-pub(crate) use top_down::{GraphOutlook, TopDown};
-pub(crate) use ways::{Chooser, Measure, Part, Way, Ways};
+pub(crate) use top_down::{GraphOutlook, SetsOutlook, TopDown};
+pub(crate) use ways::{Chooser, Measure, Part, Way, Ways, has_several_paths, has_several_trees};
 
 use bocage_grammar::RuleId;
 
@@ -42,10 +40,4 @@ pub(crate) trait Picker {
         hint: Self::Hint,
         emit: impl FnMut(Child, Self::Hint),
     ) -> RuleId;
-}
-
-/// A [`Picker`] that goes through all trees.
-pub(crate) trait Order: Picker {
-    /// Moves on from the tree last picked. False if that was the last.
-    fn advance(&mut self) -> bool;
 }

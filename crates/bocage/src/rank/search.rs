@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 use super::{Chooser, Way, Ways};
 use crate::{
     base::ids::{IdVec, UserDot, id_types},
-    compile::{BestPaths, Crossing, Knots, Ranking},
+    compile::{BestPaths, Compiled, Crossing, Ranking},
 };
 
 id_types! {
@@ -55,21 +55,25 @@ impl PartialEq for Derivation {
 impl Eq for Derivation {}
 
 /// The derivations of one node, as far as they are known.
-struct List {
+struct List<N> {
+    node: N,
     /// It has at least the best.
     found: Vec<Derivation>,
     candidates: BinaryHeap<Derivation>,
     is_whole: bool,
+    /// How many of the node's ways have been made candidates, from the best down.
+    admitted: usize,
+    /// How many of those have yet to give a derivation before more are needed.
+    unstarted: usize,
 }
 
 pub(crate) struct Search<'a, W: Ways> {
     pub ways: W,
-    /// Present if the grammar has cycles.
-    knots: Option<&'a Knots>,
+    compiled: &'a Compiled,
     ranking: &'a Ranking,
     /// The rank of the root's current derivation.
     rank: u32,
-    lists: IdVec<ListId, List>,
+    lists: IdVec<ListId, List<W::Node>>,
     list_of: HashMap<W::Node, ListId>,
     known_ways: IdVec<WayId, Way<W::Node>>,
     /// The best ways of nodes that have no list.
@@ -78,10 +82,11 @@ pub(crate) struct Search<'a, W: Ways> {
 }
 
 impl<'a, W: Ways> Search<'a, W> {
-    /// `ways` must be scored by `ranking`. The search stands at the best derivation.
-    pub fn new(ways: W, knots: Option<&'a Knots>, ranking: &'a Ranking) -> Self {
+    /// `ways` must be scored by the ranking method. The search stands at the best derivation.
+    pub fn new(ways: W, compiled: &'a Compiled) -> Self {
         let (lists, list_of, known_ways, firsts, paths) = Default::default();
-        Self { ways, knots, ranking, rank: 0, lists, list_of, known_ways, firsts, paths }
+        let ranking = compiled.ranking();
+        Self { ways, compiled, ranking, rank: 0, lists, list_of, known_ways, firsts, paths }
     }
 
     /// Moves on to the next derivation. False if there is none.
@@ -104,16 +109,50 @@ impl<'a, W: Ways> Search<'a, W> {
     }
 
     fn list(&mut self, node: W::Node) -> ListId {
-        *self.list_of.entry(node).or_insert_with(|| {
-            let mut candidates = Vec::new();
-            self.ways.each(node, |score, way| {
-                let way = self.known_ways.push_and_get_key(way);
-                candidates.push(Derivation { score, way, ranks: [0, 0] });
-            });
-            let mut candidates = BinaryHeap::from(candidates);
-            let found = Vec::from_iter(candidates.pop());
-            self.lists.push_and_get_key(List { found, candidates, is_whole: false })
-        })
+        if let Some(&list) = self.list_of.get(&node) {
+            return list;
+        }
+        let (found, candidates) = Default::default();
+        let list = List { node, found, candidates, is_whole: false, admitted: 0, unstarted: 0 };
+        let list = self.lists.push_and_get_key(list);
+        self.list_of.insert(node, list);
+        self.take_best(list);
+        list
+    }
+
+    /// Moves the best candidate of a list to those that are found.
+    fn take_best(&mut self, list: ListId) {
+        if self.lists[list].unstarted == 0 {
+            self.admit_ways(list);
+        }
+        let List { found, candidates, is_whole, unstarted, .. } = &mut self.lists[list];
+        *is_whole = candidates.is_empty();
+        if let Some(best) = candidates.pop() {
+            *unstarted -= usize::from(best.ranks == [0, 0]);
+            found.push(best);
+        }
+    }
+
+    /// Makes candidates of the best ways that have not been, three times as many as before. A node
+    /// may have as many ways as the input has tokens, and few of them are ever needed.
+    fn admit_ways(&mut self, list: ListId) {
+        let List { node, candidates, admitted, unstarted, .. } = &mut self.lists[list];
+        let mut all = Vec::new();
+        self.ways.each(*node, |score, way| all.push((score, all.len(), way)));
+        let wanted = (4 * *admitted).max(FEW_WAYS).min(all.len());
+        let order = |a: &(f64, usize, _), b: &(f64, usize, _)| {
+            b.0.partial_cmp(&a.0).unwrap_or(Ordering::Equal).then(a.1.cmp(&b.1))
+        };
+        if wanted < all.len() {
+            all.select_nth_unstable_by(wanted, order);
+        }
+        all[..wanted].sort_unstable_by(order);
+        for &(score, _, way) in &all[*admitted..wanted] {
+            let way = self.known_ways.push_and_get_key(way);
+            candidates.push(Derivation { score, way, ranks: [0, 0] });
+        }
+        *unstarted = if wanted == all.len() { usize::MAX } else { wanted - *admitted };
+        *admitted = wanted;
     }
 
     /// Finds one more derivation for a list, or says what is `wanted` first.
@@ -150,9 +189,7 @@ impl<'a, W: Ways> Search<'a, W> {
                 self.lists[list].candidates.push(Derivation { score, ranks, ..last });
             }
         }
-        let List { found, candidates, is_whole } = &mut self.lists[list];
-        *is_whole = candidates.is_empty();
-        found.extend(candidates.pop());
+        self.take_best(list);
     }
 
     /// The score and the dots of a crossing's path with this rank.
@@ -161,7 +198,7 @@ impl<'a, W: Ways> Search<'a, W> {
         crossing: Crossing,
         rank: u32,
     ) -> Option<(f64, impl Iterator<Item = UserDot>)> {
-        let knot = &self.knots?.list[crossing.knot];
+        let knot = &self.compiled.knots().list[crossing.knot];
         let scores = &self.ranking.paths[crossing.knot];
         let start = || BestPaths::new(knot, scores, crossing.from, crossing.to);
         let path =

@@ -9,7 +9,7 @@ use crate::{
         ids::{TokenId, UserDot},
         limits::Budget,
     },
-    compile::{Compiled, Crossing, Ranking, Scores, Totals},
+    compile::{BestPaths, Compiled, Crossing, Ranking, Scores, Totals},
 };
 
 /// A forest with no cycles, in which each node has the score of its best way, or under
@@ -132,4 +132,31 @@ pub(crate) trait Chooser {
             }
         }
     }
+}
+
+pub(crate) fn has_several_paths(
+    compiled: &Compiled,
+    Crossing { knot, from, to }: Crossing,
+) -> bool {
+    let (scores, knot) = (&compiled.ties().paths[knot], &compiled.knots().list[knot]);
+    BestPaths::new(knot, scores, from, to).get(knot, scores, 1).is_some()
+}
+
+/// Walks down until it meets a choice, so it sees no more than one tree.
+pub(crate) fn has_several_trees(ways: &impl Ways, compiled: &Compiled) -> bool {
+    let mut nodes = vec![ways.root()];
+    while let Some(node) = nodes.pop() {
+        let mut choices = 0;
+        ways.each(node, |_, way| {
+            choices += 1;
+            if let (1, Way::Across(crossing, _)) = (choices, way) {
+                choices += usize::from(has_several_paths(compiled, crossing));
+            }
+            nodes.extend(way.below().into_iter().flatten());
+        });
+        if choices > 1 {
+            return true;
+        }
+    }
+    false
 }

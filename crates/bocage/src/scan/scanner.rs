@@ -351,21 +351,6 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    /// The token at `at`, if it is `wanted` and no other terminal starts with its first byte.
-    #[inline(always)]
-    pub fn sole(
-        &mut self,
-        at: Position,
-        wanted: impl Fn(CfgSymbol) -> bool,
-        budget: &mut Budget,
-    ) -> Result<Option<Lexeme>, Limit> {
-        if !self.is_simple(at) {
-            return Ok(None);
-        }
-        let sole = self.terminals().sole[usize::from(self.text().as_bytes()[at.offset()])];
-        self.sole_token(sole, at.offset(), wanted, budget)
-    }
-
     #[inline(always)]
     fn sole_token(
         &mut self,

@@ -8,13 +8,12 @@ use self_cell::{MutBorrow, self_cell};
 use crate::{
     base::limits::{Budget, Limit},
     compile::Compiled,
-    engines::earley::Chart,
     forest::{Graph, GraphBuf},
     scan::Terminals,
     store::{extras::Extras, islands::Islands, record::Record},
 };
 
-/// Memory for forests and for the work of building them, to be reused from one parse to the next.
+/// Memory for forests, to be reused from one parse to the next.
 ///
 /// Without one, each forest has an arena of its own, which is freed in one step along with the
 /// forest and its trees.
@@ -33,20 +32,6 @@ use crate::{
 #[derive(Default)]
 pub struct Arena {
     bump: Bump,
-    buffers: Buffers,
-}
-
-/// The lists that a forest passes through on its way to the arena.
-#[derive(Default)]
-pub(crate) struct Buffers {
-    pub chart: Chart,
-    pub graph: GraphBuf,
-}
-
-impl Buffers {
-    pub fn bytes(&self) -> usize {
-        self.chart.bytes() + self.graph.bytes()
-    }
 }
 
 impl Arena {
@@ -57,10 +42,10 @@ impl Arena {
 
     /// The bytes that it holds.
     pub fn capacity(&self) -> usize {
-        self.bump.allocated_bytes() + self.buffers.bytes()
+        self.bump.allocated_bytes()
     }
 
-    pub(crate) fn reuse(&mut self) -> (&Bump, &mut Buffers) {
+    pub(crate) fn reuse(&mut self) -> &Bump {
         // Resetting keeps only the last chunk, so several are first traded for one that holds them all.
         let chunks: Vec<usize> = self.bump.iter_allocated_chunks().map(<[_]>::len).collect();
         if chunks.len() > 1 {
@@ -68,7 +53,7 @@ impl Arena {
             self.bump = Bump::try_with_capacity(chunks.iter().sum()).unwrap_or_default();
         }
         self.bump.reset();
-        (&self.bump, &mut self.buffers)
+        &self.bump
     }
 }
 
@@ -103,7 +88,7 @@ self_cell!(
     }
 );
 
-/// A graph with more branches than this is worth more than the buffers that it lies in.
+/// A graph with more branches than this is not worth copying.
 const FEW_BRANCHES: usize = 10_000;
 
 pub(crate) enum Home<'a> {
@@ -125,11 +110,11 @@ impl<'a> Home<'a> {
         }
     }
 
-    /// Copies a finished graph to an arena. A large one that the user lends none for takes its
-    /// buffers along, since mapping the memory for a copy would cost more than making new ones.
+    /// Copies a finished graph to an arena. A large one that the user lends none for stays where
+    /// it is.
     pub fn of_graph(
         lent: Option<&'a Bump>,
-        graph: &mut GraphBuf,
+        mut graph: GraphBuf,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
         if lent.is_some() || graph.view().branches.len() <= FEW_BRANCHES {
@@ -137,7 +122,6 @@ impl<'a> Home<'a> {
                 Ok(Stored { graph: graph.view().copy_into(bump, budget)?, ..Stored::default() })
             });
         }
-        let mut graph = std::mem::take(graph);
         graph.shrink_to_fit();
         Ok(Self::Graph(OwnGraph::new(graph, |graph| Stored {
             graph: Graph { finished: None, ..graph.view() },

@@ -1,13 +1,14 @@
 //! Tokens that have been found and kept, so that they can be parsed without their text.
 
-use std::ops::Range;
+use std::{ops::Range, sync::OnceLock};
 
 use crate::{
     base::{
-        ids::{CfgSymbol, IdVec, SetId, TokenId},
+        ids::{CfgSymbol, IdSlice, IdVec, SetId, TokenId},
         limits::{Budget, Limit},
     },
     scan::Lexeme,
+    store::links::ScannedToken,
 };
 
 /// Tokens between *stops*, which are the places where a token may start.
@@ -17,30 +18,36 @@ use crate::{
 /// of the Earley set that would stand there.
 #[derive(Debug)]
 pub(crate) struct Lattice {
-    tokens: IdVec<TokenId, Entry>,
+    tokens: IdVec<TokenId, ScannedToken>,
+    /// Where each token arrives. `None` if no stop was ever added for it.
+    arrivals: IdVec<TokenId, Option<SetId>>,
     /// The first token of each stop.
     firsts: IdVec<SetId, u32>,
     /// The stop at which a parse must end.
     end: SetId,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    lexeme: Lexeme,
-    payload: u32,
-    /// `None` if no stop was ever added for it.
-    arrival: Option<SetId>,
+    /// Whether tokens that end at different bytes have arrived at one stop, across layout.
+    is_ragged: bool,
+    /// A token that arrives at each stop, once that has been asked.
+    arriving: OnceLock<IdVec<SetId, Option<TokenId>>>,
 }
 
 impl Default for Lattice {
     /// One stop, which is also the end.
     fn default() -> Self {
-        Self { tokens: IdVec::new(), firsts: vec![0].into(), end: SetId::FIRST }
+        let (tokens, arrivals, firsts) = (IdVec::new(), IdVec::new(), vec![0].into());
+        Self {
+            tokens,
+            arrivals,
+            firsts,
+            end: SetId::FIRST,
+            is_ragged: false,
+            arriving: OnceLock::new(),
+        }
     }
 }
 
 impl Lattice {
-    /// Adds a token that leaves the newest stop. `payload` is as in a [`ScannedToken`](crate::store::links::ScannedToken).
+    /// Adds a token that leaves the newest stop. `payload` is as in a [`ScannedToken`].
     #[inline]
     pub fn add_token(
         &mut self,
@@ -48,7 +55,9 @@ impl Lattice {
         payload: u32,
         budget: &mut Budget,
     ) -> Result<TokenId, Limit> {
-        budget.add(&mut self.tokens, Entry { lexeme, payload, arrival: None })
+        let (Lexeme { terminal, start, end }, set) = (lexeme, self.newest());
+        budget.push(&mut self.arrivals.raw, None)?;
+        budget.add(&mut self.tokens, ScannedToken { terminal, start, end, set, payload })
     }
 
     /// Adds the stop at which these tokens arrive.
@@ -59,8 +68,10 @@ impl Lattice {
         budget: &mut Budget,
     ) -> Result<SetId, Limit> {
         let stop = budget.add(&mut self.firsts, self.tokens.len() as u32)?;
+        let mut end = None;
         for token in arrivals {
-            self.tokens[token].arrival = Some(stop);
+            self.arrivals[token] = Some(stop);
+            self.is_ragged |= *end.get_or_insert(self.tokens[token].end) != self.tokens[token].end;
         }
         Ok(stop)
     }
@@ -82,20 +93,85 @@ impl Lattice {
     /// The tokens that leave `stop` and do not pass the end.
     #[inline]
     pub fn leaving(&self, stop: SetId) -> impl Iterator<Item = TokenId> + Clone {
-        let fits = |&token: &TokenId| self.tokens[token].arrival.is_some_and(|to| to <= self.end);
+        let fits = |&token: &TokenId| self.arrivals[token].is_some_and(|to| to <= self.end);
         self.range(stop).map(TokenId::new).filter(fits)
     }
 
     /// The tokens that leave `stop` and have arrived somewhere, whether or not that is past the end.
     pub fn arrived_from(&self, stop: SetId) -> impl Iterator<Item = (Lexeme, SetId)> {
-        let entries = self.tokens.raw[self.range(stop)].iter();
-        entries.filter_map(|entry| Some((entry.lexeme, entry.arrival?)))
+        let tokens = self.range(stop).map(TokenId::new);
+        tokens.filter_map(|token| Some((self.lexeme(token), self.arrivals[token]?)))
+    }
+
+    /// The tokens of `terminal` from one stop to another.
+    #[inline]
+    pub fn between(
+        &self,
+        [from, to]: [SetId; 2],
+        terminal: CfgSymbol,
+    ) -> impl Iterator<Item = TokenId> {
+        let fits =
+            move |&it: &TokenId| self.terminal(it) == terminal && self.arrivals[it] == Some(to);
+        self.range(from).map(TokenId::new).filter(fits)
+    }
+
+    /// All that were ever added, in the order of their stops.
+    pub fn tokens(&self) -> &IdSlice<TokenId, ScannedToken> {
+        &self.tokens
+    }
+
+    pub fn is_ragged(&self) -> bool {
+        self.is_ragged
+    }
+
+    /// Whether no token has a payload or was assumed.
+    pub fn is_plain(&self) -> bool {
+        self.tokens.iter().all(|token| token.payload == ScannedToken::PLAIN)
+    }
+
+    /// Whether the bytes that tokens span follow from the stops that they lie between.
+    pub fn is_regular(&self) -> bool {
+        let start_alike =
+            |pair: &[ScannedToken]| pair[0].set != pair[1].set || pair[0].start == pair[1].start;
+        !self.is_ragged && self.tokens.raw.windows(2).all(start_alike)
+    }
+
+    /// The bytes from the tokens that leave one stop to those that arrive at a later one. The lattice
+    /// must be finished and [regular](Self::is_regular).
+    #[inline]
+    pub fn span(&self, [from, to]: [SetId; 2]) -> (u32, u32) {
+        let arriving = self.arriving.get_or_init(|| {
+            let mut arriving: IdVec<SetId, _> = vec![None; self.firsts.len()].into();
+            for (token, arrival) in self.arrivals.iter_enumerated() {
+                arrival.iter().for_each(|&stop| arriving[stop] = Some(token));
+            }
+            arriving
+        });
+        let last = arriving[to].expect("a token arrives there");
+        (self.tokens.raw[self.firsts[from] as usize].start, self.tokens[last].end)
+    }
+
+    /// Where the tokens that leave `stop` start, or else where those before it end.
+    pub fn offset(&self, stop: SetId) -> usize {
+        let (before, own) =
+            self.tokens.raw[..self.range(stop).end].split_at(self.range(stop).start);
+        own.first().map(|it| it.start).or(before.last().map(|it| it.end)).unwrap_or(0) as usize
+    }
+
+    /// The bytes that its tokens cover.
+    pub fn extent(&self) -> Range<usize> {
+        self.offset(SetId::FIRST)..self.offset(self.end)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.tokens.raw[..]) + 4 * (self.arrivals.len() + self.firsts.len())
     }
 
     /// Makes `stop` the newest and the end. The tokens that leave it are dropped. Those that pass
     /// over it must have been [removed](Self::remove).
     pub fn truncate(&mut self, stop: SetId) {
         self.tokens.truncate(self.firsts[stop] as usize);
+        self.arrivals.truncate(self.tokens.len());
         self.firsts.truncate(stop.index() + 1);
         self.end = stop;
     }
@@ -108,12 +184,13 @@ impl Lattice {
 
     #[inline]
     pub fn lexeme(&self, token: TokenId) -> Lexeme {
-        self.tokens[token].lexeme
+        let ScannedToken { terminal, start, end, .. } = self.tokens[token];
+        Lexeme { terminal, start, end }
     }
 
     #[inline]
     pub fn terminal(&self, token: TokenId) -> CfgSymbol {
-        self.tokens[token].lexeme.terminal
+        self.tokens[token].terminal
     }
 
     #[inline]
@@ -124,18 +201,12 @@ impl Lattice {
     /// Where a token that [leaves](Self::leaving) some stop arrives.
     #[inline]
     pub fn arrival(&self, token: TokenId) -> SetId {
-        self.tokens[token].arrival.expect("a token that leads nowhere is never handed out")
+        self.arrivals[token].expect("a token that leads nowhere is never handed out")
     }
 
     /// Drops a token.
     pub fn remove(&mut self, token: TokenId) {
-        self.tokens[token].arrival = None;
-    }
-
-    /// Gives its memory back to the budget that it grew through.
-    pub fn release(mut self, budget: &mut Budget) {
-        budget.release(&mut self.tokens.raw);
-        budget.release(&mut self.firsts.raw);
+        self.arrivals[token] = None;
     }
 }
 
@@ -146,7 +217,7 @@ pub(crate) struct ListedToken {
     pub terminal: Option<CfgSymbol>,
     pub start: u32,
     pub end: u32,
-    /// As in a [`ScannedToken`](crate::store::links::ScannedToken).
+    /// As in a [`ScannedToken`].
     pub payload: u32,
 }
 

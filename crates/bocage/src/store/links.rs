@@ -105,33 +105,33 @@ impl ScannedToken {
     }
 }
 
-/// One way to derive a node: a shorter prefix of a rule, and one more child. `D` is the kind of dot
-/// and `N` the kind of id that nodes have. The defaults are those of a graph.
+/// One way to derive a node: a shorter prefix of a rule, and one more child. `N` is the kind of id
+/// that nodes have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Branch<D = UserDot, N = VertexId> {
+pub(crate) struct Branch<N = VertexId> {
     /// The dot after `right`.
-    pub dot: D,
+    pub dot: UserDot,
     /// The prefix before `right`, unless all before it is nulled.
     pub left: Option<N>,
     pub right: Child<N>,
 }
 
-impl<D: Id, N: Id> Branch<D, N> {
+impl<N: Id> Branch<N> {
     /// The nodes below it.
     #[inline]
-    pub fn below(&self) -> impl Iterator<Item = N> + Clone + use<D, N> {
+    pub fn below(&self) -> impl Iterator<Item = N> + Clone + use<N> {
         self.left.into_iter().chain(self.right.as_node())
     }
 
     /// The same branch, with the nodes below it under the ids that `rename` gives them.
     #[inline(always)]
-    pub fn map<M: Id>(self, rename: impl Fn(N) -> M) -> Branch<D, M> {
+    pub fn map<M: Id>(self, rename: impl Fn(N) -> M) -> Branch<M> {
         Branch { dot: self.dot, left: self.left.map(&rename), right: self.right.map(&rename) }
     }
 
     /// As [`map`](Self::map), but `None` if a node below it gets no id.
     #[inline(always)]
-    pub fn try_map<M: Id>(self, rename: impl Fn(N) -> Option<M>) -> Option<Branch<D, M>> {
+    pub fn try_map<M: Id>(self, rename: impl Fn(N) -> Option<M>) -> Option<Branch<M>> {
         let left = match self.left {
             Some(left) => Some(rename(left)?),
             None => None,
@@ -147,9 +147,9 @@ id_types! {
 
 /// A node, with its first branch. A node is a rule prefix or a symbol over a span that is not empty.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Link<D> {
+pub(crate) struct Link {
     /// `None` if the node was made without one, or it has been withdrawn.
-    pub branch: Option<Branch<D, LinkId>>,
+    pub branch: Option<Branch<LinkId>>,
     /// The head of the chain of its further branches.
     pub next: Option<FurtherId>,
     pub note: Note,
@@ -157,26 +157,18 @@ pub(crate) struct Link<D> {
 
 /// A branch of an ambiguous node, other than its first.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Further<D> {
-    pub branch: Branch<D, LinkId>,
+pub(crate) struct Further {
+    pub branch: Branch<LinkId>,
     pub next: Option<FurtherId>,
 }
 
-/// What is known of a node: at first the set where it starts, and then what it became in a graph.
+/// What a node became in a graph, once it has been extracted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Note(u32);
 
 impl Note {
-    /// For a node that belongs to no Earley set.
-    pub const BLANK: Self = Self(0);
-    /// The node is part of the only tree of a chart.
-    pub const REACHED: Self = Self(Self::EXTRACTED);
+    const BLANK: Self = Self(0);
     const EXTRACTED: u32 = 1 << 31;
-
-    #[inline(always)]
-    pub fn starts_in(origin: SetId) -> Self {
-        Self(origin.index() as u32)
-    }
 
     /// The node became `vertex`, or had no derivation left.
     #[inline(always)]
@@ -196,14 +188,14 @@ impl Note {
     }
 }
 
-/// A packed forest whose nodes can gain branches in any order. `D` is the kind of dot.
+/// A packed forest whose nodes can gain branches in any order.
 ///
 /// Further branches have a list of their own. There can be a cubic number of them, and the nodes,
 /// which are looked up at random, would otherwise lie far apart.
-#[derive(Debug)]
-pub(crate) struct Links<D> {
-    pub nodes: IdVec<LinkId, Link<D>>,
-    pub further: IdVec<FurtherId, Further<D>>,
+#[derive(Debug, Default)]
+pub(crate) struct Links {
+    pub nodes: IdVec<LinkId, Link>,
+    pub further: IdVec<FurtherId, Further>,
 }
 
 /// The sizes of [`Links`] at one moment.
@@ -213,22 +205,11 @@ pub(crate) struct LinksMark {
     pub further: usize,
 }
 
-impl<D> Default for Links<D> {
-    fn default() -> Self {
-        Self { nodes: IdVec::new(), further: IdVec::new() }
-    }
-}
-
-impl<D: Id> Links<D> {
+impl Links {
     /// Makes a node with one branch.
     #[inline(always)]
-    pub fn node(
-        &mut self,
-        branch: Branch<D, LinkId>,
-        note: Note,
-        budget: &mut Budget,
-    ) -> Result<LinkId, Limit> {
-        budget.add(&mut self.nodes, Link { branch: Some(branch), next: None, note })
+    pub fn node(&mut self, branch: Branch<LinkId>, budget: &mut Budget) -> Result<LinkId, Limit> {
+        budget.add(&mut self.nodes, Link { branch: Some(branch), next: None, note: Note::BLANK })
     }
 
     /// Makes a node with no branch yet.
@@ -241,7 +222,7 @@ impl<D: Id> Links<D> {
     pub fn add(
         &mut self,
         node: LinkId,
-        branch: Branch<D, LinkId>,
+        branch: Branch<LinkId>,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let head = &mut self.nodes[node].next;
@@ -257,7 +238,7 @@ impl<D: Id> Links<D> {
 
     /// The branches of `node`: its first, and then the others from the latest back.
     #[inline]
-    pub fn of(&self, node: LinkId) -> impl Iterator<Item = Branch<D, LinkId>> {
+    pub fn of(&self, node: LinkId) -> impl Iterator<Item = Branch<LinkId>> {
         let Link { branch, next, .. } = self[node];
         let chain = std::iter::successors(next, |&at| self.further[at].next);
         branch.into_iter().chain(chain.map(|at| self.further[at].branch))
@@ -274,29 +255,24 @@ impl<D: Id> Links<D> {
         self.further.truncate(mark.further);
     }
 
-    pub fn bytes(&self) -> usize {
-        self.nodes.capacity() * size_of::<Link<D>>()
-            + self.further.capacity() * size_of::<Further<D>>()
-    }
-
     pub fn release(&mut self, budget: &mut Budget) {
         budget.release(&mut self.nodes.raw);
         budget.release(&mut self.further.raw);
     }
 }
 
-impl<D> std::ops::Index<LinkId> for Links<D> {
-    type Output = Link<D>;
+impl std::ops::Index<LinkId> for Links {
+    type Output = Link;
 
     #[inline(always)]
-    fn index(&self, id: LinkId) -> &Link<D> {
+    fn index(&self, id: LinkId) -> &Link {
         &self.nodes[id]
     }
 }
 
-impl<D> std::ops::IndexMut<LinkId> for Links<D> {
+impl std::ops::IndexMut<LinkId> for Links {
     #[inline(always)]
-    fn index_mut(&mut self, id: LinkId) -> &mut Link<D> {
+    fn index_mut(&mut self, id: LinkId) -> &mut Link {
         &mut self.nodes[id]
     }
 }

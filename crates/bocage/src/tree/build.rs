@@ -6,7 +6,7 @@ use crate::{
     base::ids::VertexId,
     compile::{Compiled, Shape},
     forest::Graph,
-    rank::{InTurn, Order, Picker},
+    rank::{InTurn, Picker},
     store::{
         links::Child,
         record::{Record, finish_run},
@@ -151,13 +151,6 @@ impl<'a, P: Picker> TreeBuilder<'a, P> {
             records[at as usize] = finish_run(&self.compiled.grammar[rule], &mut records, children);
         }
         records
-    }
-}
-
-impl<P: Order> TreeBuilder<'_, P> {
-    /// The records of the tree after the one last built.
-    pub fn build_next(&mut self) -> Option<Vec<Record>> {
-        self.picker.advance().then(|| self.build())
     }
 }
 

@@ -1,18 +1,16 @@
-//! Writes out the tree that a [`Chooser`] picks, for forests that are not stored as a plain graph.
+//! Writes out the tree that a [`Chooser`] picks.
 
 use bocage_grammar::{RuleId, SymbolId};
 
 use crate::{
     base::{
-        ids::{IdSlice, TokenId, UserDot},
+        ids::UserDot,
         limits::{Budget, Limit},
     },
     compile::Compiled,
+    forest::Graph,
     rank::{Chooser, Way},
-    store::{
-        links::ScannedToken,
-        record::{Assembler, Record},
-    },
+    store::record::{Assembler, Record},
 };
 
 enum Task<N, H> {
@@ -22,11 +20,12 @@ enum Task<N, H> {
     Close(RuleId, usize),
 }
 
-/// The records of the chooser's current tree, of which the first is the root.
+/// The records of the chooser's current tree, of which the first is the root. Of `tokens`, only
+/// the tokens and what they stand for are read.
 pub(crate) fn chosen_records<C: Chooser>(
     chooser: &mut C,
     compiled: &Compiled,
-    tokens: &IdSlice<TokenId, ScannedToken>,
+    tokens: Graph,
 ) -> Vec<Record> {
     write(chooser, compiled, tokens, &mut Budget::unlimited()).expect("out of memory")
 }
@@ -34,11 +33,11 @@ pub(crate) fn chosen_records<C: Chooser>(
 fn write<C: Chooser>(
     chooser: &mut C,
     compiled: &Compiled,
-    tokens: &IdSlice<TokenId, ScannedToken>,
+    tokens: Graph,
     budget: &mut Budget,
 ) -> Result<Vec<Record>, Limit> {
     let Compiled { grammar, dots, cfg, shapes, .. } = compiled;
-    let mut records = Vec::with_capacity(2 * tokens.len() + 1);
+    let mut records = Vec::with_capacity(2 * tokens.tokens.len() + 1);
     records.push(Record::blank(0, 0));
     let mut tree = Assembler::new(grammar, shapes, records);
     let (root, hint) = chooser.root();
@@ -59,10 +58,7 @@ fn write<C: Chooser>(
             }
         };
         match way {
-            Way::Token(token) => {
-                let ScannedToken { terminal, start, end, payload, .. } = tokens[token];
-                tree.stack.push(Record::token(cfg.user[terminal], start, end, payload));
-            }
+            Way::Token(token) => tokens.write_token(token, cfg, &mut tree.stack),
             Way::Parts(rule, parts) => {
                 let rule = rule.expect("a symbol is derived by a rule");
                 tasks.push(Task::Close(rule, tree.stack.len()));

@@ -73,7 +73,12 @@ fn setting<'a>(tokens: &mut Tokens<'a>) -> Parsed<Setting<'a>> {
     if word == "prec" && value.kind == Kind::Name && value.text.parse::<bool>().is_err() {
         return Ok(Setting::Data(word, tokens.next().text.into()));
     }
-    Ok(Setting::Data(word, datum(tokens)?))
+    let datum = datum(tokens)?;
+    // A literal has one level in whatever case it matches.
+    if word == "prec" && tokens.peek().is("i") && tokens.peek().start == value.span().end {
+        tokens.next();
+    }
+    Ok(Setting::Data(word, datum))
 }
 
 fn datum(tokens: &mut Tokens<'_>) -> Parsed<Datum> {

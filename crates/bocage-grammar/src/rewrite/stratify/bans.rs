@@ -200,6 +200,11 @@ impl<'a> Finder<'a> {
         if self.is_greedy(closing) || self.is_greedy(reading) {
             return Err(self.refusal(closing, reading, "a greedy repetition decides it"));
         }
+        let by_level = |priority| Verdict::by_priority(closing.priority(), priority);
+        let mut by_levels = priority::all_readings(grammar, reading, dot).into_iter().map(by_level);
+        if by_levels.any(|verdict| verdict != by_level(reading.priority())) {
+            return Err(self.refusal(closing, reading, "the level of the next token decides it"));
+        }
         let has_operator = |rule: &Rule| self.operators[rule.id.index()].is_some();
         if closing.priority() == reading.priority()
             && has_operator(closing)

@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc};
 
 use bocage_grammar::{Grammar, Lexing, Pattern, Symbol, SymbolId, SymbolKind};
 
-use super::{Engine, Parser};
+use super::{Engine, General, Parser};
 use crate::{
     base::{
         error::SetupError,
@@ -13,6 +13,7 @@ use crate::{
     },
     compile::{Compiled, MarpaTies, Precedence, Scoring},
     forest::Reading,
+    plan::{Demands, Plan, Route},
     prune::dynamic,
     scan::{Comparison, Recognizer, ScanSettings, Terminals, Token, TokenHook, TokenRequest},
 };
@@ -47,33 +48,7 @@ pub struct ParserBuilder {
     token_hook: Option<TokenHook>,
     pub(crate) dynamic_filter: Option<dynamic::Factory>,
     require_dynamic: bool,
-    pub(crate) shortcuts: Shortcuts,
-}
-
-/// The fast paths. None of them changes a result, and tests switch them to show it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shortcuts {
-    pub deterministic: bool,
-    pub stratify: bool,
-    /// Use Leo items from the first set on, and not only once a chain has grown long.
-    pub leo_at_once: bool,
-    /// Run the LR path only with a guide, and not first on trust.
-    pub always_guided: bool,
-    /// Run the LR path on the stratified rules, and not only once the plain ones fork too much.
-    pub stratified_at_once: bool,
-    /// Unfold all cycles in the parse, and not only as far as the trees that are taken need.
-    pub unfolds_at_once: bool,
-}
-
-impl Shortcuts {
-    const USUAL: Self = Self {
-        deterministic: true,
-        stratify: true,
-        leo_at_once: false,
-        always_guided: false,
-        stratified_at_once: false,
-        unfolds_at_once: false,
-    };
+    route: Route,
 }
 
 impl ParserBuilder {
@@ -105,7 +80,7 @@ impl ParserBuilder {
             token_hook: None,
             dynamic_filter: None,
             require_dynamic: false,
-            shortcuts: Shortcuts::USUAL,
+            route: Route::Usual,
         }
     }
 
@@ -283,38 +258,11 @@ impl ParserBuilder {
         Ok(())
     }
 
-    /// For this project's own crates, and not part of the stable interface.
+    /// For this project's own tests and benchmarks, and not part of the stable interface.
     #[cfg(feature = "unstable-shortcuts")]
     #[doc(hidden)]
-    pub fn without_lr(self) -> Self {
-        Self { shortcuts: Shortcuts { deterministic: false, ..self.shortcuts }, ..self }
-    }
-
-    /// For this project's own tests, and not part of the stable interface.
-    #[cfg(feature = "unstable-shortcuts")]
-    #[doc(hidden)]
-    pub fn shortcuts(self, deterministic: bool, stratify: bool, leo_at_once: bool) -> Self {
-        Self {
-            shortcuts: Shortcuts { deterministic, stratify, leo_at_once, ..self.shortcuts },
-            ..self
-        }
-    }
-
-    /// For this project's own tests, and not part of the stable interface.
-    #[cfg(feature = "unstable-shortcuts")]
-    #[doc(hidden)]
-    pub fn lr_shortcuts(self, always_guided: bool, stratified_at_once: bool) -> Self {
-        Self {
-            shortcuts: Shortcuts { always_guided, stratified_at_once, ..self.shortcuts },
-            ..self
-        }
-    }
-
-    /// For this project's own tests, and not part of the stable interface.
-    #[cfg(feature = "unstable-shortcuts")]
-    #[doc(hidden)]
-    pub fn unfold_at_once(self) -> Self {
-        Self { shortcuts: Shortcuts { unfolds_at_once: true, ..self.shortcuts }, ..self }
+    pub fn route(self, route: Route) -> Self {
+        Self { route, ..self }
     }
 
     /// Checks the options against the grammar and compiles it.
@@ -361,14 +309,25 @@ impl ParserBuilder {
         let layout = grammar.layout().map(|id| cfg.number[id.index()]);
         let roots = layout.into_iter().chain(self.token_hook.is_none().then_some(cfg.start));
 
+        let unrecognized = terminals.unrecognized(&cfg.reachable(roots));
+        let demands = Demands {
+            route: self.route,
+            method: self.ranking_method,
+            filters_priorities: self.runs(Filter::Priorities),
+            filters_ranks: self.runs(Filter::Ranks),
+            has_callback: self.callback().is_some(),
+            consumes_input: self.consume_input,
+        };
+        let plan = Plan::new(&compiled, &terminals, demands);
+        let compiled = Arc::new(compiled);
         Ok(Parser(Arc::new(Engine {
+            plan,
+            general: Arc::new(General::new(Arc::clone(&compiled), plan.stratifies)),
             lr: Default::default(),
-            unrecognized: terminals.unrecognized(&cfg.reachable(roots)),
+            unrecognized,
             terminals,
-            compiled: Arc::new(compiled),
+            compiled,
             settings: self,
-            spans: Default::default(),
-            stratified: Default::default(),
             starts: Default::default(),
             calls: Default::default(),
             pool: Default::default(),

@@ -4,15 +4,13 @@ use std::sync::Arc;
 
 use super::{Engine, Forest, Run, Scratch, scratch::Automata};
 use crate::{
-    base::{
-        error::ParseError,
-        limits::Budget,
-        options::{Filter, RankingMethod},
-    },
+    base::{error::ParseError, limits::Budget, options::Filter, tuning::TOKEN_BYTES},
     engines::lr::{
-        Automaton, FromLattice, FromList, FromText, Guide, LrGrammar, Machine, Source, Stop,
+        Automaton, FromLattice, FromList, FromText, Guide, Halt, LrGrammar, Machine, Reached,
+        Source,
     },
     forest::GraphBuf,
+    plan::{PassKind, Reason, Route},
     prune::{self, Failure},
     scan::Scanner,
     store::{
@@ -21,9 +19,6 @@ use crate::{
         lattice::{Lattice, ListedToken},
     },
 };
-
-/// A token is reckoned to be as long as this many bytes.
-const TOKEN_SIZE: usize = 4;
 
 /// The rules that the LR path runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,42 +35,32 @@ pub(crate) type Conclusion<'a> = Option<Result<Forest<'a>, ParseError>>;
 
 impl Engine {
     fn lr_grammar(&self, rules: Rules) -> Option<&Arc<LrGrammar>> {
-        // A natural language has very many states, and a conflict in nearly each.
-        if self.terminals.words.is_some() {
+        if self.plan.no_lr.is_some() {
             return None;
         }
         let build = || {
             let stratified = match rules {
                 Rules::Plain => None,
-                Rules::Stratified => Some(self.stratified()?),
+                Rules::Stratified => Some(self.general.stratified()?),
             };
             let filters = self.settings.runs(Filter::Priorities);
             let has_callback = self.settings.callback().is_some();
-            LrGrammar::new(&self.compiled, stratified, filters, has_callback).map(Arc::new)
+            Some(Arc::new(LrGrammar::new(&self.compiled, stratified, filters, has_callback)))
         };
         self.lr[rules as usize].get_or_init(build).as_ref()
     }
 
-    pub(super) fn prunes_by_priority(&self) -> bool {
-        self.settings.runs(Filter::Priorities) && self.compiled.precedence.decides
-    }
-
-    pub(super) fn prunes_by_rank(&self) -> bool {
-        self.settings.runs(Filter::Ranks)
-            && self.settings.ranking_method == RankingMethod::HighRuleOnly
-    }
-
     /// Runs the filters that an island needs. Its tokens tie, and it has nothing dynamic.
-    fn prune_island(&self, graph: &mut GraphBuf, budget: &mut Budget) -> Result<(), Stop> {
-        if self.prunes_by_priority() {
+    fn prune_island(&self, graph: &mut GraphBuf, budget: &mut Budget) -> Result<(), Halt> {
+        if self.plan.prunes_by_priority {
             prune::priority::prune(graph, &self.compiled, budget).map_err(
                 |failure| match failure {
-                    Failure::Limit(limit) => Stop::Limit(limit),
-                    Failure::Dropped(_) => Stop::Stuck,
+                    Failure::Limit(limit) => Halt::Limit(limit),
+                    Failure::Dropped(_) => Halt::STUCK,
                 },
             )?;
         }
-        if self.prunes_by_rank() && graph.view().is_ambiguous() {
+        if self.plan.prunes_by_rank && graph.view().is_ambiguous() {
             prune::ranks::prune(graph, &self.compiled, budget)?;
         }
         Ok(())
@@ -98,16 +83,15 @@ impl<'a> Run<'_, 'a> {
         automata: &mut Automata,
         lattice: &Lattice,
     ) -> Conclusion<'a> {
-        self.by_lr(automata, &mut FromLattice(lattice), TOKEN_SIZE * lattice.end().index(), None)
+        self.by_lr(automata, &mut FromLattice(lattice), TOKEN_BYTES * lattice.end().index(), None)
     }
 
     /// The tokens need not be in the language, and are not shown to be outside it.
     pub fn list_by_lr(&mut self, scratch: &mut Scratch, tokens: &[ListedToken]) -> Conclusion<'a> {
-        let settings = &self.engine.settings;
-        if !settings.shortcuts.deterministic || !settings.consume_input {
+        if !self.engine.settings.consume_input {
             return None;
         }
-        let size = TOKEN_SIZE * tokens.len();
+        let size = TOKEN_BYTES * tokens.len();
         let conclusion = self.by_lr(&mut scratch.automata, &mut FromList(tokens), size, None);
         self.stuck_at = None;
         conclusion
@@ -119,7 +103,7 @@ impl<'a> Run<'_, 'a> {
         automata: &mut Automata,
         lattice: &Lattice,
     ) -> Conclusion<'a> {
-        let size = TOKEN_SIZE * lattice.end().index();
+        let size = TOKEN_BYTES * lattice.end().index();
         self.by_lr(automata, &mut FromLattice(lattice), size, Some(lattice))
     }
 
@@ -130,29 +114,30 @@ impl<'a> Run<'_, 'a> {
         size: usize,
         guided_over: Option<&Lattice>,
     ) -> Conclusion<'a> {
-        let shortcuts = self.engine.settings.shortcuts;
-        if shortcuts.always_guided && guided_over.is_none() {
+        let route = self.engine.plan.route;
+        if (route == Route::GuidedLr && guided_over.is_none()) || !source.is_in_order() {
             return None;
         }
-        if shortcuts.stratified_at_once && self.engine.lr_grammar(Rules::Stratified).is_some() {
+        if route == Route::StratifiedLr && self.engine.lr_grammar(Rules::Stratified).is_some() {
             self.rules = Rules::Stratified;
         }
         loop {
             let grammar = self.engine.lr_grammar(self.rules)?;
             let automaton = automata[self.rules as usize]
                 .get_or_insert_with(|| Automaton::new(Arc::clone(grammar)));
-            let (before, built) = (self.budget.clone(), automaton.bytes());
-            let stop = match self.attempt(grammar, automaton, source, size, guided_over) {
+            let (mut before, built) = (self.budget.clone(), automaton.bytes());
+            let reason = match self.attempt(grammar, automaton, source, size, guided_over) {
                 Ok(forest) => return Some(Ok(forest)),
-                Err(Stop::Limit(limit)) => return Some(Err(self.stopped(limit))),
-                Err(stop) => stop,
+                Err(Halt::Limit(limit)) => return Some(Err(self.stopped(limit))),
+                Err(Halt::GaveUp(reason)) => reason,
             };
             // Of all that the attempt took, only the new states are still there.
-            self.budget = before;
-            if let Err(limit) = self.budget.charge(automaton.bytes() - built) {
+            if let Err(limit) = before.take_over(&self.budget, automaton.bytes() - built) {
                 return Some(Err(self.stopped(limit)));
             }
-            let may_switch = stop == Stop::TooCostly && self.rules == Rules::Plain;
+            self.budget = before;
+            let may_switch =
+                matches!(reason, Reason::Forks(_) | Reason::FarAhead) && self.rules == Rules::Plain;
             if !may_switch || self.engine.lr_grammar(Rules::Stratified).is_none() {
                 return None;
             }
@@ -167,10 +152,16 @@ impl<'a> Run<'_, 'a> {
         source: &mut impl Source,
         size: usize,
         guided_over: Option<&Lattice>,
-    ) -> Result<Forest<'a>, Stop> {
+    ) -> Result<Forest<'a>, Halt> {
+        let kind = match (guided_over, self.rules) {
+            (Some(_), _) => PassKind::GuidedLr,
+            (None, Rules::Plain) => PassKind::Lr,
+            (None, Rules::Stratified) => PassKind::StratifiedLr,
+        };
+        let (start, mut progress) = (self.budget.steps(), Reached::default());
         let Self { engine, budget, stuck_at, .. } = self;
         let prune = |graph: &mut GraphBuf, budget: &mut Budget| engine.prune_island(graph, budget);
-        let has_filters = engine.prunes_by_priority() || engine.prunes_by_rank();
+        let has_filters = engine.plan.prunes_by_priority || engine.plan.prunes_by_rank;
         let mut islands = Islands::default();
         let home = Home::new(self.arena, |bump| {
             let filters = has_filters.then_some(&prune as _);
@@ -180,16 +171,17 @@ impl<'a> Run<'_, 'a> {
             let mut machine =
                 Machine::new(&engine.compiled, automaton, filters, guide, size, bump, budget);
             let root = machine.run(source, &engine.terminals, engine.settings.token_rules().0);
-            *stuck_at = stuck_at.or(machine.stuck_at());
+            progress = machine.reached;
+            *stuck_at = stuck_at.or(progress.stuck_at);
             let tree = Some(root?);
             let chunks;
             (chunks, islands) = machine.finish();
-            Ok::<_, Stop>(Stored { tree, chunks, ..Stored::default() })
-        })?;
-        // Islands are found again by their offsets.
-        if !islands.is_empty() && !source.is_in_order() {
-            return Err(Stop::Unfit);
+            Ok::<_, Halt>(Stored { tree, chunks, ..Stored::default() })
+        });
+        self.log_pass(kind, 0..progress.read_to, start);
+        if let Err(Halt::GaveUp(reason)) = home {
+            self.give_up(reason, progress.trouble_at);
         }
-        Ok(self.forest(home, islands))
+        Ok(self.forest(home?, islands))
     }
 }

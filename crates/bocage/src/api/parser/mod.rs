@@ -1,9 +1,10 @@
 //! The facade: a parser, the pipeline that it runs, and the forest that it returns.
 
 mod builder;
-mod by_earley;
 mod by_lr;
+mod by_sets;
 mod compact;
+mod filters;
 mod forest;
 mod pipeline;
 mod scratch;
@@ -12,7 +13,6 @@ mod spans;
 mod survey;
 mod training;
 mod trees;
-mod unordered;
 mod weights;
 mod xml;
 
@@ -26,9 +26,9 @@ use bocage_grammar::Grammar;
 pub use builder::ParserBuilder;
 pub use forest::Forest;
 pub(crate) use pipeline::Run;
-pub(crate) use scratch::{Scratch, Workspace};
+pub(crate) use scratch::Scratch;
 pub(crate) use short_names::ShortNames;
-pub(crate) use spans::Spans;
+pub(crate) use spans::{General, Spans};
 pub use training::ExpectedCounts;
 pub use trees::Trees;
 pub use weights::{Posteriors, WeightError};
@@ -38,10 +38,11 @@ use crate::{
         error::{ParseError, SetupError},
         ids::CfgSymbol,
         limits::{Budget, CancelToken, Limits},
-        options::{Filter, RankingMethod},
+        options::RankingMethod,
     },
-    compile::{Calls, Cfg, Compiled, stratify},
+    compile::{Calls, Compiled},
     engines::lr::LrGrammar,
+    plan::{Log, Pass, Plan},
     scan::{Starts, Terminals},
     store::arena::Arena,
 };
@@ -67,9 +68,8 @@ pub(crate) struct Engine {
     lr: [OnceLock<Option<Arc<LrGrammar>>>; 2],
     /// A terminal that parsing text would need a recognizer for.
     pub unrecognized: Option<CfgSymbol>,
-    spans: spans::SpanTables,
-    /// Built when it is first needed.
-    stratified: OnceLock<Option<Arc<Cfg>>>,
+    pub plan: Plan,
+    pub general: Arc<General>,
     /// What `find` needs, once it has been called.
     pub starts: OnceLock<Starts>,
     pub calls: OnceLock<Option<Calls>>,
@@ -79,20 +79,6 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    /// The grammar that the Earley recognizer runs.
-    pub fn earley_cfg(&self) -> &Cfg {
-        self.stratified().map_or(&self.compiled.cfg, |cfg| cfg)
-    }
-
-    /// The grammar with its operator priorities built in, if it has any.
-    fn stratified(&self) -> Option<&Arc<Cfg>> {
-        let Compiled { grammar, dots, cfg, precedence, .. } = &*self.compiled;
-        let wanted = self.settings.runs(Filter::Priorities) && self.settings.shortcuts.stratify;
-        let build =
-            || (wanted && precedence.decides).then(|| stratify(grammar, dots, cfg, precedence))?;
-        self.stratified.get_or_init(|| build().map(Arc::new)).as_ref()
-    }
-
     pub fn take_scratch(&self) -> Box<Scratch> {
         self.pool.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default()
     }
@@ -150,12 +136,31 @@ impl Parser {
         text: &'a str,
         options: ParseOptions<'a>,
     ) -> Result<Forest<'a>, ParseError> {
-        let mut scratch = self.0.take_scratch();
+        Run::new(&self.0, text, options).parse_in_pool()
+    }
+
+    /// As [`parse_with`](Self::parse_with), and says what the parse did: each pass over the input,
+    /// and why it left the input to the next. That tells why an input is slow.
+    ///
+    /// ```
+    /// use bocage::{ParseOptions, Parser, PassKind};
+    ///
+    /// let parser = Parser::new(&"Sum: Sum '+' Sum | 'n';".parse()?)?;
+    /// let text = vec!["n"; 100].join(" + ");
+    /// let (forest, passes) = parser.parse_traced(&text, ParseOptions::new());
+    /// assert!(forest?.is_ambiguous());
+    /// assert_eq!(passes[0].gave_up().unwrap().1, "several readings of Sum stayed open");
+    /// assert_eq!(passes.last().unwrap().kind(), PassKind::General);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn parse_traced<'a>(
+        &self,
+        text: &'a str,
+        options: ParseOptions<'a>,
+    ) -> (Result<Forest<'a>, ParseError>, Vec<Pass>) {
         let mut run = Run::new(&self.0, text, options);
-        run.parser = Some(self);
-        let forest = run.parse(&mut scratch);
-        self.0.return_scratch(scratch);
-        forest
+        run.log = Log(Some(Vec::new()));
+        (run.parse_in_pool(), run.log.0.unwrap_or_default())
     }
 }
 

@@ -1,25 +1,24 @@
-//! One parse, by the cheapest means that can finish it.
+//! One parse, by the cheapest means that its [`Plan`](crate::plan::Plan) allows and that can finish it.
 //!
 //! 1. The [LR path](super::by_lr) reads the text, trusting its choices. Most parses end here.
-//!    If it cannot, and the grammar is dense, the [span chart](super::spans) takes the text.
+//!    If it cannot, a short sentence of a natural language goes straight to the span chart.
 //! 2. A [survey](super::survey) follows all readings and builds nothing. If the input is wrong, it
 //!    finds the error. Otherwise it leaves the tokens in a lattice.
 //! 3. The [best tokenisation](crate::prune::known_tokens) is found, and the LR path reads that:
 //!    first on trust again, and then with a guide.
-//! 4. The [Earley recognizer](super::by_earley) takes what is left: inputs that are ambiguous
-//!    through and through, cyclic grammars, and all that the dynamic filter must see.
+//! 4. The [general parser](super::by_sets) takes what is left, and never gives up.
 //!
-//! Each of the first three takes linear time or gives up.
+//! The LR path takes linear time or gives up. The others take at most quadratic memory, unless a
+//! [filter](super::filters) must see every reading.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use bumpalo::Bump;
 
 use super::{
-    Engine, Forest, ParseOptions, Parser, Scratch,
+    Engine, Forest, ParseOptions, Scratch,
     by_lr::{Conclusion, Rules},
-    scratch::{Automata, Workspace},
-    survey::Survey,
+    scratch::Automata,
 };
 use crate::{
     base::{
@@ -27,10 +26,11 @@ use crate::{
         limits::{Budget, Limit},
     },
     engines::sets::Sets,
+    plan::{Log, PassKind, Reason},
     prune::known_tokens::{Outcome, Search},
     scan::{ScanCache, Scanner},
     store::{
-        arena::{Buffers, Home, Parsed},
+        arena::{Home, Parsed},
         extras::Extras,
         islands::Islands,
         lattice::Lattice,
@@ -45,12 +45,9 @@ impl Engine {
 
 pub(crate) struct Run<'e, 'a> {
     pub engine: &'e Engine,
-    /// The owner of `engine`, if the forest may be a span chart, which keeps it.
-    pub parser: Option<&'e Parser>,
     pub text: &'a str,
     pub(super) arena: Option<&'a Bump>,
-    /// The buffers of the user's arena, which are kept however large they grow.
-    pub(super) lent: Option<&'a mut Buffers>,
+    pub(super) log: Log,
     pub budget: Budget,
     pub extras: Extras,
     /// If present, a filter that would leave no parse is noted here and passed over.
@@ -64,13 +61,12 @@ pub(crate) struct Run<'e, 'a> {
 impl<'e, 'a> Run<'e, 'a> {
     pub fn new(engine: &'e Engine, text: &'a str, options: ParseOptions<'a>) -> Self {
         let budget = options.budget(&engine.settings.limits);
-        let (arena, lent) = options.arena.map(|arena| arena.reuse()).unzip();
+        let arena = options.arena.map(|arena| arena.reuse());
         Self {
             engine,
-            parser: None,
             text,
             arena,
-            lent,
+            log: Log::default(),
             budget,
             extras: Extras::default(),
             forgiven: None,
@@ -79,9 +75,17 @@ impl<'e, 'a> Run<'e, 'a> {
         }
     }
 
+    /// As [`parse`](Self::parse), with scratch space from the parser's pool.
+    pub fn parse_in_pool(&mut self) -> Result<Forest<'a>, ParseError> {
+        let mut scratch = self.engine.take_scratch();
+        let forest = self.parse(&mut scratch);
+        self.engine.return_scratch(scratch);
+        forest
+    }
+
     pub fn parse(&mut self, scratch: &mut Scratch) -> Result<Forest<'a>, ParseError> {
         self.check_input()?;
-        let (fresh, held) = (self.budget.clone(), self.held_bytes(scratch));
+        let (fresh, held) = (self.budget.clone(), scratch.bytes());
         // What earlier parses left counts as this one's, so a parse that passes would pass without
         // it. One that fails with it is given the chance to pass without.
         if self.budget.charge(held).is_ok() {
@@ -92,22 +96,15 @@ impl<'e, 'a> Run<'e, 'a> {
             }
         }
         *scratch = Scratch::default();
-        if let Some(lent) = &mut self.lent {
-            **lent = Buffers::default();
-        }
         self.budget = fresh;
         self.rules = Rules::Plain;
         self.budget.charge(scratch.bytes()).map_err(|limit| self.stopped(limit))?;
         self.parse_text(scratch)
     }
 
-    fn held_bytes(&self, scratch: &Scratch) -> usize {
-        scratch.bytes() + self.lent.as_deref().map_or(0, Buffers::bytes)
-    }
-
     fn parse_text(&mut self, scratch: &mut Scratch) -> Result<Forest<'a>, ParseError> {
         let mut scanner = self.engine.scanner(&mut scratch.scan, self.text);
-        let forest = self.parse_scanned(&mut scanner, &mut scratch.automata, &mut scratch.earley);
+        let forest = self.parse_scanned(&mut scanner, &mut scratch.automata);
         self.check_tokens(&scanner)?;
         forest
     }
@@ -116,90 +113,84 @@ impl<'e, 'a> Run<'e, 'a> {
         &mut self,
         scanner: &mut Scanner,
         automata: &mut Automata,
-        earley: &mut Workspace,
     ) -> Result<Forest<'a>, ParseError> {
-        let Engine { settings, terminals, .. } = self.engine;
-        if !settings.shortcuts.deterministic && terminals.is_plain {
-            return self.text_by_earley(earley, scanner);
+        let plan = &self.engine.plan;
+        if let Some(reason) = plan.no_lr {
+            self.log.add(PassKind::Lr, 0..0, 0);
+            self.give_up(reason, 0);
         }
-        // A hook must be told just what is expected, and a prefix ends where all readings have
-        // ended. Only the survey knows either.
-        let needs_survey = terminals.hook.is_some() || !settings.consume_input;
-        let may_use_lr = settings.shortcuts.deterministic;
-        if may_use_lr
-            && !needs_survey
+        if !plan.surveys_first
             && let Some(outcome) = self.text_by_lr(automata, scanner)
         {
             return outcome;
         }
-        if let Some(outcome) = self.by_spans(scanner) {
+        if plan.charts_at_once
+            && let Some(outcome) = self.by_chart(scanner)
+        {
             return outcome;
         }
 
-        let mut sets = Sets::default();
+        let (mut sets, start) = (Sets::default(), self.budget.steps());
         let survey = self.survey(scanner, &mut sets).map_err(|limit| self.stopped(limit))?;
-        let mut lattice = match survey {
-            Survey::Accepted(lattice) => lattice,
-            Survey::Rejected(error) => return Err(error.into()),
-            Survey::TooCostly => {
-                self.budget.refund(sets.bytes());
-                drop(sets);
-                return self.text_by_earley(earley, scanner);
-            }
-        };
+        let end = survey.as_ref().map_or_else(|error| error.offset(), |it| it.extent().end);
+        self.log_pass(PassKind::Survey, 0..end, start);
+        let lattice = survey?;
         self.stuck_at = None;
-        // On the text, the recognizer takes the last ending, and the best may be an earlier one.
-        let ends_early = !terminals.is_plain && lattice.end() < lattice.newest();
-        if !may_use_lr {
-            return match ends_early {
-                true => self.lattice_by_earley(earley, lattice),
-                false => self.text_by_earley(earley, scanner),
-            };
-        }
-        if needs_survey && let Some(outcome) = self.lattice_by_lr(automata, &lattice) {
+        if plan.surveys_first
+            && let Some(outcome) = self.lattice_by_lr(automata, &lattice)
+        {
             return outcome;
         }
-        let tokens = self.settle_tokens(&mut lattice, sets)?;
-        if let Some(outcome) = self.try_again(automata, &lattice, tokens) {
-            return outcome;
-        }
-        if tokens == Outcome::Settled || terminals.hook.is_some() || ends_early {
-            return self.lattice_by_earley(earley, lattice);
-        }
-        // With the text, the recognizer can look ahead.
-        lattice.release(&mut self.budget);
-        self.text_by_earley(earley, scanner)
+        self.parse_recognized(automata, lattice, sets)
     }
 
     /// Parses tokens that have been found already.
     pub fn parse_lattice(
         &mut self,
         scratch: &mut Scratch,
-        mut lattice: Lattice,
+        lattice: Lattice,
     ) -> Result<Forest<'a>, ParseError> {
-        if self.engine.settings.shortcuts.deterministic {
-            if let Some(outcome) = self.lattice_by_lr(&mut scratch.automata, &lattice) {
-                return outcome;
-            }
-            let tokens = self.settle_tokens(&mut lattice, Sets::default())?;
-            if let Some(outcome) = self.try_again(&mut scratch.automata, &lattice, tokens) {
-                return outcome;
-            }
+        if let Some(outcome) = self.lattice_by_lr(&mut scratch.automata, &lattice) {
+            return outcome;
         }
-        self.lattice_by_earley(&mut scratch.earley, lattice)
+        let mut sets = Sets::default();
+        let mut each_stop = self.recognize(&lattice, &mut sets)?;
+        self.budget.release(&mut each_stop.raw);
+        self.parse_recognized(&mut scratch.automata, lattice, sets)
+    }
+
+    /// Parses tokens that `sets` has found to be in the language, and the LR path could not parse.
+    fn parse_recognized(
+        &mut self,
+        automata: &mut Automata,
+        mut lattice: Lattice,
+        mut sets: Sets,
+    ) -> Result<Forest<'a>, ParseError> {
+        let tokens = self.settle_tokens(&mut lattice, &mut sets)?;
+        match self.try_again(automata, &lattice, tokens) {
+            Some(outcome) => outcome,
+            None => self.by_sets(lattice, sets, tokens),
+        }
     }
 
     fn settle_tokens(
         &mut self,
         lattice: &mut Lattice,
-        mut sets: Sets,
+        sets: &mut Sets,
     ) -> Result<Outcome, ParseError> {
-        let Engine { terminals, settings, .. } = self.engine;
-        let (cfg, by) = (self.engine.earley_cfg(), settings.token_rules().0);
-        let outcome =
-            Search { cfg, terminals, by, sets: &mut sets }.prune(lattice, &mut self.budget);
-        self.budget.refund(sets.bytes());
-        outcome.map_err(|limit| self.stopped(limit))
+        let Engine { terminals, settings, general, .. } = self.engine;
+        let (cfg, by, start) = (general.cfg(), settings.token_rules().0, self.budget.steps());
+        let outcome = Search { cfg, terminals, by, sets }.prune(lattice, &mut self.budget);
+        let outcome = outcome.map_err(|limit| self.stopped(limit))?;
+        if outcome != Outcome::NoContest {
+            self.log_pass(PassKind::Tokens, lattice.extent(), start);
+        }
+        match outcome {
+            Outcome::Parting => self.give_up(Reason::TokensPart, 0),
+            Outcome::Unsettled => self.give_up(Reason::FarAhead, 0),
+            Outcome::NoContest | Outcome::Settled => {}
+        }
+        Ok(outcome)
     }
 
     /// Runs the LR path again, now that more is known about the tokens.
@@ -209,15 +200,22 @@ impl<'e, 'a> Run<'e, 'a> {
         lattice: &Lattice,
         tokens: Outcome,
     ) -> Conclusion<'a> {
-        if tokens == Outcome::Unsettled {
-            return None;
+        match tokens {
+            Outcome::Parting | Outcome::Unsettled => None,
+            Outcome::NoContest => self.lattice_by_guided_lr(automata, lattice),
+            Outcome::Settled => self
+                .lattice_by_lr(automata, lattice)
+                .or_else(|| self.lattice_by_guided_lr(automata, lattice)),
         }
-        if tokens == Outcome::Settled
-            && let Some(outcome) = self.lattice_by_lr(automata, lattice)
-        {
-            return Some(outcome);
-        }
-        self.lattice_by_guided_lr(automata, lattice)
+    }
+
+    /// Notes a pass that began when the budget had counted `start` steps.
+    pub(super) fn log_pass(&mut self, kind: PassKind, span: Range<usize>, start: usize) {
+        self.log.add(kind, span, self.budget.steps() - start);
+    }
+
+    pub(super) fn give_up(&mut self, reason: Reason, offset: usize) {
+        self.log.give_up(reason, offset, &self.engine.compiled.grammar, self.text);
     }
 
     pub fn check_input(&self) -> Result<(), ParseError> {

@@ -6,15 +6,12 @@ use bocage_grammar::{Diagnostic, Grammar, Symbol, SymbolId};
 
 use super::{Forest, Parser, compact::Form, spans::Spans};
 use crate::{
-    base::{
-        ids::{IdSlice, TokenId},
-        limits::{Budget, Limit, LimitError},
-    },
+    base::limits::{Budget, Limit, LimitError},
     compile::{Compiled, NoTotal, Totals},
     engines::span::{ChartWays, SpanChart},
     forest::{ForestNode, Graph, GraphBuf, Packed},
     rank::{self, GraphWays, Measure, Sampler, Summed, Ways},
-    store::links::{Child, ScannedToken},
+    store::links::Child,
     tree::{Tree, chosen_records},
 };
 
@@ -89,7 +86,7 @@ pub(crate) enum Inside {
         loops: Vec<f64>,
         scores: Vec<f64>,
     },
-    Chart(SpanChart<f64>),
+    Chart(SpanChart),
 }
 
 /// [`Inside`] with what it is about.
@@ -160,15 +157,17 @@ impl<'a> Forest<'a> {
         let (view, totals) = self.view()?;
         Ok(match view {
             View::Nulled => self.first_tree(),
-            View::Graph(ways) => self.draw(&ways, ways.graph.tokens, totals, random),
-            View::Chart(ways, spans) => self.draw(&ways, &spans.sentence.tokens, totals, random),
+            View::Graph(ways) => self.draw(&ways, ways.graph, totals, random),
+            View::Chart(ways, spans) => {
+                self.draw(&ways, Graph::of_tokens(&spans.lattice), totals, random)
+            }
         })
     }
 
     fn draw(
         &self,
         ways: &impl Summed,
-        tokens: &IdSlice<TokenId, ScannedToken>,
+        tokens: Graph,
         totals: &Totals,
         random: impl FnMut() -> u64,
     ) -> Tree<'a> {
@@ -190,14 +189,15 @@ impl<'a> Forest<'a> {
 
     pub(super) fn folded(&self) -> Option<Graph<'_>> {
         match &self.compact.as_ref()?.form {
-            Form::Folded(graph) => Some(graph.view()),
+            Form::Folded { graph, best_only: false } => Some(graph.view()),
             _ => None,
         }
     }
 
+    /// The forest as spans, if those are its very trees and tell where they lie in the text.
     pub(crate) fn spans(&self) -> Option<&Spans> {
         match &self.compact.as_ref()?.form {
-            Form::Spans(spans) => Some(spans),
+            Form::Spans(spans) if !spans.best_only && spans.lattice.is_regular() => Some(spans),
             _ => None,
         }
     }

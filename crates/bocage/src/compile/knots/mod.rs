@@ -35,7 +35,7 @@ id_types! {
     /// A symbol, by its place in its knot.
     pub(crate) struct Member;
 
-    /// A [`Step`], by its place in its knot.
+    /// A [`KnotStep`], by its place in its knot.
     pub(crate) struct StepId;
 }
 
@@ -50,7 +50,7 @@ pub(crate) struct Unit {
 
 /// A unit within a knot.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
+pub(crate) struct KnotStep {
     /// The dot after the child.
     pub dot: UserDot,
     pub from: Member,
@@ -69,7 +69,7 @@ pub(crate) struct Crossing {
 pub(crate) struct Knot {
     pub symbols: IdVec<Member, CfgSymbol>,
     is_helper: IdVec<Member, bool>,
-    pub steps: IdVec<StepId, Step>,
+    pub steps: IdVec<StepId, KnotStep>,
     pub leaving: Buckets<Member, StepId>,
     arriving: Buckets<Member, StepId>,
     /// The numbers of paths, by their last member and then their first.
@@ -104,12 +104,12 @@ impl Knots {
             }
         }
 
-        let mut steps: IdVec<KnotId, Vec<Step>> = ids::filled(Vec::new(), members.len());
+        let mut steps: IdVec<KnotId, Vec<KnotStep>> = ids::filled(Vec::new(), members.len());
         let mut other_units = Vec::new();
         for unit in units {
             match (places[unit.parent], places[unit.child]) {
                 (Some((knot, from)), Some((other, to))) if knot == other => {
-                    steps[knot].push(Step { dot: unit.dot, from, to });
+                    steps[knot].push(KnotStep { dot: unit.dot, from, to });
                 }
                 _ => other_units.push(unit),
             }
@@ -155,7 +155,7 @@ impl Knot {
     fn new(
         is_helper: IdVec<Member, bool>,
         symbols: IdVec<Member, CfgSymbol>,
-        steps: IdVec<StepId, Step>,
+        steps: IdVec<StepId, KnotStep>,
     ) -> Self {
         let all = || ids::all::<StepId>(steps.len());
         let leaving = Buckets::new(symbols.len(), all().map(|id| (steps[id].from, id)));

@@ -9,7 +9,7 @@ use std::{collections::VecDeque, sync::OnceLock};
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::{Knot, Member, Step, StepId};
+use super::{Knot, KnotStep, Member, StepId};
 use crate::base::{
     ids::{self, IdVec},
     limits::{Budget, Limit},
@@ -47,7 +47,7 @@ struct Question<'a> {
 }
 
 impl PathScores {
-    pub fn new(knot: &Knot, score: impl Fn(&Step) -> f64) -> Self {
+    pub fn new(knot: &Knot, score: impl Fn(&KnotStep) -> f64) -> Self {
         let steps: IdVec<StepId, f64> = knot.steps.iter().map(score).collect();
         // Bellman and Ford: with no gainful loop, the best walks stop improving.
         let mut best: IdVec<Member, f64> = ids::filled(0.0, knot.len());

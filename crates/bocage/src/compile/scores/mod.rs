@@ -61,6 +61,10 @@ impl Scores {
         scores
     }
 
+    pub fn all(&self) -> impl Iterator<Item = f64> {
+        self.rules.iter().chain(&self.leaves).copied()
+    }
+
     /// The score of a rule, without its children.
     #[inline]
     pub fn rule(&self, rule: RuleId) -> f64 {

@@ -93,7 +93,7 @@ impl<'p> Events<'p> {
             switches,
             rejection: false,
             exhaustion: false,
-            variants: variants(engine.earley_cfg()),
+            variants: variants(engine.general.cfg()),
             is_listening: false,
             fired: Vec::new(),
         }
@@ -217,7 +217,7 @@ impl<'p> Feed<'p, '_> {
                 Some(trail.span(last.from, last.to))
             });
             if has_nulled {
-                tracker.mark_nulls(&engine.compiled.grammar, engine.earley_cfg());
+                tracker.mark_nulls(&engine.compiled.grammar, engine.general.cfg());
                 events.fire(EventKind::Nulled, |_, event| {
                     tracker.is_nulled(event.symbol()).then(|| here.clone())
                 });

@@ -258,10 +258,7 @@ impl<'p, 'a> Feed<'p, 'a> {
         }
         let mut lattice = std::mem::take(&mut self.trail.reader.lattice);
         lattice.set_end(end);
-        match self.has_gone_back {
-            true => run.parse_unordered_lattice(scratch, lattice),
-            false => run.parse_lattice(scratch, lattice),
-        }
+        run.parse_lattice(scratch, lattice)
     }
 
     /// Lets all tokens arrive, and finds the stop at which the parse ends.

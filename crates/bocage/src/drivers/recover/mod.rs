@@ -79,7 +79,6 @@ impl Parser {
         mut strategy: impl FnMut(&mut ErrorSite<'_>) -> Option<Repair>,
     ) -> Result<Recovered<'a>, ParseError> {
         let (mut run, mut scratch) = (Run::new(&self.0, text, options), self.0.take_scratch());
-        run.parser = Some(self);
         run.forgiven = Some(Vec::new());
         let budget = run.budget.clone();
         let outcome = match run.parse(&mut scratch) {

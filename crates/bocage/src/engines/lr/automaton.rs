@@ -10,7 +10,7 @@ use bocage_grammar::{RuleId, SymbolId};
 use hashbrown::HashMap;
 
 use super::{
-    LrGrammar, Stop,
+    Halt, LrGrammar,
     bit_sets::{BitSets, BitsId},
     cells::Conflict,
     lookahead::{self, Bits},
@@ -23,6 +23,7 @@ use crate::{
         limits::{Budget, Limit},
     },
     compile::Shape,
+    plan::Reason,
     scan::Shortlist,
     store::islands::{ChainId, Chains},
 };
@@ -34,7 +35,7 @@ id_types! {
 
 /// One of the things that a state has under way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Item {
+pub(super) enum Underway {
     /// `visible` says whether the rule has matched anything. One that never does is not closed but
     /// nulled.
     Rule {
@@ -113,7 +114,7 @@ pub(crate) struct Automaton {
     pub(super) chain_ends: HashMap<(State, State, CfgSymbol), (ChainId, State)>,
     /// See [`sure`](super::sure).
     pub(super) other_followers: HashMap<CfgSymbol, Vec<u64>>,
-    kernels: Interner<State, Item>,
+    kernels: Interner<State, Underway>,
     seeds: Interner<ForecastId, CfgSymbol>,
     forecasts: IdVec<ForecastId, Forecast>,
     pub(super) bits: BitSets,
@@ -157,8 +158,8 @@ impl Automaton {
         budget.tick(bytes / 64)
     }
 
-    pub(super) fn start(&mut self, budget: &mut Budget) -> Result<State, Stop> {
-        self.state(&[Item::BeforeStart], self.grammar.cfg().end, budget)
+    pub(super) fn start(&mut self, budget: &mut Budget) -> Result<State, Halt> {
+        self.state(&[Underway::BeforeStart], self.grammar.cfg().end, budget)
     }
 
     /// Whether `state` can take `terminal` without closing a rule.
@@ -185,17 +186,17 @@ impl Automaton {
     }
 
     pub(super) fn is_start(&self, state: State) -> bool {
-        self.kernel(state) == [Item::BeforeStart]
+        self.kernel(state) == [Underway::BeforeStart]
     }
 
-    pub(super) fn kernel(&self, state: State) -> &[Item] {
+    pub(super) fn kernel(&self, state: State) -> &[Underway] {
         &self.kernels[state]
     }
 
     /// The dots of a state's kernel, each with whether its rule has matched anything.
     pub(super) fn kernel_dots(&self, state: State) -> impl Iterator<Item = (CfgDot, bool)> + Clone {
         self.kernel(state).iter().filter_map(|item| match *item {
-            Item::Rule { dot, visible } => Some((dot, visible)),
+            Underway::Rule { dot, visible } => Some((dot, visible)),
             _ => None,
         })
     }
@@ -228,11 +229,11 @@ impl Automaton {
         from: State,
         symbol: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<Option<State>, Stop> {
-        let advanced = |(dot, _)| Item::Rule { dot: dot + 1, visible: true };
-        let mut kernel: Vec<Item> = self.dots_before(from, symbol).map(advanced).collect();
+    ) -> Result<Option<State>, Halt> {
+        let advanced = |(dot, _)| Underway::Rule { dot: dot + 1, visible: true };
+        let mut kernel: Vec<Underway> = self.dots_before(from, symbol).map(advanced).collect();
         if symbol == self.grammar.cfg().start && self.is_start(from) {
-            kernel.push(Item::AfterStart);
+            kernel.push(Underway::AfterStart);
         }
         if kernel.is_empty() {
             return Ok(None);
@@ -247,12 +248,12 @@ impl Automaton {
         from: State,
         symbol: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<State, Stop> {
+    ) -> Result<State, Halt> {
         let cfg = self.grammar.cfg();
         let mut kernel = Vec::new();
         for (dot, visible) in self.dots_before(from, symbol) {
             if cfg.dot(dot).skippable && (visible || cfg.dot(dot + 1).next.is_some()) {
-                kernel.push(Item::Rule { dot: dot + 1, visible });
+                kernel.push(Underway::Rule { dot: dot + 1, visible });
             }
         }
         kernel.sort_unstable();
@@ -261,10 +262,10 @@ impl Automaton {
 
     fn state(
         &mut self,
-        kernel: &[Item],
+        kernel: &[Underway],
         symbol: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<State, Stop> {
+    ) -> Result<State, Halt> {
         if let Some(state) = self.kernels.find(kernel) {
             return Ok(state);
         }
@@ -275,12 +276,12 @@ impl Automaton {
         let mut closings = Vec::new();
         for &item in kernel {
             match item {
-                Item::BeforeStart => {
+                Underway::BeforeStart => {
                     lookaheads.add_first(&mut reads, cfg.start);
                     seeds.push(cfg.start);
                 }
-                Item::AfterStart => lookahead::insert(&mut reads, cfg.end),
-                Item::Rule { dot, visible } => {
+                Underway::AfterStart => lookahead::insert(&mut reads, cfg.end),
+                Underway::Rule { dot, visible } => {
                     let own = cfg.dot(dot);
                     seeds.extend(own.next);
                     for (nulled, (_, info)) in (0..).zip(cfg.onward(dot)) {
@@ -305,13 +306,7 @@ impl Automaton {
                 }
             }
         }
-        if self.grammar.avoids_dynamic {
-            let is_dynamic = |closing: &Closing| compiled.grammar[closing.rule].is_dynamic();
-            let takes_dynamic = symbol < cfg.end && compiled.symbol(symbol).is_dynamic();
-            if takes_dynamic || closings.iter().any(is_dynamic) {
-                return Err(Stop::Unfit);
-            }
-        }
+        self.check_state(symbol, &closings)?;
         let mut expected = reads.clone();
         for closing in &closings {
             lookahead::include(&mut expected, lookaheads.follow(closing.lhs));
@@ -343,6 +338,21 @@ impl Automaton {
         let bits_bytes = reads_bytes + expected_bytes + followers_bytes;
         self.spend(own_bytes + row_bytes + forecast_bytes + bits_bytes, budget)?;
         Ok(state)
+    }
+
+    /// Refuses a state that is reached over `symbol`, if only the general parser can do what it does.
+    fn check_state(&self, symbol: CfgSymbol, closings: &[Closing]) -> Result<(), Halt> {
+        let (grammar, cfg) = (&self.grammar.compiled.grammar, self.grammar.cfg());
+        if cfg.cycle[symbol].is_some() {
+            return Err(Halt::GaveUp(Reason::Cycle(cfg.user[symbol])));
+        }
+        let by_rule = closings.iter().find(|it| grammar[it.rule].is_dynamic()).map(|it| it.lhs);
+        let by_token =
+            (symbol < cfg.end && grammar[cfg.user[symbol]].is_dynamic()).then_some(symbol);
+        match by_token.or(by_rule).filter(|_| self.grammar.avoids_dynamic) {
+            Some(symbol) => Err(Halt::GaveUp(Reason::Dynamic(cfg.user[symbol]))),
+            None => Ok(()),
+        }
     }
 
     /// The set's id, and the bytes that adding it took.

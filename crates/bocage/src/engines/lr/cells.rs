@@ -1,8 +1,8 @@
 //! Fills the cells of the table as inputs need them.
 
 use super::{
-    Automaton, Stop,
-    automaton::{Closing, Item},
+    Automaton, Halt,
+    automaton::{Closing, Underway},
     lookahead,
     table::{Cell, PackedCell, State, Step},
 };
@@ -38,7 +38,7 @@ impl Automaton {
         state: State,
         terminal: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<PackedCell, Stop> {
+    ) -> Result<PackedCell, Halt> {
         let cell = self.table.get(state, terminal);
         if cell.is_unbuilt() { self.fill(state, terminal, budget) } else { Ok(cell) }
     }
@@ -57,7 +57,7 @@ impl Automaton {
         from: State,
         nonterminal: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<State, Stop> {
+    ) -> Result<State, Halt> {
         match self.table.get(from, nonterminal).as_shift() {
             Some(to) => Ok(to),
             None => self.fill_after(from, nonterminal, budget),
@@ -74,7 +74,7 @@ impl Automaton {
         state: State,
         terminal: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<(Option<ChainId>, State), Stop> {
+    ) -> Result<(Option<ChainId>, State), Halt> {
         match self.cell(state, terminal, budget)?.as_close() {
             Some(closing) if self.closings[closing].passed == 1 => {
                 let (chain, end) = match self.chain_ends.get(&(below, state, terminal)) {
@@ -94,7 +94,7 @@ impl Automaton {
         state: State,
         terminal: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<(ChainId, State), Stop> {
+    ) -> Result<(ChainId, State), Halt> {
         let mut dots = Vec::with_capacity(24);
         let mut end = state;
         while let Some(closing) = self.cell(end, terminal, budget)?.as_close()
@@ -115,7 +115,7 @@ impl Automaton {
         from: State,
         nonterminal: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<State, Stop> {
+    ) -> Result<State, Halt> {
         let to = self.over(from, nonterminal, budget)?;
         let to = to.expect("a rule begins only where its symbol is awaited");
         let bytes = self.table.set(from, nonterminal, PackedCell::new(Cell::Only(Step::Shift(to))));
@@ -129,7 +129,7 @@ impl Automaton {
         state: State,
         terminal: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<PackedCell, Stop> {
+    ) -> Result<PackedCell, Halt> {
         let steps = self.steps(state, terminal, budget)?;
         let mut bytes = 0;
         let cell = match steps[..] {
@@ -164,7 +164,7 @@ impl Automaton {
         from: State,
         mut to: State,
         budget: &mut Budget,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
         if let Some(Closing { shape: Shape::Plain | Shape::Transparent, passed: 1, lhs, .. }) =
             self.only_closing(to)
         {
@@ -205,7 +205,7 @@ impl Automaton {
         state: State,
         terminal: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<Vec<Step>, Stop> {
+    ) -> Result<Vec<Step>, Halt> {
         let mut steps = Vec::new();
         for id in self.states[state].closings() {
             let closing = &self.closings[id];
@@ -222,7 +222,7 @@ impl Automaton {
             steps.push(Step::Null(self.over_null(state, symbol, budget)?));
         }
         if terminal == self.grammar.cfg().end {
-            if self.kernel(state).contains(&Item::AfterStart) {
+            if self.kernel(state).contains(&Underway::AfterStart) {
                 steps.push(Step::Accept);
             }
         } else if self.reads(state, terminal) {

@@ -1,7 +1,9 @@
 //! The loop over the input, and the choice of the token to take at each position.
 
+use bocage_grammar::SymbolId;
+
 use super::{
-    Automaton, Machine, Source, Stop,
+    Automaton, Halt, Machine, Reached, Source,
     bit_sets::BitsId,
     lookahead,
     machine::{Progress, Token},
@@ -12,6 +14,7 @@ use super::{
 };
 use crate::{
     base::ids::{CfgSymbol, SetId},
+    plan::Reason,
     scan::{Comparison, Shortlist, Terminals},
     store::record::Record,
 };
@@ -26,23 +29,43 @@ impl Machine<'_, '_> {
         source: &mut S,
         terminals: &Terminals,
         by: Comparison,
-    ) -> Result<Record, Stop> {
+    ) -> Result<Record, Halt> {
         self.begin()?;
         let mut rewinder = Rewinder::new(self.size);
         let mut at = source.start(self.budget)?;
         loop {
             let outcome = self.read_from(source, &mut at, &mut rewinder, terminals, by);
-            if outcome == Err(Stop::Stuck)
+            if outcome == Err(Halt::STUCK)
                 && let Some(earlier) = self.rewind(&mut rewinder, source, at)
             {
                 at = earlier;
                 continue;
             }
-            self.stuck_at = rewinder.stuck_at.filter(|&offset| offset >= source.offset(at));
-            // Going back has made the stack fork, so the cost is not the grammar's.
-            let is_stuck = outcome == Err(Stop::TooCostly) && self.stuck_at.is_some();
-            return if is_stuck { Err(Stop::Stuck) } else { outcome };
+            let read_to = source.offset(at);
+            let stuck_at = rewinder.stuck_at.filter(|&offset| offset >= read_to);
+            self.reached = Reached { read_to, trouble_at: stuck_at.unwrap_or(read_to), stuck_at };
+            return match outcome {
+                // Going back has made the stack fork, so the cost is not the grammar's.
+                Err(Halt::GaveUp(Reason::Forks(_))) if stuck_at.is_some() => Err(Halt::STUCK),
+                Err(Halt::GaveUp(Reason::Forks(symbol))) => Err(self.blame_fork(symbol)),
+                outcome => outcome,
+            };
         }
+    }
+
+    /// Why a stack that forks too much gives up: the innermost of the user's symbols that was open
+    /// where it forked, or else the `latest` that it made.
+    fn blame_fork(&mut self, latest: SymbolId) -> Halt {
+        let plain = self.stack.segments.first().map_or(self.stack.frames.len(), |it| it.floor);
+        let frames = &self.stack.frames[..plain];
+        let last =
+            frames[plain - 1].top.checked_sub(1).and_then(|it| self.tree.stack.get(it as usize));
+        self.reached.trouble_at = last.map_or(0, |record| record.end as usize);
+        let cfg = self.automaton.grammar.cfg();
+        let dots = frames.iter().rev().flat_map(|frame| self.automaton.kernel_dots(frame.state));
+        let mut open = dots.map(|(dot, _)| cfg.user[cfg.dot(dot).lhs]);
+        let symbol = open.find(|&symbol| !self.compiled.grammar[symbol].is_helper());
+        Halt::GaveUp(Reason::Forks(symbol.unwrap_or(latest)))
     }
 
     fn read_from<S: Source>(
@@ -52,7 +75,7 @@ impl Machine<'_, '_> {
         rewinder: &mut Rewinder<S::Position>,
         terminals: &Terminals,
         by: Comparison,
-    ) -> Result<Record, Stop> {
+    ) -> Result<Record, Halt> {
         // Whether several tokens tied at the position before.
         let mut after_tie = false;
         loop {
@@ -90,7 +113,7 @@ impl Machine<'_, '_> {
         source: &mut S,
         at: S::Position,
         after_tie: bool,
-    ) -> Result<Glance<S::Position>, Stop> {
+    ) -> Result<Glance<S::Position>, Halt> {
         let candidates = self.candidates(after_tie)?;
         if self.automaton.shortlists[candidates].is_none() {
             self.automaton.spend(size_of::<Shortlist>(), self.budget)?;
@@ -105,7 +128,7 @@ impl Machine<'_, '_> {
     }
 
     /// The terminals that compete at the next position.
-    fn candidates(&mut self, after_tie: bool) -> Result<BitsId, Stop> {
+    fn candidates(&mut self, after_tie: bool) -> Result<BitsId, Halt> {
         let first = self.tops.first().copied().unwrap_or(self.stack.top());
         let first = self.candidates_at(first);
         if self.has_decided && after_tie {
@@ -133,7 +156,7 @@ impl Machine<'_, '_> {
         after_tie: &mut bool,
         terminals: &Terminals,
         by: Comparison,
-    ) -> Result<Option<Record>, Stop> {
+    ) -> Result<Option<Record>, Halt> {
         let candidates = self.candidates(*after_tie)?;
         let mut refused: Vec<CfgSymbol> = Vec::new();
         let mut best = Vec::new();
@@ -148,7 +171,7 @@ impl Machine<'_, '_> {
                 return if may_end {
                     self.end(source.stop(*at)).map(Some)
                 } else {
-                    Err(Stop::Stuck)
+                    Err(Halt::STUCK)
                 };
             }
 
@@ -164,8 +187,9 @@ impl Machine<'_, '_> {
             }
             let Some(&&first) = taken.first() else {
                 // A token that this stack refuses may be one that a reading which lost would take.
-                if self.has_decided && !may_end {
-                    return Err(Stop::Stuck);
+                // Even `STOP` beats ending without it.
+                if self.has_decided {
+                    return Err(Halt::STUCK);
                 }
                 continue;
             };
@@ -179,7 +203,7 @@ impl Machine<'_, '_> {
             if taken.iter().copied().any(elsewhere)
                 || (self.has_decided && best.iter().any(elsewhere))
             {
-                return Err(Stop::Unfit);
+                return Err(Halt::GaveUp(Reason::TokensPart));
             }
             let tokens: Vec<Token> = taken.iter().map(|found| self.token(found)).collect();
             match tokens[..] {
@@ -193,20 +217,20 @@ impl Machine<'_, '_> {
     }
 
     /// Closes all that is open, and returns the root.
-    fn end(&mut self, stop: SetId) -> Result<Record, Stop> {
+    fn end(&mut self, stop: SetId) -> Result<Record, Halt> {
         let cfg = &self.compiled.cfg;
         let start = self.compiled.symbol(cfg.start);
         if self.tree.stack.is_empty() && self.tops.is_empty() && self.stack.segments.is_empty() {
             return if start.is_nullable() {
                 Ok(Record::nulled(start.id(), 0))
             } else {
-                Err(Stop::Stuck)
+                Err(Halt::STUCK)
             };
         }
         let token = Token { terminal: cfg.end, record: Record::blank(0, 0) };
         match self.read(token, stop)? {
             Progress::Accepted => Ok(self.tree.stack[0]),
-            _ => Err(Stop::Stuck),
+            _ => Err(Halt::STUCK),
         }
     }
 
@@ -222,7 +246,7 @@ impl Machine<'_, '_> {
 
     /// Whether some reading on the stack can take `terminal`, priorities aside.
     #[inline(always)]
-    fn can_take(&mut self, terminal: CfgSymbol) -> Result<bool, Stop> {
+    fn can_take(&mut self, terminal: CfgSymbol) -> Result<bool, Halt> {
         if self.tops.is_empty()
             && self.automaton.reads(self.stack.state(self.stack.top()), terminal)
         {
@@ -231,7 +255,7 @@ impl Machine<'_, '_> {
         self.can_take_after_closing(terminal)
     }
 
-    fn can_take_after_closing(&mut self, terminal: CfgSymbol) -> Result<bool, Stop> {
+    fn can_take_after_closing(&mut self, terminal: CfgSymbol) -> Result<bool, Halt> {
         self.trials.clear();
         for index in 0..self.tops.len().max(1) {
             let top = self.tops.get(index).copied().unwrap_or(self.stack.top());
@@ -250,7 +274,7 @@ impl Machine<'_, '_> {
         state: State,
         below: Place,
         terminal: CfgSymbol,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
         self.trials.clear();
         self.trials.push((state, below));
         self.run_trials(terminal)
@@ -258,7 +282,7 @@ impl Machine<'_, '_> {
 
     /// Goes through the steps before `terminal` without building anything. A *trial* is a state on
     /// top of a place.
-    fn run_trials(&mut self, terminal: CfgSymbol) -> Result<bool, Stop> {
+    fn run_trials(&mut self, terminal: CfgSymbol) -> Result<bool, Halt> {
         self.credit.earn();
         let mut next = 0;
         while let Some(&(state, below)) = self.trials.get(next) {
@@ -280,7 +304,7 @@ impl Machine<'_, '_> {
         from: Place,
         above: u32,
         terminal: CfgSymbol,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         for id in self.automaton.states[state].closings() {
             let closing = self.automaton.closings[id];
             if !self.automaton.may_close(&closing, terminal) {
@@ -292,7 +316,7 @@ impl Machine<'_, '_> {
             while let Some(below) = path {
                 let after =
                     self.automaton.after(self.stack.state(below), closing.lhs, self.budget)?;
-                self.credit.spend(self.automaton.states[after].weight as usize)?;
+                self.pay_for(after)?;
                 let mut latest = self.trials.iter().rev().take(REMEMBERED_TRIALS);
                 if !latest.any(|&trial| trial == (after, below)) {
                     self.budget.push(&mut self.trials, (after, below))?;

@@ -1,11 +1,12 @@
-//! Keeps a forked stack from costing much more than the Earley recognizer would.
+//! Keeps a forked stack from costing much more than the general parser would.
 
-use super::Stop;
+use bocage_grammar::SymbolId;
 
-/// The steps that any input may take, however short.
-const BASE: usize = 3000;
-/// The steps that each token read on a forked stack pays for.
-const PER_TOKEN: usize = 64;
+use super::Halt;
+use crate::{
+    base::tuning::{FORK_BASE, FORK_BYTES_PER_STEP, FORK_PER_TOKEN},
+    plan::Reason,
+};
 
 /// The steps that a forked stack may still take.
 ///
@@ -20,18 +21,19 @@ pub(super) struct Credit {
 impl Credit {
     /// For an input of about this many bytes.
     pub fn new(size: usize) -> Self {
-        let most = BASE + size / 8;
+        let most = FORK_BASE + size / FORK_BYTES_PER_STEP;
         Self { left: most, most }
     }
 
     #[inline(always)]
     pub fn earn(&mut self) {
-        self.left = self.most.min(self.left + PER_TOKEN);
+        self.left = self.most.min(self.left + FORK_PER_TOKEN);
     }
 
+    /// Pays for steps that make a node of `symbol`, or take a token of it.
     #[inline(always)]
-    pub fn spend(&mut self, steps: usize) -> Result<(), Stop> {
-        self.left = self.left.checked_sub(steps).ok_or(Stop::TooCostly)?;
+    pub fn spend(&mut self, steps: usize, symbol: SymbolId) -> Result<(), Halt> {
+        self.left = self.left.checked_sub(steps).ok_or(Halt::GaveUp(Reason::Forks(symbol)))?;
         Ok(())
     }
 }

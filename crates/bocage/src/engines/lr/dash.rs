@@ -5,7 +5,7 @@
 //! [`Machine`]'s own steps go on from there.
 
 use super::{
-    Automaton, Machine, Source, Stop,
+    Automaton, Halt, Machine, Source,
     automaton::{Closing, StateInfo},
     cells::Conflict,
     source::Glance,
@@ -43,7 +43,7 @@ impl Machine<'_, '_> {
         &mut self,
         source: &mut S,
         position: &mut S::Position,
-    ) -> Result<Option<Glance<S::Position>>, Stop> {
+    ) -> Result<Option<Glance<S::Position>>, Halt> {
         let Automaton { table, states, closings, conflicts, bits, shortlists, .. } =
             &mut *self.automaton;
         let symbols = self.compiled.cfg.user.as_slice();

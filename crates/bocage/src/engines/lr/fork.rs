@@ -7,7 +7,7 @@
 use hashbrown::HashMap;
 
 use super::{
-    Machine, Stop,
+    Halt, Machine,
     automaton::Closing,
     machine::{Progress, Token},
     stack::{NodeId, Place},
@@ -77,7 +77,7 @@ impl Heads {
 impl Machine<'_, '_> {
     /// Takes all the steps up to `tokens`, which have one span, and then the tokens.
     #[inline(never)]
-    pub(super) fn read_forked(&mut self, tokens: &[Token]) -> Result<Progress, Stop> {
+    pub(super) fn read_forked(&mut self, tokens: &[Token]) -> Result<Progress, Halt> {
         self.credit.earn();
         if self.islands.packs.packs.len().max(self.stack.frames.len()) > Value::MAX_INDEX / 2 {
             return Err(Limit::Memory.into());
@@ -125,7 +125,7 @@ impl Machine<'_, '_> {
         }
         self.take(tokens)?;
         match self.tops[..] {
-            [] => return Err(Stop::Stuck),
+            [] => return Err(Halt::STUCK),
             [Place::Node(only)] if self.is_worth_rejoining(only) => {
                 self.tops.clear();
                 self.rejoin(only)?;
@@ -137,7 +137,7 @@ impl Machine<'_, '_> {
 
     /// Whether `state` can take one of the tokens, and whether it may try to close rules.
     #[inline(always)]
-    fn options(&mut self, state: State, tokens: &[Token]) -> Result<(bool, bool), Stop> {
+    fn options(&mut self, state: State, tokens: &[Token]) -> Result<(bool, bool), Halt> {
         if let [token] = tokens
             && self.automaton.grammar.decides
         {
@@ -177,7 +177,7 @@ impl Machine<'_, '_> {
         above: Option<Value>,
         from: Place,
         tokens: &[Token],
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         for id in self.automaton.states[state].closings() {
             let closing = self.automaton.closings[id];
             if !tokens.iter().any(|token| self.automaton.may_close(&closing, token.terminal)) {
@@ -196,10 +196,10 @@ impl Machine<'_, '_> {
 
     /// Closes a rule over the current path, which ends at `below`.
     #[inline(always)]
-    fn close(&mut self, closing: Closing, below: Place, tokens: &[Token]) -> Result<(), Stop> {
+    fn close(&mut self, closing: Closing, below: Place, tokens: &[Token]) -> Result<(), Halt> {
         let under = self.stack.state(below);
         let mut state = self.automaton.after(under, closing.lhs, self.budget)?;
-        self.credit.spend(self.automaton.states[state].weight as usize)?;
+        self.pay_for(state)?;
         let mut chain = None;
         let mut conflict = None;
         if let [token] = tokens {
@@ -264,7 +264,7 @@ impl Machine<'_, '_> {
 
     /// Has every reader take the tokens, after nulling what it may, and sets the new tops.
     #[inline(always)]
-    fn take(&mut self, tokens: &[Token]) -> Result<(), Stop> {
+    fn take(&mut self, tokens: &[Token]) -> Result<(), Halt> {
         let first = self.islands.packs.tokens.len();
         let frames = self.stack.frames.len() as u32;
         for token in tokens {
@@ -305,17 +305,17 @@ impl Machine<'_, '_> {
         value: Value,
         reader: Place,
         step: Step,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         match step {
             Step::Shift(state) => {
-                self.credit.spend(self.automaton.states[state].weight as usize)?;
+                self.pay_for(state)?;
                 self.stack.merge(&mut self.heads.next_tops, state, reader, value, self.budget)?;
             }
             Step::Null(state)
                 if self.automaton.reads(state, token.terminal)
                     && !self.heads.nulled.contains(&state) =>
             {
-                self.credit.spend(self.automaton.states[state].weight as usize)?;
+                self.pay_for(state)?;
                 self.heads.nulled.push(state);
                 self.add_reader(state, reader, Value::NULL)?;
             }
@@ -325,11 +325,11 @@ impl Machine<'_, '_> {
     }
 
     /// Ends the input. Only the state after the start symbol reads its end.
-    fn accept(&mut self) -> Result<Progress, Stop> {
+    fn accept(&mut self) -> Result<Progress, Halt> {
         match self.heads.readers.first() {
             Some(&Place::Node(node)) => self.rejoin(node)?,
             Some(Place::Frame(_)) => {}
-            None => return Err(Stop::Stuck),
+            None => return Err(Halt::STUCK),
         }
         Ok(Progress::Accepted)
     }

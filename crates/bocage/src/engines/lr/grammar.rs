@@ -13,9 +13,6 @@ use crate::{
     compile::{Cfg, Compiled},
 };
 
-/// A grammar whose FIRST sets would take more bits than this has no LR path.
-const MAX_SET_BITS: usize = 100_000_000;
-
 #[derive(Debug)]
 pub(crate) struct LrGrammar {
     pub(super) compiled: Arc<Compiled>,
@@ -35,22 +32,13 @@ pub(crate) struct LrGrammar {
 }
 
 impl LrGrammar {
-    /// `None` if the LR path cannot run this grammar.
     pub fn new(
         compiled: &Arc<Compiled>,
         stratified: Option<&Arc<Cfg>>,
         filters_priorities: bool,
         has_callback: bool,
-    ) -> Option<Self> {
+    ) -> Self {
         let cfg = stratified.map_or(&compiled.cfg, |cfg| cfg);
-        let nonterminals = cfg.len() - cfg.end.index();
-        if cfg.has_cycles || nonterminals * cfg.end.index() > MAX_SET_BITS {
-            return None;
-        }
-        // Whether the inner one may be nulled depends on the outer one, which its island lacks.
-        if filters_priorities && compiled.cfg.has_nested_greed {
-            return None;
-        }
         let mut begun_by = Vec::with_capacity(cfg.rules.len());
         let mut nested = Vec::new();
         for (lhs, first, dot) in openings(cfg) {
@@ -66,7 +54,7 @@ impl LrGrammar {
                 operators.extend(slot.map(|slot| rule.slots()[slot].symbol()));
             }
         }
-        Some(Self {
+        Self {
             operators,
             compiled: Arc::clone(compiled),
             stratified: stratified.cloned(),
@@ -78,7 +66,7 @@ impl LrGrammar {
                 && compiled.precedence.decides
                 && !cfg.has_hidden_left_recursion,
             avoids_dynamic: has_callback,
-        })
+        }
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@
 use hashbrown::HashMap;
 
 use super::{
-    Automaton, Machine, Stop,
+    Automaton, Halt, Machine,
     automaton::Closing,
     stack::Frame,
     table::{ConflictId, State, Step},
@@ -17,9 +17,11 @@ use crate::{
     base::{
         ids::{CfgSymbol, IdVec, SetId},
         limits::{Budget, Limit},
+        tuning::{AHEAD_BASE, AHEAD_PER_STOP},
     },
     compile::Cfg,
     engines::sets::{self, NamedSet, Sets},
+    plan::Reason,
     store::lattice::Lattice,
 };
 
@@ -27,9 +29,6 @@ use crate::{
 const SHORT_TRAIL: usize = 4;
 /// What an entry of a hash table is reckoned to take.
 const ENTRY_BYTES: usize = 24;
-/// The work that any input may take, and that for each of its stops.
-const BASE_WORK: usize = 4000;
-const WORK_PER_STOP: usize = 64;
 
 pub(crate) struct Guide<'a> {
     cfg: &'a Cfg,
@@ -110,7 +109,7 @@ impl<'a> Guide<'a> {
         stop: SetId,
         automaton: &Automaton,
         budget: &mut Budget,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
         let top = self.frames.len() - 1;
         let set = match step {
             Step::Accept => return Ok(true),
@@ -135,7 +134,7 @@ impl<'a> Guide<'a> {
     }
 
     /// Whether `set` leads from `stop` to a parse.
-    fn is_live(&mut self, stop: SetId, set: NamedSet, budget: &mut Budget) -> Result<bool, Stop> {
+    fn is_live(&mut self, stop: SetId, set: NamedSet, budget: &mut Budget) -> Result<bool, Halt> {
         let mut at = Some((stop, set));
         let mut trail = 0;
         let verdict = loop {
@@ -180,10 +179,10 @@ impl<'a> Guide<'a> {
         stop: SetId,
         set: NamedSet,
         budget: &mut Budget,
-    ) -> Result<Option<(SetId, NamedSet)>, Stop> {
+    ) -> Result<Option<(SetId, NamedSet)>, Halt> {
         self.walked += 1;
-        if self.walked + self.sets.work() > BASE_WORK + WORK_PER_STOP * self.live.len() {
-            return Err(Stop::TooCostly);
+        if self.walked + self.sets.work() > AHEAD_BASE + AHEAD_PER_STOP * self.live.len() {
+            return Err(Halt::GaveUp(Reason::FarAhead));
         }
         budget.tick(1)?;
         let mut onward = None;
@@ -210,7 +209,7 @@ impl Machine<'_, '_> {
         conflict: ConflictId,
         stop: SetId,
         terminal: CfgSymbol,
-    ) -> Result<Option<Step>, Stop> {
+    ) -> Result<Option<Step>, Halt> {
         let Some(guide) = &mut self.guide else { return Ok(None) };
         let (automaton, frames) = (&*self.automaton, &self.stack.frames);
         guide.follow(frames, self.unchanged, automaton, self.budget)?;
@@ -235,7 +234,7 @@ impl Machine<'_, '_> {
             }
         }
         match live[..] {
-            [] => Err(Stop::Stuck),
+            [] => Err(Halt::STUCK),
             [only] => Ok(Some(only)),
             _ => Ok(automaton.winner(frames[frames.len() - 1].state, terminal, &live)),
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bumpalo::Bump;
 
 use super::{
-    Automaton, Guide, Stop,
+    Automaton, Guide, Halt, Reached,
     automaton::Closing,
     cells::Conflict,
     credit::Credit,
@@ -28,7 +28,7 @@ use crate::{
 };
 
 /// Prunes the graph of one island.
-pub(crate) type Filters<'a> = &'a dyn Fn(&mut GraphBuf, &mut Budget) -> Result<(), Stop>;
+pub(crate) type Filters<'a> = &'a dyn Fn(&mut GraphBuf, &mut Budget) -> Result<(), Halt>;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token {
@@ -68,7 +68,7 @@ pub(crate) struct Machine<'a, 'b> {
     pub(super) unchanged: usize,
     /// The size of the input, in bytes.
     pub(super) size: usize,
-    pub(super) stuck_at: Option<usize>,
+    pub reached: Reached,
 
     // Lists that are reused from one position to the next.
     pub(super) expected: Vec<u64>,
@@ -105,7 +105,7 @@ impl<'a, 'b> Machine<'a, 'b> {
             has_decided: false,
             unchanged: 0,
             size,
-            stuck_at: None,
+            reached: Reached::default(),
             trials: Vec::new(),
             paths: Paths::default(),
             heads: Heads::default(),
@@ -113,9 +113,11 @@ impl<'a, 'b> Machine<'a, 'b> {
         }
     }
 
-    /// The furthest offset that the run came to, if it got stuck.
-    pub fn stuck_at(&self) -> Option<usize> {
-        self.stuck_at
+    /// Pays for putting `state` on a forked stack.
+    #[inline(always)]
+    pub(super) fn pay_for(&mut self, state: State) -> Result<(), Halt> {
+        let state = &self.automaton.states[state];
+        self.credit.spend(state.weight as usize, state.user_symbol)
     }
 
     /// The records and the islands of a run that has returned a root.
@@ -131,13 +133,13 @@ impl<'a, 'b> Machine<'a, 'b> {
         (self.tree.store.finish(), islands)
     }
 
-    pub(super) fn begin(&mut self) -> Result<(), Stop> {
+    pub(super) fn begin(&mut self) -> Result<(), Halt> {
         let state = self.automaton.start(self.budget)?;
         Ok(self.budget.push(&mut self.stack.frames, Frame { state, top: 0 })?)
     }
 
     /// Takes all the steps up to `token`, and then the token. It leaves the stop `stop`.
-    pub(super) fn read(&mut self, token: Token, stop: SetId) -> Result<Progress, Stop> {
+    pub(super) fn read(&mut self, token: Token, stop: SetId) -> Result<Progress, Halt> {
         loop {
             if self.tops.is_empty() {
                 match self.read_plainly(token, stop)? {
@@ -153,7 +155,7 @@ impl<'a, 'b> Machine<'a, 'b> {
     }
 
     /// As [`read`](Self::read), for as long as the stack is plain.
-    fn read_plainly(&mut self, token: Token, stop: SetId) -> Result<Progress, Stop> {
+    fn read_plainly(&mut self, token: Token, stop: SetId) -> Result<Progress, Halt> {
         let mut state = self.stack.state(self.stack.top());
         loop {
             let step = match self.automaton.cell(state, token.terminal, self.budget)?.unpack() {
@@ -162,7 +164,7 @@ impl<'a, 'b> Machine<'a, 'b> {
                     Some(step) => step,
                     None => return Ok(Progress::HandOver),
                 },
-                Cell::Error | Cell::Unbuilt => return Err(Stop::Stuck),
+                Cell::Error | Cell::Unbuilt => return Err(Halt::STUCK),
             };
             match step {
                 Step::Shift(next) => {
@@ -194,7 +196,7 @@ impl<'a, 'b> Machine<'a, 'b> {
     }
 
     #[inline(always)]
-    fn push(&mut self, state: State, record: Record) -> Result<(), Stop> {
+    fn push(&mut self, state: State, record: Record) -> Result<(), Halt> {
         self.budget.push(&mut self.tree.stack, record)?;
         let top = self.tree.stack.len() as u32;
         Ok(self.budget.push(&mut self.stack.frames, Frame { state, top })?)
@@ -207,7 +209,7 @@ impl<'a, 'b> Machine<'a, 'b> {
         conflict: ConflictId,
         Token { terminal, record }: Token,
         stop: SetId,
-    ) -> Result<Option<Step>, Stop> {
+    ) -> Result<Option<Step>, Halt> {
         let Conflict { winner, is_sure, .. } = self.automaton.conflicts[conflict];
         if is_sure {
             return Ok(winner);
@@ -231,7 +233,7 @@ impl<'a, 'b> Machine<'a, 'b> {
 
     /// Whether `terminal` can be taken once a rule is closed.
     #[inline(always)]
-    fn can_take_after(&mut self, closing: ClosingId, terminal: CfgSymbol) -> Result<bool, Stop> {
+    fn can_take_after(&mut self, closing: ClosingId, terminal: CfgSymbol) -> Result<bool, Halt> {
         let Closing { lhs, passed, .. } = self.automaton.closings[closing];
         let below = self.stack.frames.len() - 1 - passed as usize;
         let state = self.automaton.after(self.stack.frames[below].state, lhs, self.budget)?;

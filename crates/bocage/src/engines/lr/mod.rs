@@ -41,21 +41,30 @@ pub(crate) use guide::Guide;
 pub(crate) use machine::{Filters, Machine};
 pub(crate) use source::{FromLattice, FromList, FromText, Source};
 
-use crate::base::limits::Limit;
+use crate::{base::limits::Limit, plan::Reason};
 
 /// Why the LR path has no forest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stop {
+pub(crate) enum Halt {
     Limit(Limit),
-    /// No reading that it followed can go on. Either the input is wrong or a choice was.
-    Stuck,
-    /// The stack forks so much that the Earley recognizer would be quicker.
-    TooCostly,
-    /// The input calls for something that only the Earley recognizer does.
-    Unfit,
+    GaveUp(Reason),
 }
 
-impl From<Limit> for Stop {
+impl Halt {
+    pub const STUCK: Self = Self::GaveUp(Reason::Stuck);
+}
+
+/// How far a run came, in bytes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reached {
+    pub read_to: usize,
+    /// Where what it gave up on begins.
+    pub trouble_at: usize,
+    /// The furthest offset at which it was stuck, unless it got past that.
+    pub stuck_at: Option<usize>,
+}
+
+impl From<Limit> for Halt {
     #[inline]
     fn from(limit: Limit) -> Self {
         Self::Limit(limit)

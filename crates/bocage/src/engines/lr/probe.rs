@@ -4,15 +4,15 @@
 //! in `iffy`, is usually wrong, and finding that out here saves reading the whole input again.
 
 use super::{
-    Machine, Source, Stop,
+    Halt, Machine, Source,
     source::Found,
     stack::Place,
     table::{Cell, State, Step},
 };
-use crate::{base::ids::CfgSymbol, store::islands::Value};
-
-/// The most steps that one look ahead may take. It keeps the whole parse linear.
-const ALLOWANCE: usize = 200;
+use crate::{
+    base::{ids::CfgSymbol, tuning::PROBE_STEPS},
+    store::islands::Value,
+};
 
 /// A place on the stack, and the token that comes next there.
 struct Probe<P> {
@@ -28,7 +28,7 @@ impl Machine<'_, '_> {
         &mut self,
         source: &mut S,
         token: &Found<S::Position>,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
         let (nodes, edges) = (self.stack.nodes.len(), self.stack.edges.len());
         let first = |&place: &Place| Probe {
             place,
@@ -41,7 +41,7 @@ impl Machine<'_, '_> {
         }
         let mut steps = Vec::new();
         let mut is_accepted = false;
-        for _ in 0..ALLOWANCE {
+        for _ in 0..PROBE_STEPS {
             let Some(probe) = probes.pop() else { break };
             match self
                 .automaton
@@ -56,7 +56,7 @@ impl Machine<'_, '_> {
             for step in steps.drain(..) {
                 self.probe_step(source, &probe, step, &mut probes)?;
             }
-            if is_accepted || probes.len() > ALLOWANCE {
+            if is_accepted || probes.len() > PROBE_STEPS {
                 break;
             }
         }
@@ -72,7 +72,7 @@ impl Machine<'_, '_> {
         probe: &Probe<S::Position>,
         step: Step,
         probes: &mut Vec<Probe<S::Position>>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         match (step, probe.next) {
             (Step::Shift(state), Some(at)) => {
                 let place = self.probe_place(state, probe.place)?;
@@ -102,7 +102,7 @@ impl Machine<'_, '_> {
                     &self.stack,
                     &self.tree.stack,
                 ));
-                while let Some(below) = path.filter(|_| probes.len() <= ALLOWANCE) {
+                while let Some(below) = path.filter(|_| probes.len() <= PROBE_STEPS) {
                     let under = self.stack.state(below);
                     let state = self.automaton.after(under, closing.lhs, self.budget)?;
                     let (_, state) =
@@ -116,7 +116,7 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    fn probe_place(&mut self, state: State, below: Place) -> Result<Place, Stop> {
+    fn probe_place(&mut self, state: State, below: Place) -> Result<Place, Halt> {
         Ok(Place::Node(self.stack.add_node(state, below, Value::NULL, self.budget)?))
     }
 }

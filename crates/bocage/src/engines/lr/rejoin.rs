@@ -6,13 +6,14 @@ use bocage_grammar::{RuleId, SymbolId, SymbolKind};
 use hashbrown::HashSet;
 
 use super::{
-    Machine, Stop,
+    Halt, Machine,
     settle::Openers,
     stack::{Frame, Mark, NodeId, Place, Segment},
     table::State,
 };
 use crate::{
     base::ids::{LinkId, UserDot},
+    plan::Reason,
     store::{
         islands::{ChainId, Derivation, Finished, Island, Spot, Value, ValueKind},
         record::Record,
@@ -74,7 +75,7 @@ impl Writer {
 
 impl Machine<'_, '_> {
     /// Turns `top` and the nodes below it into frames, down to a frame or a node with several edges.
-    pub(super) fn rejoin(&mut self, top: NodeId) -> Result<(), Stop> {
+    pub(super) fn rejoin(&mut self, top: NodeId) -> Result<(), Halt> {
         let mut bottom = Place::Node(top);
         while let Place::Node(node) = bottom {
             let node = self.stack.nodes[node];
@@ -172,7 +173,7 @@ impl Machine<'_, '_> {
 
     /// Writes the first tree of a value of `symbol`.
     #[inline(always)]
-    fn write(&mut self, value: Value, symbol: SymbolId) -> Result<(), Stop> {
+    fn write(&mut self, value: Value, symbol: SymbolId) -> Result<(), Halt> {
         let mut task = if value == Value::NULL { Task::Null(symbol) } else { Task::Write(value) };
         loop {
             match task {
@@ -205,7 +206,7 @@ impl Machine<'_, '_> {
 
     /// Queues the tasks for the first derivation of a node.
     #[inline(always)]
-    fn enter(&mut self, mut node: LinkId) -> Result<(), Stop> {
+    fn enter(&mut self, mut node: LinkId) -> Result<(), Halt> {
         if self.writer.island.is_none() && self.has_several_readings(node) {
             node = self.begin_island(node)?;
         }
@@ -264,12 +265,12 @@ impl Machine<'_, '_> {
 
     /// Has the filters prune a node with several readings, and opens an island if it still has.
     /// Returns the node to write in its place.
-    fn begin_island(&mut self, mut root: LinkId) -> Result<LinkId, Stop> {
+    fn begin_island(&mut self, mut root: LinkId) -> Result<LinkId, Halt> {
         if let Some(filters) = self.filters.filter(|_| root.index() < self.writer.first_settled) {
             // Which reading of an operator stays bears on conflicts before it, so it cannot be
             // settled alone. The stratified rules keep its readings apart.
             if self.automaton.grammar.operators.contains(&self.symbol_of(root)) {
-                return Err(Stop::TooCostly);
+                return Err(Halt::GaveUp(Reason::Forks(self.symbol_of(root))));
             }
             root = self.settle(root, filters)?;
             if !self.has_several_readings(root) {
@@ -294,12 +295,12 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn end_island(&mut self) -> Result<(), Stop> {
+    fn end_island(&mut self) -> Result<(), Halt> {
         let open = self.writer.island.take().expect("an island ends after it has begun");
         let records = &self.tree.stack[open.base..];
         let last = records[records.len() - 1];
         if last.start == last.end {
-            return Err(Stop::Unfit);
+            return Err(Halt::GaveUp(Reason::NoIsland(open.symbol)));
         }
         let island = Island {
             spot: Spot { symbol: open.symbol, last, len: records.len() as u32 },
@@ -311,7 +312,7 @@ impl Machine<'_, '_> {
     }
 
     #[inline(always)]
-    fn write_finished(&mut self, frame: usize) -> Result<(), Stop> {
+    fn write_finished(&mut self, frame: usize) -> Result<(), Halt> {
         if let Some(island) = self.writer.island {
             self.add_finished(frame, island)?;
         }
@@ -326,7 +327,7 @@ impl Machine<'_, '_> {
     }
 
     /// Notes a frame as the next finished subtree of the open island.
-    fn add_finished(&mut self, frame: usize, island: OpenIsland) -> Result<(), Stop> {
+    fn add_finished(&mut self, frame: usize, island: OpenIsland) -> Result<(), Halt> {
         let mut kept = std::mem::take(&mut self.islands.records);
         let (symbol, records) = self.finished(frame);
         let mut finished =

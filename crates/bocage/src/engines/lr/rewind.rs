@@ -9,17 +9,12 @@ use super::{
     Machine, Source,
     stack::{Frame, Mark},
 };
-use crate::store::record::Record;
-
-/// The bytes between checkpoints: at first, and once the parser has had to go back.
-const RARE: usize = 4096;
-const FREQUENT: usize = 512;
-/// Tokens this near the place where the parser was stuck are probed.
-const WINDOW: usize = 256;
-/// Conflicts this near are not decided. Each reading that this lets live costs a step at each token.
-const WARY: usize = 48;
-/// A checkpoint keeps this many of the tree's latest records, and is lost once others are closed.
-const KEPT_RECORDS: usize = 128;
+use crate::{
+    base::tuning::{
+        DISTRUSTED_BYTES, FREQUENT_CHECKPOINTS, KEPT_RECORDS, RARE_CHECKPOINTS, WARY_BYTES,
+    },
+    store::record::Record,
+};
 
 /// A plain stack between two tokens.
 struct Checkpoint<P> {
@@ -52,9 +47,9 @@ impl<P: Copy> Rewinder<P> {
     pub fn new(size: usize) -> Self {
         Self {
             checkpoints: Vec::new(),
-            interval: RARE,
+            interval: RARE_CHECKPOINTS,
             due: 0,
-            allowance: 4 * RARE + size,
+            allowance: 4 * RARE_CHECKPOINTS + size,
             stuck_at: None,
         }
     }
@@ -117,7 +112,7 @@ impl Machine<'_, '_> {
         }
         rewinder.stuck_at = Some(stuck_at);
         self.drop_lost_checkpoints(rewinder);
-        let window = stuck_at.saturating_sub(WINDOW)..stuck_at;
+        let window = stuck_at.saturating_sub(DISTRUSTED_BYTES)..stuck_at;
         if let [_, latest] = &rewinder.checkpoints[..]
             && latest.offset > window.start
         {
@@ -125,12 +120,12 @@ impl Machine<'_, '_> {
         }
         let checkpoint = rewinder.checkpoints.last()?;
         rewinder.allowance =
-            rewinder.allowance.checked_sub(stuck_at - checkpoint.offset + WINDOW)?;
+            rewinder.allowance.checked_sub(stuck_at - checkpoint.offset + DISTRUSTED_BYTES)?;
         source.distrust(window);
-        self.wary = stuck_at.saturating_sub(WARY)..stuck_at + 1;
+        self.wary = stuck_at.saturating_sub(WARY_BYTES)..stuck_at + 1;
         self.restore(checkpoint);
-        rewinder.interval = FREQUENT;
-        rewinder.due = checkpoint.offset + FREQUENT;
+        rewinder.interval = FREQUENT_CHECKPOINTS;
+        rewinder.due = checkpoint.offset + FREQUENT_CHECKPOINTS;
         Some(checkpoint.at)
     }
 

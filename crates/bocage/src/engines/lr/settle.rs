@@ -7,13 +7,14 @@
 use bocage_grammar::{RuleId, SymbolId, analysis::priority};
 use hashbrown::HashMap;
 
-use super::{Filters, Machine, Stop};
+use super::{Filters, Halt, Machine};
 use crate::{
     base::{
         ids::{IdVec, LinkId, SetId, TokenId, VertexId},
         limits::Limit,
     },
     forest::{Graph, GraphBuf, Subtree},
+    plan::Reason,
     store::{
         islands::{Derivation, Value, ValueKind},
         links::{Child, ChildKind, ScannedToken},
@@ -44,7 +45,7 @@ struct Draft {
 
 impl Machine<'_, '_> {
     /// Returns a node with the trees of `root` that the filters keep.
-    pub(super) fn settle(&mut self, root: LinkId, filters: Filters) -> Result<LinkId, Stop> {
+    pub(super) fn settle(&mut self, root: LinkId, filters: Filters) -> Result<LinkId, Halt> {
         // All that is made here but the new packs is freed again.
         let mut budget = self.budget.clone();
         let mut island = GraphBuf::default();
@@ -73,15 +74,19 @@ impl Machine<'_, '_> {
         Ok(self.pack_again(draft.graph.view(), &draft.meanings)?)
     }
 
-    /// A stand-in shows how one tree begins. So an island in which some trees begin by nulling a
-    /// symbol and some do not cannot be shown truly, if such a step can lose a conflict and a later
-    /// island has it at the start of a finished subtree.
-    fn check_opening(&mut self, graph: Graph, finished_starts: &[u32]) -> Result<(), Stop> {
+    /// Gives up where a stand-in would mislead the filters.
+    ///
+    /// Under `A: 'x'? 'a' | 'a';`, the island of `a` has one tree that begins by nulling a symbol and
+    /// one that takes a token. Either step may lose a conflict with a rule that closes before it. If
+    /// that island later starts a finished subtree of another, the stand-in shows only the first
+    /// tree's step. So the starts of such islands are noted, and a later one that meets one is refused.
+    fn check_opening(&mut self, graph: Graph, finished_starts: &[u32]) -> Result<(), Halt> {
         if !self.compiled.precedence.decides {
             return Ok(());
         }
         if finished_starts.iter().any(|start| self.writer.mixed_starts.contains(start)) {
-            return Err(Stop::Unfit);
+            let symbol = self.compiled.rule(graph.of(graph.top())[0].dot).symbol();
+            return Err(Halt::GaveUp(Reason::NoIsland(symbol)));
         }
         // For each vertex, whether some tree begins with a token, and whether some tree does not.
         let mut openings: IdVec<VertexId, [bool; 2]> = IdVec::new();
@@ -109,7 +114,7 @@ impl Machine<'_, '_> {
         value: Value,
         openers: &mut Openers,
         draft: &mut Draft,
-    ) -> Result<Child, Stop> {
+    ) -> Result<Child, Limit> {
         let frame = match value.kind() {
             ValueKind::Frame(frame) => frame,
             ValueKind::Token(index) => {
@@ -123,14 +128,19 @@ impl Machine<'_, '_> {
         let whole = Subtree::new(&self.compiled.grammar, symbol, records);
         draft.starts.push(whole.first().start);
         let mut children = Vec::new();
-        let Some(rule) = self.open(whole, &mut children) else {
-            return Ok(self.made_up(
-                symbol,
-                records_span(whole),
-                Meaning { value, depth: 0 },
-                draft,
-            ));
+        let Some(mut rule) = self.open(whole, &mut children) else {
+            let meaning = Meaning { value, depth: 0 };
+            return Ok(self.made_up(symbol, records_span(whole), meaning, draft));
         };
+        // The chain rules down to the one that gives an operator its level.
+        let mut chain = Vec::new();
+        while self.hands_up_level(rule) {
+            let mut below = Vec::new();
+            let Some(inner) = self.open(children[0], &mut below) else { break };
+            chain.push(std::mem::replace(&mut rule, inner));
+            children = below;
+        }
+        let meaning = Meaning { value, depth: chain.len() as u32 + 1 };
         let mut row = Vec::new();
         for (index, &child) in children.iter().enumerate() {
             let span = records_span(child);
@@ -138,16 +148,13 @@ impl Machine<'_, '_> {
                 Kind::Nulled => Child::NULL,
                 Kind::Rule if index == 0 => {
                     let opener = self.opener(child.first(), openers);
-                    if opener != child.first() && self.hands_up_level(rule) {
-                        // The stand-in would leave out the rule that gives an operator its level.
-                        return Err(Stop::Unfit);
-                    }
-                    self.opener_stand_in(opener, span, value, draft)?
+                    self.opener_stand_in(opener, span, meaning, draft)?
                 }
-                _ => self.made_up(child.symbol(), span, Meaning { value, depth: 1 }, draft),
+                _ => self.made_up(child.symbol(), span, meaning, draft),
             });
         }
-        Ok(self.add_rule(rule, &row, draft)?)
+        let inner = self.add_rule(rule, &row, draft)?;
+        chain.into_iter().try_rfold(inner, |child, rule| self.add_rule(rule, &[child], draft))
     }
 
     /// Whether an operator may have the level of this rule's only child.
@@ -184,7 +191,7 @@ impl Machine<'_, '_> {
         &self,
         opener: Record,
         span: Record,
-        value: Value,
+        above: Meaning,
         draft: &mut Draft,
     ) -> Result<Child, Limit> {
         let grammar = &self.compiled.grammar;
@@ -202,7 +209,12 @@ impl Machine<'_, '_> {
         for child in children {
             row.push(match child.first().kind() {
                 Kind::Nulled => Child::NULL,
-                _ => self.made_up(child.symbol(), span, Meaning { value, depth: 2 }, draft),
+                _ => self.made_up(
+                    child.symbol(),
+                    span,
+                    Meaning { depth: above.depth + 1, ..above },
+                    draft,
+                ),
             });
         }
         self.add_rule(rule.expect("an opener has a rule"), &row, draft)

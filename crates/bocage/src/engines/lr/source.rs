@@ -257,7 +257,7 @@ impl Source for FromLattice<'_> {
     }
 
     fn offset(&self, at: SetId) -> usize {
-        self.leaving(at).next().map_or(0, |token| token.lexeme.start as usize)
+        self.0.offset(at)
     }
 }
 

@@ -1,20 +1,30 @@
-//! Earley sets that are named by their content, for recognizing without building anything.
+//! The Earley recognizer. Its sets are named by their content, and store no links.
 //!
-//! An item here does not remember the position at which its rule began, but its *context*: the set
-//! of just those waiters that the rule can go on to serve. Positions with the same future then have
-//! the same set, and the steps between sets are remembered. So readings that differ only in where
-//! they split the text cost nothing, and on text that repeats its structure this runs as a DFA
-//! does. Lists need a few sets in all, and nesting a few for each depth that the input reaches.
+//! Take `Doc: Block*; Block: 'x'+;` on `x x x`. After each `x`, a block may go on that began at any
+//! place so far. But an item here does not remember that place, only its *context*: the set of just
+//! those waiters that its rule can go on to serve. All these blocks have one context, so the set
+//! after the second `x` is the set after the third, and the steps between sets are remembered. So
+//! readings that differ only in the past cost nothing, and on text that repeats its structure this
+//! runs as a DFA does.
+//!
+//! Where contexts do differ, as under `E: E '+' E | 'n';`, a dot has its [origins](Origin) as a row
+//! of bits, and completing a symbol joins whole rows. Each set adds at most one origin for each
+//! symbol. So `n` tokens take at most `n²` bits for each dot, and `n²` joins.
 //!
 //! No set ever changes, so a caller may go on from any of them, in any order.
 
+mod draft;
+mod origins;
+mod rows;
 mod steps;
 
 use std::hash::{Hash, Hasher};
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
+pub(crate) use origins::Move;
+pub(crate) use rows::{Origin, Row, Rows, origins_in};
 
-use self::steps::Steps;
+use self::{draft::Draft, origins::Context, steps::Steps};
 use crate::{
     base::{
         flat::{Interner, run_of},
@@ -42,6 +52,13 @@ pub(crate) struct Item {
     pub origin: NamedSet,
 }
 
+/// A place in a rule, with several origins of the rule's symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Items {
+    pub dot: CfgDot,
+    pub origins: Row,
+}
+
 /// Something that waits for a symbol.
 ///
 /// One that would only end a right-recursive rule is replaced by those that wait for that rule, so
@@ -51,14 +68,14 @@ pub(crate) struct Waiter {
     /// The end of the input, in a set where the root has just been matched.
     pub symbol: CfgSymbol,
     /// Where to go on after the symbol, or `None` if the symbol completes the root.
-    pub then: Option<Item>,
+    pub then: Option<Items>,
 }
 
 /// Long lists of waiters are hashed, and one wide word each is far quicker than four narrow ones.
 impl Hash for Waiter {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        let then = self.then.map_or(0, |item| item.dot.index() << 21 ^ item.origin.index());
+        let then = self.then.map_or(0, |it| it.dot.index() << 21 ^ it.origins.key() as usize);
         state.write_usize(then.rotate_left(17) ^ self.symbol.index());
     }
 }
@@ -88,20 +105,16 @@ pub(crate) struct Sets {
     predictions: Predictions,
     steps: Steps,
     unions: HashMap<(NamedSet, NamedSet), NamedSet>,
-    contexts: HashMap<(NamedSet, CfgSymbol), NamedSet>,
-    /// The bytes of all but the predictions.
+    /// The origin of a symbol in a set.
+    origins: HashMap<(NamedSet, CfgSymbol), Origin>,
+    contexts: IdVec<CfgSymbol, IdVec<Origin, Context>>,
+    moves: Vec<Move>,
+    rows: Rows,
+    /// The bytes of all but the predictions, and the part of them that the rows have.
     bytes: usize,
+    row_bytes: usize,
     work: usize,
     draft: Draft,
-}
-
-/// The set that is being made.
-#[derive(Debug, Default)]
-struct Draft {
-    waiters: Vec<Waiter>,
-    /// The continuations that have yet to be followed.
-    agenda: Vec<Option<Item>>,
-    completed: HashSet<(CfgSymbol, NamedSet)>,
 }
 
 impl Sets {
@@ -110,7 +123,7 @@ impl Sets {
         self.bytes + self.predictions.bytes()
     }
 
-    /// The items that it has handled so far. A remembered step handles none.
+    /// The steps that making sets has taken so far. A remembered step takes none.
     pub fn work(&self) -> usize {
         self.work
     }
@@ -122,9 +135,7 @@ impl Sets {
         root: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
-        self.build(cfg, Nulls::Allowed, budget, |_, draft| {
-            draft.waiters.push(Waiter { symbol: root, then: None });
-        })
+        self.name(cfg, &[Waiter { symbol: root, then: None }], Nulls::Allowed, budget)
     }
 
     /// The set after `symbol`, unless nothing waits for it.
@@ -175,10 +186,11 @@ impl Sets {
         if let Some(&known) = self.unions.get(&(a, b)) {
             return Ok(known);
         }
-        let union = self.build(cfg, Nulls::Allowed, budget, |sets, draft| {
-            draft.waiters.extend(sets.begun(a));
-            draft.waiters.extend(sets.begun(b));
-        })?;
+        self.draft.waiters.clear();
+        for set in [a, b] {
+            self.draft.waiters.extend(&self.lists[self.sets[set].list]);
+        }
+        let union = self.name_draft(cfg, Nulls::Allowed, budget)?;
         self.spend(ENTRY_BYTES, budget)?;
         self.unions.insert((a, b), union);
         Ok(union)
@@ -191,9 +203,29 @@ impl Sets {
         items: &[Item],
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
-        self.build(cfg, Nulls::Allowed, budget, |_, draft| {
-            draft.agenda.extend(items.iter().copied().map(Some));
-        })
+        let mut seeds = Vec::with_capacity(items.len());
+        for &item in items {
+            seeds.push(Move { then: Some(self.with_origin(cfg, item, budget)?), is_fresh: false });
+        }
+        self.closure_of(cfg, &seeds, &|_| true, budget)
+    }
+
+    /// The set of all that follows from `moves` if only the symbols that `may_close` are completed.
+    /// Also gives its items, among them those whose rules are complete. Nothing is remembered.
+    pub fn closure_with_items(
+        &mut self,
+        cfg: &Cfg,
+        moves: &[Move],
+        may_close: &dyn Fn(CfgSymbol) -> bool,
+        budget: &mut Budget,
+    ) -> Result<(NamedSet, &[Items]), Limit> {
+        let set = self.closure_of(cfg, moves, may_close, budget)?;
+        self.draft.items.sort_unstable();
+        Ok((set, &self.draft.items))
+    }
+
+    fn with_origin(&mut self, cfg: &Cfg, item: Item, budget: &mut Budget) -> Result<Items, Limit> {
+        Ok(Items::one(item.dot, self.origin(cfg, item.origin, cfg.dot(item.dot).lhs, budget)?))
     }
 
     /// The set in which `items`, and with them `root` if it is given, take their next symbols and
@@ -205,12 +237,13 @@ impl Sets {
         root: Option<CfgSymbol>,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
-        self.build(cfg, Nulls::Barred, budget, |sets, draft| {
-            draft.waiters.extend(root.map(|symbol| Waiter { symbol, then: None }));
-            for &item in items {
-                sets.wait(cfg, item, &mut draft.waiters);
-            }
-        })
+        self.draft.waiters.clear();
+        self.draft.waiters.extend(root.map(|symbol| Waiter { symbol, then: None }));
+        for &item in items {
+            let waiter = self.with_origin(cfg, item, budget)?.waiter(cfg);
+            self.draft.waiters.extend(waiter);
+        }
+        self.name_draft(cfg, Nulls::Barred, budget)
     }
 
     /// Whether the root has just been matched.
@@ -223,6 +256,26 @@ impl Sets {
     #[inline]
     pub fn expects(&self, set: NamedSet, symbol: CfgSymbol) -> bool {
         self.predictions.get(self.sets[set].prediction).has(symbol)
+    }
+
+    /// Sets with one prediction expect the same symbols.
+    #[inline]
+    pub fn prediction(&self, set: NamedSet) -> PredictionId {
+        self.sets[set].prediction
+    }
+
+    pub fn predictions(&self) -> &Predictions {
+        &self.predictions
+    }
+
+    /// Frees all else.
+    pub fn into_predictions(self, budget: &mut Budget) -> Predictions {
+        budget.refund(self.bytes);
+        self.predictions
+    }
+
+    pub fn rows(&self) -> &Rows {
+        &self.rows
     }
 
     /// The terminals that may start in `set`.
@@ -242,14 +295,16 @@ impl Sets {
         set: NamedSet,
         symbol: CfgSymbol,
     ) -> impl Iterator<Item = Option<Item>> + use<'s> {
-        let Contents { prediction, nulls, .. } = self.sets[set];
-        let predicted = self.predictions.get(prediction);
         let begun = run_of(self.begun(set), symbol, |waiter| waiter.symbol);
-        let fresh = cfg.starts[symbol].iter().filter(move |start| {
-            predicted.has(start.lhs) && (nulls == Nulls::Allowed || is_first(cfg, start.dot - 1))
+        let root = begun.first().filter(|waiter| waiter.then.is_none()).map(|_| None);
+        let begun = begun.iter().filter_map(|waiter| waiter.then).flat_map(move |items| {
+            let contexts = &self.contexts[cfg.dot(items.dot).lhs];
+            let origins = self.rows.origins(items.origins);
+            origins.map(move |origin| Item { dot: items.dot, origin: contexts[origin].set })
         });
-        let fresh = fresh.map(move |start| Some(Item { dot: start.dot, origin: set }));
-        begun.iter().map(|waiter| waiter.then).chain(fresh)
+        let fresh = cfg.starts[symbol].iter().filter(move |it| self.may_begin(cfg, set, it.dot));
+        let fresh = fresh.map(move |start| Item { dot: start.dot, origin: set });
+        root.into_iter().chain(begun.chain(fresh).map(Some))
     }
 
     #[cold]
@@ -260,115 +315,15 @@ impl Sets {
         symbol: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<Option<NamedSet>, Limit> {
+        let mut moves = Vec::new();
+        self.list_moves(cfg, from, symbol, &mut moves, budget)?;
         let mut to = None;
-        if self.waiters(cfg, from, symbol).next().is_some() {
-            to = Some(self.build(cfg, Nulls::Allowed, budget, |sets, draft| {
-                draft.agenda.extend(sets.waiters(cfg, from, symbol));
-            })?);
+        if !moves.is_empty() {
+            to = Some(self.closure_of(cfg, &moves, &|_| true, budget)?);
         }
         let bytes = self.steps.insert((from, symbol), to, cfg.len());
         self.spend(bytes, budget)?;
         Ok(to)
-    }
-
-    /// The set of what `seed` puts into an empty draft, and of all that follows from its agenda.
-    fn build(
-        &mut self,
-        cfg: &Cfg,
-        nulls: Nulls,
-        budget: &mut Budget,
-        seed: impl FnOnce(&Self, &mut Draft),
-    ) -> Result<NamedSet, Limit> {
-        let mut draft = std::mem::take(&mut self.draft);
-        draft.waiters.clear();
-        draft.completed.clear();
-        seed(self, &mut draft);
-        let mut work = 1;
-        while let Some(then) = draft.agenda.pop() {
-            work += 1;
-            budget.tick(1)?;
-            self.follow(cfg, then, &mut draft);
-        }
-        self.work += work + draft.waiters.len();
-        for item in draft.waiters.iter_mut().filter_map(|waiter| waiter.then.as_mut()) {
-            item.origin = self.context(cfg, item.origin, cfg.dot(item.dot).lhs, budget)?;
-        }
-        draft.waiters.sort_unstable();
-        draft.waiters.dedup();
-        let set = self.name(cfg, &draft.waiters, nulls, budget);
-        self.draft = draft;
-        set
-    }
-
-    /// The part of `set` that matters to a rule of `symbol` which begins there.
-    fn context(
-        &mut self,
-        cfg: &Cfg,
-        set: NamedSet,
-        symbol: CfgSymbol,
-        budget: &mut Budget,
-    ) -> Result<NamedSet, Limit> {
-        if let Some(&known) = self.contexts.get(&(set, symbol)) {
-            return Ok(known);
-        }
-        let Contents { list, nulls, .. } = self.sets[set];
-        let mut served = Vec::with_capacity(self.lists[list].len());
-        for waiters in self.lists[list].chunk_by(|a, b| a.symbol == b.symbol) {
-            let awaited = waiters[0].symbol;
-            if awaited > cfg.end {
-                let prediction = self.predictions.of_one(cfg, awaited, budget)?;
-                if self.predictions.get(prediction).has(symbol) {
-                    served.extend(waiters);
-                }
-            }
-        }
-        self.work += self.lists[list].len();
-        let is_whole = served.len() == self.lists[list].len();
-        let context = if is_whole { set } else { self.name(cfg, &served, nulls, budget)? };
-        self.spend(ENTRY_BYTES, budget)?;
-        self.contexts.insert((set, symbol), context);
-        Ok(context)
-    }
-
-    /// Has one continuation wait for each symbol that it can take next, and completes its rule if
-    /// only nulls are left.
-    fn follow(&self, cfg: &Cfg, then: Option<Item>, draft: &mut Draft) {
-        let Some(Item { dot, origin }) = then else {
-            return draft.waiters.push(Waiter { symbol: cfg.end, then: None });
-        };
-        for (dot, info) in cfg.onward(dot) {
-            if info.next.is_some() {
-                self.wait(cfg, Item { dot, origin }, &mut draft.waiters);
-            } else if draft.completed.insert((info.lhs, origin)) {
-                draft.agenda.extend(self.waiters(cfg, origin, info.lhs));
-            }
-        }
-    }
-
-    /// Adds the waiters for the symbol after an item's dot, if there is one.
-    fn wait(&self, cfg: &Cfg, item: Item, waiters: &mut Vec<Waiter>) {
-        let Some(symbol) = cfg.dot(item.dot).next else { return };
-        let then = Item { dot: item.dot + 1, ..item };
-        if !ends_recursion(cfg, then.dot) {
-            return waiters.push(Waiter { symbol, then: Some(then) });
-        }
-        // The rules that the symbol would end. They are few: each set has done this for its own.
-        let mut ended = vec![(cfg.dot(then.dot).lhs, then.origin)];
-        let mut next = 0;
-        while let Some(&(lhs, origin)) = ended.get(next) {
-            for then in self.waiters(cfg, origin, lhs) {
-                match then.filter(|item| ends_recursion(cfg, item.dot)) {
-                    Some(Item { dot, origin }) => {
-                        let rule = (cfg.dot(dot).lhs, origin);
-                        if !ended.contains(&rule) {
-                            ended.push(rule);
-                        }
-                    }
-                    None => waiters.push(Waiter { symbol, then }),
-                }
-            }
-            next += 1;
-        }
     }
 
     /// The set of these waiters, which are sorted.
@@ -379,6 +334,9 @@ impl Sets {
         nulls: Nulls,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
+        let new_rows = self.rows.bytes() - self.row_bytes;
+        self.row_bytes += new_rows;
+        self.spend(new_rows, budget)?;
         let (list, is_new) = self.lists.intern(waiters);
         if is_new {
             self.names.push([None; 2]);
@@ -399,18 +357,4 @@ impl Sets {
         self.bytes += bytes;
         budget.charge(bytes)
     }
-}
-
-/// Whether `dot` is at the start of its rule.
-fn is_first(cfg: &Cfg, dot: CfgDot) -> bool {
-    dot.index() == 0 || cfg.dot(dot - 1).next.is_none()
-}
-
-/// Whether `dot` ends a rule that can stand at its own right end, but for symbols that are always
-/// nulled.
-fn ends_recursion(cfg: &Cfg, dot: CfgDot) -> bool {
-    let info = cfg.dot(dot);
-    let is_cyclic = |symbol: CfgSymbol| cfg.cycle[symbol].is_some();
-    let ends_cycle = || is_cyclic(info.lhs) || cfg.dot(dot - 1).next.is_some_and(is_cyclic);
-    info.leo || (info.next.is_none() && ends_cycle())
 }

@@ -9,10 +9,11 @@ use bocage_grammar::SymbolId;
 use hashbrown::HashMap;
 use num_bigint::BigUint;
 
-use super::{Sentence, SpanChart, Tables, rings::Ring};
+use super::{Job, rings::Ring};
 use crate::{
     base::{
         limits::{Budget, Limit},
+        tuning::DENSE,
         wide::Wide,
     },
     compile::{Compiled, Crossing},
@@ -21,19 +22,27 @@ use crate::{
 /// Below this, floating-point numbers count exactly.
 const EXACT: f64 = (1_u64 << 53) as f64;
 
-/// The number of trees of a sentence that has some.
-pub(crate) fn count(
-    tables: &Tables,
-    compiled: &Compiled,
-    sentence: &Sentence,
-    budget: &Budget,
-) -> Result<BigUint, Limit> {
-    let ring = Roughly { compiled, paths: RefCell::default() };
-    let chart = SpanChart::new(&ring, tables, compiled, sentence, &mut budget.clone())?;
-    let roughly = chart.whole().unwrap_or(Wide::ZERO);
-    drop(chart);
+pub(crate) enum Counted {
+    Trees(BigUint),
+    /// The count is long, and the forest has so few branches that one pass over them costs less.
+    BetterInGraph,
+}
+
+/// The value of the whole input, and how many products each stored value took.
+fn whole<R: Ring>(job: Job, ring: &R, budget: &Budget) -> Result<(R::Word, usize), Limit> {
+    let (layout, values) = job.fill(ring, &mut budget.clone())?;
+    let offset = layout.offset(job.tables.root, 0, job.lattice.end().index() as u32);
+    Ok((offset.map_or(R::ZERO, |offset| values[offset]), layout.products / values.len().max(1)))
+}
+
+/// The number of trees of an input that has some.
+pub(crate) fn count(job: Job, budget: &Budget) -> Result<Counted, Limit> {
+    let compiled = job.compiled;
+    let (roughly, density) = whole(job, &Roughly { compiled, paths: RefCell::default() }, budget)?;
     if roughly.to_f64() < EXACT {
-        return Ok(BigUint::from(roughly.to_f64() as u64));
+        return Ok(Counted::Trees(BigUint::from(roughly.to_f64() as u64)));
+    } else if density < DENSE && job.futures.is_some() && !compiled.cfg.has_cycles {
+        return Ok(Counted::BetterInGraph);
     }
 
     let bits = (roughly.ln() / std::f64::consts::LN_2) as u64 + 3;
@@ -45,13 +54,12 @@ pub(crate) fn count(
         }
         // Only a modulus that shares no factor with those before it has an inverse.
         let Some(inverse) = product.modinv(&modulus.into()) else { continue };
-        let ring = Remainders::new(compiled, modulus);
-        let chart = SpanChart::new(&ring, tables, compiled, sentence, &mut budget.clone())?;
-        let missing = BigUint::from(chart.whole().unwrap_or(0)) + modulus - &count % modulus;
+        let (remainder, _) = whole(job, &Remainders::new(compiled, modulus), budget)?;
+        let missing = BigUint::from(remainder) + modulus - &count % modulus;
         count += missing * inverse % modulus * &product;
         product *= modulus;
     }
-    Ok(count)
+    Ok(Counted::Trees(count))
 }
 
 /// The number of a crossing's paths, as `convert` gives it.
@@ -77,7 +85,7 @@ struct Roughly<'a> {
 }
 
 impl Ring for Roughly<'_> {
-    type Value = Wide;
+    type Word = Wide;
     const ZERO: Wide = Wide::ZERO;
 
     #[inline(always)]
@@ -126,7 +134,7 @@ impl<'a> Remainders<'a> {
 }
 
 impl Ring for Remainders<'_> {
-    type Value = u32;
+    type Word = u32;
     const ZERO: u32 = 0;
 
     #[inline(always)]

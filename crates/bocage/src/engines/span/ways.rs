@@ -3,96 +3,86 @@
 use bocage_grammar::Slot;
 
 use super::{
-    Sentence, SpanChart, Tables,
-    tables::{Role, State},
+    Job, SpanChart,
+    tables::{Role, Source, State},
 };
 use crate::{
-    base::ids::CfgSymbol,
-    compile::{Compiled, Crossing},
+    base::ids::{CfgSymbol, SetId},
+    compile::{Cfg, Crossing},
     rank::{Measure, Part, Stretch, Summed, Way, Ways},
 };
 
-/// A state over a span, which is given in places.
+/// A state over a span, which is given in stops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Cell {
     state: State,
-    start: u16,
-    end: u16,
+    start: u32,
+    end: u32,
 }
 
-/// A chart of scores that has a parse, as [`Ways`].
+/// A chart that has a parse, as [`Ways`]. It and the job's tables must be those of `measure`.
 pub(crate) struct ChartWays<'a> {
-    tables: &'a Tables,
-    compiled: &'a Compiled,
-    measure: Measure<'a>,
-    sentence: &'a Sentence,
-    chart: &'a SpanChart<f64>,
-    /// For each row and then the end, how many values the rows before it have.
-    offsets: Vec<usize>,
+    pub job: Job<'a>,
+    pub cfg: &'a Cfg,
+    pub measure: Measure<'a>,
+    pub chart: &'a SpanChart,
 }
 
 impl<'a> ChartWays<'a> {
-    /// The chart and the tables must be those of `measure`.
-    pub fn new(
-        tables: &'a Tables,
-        compiled: &'a Compiled,
-        measure: Measure<'a>,
-        sentence: &'a Sentence,
-        chart: &'a SpanChart<f64>,
-    ) -> Self {
-        let mut offsets = vec![0];
-        for row in &chart.rows {
-            offsets.push(offsets[offsets.len() - 1] + row.values.len());
-        }
-        Self { tables, compiled, measure, sentence, chart, offsets }
-    }
-
-    /// Where a cell starts and ends in the text.
+    /// Where a cell starts and ends in the text. The lattice must be
+    /// [regular](crate::store::lattice::Lattice::is_regular).
     #[inline]
     pub fn span(&self, cell: Cell) -> (u32, u32) {
-        let token = |place: u16| &self.sentence.tokens[self.sentence.firsts[usize::from(place)]];
-        (token(cell.start).start, token(cell.end - 1).end)
+        self.job.lattice.span([cell.start, cell.end].map(|stop| SetId::new(stop as usize)))
     }
 
     /// The slots that the cell of a prefix fills.
     #[inline]
     pub fn prefix_slots(&self, cell: Cell) -> &'a [Slot] {
-        let (first, length) = self.tables.owners[cell.state];
-        &self.compiled.rule(self.compiled.cfg.dot(first).user).slots()[..length as usize]
+        let Role::Prefix(dot) = self.job.tables.roles[cell.state] else { return &[] };
+        let (compiled, dot) = (self.job.compiled, self.cfg.dot(dot).user);
+        &compiled.rule(dot).slots()[..compiled.dots[dot].passed as usize]
     }
 
     /// The exits of a knot's member over the span of `over`, if it has any.
     pub fn exits(&self, member: CfgSymbol, over: Cell) -> Option<Cell> {
-        let exits = Cell { state: self.tables.target_of[member], ..over };
+        let exits = Cell { state: self.job.tables.target_of[member], ..over };
         self.score(exits).map(|_| exits)
     }
 
     #[inline(always)]
     fn score(&self, Cell { state, start, end }: Cell) -> Option<f64> {
-        self.chart.get(state, start.into(), end.into()).filter(|&it| it > f64::NEG_INFINITY)
+        self.chart.score(state, start, end)
     }
 
     #[inline]
-    fn joins(&self, Cell { state, start, end }: Cell, mut visit: impl FnMut(f64, Way<Cell>)) {
-        let row = &self.chart.rows[usize::from(start)];
-        for join in &self.tables.joins_to[state] {
-            let Some(run) = row.run(join.left) else { continue };
-            for (middle, &left_score) in (run.first_end as u16..end).zip(row.values_of(run)) {
-                let left = Cell { state: join.left, start, end: middle };
+    fn joins(&self, Cell { state, start, end }: Cell, visit: &mut impl FnMut(f64, Way<Cell>)) {
+        for join in &self.job.tables.joins_to[state] {
+            let middles = self.chart.middles(self.job.tables, join.right, start, end);
+            self.chart.each_end((join.left.state, start), middles, |middle, left_score| {
                 let right = Cell { state: join.right, start: middle, end };
-                if left_score > f64::NEG_INFINITY
-                    && let Some(right_score) = self.score(right)
-                {
-                    let right = Part::Child(join.right_slot, right);
-                    let parts = [Some(part(join.left_slot, left)), Some(right)];
-                    visit(left_score + join.score + right_score, Way::Parts(None, parts));
+                if let Some(right_score) = self.score(right) {
+                    let left = part(join.left, start, middle);
+                    let parts = [Some(left), Some(Part::Child(join.right_slot, right))];
+                    visit(left_score + right_score, Way::Parts(None, parts));
                 }
+            });
+        }
+    }
+
+    #[inline]
+    fn lifts(&self, Cell { state, start, end }: Cell, visit: &mut impl FnMut(f64, Way<Cell>)) {
+        for lift in &self.job.tables.lifts_to[state] {
+            if let Some(score) = self.chart.score(lift.from.state, start, end) {
+                let parts = [Some(part(lift.from, start, end)), None];
+                visit(score + lift.score, Way::Parts(lift.rule, parts));
             }
         }
     }
 }
 
-fn part(slot: Option<u32>, cell: Cell) -> Part<Cell> {
+fn part(Source { state, slot }: Source, start: u32, end: u32) -> Part<Cell> {
+    let cell = Cell { state, start, end };
     slot.map_or(Part::Prefix(cell), |slot| Part::Child(slot, cell))
 }
 
@@ -102,34 +92,27 @@ impl Ways for ChartWays<'_> {
     const IS_STORED: bool = false;
 
     fn root(&self) -> Cell {
-        let state = self.tables.state_of[self.compiled.cfg.start];
-        Cell { state, start: 0, end: self.sentence.len() as u16 }
+        Cell { state: self.job.tables.root, start: 0, end: self.chart.last_stop() }
     }
 
     fn each(&self, cell: Cell, mut visit: impl FnMut(f64, Way<Cell>)) {
-        match self.tables.roles[cell.state] {
-            Role::Prefix => self.joins(cell, visit),
-            Role::Terminal(terminal) => {
-                let mut tokens = self.sentence.at(cell.start.into());
-                if let Some((token, _)) = tokens.find(|(_, token)| token.terminal == terminal) {
-                    visit(self.inside(cell), Way::Token(token));
-                }
+        let Job { compiled, tables, lattice, .. } = self.job;
+        match tables.roles[cell.state] {
+            Role::Prefix(_) | Role::Symbol(_) | Role::Exits(..) => {
+                self.joins(cell, &mut visit);
+                self.lifts(cell, &mut visit);
             }
-            Role::Symbol(_) | Role::Exits(..) => {
-                for lift in &self.tables.lifts_to[cell.state] {
-                    let from = Cell { state: lift.from, ..cell };
-                    if let Some(score) = self.score(from) {
-                        let parts = [Some(part(lift.slot, from)), None];
-                        visit(score + lift.score, Way::Parts(Some(lift.rule), parts));
-                    }
-                }
+            Role::Terminal(terminal) => {
+                let score = self.measure.scores().leaf(self.cfg.user[terminal]);
+                let stops = [cell.start, cell.end].map(|stop| SetId::new(stop as usize));
+                lattice.between(stops, terminal).for_each(|token| visit(score, Way::Token(token)));
             }
             Role::Entry(knot, from) => {
-                for (to, &symbol) in self.compiled.knots().list[knot].symbols.iter_enumerated() {
-                    let exits = Cell { state: self.tables.target_of[symbol], ..cell };
+                for (to, &symbol) in compiled.knots().list[knot].symbols.iter_enumerated() {
+                    let exits = Cell { state: tables.target_of[symbol], ..cell };
                     if let Some(score) = self.score(exits) {
                         let crossing = Crossing { knot, from, to };
-                        let score = score + self.measure.across(self.compiled, crossing);
+                        let score = score + self.measure.across(compiled, crossing);
                         visit(score, Way::Across(crossing, exits));
                     }
                 }
@@ -144,35 +127,26 @@ impl Summed for ChartWays<'_> {
     }
 
     fn len(&self) -> usize {
-        self.offsets[self.offsets.len() - 1]
+        self.chart.len()
     }
 
     fn index(&self, Cell { state, start, end }: Cell) -> usize {
-        let position = self.chart.rows[usize::from(start)].position(state, end.into());
-        self.offsets[usize::from(start)] + position.expect("a node has a value")
+        self.chart.index(state, start, end).expect("a node has a value")
     }
 
     fn top_down(&self) -> impl Iterator<Item = Cell> {
-        let len = self.sentence.len() as u16;
-        (0..len).zip(&self.chart.rows).flat_map(move |(start, row)| {
-            (start + 1..=len).rev().flat_map(move |end| {
-                let runs = row.runs.iter().rev();
-                let runs =
-                    runs.filter(move |run| u32::from(end).wrapping_sub(run.first_end) < run.len);
-                runs.map(move |run| Cell { state: run.state, start, end })
-            })
+        (0..self.chart.last_stop()).flat_map(move |start| {
+            let mut cells = Vec::new();
+            self.chart.each_span(start, |state, end| cells.push(Cell { state, start, end }));
+            cells.sort_by_key(|cell| cell.end);
+            cells.into_iter().rev()
         })
     }
 
     fn stretch(&self, cell: Cell) -> Option<Stretch> {
-        let symbol = match self.tables.roles[cell.state] {
-            Role::Prefix => return None,
-            Role::Terminal(symbol) | Role::Symbol(symbol) => symbol,
-            Role::Exits(knot, member) | Role::Entry(knot, member) => {
-                self.compiled.knots().list[knot].symbols[member]
-            }
-        };
+        let Job { compiled, tables, .. } = self.job;
+        let symbol = self.cfg.user[tables.symbol(compiled, cell.state)?];
         let (start, end) = self.span(cell);
-        Some((symbol, start, end))
+        Some((compiled.cfg.number[symbol.index()], start, end))
     }
 }

@@ -168,7 +168,7 @@ impl ForestStates<'_> {
             edges.retain(|edge| self.nulled(edge).is_none_or(|symbol| nullable.contains(&symbol)));
         }
 
-        let holders = distinct(edges.iter().map(|edge| self.holder(edge)));
+        let holders = distinct(edges.iter().flat_map(|edge| self.holders(edge)));
         let closing = distinct(closes.iter().map(|entry| self.closer(entry)));
         let closers = Closers::new(&closing, &holders);
         let mut steps = Steps { closes: closes.clone(), leaves: Vec::new() };
@@ -183,7 +183,7 @@ impl ForestStates<'_> {
             let mut allowed = edges.clone();
             if !nulled.is_some_and(|symbol| self.compiled.precedence.nulls_by_closing(symbol)) {
                 self.drop_all(&mut allowed, |edge| {
-                    let holder = self.holder(edge);
+                    let holder = self.holders(edge)[usize::from(nulled.is_some())];
                     holder.opening.may_read() && closers.bar(&holder, nulled)
                 });
             }
@@ -259,11 +259,14 @@ impl ForestStates<'_> {
         });
     }
 
-    /// A greedy repetition is not nulled if it can take a token instead.
+    /// A greedy repetition is not nulled if it can take a token instead, nor is a symbol that would
+    /// begin by nulling it.
     fn greed_forbids_nulling(&self, symbol: SymbolId, exit: ExitId) -> bool {
-        let takes =
-            |edge: &Edge| self.symbol(&edge.entry) == symbol && self.opening(edge).may_take();
-        self.compiled.grammar[symbol].is_greedy() && self.edges_of(exit).any(takes)
+        self.compiled.precedence.greedy_start(symbol).is_some_and(|greedy| {
+            let takes =
+                |edge: &Edge| self.symbol(&edge.entry) == greedy && self.opening(edge).may_take();
+            self.edges_of(exit).any(takes)
+        })
     }
 
     /// The exit of `state` that has these edges, which are sorted.
@@ -338,11 +341,22 @@ impl ForestStates<'_> {
             .then(|| self.compiled.precedence.nulling(rule, slot, edge.entry.level))
     }
 
-    fn holder(&self, edge: &Edge) -> Holder {
+    /// An edge as it reads on by taking a token, and as it does by nulling a symbol. The two differ
+    /// only where the token's level stands for the rule's.
+    fn holders(&self, edge: &Edge) -> [Holder; 2] {
         let ending = match self.nulling(edge) {
             Some(Nulling::Ends(closer)) => Some((self.symbol(&edge.entry), closer)),
             _ => None,
         };
-        Holder { reader: self.reader(edge), opening: self.opening(edge), ending }
+        let (reader, opening) = (self.reader(edge), self.opening(edge));
+        let taker = self.compiled.precedence.taking(self.place(edge).0, reader, opening.level());
+        if taker == reader {
+            return [Holder { reader, opening, ending }; 2];
+        }
+        let [takes, nulls] = opening.split();
+        [
+            Holder { reader: taker, opening: takes, ending },
+            Holder { reader, opening: nulls, ending },
+        ]
     }
 }

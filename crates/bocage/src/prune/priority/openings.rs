@@ -1,6 +1,6 @@
 //! The first steps that the trees of each vertex can take.
 
-use bocage_grammar::SymbolId;
+use bocage_grammar::{SymbolId, analysis::priority};
 
 use crate::{
     base::{
@@ -35,6 +35,8 @@ impl<T: PartialEq> Few<T> {
 pub(super) struct Opening {
     /// The priorities of the rules that take a token as the first step.
     pub takers: Few<i32>,
+    /// The levels of those tokens.
+    pub levels: Few<Option<i32>>,
     /// The symbols that are nulled as the first step, where that is part of reading on.
     pub skipped: Few<SymbolId>,
     /// Whether the first step can close an empty rule.
@@ -42,7 +44,8 @@ pub(super) struct Opening {
 }
 
 impl Opening {
-    const NOTHING: Self = Self { takers: Few::None, skipped: Few::None, closes: false };
+    const NOTHING: Self =
+        Self { takers: Few::None, levels: Few::None, skipped: Few::None, closes: false };
 
     /// The opening of the child before `dot`, given those of the vertices.
     pub fn of(
@@ -55,7 +58,11 @@ impl Opening {
         match child.kind() {
             ChildKind::Node(vertex) => vertices[vertex],
             ChildKind::Token(_) => {
-                Self { takers: Few::One(compiled.rule(dot).priority()), ..Self::NOTHING }
+                let (rule, slot) =
+                    (compiled.dots[dot].rule, compiled.dots[dot].passed as usize - 1);
+                let takers = Few::One(compiled.precedence.reader(rule, slot, None).priority);
+                let levels = Few::One(priority::terminal_level(&compiled.grammar[symbol]));
+                Self { takers, levels, ..Self::NOTHING }
             }
             ChildKind::Null if compiled.precedence.nulls_by_closing(symbol) => {
                 Self { closes: true, ..Self::NOTHING }
@@ -89,8 +96,23 @@ impl Opening {
     fn union(self, other: Self) -> Self {
         Self {
             takers: self.takers.union(other.takers),
+            levels: self.levels.union(other.levels),
             skipped: self.skipped.union(other.skipped),
             closes: self.closes || other.closes,
+        }
+    }
+
+    /// Its trees that begin by taking a token, and the others.
+    pub fn split(self) -> [Self; 2] {
+        let Self { takers, levels, skipped, closes } = self;
+        [Self { takers, levels, ..Self::NOTHING }, Self { skipped, closes, ..Self::NOTHING }]
+    }
+
+    /// The level that all its first tokens have.
+    pub fn level(self) -> Option<i32> {
+        match self.levels {
+            Few::One(level) => level,
+            Few::None | Few::Several => None,
         }
     }
 

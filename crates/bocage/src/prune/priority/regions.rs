@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bocage_grammar::analysis::priority;
 use hashbrown::HashMap;
 
 use super::{
@@ -95,13 +96,15 @@ fn is_contested(
     let closer = |branch: &Branch| precedence.closer(dots[branch.dot].rule, None);
     let nulled = |branch: &Branch| branch.nulled(dots);
     let mut symbols = branches().flat_map(|branch| nulled(branch).chain([dots[branch.dot].symbol]));
-    if precedence.has_greedy && symbols.any(|symbol| grammar[symbol].is_greedy()) {
+    if precedence.has_greedy && symbols.any(|symbol| precedence.is_greedy(symbol)) {
         return true;
     }
     if round == Round::Extents {
         return false;
     }
-    if branches().any(|branch| precedence.operator_slot(dots[branch.dot].rule).is_some()) {
+    let turns_on_levels =
+        |rule| precedence.operator_slot(rule).is_some() || priority::is_from_level(&grammar[rule]);
+    if branches().any(|branch| turns_on_levels(dots[branch.dot].rule)) {
         return true;
     }
     // Nothing is decided if all the steps have one priority, and none of them breaks ties.

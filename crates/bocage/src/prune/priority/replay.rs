@@ -16,14 +16,14 @@ use crate::{
         ids::{IdVec, LinkId, TokenId, UserDot, VertexId},
         limits::{Budget, Limit},
     },
-    store::links::{Branch, Child, Links, Note},
+    store::links::{Branch, Child, Links},
 };
 
 /// What a hash table entry or an item is reckoned to take.
 const ENTRY_BYTES: usize = 40;
 
 #[derive(Clone, Copy)]
-struct Item {
+struct Begun {
     dot: UserDot,
     origin: ExitId,
     /// `None` while the rule has passed only nulls.
@@ -34,16 +34,16 @@ enum Task {
     /// The state has been reached for the first time.
     Enter(StateId),
     /// The state has a new item.
-    Item(StateId, Item),
+    Begun(StateId, Begun),
     /// A new node for this set of vertices began by this exit.
     Symbol { origin: ExitId, set: VertexSetId, node: LinkId },
 }
 
 struct Replay<'a, 'b> {
     forest: ForestStates<'a>,
-    links: &'b mut Links<UserDot>,
+    links: &'b mut Links,
     budget: &'b mut Budget,
-    items: IdVec<StateId, Vec<Item>>,
+    items: IdVec<StateId, Vec<Begun>>,
     /// For each state, where its null steps lead, with their exits.
     nulls: IdVec<StateId, Vec<(ExitId, StateId)>>,
     prefixes: HashMap<(StateId, UserDot, ExitId), Option<LinkId>>,
@@ -61,9 +61,9 @@ type Moves = Vec<(StateId, usize)>;
 pub(super) fn replay(
     mut forest: ForestStates,
     root: VertexId,
-    links: &mut Links<UserDot>,
+    links: &mut Links,
     budget: &mut Budget,
-) -> Result<Option<Vec<Branch<UserDot, LinkId>>>, Limit> {
+) -> Result<Option<Vec<Branch<LinkId>>>, Limit> {
     let before = links.mark();
     let first = forest.state(Vec::new(), Some(root), budget)?;
 
@@ -145,7 +145,7 @@ impl Replay<'_, '_> {
                 }
             }
             // Of an item and a null step, whichever comes second is the one to join them.
-            Task::Item(state, item) => {
+            Task::Begun(state, item) => {
                 self.items[state].push(item);
                 for index in 0..self.nulls[state].len() {
                     self.add(self.nulls[state][index].1, item, Child::NULL)?;
@@ -178,13 +178,13 @@ impl Replay<'_, '_> {
         let dots = &self.forest.compiled.dots;
         let all = state.open.iter().copied().chain(state.closes.iter().map(|&(dot, _)| dot));
         for dot in all.filter(|&dot| dots[dot].passed == 1).collect::<Vec<_>>() {
-            self.add(target, Item { dot: dot - 1, origin: exit, node: None }, child)?;
+            self.add(target, Begun { dot: dot - 1, origin: exit, node: None }, child)?;
         }
         Ok(())
     }
 
     /// Moves one item past `child` into `target`, if that state has a use for it.
-    fn add(&mut self, target: StateId, item: Item, child: Child<LinkId>) -> Result<(), Limit> {
+    fn add(&mut self, target: StateId, item: Begun, child: Child<LinkId>) -> Result<(), Limit> {
         self.budget.tick(1)?;
         let dot = item.dot + 1;
         let origin = item.origin;
@@ -204,8 +204,7 @@ impl Replay<'_, '_> {
             None => self.forest.spend(ENTRY_BYTES, self.budget)?,
         }
         let is_empty = item.node.is_none() && child == Child::NULL;
-        let node =
-            if is_empty { None } else { Some(self.links.node(link, Note::BLANK, self.budget)?) };
+        let node = if is_empty { None } else { Some(self.links.node(link, self.budget)?) };
         match set {
             Some(set) => {
                 self.symbols.insert((origin, set), node);
@@ -213,7 +212,7 @@ impl Replay<'_, '_> {
             }
             None => {
                 self.prefixes.insert((target, dot, origin), node);
-                self.tasks.push(Task::Item(target, Item { dot, origin, node }));
+                self.tasks.push(Task::Begun(target, Begun { dot, origin, node }));
             }
         }
         Ok(())

@@ -38,7 +38,10 @@ impl Sealed {
         let mut sealed = sealed(graph, budget)?;
         for vertex in graph.ids() {
             let symbol = compiled.rule(graph.of(vertex)[0].dot).symbol();
-            if !sealed[vertex] || may_hold_itself(symbol, compiled) {
+            // Whether it may be nulled elsewhere depends on what the greedy symbol inside it takes.
+            let hides_greed =
+                compiled.precedence.greedy_start(symbol).is_some_and(|it| it != symbol);
+            if !sealed[vertex] || hides_greed || may_hold_itself(symbol, compiled) {
                 first_tokens[vertex] = None;
             }
         }

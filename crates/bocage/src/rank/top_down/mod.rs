@@ -12,9 +12,11 @@
 //! So the walk keeps nulling open for as long as its choices are those of that derivation.
 
 mod of_graph;
+mod of_sets;
 
 use bocage_grammar::RuleId;
 pub(crate) use of_graph::GraphOutlook;
+pub(crate) use of_sets::SetsOutlook;
 
 use crate::{
     base::{
@@ -74,6 +76,23 @@ pub(crate) trait Outlook {
 
     /// One of the rules that have been matched whole. If there are several, all are transparent.
     fn close(&mut self, prefix: Self::Prefix) -> (RuleId, Self::Match);
+}
+
+/// A stretch of one of an outlook's lists.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Slice {
+    start: u32,
+    end: u32,
+}
+
+impl Slice {
+    fn of<T>(self, list: &[T]) -> &[T] {
+        &list[self.start as usize..self.end as usize]
+    }
+
+    fn is_empty(self) -> bool {
+        self.start == self.end
+    }
 }
 
 /// A rule that the walk is inside.
@@ -146,7 +165,23 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         while !self.frames.is_empty() {
             self.go_on(budget)?;
         }
-        Ok(self.finish())
+        let mut records = std::mem::take(&mut self.tree.store);
+        records[0] = self.tree.stack[0];
+        Ok(records)
+    }
+
+    /// Whether there are several trees. The walk ends at the first choice.
+    pub fn meets_a_choice(mut self, budget: &mut Budget) -> Result<bool, Limit> {
+        self.start(budget)?;
+        while !self.has_choices() && !self.frames.is_empty() {
+            self.go_on(budget)?;
+        }
+        Ok(self.has_choices())
+    }
+
+    /// Whether there are several trees, once one has been built.
+    pub fn has_choices(&self) -> bool {
+        !self.choices.is_empty()
     }
 
     fn start(&mut self, budget: &mut Budget) -> Result<(), Limit> {
@@ -155,12 +190,6 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         self.tree.store = vec![Record::blank(0, 0)];
         let goal = self.outlook.root();
         self.enter(goal, None, budget)
-    }
-
-    fn finish(&mut self) -> Vec<Record> {
-        let mut records = std::mem::take(&mut self.tree.store);
-        records[0] = self.tree.stack[0];
-        records
     }
 
     /// Which of so many options the current tree takes.
@@ -192,7 +221,18 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         let has_turn = |opening: &Opening, rule: RuleId| matches!(opening, Opening::Rule(own) if order.turn(*own) == order.turn(rule));
         let only_nulls = null_rule.filter(|&it| !self.openings.iter().any(|own| has_turn(own, it)));
         self.openings.extend(only_nulls.map(Opening::Rule));
-        self.sort_openings();
+        // A rule that continues a nulled symbol comes where the rule that nulls it does, and after
+        // that rule's visible matches. Going on beats ending, here too.
+        let grammar = &self.compiled.grammar;
+        sort_openings(&mut self.openings, |rule| {
+            let first = grammar[rule].slots().first().filter(|_| order.continues(rule));
+            match first.and_then(|slot| order.null_rule(slot.symbol())) {
+                Some(start) => {
+                    (order.turn(start), Some(rule) == only_nulls, Some(order.turn(rule)))
+                }
+                None => (order.turn(rule), Some(rule) == only_nulls, None),
+            }
+        });
         let base = self.tree.stack.len() as u32;
         let chosen = self.choose(self.openings.len());
         let opening = self.openings[chosen];
@@ -215,18 +255,6 @@ impl<'a, O: Outlook> TopDown<'a, O> {
             is_visible: false,
         };
         budget.push(&mut self.frames, frame)
-    }
-
-    /// Puts the openings in order, and leaves one rule for each turn.
-    fn sort_openings(&mut self) {
-        if self.openings.len() > 1 {
-            let turn = |opening: &Opening| match opening {
-                Opening::Rule(rule) => Some(self.order.turn(*rule)),
-                Opening::Token(_) => None,
-            };
-            self.openings.sort_by_key(turn);
-            self.openings.dedup_by(|a, b| turn(a).is_some() && turn(a) == turn(b));
-        }
     }
 
     /// Begins on the next slot of the innermost rule, or closes that.
@@ -272,7 +300,7 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         self.openings.clear();
         self.outlook.openings(goal, Some(matched), &mut self.openings);
         if !self.openings.is_empty() {
-            self.sort_openings();
+            sort_openings(&mut self.openings, |rule| self.order.turn(rule));
             let options = self.openings.len() + usize::from(self.outlook.is_met(goal, matched));
             let chosen = self.choose(options);
             if let Some(&Opening::Rule(rule)) = self.openings.get(chosen) {
@@ -306,5 +334,17 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         self.tree.stack.push(Record::nulled(slot.symbol(), 0));
         frame.prefix = frame.after_null;
         frame.slot += 1;
+    }
+}
+
+/// Puts the rules in the order of their keys, and leaves one for each key.
+fn sort_openings<K: Ord>(openings: &mut Vec<Opening>, key: impl Fn(RuleId) -> K) {
+    if openings.len() > 1 {
+        let key = |opening: &Opening| match opening {
+            Opening::Rule(rule) => Some(key(*rule)),
+            Opening::Token(_) => None,
+        };
+        openings.sort_by_key(key);
+        openings.dedup_by(|a, b| key(a).is_some() && key(a) == key(b));
     }
 }

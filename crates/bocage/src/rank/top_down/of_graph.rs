@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use bocage_grammar::RuleId;
 use hashbrown::HashSet;
 
-use super::{Opening, Outlook};
+use super::{Opening, Outlook, Slice};
 use crate::{
     base::{
         flat::run_of,
@@ -31,23 +31,6 @@ struct Edge {
     child: Child,
     to: VertexId,
     rule: RuleId,
-}
-
-/// A stretch of one of the outlook's lists.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Slice {
-    start: u32,
-    end: u32,
-}
-
-impl Slice {
-    fn of<T>(self, list: &[T]) -> &[T] {
-        &list[self.start as usize..self.end as usize]
-    }
-
-    fn is_empty(self) -> bool {
-        self.start == self.end
-    }
 }
 
 #[derive(Clone, Copy, Debug)]

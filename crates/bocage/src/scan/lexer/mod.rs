@@ -216,12 +216,6 @@ impl<'a> Scanner<'a> {
         Some((lexeme, self.past_hidden(token.end as usize, budget).ok()?))
     }
 
-    /// The terminal of the token at `at`, if that is known without a look at the text.
-    pub(super) fn recalled(&self, at: Position) -> Option<CfgSymbol> {
-        let token = self.stream.recall(at.offset())?.token?;
-        (!token.is_hidden && self.terminals().hook.is_none()).then_some(token.terminal)
-    }
-
     /// The end of the token at `at` if it is one of `terminal`, and otherwise `at`.
     #[inline(never)]
     pub(super) fn lexed_end(

@@ -79,7 +79,8 @@ impl<'a> Policy<'a> {
         self.levels(closing).into_iter().all(|own| {
             let closer = self.precedence.closer(closing, own);
             levels.iter().all(|&other| {
-                closer.meets(self.precedence.reader(reading, slot, other)) != Verdict::Both
+                let mut readers = self.precedence.readers(reading, slot, other).into_iter();
+                readers.all(|reader| closer.meets(reader) != Verdict::Both)
             })
         })
     }
@@ -130,7 +131,7 @@ impl<'a> Policy<'a> {
         };
         kernel.iter().filter(|&&dot| rules.dots[dot].rule.is_some()).filter(holds).all(|&holder| {
             !self.precedence.turns_on_operators(self.rule(null), self.rule(holder))
-                && closer.meets(self.reader(holder)) != Verdict::Both
+                && self.readers(holder).into_iter().all(|it| closer.meets(it) != Verdict::Both)
         })
     }
 
@@ -184,6 +185,10 @@ impl<'a> Policy<'a> {
 
     fn reader(&self, dot: DotId) -> Reader {
         self.precedence.reader(self.rule(dot), self.rules.dots[dot].passed as usize, None)
+    }
+
+    fn readers(&self, dot: DotId) -> Vec<Reader> {
+        self.precedence.readers(self.rule(dot), self.rules.dots[dot].passed as usize, None)
     }
 
     fn nulling(&self, dot: DotId) -> Nulling {

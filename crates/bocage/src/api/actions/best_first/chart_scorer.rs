@@ -19,6 +19,7 @@ use crate::{
         },
         parser::{Forest, Spans},
     },
+    base::limits::LimitError,
     forest::Packed,
     rank::kbest::{Rejection, Scorer},
 };
@@ -72,10 +73,12 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> ChartDuples<'e, R, T, E, C> {
         spans: &'e Spans,
         join: Join<'e, R>,
         mut rejections: Rejections,
-    ) -> Self {
-        rejections.forest_size = spans.readings();
-        let edges = ChartEdges::new(spans.ways(), forest.compiled(), forest.budget());
-        Self { machine, forest, spans, edges, join, rejections, row: Vec::new() }
+    ) -> Result<Self, LimitError> {
+        let mut budget = forest.budget();
+        let ways = spans.ways(&mut budget).map_err(|limit| forest.limit_error(limit))?;
+        rejections.forest_size = ways.chart.readings();
+        let edges = ChartEdges::new(ways, forest.compiled(), budget);
+        Ok(Self { machine, forest, spans, edges, join, rejections, row: Vec::new() })
     }
 
     fn line(&self, parts: &[&Rc<Made<R, T>>]) -> Result<Rc<Made<R, T>>, EvalError<E>> {
@@ -146,7 +149,7 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for ChartDuples<'_, R, T, E, 
         let outcome = match task {
             Task::Line => return self.line(parts),
             Task::Token(token) => {
-                let terminal = self.spans.sentence.tokens[token].terminal;
+                let terminal = self.spans.lattice.terminal(token);
                 self.machine.token(self.forest.compiled().symbol(terminal), site)
             }
             Task::Null(symbol) => self.machine.nulled(&grammar[symbol], site),

@@ -89,9 +89,12 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Setup<'e, R, T, E, C> {
         let may_use_chart =
             joins_children && fits_chart(&machine.actions.plan, forest.grammar().rules());
         Ok(match (forest.spans(), join) {
-            (Some(spans), Some(join)) if may_use_chart => Stage::OnChart(KBest::new(
-                ChartDuples::new(machine, forest, spans, join, rejections),
-            )),
+            (Some(spans), Some(join)) if may_use_chart && spans.lattice.is_plain() => {
+                Stage::OnChart(KBest::new(
+                    ChartDuples::new(machine, forest, spans, join, rejections)
+                        .map_err(EvalError::Limit)?,
+                ))
+            }
             (_, join) => {
                 forest.expand().map_err(EvalError::Limit)?;
                 Stage::OnGraph(KBest::new(Duples::new(machine, forest, join, rejections)))

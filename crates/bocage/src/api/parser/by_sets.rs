@@ -1,0 +1,193 @@
+//! A parse by the general parser, whose forest is its sets or a span chart.
+
+use std::sync::Arc;
+
+use bocage_grammar::{Rule, SymbolId};
+
+use super::{Forest, Run, by_lr::Conclusion, compact::Form, spans::Spans};
+use crate::{
+    base::{
+        error::{ParseError, Place},
+        ids::{IdVec, SetId},
+        limits::Limit,
+        options::RankingMethod,
+        tuning::SHORT_SENTENCE,
+    },
+    engines::{
+        futures::{Futures, sets_from_the_left},
+        sets::{NamedSet, Sets},
+    },
+    plan::{PassKind, Reason, Route},
+    prune::known_tokens::Outcome,
+    scan::Scanner,
+    store::{
+        arena::{Home, Stored},
+        islands::Islands,
+        lattice::Lattice,
+        links::ScannedToken,
+        record::Record,
+    },
+};
+
+impl<'a> Run<'_, 'a> {
+    /// The set at each stop of `lattice`, if its tokens are in the language.
+    pub(super) fn recognize(
+        &mut self,
+        lattice: &Lattice,
+        sets: &mut Sets,
+    ) -> Result<IdVec<SetId, Option<NamedSet>>, ParseError> {
+        let (cfg, settings) = (self.engine.general.cfg(), self.engine.read_settings());
+        let all = sets_from_the_left(cfg, lattice, sets, &mut self.budget);
+        let all = all.map_err(|limit| self.stopped(limit))?;
+        let mut reached = all.iter_enumerated().filter_map(|(stop, set)| Some((stop, (*set)?)));
+        let (stop, set) = reached.next_back().expect("the first stop is reached");
+        let accepts = sets.accepts(cfg, set) || (stop == SetId::FIRST && settings.nullable);
+        if accepts && stop == lattice.end() {
+            return Ok(all);
+        }
+        let place = Place::new(self.text, lattice.offset(stop));
+        Err(self.syntax_error(place, sets.expected(cfg, set).collect(), accepts).into())
+    }
+
+    /// `sets` has recognized the tokens, or more of them. `tokens` tells whether they still compete.
+    pub(super) fn by_sets(
+        &mut self,
+        lattice: Lattice,
+        mut sets: Sets,
+        tokens: Outcome,
+    ) -> Result<Forest<'a>, ParseError> {
+        let (compiled, general) = (&self.engine.compiled, &self.engine.general);
+        let (start, span) = (self.budget.steps(), lattice.extent());
+        let left = self.recognize(&lattice, &mut sets)?;
+        if lattice.end() == SetId::FIRST {
+            self.log_pass(PassKind::General, span, start);
+            let tree = Some(Record::nulled(compiled.symbol(compiled.cfg.start).id(), 0));
+            return Ok(
+                self.forest(Home::Lent(Stored { tree, ..Stored::default() }), Islands::default())
+            );
+        }
+        let futures = Futures::new(&general.backward().cfg, &lattice, left, sets, &mut self.budget);
+        let futures = futures.map_err(|limit| self.stopped(limit))?;
+
+        let grammar = &compiled.grammar;
+        let used =
+            futures.rules_in_use(&general.backward().cfg, &compiled.dots, grammar.rules().len());
+        let used: Vec<&Rule> = used.ones().map(|index| &grammar.rules()[index]).collect();
+        let is_cyclic =
+            |rule: &&Rule| compiled.cfg.cycle[compiled.cfg.number[rule.symbol().index()]].is_some();
+        let has_cycles = used.iter().any(is_cyclic);
+        let spans = Spans::new(
+            Arc::clone(general),
+            lattice,
+            Some(futures),
+            has_cycles,
+            self.engine.plan.prunes_by_rank,
+        );
+        let need =
+            self.need_for_graph(&spans, &used, tokens).map_err(|limit| self.stopped(limit))?;
+        self.log_pass(PassKind::General, span.clone(), start);
+
+        let start = self.budget.steps();
+        if let Some(reason) = need {
+            self.give_up(reason, span.start);
+            let mut scratch = self.budget.clone();
+            let graph = spans.graph(&mut scratch).map_err(|limit| self.stopped(limit))?;
+            self.budget.take_over(&scratch, graph.bytes()).map_err(|limit| self.stopped(limit))?;
+            self.budget.refund(spans.bytes());
+            drop(spans);
+            let forest = self.filter(graph);
+            self.log_pass(PassKind::Graph, span, start);
+            return forest;
+        }
+        if spans.needs_chart() {
+            spans.chart(&mut self.budget).map_err(|limit| self.stopped(limit))?;
+            self.log_pass(PassKind::Chart, span, start);
+        }
+        Ok(self.compact_forest(Form::Spans(Box::new(spans))))
+    }
+
+    /// Why every reading must be worked out, if it must. No tree has a rule that is not `used`.
+    fn need_for_graph(
+        &mut self,
+        spans: &Spans,
+        used: &[&Rule],
+        tokens: Outcome,
+    ) -> Result<Option<Reason>, Limit> {
+        let (compiled, plan) = (&*self.engine.compiled, &self.engine.plan);
+        let method = self.engine.settings.ranking_method;
+        if plan.route == Route::Graph {
+            return Ok(Some(Reason::Forced));
+        }
+        if self.engine.settings.callback().is_some() {
+            let is_dynamic = |&symbol: &SymbolId| compiled.grammar[symbol].is_dynamic();
+            let mut children = used.iter().flat_map(|rule| rule.slots()).map(|slot| slot.symbol());
+            let by_rule = used.iter().find(|rule| rule.is_dynamic()).map(|rule| rule.symbol());
+            if let Some(symbol) = by_rule.or_else(|| children.find(is_dynamic)) {
+                return Ok(Some(Reason::Dynamic(symbol)));
+            }
+        }
+        let orders_rules = matches!(
+            method,
+            RankingMethod::Rule | RankingMethod::HighRuleOnly | RankingMethod::Ordered
+        );
+        let reason = if tokens == Outcome::Unsettled {
+            Reason::ContestedTokens
+        } else if plan.prunes_by_priority && compiled.precedence.decides_among(used) {
+            Reason::Priorities
+        } else if spans.has_cycles && orders_rules {
+            Reason::CycleInOrder
+        } else {
+            return Ok(None);
+        };
+        // Only the dynamic filter has anything to say about a lone tree.
+        let is_lone = !spans.has_cycles && !spans.is_ambiguous(&mut self.budget)?;
+        Ok((!is_lone).then_some(reason))
+    }
+
+    /// A short sentence of a natural language, by a span chart alone. `None` if the input is left
+    /// to other means.
+    pub(super) fn by_chart(&mut self, scanner: &mut Scanner) -> Conclusion<'a> {
+        let before = self.budget.clone();
+        let outcome = self.fill_chart(scanner);
+        self.log_pass(PassKind::Chart, 0..self.text.len(), before.steps());
+        let reason = match outcome {
+            Ok(Ok(spans)) => return Some(Ok(self.compact_forest(Form::Spans(Box::new(spans))))),
+            Ok(Err(reason)) => reason,
+            // Sets hold only what is predicted, and no regex is tried where it is not.
+            Err(Limit::Memory | Limit::Backtracking) => Reason::LongSentence,
+            Err(limit) => return Some(Err(self.stopped(limit))),
+        };
+        self.give_up(reason, 0);
+        self.budget = before;
+        None
+    }
+
+    /// Takes the best tokens at each place, whatever is expected there. If they parse, no better
+    /// ones do.
+    fn fill_chart(&mut self, scanner: &mut Scanner) -> Result<Result<Spans, Reason>, Limit> {
+        let (by, _) = self.engine.settings.token_rules();
+        let budget = &mut self.budget;
+        let mut lattice = Lattice::default();
+        let (mut found, mut tokens) = (Vec::new(), Vec::new());
+        let mut at = scanner.start(budget)?;
+        while !scanner.is_end(at) {
+            scanner.scan(at, |_| true, &mut found, budget)?;
+            self.engine.terminals.keep_best(by, &mut found, |&token| token);
+            let Some(&first) = found.first() else { return Ok(Err(Reason::NoSentence)) };
+            if lattice.newest().index() == SHORT_SENTENCE
+                || found.iter().any(|it| it.end != first.end)
+            {
+                return Ok(Err(Reason::LongSentence));
+            }
+            for &lexeme in &found {
+                tokens.push(lattice.add_token(lexeme, ScannedToken::PLAIN, budget)?);
+            }
+            lattice.add_stop(tokens.drain(..), budget)?;
+            at = scanner.after(at, first, budget)?;
+        }
+        lattice.set_end(lattice.newest());
+        let has_cycles = self.engine.compiled.cfg.has_cycles;
+        let spans = Spans::new(Arc::clone(&self.engine.general), lattice, None, has_cycles, false);
+        Ok(if spans.has_parse(budget)? { Ok(spans) } else { Err(Reason::NoSentence) })
+    }
+}

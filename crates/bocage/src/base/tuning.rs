@@ -1,0 +1,54 @@
+//! The numbers that decide which engine runs, and when one gives up. None changes a result.
+
+// The LR path on a forked stack. It earns steps with each token, and has a reserve for a heavy
+// stretch that is in proportion to the input, since giving up means reading all of that again.
+
+/// The steps that any input may take, so that a short ambiguous one stays on the LR path.
+pub(crate) const FORK_BASE: usize = 3000;
+/// The reserve has one step for so many bytes. A step costs about what reading them plainly does.
+pub(crate) const FORK_BYTES_PER_STEP: usize = 8;
+/// The steps that each token earns. The most ambiguous grammars of Java take about half as many.
+pub(crate) const FORK_PER_TOKEN: usize = 64;
+/// A token that is given ready is reckoned to be so many bytes long.
+pub(crate) const TOKEN_BYTES: usize = 4;
+/// A grammar whose FIRST sets would take more bits than this has no LR path: 12 MB.
+pub(crate) const MOST_FIRST_BITS: usize = 100_000_000;
+
+// Going back when the LR path is stuck.
+
+/// The bytes between checkpoints at first. Copying the stack so seldom costs under 1%.
+pub(crate) const RARE_CHECKPOINTS: usize = 4096;
+/// The same once the parser has had to go back, as it is then likely to again.
+pub(crate) const FREQUENT_CHECKPOINTS: usize = 512;
+/// Tokens this many bytes before the place where the parser was stuck are probed: a few lines.
+pub(crate) const DISTRUSTED_BYTES: usize = 256;
+/// Conflicts this near are not decided. Each reading that this lets live costs a step at each token.
+pub(crate) const WARY_BYTES: usize = 48;
+/// A checkpoint keeps this many of the tree's latest records, and is lost once others are closed.
+pub(crate) const KEPT_RECORDS: usize = 128;
+/// The most steps that probing one token may take, which keeps the whole parse linear.
+pub(crate) const PROBE_STEPS: usize = 200;
+
+// Running sets ahead, to find the best tokens or to guide the LR path. Either is linear where
+// readings soon have the same future, and gives up where they do not.
+
+/// The steps that any input may take.
+pub(crate) const AHEAD_BASE: usize = 4000;
+/// The steps that each stop may take.
+pub(crate) const AHEAD_PER_STOP: usize = 64;
+/// The search for tokens may also take so many times the steps that recognizing them all did.
+pub(crate) const TOKEN_SEARCH_ROUNDS: usize = 8;
+
+// The span chart.
+
+/// Up to this many tokens, a chart costs little even if every span has a value. So it is filled with
+/// no regard to what is expected, which for a natural language is nearly everything.
+pub(crate) const SHORT_SENTENCE: usize = 256;
+/// A grammar with so many rules and only literals is likely one of a natural language.
+pub(crate) const MANY_RULES: usize = 200;
+/// From this many products for each value on, filling a chart once for every nine digits of a count
+/// costs less than storing the graph.
+pub(crate) const DENSE: usize = 8;
+
+/// A table or buffer larger than this is not kept for the next parse.
+pub(crate) const KEPT_BYTES: usize = 32 << 20;

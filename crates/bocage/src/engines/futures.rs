@@ -1,0 +1,186 @@
+//! What lies ahead of each stop: the recognizer, run once from the left and once from the right.
+//!
+//! Take `S: A 'x' | B 'y'; A: 'a'; B: 'a';` on `a y`. From the left, both an `A` and a `B` may start
+//! at the first stop. The pass from the right reads the rules backward, and finds that only a `B` may
+//! end after the `a`. Its sets are the forest: from them, a walk from the left can tell at once which
+//! of its options lead to a tree, and a span chart which spans are worth keeping.
+
+use fixedbitset::FixedBitSet;
+
+use super::sets::{Items, NamedSet, Sets};
+use crate::{
+    base::{
+        flat::Interner,
+        ids::{self, CfgDot, CfgSymbol, IdVec, SetId, id_types},
+        limits::{Budget, Limit},
+    },
+    compile::{Cfg, Dots, PredictionId, Predictions},
+    store::lattice::Lattice,
+};
+
+id_types! {
+    /// A [`Future`]. Stops that have the same tokens before the same sets share one.
+    struct FutureId;
+}
+
+/// What a future is reckoned to take, apart from its items.
+const FUTURE_BYTES: usize = 48;
+
+/// A set of the pass from the right, with its part of [`Futures::items`].
+#[derive(Clone, Copy, Debug)]
+struct Future {
+    set: NamedSet,
+    first: u32,
+    len: u32,
+}
+
+/// The set from the left at each stop that some reading comes to.
+pub(crate) fn sets_from_the_left(
+    cfg: &Cfg,
+    lattice: &Lattice,
+    sets: &mut Sets,
+    budget: &mut Budget,
+) -> Result<IdVec<SetId, Option<NamedSet>>, Limit> {
+    let mut all: IdVec<SetId, _> = budget.filled(None, lattice.end().index() + 1)?.into();
+    all[SetId::FIRST] = Some(sets.start(cfg, cfg.start, budget)?);
+    for stop in ids::all::<SetId>(lattice.end().index()) {
+        let Some(from) = all[stop] else { continue };
+        budget.tick(1)?;
+        for token in lattice.leaving(stop) {
+            let Some(to) = sets.step(cfg, from, lattice.terminal(token), budget)? else { continue };
+            let known = &mut all[lattice.arrival(token)];
+            *known = Some(sets.union(cfg, known.unwrap_or(to), to, budget)?);
+        }
+    }
+    Ok(all)
+}
+
+#[derive(Debug)]
+pub(crate) struct Futures {
+    /// Over the backward grammar.
+    pub sets: Sets,
+    /// For each stop that both passes came to: what may start there, and what lies ahead.
+    stops: IdVec<SetId, Option<(PredictionId, FutureId)>>,
+    from_the_left: Predictions,
+    futures: IdVec<FutureId, Future>,
+    items: Vec<Items>,
+}
+
+impl Futures {
+    /// `left` is from [`sets_from_the_left`] with `left_sets`, and must accept at the end.
+    pub fn new(
+        backward: &Cfg,
+        lattice: &Lattice,
+        mut left: IdVec<SetId, Option<NamedSet>>,
+        left_sets: Sets,
+        budget: &mut Budget,
+    ) -> Result<Self, Limit> {
+        let mut all = Self {
+            sets: Sets::default(),
+            stops: budget.filled(None, left.len())?.into(),
+            from_the_left: Predictions::default(),
+            futures: IdVec::new(),
+            items: Vec::new(),
+        };
+        // What may start at a stop, and then the set after and the terminal of each of its tokens.
+        let mut known: Interner<FutureId, u32> = Interner::default();
+        let mut key = Vec::new();
+        for (stop, set) in left.iter_enumerated().rev() {
+            let Some(prediction) = set.map(|set| left_sets.prediction(set)) else { continue };
+            budget.tick(1)?;
+            let may_start = left_sets.predictions().get(prediction);
+            key.clear();
+            key.push(prediction.index() as u32);
+            for token in lattice.leaving(stop) {
+                let terminal = lattice.terminal(token);
+                if let Some(after) = all.set(lattice.arrival(token))
+                    && all.sets.expects(after, terminal)
+                    && may_start.has(terminal)
+                {
+                    key.extend([after.index() as u32, terminal.index() as u32]);
+                }
+            }
+            if key.len() == 1 && stop != lattice.end() {
+                continue;
+            }
+            let (future, is_new) = known.intern(&key);
+            if is_new {
+                all.add_future(backward, &key[1..], &|symbol| may_start.has(symbol), budget)?;
+            }
+            all.stops[stop] = Some((prediction, future));
+        }
+        budget.release(&mut left.raw);
+        all.from_the_left = left_sets.into_predictions(budget);
+        Ok(all)
+    }
+
+    /// Adds the future before these tokens, or with none that of the end.
+    fn add_future(
+        &mut self,
+        cfg: &Cfg,
+        tokens: &[u32],
+        may_start: &dyn Fn(CfgSymbol) -> bool,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let mut moves = Vec::new();
+        for token in tokens.chunks(2) {
+            let terminal = CfgSymbol::new(token[1] as usize);
+            let origin =
+                self.sets.origin(cfg, NamedSet::new(token[0] as usize), terminal, budget)?;
+            self.sets.resolve(cfg, terminal, origin, budget)?;
+            moves.extend(self.sets.moves(terminal, origin));
+        }
+        let (set, items) = match tokens {
+            [] => (self.sets.start(cfg, cfg.start, budget)?, &[][..]),
+            _ => self.sets.closure_with_items(cfg, &moves, may_start, budget)?,
+        };
+        self.futures.push(Future { set, first: self.items.len() as u32, len: items.len() as u32 });
+        budget.charge(FUTURE_BYTES)?;
+        budget.reserve(&mut self.items, items.len())?;
+        self.items.extend_from_slice(items);
+        Ok(())
+    }
+
+    /// The set from the right at `stop`.
+    #[inline]
+    pub fn set(&self, stop: SetId) -> Option<NamedSet> {
+        self.stops[stop].map(|(_, future)| self.futures[future].set)
+    }
+
+    /// The ends of rules that match something from `stop` on, sorted by their backward dots.
+    #[inline]
+    pub fn items(&self, stop: SetId) -> &[Items] {
+        let Some((_, future)) = self.stops[stop] else { return &[] };
+        let Future { first, len, .. } = self.futures[future];
+        &self.items[first as usize..][..len as usize]
+    }
+
+    /// False only if no tree has `symbol` from `start` to `end`.
+    #[inline(always)]
+    pub fn allows(&self, symbol: CfgSymbol, start: SetId, end: SetId) -> bool {
+        self.stops[start].is_some_and(|(prediction, _)| self.from_the_left.has(prediction, symbol))
+            && self.set(end).is_some_and(|set| self.sets.expects(set, symbol))
+    }
+
+    /// The user's rules that some tree may have, by their indexes.
+    pub fn rules_in_use(&self, backward: &Cfg, dots: &Dots, rules: usize) -> FixedBitSet {
+        let mut used = FixedBitSet::with_capacity(rules);
+        let mut note = |dot: CfgDot| used.insert(dots[backward.dot(dot).user].rule.index());
+        for &Items { dot, .. } in &self.items {
+            if backward.dot(dot).next.is_none() || backward.dot(dot + 1).ends_recursion {
+                note(dot);
+            }
+        }
+        // A rule that ends a recursion and needs no other child leaves no item.
+        for start in backward.symbols().flat_map(|symbol| &backward.starts[symbol]) {
+            if backward.dot(start.dot).ends_recursion && self.sets.has_origins(start.lhs) {
+                note(start.dot);
+            }
+        }
+        used
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.sets.bytes() + size_of_val(&self.stops.raw[..]) + size_of_val(&self.items[..])
+    }
+}

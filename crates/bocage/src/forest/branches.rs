@@ -1,0 +1,145 @@
+//! A view of a packed forest as vertices and branches, whether those are stored or worked out.
+
+use std::{cell::RefCell, hash::Hash};
+
+use hashbrown::HashMap;
+
+use super::{Graph, GraphBuf};
+use crate::{
+    base::{
+        ids::{UserDot, VertexId},
+        limits::{Budget, Limit},
+    },
+    store::{
+        lattice::Lattice,
+        links::{Branch, Child, ChildKind},
+    },
+};
+
+/// A [`Branch`] without its dot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Split<V> {
+    pub left: Option<V>,
+    pub right: ChildKind<V>,
+}
+
+pub(crate) trait Branches {
+    type Vertex: Copy + Ord + Hash;
+
+    fn root(&self) -> Self::Vertex;
+
+    /// Puts the dots of a vertex's branches into `dots`, which is empty, in order and each once.
+    fn dots(&self, vertex: Self::Vertex, dots: &mut Vec<UserDot>);
+
+    /// Reports the branches that have this dot, always in the same order.
+    fn splits(&self, vertex: Self::Vertex, dot: UserDot, visit: impl FnMut(Split<Self::Vertex>));
+}
+
+/// A graph that is not empty, as [`Branches`].
+pub(crate) struct GraphBranches<'a> {
+    pub graph: Graph<'a>,
+    /// The dots of the vertices with several branches that have been asked about.
+    dots: RefCell<HashMap<VertexId, Vec<UserDot>>>,
+}
+
+impl<'a> GraphBranches<'a> {
+    pub fn new(graph: Graph<'a>) -> Self {
+        Self { graph, dots: RefCell::default() }
+    }
+}
+
+impl Branches for GraphBranches<'_> {
+    type Vertex = VertexId;
+
+    fn root(&self) -> VertexId {
+        self.graph.top()
+    }
+
+    fn dots(&self, vertex: VertexId, dots: &mut Vec<UserDot>) {
+        let branches = self.graph.of(vertex);
+        if let [only] = branches {
+            return dots.push(only.dot);
+        }
+        let mut known = self.dots.borrow_mut();
+        dots.extend_from_slice(known.entry(vertex).or_insert_with(|| {
+            let mut dots: Vec<UserDot> = branches.iter().map(|branch| branch.dot).collect();
+            dots.sort_unstable();
+            dots.dedup();
+            dots
+        }));
+    }
+
+    fn splits(&self, vertex: VertexId, dot: UserDot, mut visit: impl FnMut(Split<VertexId>)) {
+        for branch in self.graph.of(vertex).iter().filter(|branch| branch.dot == dot) {
+            visit(Split { left: branch.left, right: branch.right.kind() });
+        }
+    }
+}
+
+impl GraphBuf {
+    /// Stores all that the root of `forest` reaches. Its tokens are those of `lattice`.
+    pub fn of_branches<B: Branches>(
+        forest: &B,
+        lattice: &Lattice,
+        budget: &mut Budget,
+    ) -> Result<Self, Limit> {
+        /// What a vertex is reckoned to take in the table of those that are stored.
+        const ENTRY_BYTES: usize = 32;
+        let mut graph = Self::over(Graph::of_tokens(lattice), budget)?;
+        let mut stored: HashMap<B::Vertex, VertexId> = HashMap::new();
+        // The vertices on the way down, each with where its parts of the next two lists start.
+        let mut path: Vec<(B::Vertex, usize, usize)> = Vec::new();
+        // The branches of those vertices: the ones that wait for a vertex below, and the others.
+        let mut waiting: Vec<(UserDot, Split<B::Vertex>)> = Vec::new();
+        let mut ready: Vec<Branch> = Vec::new();
+        let mut dots = Vec::new();
+        let mut entering = Some(forest.root());
+        loop {
+            if let Some(vertex) = entering.take() {
+                let floor = waiting.len();
+                budget.push(&mut path, (vertex, floor, ready.len()))?;
+                forest.dots(vertex, &mut dots);
+                for dot in dots.drain(..) {
+                    forest.splits(vertex, dot, |split| waiting.push((dot, split)));
+                }
+                waiting[floor..].reverse();
+                budget.tick(waiting.len() - floor)?;
+            }
+            let Some(&(vertex, floor, first_ready)) = path.last() else { break };
+            if let Some(&(dot, split)) = waiting[floor..].last() {
+                match stored_branch(dot, split, &stored) {
+                    Ok(branch) => {
+                        waiting.pop();
+                        ready.push(branch);
+                    }
+                    Err(below) => entering = Some(below),
+                }
+                continue;
+            }
+            path.pop();
+            let own = ready.drain(first_ready..);
+            budget.charge(ENTRY_BYTES)?;
+            stored.insert(vertex, graph.add_vertex(own, budget)?);
+        }
+        budget.refund(ENTRY_BYTES * stored.len());
+        budget.release(&mut path);
+        Ok(graph)
+    }
+}
+
+/// The branch as a graph has it, or else a vertex below it that has yet to be stored.
+#[inline]
+fn stored_branch<V: Copy + Eq + Hash>(
+    dot: UserDot,
+    split: Split<V>,
+    stored: &HashMap<V, VertexId>,
+) -> Result<Branch, V> {
+    let id = |vertex: V| stored.get(&vertex).copied().ok_or(vertex);
+    let left = split.left.map(id).transpose()?;
+    let right = match split.right {
+        ChildKind::Node(vertex) => Child::node(id(vertex)?),
+        ChildKind::Token(token) => Child::token(token),
+        ChildKind::Null => Child::NULL,
+    };
+    Ok(Branch { dot, left, right })
+}

@@ -1,0 +1,121 @@
+//! Which engines a grammar and its settings allow, and the record of those that ran.
+//!
+//! A [`Plan`] is made once for each parser. `api/parser/pipeline.rs` runs it.
+
+mod pass;
+
+use bocage_grammar::{Lexing, Pattern};
+pub(crate) use pass::{Log, Reason};
+pub use pass::{Pass, PassKind};
+
+use crate::{
+    base::{
+        options::RankingMethod,
+        tuning::{MANY_RULES, MOST_FIRST_BITS},
+    },
+    compile::Compiled,
+    scan::Terminals,
+};
+
+/// A way through the engine. All give the same trees, and tests force each to show it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(not(feature = "unstable-shortcuts"), allow(dead_code))]
+pub enum Route {
+    /// The cheapest that can finish the parse.
+    #[default]
+    Usual,
+    /// The LR path only with a guide, and not first on trust.
+    GuidedLr,
+    /// The LR path on the stratified rules, and not only once the plain ones fork too much.
+    StratifiedLr,
+    /// No LR path.
+    General,
+    /// No LR path, and all priorities left to the filter.
+    Unstratified,
+    /// As `Unstratified`, with every reading worked out in the parse and all cycles unfolded.
+    Graph,
+}
+
+/// What a parser's settings ask of its engines.
+#[derive(Clone, Copy)]
+pub(crate) struct Demands {
+    pub route: Route,
+    pub method: RankingMethod,
+    pub filters_priorities: bool,
+    pub filters_ranks: bool,
+    pub has_callback: bool,
+    pub consumes_input: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    pub route: Route,
+    /// Why the LR path is not tried, if it is not.
+    pub no_lr: Option<Reason>,
+    /// Whether all the tokens must be found before the LR path runs. A hook must be told just what
+    /// is expected, and a prefix ends where all readings have ended. Only the survey knows either.
+    pub surveys_first: bool,
+    /// Whether a short input goes to the span chart with no survey.
+    pub charts_at_once: bool,
+    pub prunes_by_priority: bool,
+    pub prunes_by_rank: bool,
+    /// Whether operator priorities are built into the rules that the general parser runs.
+    pub stratifies: bool,
+}
+
+impl Plan {
+    pub fn new(compiled: &Compiled, terminals: &Terminals, demands: Demands) -> Self {
+        let Demands { route, method, .. } = demands;
+        let prunes_by_priority = demands.filters_priorities && compiled.precedence.decides;
+        let surveys_first = terminals.hook.is_some() || !demands.consumes_input;
+        let needs_sets = surveys_first
+            || prunes_by_priority
+            || demands.has_callback
+            || matches!(
+                method,
+                RankingMethod::Rule | RankingMethod::HighRuleOnly | RankingMethod::Ordered
+            );
+        Self {
+            route,
+            no_lr: obstacle_to_lr(compiled, terminals, demands),
+            surveys_first,
+            charts_at_once: route == Route::Usual && !needs_sets && is_natural(compiled, terminals),
+            prunes_by_priority,
+            prunes_by_rank: demands.filters_ranks && method == RankingMethod::HighRuleOnly,
+            stratifies: prunes_by_priority && !matches!(route, Route::Unstratified | Route::Graph),
+        }
+    }
+}
+
+fn obstacle_to_lr(compiled: &Compiled, terminals: &Terminals, demands: Demands) -> Option<Reason> {
+    let cfg = &compiled.cfg;
+    if matches!(demands.route, Route::General | Route::Unstratified | Route::Graph) {
+        Some(Reason::Forced)
+    } else if terminals.words.is_some() {
+        Some(Reason::Words)
+    } else if (cfg.len() - cfg.end.index()) * cfg.end.index() > MOST_FIRST_BITS {
+        Some(Reason::HugeGrammar)
+    } else if demands.filters_priorities && cfg.has_nested_greed {
+        // Whether the inner one may be nulled depends on the outer one, which its island lacks.
+        Some(Reason::NestedGreed)
+    } else {
+        None
+    }
+}
+
+/// Whether the grammar is likely one of a natural language, with tokens that can be cut with no
+/// regard to what is expected. User code could notice that.
+fn is_natural(compiled: &Compiled, terminals: &Terminals) -> bool {
+    let grammar = &compiled.grammar;
+    let patterns = || grammar.symbols().iter().filter_map(|symbol| symbol.pattern());
+    let is_literal = |it: &Pattern| matches!(it, Pattern::Literal(_));
+    let is_plain =
+        |it| is_literal(it) || matches!(it, Pattern::CaselessLiteral(_) | Pattern::Regex(_));
+    let is_likely = terminals.words.is_some()
+        || grammar.is_weighted()
+        || (grammar.rules().len() >= MANY_RULES && patterns().all(is_literal));
+    is_likely
+        && grammar.lexing() != Lexing::Longest
+        && terminals.is_plain
+        && patterns().all(is_plain)
+}
