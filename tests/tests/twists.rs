@@ -2,7 +2,7 @@
 
 use std::{cell::Cell, collections::BTreeMap};
 
-use bocage::{CancelToken, Limit, Limits, ParseError, ParseOptions, Parser, Route};
+use bocage::{CancelToken, Filter, Limit, Limits, ParseError, ParseOptions, Parser, Route};
 use bocage_tests::{
     grammar,
     random::{self, Features, Rng},
@@ -176,21 +176,26 @@ fn a_link_for_every_split_is_beyond_the_bound() {
     assert!(!keeps_the_bound(&builder.route(Route::Graph).build().unwrap(), &text));
 }
 
+/// Priorities that must choose among dense readings are outside the bound, so trees are taken
+/// without that filter. Errors keep the bound with it too.
 #[test]
 fn every_grammar_keeps_the_bound_on_items_with_nothing_between_them() {
     let (mut tried, mut over) = (0, BTreeMap::new());
     for seed in seeds(GRAMMARS).chain(HARD_SEEDS) {
         let Some(case) = Twists::random(seed, "Doc: S+;", "") else { continue };
+        let unpruned = case.parser.to_builder().filter(Filter::Priorities, false).build().unwrap();
         for (which, text) in case.texts(DENSE_TOKENS) {
             tried += 1;
-            if !keeps_the_bound(&case.parser, &text) {
+            let is_broken = text.contains('?');
+            if !keeps_the_bound(&unpruned, &text)
+                || (is_broken && !keeps_the_bound(&case.parser, &text))
+            {
                 over.insert(seed, which);
-                break;
             }
         }
     }
     assert!(tried > 400, "only {tried} twists were tried");
-    assert!(over.is_empty(), "{} {over:#?}", over.len());
+    assert!(over.is_empty(), "{over:#?}");
 }
 
 #[test]

@@ -8,7 +8,11 @@
 //! No call need be made before a symbol's first token, so following calls always moves on in a text.
 //! For that, `S: 'a'? S 'b';` becomes `S: 'a'? call 'b';` and, with its option nulled, `S: S 'b';`.
 
-use super::{Cfg, CfgRule, Compiled, cfg::skippable, components};
+use super::{
+    Cfg, CfgRule, Compiled,
+    cfg::{Direction, Symbols, skippable},
+    components,
+};
 use crate::base::ids::{self, CfgSymbol, IdVec};
 
 pub(crate) struct Calls {
@@ -52,8 +56,9 @@ impl Calls {
             let rhs =
                 slots.map(|(slot, &it)| if nests(rule, slot) { call_of(it) } else { moved(it) });
             let copy = CfgRule { lhs: moved(rule.lhs), user: rule.user, rhs: rhs.collect() };
-            let nullable =
-                skippable(&compiled.grammar, rule).take_while(|&may_null| may_null).count();
+            let nullable = skippable(&compiled.grammar, rule, Direction::Forward)
+                .take_while(|&may_null| may_null)
+                .count();
             for slot in (0..rule.rhs.len()).take(nullable + 1).filter(|&slot| nests(rule, slot)) {
                 let mut direct = copy.clone();
                 direct.rhs[..slot].fill(never);
@@ -64,15 +69,14 @@ impl Calls {
         }
         let originals = cfg.terminals().chain(callees.iter().copied()).chain([cfg.end]);
         let originals = originals.chain(cfg.symbols().skip(cfg.end.index()));
-        let copy = Cfg::from_rules(
-            &compiled.grammar,
-            &compiled.dots,
-            moved(cfg.end),
-            moved(cfg.start),
-            originals.map(|symbol| cfg.user[symbol]).collect(),
-            cfg.number.iter().map(|&symbol| moved(symbol)).collect(),
-            rules,
-        );
+        let symbols = Symbols {
+            end: moved(cfg.end),
+            start: moved(cfg.start),
+            user: originals.map(|symbol| cfg.user[symbol]).collect(),
+            number: cfg.number.iter().map(|&symbol| moved(symbol)).collect(),
+        };
+        let copy =
+            Cfg::from_rules(&compiled.grammar, &compiled.dots, symbols, rules, Direction::Forward);
         let calls = callees.iter().map(|&it| Call { terminal: call_of(it), callee: moved(it) });
         Some(Self { cfg: copy, calls: calls.collect() })
     }

@@ -81,16 +81,16 @@ pub(crate) struct Start {
 }
 
 /// The fields of a [`Cfg`] that say what its symbols are.
-struct Symbols {
-    end: CfgSymbol,
-    start: CfgSymbol,
-    user: IdVec<CfgSymbol, SymbolId>,
-    number: Vec<CfgSymbol>,
+pub(super) struct Symbols {
+    pub end: CfgSymbol,
+    pub start: CfgSymbol,
+    pub user: IdVec<CfgSymbol, SymbolId>,
+    pub number: Vec<CfgSymbol>,
 }
 
 /// The order in which the rules of a [`Cfg`] have the slots of the user's.
 #[derive(Clone, Copy)]
-enum Direction {
+pub(super) enum Direction {
     Forward,
     Backward,
 }
@@ -209,7 +209,7 @@ impl Cfg {
         backward
     }
 
-    fn from_rules(
+    pub(super) fn from_rules(
         grammar: &Grammar,
         user_dots: &Dots,
         Symbols { end, start, user, number }: Symbols,

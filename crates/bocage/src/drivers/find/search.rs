@@ -224,7 +224,6 @@ impl<'a> Search<'a> {
     ) -> Result<Result<Found<'a>, usize>, ParseError> {
         let engine = &*self.parser.0;
         let mut run = Run::new(engine, self.text, self.options.for_parse());
-        run.parser = Some(&self.parser);
         run.extras.shared_milestones = Some(Arc::clone(&self.milestones));
         let mut scanner = engine.reopen(&mut scratch.scan, self.text);
         let verdict = Stretch::new(&mut scanner, start, end).read(

@@ -78,7 +78,7 @@ impl<'a, 't> Stretch<'a, 't> {
                 ends.extend(reader.arrivals.iter().map(|it| reader.lattice.lexeme(it.token).end));
             }
         }
-        reader.lattice.release(budget);
+        budget.refund(reader.lattice.bytes());
         ends.sort_unstable();
         ends.dedup();
         Ok(ends)
