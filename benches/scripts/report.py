@@ -196,6 +196,22 @@ def typed_rows(inputs: Path) -> Iterator[Row]:
         yield beside(f"{name}, a walk over typed views", "warm", files, "typed-walk", plain, (1.2, 1))
 
 
+def find_rows(inputs: Path) -> Iterator[Row]:
+    prose = inputs / "prose.txt"
+    regex = ("regex", "regex")
+    for name, grammar in (("dates in words", "dates.pg"), ("dates with slashes", "slashed-dates.pg")):
+        for heat in ("cold", "warm"):
+            yield beside(f"find {name}", heat, (GRAMMARS / grammar, prose), "find", regex, (3, 1.5))
+    few, many = (inputs / f"phrases-{count}.pg" for count in (20, 20_000))
+    yield beside("find 20 phrases", "warm", (few, prose), "find", regex)
+    for heat in ("warm", "loaded"):
+        own = measure(heat, "find", many, prose)
+        yield Row("find 20,000 phrases", heat, own, "20 phrases", measure(heat, "find", few, prose))
+    yield beside("find 20,000 phrases", "loaded", (many, prose), "find", regex)
+    short, long = (measure("cold", "find", GRAMMARS / "expr.pg", inputs / f"brackets-{scale}.txt") for scale in (1, 10))
+    yield Row("find in 500,000 open brackets", "cold", long, "50,000", short, 20, 10)
+
+
 def print_growth(inputs: Path, rounds: int) -> bool:
     """Prints memory and growth, and returns whether the memory on `leo` is within its bound."""
     table = []
@@ -233,6 +249,7 @@ def main() -> int:
             "Ambiguous input": [*language_rows(released), *java_rows(inputs), *ambiguous_rows(inputs)],
             "Probabilistic grammars": [*treebank_rows(inputs)],
             "Unambiguous input": [*unambiguous_rows(inputs, released)],
+            "Matches in a text": [*find_rows(inputs)],
             "Typed trees": [*typed_rows(inputs)],
             "Broken input": [*broken_rows(inputs)],
             "One twist in a long input": [*cliff_rows(inputs)],

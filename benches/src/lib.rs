@@ -5,6 +5,7 @@ pub mod inputs;
 pub mod lexers;
 #[cfg(feature = "peers")]
 pub mod peers;
+pub mod prose;
 pub mod stopwatch;
 pub mod treebank;
 pub mod walks;

@@ -7,6 +7,7 @@ use std::{env, error::Error, fs, hint::black_box, ops::Range, path::Path, time::
 
 use bocage::{Actions, AsTerminal, Parser, Tree, grammar::Symbol, operators::Table};
 use bocage_benches::{
+    prose,
     stopwatch::{Heat, Stopwatch},
     walks::{self, Over},
 };
@@ -29,6 +30,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let name = Path::new(grammar).file_stem().and_then(|name| name.to_str()).ok_or(USAGE)?;
     let time = match work.as_str() {
         "gearley" | "lalrpop" | "tree-sitter" => peer(watch, work, name, &text)?,
+        "regex" => by_regex(watch, name, &fs::read_to_string(grammar)?, &text)?,
         "typed-walk" => walk_by_rule(&watch, Over::Views, name, &text)?,
         "plain-walk" => walk_by_rule(&watch, Over::Nodes, name, &text)?,
         _ => own(watch, work, &fs::read_to_string(grammar)?, &text)?,
@@ -80,6 +82,8 @@ fn own(mut watch: Stopwatch, work: &str, source: &str, text: &str) -> Outcome {
         "own-tokens-by-name" | "pushed-tokens-by-name" => {
             own_tokens(watch, work, &parser, text, Symbol::name)?
         }
+        "find" => watch
+            .time(|| parser.find(text).map(|found| found.expect(VALID).span()).collect::<Vec<_>>()),
         "error" => watch.time(|| parser.parse(text).map(drop).expect_err("the input is broken")),
         "recover" => {
             watch.time(|| parser.recover(text).expect("it can be repaired").forest().first_tree())
@@ -115,6 +119,25 @@ fn own(mut watch: Stopwatch, work: &str, source: &str, text: &str) -> Outcome {
         }
         _ => return Err(format!("there is no work called `{work}`").into()),
     })
+}
+
+/// Finds the matches of a grammar with the regex crate, and checks that they are the same.
+fn by_regex(mut watch: Stopwatch, name: &str, source: &str, text: &str) -> Outcome {
+    let pattern = prose::regex(name).ok_or_else(|| format!("{name} has no regex"))?;
+    // With the default limits, the automaton of a long list does not fit in its cache.
+    let regex = watch.load(|| {
+        regex::RegexBuilder::new(&pattern).size_limit(1 << 30).dfa_size_limit(1 << 30).build()
+    })?;
+    let spans = || regex.find_iter(text).map(|found| found.range()).collect::<Vec<_>>();
+    let time = watch.time(spans);
+    let own =
+        Parser::new(&source.parse()?)?.find(text).map(|found| found.map(|found| found.span()));
+    let is_same = own.collect::<Result<Vec<_>, _>>()? == spans();
+    if is_same {
+        Ok(time)
+    } else {
+        Err(format!("{name} and its regex find different matches").into())
+    }
 }
 
 /// Parses tokens that have been found already, in one call or by pushing each.

@@ -3,7 +3,7 @@
 
 use std::{error::Error, fs, path::PathBuf};
 
-use bocage_benches::{inputs, treebank};
+use bocage_benches::{inputs, prose, treebank};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: write-inputs DIR")?);
@@ -21,5 +21,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     let lengths = [10, 20, 30, 40].into_iter().flat_map(|length| [length; 5]);
     fs::write(folder.join("treebank-40.txt"), treebank::sentences(lengths))?;
     fs::write(folder.join("treebank-110.txt"), treebank::sentences([110]))?;
+    fs::write(folder.join("prose.txt"), prose::text(10_000_000))?;
+    for count in [20, 20_000] {
+        fs::write(folder.join(format!("phrases-{count}.pg")), prose::phrase_grammar(count))?;
+    }
+    for scale in [1, 10] {
+        fs::write(folder.join(format!("brackets-{scale}.txt")), "(".repeat(50_000 * scale))?;
+    }
     Ok(())
 }
