@@ -9,6 +9,7 @@ mod actions;
 mod best_first;
 mod callbacks;
 mod errors;
+mod find;
 mod forest;
 mod forest_node;
 mod grammar;
@@ -76,6 +77,7 @@ mod _bocage {
     #[pymodule_export]
     use crate::{
         actions::Actions,
+        find::Found,
         forest::Forest,
         forest_node::{ForestNode, Reading},
         grammar::{Grammar, Rule},

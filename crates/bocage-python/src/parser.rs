@@ -6,7 +6,8 @@ use std::{
 };
 
 use bocage::{
-    Filter, Limits, OwnedForest, ParseError, ParseOptions, RankingMethod, workbench::Explainer,
+    Filter, FindOptions, Limits, OwnedForest, ParseError, ParseOptions, RankingMethod,
+    workbench::Explainer,
 };
 use pyo3::{
     PyTraverseError, PyVisit,
@@ -16,8 +17,10 @@ use pyo3::{
 
 use crate::{
     Reduced,
+    actions::Actions,
     callbacks::{self, Callable},
     errors::{self, named},
+    find::Matches,
     forest::Forest,
     grammar::Grammar,
     input::Input,
@@ -214,6 +217,24 @@ impl Parser {
             OwnedForest::new(&input.text, |text| parser.parse_with(text, options(deadline)))
         })?;
         Ok(Forest::new(forest, input, this))
+    }
+
+    /// The stretches of `text` that the grammar matches, on demand and from the left.
+    ///
+    /// With `actions`, a stretch whose every reading they reject is no match, and matches that
+    /// overlap compete by the ranks of their best duples. `timeout` is for the whole search.
+    #[pyo3(signature = (text, actions=None, *, overlapping=false, inside_words=false, timeout=None))]
+    fn find(
+        this: &Bound<'_, Self>,
+        text: &Bound<'_, PyString>,
+        actions: Option<Py<Actions>>,
+        overlapping: bool,
+        inside_words: bool,
+        timeout: Option<f64>,
+    ) -> PyResult<Matches> {
+        let options = FindOptions::new().overlapping(overlapping).inside_words(inside_words);
+        let options = deadline(timeout)?.into_iter().fold(options, FindOptions::deadline);
+        Ok(Matches::new(this, Input::new(text)?, actions, options))
     }
 
     /// As `parse`, but repairs each syntax error and goes on.
