@@ -98,7 +98,11 @@ fn find(criterion: &mut Criterion) {
         ("slashed-dates", parser(include_str!("../grammars/slashed-dates.pg")), &prose),
         ("phrases-20", parser(&prose::phrase_grammar(20)), &prose),
         ("phrases-20000", parser(&prose::phrase_grammar(20_000)), &prose),
-        ("open-brackets", parser(include_str!("../grammars/expr.pg")), &"(".repeat(500_000)),
+        (
+            "open-brackets",
+            parser(include_str!("../grammars/expr.pg")),
+            &("(".repeat(500_000) + "1"),
+        ),
     ];
     for (name, parser, text) in workloads {
         time(criterion, ("find", name), text, |text| {

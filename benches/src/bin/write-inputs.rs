@@ -26,7 +26,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         fs::write(folder.join(format!("phrases-{count}.pg")), prose::phrase_grammar(count))?;
     }
     for scale in [1, 10] {
-        fs::write(folder.join(format!("brackets-{scale}.txt")), "(".repeat(50_000 * scale))?;
+        fs::write(folder.join(format!("brackets-{scale}.txt")), "(".repeat(50_000 * scale) + "1")?;
     }
     Ok(())
 }
