@@ -8,6 +8,10 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 TESTS = HERE.parent / "tests"
+STANDARDS = {
+    "abnf": 's = 1#item [CRLF] ; all\nitem = %s"a" 1*3%x61-7A / <word>\nItem =/ 2( DIGIT / %d48.49 )\n',
+    "ixml": 'ixml version "1.1". s: item++-",", @end>e. {all} item: [L; "0"-#39]+; -~["a"]?. ^end: +"!".',
+}
 
 
 def add(target: str, data: bytes) -> None:
@@ -31,6 +35,9 @@ def main() -> None:
         add("nltk", file.read_bytes())
         add("pipeline", b"\xc0" + file.read_bytes() + b"\0" + file.with_suffix(".txt").read_bytes())
     add("nltk", b"%start S\nS -> S S | 'a' \\\n | \"b\" T |\nT -> S # a cycle\na b a")
+    for target, grammar in STANDARDS.items():
+        add(target, grammar.encode())
+        add("pipeline", f"\0{grammar}\0ab,12".encode())
     add("table", b"mixfix if _ then _ else _ 5 right\nmixfix _ ? _ : _ 4 right\nconfix { }\0if a then {b} else c ? d : e")
 
 

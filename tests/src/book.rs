@@ -29,6 +29,7 @@ pages! {
     python: "book/src/python.md",
     ranking: "book/src/ranking.md",
     recovery: "book/src/recovery.md",
+    standards: "book/src/standards.md",
     tokens: "book/src/tokens.md",
     trees: "book/src/trees.md",
     tutorial: "book/src/tutorial.md",

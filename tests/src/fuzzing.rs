@@ -43,7 +43,11 @@ pub fn reader(notation: Notation, data: &[u8]) {
         }
     }
     if let Ok(parser) = builder(&grammar).build() {
-        _ = parser.parse(source.lines().last().unwrap_or_default());
+        // The last line of most grammars is no input of theirs, but a little of it may be.
+        let line = source.lines().last().unwrap_or_default();
+        for input in [line, line.rsplit(['"', '\'']).nth(1).unwrap_or_default()] {
+            _ = parser.parse(input).map(|forest| forest.xml());
+        }
     }
 }
 

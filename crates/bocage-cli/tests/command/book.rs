@@ -23,13 +23,18 @@ fn run(folder: &Folder, line: &str) -> String {
 }
 
 #[rstest]
-fn the_transcripts_are_true(#[values("extraction", "tutorial", "workbench")] page: &str) {
+fn the_transcripts_are_true(
+    #[values("extraction", "standards", "tutorial", "workbench")] page: &str,
+) {
     let path = format!("{}/../../book/src/{page}.md", env!("CARGO_MANIFEST_DIR"));
     let written = fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
     let (mut folder, mut parts) = (Folder::new(), Vec::new());
     for part in written.split("```") {
-        if let Some(file) = part.strip_prefix("text\n").filter(|file| file.starts_with("// ")) {
-            folder = folder.with(&file.lines().next().unwrap()[3..], file);
+        // A file starts with its name in a comment.
+        if let Some(file) = part.strip_prefix("text\n")
+            && let Some(("//" | ";" | "{", rest)) = file.split_once(' ')
+        {
+            folder = folder.with(rest.split_whitespace().next().unwrap(), file);
         }
         let commands = part.lines().filter(|line| line.starts_with("$ "));
         parts.push(match part.starts_with("console\n") {

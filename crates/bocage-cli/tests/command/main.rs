@@ -7,6 +7,7 @@ mod find;
 mod layout;
 mod ops;
 mod parse;
+mod standards;
 mod weighted;
 mod workbench;
 

@@ -65,11 +65,11 @@ impl Notation {
             _ if antlr::is_antlr(text) => Self::Antlr,
             _ if nltk::is_nltk(text) => Self::Nltk,
             Some("cfg" | "pcfg") if !text.contains(':') => Self::Nltk,
-            _ if slif::is_slif(text) => Self::Slif,
             #[cfg(feature = "ixml")]
             _ if ixml::is_ixml(text) => Self::Ixml,
             #[cfg(feature = "abnf")]
             _ if abnf::is_abnf(text) => Self::Abnf,
+            _ if slif::is_slif(text) => Self::Slif,
             _ => Self::Pg,
         }
     }

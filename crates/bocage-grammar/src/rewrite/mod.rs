@@ -105,7 +105,7 @@ fn reads_on_by_other_level(grammar: &Grammar) -> Option<&Rule> {
 /// Refuses the ways of scanning that `.pg` has no words for.
 fn check_printable(grammar: &Grammar) -> Result<(), RewriteError> {
     if grammar.lexing() != Lexing::Ranked {
-        let why = "the way that SLIF or NLTK scans cannot be written in `.pg`".to_owned();
+        let why = "the way that this notation scans cannot be written in `.pg`".to_owned();
         return Err(RewriteErrorKind::Unsupported(why).into());
     }
     // Beside a literal `'i'`, and with no `%skip` or `%keywords`, `'a'i` would read as two items.

@@ -64,5 +64,7 @@ fn distinct(names: impl Iterator<Item = String>) -> Vec<String> {
 
 fn is_operator(terminal: &Symbol) -> bool {
     let Some(Pattern::Literal(text)) = terminal.pattern() else { return false };
-    terminal.label().is_none() && text.chars().all(|c| "+-*/%<>=!&|^~?".contains(c))
+    terminal.label().is_none()
+        && terminal.characters().is_none()
+        && text.chars().all(|c| "+-*/%<>=!&|^~?".contains(c))
 }

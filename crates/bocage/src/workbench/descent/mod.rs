@@ -301,7 +301,7 @@ fn check(parser: &Parser) -> Result<(), Unsupported> {
     let terminals = || grammar.symbols().iter().filter(|symbol| symbol.is_terminal());
     let differ = terminals().map(Symbol::priority).min() != terminals().map(Symbol::priority).max();
     let options = [
-        (grammar.lexing() != Lexing::Ranked, "SLIF's rules for scanning"),
+        (grammar.lexing() != Lexing::Ranked, "this notation's way of scanning"),
         (is_eager, "the lexical mode `eager`"),
         (
             by == Comparison::Priority && differ,
