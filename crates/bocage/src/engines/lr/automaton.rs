@@ -11,6 +11,7 @@ use hashbrown::HashMap;
 
 use super::{
     Halt, LrGrammar,
+    append::Append,
     bit_sets::{BitSets, BitsId},
     cells::Conflict,
     lookahead::{self, Bits},
@@ -108,6 +109,7 @@ pub(crate) struct Automaton {
     pub(super) states: IdVec<State, StateInfo>,
     pub(super) closings: IdVec<ClosingId, Closing>,
     pub(super) conflicts: IdVec<ConflictId, Conflict>,
+    pub(super) appends: Vec<Append>,
     pub(super) chains: Chains,
     /// For a state on top of another and a terminal: the chain that must be closed, and the state
     /// that it leads to.
@@ -135,6 +137,7 @@ impl Automaton {
             states: IdVec::new(),
             closings: IdVec::new(),
             conflicts: IdVec::new(),
+            appends: Vec::new(),
             chains: Chains::default(),
             chain_ends: HashMap::new(),
             other_followers: HashMap::new(),

@@ -2,7 +2,7 @@
 
 use super::{
     Automaton, Halt,
-    automaton::{Closing, Underway},
+    automaton::Underway,
     lookahead,
     table::{Cell, PackedCell, State, Step},
 };
@@ -11,7 +11,6 @@ use crate::{
         ids::{CfgDot, CfgSymbol},
         limits::Budget,
     },
-    compile::Shape,
     store::islands::ChainId,
 };
 
@@ -146,41 +145,14 @@ impl Automaton {
                 Cell::Conflict(self.conflicts.push_and_get_key(conflict))
             }
         };
-        let cell = match cell {
-            Cell::Only(Step::Shift(to)) if self.only_appends(state, to, budget)? => {
-                PackedCell::appending(to)
-            }
-            _ => PackedCell::new(cell),
+        let appending = match cell {
+            Cell::Only(Step::Shift(to)) => self.appending(state, to, budget)?,
+            _ => None,
         };
+        let cell = appending.unwrap_or(PackedCell::new(cell));
         bytes += self.table.set(state, terminal, cell);
         self.spend(bytes, budget)?;
         Ok(cell)
-    }
-
-    /// Whether all that can follow the shift from `from` to `to` is to add the token, perhaps under
-    /// a rule of its own, to the items that `from` stands after. That leads back to `from`.
-    fn only_appends(
-        &mut self,
-        from: State,
-        mut to: State,
-        budget: &mut Budget,
-    ) -> Result<bool, Halt> {
-        if let Some(Closing { shape: Shape::Plain | Shape::Transparent, passed: 1, lhs, .. }) =
-            self.only_closing(to)
-        {
-            to = self.after(from, lhs, budget)?;
-        }
-        Ok(matches!(
-            self.only_closing(to),
-            Some(Closing { shape: Shape::Transparent, passed: 2, lhs, .. })
-                if lhs == self.states[from].symbol
-        ))
-    }
-
-    /// The rule that `state` closes, if it can do nothing else.
-    fn only_closing(&self, state: State) -> Option<Closing> {
-        let closing = self.closings[self.states[state].closings().next()?];
-        (self.kernel(state).len() == 1 && closing.nulled == 0).then_some(closing)
     }
 
     /// Whether `terminal` can be taken after `step` on any stack. After closing a rule it can if a

@@ -6,6 +6,7 @@
 
 use super::{
     Automaton, Halt, Machine, Source,
+    append::{Append, MOST_WRAPPERS},
     automaton::{Closing, StateInfo},
     cells::Conflict,
     source::Glance,
@@ -14,8 +15,7 @@ use super::{
 };
 use crate::{
     base::ids::{CfgSymbol, IdSlice},
-    compile::Shape,
-    store::record::{Assembler, Chunks, Record},
+    store::record::{Assembler, Chunks, Record, Store},
 };
 
 /// It stops after this many tokens, so that the deadline and checkpoints are seen to.
@@ -26,6 +26,7 @@ struct Dash<'m, 'a, 'b> {
     states: &'m IdSlice<State, StateInfo>,
     closings: &'m IdSlice<ClosingId, Closing>,
     conflicts: &'m IdSlice<ConflictId, Conflict>,
+    appends: &'m [Append],
     frames: &'m mut Vec<Frame>,
     floor: usize,
     /// Whether a winner that is not sure may be taken.
@@ -44,7 +45,7 @@ impl Machine<'_, '_> {
         source: &mut S,
         position: &mut S::Position,
     ) -> Result<Option<Glance<S::Position>>, Halt> {
-        let Automaton { table, states, closings, conflicts, bits, shortlists, .. } =
+        let Automaton { table, states, closings, conflicts, appends, bits, shortlists, .. } =
             &mut *self.automaton;
         let symbols = self.compiled.cfg.user.as_slice();
         let mut dash = Dash {
@@ -52,6 +53,7 @@ impl Machine<'_, '_> {
             states,
             closings,
             conflicts,
+            appends,
             may_trust: self.stack.floor == 0 && source.offset(*position) >= self.wary.end,
             state: self.stack.state(self.stack.top()),
             floor: self.stack.floor,
@@ -110,8 +112,8 @@ impl Dash<'_, '_, '_> {
     fn take(&mut self, terminal: CfgSymbol, token: Record) -> bool {
         loop {
             let mut cell = self.rows.get(self.state, terminal);
-            if let Some(next) = cell.as_append() {
-                return self.append(next, token);
+            if let Some((next, append)) = cell.as_append() {
+                return self.append(next, append, token) || self.push(next, token);
             }
             if let Some(conflict) = cell.as_conflict() {
                 let Conflict { plain_winner, is_sure, .. } = self.conflicts[conflict];
@@ -149,23 +151,36 @@ impl Dash<'_, '_, '_> {
         true
     }
 
-    /// Takes a token that can only be one more item, and closes what that involves at once. Lists of
-    /// characters are read several times faster so.
+    /// Takes a token that can only be [one more item](super::append), unless that needs something
+    /// new. `next` is the state that shifting it would lead to.
     #[inline(always)]
-    fn append(&mut self, next: State, token: Record) -> bool {
-        let item = match self.states[next].closings().next().map(|closing| &self.closings[closing])
-        {
-            Some(Closing { shape: Shape::Plain, rule, .. }) => token.held_by(*rule),
-            _ => Some(token),
-        };
+    fn append(&mut self, next: State, append: usize, token: Record) -> bool {
+        let Assembler { stack: records, store, .. } = &mut *self.tree;
+        let last = self.frames.len() - 1;
         // After a decision, the next token is looked for by the state that this one leads to.
-        let Some(item) = item.filter(|_| !self.has_decided) else { return self.push(next, token) };
-        let records = &mut self.tree.stack;
-        if records.len() == records.capacity() || self.frames.len() <= self.floor + 1 {
-            return self.push(next, token);
+        if self.has_decided || records.len() == records.capacity() || last <= self.floor {
+            return false;
+        }
+        let Append { wrappers, counted } = &self.appends[append];
+        if wrappers[0].is_some() && !store.has_room(MOST_WRAPPERS) {
+            return false;
+        }
+        if let Some(item) = *counted {
+            let after_item = self.rows.get(self.state, item).as_shift().unwrap_or(next);
+            let Some(closing) = self.states[after_item].closings().next() else { return false };
+            let longer = self.rows.get(self.frames[last - 1].state, self.closings[closing].lhs);
+            let Some(state) = longer.as_shift() else { return false };
+            self.frames[last].state = state;
+            self.state = state;
+        }
+        let mut item = token;
+        for rule in wrappers.iter().map_while(|&rule| rule) {
+            match item.held_by(rule) {
+                Some(holder) => item = holder,
+                None => _ = item.try_close(rule, store.store(&[item]), 1),
+            }
         }
         records.push(item);
-        let last = self.frames.len() - 1;
         self.frames[last].top = records.len() as u32;
         true
     }

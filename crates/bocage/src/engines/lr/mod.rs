@@ -14,6 +14,7 @@
 //! does not help, the pipeline finds out why, and may run it again with a [`guide`] that knows
 //! which steps lead to a parse.
 
+mod append;
 mod automaton;
 mod bit_sets;
 mod cells;

@@ -48,6 +48,8 @@ const ACCEPT: u32 = 5;
 const ERROR: u32 = 6;
 /// A shift whose token can only be one more item of the list on top of the stack.
 const APPEND: u32 = 7;
+/// Such a cell has this many bits, below its state, for the index of an [`Append`](super::append::Append).
+const APPEND_BITS: u32 = 9;
 
 impl PackedCell {
     const UNBUILT: Self = Self(UNBUILT);
@@ -66,8 +68,10 @@ impl PackedCell {
     }
 
     /// A shift to `state` of a token that can only be one more item of the list on top of the stack.
-    pub fn appending(state: State) -> Self {
-        Self((state.index() as u32) << 3 | APPEND)
+    /// `None` if a word cannot hold that and the index of how it is appended.
+    pub fn appending(state: State, append: usize) -> Option<Self> {
+        let fits = append >> APPEND_BITS == 0 && state.index() >> (29 - APPEND_BITS) == 0;
+        fits.then(|| Self(((state.index() << APPEND_BITS | append) as u32) << 3 | APPEND))
     }
 
     #[inline(always)]
@@ -75,7 +79,8 @@ impl PackedCell {
         let index = (self.0 >> 3) as usize;
         match self.0 & 7 {
             UNBUILT => Cell::Unbuilt,
-            SHIFT | APPEND => Cell::Only(Step::Shift(State::new(index))),
+            SHIFT => Cell::Only(Step::Shift(State::new(index))),
+            APPEND => Cell::Only(Step::Shift(State::new(index >> APPEND_BITS))),
             CLOSE => Cell::Only(Step::Close(ClosingId::new(index))),
             NULL => Cell::Only(Step::Null(State::new(index))),
             CONFLICT => Cell::Conflict(ConflictId::new(index)),
@@ -95,8 +100,10 @@ impl PackedCell {
     }
 
     #[inline(always)]
-    pub fn as_append(self) -> Option<State> {
-        self.of_kind(APPEND)
+    pub fn as_append(self) -> Option<(State, usize)> {
+        let index = (self.0 >> 3) as usize;
+        (self.0 & 7 == APPEND)
+            .then(|| (State::new(index >> APPEND_BITS), index % (1 << APPEND_BITS)))
     }
 
     #[inline(always)]
