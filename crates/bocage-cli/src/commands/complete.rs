@@ -91,6 +91,9 @@ fn text(completion: &Completion, prefix: &str, out: &mut impl Write) -> io::Resu
     for suggestion in completion.suggestions() {
         write!(out, "next\t{}", printable(suggestion.terminal().name()))?;
         match &prefix[suggestion.span()] {
+            typed if suggestion.is_only_a_name() => {
+                writeln!(out, "\t{}\tas a name", quoted(typed))?
+            }
             "" => writeln!(out)?,
             typed => writeln!(out, "\t{}", quoted(typed))?,
         }
@@ -115,6 +118,9 @@ fn json(completion: &Completion, prefix: &str, out: &mut impl Write) -> io::Resu
         write!(out, r#"{}{{"symbol":{symbol},"#, comma(index))?;
         if let Some(literal) = suggestion.literal() {
             write!(out, r#""literal":{},"#, quoted(literal))?;
+        }
+        if suggestion.is_only_a_name() {
+            write!(out, r#""only_a_name":true,"#)?;
         }
         write!(out, r#""span":[{start},{end}],"typed":{}}}"#, quoted(&prefix[start..end]))?;
     }

@@ -64,6 +64,9 @@ pub struct Args {
     #[arg(long)]
     recover: bool,
 
+    #[command(flatten)]
+    patience: repairs::Patience,
+
     /// How to parse
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
@@ -154,7 +157,7 @@ fn parse(args: &Args, parser: &Parser, input: &Text, output: &mut Output) -> Out
         let forest = forest.map_err(|error| args.options.failure(parser, &error, input))?;
         return print(args, &forest, input, deadline, output);
     }
-    let recovered = repairs::recover(parser, input, deadline, output)?;
+    let recovered = repairs::recover(parser, input, &args.patience, deadline, output)?;
     print(args, recovered.forest(), input, deadline, output)?;
     if recovered.is_valid() { Ok(()) } else { Err(Failure::silent(Status::Rejected)) }
 }

@@ -5,7 +5,10 @@ use std::ops::Range;
 use bocage_grammar::Symbol;
 use hashbrown::HashSet;
 
-use super::Stuck;
+use super::{
+    Stuck,
+    lines::{LINE_BREAKS, line_end, opening_quote},
+};
 use crate::{
     base::{
         error::{Cause, Milestones, Stretch, SyntaxError, name_of},
@@ -19,8 +22,10 @@ use crate::{
 
 /// An escape, such as `\u{10ffff}`, has no more bytes than this before the one that is wrong.
 const LONGEST_ESCAPE: usize = 10;
-/// How many quotes, or marks of punctuation, are tried as the end of a broken token.
+/// How many quotes, or marks of punctuation from either side, are tried as the end of a token.
 const MOST_GUESSES: usize = 4;
+/// How many of its lines may be the last.
+const MOST_LINES: usize = 40;
 
 /// A stretch of text that could be the start of a match, and is not one.
 #[derive(Clone, Copy, Debug)]
@@ -145,24 +150,25 @@ impl Broken {
         start..self.reach + wrong.len_utf8()
     }
 
-    /// Where its writer may have meant it to end, the likeliest first.
+    /// Where its writer may have meant it to end, the likeliest first: at a quote after the fault,
+    /// before punctuation on its first line, where it stops, or with one of its lines.
     pub fn likely_ends(self, text: &str) -> Vec<usize> {
-        let rest = &text[self.reach..];
-        let line = &rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())];
-        let quote = text[self.start..self.reach].chars().take(3).find(|c| "\"'`".contains(*c));
-        let quotes = quote.into_iter().flat_map(|quote| line.match_indices(quote));
-        let closing = quotes.filter(|&(at, _)| !line[..at].ends_with('\\')).take(MOST_GUESSES);
-        let mut ends: Vec<usize> = closing.map(|(at, _)| self.reach + at + 1).collect();
-        if line.is_empty() {
-            let marks = text[self.start..self.reach].match_indices([',', ';', ')', ']', '}']);
-            ends.extend(
-                marks
-                    .take(MOST_GUESSES)
-                    .map(|(at, _)| self.start + at)
-                    .filter(|&at| at > self.start),
-            );
+        let Self { start, reach, .. } = self;
+        let (token, after) = (&text[start..reach], &text[reach..line_end(text, reach)]);
+        let quote = opening_quote(token).filter(|_| !token.contains(LINE_BREAKS));
+        let quotes = quote.into_iter().flat_map(|quote| after.match_indices(quote));
+        let closing = quotes.filter(|&(at, _)| !after[..at].ends_with('\\')).take(MOST_GUESSES);
+        let mut ends: Vec<usize> = closing.map(|(at, _)| reach + at + 1).collect();
+        let first_line = token.split(LINE_BREAKS).next().unwrap_or_default();
+        if after.is_empty() || opening_quote(token).is_some() {
+            let marks = || first_line.match_indices([',', ';', ')', ']', '}', ':', '+', '%']);
+            let outermost = marks().take(MOST_GUESSES).chain(marks().rev().take(MOST_GUESSES));
+            ends.extend(outermost.map(|(at, _)| start + first_line[..at].trim_end().len()));
         }
-        ends.push(text.len() - rest.trim_start_matches(is_word_character).len());
+        ends.extend(token.match_indices(LINE_BREAKS).take(MOST_LINES).map(|(at, _)| start + at));
+        ends.push(text.len() - text[reach..].trim_start_matches(is_word_character).len());
+        let mut seen = HashSet::<usize>::from([start]);
+        ends.retain(|&end| seen.insert(end));
         ends
     }
 }

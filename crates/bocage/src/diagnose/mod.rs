@@ -2,18 +2,22 @@
 //!
 //! The set there says what was expected, and so what to call it. The text and the tokens before it
 //! say whether the fault more likely lies elsewhere: inside a token, at the end of the line before,
-//! or at a bracket that was never closed.
+//! at a quote that was never closed, or where brackets and indentation part ways.
 
 mod brackets;
 mod broken;
+pub(crate) mod lines;
 mod names;
 mod nonassoc;
 mod outmatched;
+mod pairs;
+
+use std::collections::BTreeMap;
 
 use bocage_grammar::Marker;
-pub(crate) use brackets::Brackets;
+pub(crate) use brackets::{Brackets, Slip};
 pub(crate) use broken::Broken;
-pub(crate) use names::expected_names;
+pub(crate) use names::{expected_names, proper_terminals};
 
 use self::broken::BrokenTokens;
 use crate::{
@@ -24,14 +28,14 @@ use crate::{
     },
     compile::Compiled,
     engines::{
-        reader::{Input, ReadSettings, Reader},
+        reader::{Input, ReadSettings, Reader, Stop},
         sets::{NamedSet, Sets},
     },
-    scan::{Obstacle, Scanner, find_marker},
+    scan::{Lexeme, Obstacle, Scanner, find_marker},
 };
 
 /// What people leave off the end of a line, the likeliest first.
-const TERMINATORS: [&str; 4] = [";", ",", ":", "."];
+pub(crate) const TERMINATORS: [&str; 4] = [";", ",", ":", "."];
 /// At most this many brackets are closed on trial, to see whether the input then goes on.
 const MOST_CLOSERS: usize = 4;
 
@@ -42,6 +46,8 @@ pub(crate) struct Diagnoser<'a> {
     pub milestones: Milestones,
     pub brackets: Option<Brackets>,
     broken_tokens: BrokenTokens,
+    /// Where the last repair starts.
+    repaired: Option<Stop>,
 }
 
 /// A reader at an error, with what it reads through.
@@ -57,7 +63,7 @@ impl<I: Input> Stuck<'_, '_, I> {
         self.sets.expects(self.reader.here.set, terminal)
     }
 
-    fn step(&mut self, set: NamedSet, terminal: CfgSymbol) -> Result<Option<NamedSet>, Limit> {
+    fn after(&mut self, set: NamedSet, terminal: CfgSymbol) -> Result<Option<NamedSet>, Limit> {
         self.sets.step(self.reader.settings.cfg, set, terminal, self.budget)
     }
 
@@ -78,6 +84,28 @@ impl<I: Input> Stuck<'_, '_, I> {
         self.finds(|sets, terminal| sets.expects(set, terminal))
     }
 
+    /// The set at an earlier stop, by reading the tokens again from `first` or else from the start.
+    fn set_at(&mut self, wanted: SetId, first: Option<Stop>) -> Result<Option<NamedSet>, Limit> {
+        let cfg = self.reader.settings.cfg;
+        let mut ahead = BTreeMap::from([match first {
+            Some(stop) => (stop.id, stop.set),
+            None => (SetId::FIRST, self.sets.start(cfg, cfg.start, self.budget)?),
+        }]);
+        while let Some((stop, set)) = ahead.pop_first() {
+            self.budget.tick(1)?;
+            if stop >= wanted {
+                return Ok((stop == wanted).then_some(set));
+            }
+            for (token, to) in self.reader.lattice.arrived_from(stop) {
+                if let Some(next) = self.after(set, token.terminal)? {
+                    let known = ahead.entry(to).or_insert(next);
+                    *known = self.sets.union(cfg, *known, next, self.budget)?;
+                }
+            }
+        }
+        Ok(None)
+    }
+
     fn literal(&self, text: &str) -> Option<CfgSymbol> {
         let ReadSettings { cfg, terminals, .. } = self.reader.settings;
         cfg.terminals().find(|&terminal| terminals.literal(terminal) == Some(text))
@@ -92,18 +120,38 @@ impl<'a> Diagnoser<'a> {
             milestones: Milestones::default(),
             brackets: None,
             broken_tokens: BrokenTokens::default(),
+            repaired: None,
         }
     }
 
     /// Forgets the tokens that leave `stop` and those after them.
-    pub fn go_back(&mut self, stop: SetId) {
+    pub fn go_back(&mut self, stop: Stop) {
+        self.repaired = Some(stop);
         if let Some(brackets) = &mut self.brackets {
-            brackets.go_back(stop);
+            brackets.go_back(stop.id);
         }
     }
 
     /// The error in a text, and the token that breaks down there if one does.
     pub fn error_in_text(
+        &mut self,
+        stuck: &mut Stuck<Scanner>,
+    ) -> Result<(SyntaxError, Option<Broken>), Limit> {
+        let (mut error, broken) = self.error_where_found(stuck)?;
+        let here = stuck.reader.here;
+        let gap = here.previous_end as usize..error.offset();
+        if let Some(token) = self.brackets(stuck)?.run_on()
+            && lines::new_line(self.text, gap).is_none()
+        {
+            let end =
+                self.milestones.place(self.text, lines::line_end(self.text, token.start as usize));
+            error.details.cause = Cause::Missing { name: "the closing quote".to_owned(), end };
+            error.details.open_bracket = None;
+        }
+        Ok((error, broken))
+    }
+
+    fn error_where_found(
         &mut self,
         stuck: &mut Stuck<Scanner>,
     ) -> Result<(SyntaxError, Option<Broken>), Limit> {
@@ -148,7 +196,7 @@ impl<'a> Diagnoser<'a> {
             &self.compiled.grammar,
             self.milestones.place(self.text, offset),
             expected.collect(),
-            expected_names(self.compiled, cfg, begun),
+            expected_names(self.compiled, stuck.reader.settings, begun),
             here.accepts,
         )
     }
@@ -182,8 +230,54 @@ impl<'a> Diagnoser<'a> {
             error.details.cause =
                 Cause::Missing { name: name_of(self.compiled.symbol(terminal)), end };
         }
-        error.details.open_bracket = self.open_bracket(stuck)?;
+        let mut opener = self.open_bracket(stuck)?;
+        if matches!(error.details.cause, Cause::Unexpected | Cause::Reserved)
+            && let Some((slip, missing)) = self.missing_bracket(stuck)?
+        {
+            let gap = slip.gap.0 as usize..slip.gap.1 as usize;
+            let place = lines::vacant_line(self.text, gap.clone()).unwrap_or(gap.start);
+            let end = self.milestones.place(self.text, place);
+            error.details.cause =
+                Cause::Missing { name: name_of(self.compiled.symbol(missing)), end };
+            opener = slip.opener;
+        }
+        error.details.open_bracket = opener.map(|opener| {
+            let start = self.milestones.place(self.text, opener.start as usize);
+            let name = name_of(self.compiled.symbol(opener.terminal));
+            (name, Stretch { start, end: opener.end as usize })
+        });
         Ok(())
+    }
+
+    /// The brackets up to the error.
+    fn brackets(&mut self, stuck: &mut Stuck<impl Input>) -> Result<&Brackets, Limit> {
+        let Reader { settings, lattice, .. } = stuck.reader;
+        let brackets =
+            self.brackets.get_or_insert_with(|| Brackets::new(self.compiled, settings.terminals));
+        brackets.catch_up(self.text, lattice, stuck.budget)?;
+        Ok(brackets)
+    }
+
+    /// The first clear slip since the last repair at which the grammar allows the missing bracket.
+    fn missing_bracket(
+        &mut self,
+        stuck: &mut Stuck<impl Input>,
+    ) -> Result<Option<(Slip, CfgSymbol)>, Limit> {
+        let first = self.repaired.map_or(SetId::FIRST, |stop| stop.id);
+        for slip in self.brackets(stuck)?.slips() {
+            let Some(missing) = slip.missing.filter(|_| slip.is_clear && slip.stop > first) else {
+                continue;
+            };
+            let Some(set) = stuck.set_at(slip.stop, self.repaired)? else { continue };
+            let tokens = || stuck.reader.lattice.arrived_from(slip.stop);
+            let next: Vec<_> = tokens().map(|(token, _)| token.terminal).collect();
+            for set in self.sets_after(stuck, set, [missing].into_iter())? {
+                if next.iter().any(|&terminal| stuck.sets.expects(set, terminal)) {
+                    return Ok(Some((slip, missing)));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// A terminal that would mend the error if it ended the line of the token before.
@@ -199,7 +293,7 @@ impl<'a> Diagnoser<'a> {
         }
         for text in TERMINATORS {
             let Some(terminal) = stuck.literal(text) else { continue };
-            let Some(after) = stuck.step(here.set, terminal)? else { continue };
+            let Some(after) = stuck.after(here.set, terminal)? else { continue };
             // More often than it ends anything, a dot stands between two names.
             if text == "." && !stuck.sets.accepts(stuck.reader.settings.cfg, after) {
                 continue;
@@ -212,50 +306,42 @@ impl<'a> Diagnoser<'a> {
     }
 
     /// The innermost open bracket, if the error looks like the lack of its closing one.
-    fn open_bracket(
-        &mut self,
-        stuck: &mut Stuck<impl Input>,
-    ) -> Result<Option<(String, Stretch)>, Limit> {
-        let reader = stuck.reader;
-        let brackets = self
-            .brackets
-            .get_or_insert_with(|| Brackets::new(self.compiled, reader.settings.terminals));
-        let open = brackets.open(&reader.lattice, MOST_CLOSERS, stuck.budget)?;
+    fn open_bracket(&mut self, stuck: &mut Stuck<impl Input>) -> Result<Option<Lexeme>, Limit> {
+        let brackets = self.brackets(stuck)?;
+        let open: Vec<_> = brackets.open().take(MOST_CLOSERS).collect();
         let Some(&(opener, closer)) = open.first() else { return Ok(None) };
-        let is_missing = stuck.input.is_end(reader.here.position)
-            || stuck.expects(closer)
-                && (stuck.finds(|_, terminal| brackets.is_closer(terminal))?
-                    || self.closing_would_help(stuck, open.iter().map(|&(_, closer)| closer))?);
-        Ok(is_missing.then(|| {
-            let start = self.milestones.place(self.text, opener.start as usize);
-            let name = name_of(self.compiled.symbol(opener.terminal));
-            (name, Stretch { start, end: opener.end as usize })
-        }))
-    }
-
-    /// Whether the input goes on after the first few `closers`, and perhaps the end of a statement.
-    fn closing_would_help(
-        &self,
-        stuck: &mut Stuck<impl Input>,
-        closers: impl Iterator<Item = CfgSymbol>,
-    ) -> Result<bool, Limit> {
-        let Compiled { grammar, cfg, .. } = self.compiled;
-        let ends = [stuck.literal(";"), find_marker(grammar, cfg, Marker::Newline)];
-        let mut set = stuck.reader.here.set;
-        for closer in closers {
-            let Some(closed) = stuck.step(set, closer)? else { break };
-            set = closed;
+        let here = stuck.reader.here;
+        if stuck.input.is_end(here.position)
+            || stuck.expects(closer) && stuck.finds(|_, terminal| brackets.is_closer(terminal))?
+        {
+            return Ok(Some(opener));
+        }
+        for set in self.sets_after(stuck, here.set, open.iter().map(|&(_, closer)| closer))? {
             if stuck.goes_on_from(set)? {
-                return Ok(true);
-            }
-            for end in ends.into_iter().flatten() {
-                if let Some(ended) = stuck.step(set, end)?
-                    && stuck.goes_on_from(ended)?
-                {
-                    return Ok(true);
-                }
+                return Ok(Some(opener));
             }
         }
-        Ok(false)
+        Ok(None)
+    }
+
+    /// The sets after the first few `brackets`, each also with the end of a statement after it.
+    fn sets_after(
+        &self,
+        stuck: &mut Stuck<impl Input>,
+        mut set: NamedSet,
+        brackets: impl Iterator<Item = CfgSymbol>,
+    ) -> Result<Vec<NamedSet>, Limit> {
+        let Compiled { grammar, cfg, .. } = self.compiled;
+        let ends = [stuck.literal(";"), find_marker(grammar, cfg, Marker::Newline)];
+        let mut sets = Vec::new();
+        for bracket in brackets {
+            let Some(after) = stuck.after(set, bracket)? else { break };
+            set = after;
+            sets.push(set);
+            for end in ends.into_iter().flatten() {
+                sets.extend(stuck.after(set, end)?);
+            }
+        }
+        Ok(sets)
     }
 }

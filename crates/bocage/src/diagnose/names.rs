@@ -1,4 +1,4 @@
-//! What messages call the things that were expected.
+//! What messages and completions call the things that are expected.
 
 use bocage_grammar::{Pattern, Symbol, SymbolId};
 use hashbrown::HashSet;
@@ -6,9 +6,10 @@ use hashbrown::HashSet;
 use crate::{
     base::{
         error::{MOST_NAMES, name_of},
-        ids::CfgSymbol,
+        ids::{CfgDot, CfgSymbol},
     },
     compile::{Cfg, Compiled},
+    engines::reader::ReadSettings,
 };
 
 /// In a list that is too long to show, this many operators or more go by one name.
@@ -16,35 +17,33 @@ const MANY_OPERATORS: usize = 4;
 
 /// The names for all that can start one of `awaited`, the symbols that begun rules wait for.
 ///
-/// A rule with a label stands for all that can start it. Those come first, and then the remaining
-/// terminals in the grammar's order.
+/// A rule with a label stands for all that can start it, wherever else that is expected. Those come
+/// first, and then the remaining terminals in the grammar's order. A list that is too long leaves
+/// out the keywords that could only be names, and then the operators.
 pub(crate) fn expected_names(
     compiled: &Compiled,
-    cfg: &Cfg,
+    settings: ReadSettings,
     awaited: impl Iterator<Item = CfgSymbol>,
 ) -> Vec<String> {
-    let grammar = &compiled.grammar;
+    let (cfg, awaited) = (settings.cfg, awaited.collect::<Vec<_>>());
     let mut labels: Vec<(SymbolId, &str)> = Vec::new();
-    let mut terminals: Vec<CfgSymbol> = Vec::new();
-    let mut seen: HashSet<CfgSymbol> = HashSet::from([cfg.end]);
-    let mut pending: Vec<CfgSymbol> = awaited.filter(|&symbol| seen.insert(symbol)).collect();
-    while let Some(symbol) = pending.pop() {
-        if symbol < cfg.end {
-            terminals.push(symbol);
-        }
+    let mut labelled = Vec::new();
+    let mut terminals = first_terminals(cfg, &awaited, |symbol, pending| {
+        let own = &compiled.grammar[cfg.user[symbol]];
         for &first in &cfg.rules_of[symbol] {
-            let own = &grammar[cfg.user[symbol]];
-            match own.label().or(compiled.rule(cfg.dot(first).user).label()) {
-                Some(label) => labels.push((own.id(), label)),
-                None => {
-                    let starters = cfg.onward(first).filter_map(|(_, dot)| dot.next);
-                    pending.extend(starters.filter(|&starter| seen.insert(starter)));
-                }
-            }
+            let label = own.label().or(compiled.rule(cfg.dot(first).user).label());
+            labels.extend(label.map(|label| (own.id(), label)));
+            if label.is_some() { &mut labelled } else { &mut *pending }
+                .extend(starters(cfg, first));
         }
-    }
+    });
     labels.sort_unstable();
-    terminals.sort_unstable();
+    let covered = cfg.left_corners(labelled);
+    terminals.retain(|&terminal| !covered[terminal]);
+    if labels.len() + terminals.len() > MOST_NAMES {
+        let proper = proper_terminals(settings, &awaited);
+        terminals.retain(|terminal| proper.binary_search(terminal).is_ok());
+    }
 
     let terminals = || terminals.iter().map(|&terminal| compiled.symbol(terminal));
     let labels = || labels.iter().map(|&(_, label)| label.to_owned());
@@ -55,6 +54,62 @@ pub(crate) fn expected_names(
     }
     let others = terminals().filter(|it| !is_operator(it)).map(name_of);
     distinct(labels().chain(["an operator".to_owned()]).chain(others))
+}
+
+/// The terminals that can start one of `awaited`, in order, but for keywords that could only be names.
+pub(crate) fn proper_terminals(settings: ReadSettings, awaited: &[CfgSymbol]) -> Vec<CfgSymbol> {
+    let cfg = settings.cfg;
+    first_terminals(cfg, awaited, |symbol, pending| match names_in(settings, symbol) {
+        Some(names) => pending.extend(names),
+        None => pending.extend(&cfg.corners[symbol]),
+    })
+}
+
+/// The terminals that `roots` lead to, in order. `enter` adds what a nonterminal leads to.
+fn first_terminals(
+    cfg: &Cfg,
+    roots: &[CfgSymbol],
+    mut enter: impl FnMut(CfgSymbol, &mut Vec<CfgSymbol>),
+) -> Vec<CfgSymbol> {
+    let mut terminals = Vec::new();
+    let mut seen = HashSet::<CfgSymbol>::from([cfg.end]);
+    let mut pending = roots.to_vec();
+    while let Some(symbol) = pending.pop() {
+        match seen.insert(symbol) {
+            true if symbol < cfg.end => terminals.push(symbol),
+            true => enter(symbol, &mut pending),
+            false => {}
+        }
+    }
+    terminals.sort_unstable();
+    terminals
+}
+
+fn starters(cfg: &Cfg, first: CfgDot) -> impl Iterator<Item = CfgSymbol> {
+    cfg.onward(first).filter_map(|(_, dot)| dot.next)
+}
+
+/// If `symbol` is a rule for names, as `Id: Name | 'abort' | 'zone';` is, its terminals that are no
+/// keywords. Such a rule matches one token, which may be any word and is no number or sign.
+fn names_in(settings: ReadSettings, symbol: CfgSymbol) -> Option<Vec<CfgSymbol>> {
+    let ReadSettings { cfg, terminals, .. } = settings;
+    let is_one_symbol =
+        |&first: &CfgDot| cfg.dots.get(first + 1).is_some_and(|it| it.next.is_none());
+    let mut is_one_token = true;
+    let mut names = first_terminals(cfg, &[symbol], |symbol, pending| {
+        is_one_token = is_one_token && cfg.rules_of[symbol].iter().all(is_one_symbol);
+        if is_one_token {
+            pending.extend(&cfg.corners[symbol]);
+        }
+    });
+    let is_keyword = |word: &str| word.starts_with(|c: char| c.is_alphabetic() || c == '_');
+    names.retain(|&terminal| !terminals.literal(terminal).is_some_and(is_keyword));
+    let starts = || names.iter().flat_map(|&name| terminals.ascii_starts(name));
+    let is_for_names = is_one_token
+        && names.iter().all(|&name| terminals.literal(name).is_none())
+        && starts().filter(char::is_ascii_alphabetic).count() >= 26
+        && !starts().any(|c| c.is_ascii_digit());
+    is_for_names.then_some(names)
 }
 
 fn distinct(names: impl Iterator<Item = String>) -> Vec<String> {

@@ -264,6 +264,11 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// `at`, with its innermost block closed.
+    pub fn outside_block(&self, at: Position) -> Position {
+        Position::new(at.offset(), at.phase(), self.lines.level(at.nesting()).outer)
+    }
+
     /// Past the line ends at `at`, which `%indent` skips even where the layout does not.
     pub(super) fn past_line_break(&self, at: usize) -> usize {
         if self.terminals().indentation.is_none() {

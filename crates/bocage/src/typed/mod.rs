@@ -55,7 +55,7 @@ use crate::{
         parser::{Forest, ParseOptions, Parser},
     },
     base::error::{ParseError, SetupError},
-    drivers::recover::Recovered,
+    drivers::recover::{ErrorSite, Recovered, Repair},
     tree::{Node, Tree},
 };
 
@@ -173,6 +173,16 @@ impl<V> Typed<Parser, V> {
     /// As [`Parser::recover`].
     pub fn recover<'a>(&self, text: &'a str) -> Result<Typed<Recovered<'a>, V>, ParseError> {
         self.plain.recover(text).map(Typed::known)
+    }
+
+    /// As [`Parser::recover_with`].
+    pub fn recover_with<'a>(
+        &self,
+        text: &'a str,
+        options: ParseOptions<'a>,
+        strategy: impl FnMut(&mut ErrorSite<'_>) -> Option<Repair>,
+    ) -> Result<Typed<Recovered<'a>, V>, ParseError> {
+        self.plain.recover_with(text, options, strategy).map(Typed::known)
     }
 }
 

@@ -60,7 +60,7 @@ pub(crate) enum Cause {
     Outmatched(String),
     /// Only `%nonassoc` keeps this operator from standing there.
     Chained(String),
-    /// The line before would be in order with this token at its `end`.
+    /// An earlier line would be in order with this token at its `end`.
     Missing {
         name: String,
         end: Place,
@@ -324,11 +324,8 @@ pub(crate) fn name_of(symbol: &Symbol) -> String {
         return label.to_owned();
     }
     match symbol.pattern() {
-        Some(Pattern::Literal(text) | Pattern::CaselessLiteral(text))
-            if symbol.kind() == SymbolKind::Terminal =>
-        {
-            in_quotes(text)
-        }
+        Some(Pattern::Literal(text)) if symbol.kind() == SymbolKind::Terminal => in_quotes(text),
+        Some(Pattern::CaselessLiteral(text)) => in_quotes(text),
         _ => symbol.name().to_owned(),
     }
 }

@@ -9,7 +9,7 @@ use crate::{
         limits::Limit,
     },
     drivers::recover::{Mender, Source},
-    engines::sets::Sets,
+    engines::sets::{NamedSet, Sets},
     scan::{ScanCache, find_marker},
 };
 
@@ -17,7 +17,8 @@ use crate::{
 pub(super) struct Candidate {
     pub start: usize,
     pub terminal: CfgSymbol,
-    pub set: SetId,
+    pub stop: SetId,
+    pub set: NamedSet,
 }
 
 #[derive(Default)]
@@ -89,7 +90,7 @@ fn half_typed(
             false => continue,
         };
         if start < text.len() && scanner.begins(terminal, start, budget)? {
-            budget.push(candidates, Candidate { start, terminal, set: here.id })?;
+            budget.push(candidates, Candidate { start, terminal, stop: here.id, set: here.set })?;
         }
     }
     Ok(())
@@ -123,7 +124,10 @@ fn at_cursor(
                 || sets.expects(*set, terminal) && tail.admits(terminal, &mut cache, budget)?;
         }
         if fits {
-            budget.push(candidates, Candidate { start: text.len(), terminal, set: here.id })?;
+            budget.push(
+                candidates,
+                Candidate { start: text.len(), terminal, stop: here.id, set: here.set },
+            )?;
         }
     }
     Ok(())

@@ -11,6 +11,7 @@ use self::cursor::{Candidate, Cursor};
 use crate::{
     api::parser::{ParseOptions, Parser, Run, Scratch},
     base::error::ParseError,
+    diagnose::proper_terminals,
     drivers::{
         recover::{Goal, Mender, RepairedError, Source, mend},
         tracker::OpenRule,
@@ -91,6 +92,7 @@ impl<'p> Completion<'p> {
 pub struct Suggestion<'p> {
     terminal: &'p Symbol,
     span: Range<usize>,
+    is_only_a_name: bool,
 }
 
 impl<'p> Suggestion<'p> {
@@ -111,6 +113,12 @@ impl<'p> Suggestion<'p> {
     /// is empty for a token that starts there.
     pub fn span(&self) -> Range<usize> {
         self.span.clone()
+    }
+
+    /// Whether it is a keyword that is offered only because it can be a name, under a rule such as
+    /// `Id: Name | 'abort' | 'zone';`. An editor will want to hide these, or list them last.
+    pub fn is_only_a_name(&self) -> bool {
+        self.is_only_a_name
     }
 }
 
@@ -133,23 +141,31 @@ fn complete<'p>(run: &Run<'p, '_>, scratch: &mut Scratch) -> Result<Completion<'
             None => mender = mend(mender, &mut |site| site.default_repair(), &mut errors)?,
         }
     };
-    let Mender { rules: chart, reader, budget, .. } = &mut mender;
+    let Mender { rules: chart, reader, sets, budget, .. } = &mut mender;
     chart.read(run.engine, &reader.lattice, budget).map_err(stopped)?;
     // A rule that starts with a half-typed token has begun, and one at the cursor has not.
     let at_cursor = candidates.iter().find(|candidate| candidate.start == run.text.len());
     let after_last = reader.here.id + u32::from(!is_between_tokens);
-    let cursor = at_cursor.map_or(after_last, |candidate| candidate.set);
-    let next = candidates.iter().map(|candidate| (candidate.set, candidate.terminal));
-    let typed: Vec<_> = candidates.iter().map(|it| (it.set, it.start)).collect();
+    let cursor = at_cursor.map_or(after_last, |candidate| candidate.stop);
+    let next = candidates.iter().map(|candidate| (candidate.stop, candidate.terminal));
+    let typed: Vec<_> = candidates.iter().map(|it| (it.stop, it.start)).collect();
     let open_rules = chart.rules_around(run.engine, next, cursor, &typed);
-    candidates.sort_by_key(|candidate| (candidate.start, candidate.terminal));
-    candidates.dedup_by_key(|candidate| (candidate.start, candidate.terminal));
-    let suggestion = |&Candidate { start, terminal, .. }: &Candidate| Suggestion {
+    let mut found = Vec::new();
+    for rivals in candidates.chunk_by(|a, b| a.stop == b.stop) {
+        let awaited: Vec<_> = sets.begun(rivals[0].set).iter().map(|it| it.symbol).collect();
+        let proper = proper_terminals(reader.settings, &awaited);
+        let is_only_a_name = |it: &Candidate| proper.binary_search(&it.terminal).is_err();
+        found.extend(rivals.iter().map(|it| (it.start, it.terminal, is_only_a_name(it))));
+    }
+    found.sort_unstable();
+    found.dedup_by_key(|&mut (start, terminal, _)| (start, terminal));
+    let suggestion = |(start, terminal, is_only_a_name)| Suggestion {
         terminal: compiled.symbol(terminal),
         span: start..run.text.len(),
+        is_only_a_name,
     };
     Ok(Completion {
-        suggestions: candidates.iter().map(suggestion).collect(),
+        suggestions: found.into_iter().map(suggestion).collect(),
         could_end,
         open_rules,
         errors,

@@ -130,7 +130,7 @@ impl Feed<'_, '_> {
             &compiled.grammar,
             self.milestones.place(self.text, offset),
             self.trail.expected().map(|terminal| compiled.symbol(terminal).id()).collect(),
-            expected_names(compiled, reader.settings.cfg, begun),
+            expected_names(compiled, reader.settings, begun),
             self.trail.accepts(),
         );
         let Some(Lexeme { terminal, start, end }) = token else { return error.into() };

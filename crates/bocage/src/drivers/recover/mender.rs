@@ -1,11 +1,13 @@
 //! Reads an input, and makes the edits that get it past each error.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
+
+use bocage_grammar::Marker;
 
 use super::{
-    Source, Trial,
-    closing::Closer,
-    words::{Skip, Words},
+    Source,
+    insertions::{Extent, Insertions, Yields},
+    words::{Class, Skip, Words},
 };
 use crate::{
     api::parser::Engine,
@@ -14,18 +16,18 @@ use crate::{
         ids::{CfgSymbol, SetId},
         limits::{Budget, Limit},
     },
-    diagnose::{Broken, Diagnoser, Stuck},
+    diagnose::{
+        Broken, Diagnoser, Stuck,
+        lines::{LINE_BREAKS, looks_finished, new_line, vacant_line},
+    },
     drivers::tracker::RuleChart,
     engines::{
         reader::{Input, Reader, Stop},
-        sets::Sets,
+        sets::{NamedSet, Sets},
     },
     scan::{Lexeme, Obstacle, Position},
     store::links::ScannedToken,
 };
-
-/// A trial ends when it has read this many tokens past the error.
-const HORIZON: usize = 16;
 
 /// What the input should be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,6 +43,8 @@ pub(super) struct Edit {
     pub from: Stop,
     /// The assumed tokens stand at its end.
     pub skipped: Range<usize>,
+    /// Where a report shows it.
+    pub shown: usize,
     /// The first thing with no text that it passes over.
     pub ignored: Option<Obstacle>,
     pub assumed: Vec<CfgSymbol>,
@@ -49,7 +53,8 @@ pub(super) struct Edit {
 }
 
 /// Lines whose wrong indentation has been reported for the first of them.
-struct Misindented<'r> {
+#[derive(Clone, Copy)]
+pub(super) struct Misindented<'r> {
     indentation: &'r str,
     end: usize,
 }
@@ -70,8 +75,10 @@ pub(crate) struct Mender<'r> {
     pub(super) streak: u32,
     pub(super) last_error: Option<Position>,
     /// Reads on after an edit that is only being tried.
-    scout: Reader<'r>,
-    closer: Closer,
+    pub(super) scout: Reader<'r>,
+    /// The stops since the last repair that no token passes over.
+    pub(super) history: Vec<Stop>,
+    yields: Option<Arc<Yields>>,
     misindented: Vec<Misindented<'r>>,
 }
 
@@ -94,7 +101,8 @@ impl<'r> Mender<'r> {
             diagnoser: Diagnoser::new(&engine.compiled, text),
             streak: 0,
             last_error: None,
-            closer: Closer::default(),
+            history: Vec::new(),
+            yields: None,
             misindented: Vec::new(),
             engine,
             text,
@@ -107,7 +115,9 @@ impl<'r> Mender<'r> {
 
     #[inline]
     pub fn scan(&mut self) -> Result<(), Limit> {
-        self.reader.scan(&mut self.source, &mut self.sets, &mut self.budget)
+        let is_passed_over = self.reader.has_tokens_on_their_way();
+        self.reader.scan(&mut self.source, &mut self.sets, &mut self.budget)?;
+        if is_passed_over { Ok(()) } else { self.budget.push(&mut self.history, self.reader.here) }
     }
 
     /// Moves on from a stop that has been scanned, unless the input ends or has an error there.
@@ -145,6 +155,19 @@ impl<'r> Mender<'r> {
         Ok((error, None))
     }
 
+    /// The set after these terminals, if they are expected.
+    pub(super) fn set_after(
+        &mut self,
+        set: NamedSet,
+        terminals: &[CfgSymbol],
+    ) -> Result<Option<NamedSet>, Limit> {
+        let Self { sets, reader, budget, .. } = self;
+        terminals.iter().try_fold(Some(set), |set, &terminal| match set {
+            Some(set) => sets.step(reader.settings.cfg, set, terminal, budget),
+            None => Ok(None),
+        })
+    }
+
     /// The edit that makes `skip` and then assumes these terminals, if they are expected.
     pub(super) fn edit(
         &mut self,
@@ -152,19 +175,20 @@ impl<'r> Mender<'r> {
         assumed: &[CfgSymbol],
     ) -> Result<Option<Edit>, Limit> {
         let (cfg, from) = (self.reader.settings.cfg, skip.from);
-        let mut to = Stop { id: SetId::FIRST, position: skip.next, ..from };
-        for &terminal in assumed {
-            let Some(set) = self.sets.step(cfg, to.set, terminal, &mut self.budget)? else {
-                return Ok(None);
-            };
-            (to.set, to.accepts) = (set, self.sets.accepts(cfg, set));
-        }
+        let Some(set) = self.set_after(from.set, assumed)? else { return Ok(None) };
+        let accepts = self.sets.accepts(cfg, set) || assumed.is_empty() && from.accepts;
+        let mut to = Stop { id: SetId::FIRST, position: skip.next, set, accepts, ..from };
         let here = self.source.offset(from.position);
         let mut skipped = skip.span.clone().unwrap_or(here..here);
         if let Source::Text(scanner) = &mut self.source {
             let budget = &mut self.budget;
+            let mut leaves_blocks = skip.ignored == Some(Obstacle::BadDedent);
             for &terminal in assumed {
-                to.position = scanner.after_assumed(to.position, terminal, budget)?;
+                leaves_blocks &= self.words.classes[terminal] == Class::Marker(Marker::Dedent);
+                to.position = match leaves_blocks {
+                    true => scanner.outside_block(to.position),
+                    false => scanner.after_assumed(to.position, terminal, budget)?,
+                };
             }
             if to.position != skip.next && skip.ignored.is_none() {
                 // The brackets of `%indent` have changed, and with them what a line break before
@@ -177,38 +201,31 @@ impl<'r> Mender<'r> {
             }
         }
         to.previous_end = skipped.end as u32;
-        Ok(Some(Edit { from, skipped, ignored: skip.ignored, assumed: assumed.to_vec(), to }))
+        let (shown, ignored) = (skipped.start, skip.ignored);
+        Ok(Some(Edit { from, skipped, shown, ignored, assumed: assumed.to_vec(), to }))
     }
 
-    /// Reads on after an edit, to see how far past the error it lets the parse go.
-    pub(super) fn try_edit(&mut self, edit: &Edit) -> Result<Trial, Limit> {
-        let Self { scout, source, sets, budget, .. } = self;
-        let error = self.reader.here.position;
-        scout.go_back(edit.to);
-        let mut tokens = 0;
-        while tokens < HORIZON {
-            scout.scan(source, sets, budget)?;
-            if !scout.step(sets, budget)? {
-                break;
-            }
-            tokens += usize::from(scout.here.position > error);
+    /// Has an edit that only assumes tokens between two lines show where they were left out, and
+    /// puts closing brackets right after the token before, so that no block takes in a comment.
+    pub(super) fn move_to_line_before(&self, edit: &mut Edit) {
+        let (end, next) = (edit.from.previous_end as usize, edit.skipped.end);
+        let next = next.max(edit.from.position.offset());
+        if !edit.skipped.is_empty() || new_line(self.text, end..next).is_none() {
+            return;
         }
-        let (position, has_end) = (scout.here.position, scout.end().is_some());
-        // The inside of a string runs to the end of any text, so that is no sign of a good repair.
-        let mut last = scout.arrivals.iter().map(|arrival| scout.lattice.terminal(arrival.token));
-        let is_swallowed = last.any(|terminal| self.engine.terminals.is_catch_all(terminal));
-        let is_at_end = self.is_at_end(position)?;
-        let is_finished = match self.goal {
-            Goal::Sentence => has_end && (tokens > 0 || is_at_end),
-            Goal::Prefix => is_at_end,
-        };
-        Ok(Trial {
-            tokens,
-            offset: self.source.shown_offset(position, &mut self.budget)?,
-            clean: tokens == HORIZON || is_finished,
-            is_past_error: position > error,
-            is_cut_short: is_at_end && !is_swallowed,
-        })
+        let classes = || edit.assumed.iter().map(|&terminal| self.words.classes[terminal]);
+        let closes = classes().any(|class| class == Class::Closer);
+        let is_finished = looks_finished(self.text, end);
+        if closes
+            || !is_finished
+            || classes().any(|it| matches!(it, Class::Opener | Class::Marker(_)))
+        {
+            let vacant = vacant_line(self.text, end..next).filter(|_| closes || is_finished);
+            edit.shown = vacant.unwrap_or(end);
+        }
+        if closes {
+            edit.skipped = end..end;
+        }
     }
 
     /// Puts an edit into effect. No later one may start before it.
@@ -217,18 +234,18 @@ impl<'r> Mender<'r> {
         let skips_several = !edit.skipped.is_empty()
             && self.piece(edit.from.position)?.is_some_and(|it| it.span.end < edit.skipped.end);
         self.streak = if is_soon && skips_several { self.streak + 1 } else { 0 };
-        if matches!(edit.ignored, Some(Obstacle::Indent | Obstacle::BadDedent)) {
-            let start = self.source.shown_offset(edit.from.position, &mut self.budget)?;
-            self.misindented.retain(|lines| lines.end > start);
-            self.misindented.push(Misindented::starting_at(self.text, start));
+        if let Some(lines) = self.misindented_by(edit)? {
+            self.misindented.retain(|earlier| earlier.end > edit.skipped.start);
+            self.misindented.push(lines);
         }
         self.apply(edit)
     }
 
     fn apply(&mut self, edit: &Edit) -> Result<(), Limit> {
         let Self { reader, sets, budget, .. } = self;
-        self.diagnoser.go_back(edit.from.id);
+        self.diagnoser.go_back(edit.from);
         self.rules.settle(edit.from.id);
+        self.history.clear();
         reader.go_back(edit.from);
         for &terminal in &edit.assumed {
             let token = Lexeme::new(terminal, edit.skipped.end, edit.skipped.end);
@@ -240,29 +257,66 @@ impl<'r> Mender<'r> {
         Ok(())
     }
 
-    /// Lets the reader into a line that is as wrongly indented as one before it in its block.
-    #[cold]
-    fn pass_misindented_line(&mut self) -> Result<bool, Limit> {
-        let here = self.reader.here;
+    /// The lines whose indentation is no further error after `edit`: those that are as wrong as
+    /// the one that it ignores, or one blank short of a line that has lost its first word.
+    pub(super) fn misindented_by(&mut self, edit: &Edit) -> Result<Option<Misindented<'r>>, Limit> {
+        let start = self.source.shown_offset(edit.from.position, &mut self.budget)?;
+        let Some(mut indentation) = self.words.newline.and(indentation_before(self.text, start))
+        else {
+            return Ok(None);
+        };
+        if !matches!(edit.ignored, Some(Obstacle::Indent | Obstacle::BadDedent)) {
+            let opens_block = edit.from.previous_end as usize == start && edit.skipped.is_empty();
+            let Some(less) = indentation.strip_suffix(' ').filter(|_| opens_block) else {
+                return Ok(None);
+            };
+            indentation = less;
+        }
+        let mut lines = self.text[start..].split_inclusive(LINE_BREAKS);
+        let first = lines.next().map_or(0, str::len);
+        let rest = lines.take_while(|line| line.starts_with(indentation) || line.trim().is_empty());
+        Ok(Some(Misindented {
+            indentation,
+            end: start + first + rest.map(str::len).sum::<usize>(),
+        }))
+    }
+
+    /// Whether a line stands at `at` whose wrong indentation has been reported, or is among `more`.
+    pub(super) fn is_excused(
+        &mut self,
+        at: Position,
+        more: Option<Misindented>,
+    ) -> Result<bool, Limit> {
         let Some((start, Obstacle::Indent | Obstacle::BadDedent)) =
-            self.source.obstacle(here.position, &mut self.budget)?
+            self.source.obstacle(at, &mut self.budget)?
         else {
             return Ok(false);
         };
         let indentation = indentation_before(self.text, start);
-        let is_known = |lines: &Misindented| start < lines.end && lines.indentation == indentation;
-        if self.reader.end().is_some() || !self.misindented.iter().any(is_known) {
+        let is_among =
+            |lines: &Misindented| start < lines.end && Some(lines.indentation) == indentation;
+        Ok(self.misindented.iter().any(is_among) || more.as_ref().is_some_and(is_among))
+    }
+
+    #[cold]
+    fn pass_misindented_line(&mut self) -> Result<bool, Limit> {
+        let mut skip = Skip::nothing(self.reader.here, 0);
+        if self.reader.end().is_some() || !self.is_excused(skip.next, None)? {
             return Ok(false);
         }
-        let Some(edit) = self.edit_past_one_piece(here)? else { return Ok(false) };
+        self.skip_one_more(&mut skip)?;
+        let Some(edit) = self.edit(&skip, &[])? else { return Ok(false) };
         self.apply(&edit).map(|()| true)
     }
 
-    /// The edit that skips what stands at `stop`, and assumes nothing.
-    pub(super) fn edit_past_one_piece(&mut self, stop: Stop) -> Result<Option<Edit>, Limit> {
-        let mut skip = Skip::nothing(stop, 0);
-        self.skip_one_more(&mut skip)?;
-        self.edit(&skip, &[])
+    pub(super) fn insertions(
+        &mut self,
+        set: NamedSet,
+        extent: Extent,
+    ) -> Result<Insertions, Limit> {
+        let cfg = self.reader.settings.cfg;
+        let yields = self.yields.get_or_insert_with(|| Arc::new(Yields::new(cfg, &self.words)));
+        Insertions::new(cfg, &self.sets, set, yields, extent, &mut self.budget)
     }
 
     /// The first `most` terminals of the cheapest way to finish from `stop`. `None` if the grammar
@@ -275,22 +329,40 @@ impl<'r> Mender<'r> {
         if stop.accepts {
             return Ok(Some(Vec::new()));
         }
-        let cfg = self.reader.settings.cfg;
-        self.closer.close(cfg, &self.sets, stop.set, &self.words, most, &mut self.budget)
+        let ways = self.insertions(stop.set, Extent::End)?;
+        let Some(&(path, _)) = ways.landings.first() else { return Ok(None) };
+        // A small grammar can have a shortest sentence of astronomical length, so see first whether
+        // it could fit. A token takes more bytes in the forest than it has units of cost.
+        let bytes =
+            usize::try_from(ways.cost(path)).unwrap_or(usize::MAX).min(most.saturating_mul(32));
+        self.budget.charge(bytes)?;
+        self.budget.refund(bytes);
+        Ok(Some(ways.terminals(path, most)))
+    }
+
+    /// The edit that makes a skip of all that is left, and closes every open rule.
+    pub(super) fn finish(&mut self, rest: &Skip) -> Result<Option<Edit>, Limit> {
+        let Some(closers) = self.closing(rest.from, usize::MAX)? else { return Ok(None) };
+        // The scanner may still supply the tokens with no text.
+        let is_marker = |&&it: &&CfgSymbol| matches!(self.words.classes[it], Class::Marker(_));
+        let markers = closers.iter().rev().take_while(is_marker).count();
+        for kept in closers.len() - markers..closers.len() {
+            if let Some(edit) = self.edit(rest, &closers[..kept])?
+                && self.try_edit(&edit, None)?.is_clean()
+            {
+                return Ok(Some(edit));
+            }
+        }
+        let mut edit = self.edit(rest, &closers)?;
+        if let Some(edit) = &mut edit {
+            edit.to.position = self.source.end();
+        }
+        Ok(edit)
     }
 }
 
-impl<'r> Misindented<'r> {
-    /// The line whose first token is at `start`, and all after it that are indented as far.
-    fn starting_at(text: &'r str, start: usize) -> Self {
-        let indentation = indentation_before(text, start);
-        let mut lines = text[start..].split_inclusive(['\n', '\r']);
-        let first = lines.next().map_or(0, str::len);
-        let rest = lines.take_while(|line| line.starts_with(indentation) || line.trim().is_empty());
-        Self { indentation, end: start + first + rest.map(str::len).sum::<usize>() }
-    }
-}
-
-fn indentation_before(text: &str, token: usize) -> &str {
-    &text[text[..token].trim_end_matches([' ', '\t']).len()..token]
+/// The blanks before a token, if it starts a line.
+fn indentation_before(text: &str, token: usize) -> Option<&str> {
+    let head = text.get(..token)?.trim_end_matches([' ', '\t']);
+    (head.is_empty() || head.ends_with(LINE_BREAKS)).then(|| &text[head.len()..token])
 }

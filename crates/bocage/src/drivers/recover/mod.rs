@@ -2,24 +2,27 @@
 //!
 //! A [`mender`] reads the input through named sets, which builds nothing and makes it cheap to go
 //! back. A strategy tries repairs on it through a [`site`]. The default strategy is a [`search`] for
-//! the cheapest one, and can always fall back on [`closing`] every open rule. The tokens that are
-//! left in the end are parsed as any others are.
+//! skips and [`insertions`], which a [`contest`] judges by their [`trial`]s. The tokens that are left
+//! in the end are parsed as any others are.
 
-mod closing;
+mod contest;
+mod insertions;
 mod mender;
 mod repair;
 mod search;
 mod site;
 mod source;
+mod trial;
 mod words;
 
 use std::fmt;
 
 pub(crate) use mender::{Goal, Mender};
 pub use repair::{Repair, RepairedError};
+pub use site::ErrorSite;
 pub(crate) use site::mend;
-pub use site::{ErrorSite, Trial};
 pub(crate) use source::Source;
+pub use trial::Trial;
 
 use crate::{
     api::parser::{Forest, ParseOptions, Parser, Run, Scratch},

@@ -8,7 +8,8 @@ use crate::base::error::{Cause, Mark, Place, Stretch, SyntaxError, name_of};
 
 /// An edit that gets a parse past an error: skip a stretch of the input, then assume some tokens.
 ///
-/// It starts at the error, or at one of the [tokens just before it](crate::ErrorSite::starts).
+/// It starts at the error, or at one of the [tokens just before it](crate::ErrorSite::starts). The
+/// [default one](crate::ErrorSite::default_repair) may start anywhere after the repair before.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Repair {
@@ -52,7 +53,7 @@ pub struct RepairedError {
     pub(super) error: SyntaxError,
     pub(super) repair: Repair,
     pub(super) skipped_text: String,
-    /// Where the repair starts.
+    /// Where a report shows the repair.
     pub(super) start: Place,
     /// What it passed over that has no text.
     pub(super) ignored: Option<&'static str>,
@@ -80,21 +81,26 @@ impl RepairedError {
     }
 
     /// The [marks of the error](SyntaxError::marks), and one whose label tells the repair. That is
-    /// the first of them if the repair was made there.
+    /// the first of them if the repair was made there, or on an earlier line.
     pub fn marks(&self) -> Vec<Mark> {
         let mut marks = self.error.marks();
         let (skipped, label) = (self.skipped(), format!("{self:#}"));
         let main = &mut marks[0];
         let is_there = match self.error.details.cause {
             Cause::Malformed { start, .. } => start == self.start,
-            Cause::Missing { .. } => skipped.is_empty() && self.start == self.error.place(),
+            Cause::Missing { end, .. } => {
+                skipped.is_empty() && [end, self.error.place()].contains(&self.start)
+            }
             Cause::Marker(_) | Cause::Dedent => {
-                self.ignored.is_some() || main.place() == self.start
+                self.ignored.is_some() && self.start.line() >= main.place().line()
+                    || main.place() == self.start
             }
             _ => main.place() == self.start,
         };
         if !is_there {
-            marks.push(Mark { stretch: Stretch { start: self.start, end: skipped.end }, label });
+            let end = if skipped.is_empty() { self.start.offset() } else { skipped.end };
+            let at = if self.start.line() < main.place().line() { 0 } else { marks.len() };
+            marks.insert(at, Mark { stretch: Stretch { start: self.start, end }, label });
             return marks;
         }
         main.label = label;

@@ -1,354 +1,263 @@
-//! The default strategy: the repair with the lowest score.
+//! The default strategy: which edits are tried at an error, and at what price.
 //!
-//! A repair's score is the cost of what it skips and assumes, plus a penalty if another error
-//! follows soon. The search starts with single edits at the error, then looks at the tokens before
-//! it, and only then assumes several tokens and skips as far as it must. It drops each line whose
-//! cost alone passes the best score, so it never looks far beyond the place where it resumes.
+//! Three rounds go from the likeliest slips to the last resort, and the [`Contest`] says which edit
+//! wins. A round passes over whatever costs too much to beat the best so far.
 
-use fixedbitset::FixedBitSet;
-use hashbrown::{HashMap, HashSet};
+use bocage_grammar::Marker;
 
 use super::{
-    Goal, Mender, Source, Trial,
+    Mender, Source,
+    contest::{Contest, Price},
     mender::Edit,
     words::{Class, Skip},
 };
 use crate::{
     base::{ids::CfgSymbol, limits::Limit},
-    diagnose::Broken,
-    engines::{
-        reader::{Input, Stop},
-        sets::NamedSet,
+    diagnose::{
+        Brackets, Broken, Slip,
+        lines::{LINE_BREAKS, line_end, looks_finished, new_line, opening_quote},
     },
-    scan::{Obstacle, Position},
+    engines::reader::{Input, Stop},
+    scan::{Obstacle, find_marker},
 };
 
-/// One token in place of a similar one is a single slip, so it costs this much less than its two halves.
-const REPLACING: u32 = 10;
-/// The same for a keyword in place of a name, which is how a keyword of another language reads.
-const REPLACING_NAME: u32 = 16;
-/// The whole cost of a literal in place of a word that is nearly the same, and of a whole token
-/// in place of one that starts well and breaks down.
+/// The stops at which one token may be replaced, and those at which one may be skipped or assumed.
+const NEAR: usize = 9;
+const FAR: usize = 64;
+/// The lines that are searched for an unclosed quote, or for an end that is missing.
+const LINES: usize = 3;
+/// The most tokens that are assumed in the middle of the input.
+const MOST_TOKENS: u32 = 8;
+/// The most literals that are tried for a misspelt word, and blocks that a misindented line leaves.
+const MOST_GUESSES: usize = 4;
+
+// What edits cost where the text points to them. A token costs about 25 to skip or assume.
+const AT_SLIP: u32 = 6;
+const AT_LINE_END: u32 = 10;
+/// For the right token in place of one that is misspelt, breaks down, or runs on over lines.
 const RESPELLING: u32 = 12;
-/// The cost of each token by which a repair starts before the error.
-const GOING_BACK: u32 = 1;
-/// The penalty for another error soon after, less one for each token before that.
-const ANOTHER_ERROR: u32 = 30;
-/// The cost of closing all the open rules after skipping the rest of the input.
+/// For ending a token in quotes sooner on its line.
+const CUTTING: u32 = 24;
+/// For skipping the rest of a line, besides one for every two bytes.
+const DROPPING_LINE: u32 = 55;
+/// For closing all the open rules after skipping the rest of the input.
 const GIVING_UP: u32 = 200;
-/// The most closing tokens that are assumed in the middle of the input.
-const MOST_CLOSERS: usize = 8;
-/// The most runs of assumed tokens that are considered, besides single tokens.
-const MOST_RUNS: usize = 400;
-
-/// Tokens that can be assumed at some stop.
-#[derive(Clone)]
-struct Insertion {
-    terminals: Vec<CfgSymbol>,
-    cost: u32,
-    /// The set after them.
-    set: NamedSet,
-    could_end: bool,
-}
-
-struct Search<'s, 'r> {
-    mender: &'s mut Mender<'r>,
-    /// The stop at the error.
-    error: Stop,
-    best: Option<Edit>,
-    score: u32,
-    /// Many edits lead to one place, as those do that assume different operators.
-    trials: HashMap<(Position, NamedSet), Trial>,
-}
 
 /// The best edit for the error at which `mender` stands, where `broken` may break down.
 pub(super) fn cheapest(mender: &mut Mender, broken: Option<Broken>) -> Result<Option<Edit>, Limit> {
     let error = mender.reader.here;
-    let mut search = Search { mender, error, best: None, score: u32::MAX, trials: HashMap::new() };
-    // An input that is cut short has nothing wrong with it but that.
-    if search.mender.source.is_end(error.position) && broken.is_none() {
-        return search.finish(&Skip::nothing(error, 0));
-    }
     if let Some(comment) = broken.filter(|broken| broken.is_layout) {
         let starts_it = |stop: &Stop| stop.position.offset() == comment.start;
-        let from = search.mender.reader.recent().find(starts_it).unwrap_or(error);
-        let rest = search.mender.skip_span(from, comment.start..comment.reach, 0)?;
-        return search.finish(&rest);
+        let from = mender.reader.recent().find(starts_it).unwrap_or(error);
+        let rest = mender.skip_span(from, comment.start..comment.reach, 0)?;
+        return mender.finish(&rest);
     }
-    if let Some(edit) = search.past_wrong_indentation()? {
-        return Ok(Some(edit));
+    let stops: Vec<Stop> = mender.history.iter().rev().take(FAR).copied().collect();
+    let slips = mender.diagnoser.brackets.as_ref().map(Brackets::slips).unwrap_or_default();
+    let cuts = cuts(mender, &stops, broken)?;
+    let is_at_end = mender.source.is_end(error.position) && broken.is_none();
+    let mut contest = Contest::new(mender);
+
+    for (skip, terminal) in &cuts {
+        contest.offer(skip, &[*terminal], 0, Price::FULL)?;
     }
-    if let Some(token) = broken {
-        search.replace_broken(token)?;
+    at_slips(&mut contest, &slips, 1)?;
+    // Unless one of those mends it, an input that is cut short has nothing wrong with it but that.
+    if is_at_end {
+        let mended = contest.into_best();
+        return mended.map_or_else(|| mender.finish(&Skip::nothing(error, 0)), |it| Ok(Some(it)));
     }
-    search.single_edits()?;
-    if search.score > 3 * REPLACING {
-        let insertions = search.longer_insertions()?;
-        if let Some(rest) = search.skip_from(error, 0, usize::MAX, &insertions)?
-            && (search.best.is_none() || rest.cost.saturating_add(GIVING_UP) < search.score)
-        {
-            return search.finish(&rest);
+    at_line_ends(&mut contest, &stops, 1)?;
+    for (back, &stop) in (0..).zip(&stops).take(NEAR) {
+        single_edits(&mut contest, stop, back, 1)?;
+    }
+
+    contest.next_round();
+    for (skip, terminal) in &cuts {
+        contest.offer(skip, &[*terminal], 1, Price::FULL)?;
+    }
+    at_slips(&mut contest, &slips, MOST_TOKENS)?;
+    at_line_ends(&mut contest, &stops, MOST_TOKENS)?;
+    for (back, &stop) in (0..).zip(&stops).skip(NEAR) {
+        if !contest.has_clean_edit() {
+            single_edits(&mut contest, stop, NEAR as u32 + back / 8, 0)?;
         }
     }
-    Ok(search.best)
+
+    contest.next_round();
+    contest.offer(&Skip::nothing(error, 0), &[], MOST_TOKENS, Price::FULL)?;
+    drop_line(&mut contest, &stops, &cuts)?;
+    match skip_on(&mut contest, error)? {
+        Some(rest) if contest.is_open_to(rest.cost.saturating_add(GIVING_UP)) => {
+            mender.finish(&rest)
+        }
+        _ => Ok(contest.into_best()),
+    }
 }
 
-impl Search<'_, '_> {
-    /// The edit that makes a skip of all that is left, and closes every open rule.
-    fn finish(&mut self, rest: &Skip) -> Result<Option<Edit>, Limit> {
-        let Some(closers) = self.mender.closing(rest.from, usize::MAX)? else { return Ok(None) };
-        // The scanner may still supply the tokens with no text.
-        let classes = &self.mender.words.classes;
-        let is_marker = |&&terminal: &&CfgSymbol| matches!(classes[terminal], Class::Marker(_));
-        let markers = closers.iter().rev().take_while(is_marker).count();
-        for kept in closers.len() - markers..closers.len() {
-            if let Some(edit) = self.mender.edit(rest, &closers[..kept])?
-                && self.mender.try_edit(&edit)?.clean
-            {
-                return Ok(Some(edit));
+/// The ways to end a token elsewhere, each as a skip and the terminal to assume for it: for the
+/// broken token, and for those in quotes on the last few lines, which may have run past their end.
+fn cuts(
+    mender: &mut Mender,
+    stops: &[Stop],
+    broken: Option<Broken>,
+) -> Result<Vec<(Skip, CfgSymbol)>, Limit> {
+    let Mender { text, reader, words, source: Source::Text(_), .. } = &*mender else {
+        return Ok(Vec::new());
+    };
+    let text = *text;
+    let mut tokens: Vec<_> = broken.map(|it| (RESPELLING, reader.here, it)).into_iter().collect();
+    let first_line = line_starts(text, stops).nth(LINES - 1).map(|stop| stop.id);
+    for &stop in stops.iter().take_while(|stop| Some(stop.id) >= first_line) {
+        for (token, _) in reader.lattice.arrived_from(stop.id) {
+            let (symbol, start, reach) = (token.terminal, token.start as usize, token.end as usize);
+            let written = &text[start..reach];
+            if words.classes[symbol] == Class::Content && opening_quote(written).is_some() {
+                let cost = if written.contains(LINE_BREAKS) { RESPELLING - 1 } else { CUTTING };
+                tokens.push((cost, stop, Broken { symbol, is_layout: false, start, reach }));
             }
         }
-        let mut edit = self.mender.edit(rest, &closers)?;
-        if let Some(edit) = &mut edit {
-            edit.to.position = self.mender.source.end();
-        }
-        Ok(edit)
     }
+    tokens.truncate(MOST_GUESSES + 1);
+    tokens.sort_by_key(|&(cost, stop, _)| (cost, stop.id));
+    let mut cuts = Vec::new();
+    for (cost, stop, token) in tokens {
+        for end in token.likely_ends(text) {
+            cuts.push((mender.skip_span(stop, token.start..end, cost)?, token.symbol));
+        }
+    }
+    Ok(cuts)
+}
 
-    /// The edit that ignores the indentation at the error, if the line can then be read.
-    fn past_wrong_indentation(&mut self) -> Result<Option<Edit>, Limit> {
-        let obstacle = self.mender.source.obstacle(self.error.position, &mut self.mender.budget)?;
-        if !matches!(obstacle, Some((_, Obstacle::Indent | Obstacle::BadDedent))) {
+/// Those of `stops` that have a line break before their token.
+fn line_starts(text: &str, stops: &[Stop]) -> impl Iterator<Item = Stop> {
+    let gap = |stop: &Stop| stop.previous_end as usize..stop.position.offset();
+    stops.iter().copied().filter(move |stop| new_line(text, gap(stop)).is_some())
+}
+
+/// Assumes or skips a bracket where the indentation asks for that.
+fn at_slips(contest: &mut Contest, slips: &[Slip], tokens: u32) -> Result<(), Limit> {
+    for (rank, slip) in (0..).zip(slips) {
+        let history = &contest.mender.history;
+        let Ok(at) = history.binary_search_by_key(&slip.stop, |stop| stop.id) else { continue };
+        let mut skip = Skip::nothing(history[at], AT_SLIP + rank);
+        if slip.missing.is_some() {
+            // After a finished line, a closing bracket is more likely one too many.
+            let is_unlikely =
+                slip.opener.is_none() && looks_finished(contest.mender.text, slip.gap.0 as usize);
+            skip.cost += 2 * u32::from(is_unlikely);
+            contest.offer(&skip, &[], tokens, Price { needs: slip.missing, ..Price::LOW })?;
+        } else if tokens == 1 && contest.mender.skip_one_more(&mut skip)? {
+            skip.cost = AT_SLIP + rank + 3;
+            contest.offer(&skip, &[], 0, Price::FULL)?;
+        }
+    }
+    Ok(())
+}
+
+/// Finishes a line that has been left half typed.
+fn at_line_ends(contest: &mut Contest, stops: &[Stop], tokens: u32) -> Result<(), Limit> {
+    let Mender { text, source, budget, words, reader, .. } = contest.mender;
+    let (text, error) = (*text, reader.here);
+    let is_unfinished = |stop: &Stop| !looks_finished(text, stop.previous_end as usize);
+    let ends: Vec<Stop> = match source.obstacle(error.position, budget)? {
+        Some((_, Obstacle::Newline)) => vec![error],
+        // Its line ends are tokens, so those that have been taken were in order.
+        _ if words.newline.is_some() => Vec::new(),
+        _ => line_starts(text, stops).take(LINES - 1).filter(is_unfinished).collect(),
+    };
+    for (back, stop) in (0..).zip(ends) {
+        contest.offer(&Skip::nothing(stop, AT_LINE_END + 4 * back), &[], tokens, Price::LOW)?;
+    }
+    Ok(())
+}
+
+/// Assumes one token at `stop`, or skips one and assumes `replacing` tokens in its place.
+fn single_edits(contest: &mut Contest, stop: Stop, cost: u32, replacing: u32) -> Result<(), Limit> {
+    if !contest.is_open_to(cost + RESPELLING) {
+        return Ok(());
+    }
+    let mut skip = Skip::nothing(stop, cost);
+    contest.offer(&skip, &[], 1, Price::FULL)?;
+    let mender = &mut *contest.mender;
+    if !mender.skip_one_more(&mut skip)? {
+        return Ok(());
+    }
+    if stop.id < mender.reader.here.id && skip.first == Class::Junk {
+        // It was read as some token that is tried only where it is expected.
+        skip.first = Class::Content;
+        skip.cost += Class::Content.cost_to_skip() - Class::Junk.cost_to_skip();
+    }
+    let (cfg, terminals) = (mender.reader.settings.cfg, &mender.engine.terminals);
+    let word = skip.span.clone().and_then(|span| mender.text.get(span)).unwrap_or_default();
+    let is_meant = |&it: &CfgSymbol| terminals.literal(it).is_some_and(|it| is_misspelt(word, it));
+    let meant: Vec<_> =
+        mender.sets.expected(cfg, stop.set).filter(is_meant).take(MOST_GUESSES).collect();
+    let dedent = find_marker(&mender.engine.compiled.grammar, cfg, Marker::Dedent);
+    for terminal in meant {
+        contest.offer(
+            &Skip { cost: cost + RESPELLING, ..skip.clone() },
+            &[terminal],
+            0,
+            Price::FULL,
+        )?;
+    }
+    // A line that is indented as no block is may belong to an outer one.
+    let blocks = if skip.ignored == Some(Obstacle::BadDedent) { MOST_GUESSES } else { 0 };
+    for count in 0..=blocks {
+        let dedents: Vec<_> = dedent.into_iter().cycle().take(count).collect();
+        for tokens in 0..=replacing {
+            contest.offer(&skip, &dedents, tokens, Price::FULL)?;
+        }
+        skip.cost += 1;
+    }
+    Ok(())
+}
+
+/// Gives up on the rest of the error's line or on all of it, and assumes what lets the next one be read.
+fn drop_line(
+    contest: &mut Contest,
+    stops: &[Stop],
+    cuts: &[(Skip, CfgSymbol)],
+) -> Result<(), Limit> {
+    let (text, Source::Text(_)) = (contest.mender.text, &contest.mender.source) else {
+        return Ok(());
+    };
+    let ends_line =
+        |skip: &Skip| skip.span.as_ref().is_some_and(|it| it.end == line_end(text, it.start));
+    for (skip, terminal) in cuts.iter().filter(|(skip, _)| ends_line(skip)) {
+        contest.offer(skip, &[*terminal], MOST_TOKENS, Price::FULL)?;
+    }
+    let error = contest.mender.reader.here;
+    let end = line_end(text, error.position.offset());
+    for stop in [error].into_iter().chain(line_starts(text, stops).take(1)) {
+        let start = stop.position.offset();
+        let span = start..start + text[start..end].trim_end().len();
+        let cost = DROPPING_LINE.saturating_add((span.len() / 2) as u32);
+        let skip = contest.mender.skip_span(stop, span, cost)?;
+        contest.offer(&skip, &[], 0, Price::FULL)?;
+        contest.offer(&skip, &[], MOST_TOKENS, Price::LOW)?;
+    }
+    Ok(())
+}
+
+/// Skips more and more, until that costs too much. Returns the skip if it has taken all the rest.
+fn skip_on(contest: &mut Contest, error: Stop) -> Result<Option<Skip>, Limit> {
+    let mut skip = Skip::nothing(error, 0);
+    while contest.mender.skip_one_more(&mut skip)? {
+        if !contest.is_open_to(skip.cost) {
             return Ok(None);
         }
-        let Some(edit) = self.mender.edit_past_one_piece(self.error)? else { return Ok(None) };
-        Ok((self.mender.try_edit(&edit)?.tokens > 0).then_some(edit))
+        contest.allow_for_piece();
+        contest.offer(&skip, &[], 0, Price::FULL)?;
+        contest.offer(&skip, &[], MOST_TOKENS, Price::FULL)?;
     }
-
-    /// Tries a whole token in place of the broken one, alone and with one more after it.
-    fn replace_broken(&mut self, broken: Broken) -> Result<(), Limit> {
-        let Some(whole) = self.extended(&self.nothing(self.error), broken.symbol)? else {
-            return Ok(());
-        };
-        let mut insertions = self.extensions(&whole)?;
-        insertions.insert(0, whole);
-        for insertion in &mut insertions {
-            // The skip pays for the whole token. Alone, it will count as a replacement.
-            insertion.cost = match &insertion.terminals[1..] {
-                [] => REPLACING,
-                more => self.mender.words.cost_to_assume(more),
-            };
-        }
-        let wanted = self.wanted(&insertions);
-        for end in broken.likely_ends(self.mender.text) {
-            let skip = self.mender.skip_span(self.error, broken.start..end, RESPELLING)?;
-            self.resume_after(&skip, &insertions, &wanted)?;
-        }
-        Ok(())
-    }
-
-    /// Tries to skip one token, to assume one, and both, at the error and at the stops before it.
-    fn single_edits(&mut self) -> Result<(), Limit> {
-        let stops: Vec<Stop> = self.mender.reader.recent().collect();
-        for (back, stop) in (0..).zip(stops) {
-            if back * GOING_BACK + RESPELLING < self.score {
-                let insertions = self.single_insertions(stop)?;
-                self.skip_from(stop, back * GOING_BACK, 1, &insertions)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn nothing(&self, stop: Stop) -> Insertion {
-        let could_end = self.mender.goal == Goal::Prefix || stop.accepts;
-        Insertion { terminals: Vec::new(), cost: 0, set: stop.set, could_end }
-    }
-
-    /// `head` and then `terminal`, if that is expected.
-    fn extended(
-        &mut self,
-        head: &Insertion,
-        terminal: CfgSymbol,
-    ) -> Result<Option<Insertion>, Limit> {
-        let Mender { sets, reader, budget, words, goal, .. } = self.mender;
-        let cfg = reader.settings.cfg;
-        Ok(sets.step(cfg, head.set, terminal, budget)?.map(|set| {
-            let terminals = [&head.terminals[..], &[terminal]].concat();
-            let could_end = *goal == Goal::Prefix || sets.accepts(cfg, set);
-            Insertion { cost: words.cost_to_assume(&terminals), terminals, set, could_end }
-        }))
-    }
-
-    /// The insertions that are `head` and one more token, the cheapest first.
-    fn extensions(&mut self, head: &Insertion) -> Result<Vec<Insertion>, Limit> {
-        let cfg = self.mender.reader.settings.cfg;
-        let mut found = Vec::new();
-        for terminal in self.mender.sets.expected(cfg, head.set).collect::<Vec<_>>() {
-            found.extend(self.extended(head, terminal)?);
-        }
-        found.sort_by_key(|insertion| insertion.cost);
-        Ok(found)
-    }
-
-    /// Nothing, and each token that is expected at `stop`.
-    fn single_insertions(&mut self, stop: Stop) -> Result<Vec<Insertion>, Limit> {
-        let mut all = vec![self.nothing(stop)];
-        all.extend(self.extensions(&all[0])?);
-        Ok(all)
-    }
-
-    /// Single insertions at the error, and one more token after each of them and after each start
-    /// of the way to close the open rules.
-    fn longer_insertions(&mut self) -> Result<Vec<Insertion>, Limit> {
-        let mut all = self.single_insertions(self.error)?;
-        let singles = all.len();
-        let closers = self.mender.closing(self.error, MOST_CLOSERS)?.unwrap_or_default();
-        let mut heads: Vec<Insertion> = Vec::new();
-        for &closer in &closers {
-            let longer = self.extended(heads.last().unwrap_or(&all[0]), closer)?;
-            heads.extend(longer);
-        }
-        let others = all[1..].iter().filter(|single| single.terminals.first() != closers.first());
-        heads.extend(others.cloned());
-        for head in heads {
-            if head.cost + REPLACING < self.score && all.len() < singles + MOST_RUNS {
-                all.extend(self.extensions(&head)?);
-            }
-        }
-        all.sort_by_key(|insertion| insertion.cost);
-        Ok(all)
-    }
-
-    /// The terminals that can follow any of the insertions.
-    fn wanted(&self, insertions: &[Insertion]) -> FixedBitSet {
-        let Mender { sets, reader, words, .. } = &*self.mender;
-        let mut wanted = FixedBitSet::with_capacity(words.classes.len());
-        let mut seen = HashSet::new();
-        for insertion in insertions.iter().filter(|insertion| seen.insert(insertion.set)) {
-            wanted.extend(sets.expected(reader.settings.cfg, insertion.set).map(CfgSymbol::index));
-        }
-        wanted
-    }
-
-    /// Tries each insertion after skipping from `stop`: nothing at first, and then up to `most`
-    /// pieces. Returns what it skipped if that was all the rest of the input.
-    fn skip_from(
-        &mut self,
-        stop: Stop,
-        cost: u32,
-        most: usize,
-        insertions: &[Insertion],
-    ) -> Result<Option<Skip>, Limit> {
-        let wanted = self.wanted(insertions);
-        let mut skip = Skip::nothing(stop, cost);
-        loop {
-            self.resume_after(&skip, insertions, &wanted)?;
-            if skip.pieces == most {
-                return Ok(None);
-            }
-            if !self.mender.skip_one_more(&mut skip)? {
-                return Ok(Some(skip));
-            }
-            if stop.id < self.error.id && skip.first == Class::Junk {
-                // It was read as some token that is tried only where it is expected.
-                skip.first = Class::Content;
-                skip.cost += Class::Content.cost_to_skip() - Class::Junk.cost_to_skip();
-            }
-            if skip.pieces > 1 && skip.cost >= self.score {
-                return Ok(None);
-            }
-        }
-    }
-
-    /// Tries the insertions that the token after `skip` can follow. `wanted` is all they expect.
-    fn resume_after(
-        &mut self,
-        skip: &Skip,
-        insertions: &[Insertion],
-        wanted: &FixedBitSet,
-    ) -> Result<(), Limit> {
-        let Mender { source, budget, .. } = self.mender;
-        budget.tick(insertions.len())?;
-        let mut tokens = Vec::new();
-        let next = source.scan(skip.next, |it| wanted[it.index()], &mut tokens, budget)?;
-        let is_at_end = self.mender.is_at_end(next)?;
-        // Where tokens depend on the one before, only a trial can tell what comes next.
-        let is_plain = match &self.mender.source {
-            Source::Text(scanner) => scanner.terminals().is_plain,
-            Source::List(_) => true,
-        };
-        for insertion in insertions {
-            let Mender { sets, words, .. } = &*self.mender;
-            let is_edit = skip.pieces > 0 || !insertion.terminals.is_empty();
-            let leads_on = tokens.iter().any(|token| sets.expects(insertion.set, token.terminal))
-                || (is_at_end && insertion.could_end)
-                || (!is_plain && skip.pieces <= 1);
-            if is_edit && leads_on && words.can_stand_midway(&insertion.terminals) {
-                self.consider(skip, insertion)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn cost(&self, skip: &Skip, insertion: &Insertion) -> u32 {
-        let sum = skip.cost.saturating_add(insertion.cost);
-        let (1, Some(span), &[terminal]) = (skip.pieces, &skip.span, &insertion.terminals[..])
-        else {
-            return sum;
-        };
-        let class = self.mender.words.classes[terminal];
-        let word = self.mender.text.get(span.clone()).unwrap_or_default();
-        if self.mender.engine.terminals.literal(terminal).is_some_and(|it| is_misspelt(word, it)) {
-            skip.cost.saturating_sub(skip.first.cost_to_skip()) + RESPELLING
-        } else if (skip.first, class) == (Class::Content, Class::Keyword) {
-            sum - REPLACING_NAME
-        } else if skip.first.resembles(class) {
-            sum - REPLACING
-        } else {
-            sum
-        }
-    }
-
-    fn consider(&mut self, skip: &Skip, insertion: &Insertion) -> Result<(), Limit> {
-        let (cost, assumed) = (self.cost(skip, insertion), &insertion.terminals);
-        if cost >= self.score {
-            return Ok(());
-        }
-        let Some(edit) = self.mender.edit(skip, assumed)? else { return Ok(()) };
-        let place = (edit.to.position, edit.to.set);
-        let trial = match self.trials.get(&place) {
-            Some(&known) => known,
-            None => self.mender.try_edit(&edit)?,
-        };
-        self.trials.insert(place, trial);
-        let replaces_word = (skip.pieces, skip.first, assumed.len()) == (1, Class::Unknown, 1);
-        let penalty = self.penalty(trial, skip.pieces > 0 && !replaces_word);
-        let score = penalty.map_or(u32::MAX, |penalty| cost.saturating_add(penalty));
-        if score < self.score {
-            (self.best, self.score) = (Some(edit), score);
-        }
-        Ok(())
-    }
-
-    /// What the next error adds to the score, or `None` if the repair is of no use.
-    fn penalty(&self, trial: Trial, skips: bool) -> Option<u32> {
-        // A token or two that fit amid skipped text are likely part of the same mess. The longer a
-        // mess goes on, the further it pays to look for its end.
-        let in_a_mess = |penalty: u32| penalty << self.mender.streak.min(24);
-        Some(match trial.tokens {
-            _ if trial.clean => 0,
-            0 => return None,
-            _ if trial.is_cut_short => 15,
-            1 if skips => in_a_mess(110),
-            2 if skips => in_a_mess(60),
-            tokens => ANOTHER_ERROR - tokens as u32,
-        })
-    }
+    Ok(Some(skip))
 }
 
 /// Whether `word` is `literal` but for case and a slip or two of the fingers.
 fn is_misspelt(word: &str, literal: &str) -> bool {
-    if word.len() > 2 * literal.len() {
+    if word == literal || word.len().abs_diff(literal.len()) > 1 + literal.len() / 4 {
         return false;
     }
     let (word, literal) = (word.to_lowercase(), literal.to_lowercase());

@@ -4,7 +4,9 @@ use std::{fmt, ops::Range};
 
 use bocage_grammar::{Grammar, SymbolId};
 
-use super::{Mender, Repair, RepairedError, Source, Strategy, mender::Edit, search};
+use super::{
+    Mender, Repair, RepairedError, Source, Strategy, Trial, mender::Edit, search, words::Skip,
+};
 use crate::{
     base::{
         error::{ParseError, SyntaxError},
@@ -28,37 +30,11 @@ pub struct ErrorSite<'r> {
     starts: Vec<usize>,
     /// The stop for each of the starts.
     stops: Vec<Stop>,
-    /// Once it has been searched for. It can say more than a [`Repair`] can.
+    errors_before: usize,
+    /// Each once it has been asked for. They can say more than a [`Repair`] can.
     default: Option<(Repair, Edit)>,
+    last: Option<(Repair, Edit)>,
     stopped: Option<Limit>,
-}
-
-/// How far the parse would get after a [`Repair`]. A trial looks only a few tokens ahead.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Trial {
-    pub(super) tokens: usize,
-    pub(super) offset: usize,
-    pub(super) clean: bool,
-    pub(super) is_past_error: bool,
-    /// Whether all that is wrong is that the input ends too soon.
-    pub(super) is_cut_short: bool,
-}
-
-impl Trial {
-    /// How many tokens it read past the error.
-    pub fn tokens(&self) -> usize {
-        self.tokens
-    }
-
-    /// Where it stopped, in bytes. Unless it [is clean](Self::is_clean), the next error is there.
-    pub fn offset(&self) -> usize {
-        self.offset
-    }
-
-    /// Whether it met no further error.
-    pub fn is_clean(&self) -> bool {
-        self.clean
-    }
 }
 
 impl<'r> ErrorSite<'r> {
@@ -77,7 +53,12 @@ impl<'r> ErrorSite<'r> {
         &self.mender.engine.compiled.grammar
     }
 
-    /// The offsets at which a repair may start: the error's, and then those of the few tokens
+    /// How many errors have been repaired before this one.
+    pub fn errors_before(&self) -> usize {
+        self.errors_before
+    }
+
+    /// The offsets at which a repair of your own may start: the error's, and then those of the few tokens
     /// before it, from the right. None lies before the previous repair.
     pub fn starts(&self) -> &[usize] {
         &self.starts
@@ -113,8 +94,8 @@ impl<'r> ErrorSite<'r> {
     /// Tries a repair. `None` if it cannot be made, or does not get the parse past the error.
     pub fn try_repair(&mut self, repair: &Repair) -> Option<Trial> {
         let edit = self.edit(repair)?;
-        let trial = self.guarded(|mender| mender.try_edit(&edit).map(Some));
-        trial.filter(|trial| trial.clean || trial.is_past_error)
+        let trial = self.guarded(|mender| mender.try_edit(&edit, None).map(Some));
+        trial.filter(|trial| trial.is_clean() || trial.position > self.mender.reader.here.position)
     }
 
     /// The repair that [`Parser::recover`](crate::Parser::recover) makes. There is always one,
@@ -122,13 +103,37 @@ impl<'r> ErrorSite<'r> {
     pub fn default_repair(&mut self) -> Option<Repair> {
         if self.default.is_none() {
             let broken = self.broken;
-            let edit = self.guarded(|mender| search::cheapest(mender, broken))?;
+            let mut edit = self.guarded(|mender| search::cheapest(mender, broken))?;
+            self.mender.move_to_line_before(&mut edit);
             self.default = Some((self.repair(&edit), edit));
         }
         self.default.as_ref().map(|(repair, _)| repair.clone())
     }
 
-    fn new(mut mender: Mender<'r>) -> Result<Self, Limit> {
+    /// The repair that skips all the rest of the input and closes every open rule. It ends a
+    /// recovery that has met too many errors or taken too long, and leaves a tree of what was read.
+    ///
+    /// ```
+    /// use bocage::{ParseOptions, Parser};
+    ///
+    /// let parser = Parser::new(&"List: '[' 'a'* ']';".parse()?)?;
+    /// let recovered = parser.recover_with("[a ? a a a ? a a a ? a]", ParseOptions::new(), |site| {
+    ///     if site.errors_before() < 1 { site.default_repair() } else { site.skip_rest() }
+    /// })?;
+    /// assert_eq!(format!("{:#}", recovered.errors()[1]), r#"skipped "? a a a ? a]", assumed ']'"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn skip_rest(&mut self) -> Option<Repair> {
+        let start = self.starts[0];
+        let edit = self.guarded(|mender| {
+            let (here, end) = (mender.reader.here, mender.text.trim_end().len());
+            let rest = Skip { next: mender.source.end(), ..mender.skip_span(here, start..end, 0)? };
+            mender.finish(&rest)
+        })?;
+        Some(self.last.insert((self.repair(&edit), edit)).0.clone())
+    }
+
+    fn new(mut mender: Mender<'r>, errors_before: usize) -> Result<Self, Limit> {
         let (error, broken) = mender.error()?;
         let (mut starts, mut stops) = (Vec::new(), Vec::new());
         for stop in mender.reader.recent() {
@@ -138,7 +143,17 @@ impl<'r> ErrorSite<'r> {
                 stops.push(stop);
             }
         }
-        Ok(Self { mender, error, broken, starts, stops, default: None, stopped: None })
+        Ok(Self {
+            mender,
+            error,
+            broken,
+            starts,
+            stops,
+            errors_before,
+            default: None,
+            last: None,
+            stopped: None,
+        })
     }
 
     fn guarded<T>(
@@ -159,9 +174,18 @@ impl<'r> ErrorSite<'r> {
         Repair { skipped: edit.skipped.clone(), assumed: self.ids(&edit.assumed) }
     }
 
+    /// The edit for a repair that was proposed here.
+    fn proposed(&self, repair: &Repair) -> Option<&Edit> {
+        self.last
+            .iter()
+            .chain(&self.default)
+            .find(|(known, _)| known == repair)
+            .map(|(_, edit)| edit)
+    }
+
     /// The edit for a repair, if it is well formed and what it assumes is expected.
     fn edit(&mut self, repair: &Repair) -> Option<Edit> {
-        if let Some((_, edit)) = self.default.as_ref().filter(|(default, _)| default == repair) {
+        if let Some(edit) = self.proposed(repair) {
             return Some(edit.clone());
         }
         self.text().get(repair.skipped())?;
@@ -179,8 +203,7 @@ impl<'r> ErrorSite<'r> {
     /// Asks the strategy, and makes the repair.
     fn settle(&mut self, strategy: Strategy) -> Option<Edit> {
         let mut repair = strategy(self)?;
-        let is_default = self.default.as_ref().is_some_and(|(default, _)| *default == repair);
-        if !is_default && self.try_repair(&repair).is_none() {
+        if self.proposed(&repair).is_none() && self.try_repair(&repair).is_none() {
             repair = self.default_repair()?;
         }
         let edit = self.edit(&repair)?;
@@ -207,7 +230,7 @@ pub(crate) fn mend<'r>(
     let stopped = |limit| engine.settings.limits.error(limit).after_likely_error(first);
 
     let is_stuck = mender.last_error.replace(position).is_some_and(|last| last >= position);
-    let mut site = ErrorSite::new(mender).map_err(stopped)?;
+    let mut site = ErrorSite::new(mender, errors.len()).map_err(stopped)?;
     if is_stuck {
         // Only a token hook that changes its mind can undo the progress that a trial has shown.
         return Err(site.error.into());
@@ -226,7 +249,7 @@ pub(crate) fn mend<'r>(
             (edit.to.position > edit.from.position && mender.text.is_empty()).then_some("input")
         }
     };
-    let start = mender.diagnoser.milestones.place(mender.text, repair.skipped.start);
+    let start = mender.diagnoser.milestones.place(mender.text, edit.shown);
     let bytes = skipped_text.len() + error.bytes() + size_of_val(repair.assumed());
     let repaired = RepairedError { error, repair, skipped_text, start, ignored };
     mender.budget.charge(bytes).and(mender.budget.push(errors, repaired)).map_err(stopped)?;

@@ -12,7 +12,7 @@ use crate::{
     },
     compile::Compiled,
     engines::reader::Stop,
-    scan::{Lexeme, Obstacle, Position, Scanner, Terminals, is_word_character},
+    scan::{Lexeme, Obstacle, Position, Scanner, Terminals, find_marker, is_word_character},
 };
 
 /// The cost of skipping on into another line.
@@ -27,6 +27,9 @@ pub(super) enum Class {
     Junk,
     /// An opening bracket or a quote. To assume one is to promise a closing one that may never come.
     Opener,
+    Closer,
+    /// A comma or a semicolon.
+    Separator,
     Punctuation,
     Keyword,
     /// A name, a number, a string or the like.
@@ -42,10 +45,16 @@ impl Class {
         matches!(self, Self::Unknown | Self::Junk) || is_word(self) == is_word(other)
     }
 
+    /// Whether it has no bearing on how tokens nest.
+    pub fn is_small(self) -> bool {
+        !matches!(self, Self::Opener | Self::Closer | Self::Keyword | Self::Marker(_))
+    }
+
     pub fn cost_to_skip(self) -> u32 {
         match self {
             Self::Unknown | Self::Junk => 15,
-            Self::Opener | Self::Punctuation => 22,
+            Self::Marker(Marker::Indent) => 12,
+            Self::Opener | Self::Closer | Self::Separator | Self::Punctuation => 22,
             Self::Keyword | Self::Content | Self::Marker(_) => 30,
         }
     }
@@ -54,7 +63,8 @@ impl Class {
         match self {
             Self::Marker(Marker::Newline) => 24,
             Self::Marker(_) => 5,
-            Self::Punctuation => 20,
+            Self::Separator => 19,
+            Self::Closer | Self::Punctuation => 20,
             Self::Opener => 26,
             Self::Content | Self::Unknown | Self::Junk => 29,
             Self::Keyword => 31,
@@ -64,6 +74,9 @@ impl Class {
 
 pub(super) struct Words {
     pub classes: IdVec<CfgSymbol, Class>,
+    /// The terminals that some rule has.
+    pub is_used: IdVec<CfgSymbol, bool>,
+    pub newline: Option<CfgSymbol>,
     /// The terminals that are tried where nothing in particular is expected.
     tried: IdVec<CfgSymbol, bool>,
     /// False for a grammar of single characters, where a word of the text means nothing.
@@ -80,6 +93,7 @@ pub(super) struct Piece {
 }
 
 /// Pieces in a row that might be skipped.
+#[derive(Clone)]
 pub(super) struct Skip {
     pub from: Stop,
     /// From the first piece with text to the last.
@@ -129,6 +143,8 @@ impl Words {
         let class = |terminal| match terminals.literal(terminal) {
             Some(text) if text.contains(is_word_character) => Class::Keyword,
             Some(text) if text.ends_with(['(', '[', '{', '"', '\'', '`']) => Class::Opener,
+            Some(text) if text.starts_with([')', ']', '}']) => Class::Closer,
+            Some("," | ";") => Class::Separator,
             Some(_) => Class::Punctuation,
             None => marker(terminal).map_or(Class::Content, Class::Marker),
         };
@@ -140,26 +156,9 @@ impl Words {
             classes: cfg.terminals().map(class).collect(),
             tried: cfg.terminals().map(is_tried).collect(),
             has_words: cfg.terminals().any(|terminal| has_text(terminal) && is_long(terminal)),
+            newline: find_marker(&compiled.grammar, cfg, Marker::Newline),
+            is_used: in_rules,
         }
-    }
-
-    pub fn cost_to_assume(&self, terminals: &[CfgSymbol]) -> u32 {
-        terminals.iter().map(|&terminal| self.classes[terminal].cost_to_assume()).sum()
-    }
-
-    /// Whether the scanner would still be in step with the parse after these were assumed in the
-    /// middle of the input: they close each block that they open, and no other.
-    pub fn can_stand_midway(&self, terminals: &[CfgSymbol]) -> bool {
-        let mut depth = 0_usize;
-        for &terminal in terminals {
-            match self.classes[terminal] {
-                Class::Marker(Marker::Indent) => depth += 1,
-                Class::Marker(Marker::Dedent) if depth > 0 => depth -= 1,
-                Class::Marker(Marker::Dedent | Marker::Stop) => return false,
-                _ => {}
-            }
-        }
-        depth == 0
     }
 
     /// `at` past its layout, and the longest token there, expected or not.
@@ -189,7 +188,10 @@ impl Words {
                 true => scanner.pass_obstacle(at, budget)?,
                 false => scanner.resume(at, line, budget)?,
             };
-            let (span, class) = (at.offset()..at.offset(), Class::Marker(Marker::Newline));
+            let is_misindented = matches!(obstacle, Obstacle::Indent | Obstacle::BadDedent);
+            let class =
+                Class::Marker(if is_misindented { Marker::Indent } else { Marker::Newline });
+            let span = at.offset()..at.offset();
             return Ok(Some(Piece { span, class, obstacle: Some(obstacle), next }));
         }
         let (span, class) = match token {
