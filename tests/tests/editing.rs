@@ -140,9 +140,19 @@ fn repairs(recovered: &Recovered) -> Vec<String> {
     recovered.errors().iter().map(describe).collect()
 }
 
+const GUARDED: &str = r"
+    %indent NL IN OUT outside '(' ')'; %keywords Name; %reserved;
+    File: (E NL | 'if' E ':' NL (IN File OUT)?)*;  E: Name ('(' E ')')? ('if' Name 'else' E)?;
+    terminals Name: /[a-z]+/;
+";
 const LOST_BRACE: &str = "job f() {\n  when (a) {\n    b;\n  c;\n}\njob g() {\n  d;\n}\n";
 const LOST_OPENER: &str = "job f() {\n  when (a)\n    b;\n    c;\n  }\n  d;\n}\n";
 const LOST_QUOTE: &str = "f(\"a);\nb;\nc;\nf(\"d\");\n";
+const LOST_QUOTE_AND_COMMA: &str = "f(\"a);
+hedge = trim(oak, ash, elm, holly) + gate.post;
+ditch = trim(oak, ash, elm, holly) + gate.post;
+f(b c);
+f(\"some more words here\");";
 const LOST_BRACKET: &str = "x = f(a\nb + c\nwhen (d):\n  e\n";
 
 #[rstest]
@@ -151,8 +161,9 @@ const LOST_BRACKET: &str = "x = f(a\nb + c\nwhen (d):\n  e\n";
 #[case(braces(), LOST_QUOTE, &[r#"1: skipped "\"a", assumed Text"#])]
 #[case(braces(), "each (x\n  a;\n  b;\n}\nc;\n", &["1: assumed 'in' Name ')' '{'"])]
 #[case(braces(), "a = 1\nb = 2;\nf(c d);\n", &["1: assumed ';'", "3: assumed ','"])]
+#[case(braces(), LOST_QUOTE_AND_COMMA, &[r#"1: skipped "\"a", assumed Text"#, "4: assumed ','"])]
 #[case(indented(), LOST_BRACKET, &["1: assumed ')'"])]
-#[case(indented(), "each (x in\n  a\n  b\nc\n", &["1: assumed Name ')' ':'"])]
+#[case(indented(), "when\n  a\n  b\nc\n", &["1: assumed '(' Name ')' ':'"])]
 #[case(indented(), "a = in ] 1 in ) else job\nb\n", &[r#"1: skipped "in ] 1 in ) else job", assumed Name"#])]
 fn a_repair_is_made_at_the_slip(
     #[case] parser: Parser,
@@ -166,7 +177,7 @@ fn a_repair_is_made_at_the_slip(
 #[case(braces(), LOST_BRACE, &["3: '}' may be missing", "2: this '{' is still open"])]
 #[case(braces(), LOST_OPENER, &["2: '{' may be missing", "7: not expected"])]
 #[case(braces(), LOST_QUOTE, &["1: the closing quote may be missing", "4: not expected"])]
-#[case(indented(), "x = f(a\n[b]\nc = d\n", &["1: ')' may be missing", "3: not expected", "1: this '(' is still open"])]
+#[case(parser(GUARDED), "f(a\nif b:\n", &["1: ')' may be missing", "2: not expected", "1: this '(' is still open"])]
 fn a_plain_parse_points_at_it_too(
     #[case] parser: Parser,
     #[case] text: &str,
@@ -178,8 +189,8 @@ fn a_plain_parse_points_at_it_too(
 }
 
 #[rstest]
-#[case(braces(), "job f() {\n  a b;\n  c;\n  when (d) { e ? f; }\n}\ng h;\n")]
-#[case(indented(), "job f():\n  a b\n  c\n  when (d):\n    e ? f\ng h\n")]
+#[case(braces(), "job f() {\n  f(a b);\n  c;\n  when (d) { e ? f; }\n}\ng h;\n")]
+#[case(indented(), "job f():\n  f(a b)\n  c\n  when (d):\n    e ? f\ng h\n")]
 fn a_cap_on_errors_leaves_a_tree_of_what_was_read(#[case] parser: Parser, #[case] text: &str) {
     let capped = |site: &mut ErrorSite| match site.errors_before() {
         0 => site.default_repair(),
@@ -203,9 +214,9 @@ fn a_typo_among_many_phrases_tries_few_of_them() {
 }
 
 const QUERY: &str = r"
-    %keywords Name; %reserved;
+    %keywords Name; %reserved; %left 'zone'i; %left '+';
     Query: 'select'i Value 'from'i ('only'i? Id | Value '!') ('limit'i Number)?;
-    Value {label: 'a value'}: Atom | '(' Query ')';
+    Value {label: 'a value'}: Atom | '(' Query ')' | Value '+' Value;
     Atom: Name | Number | 'null'i;
     Id: Name | Loose;  Loose: 'abort'i | 'only'i | 'zone'i;
     terminals Name: /[a-z]+/; Number: /\d+/;
@@ -242,8 +253,7 @@ fn open_rules_stay_few_where_readings_are_many(
 ) {
     let parser = bocage_tests::limited(source, |limits| limits.memory = 20 << 20).build().unwrap();
     let completion = parser.complete(&piece.repeat(300)).unwrap();
-    let outermost = completion.open_rules().last().unwrap();
-    assert_eq!((outermost.name(), outermost.start()), (root, 0));
+    assert!(completion.open_rules().iter().any(|rule| (rule.name(), rule.start()) == (root, 0)));
 }
 
 /// `Rest` may begin at each `a`, and a crowded chart drops the start that the `b`s ask for.

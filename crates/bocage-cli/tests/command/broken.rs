@@ -48,6 +48,25 @@ fn a_limit_points_at_the_error_before_it() {
     run.fails(4, &["<stdin>:2:2", "probably a syntax error", "--max-memory raises it"]);
 }
 
+#[rstest]
+#[case("--max-errors 2", 2, "? 5, 6, ? 7]")]
+#[case("--repair-time 0", 1, "? 2, 3, 4, ? 5, 6, ? 7]")]
+fn recover_skips_the_rest_when_told(#[case] flag: &str, #[case] errors: usize, #[case] rest: &str) {
+    let command = format!("parse g.pg --recover --format sexpr {flag}");
+    let run = folder().run(&command, "[1, ? 2, 3, 4, ? 5, 6, ? 7]");
+    assert_eq!((run.status, run.err.matches("error: ").count()), (1, errors), "{run:?}");
+    assert!(run.out.contains(&format!("(SKIPPED \"{rest}\")")), "{run:?}");
+}
+
+#[test]
+fn complete_marks_a_keyword_that_could_only_be_a_name() {
+    let folder = Folder::new().with("g.pg", "S: Id; Id: W | 'zone'; terminals W: /[a-z]+/;");
+    assert!(folder.run("complete g.pg", "").ok().contains("next\t'zone'\t\"\"\tas a name\n"));
+    assert!(
+        folder.run("complete g.pg --format json", "").ok().contains(r#""zone","only_a_name":true"#)
+    );
+}
+
 #[test]
 fn recover_changes_nothing_for_valid_input() {
     assert_eq!(

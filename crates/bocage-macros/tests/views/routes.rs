@@ -93,6 +93,13 @@ fn a_recovered_tree_has_every_child() {
 }
 
 #[test]
+fn a_typed_parser_takes_a_strategy() {
+    let (parser, options) = (calc::parser(|builder| builder).unwrap(), bocage::ParseOptions::new());
+    let recovered = parser.recover_with("print 1; ? print 2;", options, |site| site.skip_rest());
+    assert_eq!(run(recovered.unwrap().first_tree().root()), [(None, 1)]);
+}
+
+#[test]
 fn a_parser_has_the_users_settings() {
     let parser = calc::parser(|builder| builder.ignore_case(true)).unwrap();
     assert_eq!(run(parser.parse("PRINT 1;").unwrap().first_tree().root()), [(None, 1)]);

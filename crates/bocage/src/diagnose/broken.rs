@@ -155,8 +155,7 @@ impl Broken {
     pub fn likely_ends(self, text: &str) -> Vec<usize> {
         let Self { start, reach, .. } = self;
         let (token, after) = (&text[start..reach], &text[reach..line_end(text, reach)]);
-        let quote = opening_quote(token).filter(|_| !token.contains(LINE_BREAKS));
-        let quotes = quote.into_iter().flat_map(|quote| after.match_indices(quote));
+        let quotes = opening_quote(token).into_iter().flat_map(|quote| after.match_indices(quote));
         let closing = quotes.filter(|&(at, _)| !after[..at].ends_with('\\')).take(MOST_GUESSES);
         let mut ends: Vec<usize> = closing.map(|(at, _)| reach + at + 1).collect();
         let first_line = token.split(LINE_BREAKS).next().unwrap_or_default();

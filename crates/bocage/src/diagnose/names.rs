@@ -10,6 +10,7 @@ use crate::{
     },
     compile::{Cfg, Compiled},
     engines::reader::ReadSettings,
+    scan::Terminals,
 };
 
 /// In a list that is too long to show, this many operators or more go by one name.
@@ -41,7 +42,7 @@ pub(crate) fn expected_names(
     let covered = cfg.left_corners(labelled);
     terminals.retain(|&terminal| !covered[terminal]);
     if labels.len() + terminals.len() > MOST_NAMES {
-        let proper = proper_terminals(settings, &awaited);
+        let proper = proper_terminals(compiled, settings, &awaited);
         terminals.retain(|terminal| proper.binary_search(terminal).is_ok());
     }
 
@@ -57,11 +58,19 @@ pub(crate) fn expected_names(
 }
 
 /// The terminals that can start one of `awaited`, in order, but for keywords that could only be names.
-pub(crate) fn proper_terminals(settings: ReadSettings, awaited: &[CfgSymbol]) -> Vec<CfgSymbol> {
-    let cfg = settings.cfg;
-    first_terminals(cfg, awaited, |symbol, pending| match names_in(settings, symbol) {
-        Some(names) => pending.extend(names),
-        None => pending.extend(&cfg.corners[symbol]),
+pub(crate) fn proper_terminals(
+    compiled: &Compiled,
+    settings: ReadSettings,
+    awaited: &[CfgSymbol],
+) -> Vec<CfgSymbol> {
+    let ReadSettings { cfg, terminals, .. } = settings;
+    first_terminals(cfg, awaited, |symbol, pending| {
+        // Stratifying splits a rule by the levels of its keywords, so ask of it as it was written.
+        let written = compiled.cfg.number[cfg.user[symbol].index()];
+        match names_in(&compiled.cfg, terminals, written) {
+            Some(names) => pending.extend(names),
+            None => pending.extend(&cfg.corners[symbol]),
+        }
     })
 }
 
@@ -91,8 +100,7 @@ fn starters(cfg: &Cfg, first: CfgDot) -> impl Iterator<Item = CfgSymbol> {
 
 /// If `symbol` is a rule for names, as `Id: Name | 'abort' | 'zone';` is, its terminals that are no
 /// keywords. Such a rule matches one token, which may be any word and is no number or sign.
-fn names_in(settings: ReadSettings, symbol: CfgSymbol) -> Option<Vec<CfgSymbol>> {
-    let ReadSettings { cfg, terminals, .. } = settings;
+fn names_in(cfg: &Cfg, terminals: &Terminals, symbol: CfgSymbol) -> Option<Vec<CfgSymbol>> {
     let is_one_symbol =
         |&first: &CfgDot| cfg.dots.get(first + 1).is_some_and(|it| it.next.is_none());
     let mut is_one_token = true;

@@ -52,6 +52,8 @@ pub(crate) struct Run<'e, 'a> {
     pub extras: Extras,
     /// If present, a filter that would leave no parse is noted here and passed over.
     pub forgiven: Option<Vec<DroppedError>>,
+    /// The named sets of this input: a syntax error leaves them, and a lattice is parsed with them.
+    pub sets: Sets,
     /// The rules that the LR path runs.
     pub(super) rules: Rules,
     /// Where the LR path first got stuck, while the input may be wrong there.
@@ -70,6 +72,7 @@ impl<'e, 'a> Run<'e, 'a> {
             budget,
             extras: Extras::default(),
             forgiven: None,
+            sets: Sets::default(),
             rules: Rules::Plain,
             stuck_at: None,
         }
@@ -134,7 +137,13 @@ impl<'e, 'a> Run<'e, 'a> {
         let survey = self.survey(scanner, &mut sets).map_err(|limit| self.stopped(limit))?;
         let end = survey.as_ref().map_or_else(|error| error.offset(), |it| it.extent().end);
         self.log_pass(PassKind::Survey, 0..end, start);
-        let lattice = survey?;
+        let lattice = match survey {
+            Ok(lattice) => lattice,
+            Err(error) => {
+                self.sets = sets;
+                return Err(error.into());
+            }
+        };
         self.stuck_at = None;
         if plan.surveys_first
             && let Some(outcome) = self.lattice_by_lr(automata, &lattice)
@@ -153,7 +162,7 @@ impl<'e, 'a> Run<'e, 'a> {
         if let Some(outcome) = self.lattice_by_lr(&mut scratch.automata, &lattice) {
             return outcome;
         }
-        let mut sets = Sets::default();
+        let mut sets = std::mem::take(&mut self.sets);
         let mut each_stop = self.recognize(&lattice, &mut sets)?;
         self.budget.release(&mut each_stop.raw);
         self.parse_recognized(&mut scratch.automata, lattice, sets)

@@ -16,6 +16,7 @@ use crate::{
         recover::{Goal, Mender, RepairedError, Source, mend},
         tracker::OpenRule,
     },
+    engines::sets::Sets,
 };
 
 impl Parser {
@@ -128,10 +129,17 @@ fn complete<'p>(run: &Run<'p, '_>, scratch: &mut Scratch) -> Result<Completion<'
     let mut scanner = run.engine.scanner(&mut scratch.scan, run.text);
     scanner.read_as_prefix();
     let source = Source::Text(scanner);
-    let mender = Mender::new(run.engine, run.text, source, Goal::Prefix, run.budget.clone());
+    let mender = Mender::new(
+        run.engine,
+        run.text,
+        source,
+        Goal::Prefix,
+        run.budget.clone(),
+        Sets::default(),
+    );
     let mut mender = mender.map_err(stopped)?;
     let mut errors = Vec::new();
-    let Cursor { mut candidates, could_end, is_between_tokens } = loop {
+    let Cursor { candidates, could_end, is_between_tokens } = loop {
         let cursor = cursor::read(&mut mender).map_err(stopped)?;
         if let Source::Text(scanner) = &mender.source {
             run.check_tokens(scanner)?;
@@ -153,7 +161,7 @@ fn complete<'p>(run: &Run<'p, '_>, scratch: &mut Scratch) -> Result<Completion<'
     let mut found = Vec::new();
     for rivals in candidates.chunk_by(|a, b| a.stop == b.stop) {
         let awaited: Vec<_> = sets.begun(rivals[0].set).iter().map(|it| it.symbol).collect();
-        let proper = proper_terminals(reader.settings, &awaited);
+        let proper = proper_terminals(compiled, reader.settings, &awaited);
         let is_only_a_name = |it: &Candidate| proper.binary_search(&it.terminal).is_err();
         found.extend(rivals.iter().map(|it| (it.start, it.terminal, is_only_a_name(it))));
     }

@@ -35,6 +35,8 @@ const ANOTHER_ERROR: u32 = 30;
 /// The penalty for an error that a rival reads through, by at least so many tokens.
 const CAUSED_ERROR: u32 = 80;
 const THROUGH: usize = 4;
+/// How much of a token must read as other tokens, to show that it should have ended sooner.
+const FREED_BYTES: usize = 64;
 /// The items and tokens that a round may handle, besides a few times those of the longest trial.
 const ROUND_WORK: usize = 150_000;
 const LONG_TRIALS: usize = 3;
@@ -67,6 +69,7 @@ impl Entry {
         let (own, other) = (self.trial, rival.trial);
         let is_to_blame = !own.is_finished
             && rival.edit.to.position < own.position
+            && (rival.edit.skipped.is_empty() || rival.edit.skipped.end < own.end)
             && (other.is_finished
                 || other.is_clean()
                     && other.tokens >= own.tokens + THROUGH
@@ -239,12 +242,18 @@ impl<'c, 'r> Contest<'c, 'r> {
         if trial.is_clean() {
             self.longest_trial = self.longest_trial.max(self.work() - before);
         }
+        // A token that ran past its end may have hidden other errors, which come before this one.
+        let has_freed_text = skip.from.id < self.mender.reader.here.id
+            && skip.first == Class::Junk
+            && !edit.skipped.is_empty()
+            && trial.end >= edit.skipped.end + FREED_BYTES;
         let replaces_word = (skip.pieces, skip.first, assumed.len()) == (1, Class::Unknown, 1);
         let is_in_mess = skip.span.is_some() && !replaces_word;
         // A token or two that fit amid skipped text are likely part of the same mess. The longer a
         // mess goes on, the further it pays to look for its end.
         let penalty = match trial.tokens {
             _ if trial.is_clean() => 0,
+            0 if has_freed_text => ANOTHER_ERROR - 5,
             0 => return Ok(()),
             _ if trial.is_cut_short => 15,
             1 if is_in_mess => 110 << self.mender.streak.min(24),

@@ -64,7 +64,7 @@ pub(crate) struct Mender<'r> {
     pub text: &'r str,
     pub source: Source<'r>,
     pub budget: Budget,
-    /// These are its own, so that no repair depends on what was parsed before.
+    /// These come from no earlier input, so that no repair depends on what was parsed before.
     pub sets: Sets,
     pub reader: Reader<'r>,
     pub rules: RuleChart,
@@ -89,9 +89,10 @@ impl<'r> Mender<'r> {
         mut source: Source<'r>,
         goal: Goal,
         mut budget: Budget,
+        mut sets: Sets,
     ) -> Result<Self, Limit> {
         let settings = engine.read_settings();
-        let mut sets = Sets::default();
+        budget.charge(sets.bytes())?;
         let start = source.start(&mut budget)?;
         Ok(Self {
             reader: Reader::new(settings, start, &mut sets, &mut budget)?,
@@ -234,6 +235,9 @@ impl<'r> Mender<'r> {
         let skips_several = !edit.skipped.is_empty()
             && self.piece(edit.from.position)?.is_some_and(|it| it.span.end < edit.skipped.end);
         self.streak = if is_soon && skips_several { self.streak + 1 } else { 0 };
+        if !edit.skipped.is_empty() {
+            self.last_error = self.last_error.min(Some(edit.to.position));
+        }
         if let Some(lines) = self.misindented_by(edit)? {
             self.misindented.retain(|earlier| earlier.end > edit.skipped.start);
             self.misindented.push(lines);
@@ -266,7 +270,9 @@ impl<'r> Mender<'r> {
             return Ok(None);
         };
         if !matches!(edit.ignored, Some(Obstacle::Indent | Obstacle::BadDedent)) {
-            let opens_block = edit.from.previous_end as usize == start && edit.skipped.is_empty();
+            let opens_block = edit.from.previous_end as usize == start
+                && edit.skipped.is_empty()
+                && !edit.assumed.is_empty();
             let Some(less) = indentation.strip_suffix(' ').filter(|_| opens_block) else {
                 return Ok(None);
             };

@@ -30,6 +30,7 @@ use crate::{
         error::{DroppedError, ParseError, Place},
         limits::{Budget, Limit},
     },
+    engines::sets::Sets,
     store::lattice::{Lattice, ListedToken},
 };
 
@@ -86,10 +87,11 @@ impl Parser {
         let budget = run.budget.clone();
         let outcome = match run.parse(&mut scratch) {
             Err(ParseError::Syntax(error)) => {
-                // The first attempt is over, and all that it built is gone.
+                // The first attempt is over, and only its sets are left.
                 run.budget = budget;
+                let sets = std::mem::take(&mut run.sets);
                 let source = Source::Text(self.0.scanner(&mut scratch.scan, text));
-                let repaired = repair_all(&run, source, Some(error.place()), &mut strategy);
+                let repaired = repair_all(&run, source, sets, Some(error.place()), &mut strategy);
                 repaired.and_then(|repaired| repaired.parse(&mut run, &mut scratch))
             }
             other => other.map(|forest| Recovered::new(forest, Vec::new(), &mut run)),
@@ -128,13 +130,15 @@ impl<'a> Run<'_, 'a> {
         if let Some(outcome) = self.list_by_lr(scratch, tokens) {
             return Ok(Recovered::new(outcome?, Vec::new(), self));
         }
-        repair_all(self, Source::List(tokens), None, strategy)?.parse(self, scratch)
+        repair_all(self, Source::List(tokens), Sets::default(), None, strategy)?
+            .parse(self, scratch)
     }
 }
 
 /// The tokens of an input once each of its errors has been repaired.
 struct Repaired {
     lattice: Lattice,
+    sets: Sets,
     errors: Vec<RepairedError>,
     budget: Budget,
 }
@@ -143,11 +147,13 @@ struct Repaired {
 fn repair_all<'r>(
     run: &'r Run,
     source: Source<'r>,
+    sets: Sets,
     known_error: Option<Place>,
     strategy: Strategy,
 ) -> Result<Repaired, ParseError> {
     let mut errors: Vec<RepairedError> = Vec::new();
-    let mender = Mender::new(run.engine, run.text, source, Goal::Sentence, run.budget.clone());
+    let mender =
+        Mender::new(run.engine, run.text, source, Goal::Sentence, run.budget.clone(), sets);
     let mut mender = mender.map_err(|limit| stopped(run, limit, known_error))?;
     loop {
         let first_error = errors.first().map(|first| first.error.place()).or(known_error);
@@ -156,9 +162,10 @@ fn repair_all<'r>(
             run.check_tokens(scanner)?;
         }
         if mender.reader.end().is_some() {
-            let Mender { reader, mut budget, sets, .. } = mender;
-            budget.refund(sets.bytes());
-            return Ok(Repaired { lattice: reader.lattice, errors, budget });
+            let Mender { reader, scout, mut history, mut budget, sets, .. } = mender;
+            scout.lattice.release(&mut budget);
+            budget.release(&mut history);
+            return Ok(Repaired { lattice: reader.lattice, sets, errors, budget });
         }
         mender = mend(mender, strategy, &mut errors)?;
     }
@@ -188,8 +195,9 @@ impl Repaired {
         run: &mut Run<'_, 'a>,
         scratch: &mut Scratch,
     ) -> Result<Recovered<'a>, ParseError> {
-        let Self { lattice, errors, budget } = self;
+        let Self { lattice, sets, errors, budget } = self;
         run.budget = budget;
+        run.sets = sets;
         let with_text = errors.iter().filter(|error| !error.skipped_text.is_empty());
         run.extras.skipped = with_text.map(RepairedError::skipped).collect();
         match (run.parse_lattice(scratch, lattice), errors.first()) {
@@ -225,7 +233,7 @@ impl<'a> Recovered<'a> {
         self.forest
     }
 
-    /// The syntax errors with their repairs, from the left.
+    /// The syntax errors with their repairs, in the order of the repairs from the left.
     pub fn errors(&self) -> &[RepairedError] {
         &self.errors
     }

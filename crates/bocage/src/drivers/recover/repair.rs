@@ -88,8 +88,10 @@ impl RepairedError {
         let main = &mut marks[0];
         let is_there = match self.error.details.cause {
             Cause::Malformed { start, .. } => start == self.start,
-            Cause::Missing { end, .. } => {
-                skipped.is_empty() && [end, self.error.place()].contains(&self.start)
+            Cause::Missing { end, ref name } => {
+                let has_it = self.assumed().any(|terminal| name_of(terminal) == *name);
+                skipped.is_empty()
+                    && (self.start == end || has_it && self.start == self.error.place())
             }
             Cause::Marker(_) | Cause::Dedent => {
                 self.ignored.is_some() && self.start.line() >= main.place().line()

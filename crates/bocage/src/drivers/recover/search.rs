@@ -122,7 +122,9 @@ fn cuts(
     tokens.sort_by_key(|&(cost, stop, _)| (cost, stop.id));
     let mut cuts = Vec::new();
     for (cost, stop, token) in tokens {
-        for end in token.likely_ends(text) {
+        let is_whole = stop.id < mender.reader.here.id;
+        for end in token.likely_ends(text).into_iter().filter(|&end| !is_whole || end < token.reach)
+        {
             cuts.push((mender.skip_span(stop, token.start..end, cost)?, token.symbol));
         }
     }
@@ -157,15 +159,20 @@ fn at_slips(contest: &mut Contest, slips: &[Slip], tokens: u32) -> Result<(), Li
 
 /// Finishes a line that has been left half typed.
 fn at_line_ends(contest: &mut Contest, stops: &[Stop], tokens: u32) -> Result<(), Limit> {
-    let Mender { text, source, budget, words, reader, .. } = contest.mender;
+    let Mender { text, source, budget, reader, .. } = contest.mender;
     let (text, error) = (*text, reader.here);
-    let is_unfinished = |stop: &Stop| !looks_finished(text, stop.previous_end as usize);
-    let ends: Vec<Stop> = match source.obstacle(error.position, budget)? {
-        Some((_, Obstacle::Newline)) => vec![error],
-        // Its line ends are tokens, so those that have been taken were in order.
-        _ if words.newline.is_some() => Vec::new(),
-        _ => line_starts(text, stops).take(LINES - 1).filter(is_unfinished).collect(),
-    };
+    let mut ends = Vec::new();
+    if let Some((_, Obstacle::Newline)) = source.obstacle(error.position, budget)? {
+        ends.push(error);
+    }
+    for stop in line_starts(text, stops).take(LINES - 1) {
+        // A line whose end has been taken as a token was in order.
+        let end = stop.previous_end as usize;
+        let is_taken = |other: &Stop| other.id < stop.id && other.position.offset() == end;
+        if !looks_finished(text, end) && !stops.iter().any(is_taken) {
+            ends.push(stop);
+        }
+    }
     for (back, stop) in (0..).zip(ends) {
         contest.offer(&Skip::nothing(stop, AT_LINE_END + 4 * back), &[], tokens, Price::LOW)?;
     }

@@ -21,6 +21,8 @@ pub struct Trial {
     pub(super) tokens: usize,
     pub(super) offset: usize,
     pub(super) position: Position,
+    /// Where the last token that it read ends.
+    pub(super) end: usize,
     /// Whether it has come to the end of the input, with no error there.
     pub(super) is_finished: bool,
     /// Whether all that is wrong is that the input ends too soon.
@@ -103,6 +105,7 @@ impl Mender<'_> {
             tokens,
             offset: self.source.shown_offset(position, &mut self.budget)?,
             position,
+            end: self.scout.here.previous_end as usize,
             is_finished: match self.goal {
                 Goal::Sentence => has_end && (tokens > 0 || is_at_end),
                 Goal::Prefix => is_at_end,

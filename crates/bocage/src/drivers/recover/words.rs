@@ -145,6 +145,8 @@ impl Words {
             Some(text) if text.ends_with(['(', '[', '{', '"', '\'', '`']) => Class::Opener,
             Some(text) if text.starts_with([')', ']', '}']) => Class::Closer,
             Some("," | ";") => Class::Separator,
+            // A long sign, such as `...`, is left out as seldom as a word.
+            Some(text) if text.chars().count() > 2 => Class::Keyword,
             Some(_) => Class::Punctuation,
             None => marker(terminal).map_or(Class::Content, Class::Marker),
         };
