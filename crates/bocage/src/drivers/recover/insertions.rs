@@ -102,8 +102,10 @@ impl Insertions {
         let mut queue = BinaryHeap::new();
         // The path in hand, and the symbols that are awaited after it, each with its target.
         let (mut path, mut size) = (None, Size::default());
-        let mut awaited: Vec<_> =
-            sets.begun(set).iter().map(|it| (it.symbol, Target::Open(it.then))).collect();
+        let mut awaited = Vec::new();
+        for symbol in sets.begun(set).chunk_by(|a, b| a.symbol == b.symbol).map(|it| it[0].symbol) {
+            awaited.extend(sets.waiters(cfg, set, symbol).map(|then| (symbol, Target::Open(then))));
+        }
         loop {
             while let Some((symbol, target)) = awaited.pop() {
                 found.work += 1;
