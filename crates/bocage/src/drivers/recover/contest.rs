@@ -227,7 +227,7 @@ impl<'c, 'r> Contest<'c, 'r> {
     fn consider(&mut self, skip: &Skip, assumed: &[CfgSymbol], cost: u32) -> Result<(), Limit> {
         let classes = &self.mender.words.classes;
         let is_small = assumed.iter().all(|&it| classes[it].is_small())
-            && (skip.pieces == 0 || skip.first.is_small());
+            && (skip.pieces == 0 || skip.pieces == 1 && skip.first.is_small());
         // Two small edits do not differ in what happens far away.
         let is_as_good =
             |best: &Entry| best.is_small && best.trial.is_clean() && best.score <= cost;

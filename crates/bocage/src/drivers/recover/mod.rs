@@ -162,8 +162,7 @@ fn repair_all<'r>(
             run.check_tokens(scanner)?;
         }
         if mender.reader.end().is_some() {
-            let Mender { reader, scout, mut history, mut budget, sets, .. } = mender;
-            scout.lattice.release(&mut budget);
+            let Mender { reader, mut history, mut budget, sets, .. } = mender;
             budget.release(&mut history);
             return Ok(Repaired { lattice: reader.lattice, sets, errors, budget });
         }

@@ -15,7 +15,7 @@ use crate::{
     base::{ids::CfgSymbol, limits::Limit},
     diagnose::{
         Brackets, Broken, Slip,
-        lines::{LINE_BREAKS, line_end, looks_finished, new_line, opening_quote},
+        lines::{LINE_BREAKS, line_end, looks_finished, new_line, opening_quote, vacant_line},
     },
     engines::reader::{Input, Stop},
     scan::{Obstacle, find_marker},
@@ -157,7 +157,7 @@ fn at_slips(contest: &mut Contest, slips: &[Slip], tokens: u32) -> Result<(), Li
     Ok(())
 }
 
-/// Finishes a line that has been left half typed.
+/// Finishes a line that has been left half typed, or with only its indentation.
 fn at_line_ends(contest: &mut Contest, stops: &[Stop], tokens: u32) -> Result<(), Limit> {
     let Mender { text, source, budget, reader, .. } = contest.mender;
     let (text, error) = (*text, reader.here);
@@ -169,7 +169,9 @@ fn at_line_ends(contest: &mut Contest, stops: &[Stop], tokens: u32) -> Result<()
         // A line whose end has been taken as a token was in order.
         let end = stop.previous_end as usize;
         let is_taken = |other: &Stop| other.id < stop.id && other.position.offset() == end;
-        if !looks_finished(text, end) && !stops.iter().any(is_taken) {
+        let vacant = vacant_line(text, end..stop.position.offset());
+        let has_blanks = vacant.is_some_and(|at| text[..at].ends_with([' ', '\t']));
+        if (has_blanks || !looks_finished(text, end)) && !stops.iter().any(is_taken) {
             ends.push(stop);
         }
     }

@@ -82,6 +82,10 @@ impl Mender<'_> {
                         trials.outcomes.push(trial);
                         return Ok(trial);
                     }
+                    if tokens >= HORIZON && scout.end().is_none() {
+                        // Nothing needs the tokens so far, so their memory can serve again.
+                        scout.go_back(Stop { id: SetId::FIRST, ..scout.here });
+                    }
                 }
             }
             scout.scan(source, sets, budget)?;

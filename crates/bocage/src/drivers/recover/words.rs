@@ -45,9 +45,9 @@ impl Class {
         matches!(self, Self::Unknown | Self::Junk) || is_word(self) == is_word(other)
     }
 
-    /// Whether it has no bearing on how tokens nest.
+    /// Whether it surely has no bearing on how tokens nest.
     pub fn is_small(self) -> bool {
-        !matches!(self, Self::Opener | Self::Closer | Self::Keyword | Self::Marker(_))
+        matches!(self, Self::Unknown | Self::Separator | Self::Punctuation | Self::Content)
     }
 
     pub fn cost_to_skip(self) -> u32 {
