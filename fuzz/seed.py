@@ -31,6 +31,12 @@ def main() -> None:
                 add("pipeline", bytes([index % 64]) + both)
     for file in TESTS.glob("slif/**/*.slif"):
         add("slif", file.read_bytes())
+    for file in TESTS.glob("antlr/*.g4"):
+        add("antlr", file.read_bytes())
+    for case in map(json.loads, (TESTS / "antlr" / "recorded.jsonl").read_text(encoding="utf-8").splitlines()):
+        if "grammar" in case:
+            add("antlr", case["grammar"].encode())
+            add("pipeline", f"\0{case['grammar']}\0{case['inputs'][0][0]}".encode())
     for file in (HERE.parent / "examples" / "grammars").glob("*.pcfg"):
         add("nltk", file.read_bytes())
         add("pipeline", b"\xc0" + file.read_bytes() + b"\0" + file.with_suffix(".txt").read_bytes())

@@ -2,7 +2,7 @@
 """regenerate.py ANTLR.jar [COUNT]: writes recorded.jsonl, with the trees of ANTLR's interpreter.
 
 The cases are each NAME.inputs here, which has a JSON string a line for NAME.g4 or NAMEParser.g4,
-and COUNT random grammars (default 60) of each of three kinds. It needs Java 17.
+and up to COUNT random grammars (default 60) of each kind. It needs Java 17.
 """
 
 from __future__ import annotations
@@ -13,7 +13,6 @@ import random
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +54,14 @@ def operators(rng: random.Random) -> tuple[str, list[str]]:
     alternatives = [*sorted(chosen), "'n'"]
     rng.shuffle(alternatives)
     return parser_case(rng, {"e": alternatives, "f": ["'m'", "'let' e"]})
+
+
+def empty_starts(rng: random.Random) -> tuple[str, list[str]]:
+    """A left-recursive rule that can start with nothing."""
+    shapes = ["e 'a'", "e 'a' 'b'", "e 'b' f", "'a'", "'a' 'b'", "'b' f", "f 'b'"]
+    alternatives = sorted({"", rng.choice(shapes[:3]), *rng.sample(shapes, 3)})
+    rng.shuffle(alternatives)
+    return parser_case(rng, {"e": alternatives, "f": ["'a'", "'b'"]})
 
 
 def loops(rng: random.Random) -> tuple[str, list[str]]:
@@ -105,7 +112,7 @@ def outline(tree: Any) -> str:
 
 def main() -> None:
     jar, count = sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else 60
-    kinds: list[Callable[[random.Random], tuple[str, list[str]]]] = [operators, loops, tokens]
+    kinds = [(operators, count), (loops, count), (tokens, count), (empty_starts, count // 4)]
     cases: list[tuple[dict[str, str], Path, str, list[str]]] = []
     for listed in sorted(HERE.glob("*.inputs")):
         lexer = HERE / f"{listed.stem}Lexer.g4"
@@ -113,8 +120,8 @@ def main() -> None:
         texts = [json.loads(line) for line in listed.read_text(encoding="utf-8").splitlines()]
         cases.append(({"file": path.name}, path, str(lexer) if lexer.exists() else "", texts))
     with tempfile.TemporaryDirectory() as scratch:
-        for kind in kinds:
-            for seed in range(count):
+        for kind, seeds in kinds:
+            for seed in range(seeds):
                 rules, texts = kind(random.Random(seed))
                 path = Path(scratch, f"{kind.__name__}{seed}.g4")
                 path.write_text(f"grammar {path.stem};\n{rules}")

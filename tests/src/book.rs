@@ -18,6 +18,7 @@ pages! {
     events: "book/src/events.md",
     extraction: "book/src/extraction.md",
     filters: "book/src/filters.md",
+    from_antlr: "book/src/from-antlr.md",
     from_marpa: "book/src/from-marpa.md",
     from_parglare: "book/src/from-parglare.md",
     layout: "book/src/layout.md",

@@ -40,6 +40,9 @@ impl Layout {
 
     /// A warning for each terminal whose start is skipped before it is tried.
     pub fn warnings(&self) -> Vec<Report> {
+        if self.parser.grammar().lexing() == Lexing::Lexer {
+            return Vec::new();
+        }
         let mut eaten: Vec<_> = self
             .terminals()
             .filter(|it| !it.is_immediate() && starts_only_with(it, &self.characters))
@@ -72,7 +75,7 @@ impl Layout {
             // A discard only competes with the other terminals.
             let firsts: Vec<_> = self.terminals().filter_map(first_characters).flatten().collect();
             return characters.filter(|c| !firsts.iter().any(|it| it.contains(c))).collect();
-        } else if grammar.layout().is_none() {
+        } else if grammar.layout().is_none() && grammar.lexing() != Lexing::Lexer {
             return characters.collect();
         }
         // A parser that finds no tokens gets past only what LAYOUT takes.

@@ -24,7 +24,7 @@ fn run(folder: &Folder, line: &str) -> String {
 
 #[rstest]
 fn the_transcripts_are_true(
-    #[values("extraction", "standards", "tutorial", "workbench")] page: &str,
+    #[values("extraction", "from-antlr", "standards", "tutorial", "workbench")] page: &str,
 ) {
     let path = format!("{}/../../book/src/{page}.md", env!("CARGO_MANIFEST_DIR"));
     let written = fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
