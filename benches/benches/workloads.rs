@@ -106,7 +106,7 @@ fn find(criterion: &mut Criterion) {
     ];
     for (name, parser, text) in workloads {
         time(criterion, ("find", name), text, |text| {
-            parser.find(text).map(|it| it.expect("no limit is near")).count()
+            parser.find(text).map(|it| it.expect("no limit is near").span().len()).sum::<usize>()
         });
     }
 }
