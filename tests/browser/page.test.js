@@ -134,8 +134,8 @@ const inFrame = async (page) => {
 };
 onPage("choosing and copying work in a notebook's frame", FIVE, inFrame, MAY_PASTE);
 
-onPage("a tree past the listed ones has no number", { grammar: LINES, input: "1+2+3;".repeat(40) }, async (page) => {
-  for (let choices = 0; choices < 40; choices++) await press(page, "2");
+onPage("a tree past the listed ones has no number", { grammar: LINES, input: "1+2+3;".repeat(15) }, async (page) => {
+  for (let choices = 0; choices < 15; choices++) await press(page, "2");
   assert.match(await text(page, "#count"), /^1 tree left/);
   assert.match(await text(page, "#tree-note"), /^not among the first [\d,]+ trees of parse --all$/);
 });

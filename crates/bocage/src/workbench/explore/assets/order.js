@@ -11,6 +11,8 @@ class Listing {
     this.trees = [];
     /** For each reading that those have, how many others had appeared before it. */
     this.seniority = new Map();
+    /** For each tree that has been ruled out, the reading that did it. */
+    this.obstacles = [];
     const next = numbersOf(data.listing);
     while (this.trees.length < data.listedTrees) {
       const readings = new Set(Array.from({ length: next() }, next));
@@ -30,14 +32,17 @@ class Listing {
     });
   }
 
-  /** Tree number `index`, from 0. It is not whole if the choices have ruled it out. */
+  /** Tree number `index`, from 0, unless the choices rule it out. */
   tree(index) {
+    const known = this.obstacles[index];
+    if (known !== undefined && this.forest.isBanned[known]) return undefined;
     const tree = new Tree(this.forest, (node) => {
       const all = this.forest.allReadings(node);
       return all.find((reading) => this.trees[index].has(reading)) ?? this.sort(all)[0];
     });
     tree.number = index + 1;
-    return tree;
+    this.obstacles[index] = tree.obstacle;
+    return tree.obstacle === undefined ? tree : undefined;
   }
 }
 
@@ -62,7 +67,7 @@ function* treesLeft(forest, listing) {
   const listed = new Set();
   for (const index of listing.trees.keys()) {
     const tree = listing.tree(index);
-    if (!tree.isWhole) continue;
+    if (!tree) continue;
     listed.add(tree.key());
     yield tree;
   }
@@ -116,8 +121,8 @@ class Tree {
     this.picked = new Map();
     /** Those nodes from the top and from the left, each with the one around it and its depth among them. */
     this.stretches = [];
-    /** False if it came to a reading that is banned. */
-    this.isWhole = this.build(readingOf);
+    /** The banned reading that it came to, if it did. It is then no whole tree. */
+    this.obstacle = this.build(readingOf);
   }
 
   build(readingOf) {
@@ -127,7 +132,7 @@ class Tree {
       let { node, around } = pending.pop();
       if (!forest.varies(node)) continue;
       const reading = readingOf(node);
-      if (forest.isBanned[reading]) return false;
+      if (forest.isBanned[reading]) return reading;
       if (forest.readings(node).length > 1) {
         this.picked.set(node, reading);
         this.score -= forest.best[node] - forest.score(reading);
@@ -136,7 +141,7 @@ class Tree {
       }
       for (const child of forest.children(reading).reverse()) pending.push({ node: child, around });
     }
-    return true;
+    return undefined;
   }
 
   reading(node) {
