@@ -10,8 +10,9 @@ use JSON::PP;
 use Marpa::R2;
 
 # U+0080 to U+00FF are left out: Marpa puts none of them in \w, \s or a POSIX class, and Bocage does.
+# U+0316 is a combining mark that no version of Unicode gives to a script, as 16 does U+0301.
 my $characters = join '', map {chr} 0 .. 0x7F, 0x14C, 0x14D, 0x2014, 0x2074,
-    0x301, 0x3A9, 0x3C9, 0x663, 0x2003, 0x2028, 0x20AC, 0x2160, 0xE000, 0xFF21, 0x1F600;
+    0x316, 0x3A9, 0x3C9, 0x663, 0x2003, 0x2028, 0x20AC, 0x2160, 0xE000, 0xFF21, 0x1F600;
 my @posix = qw(alpha alnum ascii blank cntrl digit graph lower print punct space upper word xdigit);
 my @classes = ('[ #]', map("[[:$_:]]", @posix), split ' ', <<'END');
 [a-f] [^a-f] [a-f]:i [^a-f]:ic [\w] [\W] [\d] [\D] [\s] [\S] [\h] [\H] [\v] [\V] [^\w\s] [\w-.] [.-\d]
