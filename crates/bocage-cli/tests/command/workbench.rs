@@ -73,6 +73,12 @@ fn draw_keeps_to_its_timeout_after_the_parse() {
 }
 
 #[test]
+fn rewrite_refuses_another_notation() {
+    let folder = Folder::new().with("g.abnf", ADDRESS);
+    folder.run("rewrite g.abnf --left-factor", "").fails(2, &["the way that this notation"]);
+}
+
+#[test]
 fn check_fails_on_an_ambiguity_only_if_asked() {
     let statuses = [(SUM, ""), (SUM, "--unique"), (LEFT, "--unique")]
         .map(|(source, flag)| grammar(source).run(&format!("check g.pg {flag}"), "").status);

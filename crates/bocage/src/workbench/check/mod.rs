@@ -17,6 +17,7 @@ mod inquiry;
 mod overlap;
 mod phrases;
 mod policy;
+mod pursuit;
 mod render;
 mod report;
 mod rules;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use bocage_grammar::{RuleId, quoted};
+use bocage_grammar::{Lexing, RuleId, quoted};
 
 use super::{Ambiguity, Checked, Verdict, inquiry::Obstacle, report::Approach};
 use crate::workbench::{
@@ -110,8 +110,13 @@ impl Checked {
                 writeln!(f, "   {line}")?;
                 if let Some(Approach { text, at }) = approach {
                     let (before, after) = text.split_at(*at);
-                    let marked = format!("{} • {after}", before.trim_end_matches(' '));
-                    writeln!(f, "      as in {}", quoted(marked.trim_matches(' ')))?;
+                    let marked = match self.grammar.lexing() {
+                        Lexing::Characters => format!("{before}•{after}"),
+                        _ => format!("{} • {after}", before.trim_end_matches(' '))
+                            .trim_matches(' ')
+                            .into(),
+                    };
+                    writeln!(f, "      as in {}", quoted(&marked))?;
                 }
             }
             if let Some(example) = &conflict.example {

@@ -1,7 +1,10 @@
 //! Bounds the check by a count of steps, so that it says the same on every machine, and holds it to
 //! the parser's limit on memory.
 
-use crate::{base::limits::Limit, workbench::watch::Watch};
+use crate::{
+    base::limits::{Limit, LimitError},
+    workbench::watch::Watch,
+};
 
 /// The clock is read once in this many steps.
 const STEPS_UNWATCHED: usize = 4096;
@@ -12,6 +15,12 @@ pub(super) enum Halt {
     Spent,
     /// The whole check must fail.
     Limit(Limit),
+}
+
+impl From<LimitError> for Halt {
+    fn from(error: LimitError) -> Self {
+        Self::Limit(error.limit())
+    }
 }
 
 pub(super) struct Work<'a> {
