@@ -193,6 +193,19 @@ fn its_own_tables_count_against_the_limit_on_memory() {
     assert_eq!([run(200 << 10), run(20 << 20)], [Err(Limit::Memory), Ok(Verdict::Unambiguous)]);
 }
 
+/// The automaton has a state for each set of the letters that have been seen.
+#[test]
+fn with_too_many_states_it_tries_a_sentence_through_each_rule() {
+    let mut source = format!("S: {} T; T: X | Y; X: 'x'; Y: 'x';", "'q' ".repeat(20));
+    for own in 0..20 {
+        let others = (0..20).filter(|&it| it != own).map(|it| format!("'a{it}' A{own} | "));
+        source += &format!("S: A{own}; A{own}: {} 'b{own}';", String::from_iter(others));
+    }
+    let checked = check(&source);
+    assert!(checked.to_string().contains("too large for its conflicts"), "{checked}");
+    assert_eq!(inputs(&checked), ["q ".repeat(20) + "x"]);
+}
+
 /// Every text of up to `most` of these letters.
 fn all_texts(letters: &[&str], most: usize) -> Vec<String> {
     let mut texts = vec![String::new()];
