@@ -104,3 +104,29 @@ fn nltk_grammars_are_ranked_by_probability() {
     assert_eq!(subjects, [false, true]);
     assert!(matches!(forest.first_tree().root().vp(), VP::Sing1(_)));
 }
+
+#[bocage::typed(source = r#"
+    plot-id = parish "/" 1*3( DIGIT / "x" ) [ "-" part ]
+    parish  = 1*ALPHA
+    part    = parish / %x31-33 / "?"
+"#)]
+mod abnf {}
+
+#[bocage::typed(source = "row: cell++-',', @end. cell: [L]+; ['a'-'f'], [Nd]. end: +'!'.")]
+mod ixml {}
+
+#[bocage::typed(source = r"Address: parts=N~4['.']; terminals N: /\d+/;")]
+mod counted {}
+
+#[test]
+fn grammars_of_characters_and_counted_lists_have_views() {
+    let tree = abnf::parse("Eype/1x-Hill").unwrap().first_tree();
+    assert_eq!(tree.root().parish().text(), "Eype");
+    assert!(matches!(tree.root().part(), Some(abnf::Part::Parish(it)) if it.text() == "Hill"));
+
+    let tree = ixml::parse("ash,b2").unwrap().first_tree();
+    assert_eq!(tree.root().end().text(), "");
+
+    let tree = counted::parse("10.0.0.7").unwrap().first_tree();
+    assert_eq!(texts(tree.root().parts()), ["10", "0", "0", "7"]);
+}
