@@ -95,7 +95,7 @@ impl<'a> Contexts<'a> {
             DotMove::Close(dot) => walk.go_on(None, station(dot), dot),
             DotMove::Null(dot) => walk.go_on(None, station(dot), dot + 1),
             DotMove::Read(dot) => {
-                if let Some(right) = walk.openings.from(dot) {
+                if let Some(right) = walk.openings.at(dot) {
                     walk.add(None, Station { owes_token: false, ..station(dot) }, None, right);
                 }
             }
@@ -156,7 +156,7 @@ impl Walk<'_> {
         if rules.may_end(rest) {
             self.add(earlier, station, None, Vec::new());
         }
-        if let Some(right) = self.openings.from_any(rest) {
+        if let Some(right) = self.openings.at_or_after(rest) {
             self.add(earlier, Station { owes_token: false, ..station }, None, right);
         }
     }
@@ -216,7 +216,7 @@ impl<'a> Openings<'a> {
     }
 
     /// The token, and the symbols that finish the rule of `dot`, whose next slot begins with it.
-    fn from(&self, dot: DotId) -> Option<Vec<Sym>> {
+    fn at(&self, dot: DotId) -> Option<Vec<Sym>> {
         let mut dots = vec![dot];
         while let Some(inner) = self.best.get(&self.rules.next(dots[dots.len() - 1]))?.1 {
             dots.push(inner);
@@ -226,12 +226,12 @@ impl<'a> Openings<'a> {
         Some([token].into_iter().chain(rest).collect())
     }
 
-    /// As [`from`](Self::from), but slots may be nulled before the one that begins with the token.
-    fn from_any(&self, mut dot: DotId) -> Option<Vec<Sym>> {
+    /// As [`at`](Self::at), but slots may be nulled before the one that begins with the token.
+    fn at_or_after(&self, mut dot: DotId) -> Option<Vec<Sym>> {
         loop {
             let slot = self.rules.dots[dot].next?;
             if slot.may_show && self.best.contains_key(&slot.symbol) {
-                return self.from(dot);
+                return self.at(dot);
             } else if !slot.may_null {
                 return None;
             }
