@@ -121,6 +121,7 @@ def in_java(workload: Workload, jar: str) -> list[float]:
 def loading(workload: Workload, jar: str, command: str) -> tuple[float, float]:
     """Bocage's time and ANTLR's."""
     output, *names = workload.generate(jar, "Python3")
+    subprocess.run([sys.executable, "-m", "compileall", "-q", output], check=True)
     shortest = min(workload.inputs(), key=lambda path: path.stat().st_size)
     words: list[Word] = [workload.grammar, shortest, "--start", workload.start, "--format", "sexpr"]
     own = process(command, "parse", *words, "--keep-line-ends", folder=workload.folder)
