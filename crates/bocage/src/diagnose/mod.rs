@@ -324,7 +324,7 @@ impl<'a> Diagnoser<'a> {
         Ok(None)
     }
 
-    /// The sets after the first few `brackets`, each also with the end of a statement after it.
+    /// The sets after the first few `brackets`, each also with what may end a line after it.
     fn sets_after(
         &self,
         stuck: &mut Stuck<impl Input>,
@@ -332,7 +332,8 @@ impl<'a> Diagnoser<'a> {
         brackets: impl Iterator<Item = CfgSymbol>,
     ) -> Result<Vec<NamedSet>, Limit> {
         let Compiled { grammar, cfg, .. } = self.compiled;
-        let ends = [stuck.literal(";"), find_marker(grammar, cfg, Marker::Newline)];
+        let ends =
+            [stuck.literal(";"), stuck.literal(":"), find_marker(grammar, cfg, Marker::Newline)];
         let mut sets = Vec::new();
         for bracket in brackets {
             let Some(after) = stuck.after(set, bracket)? else { break };
