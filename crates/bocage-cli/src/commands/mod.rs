@@ -8,6 +8,7 @@ mod descent;
 mod draw;
 mod explain;
 mod find;
+mod lost_ranks;
 mod ops;
 mod parse;
 mod rewrite;

@@ -8,7 +8,10 @@ use bocage::{
     workbench::Descent,
 };
 
-use super::descent::{self, Engine};
+use super::{
+    descent::{self, Engine},
+    lost_ranks::LostRanks,
+};
 use crate::{
     batch::{Inputs, Reader},
     failure::{Failure, Outcome, Status},
@@ -124,9 +127,10 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
         return Err(Failure::unusable("--trace needs --engine descent"));
     }
     ignored_scores(&parser).into_iter().for_each(|note| output.report(note));
-    let reader = args.reader(&parser);
-    args.inputs
-        .for_each(output, reader, Some("\n"), |input, output| parse(args, &parser, input, output))
+    let (reader, lost) = (args.reader(&parser), LostRanks::new(&parser, &args.options));
+    args.inputs.for_each(output, reader, Some("\n"), |input, output| {
+        parse(args, &parser, &lost, input, output)
+    })
 }
 
 /// A note if the grammar has ranks or weights that the ranking method does not look at.
@@ -145,7 +149,13 @@ pub fn ignored_scores(parser: &Parser) -> Option<Report> {
     Some(Report::note(note).with_help(format!("--ranking-method {methods} uses them")))
 }
 
-fn parse(args: &Args, parser: &Parser, input: &Text, output: &mut Output) -> Outcome {
+fn parse(
+    args: &Args,
+    parser: &Parser,
+    lost: &LostRanks,
+    input: &Text,
+    output: &mut Output,
+) -> Outcome {
     let deadline = args.options.deadline();
     if !args.recover {
         let forest = parser.parse_with(&input.text, deadline.parse_options());
@@ -155,38 +165,43 @@ fn parse(args: &Args, parser: &Parser, input: &Text, output: &mut Output) -> Out
             writeln!(output, "{}", error.xml())?;
         }
         let forest = forest.map_err(|error| args.options.failure(parser, &error, input))?;
-        return print(args, &forest, input, deadline, output);
+        let first = print(args, &forest, input, deadline, output)?;
+        drop(forest);
+        lost.note(&first, input, deadline).into_iter().for_each(|note| output.report(note));
+        return Ok(());
     }
     let recovered = repairs::recover(parser, input, &args.patience, deadline, output)?;
     print(args, recovered.forest(), input, deadline, output)?;
     if recovered.is_valid() { Ok(()) } else { Err(Failure::silent(Status::Rejected)) }
 }
 
-fn print(
+/// Returns the first tree.
+fn print<'a>(
     args: &Args,
-    forest: &Forest,
+    forest: &Forest<'a>,
     input: &Text,
     deadline: Deadline,
     output: &mut Output,
-) -> Outcome {
+) -> Outcome<Tree<'a>> {
     if args.unique && forest.is_ambiguous() {
         return Err(Failure::new(Status::Ambiguous, ambiguity(forest, input)));
     }
     let name = heading(args, input, output)?;
     let wanted = if args.all { usize::MAX } else { args.limit.map_or(1, usize::from) };
-    let (mut trees, mut end) = (forest.trees(), 0);
+    let (mut trees, mut first) = (forest.trees(), None);
     for (index, tree) in trees.by_ref().take(wanted).enumerate() {
         if index > 0 {
             deadline.check(input)?;
             output.write_all(args.format().gap().as_bytes())?;
         }
         args.write(&tree, Some(forest), input, name, output)?;
-        end = tree.root().span().end;
+        first.get_or_insert(tree);
     }
+    let first = first.expect("a forest holds a tree");
     if args.inputs.lines && (args.all || args.limit.is_some()) {
         writeln!(output)?;
     }
-    let rest = input.text[end..].trim_start();
+    let rest = input.text[first.root().span().end..].trim_start();
     if args.options.prefix && !rest.is_empty() {
         let span = input.text.len() - rest.len()..input.text.len();
         output.report(input.point(Report::note("the rest is not parsed"), span, ""));
@@ -196,7 +211,7 @@ fn print(
         let more = "`--all` prints them and `bocage count` counts them";
         output.report(Report::note(format!("{} has more trees: {more}", input.name)));
     }
-    Ok(())
+    Ok(first)
 }
 
 fn descend(args: &Args, parser: &Parser, output: &mut Output) -> Outcome {

@@ -115,6 +115,10 @@ impl ParserOptions {
         Ok(parser)
     }
 
+    pub fn says_how_tokens_compete(&self) -> bool {
+        self.lexical.is_some() || self.no_filters
+    }
+
     pub fn layout(&self, parser: &Parser) -> Layout {
         Layout::new(parser, self.skip.as_deref())
     }

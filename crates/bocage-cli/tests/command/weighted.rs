@@ -101,3 +101,17 @@ fn a_grammar_of_nltk_that_is_not_utf_8_is_latin_1() {
     assert_eq!(folder.run("count g.cfg", "café").ok(), "1\n");
     folder.run("count g.pg", "café").fails(2, &["not valid UTF-8"]);
 }
+
+#[test]
+fn a_reading_that_tokens_took_from_the_ranks_gets_a_note() {
+    let grammar = r"Doc: Piece+; Piece: Word {rank: -1} | 'at' N {rank: 1} | N 'dollars' {rank: 5};
+                    terminals Word: /[a-z]+/; N: /\d+/;";
+    let folder = Folder::new().with("g.pg", grammar);
+    let notes =
+        |flags, text| folder.run(&format!("parse g.pg --ranking-method sum {flags}"), text).err;
+    let noted = notes("", "at 5 dollars");
+    assert!(noted.contains("here 'at' beat Word") && noted.contains("--lexical off"), "{noted}");
+    assert!(!notes("", "at 5").contains("competed"));
+    assert!(!notes("--lexical off", "at 5 dollars").contains("competed"));
+    assert!(!notes("--lexical forest", "at 5 dollars").contains("competed"));
+}
