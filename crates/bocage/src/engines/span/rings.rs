@@ -158,6 +158,7 @@ trait Score: Copy + PartialOrd + Add<Output = Self> {
     const NONE: Self;
 
     fn new(score: f64) -> Self;
+    fn max(self, other: Self) -> Self;
 }
 
 impl Score for f32 {
@@ -167,6 +168,11 @@ impl Score for f32 {
     fn new(score: f64) -> f32 {
         score as f32
     }
+
+    #[inline(always)]
+    fn max(self, other: f32) -> f32 {
+        f32::max(self, other)
+    }
 }
 
 impl Score for f64 {
@@ -175,6 +181,11 @@ impl Score for f64 {
     #[inline(always)]
     fn new(score: f64) -> f64 {
         score
+    }
+
+    #[inline(always)]
+    fn max(self, other: f64) -> f64 {
+        f64::max(self, other)
     }
 }
 
@@ -193,10 +204,10 @@ impl<S: Score> Ring for Best<'_, S> {
         value == S::NONE
     }
 
-    /// Unlike `f64::max`, which looks out for NaN, this is one instruction.
+    /// A comparison in place of `max` would be compiled to masked stores, which are far slower.
     #[inline(always)]
     fn plus(&self, a: S, b: S) -> S {
-        if a > b { a } else { b }
+        a.max(b)
     }
 
     #[inline(always)]
