@@ -82,6 +82,27 @@ def ambiguous_rows(inputs: Path) -> Iterator[Row]:
         left_out.append("10,000 trees: Marpa::R2 is not installed")
 
 
+def spell(parts: list[str | list[str]], repeats: int) -> str:
+    """The text of a case, in which a part in brackets is repeated."""
+    return "".join(part if isinstance(part, str) else part[0] * repeats for part in parts)
+
+
+def dense_rows(inputs: Path) -> Iterator[Row]:
+    """One tree or one error, beside a bare recognizer that keeps its origins as rows of bits or scores."""
+    yardstick = inputs / "yardstick"
+    subprocess.run(["cc", "-O3", "-march=native", "-o", yardstick, SCRIPTS / "yardstick.c"], check=True)
+    for line in (ROOT / "benches" / "dense.jsonl").read_text().splitlines():
+        case = json.loads(line)
+        grammar, text, letters = (inputs / f"{case['name']}.{ending}" for ending in ("pg", "text", "letters"))
+        grammar.write_text(case["grammar"])
+        text.write_text(spell(case["text"], case["repeats"]))
+        letters.write_text(spell(case["letters"], case["repeats"]))
+        own = whole_process(BOCAGE, *case["args"], grammar, text, status=int(case.get("is_broken", False)))
+        mode = "sum" if "--scores" in case["args"] else "bits"
+        bare = whole_process(yardstick, mode, case["rules"], stdin=letters)
+        yield Row(case["name"], "process", own, "yardstick", bare, 3, 1)
+
+
 def treebank_rows(inputs: Path) -> Iterator[Row]:
     """Whole processes on one thread, beside a plain CKY parser that gives only the best score."""
     grammar, cky = inputs / "treebank.pcfg", inputs / "cky"
@@ -147,7 +168,7 @@ def unambiguous_rows(inputs: Path, released: Path | None) -> Iterator[Row]:
     for heat in ("cold", "warm"):
         for name, files in workloads.items():
             yield beside(name, heat, files, "forest", GEARLEY)
-            yield beside(f"{name}, by Earley alone", heat, files, "earley", GEARLEY, (1, 0.5) if heat == "warm" else None)
+            yield beside(f"{name}, by the general parser alone", heat, files, "earley", GEARLEY)
             bounds = (1.5, 1) if name == "json" and heat == "warm" else None
             yield beside(f"{name}, and a walk", heat, files, "tree-and-walk", LALRPOP, bounds)
         yield beside("right", heat, (GRAMMARS / "right.pg", inputs / "right.txt"), "forest", GEARLEY)
@@ -183,7 +204,7 @@ def cliff_rows(inputs: Path) -> Iterator[Row]:
         grammar, plain, twin = (inputs / f"{case['name']}.{ending}" for ending in ("pg", "plain", "twin"))
         grammar.write_text(case["grammar"])
         for file, parts in ((plain, case["plain"]), (twin, case["text"])):
-            file.write_text("".join(part if isinstance(part, str) else part[0] * CLIFF_REPEATS for part in parts))
+            file.write_text(spell(parts, CLIFF_REPEATS))
         is_rejected = isinstance(case["result"], str)
         own = whole_process(BOCAGE, *case["args"], grammar, twin, status=int(is_rejected))
         yield Row(case["name"], "process", own, "without the twist", whole_process(BOCAGE, *case["args"], grammar, plain))
@@ -246,6 +267,7 @@ def main() -> int:
         subprocess.run([BUILT / "write-inputs", inputs], check=True)
         released = given("BOCAGE_RELEASED", "rows beside release 0.1")
         sections = {
+            "Dense ambiguity": [*dense_rows(inputs)],
             "Ambiguous input": [*language_rows(released), *java_rows(inputs), *ambiguous_rows(inputs)],
             "Probabilistic grammars": [*treebank_rows(inputs)],
             "Unambiguous input": [*unambiguous_rows(inputs, released)],

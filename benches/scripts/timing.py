@@ -32,14 +32,15 @@ def printed(*command: Word, keep_memory: bool = False) -> Sampler:
     return sample
 
 
-def whole_process(*command: Word, status: int = 0) -> Sampler:
+def whole_process(*command: Word, status: int = 0, stdin: Word = os.devnull) -> Sampler:
     """The time of a command from its start to its exit, which must have this status."""
 
     def sample() -> float:
-        start = time.perf_counter()
-        # With a timeout, Python would poll for the exit, and that blurs a short time.
-        done = subprocess.run(command, check=False, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        seconds = time.perf_counter() - start
+        with open(stdin, "rb") as text:
+            start = time.perf_counter()
+            # With a timeout, Python would poll for the exit, and that blurs a short time.
+            done = subprocess.run(command, check=False, stdin=text, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            seconds = time.perf_counter() - start
         if done.returncode != status:
             raise subprocess.CalledProcessError(done.returncode, command)
         return seconds
