@@ -199,6 +199,17 @@ fn every_grammar_keeps_the_bound_on_items_with_nothing_between_them() {
 }
 
 #[test]
+fn a_keyword_as_a_name_after_a_decided_conflict_stays_on_the_lr_path() {
+    let source = r"%keywords W; P: St+; St: 'if' W St {right} | 'if' W St 'else' St | 'match' W ':' | W '=' W;
+                   terminals W: /\w+/;";
+    let text = format!("if a if b c = d else e = f {} match = g", "h = i ".repeat(2000));
+    let parser = Parser::new(&grammar(source)).unwrap();
+    let (forest, passes) = parser.parse_traced(&text, ParseOptions::new());
+    assert_eq!(forest.unwrap().count(), 1);
+    assert_eq!(passes.len(), 1, "{passes:?}");
+}
+
+#[test]
 fn a_hook_a_prefix_and_an_idle_dynamic_filter_keep_the_lr_path() {
     // Only the LR path takes linear time on this.
     let builder = Parser::builder(&grammar("Doc: Para+ | 'x' {dynamic}; Para: 'w'+!;"));

@@ -178,7 +178,7 @@ impl Automaton {
     }
 
     /// What can follow `terminal` anywhere, and the bytes that working it out took.
-    fn followers(&mut self, terminal: CfgSymbol) -> (BitsId, usize) {
+    pub(super) fn followers(&mut self, terminal: CfgSymbol) -> (BitsId, usize) {
         if let Some(known) = self.followers[terminal] {
             return (known, 0);
         }

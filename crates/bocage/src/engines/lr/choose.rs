@@ -175,12 +175,15 @@ impl Machine<'_, '_> {
                 };
             }
 
-            let mut taken = Vec::new();
+            let (mut taken, mut all_hopeless) = (Vec::new(), true);
             for found in &best {
+                let is_doubtful = source.is_doubtful(found.lexeme);
+                let has_hope = !is_doubtful || self.may_be_followed(source, found)?;
+                all_hopeless &= !has_hope;
                 // After a decision, a token that is dead here may live on in a reading that lost.
-                let is_doubtful = !self.has_decided && source.is_doubtful(found.lexeme);
-                let can_take = self.can_take(found.lexeme.terminal)?;
-                match can_take && (!is_doubtful || self.may_lead_on(source, found)?) {
+                let is_probed = is_doubtful && !self.has_decided;
+                let can_take = has_hope && self.can_take(found.lexeme.terminal)?;
+                match can_take && (!is_probed || self.may_lead_on(source, found)?) {
                     true => taken.push(found),
                     false => refused.push(found.lexeme.terminal),
                 }
@@ -188,7 +191,7 @@ impl Machine<'_, '_> {
             let Some(&&first) = taken.first() else {
                 // A token that this stack refuses may be one that a reading which lost would take.
                 // Even `STOP` beats ending without it.
-                if self.has_decided {
+                if self.has_decided && !all_hopeless {
                     return Err(Halt::STUCK);
                 }
                 continue;

@@ -23,6 +23,20 @@ struct Probe<P> {
 }
 
 impl Machine<'_, '_> {
+    /// False only if nothing comes after `token` that can follow it anywhere. It then leads nowhere
+    /// in any reading, even one that has lost a conflict.
+    pub(super) fn may_be_followed<S: Source>(
+        &mut self,
+        source: &mut S,
+        token: &Found<S::Position>,
+    ) -> Result<bool, Halt> {
+        let (followers, bytes) = self.automaton.followers(token.lexeme.terminal);
+        self.automaton.spend(bytes, self.budget)?;
+        let (bits, mut found) = (&self.automaton.bits, Vec::new());
+        let follows = |terminal| bits.has(followers, terminal);
+        Ok(source.scan(token.next, follows, &mut found, self.budget)? || !found.is_empty())
+    }
+
     /// False only if no reading that takes `token` leads to a parse, priorities aside.
     pub(super) fn may_lead_on<S: Source>(
         &mut self,
