@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use bocage_grammar::{Pattern, SymbolKind, quoted};
 
-use super::{Node, skipped::Step};
+use super::{Node, skipped::Stride};
 
 impl<'t> Node<'t> {
     /// An inline literal's text, which the grammar knows even if the tokens came with none.
@@ -28,7 +28,7 @@ impl fmt::Display for Node<'_> {
         // For each open node, how many of its children are still to be drawn.
         let mut remaining: Vec<usize> = Vec::new();
         for step in self.steps() {
-            if let Step::Leave(_) = step {
+            if let Stride::Leave(_) = step {
                 remaining.pop();
                 continue;
             }
@@ -45,8 +45,8 @@ impl fmt::Display for Node<'_> {
                 f.write_str(if *siblings > 0 { "├─ " } else { "└─ " })?;
             }
             let node = match step {
-                Step::Enter(node) | Step::Leave(node) => node,
-                Step::Skip(text) => {
+                Stride::Enter(node) | Stride::Leave(node) => node,
+                Stride::Skip(text) => {
                     write!(f, "{} (skipped)", quoted(text))?;
                     continue;
                 }

@@ -33,7 +33,7 @@ impl<'t> Skipped<'t> {
 
 /// A [`Visit`], or skipped text between two.
 #[derive(Clone, Copy)]
-pub(super) enum Step<'t> {
+pub(super) enum Stride<'t> {
     Enter(Node<'t>),
     Leave(Node<'t>),
     Skip(&'t str),
@@ -87,7 +87,7 @@ impl<'t> Node<'t> {
     }
 
     /// A [walk](Self::walk) that also meets the skipped text.
-    pub(super) fn steps(&self) -> impl Iterator<Item = Step<'t>> + use<'t> {
+    pub(super) fn steps(&self) -> impl Iterator<Item = Stride<'t>> + use<'t> {
         let (input, mut rest) = (self.tree.input(), self.skipped_within());
         let mut walk = self.walk().peekable();
         std::iter::from_fn(move || {
@@ -98,12 +98,12 @@ impl<'t> Node<'t> {
                 };
                 if next.end <= reached {
                     rest = later;
-                    return Some(Step::Skip(&input[next.clone()]));
+                    return Some(Stride::Skip(&input[next.clone()]));
                 }
             }
             walk.next().map(|visit| match visit {
-                Visit::Enter(node) => Step::Enter(node),
-                Visit::Leave(node) => Step::Leave(node),
+                Visit::Enter(node) => Stride::Enter(node),
+                Visit::Leave(node) => Stride::Leave(node),
             })
         })
     }

@@ -6,7 +6,7 @@ use bocage_grammar::Grammar;
 
 use super::{
     Actions, BestFirst, EvalError,
-    machine::{Machine, Rejected, Site, Stop},
+    machine::{Machine, Rejected, Site, Unclosed},
     misuse,
 };
 use crate::{
@@ -70,8 +70,8 @@ impl<'e, V, E, C> Evaluator<'e, V, E, C> {
         let values = machine.finish();
         match outcome? {
             Ok(()) => only(values).map(Verdict::Value),
-            Err(Stop::Rejected(rejected)) => Ok(Verdict::Rejected(rejected)),
-            Err(Stop::Failed(error)) => Err(*error),
+            Err(Unclosed::Rejected(rejected)) => Ok(Verdict::Rejected(rejected)),
+            Err(Unclosed::Failed(error)) => Err(*error),
         }
     }
 }
@@ -82,7 +82,7 @@ enum Verdict<V> {
 }
 
 /// Runs the actions of a tree, which leaves the root's values on the machine.
-fn run<V, E, C>(machine: &mut Machine<'_, V, E, C>, tree: &Tree) -> Result<(), Stop<V, E>> {
+fn run<V, E, C>(machine: &mut Machine<'_, V, E, C>, tree: &Tree) -> Result<(), Unclosed<V, E>> {
     for visit in tree.root().walk() {
         let Visit::Leave(node) = visit else { continue };
         let site = Site {

@@ -29,7 +29,7 @@ pub(super) struct Machine<'e, V, E, C> {
 }
 
 /// Why a node was not closed. The stacks stay as its action left them.
-pub(super) enum Stop<V, E> {
+pub(super) enum Unclosed<V, E> {
     Failed(Box<EvalError<E>>),
     Rejected(Box<Rejected<V>>),
 }
@@ -46,7 +46,7 @@ pub(super) struct Rejected<V> {
     pub measured: bool,
 }
 
-impl<V, E> Stop<V, E> {
+impl<V, E> Unclosed<V, E> {
     #[cold]
     fn new<C>(actions: &Actions<V, E, C>, matched: Match<'_, V, C>, outcome: Result<V, E>) -> Self {
         let span = matched.span();
@@ -140,13 +140,18 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
     }
 
     #[inline]
-    pub fn token(&mut self, symbol: &Symbol, site: Site) -> Result<(), Stop<V, E>> {
+    pub fn token(&mut self, symbol: &Symbol, site: Site) -> Result<(), Unclosed<V, E>> {
         self.close_as(self.actions.plan.terminals[symbol.id().index()], symbol, None, 0, site)
     }
 
     /// Closes a rule over the last `children` nodes, which are those that a tree shows.
     #[inline]
-    pub fn close(&mut self, rule: &Rule, children: usize, site: Site) -> Result<(), Stop<V, E>> {
+    pub fn close(
+        &mut self,
+        rule: &Rule,
+        children: usize,
+        site: Site,
+    ) -> Result<(), Unclosed<V, E>> {
         let Actions { grammar, plan, .. } = self.actions;
         self.close_as(
             plan.rules[rule.id().index()],
@@ -158,7 +163,7 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
     }
 
     /// Closes a rule over one node for each of its slots, hidden ones included.
-    pub fn close_slots(&mut self, rule: &Rule, site: Site) -> Result<(), Stop<V, E>> {
+    pub fn close_slots(&mut self, rule: &Rule, site: Site) -> Result<(), Unclosed<V, E>> {
         let (base, mut children) = (self.parts.len() - rule.slots().len(), rule.slots().len());
         for (index, _) in rule.slots().iter().enumerate().rev().filter(|(_, slot)| slot.is_hidden())
         {
@@ -170,7 +175,7 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
     }
 
     /// Runs the best derivation of nothing for `symbol`.
-    pub fn nulled(&mut self, symbol: &Symbol, site: Site) -> Result<(), Stop<V, E>> {
+    pub fn nulled(&mut self, symbol: &Symbol, site: Site) -> Result<(), Unclosed<V, E>> {
         let grammar = &self.actions.grammar;
         let rule_of =
             |symbol: &Symbol| &grammar[symbol.null_rule().expect("a nulled symbol is nullable")];
@@ -214,7 +219,7 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
         rule: Option<&Rule>,
         children: usize,
         Site { input, span, node, extras, payload }: Site,
-    ) -> Result<(), Stop<V, E>> {
+    ) -> Result<(), Unclosed<V, E>> {
         let base = self.parts.len() - children;
         let first = self.parts.get(base).map_or(self.values.len(), |part| part.values);
         let names = self.parts.get(base).map_or(self.inner.len(), |part| part.names);
@@ -253,7 +258,7 @@ impl<'e, V, E, C> Machine<'e, V, E, C> {
                 };
                 let value = match self.actions.callbacks[callback as usize](&mut matched) {
                     Ok(value) if !matched.rejected => value,
-                    outcome => return Err(Stop::new(self.actions, matched, outcome)),
+                    outcome => return Err(Unclosed::new(self.actions, matched, outcome)),
                 };
                 self.calls += 1;
                 self.values.truncate(first);

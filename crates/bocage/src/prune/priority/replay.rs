@@ -2,6 +2,9 @@
 //!
 //! This is an Earley recognizer whose sets are the automaton's states. An item remembers the exit
 //! by which its rule began, so that a finished symbol goes back only to those that it may follow.
+//!
+//! Take `E: E '+' E {left} | 'n';` on `n + n + n`. The state after `n + n` offers only to close the
+//! rule, since taking the `+` has lost. So no item ever starts a sum at the second `n`.
 
 use std::collections::BTreeMap;
 

@@ -14,7 +14,7 @@ use regex_automata::util::look::LookMatcher;
 
 use super::{
     nfa::{Nfa, Test},
-    subset::{Step, Stepper, Subset, foresee, starting_with},
+    subset::{Stepper, Subset, Transition, foresee, starting_with},
 };
 use crate::base::limits::{Budget, Limit};
 
@@ -349,7 +349,7 @@ impl Dfa {
         Ok(cell)
     }
 
-    fn encode(&mut self, nfa: &Nfa, step: Step, budget: &mut Budget) -> Result<Cell, Limit> {
+    fn encode(&mut self, nfa: &Nfa, step: Transition, budget: &mut Budget) -> Result<Cell, Limit> {
         budget.tick(1 + step.next.threads.len())?;
         let matched = if step.matched { MATCHED } else { 0 };
         if step.next.threads.is_empty() {

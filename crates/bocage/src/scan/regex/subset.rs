@@ -17,7 +17,7 @@ pub(super) struct Subset {
 }
 
 /// The outcome of one step.
-pub(super) struct Step {
+pub(super) struct Transition {
     /// Whether a match ends before the character.
     pub matched: bool,
     /// It has no threads if no match can end later.
@@ -124,10 +124,13 @@ impl Stepper {
         from: &Subset,
         chars: Option<&RangeInclusive<char>>,
         holds: impl FnMut(u32) -> Option<bool>,
-    ) -> Option<Step> {
+    ) -> Option<Transition> {
         let matched = self.close(nfa, from, holds)?;
         let Some(chars) = chars else {
-            return Some(Step { matched, next: Subset { threads: Box::default(), behind: None } });
+            return Some(Transition {
+                matched,
+                next: Subset { threads: Box::default(), behind: None },
+            });
         };
         self.walk += 1;
         let mut threads = Vec::new();
@@ -151,7 +154,7 @@ impl Stepper {
             byte if byte.is_ascii_alphanumeric() || byte == b'_' => Some(b'a'),
             _ => Some(b' '),
         };
-        Some(Step { matched, next: Subset { threads: threads.into(), behind } })
+        Some(Transition { matched, next: Subset { threads: threads.into(), behind } })
     }
 }
 

@@ -15,7 +15,7 @@ use crate::{
             EvalError,
             binding::{Plan, Role},
             evaluator::check_rank,
-            machine::{Machine, Site, Stop},
+            machine::{Machine, Site, Unclosed},
         },
         parser::{Forest, Spans},
     },
@@ -165,11 +165,11 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for ChartDuples<'_, R, T, E, 
                 duple.as_ref().map_or(Ok(()), |(rank, _)| check_rank(rank))?;
                 duple
             }
-            Err(Stop::Rejected(rejected)) => {
+            Err(Unclosed::Rejected(rejected)) => {
                 let Self { machine, forest, rejections, .. } = self;
                 Some(rejections.reject(machine, *rejected, parts.len(), forest)?)
             }
-            Err(Stop::Failed(error)) => return Err(*error),
+            Err(Unclosed::Failed(error)) => return Err(*error),
         };
         Ok(Rc::new(Made::Child { span, is_nulled: matches!(task, Task::Null(_)), duple }))
     }

@@ -20,7 +20,7 @@ const MAX_STEPS: usize = 4_000_000;
 
 /// One step of a program, which runs in the order of a bottom-up parse.
 #[derive(Clone, Copy)]
-pub(super) enum Step {
+pub(super) enum Instruction {
     /// Take the values of a derivation of this token or vertex.
     Tail(Child),
     Null(SymbolId, u32),
@@ -44,7 +44,7 @@ pub(super) struct Programs<'e> {
     compiled: &'e Compiled,
     /// Whether each vertex is a node of the search.
     ordered: IdVec<VertexId, bool>,
-    steps: Vec<Step>,
+    steps: Vec<Instruction>,
     /// Where each program ends, and for each vertex its first program and their number.
     ends: Vec<usize>,
     of_vertex: IdVec<VertexId, (usize, u32)>,
@@ -107,10 +107,10 @@ impl<'e> Programs<'e> {
 
     /// Whether a program adds items to the run that is its first tail.
     pub fn extends_run(&self, vertex: VertexId, edge: u32) -> bool {
-        let [Step::Tail(_), between @ .., _] = self.get(vertex, edge) else { return false };
+        let [Instruction::Tail(_), between @ .., _] = self.get(vertex, edge) else { return false };
         // The first tail must be a child of the top, so no rule before the last may close over it.
-        let after = |height: usize, step: &Step| match *step {
-            Step::Close(rule) => {
+        let after = |height: usize, step: &Instruction| match *step {
+            Instruction::Close(rule) => {
                 Some(height.checked_sub(self.compiled.grammar[rule].slots().len())? + 1)
             }
             _ => Some(height + 1),
@@ -123,7 +123,7 @@ impl<'e> Programs<'e> {
         self.compiled.grammar[rule.symbol()].kind() == SymbolKind::Items
     }
 
-    pub fn get(&self, vertex: VertexId, edge: u32) -> &[Step] {
+    pub fn get(&self, vertex: VertexId, edge: u32) -> &[Instruction] {
         let index = self.of_vertex[vertex].0 + edge as usize;
         &self.steps[self.ends[index]..self.ends[index + 1]]
     }
@@ -151,13 +151,15 @@ impl<'e> Programs<'e> {
 
     /// Writes the program for the current choices. It is the reverse of a walk from the top down
     /// and from right to left.
-    fn write(&mut self, top: VertexId, choices: &mut InTurn, stack: &mut Vec<Step>) {
+    fn write(&mut self, top: VertexId, choices: &mut InTurn, stack: &mut Vec<Instruction>) {
         let start = self.steps.len();
         choices.root_hint();
-        stack.push(Step::Tail(Child::node(top)));
+        stack.push(Instruction::Tail(Child::node(top)));
         while let Some(step) = stack.pop() {
             let vertex = match step {
-                Step::Tail(child) => child.as_node().filter(|&at| at == top || !self.ordered[at]),
+                Instruction::Tail(child) => {
+                    child.as_node().filter(|&at| at == top || !self.ordered[at])
+                }
                 _ => None,
             };
             let Some(vertex) = vertex else {
@@ -165,19 +167,21 @@ impl<'e> Programs<'e> {
                 continue;
             };
             let height = stack.len();
-            let rule = choices.pick(vertex, (), |child, ()| stack.push(Step::Tail(child)));
+            let rule = choices.pick(vertex, (), |child, ()| stack.push(Instruction::Tail(child)));
             let slots = self.compiled.grammar[rule].slots();
-            stack.resize(height + slots.len(), Step::Tail(Child::NULL));
+            stack.resize(height + slots.len(), Instruction::Tail(Child::NULL));
             stack[height..].reverse();
             let mut at = self.graph.vertices[vertex].start;
             for (step, slot) in stack[height..].iter_mut().zip(slots) {
                 match *step {
-                    Step::Tail(Child::NULL) => *step = Step::Null(slot.symbol(), at),
-                    Step::Tail(child) => at = self.graph.span(child).map_or(at, |(_, end)| end),
+                    Instruction::Tail(Child::NULL) => *step = Instruction::Null(slot.symbol(), at),
+                    Instruction::Tail(child) => {
+                        at = self.graph.span(child).map_or(at, |(_, end)| end)
+                    }
                     _ => {}
                 }
             }
-            self.steps.push(Step::Close(rule));
+            self.steps.push(Instruction::Close(rule));
         }
         self.steps[start..].reverse();
     }

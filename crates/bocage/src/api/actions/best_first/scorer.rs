@@ -4,7 +4,7 @@ use std::{cmp::Ordering, rc::Rc};
 
 use super::{
     Join,
-    programs::{Programs, Step},
+    programs::{Instruction, Programs},
     rejections::Rejections,
 };
 use crate::{
@@ -12,7 +12,7 @@ use crate::{
         actions::{
             EvalError,
             evaluator::check_rank,
-            machine::{Machine, Site, Stop},
+            machine::{Machine, Site, Unclosed},
         },
         parser::Forest,
     },
@@ -116,13 +116,13 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
         edge: u32,
         parts: &[&Score<R, T>],
         mut shared: bool,
-    ) -> Result<(), Stop<(R, T), E>> {
+    ) -> Result<(), Unclosed<(R, T), E>> {
         let (grammar, mut parts) = (self.forest.grammar(), parts.iter());
         let steps = self.programs.get(vertex, edge);
         for (index, &step) in steps.iter().enumerate() {
             self.rejections.is_last_step = index + 1 == steps.len();
             match step {
-                Step::Tail(child) => {
+                Instruction::Tail(child) => {
                     let height = self.machine.height();
                     let span = self.graph.span(child).unwrap_or_default();
                     match parts.next().filter(|_| !std::mem::take(&mut shared)) {
@@ -136,10 +136,10 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
                         false,
                     );
                 }
-                Step::Null(symbol, at) => {
+                Instruction::Null(symbol, at) => {
                     self.machine.nulled(&grammar[symbol], self.site((at, at)))?
                 }
-                Step::Close(rule) => {
+                Instruction::Close(rule) => {
                     let span = self.machine.span_of_last(grammar[rule].slots().len());
                     self.machine.close_slots(&grammar[rule], self.site(span))?;
                 }
@@ -155,7 +155,7 @@ impl<'e, R: PartialOrd + Clone, T: Clone, E, C> Duples<'e, R, T, E, C> {
         edge: u32,
         parts: &[&Score<R, T>],
         shared: bool,
-    ) -> Result<(), Stop<(R, T), E>> {
+    ) -> Result<(), Unclosed<(R, T), E>> {
         self.rejections.begin();
         if let Some(vertex) = self.vertex(node) {
             return self.run(vertex, edge, parts, shared);
@@ -201,7 +201,7 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
     fn tails(&mut self, node: u32, edge: u32, tails: &mut Vec<u32>) {
         let steps = self.vertex(node).map_or(&[][..], |vertex| self.programs.get(vertex, edge));
         tails.extend(steps.iter().filter_map(|step| match step {
-            Step::Tail(child) => self.graph.part(*child).map(|part| part.index() as u32),
+            Instruction::Tail(child) => self.graph.part(*child).map(|part| part.index() as u32),
             _ => None,
         }));
     }
@@ -215,11 +215,11 @@ impl<R: PartialOrd + Clone, T: Clone, E, C> Scorer for Duples<'_, R, T, E, C> {
         let before = self.vertex(node).and_then(|vertex| self.run_before(vertex, edge, parts));
         match self.evaluate(node, edge, parts, before.is_some()) {
             Ok(()) => {}
-            Err(Stop::Rejected(rejected)) => {
+            Err(Unclosed::Rejected(rejected)) => {
                 let Self { machine, forest, rejections, .. } = self;
                 return rejections.reject(machine, *rejected, parts.len(), forest).map(Score::One);
             }
-            Err(Stop::Failed(error)) => return Err(*error),
+            Err(Unclosed::Failed(error)) => return Err(*error),
         }
 
         let mut values = self.machine.finish();
