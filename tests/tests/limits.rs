@@ -78,6 +78,24 @@ fn one_ambiguous_statement_does_not_take_the_others_through_the_priority_filter(
     assert_eq!(parser.parse(&text).unwrap().count(), 2);
 }
 
+#[rstest]
+#[case::declared("E: E '+' E {1, left} | E '*' E {2, left} | '-' E {3} | '(' E ')' | 'n';")]
+#[case::levels("E: E '+' E | E '*' E | '-' E {prec: '*'} | '(' E ')' | 'n'; %left '+'; %left '*';")]
+#[case::greed("E: ('n' | '+' | '-' | '*' | '(' | ')')*!;")]
+fn filters_inside_dense_ambiguity_need_no_readings(#[case] operators: &str) {
+    let source = format!("Doc: Block*; Block: Line+; Line: E ';'; {operators}");
+    let text = "n + -n * (n + n) + n;".repeat(3_000);
+    let parser = limited(&source, |limits| limits.memory = 500 * text.len()).build().unwrap();
+    let forest = parser.parse(&text).unwrap();
+    let lone = parser.parse("n + -n * (n + n) + n;").unwrap().first_tree();
+    let lines = |tree: &bocage::Tree| -> Vec<String> {
+        let lines = tree.root().descendants().filter(|node| node.name() == "Line");
+        lines.map(|line| line.sexpr().to_string()).collect()
+    };
+    assert!(forest.is_ambiguous());
+    assert_eq!(lines(&forest.first_tree()), vec![lines(&lone).remove(0); 3_000]);
+}
+
 #[test]
 fn an_error_late_in_a_long_expression_is_found_in_linear_memory() {
     let text = format!("n{}+)", "+n*n".repeat(20_000));

@@ -38,6 +38,8 @@ pub(crate) const AHEAD_BASE: usize = 4000;
 pub(crate) const AHEAD_PER_STOP: usize = 64;
 /// The search for tokens may also take so many times the steps that recognizing them all did.
 pub(crate) const TOKEN_SEARCH_ROUNDS: usize = 8;
+/// The search for a conflict that priorities decide takes at most some tens of milliseconds.
+pub(crate) const CONTEST_STEPS: usize = 2_000_000;
 
 // The span chart.
 

@@ -15,6 +15,7 @@ use crate::{
     },
     engines::{
         futures::{Futures, sets_from_the_left},
+        lr,
         sets::{NamedSet, Sets},
     },
     plan::{PassKind, Reason, Route},
@@ -132,7 +133,15 @@ impl<'a> Run<'_, 'a> {
         );
         let reason = if tokens == Outcome::Unsettled {
             Reason::ContestedTokens
-        } else if plan.prunes_by_priority && compiled.precedence.decides_among(used) {
+        } else if plan.prunes_by_priority
+            && lr::may_decide(
+                compiled,
+                self.engine.general.cfg(),
+                used,
+                &spans.lattice,
+                &mut self.budget,
+            )?
+        {
             Reason::Priorities
         } else if spans.has_cycles && orders_rules {
             Reason::CycleInOrder

@@ -1,5 +1,9 @@
 //! The LR path: a shift-reduce parser that builds the tree directly, and forks where it must.
 //!
+//! Take `S: A 'x' 'y' | B 'x' 'z'; A: 'a'; B: 'a';` on `a x z`. After `a`, the next token allows both
+//! rules to close, so the stack forks. Both readings take `x`, and only that of `B` takes `z`. It is
+//! written into the tree, and the stack is plain again.
+//!
 //! While the next token leaves one thing to do, it runs on a plain stack ([`dash`], [`machine`]).
 //! Where there are several, the stack forks into a graph and follows them all ([`fork`]). As soon
 //! as one reading is left, or all have met in one state, it writes what the survivors made into the
@@ -19,6 +23,7 @@ mod automaton;
 mod bit_sets;
 mod cells;
 mod choose;
+mod contests;
 mod credit;
 mod dash;
 mod decide;
@@ -37,6 +42,7 @@ mod sure;
 mod table;
 
 pub(crate) use automaton::Automaton;
+pub(crate) use contests::may_decide;
 pub(crate) use grammar::LrGrammar;
 pub(crate) use guide::Guide;
 pub(crate) use machine::{Filters, Machine};
