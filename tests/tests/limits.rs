@@ -81,7 +81,7 @@ fn one_ambiguous_statement_does_not_take_the_others_through_the_priority_filter(
 #[rstest]
 #[case::declared("E: E '+' E {1, left} | E '*' E {2, left} | '-' E {3} | '(' E ')' | 'n';")]
 #[case::levels("E: E '+' E | E '*' E | '-' E {prec: '*'} | '(' E ')' | 'n'; %left '+'; %left '*';")]
-#[case::greed("E: ('n' | '+' | '-' | '*' | '(' | ')')*!;")]
+#[case::greed("E: ('n' | '+' | '-' | '*' | '(' | ')')+!;")]
 fn filters_inside_dense_ambiguity_need_no_readings(#[case] operators: &str) {
     let source = format!("Doc: Block*; Block: Line+; Line: E ';'; {operators}");
     let text = "n + -n * (n + n) + n;".repeat(3_000);

@@ -37,8 +37,8 @@ struct Contests<'a> {
     lookaheads: Lookaheads,
     /// For each of the user's rules.
     is_used: FixedBitSet,
-    /// For each symbol, whether it can lie inside a greedy one. Any conflict there may change how
-    /// much that matches, which greed compares.
+    /// For each symbol, whether it can lie inside a greedy one. Two steps there may lead to
+    /// matches of different lengths, which greed compares.
     in_greedy: IdVec<CfgSymbol, bool>,
 }
 
@@ -144,32 +144,42 @@ impl Contests<'_> {
         })
     }
 
+    /// The step that the rule at `dot` can take before these terminals.
+    fn step(&self, dot: CfgDot, terminals: &[CfgSymbol]) -> Option<UserStep> {
+        let info = self.cfg.dot(dot);
+        match info.next {
+            None => self.goes_on(dot, terminals).then_some(UserStep::Close(info.user)),
+            Some(next) if terminals.contains(&next) => Some(UserStep::Take),
+            Some(next) => (info.skippable && self.goes_on(dot + 1, terminals))
+                .then(|| UserStep::Null(self.cfg.user[next])),
+        }
+    }
+
     /// Whether a state allows several steps before these terminals, between which a rule may decide.
     fn decides(&self, kernel: &[CfgDot], fresh: &[CfgDot], terminals: &[CfgSymbol]) -> bool {
         let (cfg, precedence) = (self.cfg, &self.compiled.precedence);
-        let mut steps = Vec::new();
-        let mut parties: Vec<CfgDot> = kernel.to_vec();
-        parties.retain(|&dot| self.goes_on(dot, terminals));
-        let (mut takers, mut nulls_by_closing) = (Vec::new(), false);
-        for &dot in kernel.iter().chain(fresh) {
-            let info = cfg.dot(dot);
-            match info.next {
-                None if self.goes_on(dot, terminals) => steps.push(UserStep::Close(info.user)),
-                Some(next) if terminals.contains(&next) => {
-                    steps.push(UserStep::Take);
-                    takers.push(dot);
-                }
-                Some(next) if info.skippable && self.goes_on(dot + 1, terminals) => {
-                    steps.push(UserStep::Null(cfg.user[next]));
-                    nulls_by_closing |= precedence.nulls_by_closing(cfg.user[next]);
-                    parties.push(dot);
-                }
-                _ => {}
+        let with_step = |&dot: &CfgDot| Some((dot, self.step(dot, terminals)?));
+        let steps: Vec<_> = kernel.iter().chain(fresh).filter_map(with_step).collect();
+        if !differ(steps.iter()) {
+            return false;
+        }
+        if differ(steps.iter().filter(|(dot, _)| self.in_greedy[cfg.dot(*dot).lhs])) {
+            return true;
+        }
+        let going_on = kernel.iter().filter(|&&dot| self.goes_on(dot, terminals));
+        let mut rules: Vec<&Rule> = going_on.map(|&dot| self.rule(dot)).collect();
+        for &(dot, step) in &steps {
+            match step {
+                // It meets the rule that holds the other tree's token, which may be any.
+                UserStep::Null(symbol) if precedence.nulls_by_closing(symbol) => return true,
+                UserStep::Null(_) => rules.push(self.rule(dot)),
+                UserStep::Close(_) | UserStep::Take => {}
             }
         }
-        let rules: Vec<&Rule> = parties.iter().map(|&dot| self.rule(dot)).collect();
-        let meets_greed = parties.iter().chain(&takers).any(|&it| self.in_greedy[cfg.dot(it).lhs]);
-        steps.iter().any(|&step| step != steps[0])
-            && (nulls_by_closing || meets_greed || precedence.decides_among(&rules))
+        precedence.decides_among(&rules)
     }
+}
+
+fn differ<'s>(mut steps: impl Iterator<Item = &'s (CfgDot, UserStep)>) -> bool {
+    steps.next().is_some_and(|(_, first)| steps.any(|(_, other)| other != first))
 }
