@@ -202,7 +202,8 @@ fn every_grammar_keeps_the_bound_on_items_with_nothing_between_them() {
 fn a_keyword_as_a_name_after_a_decided_conflict_stays_on_the_lr_path() {
     let source = r"%keywords W; P: St+; St: 'if' W St {right} | 'if' W St 'else' St | 'match' W ':' | W '=' W;
                    terminals W: /\w+/;";
-    let text = format!("if a if b c = d else e = f {} match = g", "h = i ".repeat(2000));
+    let names = format!("match = g {}", "h = i ".repeat(60)).repeat(5);
+    let text = format!("if a if b c = d else e = f {} {names}", "h = i ".repeat(2000));
     let parser = Parser::new(&grammar(source)).unwrap();
     let (forest, passes) = parser.parse_traced(&text, ParseOptions::new());
     assert_eq!(forest.unwrap().count(), 1);

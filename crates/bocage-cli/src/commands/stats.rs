@@ -59,7 +59,8 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
         let (forest, passes) = parser.parse_traced(&input.text, options);
         let forest = forest.map_err(|error| {
             // They tell why an error took long to find, or a limit was reached.
-            output.report(Report::note(format!("the passes were:\n{}", in_words(&passes))));
+            let note = Report::note("the passes were");
+            output.report(in_words(&passes).lines().fold(note, Report::with_note));
             failure(&error, &input)
         })?;
         let parsed = Instant::now();

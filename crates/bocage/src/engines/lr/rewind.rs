@@ -110,7 +110,7 @@ impl Machine<'_, '_> {
         if rewinder.stuck_at.is_some_and(|earlier| stuck_at <= earlier) {
             return None;
         }
-        rewinder.stuck_at = Some(stuck_at);
+        let earlier = rewinder.stuck_at.replace(stuck_at);
         self.drop_lost_checkpoints(rewinder);
         let window = stuck_at.saturating_sub(DISTRUSTED_BYTES)..stuck_at;
         if let [_, latest] = &rewinder.checkpoints[..]
@@ -121,7 +121,9 @@ impl Machine<'_, '_> {
         let checkpoint = rewinder.checkpoints.last()?;
         rewinder.allowance =
             rewinder.allowance.checked_sub(stuck_at - checkpoint.offset + DISTRUSTED_BYTES)?;
-        source.distrust(window);
+        // An earlier mistake that lies ahead again must not be made again.
+        let repeats = earlier.is_some_and(|earlier| earlier >= checkpoint.offset);
+        source.distrust(if repeats { checkpoint.offset..stuck_at } else { window });
         self.wary = stuck_at.saturating_sub(WARY_BYTES)..stuck_at + 1;
         self.restore(checkpoint);
         rewinder.interval = FREQUENT_CHECKPOINTS;
