@@ -130,3 +130,33 @@ fn grammars_of_characters_and_counted_lists_have_views() {
     let tree = counted::parse("10.0.0.7").unwrap().first_tree();
     assert_eq!(texts(tree.root().parts()), ["10", "0", "0", "7"]);
 }
+
+#[bocage::typed(source = r"
+    grammar Sums;
+    list: items+=sum (',' items+=sum)* rest=.? EOF;
+    sum: DIGIT # Digit
+       | sum '*' sum # Product
+       | '-' operand=sum # Negative
+       | left=sum '+' right=sum # Add
+       | sum '!' # Square
+       ;
+    DIGIT: [0-9];
+")]
+mod antlr {}
+
+/// `2*-3` and `1+2!*3` each need a copy of `sum '*' sum`.
+#[test]
+fn antlr_has_one_variant_for_all_the_copies_of_an_alternative() {
+    fn value(sum: antlr::Sum<'_>) -> i32 {
+        match sum {
+            antlr::Sum::Digit(digit) => digit.text().parse().unwrap(),
+            antlr::Sum::Product(product) => value(product.sum_1()) * value(product.sum_2()),
+            antlr::Sum::Negative(negative) => -value(negative.operand()),
+            antlr::Sum::Add(add) => value(add.left()) + value(add.right()),
+            antlr::Sum::Square(square) => value(square.sum()).pow(2),
+        }
+    }
+    let tree = antlr::parse("1+2*3,2*-3,1+2!*3,").unwrap().first_tree();
+    assert_eq!(tree.root().items().map(value).collect::<Vec<_>>(), [7, -6, 27]);
+    assert_eq!(tree.root().rest().unwrap().text(), ",");
+}

@@ -423,11 +423,12 @@ impl<'a> Scanner<'a> {
         let terminals = self.terminals();
         if terminals.lexer.is_some() {
             at = self.settled(at, budget)?;
-            let token = self.lexed(at, budget)?;
-            if terminals.hook.is_none() || token.is_some_and(|token| token.start == token.end) {
-                tokens.extend(token.filter(|token| expected(token.terminal)));
+            self.lexed(at, tokens, budget)?;
+            if terminals.hook.is_none() || tokens.iter().any(|token| token.start == token.end) {
+                tokens.retain(|token| expected(token.terminal));
                 return Ok(at);
             }
+            tokens.clear();
         }
         if terminals.longest {
             at = Position::at(self.longest(at.offset(), expected, tokens, budget)?);

@@ -10,10 +10,15 @@ use super::{
 };
 use crate::{
     Alt, Diagnostic, DiagnosticKind, GrammarBuilder, Item, Location, Marker, Terminal,
-    build::{Body, RuleDefinition, literal_name},
+    build::{Body, Repeat, RuleDefinition, literal_name},
     model::shortened,
     notation::tokens::{MAX_ERRORS, Parsed, excerpt, invalid},
 };
+
+/// The terminal for an `EOF` that something may follow, as in `line: WORD+ (NEWLINE | EOF);`. It
+/// can be taken many times. That which ends the whole input is another, so that all readings end at
+/// one position however often they take this one.
+const INNER_EOF: &str = "EOF[inner]";
 
 pub(super) struct Lowering<'a> {
     pub builder: &'a mut GrammarBuilder,
@@ -21,18 +26,21 @@ pub(super) struct Lowering<'a> {
     pub vocabulary: &'a mut Vocabulary,
     /// The names of the tokens that the lexer can give the parser.
     pub seen_tokens: Vec<String>,
-    pub has_eof: bool,
+    /// The terminals for `EOF` that have been defined.
+    pub ends: HashSet<&'static str>,
     /// The rules of `.` and `~`. They go in last, since the first rule is the start.
     pub classes: Vec<RuleDefinition>,
 }
 
 impl Lowering<'_> {
     pub fn rules(mut self, rules: &[Rule]) {
+        let elements = rules.iter().flat_map(Rule::elements);
+        let used: HashSet<&str> = elements.filter_map(Element::name).collect();
         let mut defined = HashSet::new();
         for rule in rules {
             let Name { text: name, at } = &rule.name;
             let outcome = match defined.insert(name) {
-                true => self.rule(rule),
+                true => self.rule(rule, used.contains(name.as_str())),
                 false => Err(Diagnostic::new(
                     DiagnosticKind::DefinedTwice(name.clone()),
                     Some(at.clone()),
@@ -50,17 +58,20 @@ impl Lowering<'_> {
         self.builder.rules.append(&mut self.classes);
     }
 
-    fn rule(&mut self, rule: &Rule) -> Parsed<()> {
-        let alts = self.alts(&rule.alternatives)?;
+    fn rule(&mut self, rule: &Rule, is_used: bool) -> Parsed<()> {
+        let alts = self.alts(&rule.alternatives, !is_used)?;
         precedence::define(rule, alts, self.builder)
     }
 
-    fn alts(&mut self, alternatives: &[Alternative]) -> Parsed<Vec<Alt>> {
+    /// With `ends_all`, nothing can follow them.
+    fn alts(&mut self, alternatives: &[Alternative], ends_all: bool) -> Parsed<Vec<Alt>> {
         let mut alts = Vec::with_capacity(alternatives.len());
         for alternative in alternatives {
             let mut alt = Alt::new();
-            for element in &alternative.elements {
-                alt.items.push(self.item(element)?);
+            for (count, element) in (1..).zip(&alternative.elements) {
+                let is_once = matches!(element.repeat, None | Some(Repeat::Optional));
+                let is_last = count == alternative.elements.len();
+                alt.items.push(self.item(element, ends_all && is_last && is_once)?);
             }
             alt.notes.action.clone_from(&alternative.label);
             alt.notes.location = Some(alternative.at.clone());
@@ -69,13 +80,14 @@ impl Lowering<'_> {
         Ok(alts)
     }
 
-    fn item(&mut self, element: &Element) -> Parsed<Item> {
+    fn item(&mut self, element: &Element, ends_all: bool) -> Parsed<Item> {
         let mut item = match &element.atom {
+            Atom::Name(name) if name == EOF => self.end(if ends_all { EOF } else { INNER_EOF }),
             Atom::Name(name) if !is_token_name(name) => Item::symbol(name),
             Atom::Name(_) | Atom::Literal(_) | Atom::Set(_) => Item::symbol(self.token(element)?),
             Atom::Any => self.any_but(&[], &element.at)?,
             Atom::Not(members) => self.any_but(members, &element.at)?,
-            Atom::Block(alternatives) => Item::group(self.alts(alternatives)?),
+            Atom::Block(alternatives) => Item::group(self.alts(alternatives, ends_all)?),
         };
         item.repeat = element.repeat;
         item.lazy = element.is_lazy;
@@ -87,18 +99,20 @@ impl Lowering<'_> {
         Ok(item)
     }
 
+    fn end(&mut self, name: &'static str) -> Item {
+        if self.ends.insert(name) {
+            self.builder.terminal(name, Terminal::new(Body::Marker(Marker::Stop)));
+            self.builder.aliases.push((name.to_owned(), EOF.to_owned()));
+        }
+        Item::symbol(name)
+    }
+
     /// The name of the terminal that `element` is.
     fn token(&mut self, element: &Element) -> Parsed<String> {
         let at = element.at.clone();
         match &element.atom {
-            Atom::Name(name) if name == EOF => {
-                if !std::mem::replace(&mut self.has_eof, true) {
-                    self.builder.terminal(EOF, Terminal::new(Body::Marker(Marker::Stop)));
-                }
-                Ok(name.clone())
-            }
             Atom::Name(name) if is_token_name(name) => {
-                if self.vocabulary.number(name).is_none() {
+                if name != EOF && self.vocabulary.number(name).is_none() {
                     self.ruleless(Name { text: name.clone(), at });
                 }
                 Ok(name.clone())

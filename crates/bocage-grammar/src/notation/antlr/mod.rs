@@ -98,7 +98,7 @@ fn define(mut parser: File, mut lexer_file: Option<File>, builder: &mut GrammarB
         builder,
         vocabulary: &mut vocabulary,
         seen_tokens,
-        has_eof: false,
+        ends: Default::default(),
         classes: Vec::new(),
     }
     .rules(&parser.parser_rules);

@@ -111,8 +111,16 @@ impl Rule {
 }
 
 impl Element {
+    /// The rule or token that it names.
+    pub fn name(&self) -> Option<&str> {
+        match &self.atom {
+            Atom::Name(name) => Some(name),
+            _ => None,
+        }
+    }
+
     /// Whether it is just this name, perhaps with a label.
     pub fn is(&self, name: &str) -> bool {
-        self.repeat.is_none() && matches!(&self.atom, Atom::Name(own) if own == name)
+        self.repeat.is_none() && self.name() == Some(name)
     }
 }

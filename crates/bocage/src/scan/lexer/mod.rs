@@ -33,14 +33,18 @@ use crate::{
     compile::Cfg,
 };
 
-/// How often `EOF` can be taken again, as where it ends a line and then the file.
-const MORE_STOPS: u32 = 63;
+/// How often an inner `EOF` can be taken, as where it ends a line and the blocks around that.
+const INNER_STOPS: u32 = 64;
 
 pub(crate) struct Lexer {
     rules: Arc<lexer::Lexer>,
     /// The terminal of each type of token.
     terminals: Vec<CfgSymbol>,
     changes_modes: bool,
+    /// The terminal for an `EOF` that ends the start rule.
+    last_stop: Option<CfgSymbol>,
+    /// That for any other `EOF`.
+    inner_stop: Option<CfgSymbol>,
 }
 
 impl Lexer {
@@ -60,7 +64,11 @@ impl Lexer {
         let number = |name: &String| {
             cfg.number[grammar.find(name).expect("each type has a terminal").id().index()]
         };
+        let last_stop = grammar.find("EOF").and_then(|symbol| cfg.terminal(symbol.id()));
+        let mut stops = cfg.terminals().filter(|&it| grammar[cfg.user[it]].marker().is_some());
         let lexer = Self {
+            last_stop,
+            inner_stop: stops.find(|&stop| Some(stop) != last_stop),
             rules: rules.clone(),
             terminals: rules.types.iter().map(number).collect(),
             changes_modes: rules.outcomes.iter().any(|outcome| !outcome.mode_changes.is_empty()),
@@ -80,6 +88,11 @@ impl Lexer {
             }
         }
         Ok(Some(lexer))
+    }
+
+    /// The terminals for `EOF`.
+    fn stops(&self) -> impl Iterator<Item = CfgSymbol> {
+        self.inner_stop.into_iter().chain(self.last_stop)
     }
 
     /// The terminals whose tokens a rule can end.
@@ -158,24 +171,28 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The token at a [settled](Self::settled) position.
+    /// Appends the tokens at a [settled](Self::settled) position. Only `EOF` can be two.
     pub(super) fn lexed(
         &mut self,
         at: Position,
+        tokens: &mut Vec<Lexeme>,
         budget: &mut Budget,
-    ) -> Result<Option<Lexeme>, Limit> {
-        let (text, start, to_come) = (self.text(), at.offset(), at.nesting().0 as usize);
+    ) -> Result<(), Limit> {
+        let (lexer, text) = (self.lexer(), self.text());
+        let (start, to_come) = (at.offset(), at.nesting().0 as usize);
         let empty = |terminal| Lexeme::new(terminal, start, start);
         if at.phase() == Phase::Stopped {
-            return Ok(self.terminals().stop.filter(|_| to_come > 0).map(empty));
+            tokens.extend(lexer.inner_stop.filter(|_| to_come > 1).map(empty));
+            tokens.extend(lexer.last_stop.filter(|_| to_come > 0).map(empty));
         } else if to_come > 0 {
-            let empties = self.stream.empties(self.lexer(), text, start, budget)?;
-            return Ok(empties.iter().copied().nth_back(to_come - 1).map(empty));
+            let empties = self.stream.empties(lexer, text, start, budget)?;
+            tokens.extend(empties.iter().copied().nth_back(to_come - 1).map(empty));
         } else if start == text.len() {
-            return Ok(self.terminals().stop.map(empty));
+            tokens.extend(lexer.stops().map(empty));
+        } else if let Some(token) = self.reading(start, budget)?.token {
+            tokens.push(Lexeme::new(token.terminal, start, token.end as usize));
         }
-        let token = self.reading(start, budget)?.token;
-        Ok(token.map(|token| Lexeme::new(token.terminal, start, token.end as usize)))
+        Ok(())
     }
 
     /// The position after a token that was found at `at`.
@@ -190,11 +207,12 @@ impl<'a> Scanner<'a> {
             return self.past_hidden(end, budget);
         }
         let one_less = Nesting(at.nesting().0.saturating_sub(1));
+        let Lexer { last_stop, inner_stop, .. } = *self.lexer();
+        let stopped = |to_come| Position::new(end, Phase::Stopped, to_come);
         Ok(match at.phase() {
-            Phase::Stopped => Position::new(end, Phase::Stopped, one_less),
-            _ if self.terminals().stop == Some(token.terminal) => {
-                Position::new(end, Phase::Stopped, Nesting(MORE_STOPS))
-            }
+            _ if last_stop == Some(token.terminal) => stopped(Nesting(0)),
+            Phase::Stopped => stopped(one_less),
+            _ if inner_stop == Some(token.terminal) => stopped(Nesting(INNER_STOPS)),
             _ => self.settled(Position::new(end, Phase::Ready, one_less), budget)?,
         })
     }
