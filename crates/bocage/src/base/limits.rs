@@ -11,7 +11,7 @@ use std::{
 
 use crate::base::ids::{Id, IdVec, MAX_LEN};
 
-use crate::base::error::Place;
+use crate::base::place::Place;
 
 /// Bounds on a parser's work. Passing one is an ordinary [`LimitError`].
 ///

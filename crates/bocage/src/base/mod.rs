@@ -6,6 +6,7 @@ pub(crate) mod ids;
 pub(crate) mod limits;
 pub(crate) mod line;
 pub(crate) mod options;
+pub(crate) mod place;
 pub(crate) mod tuning;
 pub(crate) mod vectors;
 pub(crate) mod wide;

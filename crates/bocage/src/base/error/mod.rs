@@ -1,12 +1,11 @@
 //! Why a parser cannot be built, or an input has no forest.
 
-mod place;
 mod syntax;
 
 use std::{fmt, ops::Range};
 
-pub(crate) use place::Milestones;
-pub use place::Place;
+pub(crate) use crate::base::place::Milestones;
+pub use crate::base::place::Place;
 pub(crate) use syntax::{Cause, MOST_NAMES, Stretch, name_of};
 pub use syntax::{Mark, SyntaxError};
 

@@ -5,10 +5,9 @@
 
 mod events;
 mod history;
-mod names;
-mod refusal;
+pub(super) mod names;
+pub(super) mod refusal;
 mod resume;
-mod tokens;
 mod trail;
 
 use std::{any::Any, fmt, ops::Range, sync::Mutex};
@@ -20,7 +19,6 @@ use history::LateChart;
 pub use names::AsTerminal;
 use refusal::Bounds;
 use resume::Scanning;
-pub use tokens::{AsToken, Payloads};
 use trail::Trail;
 
 use crate::{

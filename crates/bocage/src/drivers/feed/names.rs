@@ -69,7 +69,7 @@ impl<T: sealed::Find + ?Sized> sealed::Find for &T {
 
 /// The terminal that `name` stands for, if it stands for one.
 #[inline]
-pub(super) fn find(compiled: &Compiled, name: &impl AsTerminal) -> Option<CfgSymbol> {
+pub(crate) fn find(compiled: &Compiled, name: &impl AsTerminal) -> Option<CfgSymbol> {
     let id = match name.name() {
         Name::Text(text) => compiled.grammar.find(text)?.id(),
         Name::Id(id) => id,
@@ -79,7 +79,7 @@ pub(super) fn find(compiled: &Compiled, name: &impl AsTerminal) -> Option<CfgSym
 
 /// As [`find`], for a caller that names a terminal for each token.
 #[inline(always)]
-pub(super) fn find_often(
+pub(crate) fn find_often(
     compiled: &Compiled,
     known: &mut ShortNames,
     name: &impl AsTerminal,
@@ -92,7 +92,7 @@ pub(super) fn find_often(
 
 /// The error for a `name` that stands for no terminal.
 #[cold]
-pub(super) fn unknown(compiled: &Compiled, name: &impl AsTerminal) -> ParseError {
+pub(crate) fn unknown(compiled: &Compiled, name: &impl AsTerminal) -> ParseError {
     let symbols = compiled.grammar.symbols();
     let name = match name.name() {
         Name::Text(text) => text.to_owned(),

@@ -18,7 +18,7 @@ use crate::{
 
 /// What the spans of the user's tokens must lie in.
 #[derive(Clone, Copy)]
-pub(super) struct Bounds<'a> {
+pub(crate) struct Bounds<'a> {
     /// Empty if there is none.
     text: &'a str,
     greatest_end: usize,

@@ -2,7 +2,7 @@
 
 use std::{fmt, ops::Range};
 
-use super::{AsTerminal, names, refusal::Bounds};
+use super::feed::{AsTerminal, names, refusal::Bounds};
 use crate::{
     api::{
         actions::Match,
