@@ -134,10 +134,12 @@ def test_the_command(tmp_path: Path) -> None:
     assert run(sys.executable, "-m", "bocage", "--version") == (0, f"bocage {bocage.__version__}\n")
 
 
-def test_the_examples_in_the_documentation() -> None:
+def test_the_examples_in_the_documentation(monkeypatch: pytest.MonkeyPatch) -> None:
     assert doctest.testmod(bocage) == (0, 3)
-    page = Path(__file__).parents[3] / "book" / "src" / "python.md"
-    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    monkeypatch.chdir(Path(__file__).parents[3])
+    pages = [Path("README.md"), *Path("book/src").glob("*.md")]
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    blocks = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     assert blocks
     for block in blocks:
         exec(block, {})

@@ -51,12 +51,14 @@ fn the_transcripts_are_true(
 }
 
 #[test]
-fn the_command_in_the_readme_prints_what_it_shows() {
+fn the_commands_in_the_readme_print_what_it_shows() {
     let root = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
     let readme = fs::read_to_string(format!("{root}/README.md")).unwrap().replace("\r\n", "\n");
-    let (_, transcript) = readme.split_once("$ cargo run -q --bin bocage -- ").unwrap();
-    let (arguments, shown) = transcript.split("```").next().unwrap().split_once('\n').unwrap();
-    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_bocage"));
-    let output = command.args(arguments.split(' ')).current_dir(root).output().unwrap();
-    assert_eq!(String::from_utf8_lossy(&output.stdout), shown);
+    let (_, transcripts) = readme.split_once("$ bocage ").unwrap();
+    for transcript in transcripts.split("$ bocage ") {
+        let (arguments, shown) = transcript.split("```").next().unwrap().split_once('\n').unwrap();
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_bocage"));
+        let output = command.args(arguments.split(' ')).current_dir(root).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stdout), shown);
+    }
 }
