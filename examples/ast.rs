@@ -77,7 +77,6 @@ impl<'a> Lowering<'_, 'a> {
 }
 // ANCHOR_END: lower
 
-// ANCHOR: report
 /// The AST of `text`, or all that is wrong with it.
 fn compile(text: &str) -> Result<Vec<Statement<'_>>, Vec<MietteDiagnostic>> {
     let recovered = script::recover(text).map_err(|error| {
@@ -114,7 +113,6 @@ fn main() -> std::process::ExitCode {
     }
     std::process::ExitCode::SUCCESS
 }
-// ANCHOR_END: report
 
 #[test]
 fn the_ast_outlives_the_tree() {

@@ -5,7 +5,6 @@ use std::error::Error;
 
 use bocage::{Actions, Grammar, Parser};
 
-// ANCHOR: all
 /// The probabilities are made up. Those of each symbol's rules add up to one.
 const GRAMMAR: &str = r"
     S:  NP VP;
@@ -45,7 +44,6 @@ fn readings(sentence: &str, most: usize) -> Result<Vec<(f64, String)>, Box<dyn E
 fn probability(rule: Option<&bocage::grammar::Rule>) -> f64 {
     rule.and_then(|rule| rule.data("p")?.as_f64()).unwrap_or(1.0)
 }
-// ANCHOR_END: all
 
 fn main() {
     let sentence =

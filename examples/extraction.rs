@@ -5,7 +5,6 @@ use std::error::Error;
 
 use bocage::{Actions, Grammar, Match, Parser};
 
-// ANCHOR: all
 const GRAMMAR: &str = r"
     Fact: Date | Month | Amount;
     Date: day=N '/' month=N '/' year=Year {rank: 4}
@@ -61,7 +60,6 @@ fn facts(text: &str) -> Result<Vec<(&str, Fact)>, Box<dyn Error>> {
 fn rank(m: &Match<(i32, Fact)>) -> i32 {
     m.rule().map_or(0, |rule| rule.rank())
 }
-// ANCHOR_END: all
 
 /// The value of some digits, or of a month's name.
 fn number(text: &str) -> u32 {

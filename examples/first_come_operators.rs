@@ -5,7 +5,6 @@ use std::error::Error;
 
 use bocage::{Actions, ForestNode, Grammar, Parser, Reading};
 
-// ANCHOR: all
 const GRAMMAR: &str = r"
     E: @apply left=E op=Operator right=E {dynamic} | Number;
 
@@ -50,7 +49,6 @@ fn parser(grammar: &Grammar) -> Result<Parser, bocage::SetupError> {
         })
         .build()
 }
-// ANCHOR_END: all
 
 fn bracket(expression: &str) -> Result<String, Box<dyn Error>> {
     let grammar: Grammar = GRAMMAR.parse()?;

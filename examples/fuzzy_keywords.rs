@@ -5,7 +5,6 @@ use std::error::Error;
 
 use bocage::{Parser, Token, TokenRequest};
 
-// ANCHOR: all
 const GRAMMAR: &str = r"
     References: Reference+;
     Reference: Bar | Baz;
@@ -36,7 +35,6 @@ fn parse(text: &str) -> Result<String, Box<dyn Error>> {
     let parser = Parser::builder(&GRAMMAR.parse()?).token_hook(fuzzy).build()?;
     Ok(parser.parse(text)?.first_tree().sexpr().to_string())
 }
-// ANCHOR_END: all
 
 fn main() {
     let text = std::env::args().nth(1).unwrap_or_else(|| "bar. 56 Baz 12".to_owned());

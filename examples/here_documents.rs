@@ -6,7 +6,6 @@ use std::{error::Error, ops::Range};
 
 use bocage::Parser;
 
-// ANCHOR: all
 const GRAMMAR: &str = r"
     %skip /[ \t]+/;
     %event tag = after Tag;
@@ -63,7 +62,6 @@ fn commands(text: &str) -> Result<Vec<Vec<String>>, Box<dyn Error>> {
     };
     Ok(commands.map(arguments).collect())
 }
-// ANCHOR_END: all
 
 const SAMPLE: &str = "diff <<OLD <<NEW quietly\n<<a>>\nOLD\nb\nOLD\nNEW\necho done\n";
 

@@ -9,7 +9,6 @@ use bocage::{Grammar, Parser};
 /// Things about a sentence, each with its probability given the sentence.
 type Chances = Vec<(f64, String)>;
 
-// ANCHOR: read
 fn read(sentence: &str) -> Result<(Chances, Chances), Box<dyn Error>> {
     let grammar = Grammar::from_nltk(include_str!("grammars/hedges.pcfg"))?;
     let parser = Parser::builder(&grammar).unknown_word("UNK").build()?;
@@ -28,7 +27,6 @@ fn read(sentence: &str) -> Result<(Chances, Chances), Box<dyn Error>> {
     }
     Ok((trees.collect(), phrases))
 }
-// ANCHOR_END: read
 
 fn main() -> Result<(), Box<dyn Error>> {
     let words: Vec<String> = std::env::args().skip(1).collect();

@@ -6,7 +6,6 @@ use std::error::Error;
 use bocage::Parser;
 use logos::Logos;
 
-// ANCHOR: all
 const GRAMMAR: &str = "
     Settings: Setting*;
     Setting: key=Name '=' value=(Number | Text) ';';
@@ -59,7 +58,6 @@ fn settings(text: &str) -> Result<Outcome<'_>, Box<dyn Error>> {
     let errors = recovered.errors().iter().map(|repaired| repaired.error().to_string());
     Ok((nodes.filter_map(setting).collect(), errors.collect()))
 }
-// ANCHOR_END: all
 
 const SAMPLE: &str = r#"width = 80; ? name "x"; depth = 3;"#;
 

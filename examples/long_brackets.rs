@@ -6,7 +6,6 @@ use std::error::Error;
 
 use bocage::{Grammar, Parser};
 
-// ANCHOR: all
 const GRAMMAR: &str = r"
     Chunk ::= Assignment*
     Assignment ::= name ('=') string
@@ -40,7 +39,6 @@ fn parse(text: &str) -> Result<String, Box<dyn Error>> {
     }
     Ok(feed.finish()?.first_tree().sexpr().to_string())
 }
-// ANCHOR_END: all
 
 fn main() {
     let text = std::env::args().nth(1).unwrap_or("a = [==[x]]y]==]".to_owned());

@@ -6,7 +6,6 @@ use std::error::Error;
 
 use bocage::{Event, Parser};
 
-// ANCHOR: all
 const GRAMMAR: &str = r"
     Program: Statement*;
     Statement: Name '=' Term+['+'] ';' | '{' Program '}';
@@ -42,7 +41,6 @@ fn complete(text: &str) -> Result<String, Box<dyn Error>> {
     }
     Ok(completed)
 }
-// ANCHOR_END: all
 
 fn main() {
     match complete(&std::env::args().nth(1).unwrap_or("{ a = 1 + b }".to_owned())) {
