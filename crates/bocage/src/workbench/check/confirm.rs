@@ -47,6 +47,8 @@ pub(super) struct Judge<'a> {
     watch: &'a Watch,
     max_length: usize,
     pub inputs_left: usize,
+    /// Those of them that the contexts of conflicts may take. Most are kept for trying every sentence.
+    contexts_left: usize,
     /// By sentence, and where its phrase starts and with which symbol.
     trials: HashMap<(Vec<Word>, usize, Sym), Trial>,
     /// The best input so far for each ambiguity.
@@ -63,6 +65,7 @@ impl<'a> Judge<'a> {
             watch: &checker.watch,
             max_length: checker.max_length.unwrap_or(usize::MAX).min(TOO_LONG - 1),
             inputs_left: checker.max_inputs,
+            contexts_left: checker.max_inputs / 20,
             trials: HashMap::new(),
             witnesses: IndexMap::new(),
             forks: HashSet::new(),
@@ -102,10 +105,11 @@ impl<'a> Judge<'a> {
         overlaps: &Overlaps,
     ) -> Result<Option<Written>, LimitError> {
         let tokens = self.tokens(sentence, rules, overlaps);
-        let Some(tokens) = tokens.filter(|it| self.inputs_left > 0 && it.len() <= self.max_length)
-        else {
+        let may_try = self.inputs_left > 0 && self.contexts_left > 0;
+        let Some(tokens) = tokens.filter(|it| may_try && it.len() <= self.max_length) else {
             return Ok(None);
         };
+        self.contexts_left -= 1;
         self.parse(&tokens, 0, None)?;
         Ok(Some(self.samples.write(&tokens, self.samples.separator())))
     }
