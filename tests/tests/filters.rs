@@ -252,3 +252,12 @@ fn every_route_keeps_the_one_tree(#[case] source: &str, #[case] input: &str, #[c
         assert_eq!(bocage_tests::trees_by(route, &parser, input).0, [tree], "by {route}");
     }
 }
+
+#[test]
+fn a_nonassoc_token_that_is_also_a_prefix_is_refused_by_every_route() {
+    let builder = Parser::builder(&grammar("%nonassoc '-'; E: E '-' E | '-' E | 'n';"));
+    for (route, parser) in routes(&builder) {
+        assert!(parser.parse("- n - n").is_err(), "by {route}");
+        assert!(parser.parse("n - - n").is_ok(), "by {route}");
+    }
+}

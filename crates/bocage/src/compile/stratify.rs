@@ -251,8 +251,11 @@ impl Stratifier<'_> {
             let next = self.next_tokens(rule, 1, work);
             let is_needed =
                 |closing| needed[&closing].iter().any(|it| next.binary_search(it).is_ok());
-            let left =
-                those(&|closing| verdict(closing, rule).stops_closer() && !is_needed(closing));
+            // Where neither stays, the reader is banned, so no filter could drop the closer later.
+            let left = those(&|closing| match verdict(closing, rule) {
+                Verdict::Neither => true,
+                verdict => verdict.stops_closer() && !is_needed(closing),
+            });
             let needs_ties = self.has_yielding_twin(rule, &operators, work);
             let right = those(&|reading| {
                 let is_tie = self.closer(rule).priority == self.closer(reading).priority;
