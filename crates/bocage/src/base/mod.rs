@@ -4,7 +4,7 @@ pub(crate) mod error;
 pub(crate) mod flat;
 pub(crate) mod ids;
 pub(crate) mod limits;
-pub(crate) mod line;
+pub(crate) mod lines;
 pub(crate) mod options;
 pub(crate) mod place;
 pub(crate) mod tuning;

@@ -14,6 +14,13 @@ pub(crate) const TOKEN_BYTES: usize = 4;
 /// A grammar whose FIRST sets would take more bits than this has no LR path: 12 MB.
 pub(crate) const MOST_FIRST_BITS: usize = 100_000_000;
 
+// Peeking ahead at a conflict, in place of a fork.
+
+/// The most tokens to look at. Four digits and a dash tell a date from a number.
+pub(crate) const PEEK_TOKENS: usize = 6;
+/// The most steps to try, which is about what a short fork costs.
+pub(crate) const PEEK_STEPS: usize = 64;
+
 // Going back when the LR path is stuck.
 
 /// The bytes between checkpoints at first. Copying the stack so seldom costs under 1%.
@@ -51,6 +58,10 @@ pub(crate) const MANY_RULES: usize = 200;
 /// From this many products for each value on, filling a chart once for every nine digits of a count
 /// costs less than storing the graph.
 pub(crate) const DENSE: usize = 8;
+
+/// The forest of a match up to this many bytes is small however ambiguous it is, so it needs no limits
+/// and can be made on demand.
+pub(crate) const SHORT_MATCH: usize = 128;
 
 /// A table or buffer larger than this is not kept for the next parse.
 pub(crate) const KEPT_BYTES: usize = 32 << 20;

@@ -43,20 +43,31 @@ impl RuleOrder {
     }
 
     fn new(grammar: &Grammar, cfg: &Cfg, turns: Vec<Turn>, continues: Vec<bool>) -> Self {
-        let top_rule = |symbol: &Symbol| {
-            let mut rules: Vec<&Rule> = symbol.rules().iter().map(|&id| &grammar[id]).collect();
-            rules.sort_by_key(|rule| turns[rule.id().index()]);
-            first_null_rule(grammar, cfg, symbol, &rules)
-        };
-        let tops: Vec<Option<RuleId>> = grammar.symbols().iter().map(top_rule).collect();
-        let below = |rule: &RuleId| {
-            let first = grammar[*rule].slots().first().filter(|_| continues[rule.index()]);
-            tops[first?.symbol().index()]
-        };
-        // In a cycle the rules may lead round and round, and then any of them will do.
-        let lowest = |&top| std::iter::successors(top, below).take(tops.len()).last();
-        let null_rules = tops.iter().map(lowest).collect();
-        Self { turns, continues, null_rules }
+        let mut order = Self { turns, continues, null_rules: Vec::new() };
+        let own = |symbol: &Symbol| order.null_rule_below(grammar, cfg, symbol.id(), Vec::new());
+        order.null_rules = grammar.symbols().iter().map(own).collect();
+        order
+    }
+
+    /// The first rule that is chosen in the first of the empty derivations of `symbol` that have
+    /// none of the symbols `above` it.
+    pub fn null_rule_below(
+        &self,
+        grammar: &Grammar,
+        cfg: &Cfg,
+        mut symbol: SymbolId,
+        mut above: Vec<SymbolId>,
+    ) -> Option<RuleId> {
+        loop {
+            above.push(symbol);
+            let rule = null_rules(grammar, cfg, &grammar[symbol], &above)
+                .into_iter()
+                .min_by_key(|&rule| self.turn(rule))?;
+            match grammar[rule].slots().first().filter(|_| self.continues(rule)) {
+                Some(first) if !above.contains(&first.symbol()) => symbol = first.symbol(),
+                _ => return Some(rule),
+            }
+        }
     }
 
     #[inline]
@@ -93,40 +104,34 @@ fn written_turn(grammar: &Grammar, rule: &Rule) -> Turn {
     Turn(Reverse(rule.rank()), place)
 }
 
-/// The first of `rules`, which are those of `symbol`, that can derive nothing without `symbol`.
-fn first_null_rule(
-    grammar: &Grammar,
-    cfg: &Cfg,
-    symbol: &Symbol,
-    rules: &[&Rule],
-) -> Option<RuleId> {
+/// The rules of `symbol` that can derive nothing without any of the `banned` symbols.
+fn null_rules(grammar: &Grammar, cfg: &Cfg, symbol: &Symbol, banned: &[SymbolId]) -> Vec<RuleId> {
     if !symbol.is_nullable() {
-        return None;
+        return Vec::new();
     }
+    let mut rules = symbol.rules().to_vec();
+    let is_empty = |rule: &RuleId| grammar[*rule].slots().is_empty();
     // An item of `X*` never matches nothing, even if an `X` can.
-    if symbol.kind() == SymbolKind::Repetition
-        && let Some(empty) = rules.iter().find(|rule| rule.slots().is_empty())
-    {
-        return Some(empty.id());
-    }
-    let found = if cfg.cycle[cfg.number[symbol.id().index()]].is_some() && !symbol.is_helper() {
-        let nullable = nullable_without(grammar, symbol.id());
-        rules.iter().find(|rule| can_vanish(rule, |id| nullable[id.index()]))
+    if symbol.kind() == SymbolKind::Repetition && rules.iter().any(is_empty) {
+        rules.retain(is_empty);
+    } else if cfg.cycle[cfg.number[symbol.id().index()]].is_some() {
+        let nullable = nullable_without(grammar, banned);
+        rules.retain(|&rule| can_vanish(&grammar[rule], |id| nullable[id.index()]));
     } else {
-        rules.iter().find(|rule| can_vanish(rule, |id| grammar[id].is_nullable()))
-    };
-    found.map(|rule| rule.id())
+        rules.retain(|&rule| can_vanish(&grammar[rule], |id| grammar[id].is_nullable()));
+    }
+    rules
 }
 
 fn can_vanish(rule: &Rule, is_nullable: impl Fn(SymbolId) -> bool) -> bool {
     rule.slots().iter().all(|slot| !slot.is_nonempty() && is_nullable(slot.symbol()))
 }
 
-/// For each symbol, whether it has an empty derivation in which `banned` does not occur.
-fn nullable_without(grammar: &Grammar, banned: SymbolId) -> Vec<bool> {
+/// For each symbol, whether it has an empty derivation in which none of `banned` occurs.
+fn nullable_without(grammar: &Grammar, banned: &[SymbolId]) -> Vec<bool> {
     let mut nullable = vec![false; grammar.symbols().len()];
     let mut open: Vec<&Rule> = grammar.rules().iter().collect();
-    open.retain(|rule| rule.symbol() != banned && grammar[rule.symbol()].is_nullable());
+    open.retain(|rule| !banned.contains(&rule.symbol()) && grammar[rule.symbol()].is_nullable());
     loop {
         let before = open.len();
         open.retain(|rule| {

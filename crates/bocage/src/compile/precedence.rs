@@ -170,6 +170,11 @@ impl Precedence {
         }
     }
 
+    /// Whether `%nonassoc` may leave an input no tree.
+    pub fn may_refuse(&self) -> bool {
+        self.rules.iter().any(|rule| rule.closer.may_refuse())
+    }
+
     /// False only if no conflict can be decided between trees that have just these rules.
     pub fn decides_among(&self, rules: &[&Rule]) -> bool {
         let mut closers = Vec::new();

@@ -44,6 +44,7 @@ pub(crate) struct Demands {
     pub filters_priorities: bool,
     pub filters_ranks: bool,
     pub has_callback: bool,
+    pub is_eager: bool,
     pub consumes_input: bool,
 }
 
@@ -61,6 +62,9 @@ pub(crate) struct Plan {
     pub prunes_by_rank: bool,
     /// Whether operator priorities are built into the rules that the general parser runs.
     pub stratifies: bool,
+    /// Whether a short stretch that the rules derive is sure to have a forest, at little cost. `find`
+    /// can then leave that until it is asked for.
+    pub defers_forests: bool,
 }
 
 impl Plan {
@@ -83,6 +87,11 @@ impl Plan {
             prunes_by_priority,
             prunes_by_rank: demands.filters_ranks && method == RankingMethod::HighRuleOnly,
             stratifies: prunes_by_priority && !matches!(route, Route::Unstratified | Route::Graph),
+            defers_forests: terminals.are_by_automata()
+                && !demands.is_eager
+                && !demands.has_callback
+                && !compiled.cfg.has_cycles
+                && !compiled.precedence.may_refuse(),
         }
     }
 }

@@ -194,6 +194,17 @@ impl Terminals {
         }))
     }
 
+    /// Whether the tokens at an offset follow from the text and automata alone, so that finding them
+    /// again cannot fail.
+    pub fn are_by_automata(&self) -> bool {
+        let is_automatic = |terminal: &Terminal| match &terminal.matcher {
+            Matcher::Regex(regex) => !regex.backtracks(),
+            Matcher::Custom(recognizer) => recognizer.is_none(),
+            _ => true,
+        };
+        self.is_plain && !self.is_indirect && self.list.iter().all(is_automatic)
+    }
+
     /// The first terminal that is `needed` and has no way to be matched.
     pub fn unrecognized(&self, needed: &IdSlice<CfgSymbol, bool>) -> Option<CfgSymbol> {
         let lacks = |terminal: &Terminal| matches!(terminal.matcher, Matcher::Custom(None));

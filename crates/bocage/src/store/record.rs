@@ -197,7 +197,7 @@ impl<'a> Chunks<'a> {
     }
 
     /// The records from `link` on, among finished chunks.
-    #[inline]
+    #[inline(always)]
     pub fn read<'r>(chunks: &[&'r [Record]], link: u32) -> &'r [Record] {
         &chunks[(link ^ IN_ARENA) as usize / CHUNK][link as usize % CHUNK..]
     }

@@ -91,12 +91,30 @@ impl<'a> Tree<'a> {
         self.root().sexpr()
     }
 
-    #[inline]
+    #[inline(always)]
     fn from(&self, link: u32) -> &[Record] {
-        match &self.records {
-            Some(records) if link < IN_ARENA => &records[link as usize..],
-            _ => Chunks::read(self.parsed.stored().chunks, link),
-        }
+        self.storage().from(link)
+    }
+
+    #[inline(always)]
+    fn storage(&self) -> Storage<'_> {
+        let own = self.records.as_deref().unwrap_or_default();
+        Storage { own, chunks: self.parsed.stored().chunks }
+    }
+}
+
+/// Where the links of one tree lead.
+#[derive(Clone, Copy, Debug)]
+struct Storage<'t> {
+    own: &'t [Record],
+    chunks: &'t [&'t [Record]],
+}
+
+impl<'t> Storage<'t> {
+    /// The records from `link` on.
+    #[inline(always)]
+    fn from(self, link: u32) -> &'t [Record] {
+        if link < IN_ARENA { &self.own[link as usize..] } else { Chunks::read(self.chunks, link) }
     }
 }
 

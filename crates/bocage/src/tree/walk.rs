@@ -2,7 +2,7 @@
 
 use std::iter::FusedIterator;
 
-use super::{Node, Tree, node::Address};
+use super::{Node, Storage, Tree, node::Address};
 use crate::store::record::Record;
 
 /// One step of a [`Walk`].
@@ -44,6 +44,7 @@ impl<'t> Node<'t> {
     pub fn descendants(&self) -> impl FusedIterator<Item = Node<'t>> + use<'t> {
         Descendants {
             tree: self.tree,
+            storage: self.tree.storage(),
             first: Some(self.record),
             address: self.address,
             pending: &[],
@@ -52,9 +53,10 @@ impl<'t> Node<'t> {
     }
 }
 
-/// The iterator of [`Node::descendants`]. Its fields are those of a [`Walk`], but for the last.
+/// The iterator of [`Node::descendants`]. Most of its fields are those of a [`Walk`].
 struct Descendants<'t> {
     tree: &'t Tree<'t>,
+    storage: Storage<'t>,
     first: Option<Record>,
     address: Address,
     pending: &'t [Record],
@@ -79,7 +81,7 @@ impl<'t> Iterator for Descendants<'t> {
             }
         };
         self.first = record.held();
-        let children = record.children(|link| tree.from(link));
+        let children = record.children(|link| self.storage.from(link));
         if !children.is_empty() {
             let siblings = std::mem::replace(&mut self.pending, children);
             if !siblings.is_empty() {
@@ -87,6 +89,36 @@ impl<'t> Iterator for Descendants<'t> {
             }
         }
         Some(Node::new(tree, record, self.address))
+    }
+
+    /// As repeating `next` would, but a rule and its only token take one round.
+    #[inline]
+    fn fold<B, F: FnMut(B, Node<'t>) -> B>(mut self, mut value: B, mut visit: F) -> B {
+        while self.first.is_some()
+            && let Some(node) = self.next()
+        {
+            value = visit(value, node);
+        }
+        let Self { tree, storage, mut pending, mut later, .. } = self;
+        loop {
+            while let Some(record) = pending.split_off_first() {
+                let address = Address::of(record);
+                value = visit(value, Node::new(tree, *record, address));
+                if let Some(token) = record.held() {
+                    value = visit(value, Node::new(tree, token, address));
+                    continue;
+                }
+                let children = record.children(|link| storage.from(link));
+                if !children.is_empty() {
+                    if !pending.is_empty() {
+                        later.push(pending);
+                    }
+                    pending = children;
+                }
+            }
+            let Some(siblings) = later.pop() else { return value };
+            pending = siblings;
+        }
     }
 }
 

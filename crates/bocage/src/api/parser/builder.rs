@@ -315,6 +315,7 @@ impl ParserBuilder {
             method: self.ranking_method,
             filters_priorities: self.runs(Filter::Priorities),
             filters_ranks: self.runs(Filter::Ranks),
+            is_eager: self.token_rules().1,
             has_callback: self.callback().is_some(),
             consumes_input: self.consume_input,
         };

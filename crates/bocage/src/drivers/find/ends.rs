@@ -171,7 +171,7 @@ impl Attempt<'_, '_> {
                         gathered = self.ends.lists.union(gathered, known, may_end, self.budget)?;
                     } else {
                         self.push(Task::Answer { question, outer: gathered.take(), work })?;
-                        self.divide(question)?;
+                        work += self.divide(question)?;
                     }
                     work += 1;
                 }
@@ -207,22 +207,41 @@ impl Attempt<'_, '_> {
         self.budget.push(&mut self.ends.tasks, task)
     }
 
-    /// Adds the tasks whose lists together answer `question`.
-    fn divide(&mut self, question: Question) -> Result<(), Limit> {
-        match question {
-            Question::From(spot, _) if spot.position == stopped(self.scanner.text()) => Ok(()),
-            Question::From(spot, set) => {
-                self.take_tokens(spot, set)?;
-                self.make_calls(spot, set)
-            }
+    /// Adds the tasks whose lists together answer `question`. While that is one new question with no
+    /// end of its own, it divides that in turn, and returns how often it did.
+    fn divide(&mut self, question: Question) -> Result<usize, Limit> {
+        let (mut spot, mut set) = match question {
+            Question::From(spot, set) => (spot, set),
             Question::FromAny(list, set) => {
-                let Some((spot, rest)) = self.ends.lists.split(list) else { return Ok(()) };
-                if rest.is_some() {
-                    self.push(Task::Ask(Question::FromAny(rest, set)))?;
+                if let Some((spot, rest)) = self.ends.lists.split(list) {
+                    if rest.is_some() {
+                        self.push(Task::Ask(Question::FromAny(rest, set)))?;
+                    }
+                    self.push(Task::Ask(Question::From(spot, set)))?;
                 }
-                self.push(Task::Ask(Question::From(spot, set)))
+                return Ok(0);
             }
+        };
+        let (floor, mut rounds) = (self.ends.tasks.len(), 0);
+        while spot.position != stopped(self.scanner.text()) {
+            self.take_tokens(spot, set)?;
+            self.make_calls(spot, set)?;
+            let [Task::Ask(next @ Question::From(later, after))] = self.ends.tasks[floor..] else {
+                break;
+            };
+            if rounds == WORTH_REMEMBERING
+                || self.sets.accepts(self.cfg, after)
+                || self.ends.answers.contains_key(&next)
+            {
+                break;
+            }
+            self.ends.tasks.pop();
+            (spot, set) = (later, after);
+            rounds += 1;
         }
+        self.ends.spent += rounds;
+        self.budget.tick(rounds)?;
+        Ok(rounds)
     }
 
     /// Asks on from each spot that a token leads to.

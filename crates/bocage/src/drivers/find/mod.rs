@@ -2,18 +2,20 @@
 //!
 //! A [`search`] skips to the next place where a match [may start](crate::scan::Starts), and learns
 //! where it [can end](ends). It reads the longest such [`stretch`] into a lattice, which is parsed
-//! like any other. A [`choice`] then settles the matches that overlap.
+//! like any other, on demand where that cannot fail. A [`choice`] settles the matches that overlap.
 
 mod choice;
 mod ends;
 mod lists;
 mod search;
 mod stretch;
+mod subject;
 
-use std::{fmt, iter::FusedIterator, ops::Range, sync::Arc, time::Instant};
+use std::{fmt, iter::FusedIterator, ops::Range, sync::{Arc, OnceLock}, time::Instant};
 
 use choice::{Choice, Policy};
 use search::Search;
+use subject::Subject;
 
 use crate::{
     api::{
@@ -22,7 +24,7 @@ use crate::{
         parser::{Forest, ParseOptions, Parser},
     },
     base::{
-        error::{ParseError, Place},
+        error::{Milestones, ParseError, Place},
         limits::CancelToken,
         options::RankingMethod,
     },
@@ -98,7 +100,8 @@ impl FindOptions {
 /// One match in a text.
 pub struct Found<'a> {
     span: Range<usize>,
-    forest: Forest<'a>,
+    subject: Arc<Subject<'a>>,
+    forest: OnceLock<Box<Forest<'a>>>,
 }
 
 impl<'a> Found<'a> {
@@ -109,29 +112,32 @@ impl<'a> Found<'a> {
 
     /// The text within its span.
     pub fn text(&self) -> &'a str {
-        &self.forest.input()[self.span()]
+        &self.subject.text[self.span()]
     }
 
     /// The line and column where it starts. The first call reads the text once, for all the matches
     /// of a search and their trees.
     pub fn place(&self) -> Place {
-        let text = self.forest.input();
-        self.forest.parsed.extras.milestones(text).known_place(text, self.span.start)
+        let Subject { text, milestones, .. } = &*self.subject;
+        milestones.get_or_init(|| Milestones::of_all(text)).known_place(text, self.span.start)
     }
 
     /// The [score](crate::Tree::score) of its first tree.
     pub fn score(&self) -> f64 {
-        self.forest.first_tree().score()
+        self.forest().first_tree().score()
     }
 
     /// Its readings. The forest's input is the whole text, and its spans point into that.
     pub fn forest(&self) -> &Forest<'a> {
-        &self.forest
+        self.forest.get_or_init(|| Box::new(self.subject.deferred_forest(self.span())))
     }
 
     /// Its [`forest`](Self::forest), to keep.
     pub fn into_forest(self) -> Forest<'a> {
-        self.forest
+        match self.forest.into_inner() {
+            Some(forest) => *forest,
+            None => self.subject.deferred_forest(self.span),
+        }
     }
 
     /// Its forest with a share in `text`, so that it borrows nothing.
@@ -141,7 +147,7 @@ impl<'a> Found<'a> {
     /// If `text` is not the very string that was searched, or a tree of the forest is still in use.
     #[track_caller]
     pub fn into_owned_forest(self, text: &Arc<String>) -> OwnedForest {
-        OwnedForest::sharing(text, self.forest)
+        OwnedForest::sharing(text, self.into_forest())
     }
 }
 
@@ -228,6 +234,7 @@ impl<'a> Iterator for Matches<'a> {
             RankingMethod::Sum | RankingMethod::Probability => Policy::Best,
             _ => Policy::Leftmost,
         };
+        self.search.needs_forests = policy == Policy::Best;
         let judge = |found: &Found| {
             let score = if policy == Policy::Best { rounded(found.score()) } else { 0.0 };
             Ok(Some((score, ())))

@@ -6,26 +6,26 @@ use super::{
     FindOptions, Found,
     ends::{Attempt, Ends, may_end},
     lists::{List, Spot},
-    stretch::{Stretch, Verdict},
+    stretch::Stretch,
+    subject::{Subject, trimmed},
 };
 use crate::{
     api::parser::{Engine, ParseOptions, Parser, Run, Scratch},
     base::{
-        error::{Milestones, ParseError},
+        error::ParseError,
         limits::{Budget, Limit},
+        tuning::SHORT_MATCH,
     },
     compile::Calls,
     engines::sets::Sets,
-    scan::{Position, ScanCache, Scanner, StartCursor, Starts},
+    scan::{Position, Scanner, StartCursor, Starts},
 };
 
-/// The most that is kept, from one match to the next, of the sets that read them.
-const KEPT_SET_BYTES: usize = 16 << 20;
-
 pub(super) struct Search<'a> {
-    parser: Parser,
-    text: &'a str,
+    subject: Arc<Subject<'a>>,
     pub options: FindOptions,
+    /// Whether the judge looks at the forest of each match, which is then made within the limits.
+    pub needs_forests: bool,
     /// From the parser's pool, and `None` while it is in use.
     scratch: Option<Box<Scratch>>,
     /// For the attempts. Each match's parse has a budget of its own.
@@ -37,7 +37,6 @@ pub(super) struct Search<'a> {
     /// No later match starts before `from`, or ends by `covered`.
     from: usize,
     covered: usize,
-    milestones: Arc<OnceLock<Milestones>>,
 }
 
 /// A start from which some match may end after all that is covered.
@@ -63,34 +62,27 @@ impl Engine {
     fn calls(&self) -> Option<&Calls> {
         self.calls.get_or_init(|| Calls::new(&self.compiled, self.read_settings().cfg)).as_ref()
     }
-
-    fn reopen<'s>(&'s self, cache: &'s mut ScanCache, text: &'s str) -> Scanner<'s> {
-        Scanner::reopen(&self.compiled.grammar, &self.compiled.cfg, &self.terminals, cache, text)
-    }
 }
 
 impl<'a> Search<'a> {
     pub fn new(parser: &Parser, text: &'a str, options: FindOptions) -> Self {
-        let mut scratch = parser.0.take_scratch();
-        // This has the cache forget its last text.
-        parser.0.scanner(&mut scratch.scan, text);
+        let subject = Arc::new(Subject::new(parser, text));
         Self {
-            parser: parser.clone(),
-            text,
+            scratch: Some(subject.take_scratch()),
+            subject,
             budget: options.for_parse().budget(parser.limits()),
             options,
-            scratch: Some(scratch),
+            needs_forests: true,
             cursor: StartCursor::default(),
             ends: Ends::default(),
             token_boundary: 0,
             from: 0,
             covered: 0,
-            milestones: Arc::default(),
         }
     }
 
     pub fn parser(&self) -> &Parser {
-        &self.parser
+        &self.subject.parser
     }
 
     pub fn has_begun(&self) -> bool {
@@ -116,7 +108,7 @@ impl<'a> Search<'a> {
         mut judge: impl FnMut(&Found<'a>) -> Result<Option<J>, E>,
     ) -> Result<Option<(Found<'a>, J)>, E> {
         if !self.has_begun() {
-            Run::new(&self.parser.0, self.text, ParseOptions::new()).check_input()?;
+            Run::new(&self.parser().0, self.subject.text, ParseOptions::new()).check_input()?;
         }
         while let Some(Lead { start, ends }) = self.next_lead(scratch)? {
             let mut end = self.ends.lists.furthest(ends);
@@ -146,7 +138,8 @@ impl<'a> Search<'a> {
     }
 
     fn next_lead(&mut self, scratch: &mut Scratch) -> Result<Option<Lead>, ParseError> {
-        let (parser, text) = (self.parser.clone(), self.text);
+        let subject = Arc::clone(&self.subject);
+        let Subject { parser, text, .. } = &*subject;
         let mut scanner = parser.0.reopen(&mut scratch.scan, text);
         let lead =
             self.try_starts(&parser.0, &mut scanner, &mut scratch.sets, &mut scratch.call_sets);
@@ -164,7 +157,8 @@ impl<'a> Search<'a> {
         sets: &mut Sets,
         call_sets: &mut Sets,
     ) -> Result<Option<Lead>, Limit> {
-        let Self { text, budget, cursor, ends, .. } = self;
+        let text = self.subject.text;
+        let Self { budget, cursor, ends, .. } = self;
         let (starts, inside_words) = (engine.starts(), self.options.inside_words);
         let (cfg, calls) = match engine.calls() {
             Some(Calls { cfg, calls }) => (cfg, &calls[..]),
@@ -212,7 +206,7 @@ impl<'a> Search<'a> {
         let lists = &self.ends.lists;
         let cells = std::iter::successors(lists.split(list), |&(_, rest)| lists.split(rest));
         let ends = cells.map(|(spot, _)| spot.end as usize).take_while(|&end| end < limit);
-        ends.filter(|&end| may_end(self.text, self.options.inside_words)(end)).collect()
+        ends.filter(|&end| may_end(self.subject.text, self.options.inside_words)(end)).collect()
     }
 
     /// The match from `start` to `end`, or else an offset after which none from there ends.
@@ -222,40 +216,24 @@ impl<'a> Search<'a> {
         start: Position,
         end: usize,
     ) -> Result<Result<Found<'a>, usize>, ParseError> {
-        let engine = &*self.parser.0;
-        let mut run = Run::new(engine, self.text, self.options.for_parse());
-        run.extras.shared_milestones = Some(Arc::clone(&self.milestones));
-        let mut scanner = engine.reopen(&mut scratch.scan, self.text);
-        let verdict = Stretch::new(&mut scanner, start, end).read(
-            engine,
-            trimmed(&mut scratch.sets),
-            &mut run.budget,
-        );
-        run.check_tokens(&scanner)?;
-        let lattice = match verdict.map_err(|limit| run.stopped(limit))? {
-            Verdict::Accepted(lattice) => lattice,
-            Verdict::Rejected { reached } => return Ok(Err(reached)),
-        };
-        match run.parse_lattice(scratch, lattice) {
-            Ok(forest) => Ok(Ok(Found { span: start.offset()..end, forest })),
-            Err(ParseError::Syntax(_) | ParseError::Dropped(_)) => Ok(Err(end)),
-            Err(error) => Err(error),
+        let Subject { parser, .. } = &*self.subject;
+        let span = start.offset()..end;
+        let mut forest = OnceLock::new();
+        if self.needs_forests || !parser.0.plan.defers_forests || span.len() > SHORT_MATCH {
+            let budget = self.options.for_parse().budget(parser.limits());
+            match self.subject.parse(scratch, (start, end), budget)? {
+                Ok(own) => forest = Box::new(own).into(),
+                Err(reached) => return Ok(Err(reached)),
+            }
         }
+        Ok(Ok(Found { span, subject: Arc::clone(&self.subject), forest }))
     }
-}
-
-/// Nesting makes ever more sets, so that they would grow with the text.
-fn trimmed(sets: &mut Sets) -> &mut Sets {
-    if sets.bytes() > KEPT_SET_BYTES {
-        *sets = Sets::default();
-    }
-    sets
 }
 
 impl Drop for Search<'_> {
     fn drop(&mut self) {
         if let Some(scratch) = self.scratch.take() {
-            self.parser.0.return_scratch(scratch);
+            self.parser().0.return_scratch(scratch);
         }
     }
 }

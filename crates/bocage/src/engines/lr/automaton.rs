@@ -15,6 +15,7 @@ use super::{
     bit_sets::{BitSets, BitsId},
     cells::Conflict,
     lookahead::{self, Bits},
+    peek::Peeks,
     table::{ClosingId, ConflictId, State, Table},
 };
 use crate::{
@@ -110,6 +111,7 @@ pub(crate) struct Automaton {
     pub(super) closings: IdVec<ClosingId, Closing>,
     pub(super) conflicts: IdVec<ConflictId, Conflict>,
     pub(super) appends: Vec<Append>,
+    pub(super) peeks: Peeks,
     pub(super) chains: Chains,
     /// For a state on top of another and a terminal: the chain that must be closed, and the state
     /// that it leads to.
@@ -138,6 +140,7 @@ impl Automaton {
             closings: IdVec::new(),
             conflicts: IdVec::new(),
             appends: Vec::new(),
+            peeks: Peeks::default(),
             chains: Chains::default(),
             chain_ends: HashMap::new(),
             other_followers: HashMap::new(),

@@ -5,8 +5,10 @@ use bocage_grammar::SymbolId;
 use super::{
     Automaton, Halt, Machine, Reached, Source,
     bit_sets::BitsId,
+    dash::Pause,
     lookahead,
     machine::{Progress, Token},
+    peek::Cursor,
     rewind::Rewinder,
     source::{Found, Glance},
     stack::Place,
@@ -82,7 +84,15 @@ impl Machine<'_, '_> {
             let mut seen = None;
             if self.tops.is_empty() && !after_tie && self.guide.is_none() {
                 self.keep_checkpoints(rewinder, source, *at);
-                seen = self.dash(source, at)?;
+                match self.dash(source, at)? {
+                    Pause::Unseen => {}
+                    Pause::Seen(glance) => seen = Some(glance),
+                    Pause::Fork(found) => {
+                        // With a top of its own, the stack counts as forked.
+                        self.tops.push(self.stack.top());
+                        seen = Some(Glance::Only(found));
+                    }
+                }
             }
             let seen = match seen {
                 Some(seen) => seen,
@@ -97,7 +107,7 @@ impl Machine<'_, '_> {
             };
             self.budget.tick(1)?;
             if let Some(found) = found {
-                self.read(self.token(&found), source.stop(*at))?;
+                self.read_found(source, *at, &found)?;
                 after_tie = false;
                 *at = found.next;
             } else if let Some(root) =
@@ -208,15 +218,27 @@ impl Machine<'_, '_> {
             {
                 return Err(Halt::GaveUp(Reason::TokensPart));
             }
-            let tokens: Vec<Token> = taken.iter().map(|found| self.token(found)).collect();
-            match tokens[..] {
-                [only] => self.read(only, source.stop(*at))?,
-                _ => self.read_forked(&tokens)?,
-            };
+            if let [only] = taken[..] {
+                self.read_found(source, *at, only)?;
+            } else {
+                let tokens: Vec<Token> = taken.iter().map(|found| self.token(found)).collect();
+                self.read_forked(&tokens)?;
+            }
             *after_tie = best.len() > 1;
             *at = first.next;
             return Ok(None);
         }
+    }
+
+    #[inline(always)]
+    fn read_found<S: Source>(
+        &mut self,
+        source: &mut S,
+        at: S::Position,
+        found: &Found<S::Position>,
+    ) -> Result<Progress, Halt> {
+        let stop = source.stop(at);
+        self.read(self.token(found), stop, Some(&mut Cursor::new(source, found.next)))
     }
 
     /// Closes all that is open, and returns the root.
@@ -231,7 +253,7 @@ impl Machine<'_, '_> {
             };
         }
         let token = Token { terminal: cfg.end, record: Record::blank(0, 0) };
-        match self.read(token, stop)? {
+        match self.read(token, stop, None)? {
             Progress::Accepted => Ok(self.tree.stack[0]),
             _ => Err(Halt::STUCK),
         }

@@ -9,9 +9,10 @@ use super::{
     append::{Append, MOST_WRAPPERS},
     automaton::{Closing, StateInfo},
     cells::Conflict,
-    source::Glance,
+    peek::{Cursor, Surroundings, Verdict},
+    source::{Found, Glance},
     stack::Frame,
-    table::{ClosingId, ConflictId, Rows, State},
+    table::{Cell, ClosingId, ConflictId, PackedCell, Rows, State},
 };
 use crate::{
     base::ids::{CfgSymbol, IdSlice},
@@ -20,6 +21,23 @@ use crate::{
 
 /// It stops after this many tokens, so that the deadline and checkpoints are seen to.
 const BATCH: usize = 256;
+
+/// What the loop saw where it stopped. It may have taken some steps towards that token.
+pub(super) enum Pause<P> {
+    /// It did not look.
+    Unseen,
+    Seen(Glance<P>),
+    /// The stack must fork before this token.
+    Fork(Found<P>),
+}
+
+/// How the steps before a token have ended.
+enum Outcome {
+    Taken,
+    Stopped,
+    /// At a conflict that has no winner.
+    Open(ConflictId),
+}
 
 struct Dash<'m, 'a, 'b> {
     rows: Rows<'m>,
@@ -37,15 +55,14 @@ struct Dash<'m, 'a, 'b> {
 }
 
 impl Machine<'_, '_> {
-    /// Takes tokens on a plain stack for as long as that is simple. Returns what it saw at the
-    /// position where it stopped, if it looked. It may have taken some steps towards that token.
+    /// Takes tokens on a plain stack for as long as that is simple.
     #[inline(never)]
     pub(super) fn dash<S: Source>(
         &mut self,
         source: &mut S,
         position: &mut S::Position,
-    ) -> Result<Option<Glance<S::Position>>, Halt> {
-        let Automaton { table, states, closings, conflicts, appends, bits, shortlists, .. } =
+    ) -> Result<Pause<S::Position>, Halt> {
+        let Automaton { table, states, closings, conflicts, appends, peeks, bits, shortlists, .. } =
             &mut *self.automaton;
         let symbols = self.compiled.cfg.user.as_slice();
         let mut dash = Dash {
@@ -62,9 +79,9 @@ impl Machine<'_, '_> {
             has_decided: self.has_decided,
         };
         let mut at = *position;
-        let mut seen = None;
+        let mut pause = Pause::Unseen;
         let mut taken = 0;
-        while taken < BATCH {
+        'tokens: while taken < BATCH {
             let state = &dash.states[dash.state];
             let candidates = state.candidates(dash.has_decided);
             let Some(list) = &mut shortlists[candidates] else { break };
@@ -84,7 +101,7 @@ impl Machine<'_, '_> {
                         found
                     }
                     other => {
-                        seen = Some(other);
+                        pause = Pause::Seen(other);
                         break;
                     }
                 },
@@ -92,9 +109,27 @@ impl Machine<'_, '_> {
             let token = found.lexeme;
             let record =
                 Record::token(symbols[token.terminal], token.start, token.end, found.payload);
-            if !dash.take(token.terminal, record) {
-                seen = Some(Glance::Only(found));
-                break;
+            let mut cell = dash.rows.get(dash.state, token.terminal);
+            loop {
+                let verdict = match dash.take(cell, token.terminal, record) {
+                    Outcome::Taken => break,
+                    Outcome::Stopped => None,
+                    Outcome::Open(conflict) => {
+                        let frames = &dash.frames[dash.floor..];
+                        let ahead = &mut Cursor::new(source, found.next);
+                        let around = Surroundings { frames, ahead, bits, shortlists };
+                        peeks.recall(conflict, around, self.budget)
+                    }
+                };
+                pause = match verdict {
+                    Some(Verdict::Only(step)) => {
+                        cell = PackedCell::new(Cell::Only(step));
+                        continue;
+                    }
+                    Some(Verdict::Fork) => Pause::Fork(found),
+                    None => Pause::Seen(Glance::Only(found)),
+                };
+                break 'tokens;
             }
             at = found.next;
             taken += 1;
@@ -102,29 +137,32 @@ impl Machine<'_, '_> {
         self.has_decided = dash.has_decided;
         *position = at;
         self.budget.tick(taken)?;
-        Ok(seen)
+        Ok(pause)
     }
 }
 
 impl Dash<'_, '_, '_> {
-    /// Takes the steps up to a token and then the token, or else stops short and says so.
+    /// Takes the steps up to a token, beginning with that in `cell`, and then the token.
     #[inline(always)]
-    fn take(&mut self, terminal: CfgSymbol, token: Record) -> bool {
+    fn take(&mut self, mut cell: PackedCell, terminal: CfgSymbol, token: Record) -> Outcome {
+        let outcome = |is_taken| if is_taken { Outcome::Taken } else { Outcome::Stopped };
         loop {
-            let mut cell = self.rows.get(self.state, terminal);
             if let Some((next, append)) = cell.as_append() {
-                return self.append(next, append, token) || self.push(next, token);
+                return outcome(self.append(next, append, token) || self.push(next, token));
             }
             if let Some(conflict) = cell.as_conflict() {
-                let Conflict { plain_winner, is_sure, .. } = self.conflicts[conflict];
+                let Conflict { winner, plain_winner, is_sure, .. } = self.conflicts[conflict];
+                if winner.is_none() {
+                    return Outcome::Open(conflict);
+                }
                 let Some(winner) = plain_winner.filter(|_| is_sure || self.may_trust) else {
-                    return false;
+                    return Outcome::Stopped;
                 };
                 self.has_decided |= !is_sure;
                 cell = winner;
             }
             if let Some(next) = cell.as_shift() {
-                return self.push(next, token);
+                return outcome(self.push(next, token));
             }
             let has_stepped = if let Some(closing) = cell.as_close() {
                 self.close(closing)
@@ -134,8 +172,9 @@ impl Dash<'_, '_, '_> {
                 false
             };
             if !has_stepped {
-                return false;
+                return Outcome::Stopped;
             }
+            cell = self.rows.get(self.state, terminal);
         }
     }
 

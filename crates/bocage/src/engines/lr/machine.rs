@@ -10,6 +10,7 @@ use super::{
     cells::Conflict,
     credit::Credit,
     fork::Heads,
+    peek::{Ahead, Verdict},
     rejoin::Writer,
     stack::{Frame, Paths, Place, Stack},
     table::{Cell, ClosingId, ConflictId, State, Step},
@@ -138,11 +139,17 @@ impl<'a, 'b> Machine<'a, 'b> {
         Ok(self.budget.push(&mut self.stack.frames, Frame { state, top: 0 })?)
     }
 
-    /// Takes all the steps up to `token`, and then the token. It leaves the stop `stop`.
-    pub(super) fn read(&mut self, token: Token, stop: SetId) -> Result<Progress, Halt> {
+    /// Takes all the steps up to `token`, and then the token. It leaves the stop `stop`. Nothing is
+    /// `ahead` of the end of the input.
+    pub(super) fn read(
+        &mut self,
+        token: Token,
+        stop: SetId,
+        mut ahead: Option<&mut (dyn Ahead + '_)>,
+    ) -> Result<Progress, Halt> {
         loop {
             if self.tops.is_empty() {
-                match self.read_plainly(token, stop)? {
+                match self.read_plainly(token, stop, ahead.as_deref_mut())? {
                     Progress::HandOver => {}
                     done => return Ok(done),
                 }
@@ -155,15 +162,21 @@ impl<'a, 'b> Machine<'a, 'b> {
     }
 
     /// As [`read`](Self::read), for as long as the stack is plain.
-    fn read_plainly(&mut self, token: Token, stop: SetId) -> Result<Progress, Halt> {
+    fn read_plainly(&mut self, token: Token, stop: SetId, mut ahead: Option<&mut (dyn Ahead + '_)>) -> Result<Progress, Halt> {
         let mut state = self.stack.state(self.stack.top());
         loop {
             let step = match self.automaton.cell(state, token.terminal, self.budget)?.unpack() {
                 Cell::Only(step) => step,
-                Cell::Conflict(conflict) => match self.resolve(conflict, token, stop)? {
-                    Some(step) => step,
-                    None => return Ok(Progress::HandOver),
-                },
+                Cell::Conflict(conflict) => {
+                    match (self.resolve(conflict, token, stop)?, ahead.as_deref_mut()) {
+                        (Some(step), _) => step,
+                        (None, None) => return Ok(Progress::HandOver),
+                        (None, Some(ahead)) => match self.peek(conflict, token.terminal, ahead)? {
+                            Verdict::Only(step) => step,
+                            Verdict::Fork => return Ok(Progress::HandOver),
+                        },
+                    }
+                }
                 Cell::Error | Cell::Unbuilt => return Err(Halt::STUCK),
             };
             match step {
@@ -202,7 +215,7 @@ impl<'a, 'b> Machine<'a, 'b> {
         Ok(self.budget.push(&mut self.stack.frames, Frame { state, top })?)
     }
 
-    /// The one step of a conflict to take, or `None` if the stack must fork.
+    /// The step of a conflict that beats the others, if it is to be taken.
     #[inline(always)]
     fn resolve(
         &mut self,

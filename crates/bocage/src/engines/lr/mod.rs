@@ -1,10 +1,11 @@
 //! The LR path: a shift-reduce parser that builds the tree directly, and forks where it must.
 //!
-//! Take `S: A 'x' 'y' | B 'x' 'z'; A: 'a'; B: 'a';` on `a x z`. After `a`, the next token allows both
-//! rules to close, so the stack forks. Both readings take `x`, and only that of `B` takes `z`. It is
-//! written into the tree, and the stack is plain again.
+//! Take `S: A 'x'+ 'y' | B 'x'+ 'z'; A: 'a'; B: 'a';` on `a`, ten `x` and `z`. After `a`, the next
+//! tokens allow both rules to close, so the stack forks. Both readings take each `x`, and only that of
+//! `B` takes `z`. It is written into the tree, and the stack is plain again.
 //!
-//! While the next token leaves one thing to do, it runs on a plain stack ([`dash`], [`machine`]).
+//! While the next token, or a [`peek`] at the few after it, leaves one thing to do, it runs on a plain
+//! stack ([`dash`], [`machine`]).
 //! Where there are several, the stack forks into a graph and follows them all ([`fork`]). As soon
 //! as one reading is left, or all have met in one state, it writes what the survivors made into the
 //! tree and is plain again ([`rejoin`]), much as McPeak's Elkhound does. A symbol that is left with
@@ -32,6 +33,7 @@ mod grammar;
 mod guide;
 mod lookahead;
 mod machine;
+mod peek;
 mod probe;
 mod rejoin;
 mod rewind;

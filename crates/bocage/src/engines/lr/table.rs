@@ -54,6 +54,7 @@ const APPEND_BITS: u32 = 9;
 impl PackedCell {
     const UNBUILT: Self = Self(UNBUILT);
 
+    #[inline]
     pub fn new(cell: Cell) -> Self {
         let (kind, index) = match cell {
             Cell::Unbuilt => (UNBUILT, 0),

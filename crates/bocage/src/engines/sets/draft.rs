@@ -2,12 +2,13 @@
 
 use super::{
     Items, Move, NamedSet, Nulls, Sets, Waiter,
-    rows::{Lines, Origin, Row, origins_in},
+    rows::{Origin, Row, name_all, origins_in},
 };
 use crate::{
     base::{
         ids::{CfgDot, CfgSymbol},
         limits::{Budget, Limit},
+        lines::Lines,
         vectors::with_widest_vectors,
     },
     compile::Cfg,
@@ -17,9 +18,9 @@ use crate::{
 #[derive(Debug, Default)]
 pub(super) struct Draft {
     /// The origins of each dot that has been reached.
-    reached: Lines<CfgDot>,
+    reached: Lines<CfgDot, u64>,
     /// The origins from which each symbol is complete.
-    complete: Lines<CfgSymbol>,
+    complete: Lines<CfgSymbol, u64>,
     /// The words of those whose waiters have yet to move on, each with its index.
     agenda: Vec<(CfgSymbol, usize, u64)>,
     has_reached_root: bool,
@@ -39,8 +40,8 @@ enum Reach<'a> {
 
 impl Draft {
     fn reset(&mut self, cfg: &Cfg) {
-        self.reached.reset(cfg.dots.len());
-        self.complete.reset(cfg.len());
+        self.reached.reset(cfg.dots.len(), None);
+        self.complete.reset(cfg.len(), None);
         self.agenda.clear();
         self.has_reached_root = false;
     }
@@ -65,14 +66,14 @@ impl Draft {
 
     #[inline(always)]
     fn join(&mut self, dot: CfgDot, (first, words): (usize, &[u64])) {
-        for (known, &word) in self.reached.words(dot, first, words.len()).iter_mut().zip(words) {
+        for (known, &word) in self.reached.words(dot, first, words.len(), 0).iter_mut().zip(words) {
             *known |= word;
         }
     }
 
     #[inline(always)]
     fn close(&mut self, symbol: CfgSymbol, (first, words): (usize, &[u64])) {
-        let known = self.complete.words(symbol, first, words.len());
+        let known = self.complete.words(symbol, first, words.len(), 0);
         if known.iter().zip(words).fold(0, |new, (known, word)| new | word & !known) == 0 {
             return;
         }
@@ -98,9 +99,7 @@ impl Sets {
         let mut draft = std::mem::take(&mut self.draft);
         self.spread(cfg, &mut draft, seeds, Reach::Closure(may_close), budget)?;
         draft.items.clear();
-        draft
-            .reached
-            .name_all(&mut self.rows, |dot, origins| draft.items.push(Items { dot, origins }));
+        name_all(&draft.reached, &mut self.rows, |dot, origins| draft.items.push(Items { dot, origins }));
         draft.waiters.clear();
         draft.waiters.extend(draft.items.iter().filter_map(|items| items.waiter(cfg)));
         if draft.has_reached_root {
@@ -135,7 +134,7 @@ impl Sets {
             self.spread(cfg, &mut draft, &seeds, Reach::Recursion, budget)?;
             let (symbol, start) = (group[0].symbol, plain.len());
             plain.extend(draft.has_reached_root.then_some(Waiter { symbol, then: None }));
-            draft.reached.name_all(&mut self.rows, |dot, origins| {
+            name_all(&draft.reached, &mut self.rows, |dot, origins| {
                 plain.push(Waiter { symbol, then: Some(Items { dot, origins }) });
             });
             plain[start..].sort_unstable();

@@ -105,6 +105,8 @@ pub(crate) struct Sets {
     predictions: Predictions,
     steps: Steps,
     unions: HashMap<(NamedSet, NamedSet), NamedSet>,
+    /// The part of a set that waits for the seeds of a prediction.
+    parts: HashMap<(NamedSet, PredictionId), NamedSet>,
     /// The origin of a symbol in a set.
     origins: HashMap<(NamedSet, CfgSymbol), Origin>,
     contexts: IdVec<CfgSymbol, IdVec<Origin, Context>>,

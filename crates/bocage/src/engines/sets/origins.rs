@@ -46,7 +46,9 @@ impl Sets {
         let contexts = &mut self.contexts[symbol];
         let fresh = || contexts.push_and_get_key(Context { set: context, moves: 0..0 });
         let origin = *self.origins.entry((context, symbol)).or_insert_with(fresh);
-        self.origins.insert((set, symbol), origin);
+        if context != set {
+            self.origins.insert((set, symbol), origin);
+        }
         self.spend(2 * ENTRY_BYTES, budget)?;
         Ok(origin)
     }
@@ -70,22 +72,23 @@ impl Sets {
         symbol: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
-        let Contents { list, nulls, .. } = self.sets[set];
-        let mut served = Vec::with_capacity(self.lists[list].len());
-        for waiters in self.lists[list].chunk_by(|a, b| a.symbol == b.symbol) {
-            let awaited = waiters[0].symbol;
-            let is_served = awaited == symbol
-                || (awaited > cfg.end && {
-                    let prediction = self.predictions.of_one(cfg, awaited, budget)?;
-                    self.predictions.has(prediction, symbol)
-                });
-            if is_served {
-                served.extend(waiters);
-            }
+        let Contents { list, prediction, nulls } = self.sets[set];
+        let narrowed = self.predictions.narrowed(cfg, prediction, symbol, budget)?;
+        if narrowed == prediction {
+            return Ok(set);
         }
-        self.work += self.lists[list].len();
-        let is_whole = served.len() == self.lists[list].len();
-        if is_whole { Ok(set) } else { self.name(cfg, &served, nulls, budget) }
+        if let Some(&known) = self.parts.get(&(set, narrowed)) {
+            return Ok(known);
+        }
+        let mut served = Vec::new();
+        for &awaited in self.predictions.seeds(narrowed) {
+            served.extend(run_of(&self.lists[list], awaited, |waiter| waiter.symbol));
+        }
+        self.work += served.len();
+        let part = self.name(cfg, &served, nulls, budget)?;
+        self.spend(ENTRY_BYTES, budget)?;
+        self.parts.insert((set, narrowed), part);
+        Ok(part)
     }
 
     /// The moves after `symbol` has been matched from `origin`, if it ever has.

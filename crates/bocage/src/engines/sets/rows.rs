@@ -3,7 +3,7 @@
 use crate::base::{
     flat::Interner,
     ids::{Id, id_types},
-    line::Line,
+    lines::Lines,
 };
 
 id_types! {
@@ -76,7 +76,8 @@ impl Rows {
     }
 
     /// The row of a stretch of a line, whose outer words are not zero.
-    pub(super) fn name(&mut self, first: usize, words: &[u64]) -> Row {
+    #[inline]
+    fn name(&mut self, first: usize, words: &[u64]) -> Row {
         if let &[word] = words
             && word.is_power_of_two()
         {
@@ -99,53 +100,10 @@ pub(crate) fn origins_in(index: usize, mut word: u64) -> impl Iterator<Item = Or
     })
 }
 
-/// A line of bits for each of the few keys that are in use.
-#[derive(Debug)]
-pub(super) struct Lines<K> {
-    /// The place of each key among `keys`, if it is there.
-    places: Vec<u32>,
-    keys: Vec<K>,
-    lines: Vec<Line<u64>>,
-}
-
-impl<K> Default for Lines<K> {
-    fn default() -> Self {
-        Self { places: Vec::new(), keys: Vec::new(), lines: Vec::new() }
-    }
-}
-
-impl<K: Id> Lines<K> {
-    /// Empties it, for keys whose indexes are below `len`.
-    pub fn reset(&mut self, len: usize) {
-        self.places.resize(len, 0);
-        self.keys.clear();
-    }
-
-    /// The words of the key's line that lie where a row from `first` on would.
-    #[inline(always)]
-    pub fn words(&mut self, key: K, first: usize, len: usize) -> &mut [u64] {
-        let mut place = self.places[key.index()] as usize;
-        if self.keys.get(place) != Some(&key) {
-            place = self.add(key);
-        }
-        self.lines[place].words(first, len, 0)
-    }
-
-    fn add(&mut self, key: K) -> usize {
-        let place = self.keys.len();
-        self.places[key.index()] = place as u32;
-        self.keys.push(key);
-        match self.lines.get_mut(place) {
-            Some(line) => line.clear(),
-            None => self.lines.push(Line::default()),
-        }
-        place
-    }
-
-    /// Reports the rows that each line has come to hold.
-    pub fn name_all(&self, rows: &mut Rows, mut found: impl FnMut(K, Row)) {
-        for (&key, line) in self.keys.iter().zip(&self.lines) {
-            line.runs().for_each(|(first, words)| found(key, rows.name(first, words)));
-        }
+/// Reports the rows that each line has come to hold.
+#[inline]
+pub(super) fn name_all<K: Id>(lines: &Lines<K, u64>, rows: &mut Rows, mut found: impl FnMut(K, Row)) {
+    for key in lines.keys() {
+        lines.each_stretch(key, |word| word == 0, |first, words| found(key, rows.name(first, words)));
     }
 }

@@ -13,7 +13,7 @@ use crate::{
     base::{
         ids::{self, IdVec, SetId},
         limits::{Budget, Limit},
-        line::Line,
+        lines::Lines,
         tuning::SHORT_SENTENCE,
         vectors::with_widest_vectors,
     },
@@ -34,7 +34,7 @@ pub(crate) struct Job<'a> {
 }
 
 /// No end is due.
-const NEVER: usize = usize::MAX;
+const NEVER: u32 = u32::MAX;
 
 struct Filler<'a, R: Ring> {
     job: Job<'a>,
@@ -50,14 +50,10 @@ struct Draft<R: Ring> {
     used: Vec<u64>,
     /// Those of them that may have a value at an end that is still to come.
     waiting: Vec<u64>,
-    line_of: IdVec<State, u32>,
-    /// Each with the first such end. Only the first `len` are in use.
-    lines: Vec<(Line<R::Word>, usize)>,
-    len: usize,
-    /// The first such end of any line.
-    due: usize,
-    /// The first word and the number of words that a line starts out with.
-    usual: (usize, usize),
+    /// The first such end of each state, and of any.
+    due_of: IdVec<State, u32>,
+    due: u32,
+    lines: Lines<State, R::Word>,
 }
 
 impl Job<'_> {
@@ -70,11 +66,9 @@ impl Job<'_> {
         let draft = Draft {
             used: vec![0; states.div_ceil(64)],
             waiting: vec![0; states.div_ceil(64)],
-            line_of: ids::filled(0, states),
-            lines: Vec::new(),
-            len: 0,
+            due_of: ids::filled(NEVER, states),
             due: NEVER,
-            usual: (0, 0),
+            lines: Lines::default(),
         };
         let layout = Layout::new(self.lattice.end());
         let mut filler = Filler { job: self, ring, layout, values: Vec::new(), draft };
@@ -94,10 +88,9 @@ impl<R: Ring> Filler<'_, R> {
     fn fill_row(&mut self, start: SetId, budget: &mut Budget) -> Result<(), Limit> {
         let Job { compiled, tables, lattice, .. } = self.job;
         let last = lattice.end().index();
-        if last <= SHORT_SENTENCE {
-            let first = (start.index() + 1) / R::LANES;
-            self.draft.usual = (first, last / R::LANES + 1 - first);
-        }
+        let first = (start.index() + 1) / R::LANES;
+        let usual = (last <= SHORT_SENTENCE).then(|| (first, last / R::LANES + 1 - first));
+        self.draft.lines.reset(tables.roles.len(), usual);
         for token in lattice.leaving(start) {
             let terminal = lattice.terminal(token);
             let value = self.ring.token(compiled.cfg.user[terminal]);
@@ -109,7 +102,7 @@ impl<R: Ring> Filler<'_, R> {
             );
         }
         while self.draft.due != NEVER {
-            let end = std::mem::replace(&mut self.draft.due, NEVER);
+            let end = std::mem::replace(&mut self.draft.due, NEVER) as usize;
             let mut work = 1;
             for word in 0..self.draft.waiting.len() {
                 // Lifts wake later states, so the word is read anew each time.
@@ -159,7 +152,7 @@ impl<R: Ring> Filler<'_, R> {
             for run in next.from(join.right).iter().take_while(|run| run.state == join.right) {
                 let rights = &self.values[run.offset as usize..][..run.len as usize];
                 let first_end = (run.first as usize * R::LANES).max(end + 1);
-                self.draft.due = self.draft.due.min(first_end);
+                self.draft.due = self.draft.due.min(first_end as u32);
                 let sums = self.draft.words(join.to, first_end, rights.len());
                 for (sum, &right) in sums.iter_mut().zip(rights) {
                     *sum = ring.plus(*sum, ring.times(value, right));
@@ -171,31 +164,30 @@ impl<R: Ring> Filler<'_, R> {
         Ok(1 + products / 32)
     }
 
-    /// Stores the row, without the zeros at the ends of each run.
+    /// Stores the row, without its longer stretches of zeros.
     fn finish_row(&mut self, budget: &mut Budget) -> Result<(), Limit> {
-        let Draft { used, line_of, lines, .. } = &mut self.draft;
+        let Self { draft: Draft { used, lines, .. }, layout, values, .. } = self;
+        let mut store = |state, first: usize, words: &[R::Word]| {
+            let (len, offset) = (words.len() as u32, values.len() as u32);
+            layout.add_run(Run { state, first: first as u32, len, offset }, budget)?;
+            if values.capacity() - values.len() < words.len() {
+                budget.reserve(values, words.len())?;
+            }
+            values.extend_from_slice(words);
+            Ok(())
+        };
+        let mut outcome = Ok(());
         for (word, bits) in used.iter_mut().enumerate() {
             while *bits != 0 {
                 let state = State::new(word * 64 + bits.trailing_zeros() as usize);
                 *bits &= *bits - 1;
-                for (first, words) in lines[line_of[state] as usize].0.runs() {
-                    let Some(skipped) = words.iter().position(|&it| !R::is_zero(it)) else {
-                        continue;
-                    };
-                    let last = words.iter().rposition(|&it| !R::is_zero(it)).unwrap_or(skipped);
-                    let words = &words[skipped..=last];
-                    let (first, offset) = ((first + skipped) as u32, self.values.len() as u32);
-                    self.layout
-                        .add_run(Run { state, first, len: words.len() as u32, offset }, budget)?;
-                    if self.values.capacity() - self.values.len() < words.len() {
-                        budget.reserve(&mut self.values, words.len())?;
-                    }
-                    self.values.extend_from_slice(words);
-                }
+                lines.each_stretch(state, R::is_zero, |first, words| {
+                    outcome = outcome.and_then(|()| store(state, first, words));
+                });
             }
         }
-        self.draft.len = 0;
-        self.layout.finish_row(self.job.tables.roles.len(), budget)
+        outcome?;
+        layout.finish_row(self.job.tables.roles.len(), budget)
     }
 }
 
@@ -203,34 +195,19 @@ impl<R: Ring> Draft<R> {
     /// The sums of `state`, in `len` words from that of `end` on.
     #[inline(always)]
     fn words(&mut self, state: State, end: usize, len: usize) -> &mut [R::Word] {
-        let (word, bit) = (state.index() / 64, 1 << (state.index() % 64));
-        if self.used[word] & bit == 0 {
+        let due = &mut self.due_of[state];
+        if *due == NEVER {
+            let (word, bit) = (state.index() / 64, 1 << (state.index() % 64));
             self.used[word] |= bit;
-            self.add_line(state);
+            self.waiting[word] |= bit;
         }
-        self.waiting[word] |= bit;
-        let (line, due) = &mut self.lines[self.line_of[state] as usize];
-        *due = end.min(*due);
-        line.words(end / R::LANES, len, R::ZERO)
-    }
-
-    fn add_line(&mut self, state: State) {
-        if self.len == self.lines.len() {
-            self.lines.push(Default::default());
-        }
-        let (line, due) = &mut self.lines[self.len];
-        line.clear();
-        *due = NEVER;
-        if let (first, len @ 1..) = self.usual {
-            line.words(first, len, R::ZERO);
-        }
-        self.line_of[state] = self.len as u32;
-        self.len += 1;
+        *due = (end as u32).min(*due);
+        self.lines.words(state, end / R::LANES, len, R::ZERO)
     }
 
     /// Adds to the value of a span that ends later than those being passed on.
     fn add(&mut self, ring: &R, state: State, end: usize, value: R::Word) {
-        self.due = self.due.min(end);
+        self.due = self.due.min(end as u32);
         self.lift(ring, state, end, value);
     }
 
@@ -244,37 +221,42 @@ impl<R: Ring> Draft<R> {
     /// struck out. Notes when the state is next due.
     #[inline(always)]
     fn take(&mut self, state: State, end: usize, is_allowed: impl Fn() -> bool) -> Option<R::Word> {
-        let (line, due) = &mut self.lines[self.line_of[state] as usize];
+        let mut due = self.due_of[state];
         let mut value = None;
-        if *due == end {
-            let word = &mut line.words(end / R::LANES, 1, R::ZERO)[0];
-            value = Some(R::lane(*word, end % R::LANES)).filter(|&it| !R::is_zero(it));
+        if due as usize == end {
+            let (mut first, mut words) =
+                self.lines.rest(state, end / R::LANES).expect("a state that is due has a word");
+            value = Some(R::lane(words[0], end % R::LANES)).filter(|&it| !R::is_zero(it));
             if value.is_some() && !is_allowed() {
-                *word = R::without(*word, end % R::LANES);
+                words[0] = R::without(words[0], end % R::LANES);
                 value = None;
             }
-            *due = next_end::<R>(line, end + 1);
+            due = loop {
+                if let Some(next) = first_end::<R>(first, words, end + 1) {
+                    break next as u32;
+                }
+                let later = first + words.len();
+                match self.lines.rest(state, later) {
+                    Some(rest) => (first, words) = rest,
+                    None => break NEVER,
+                }
+            };
+            self.due_of[state] = due;
+            self.waiting[state.index() / 64] &= !(u64::from(due == NEVER) << (state.index() % 64));
         }
-        if *due == NEVER {
-            self.waiting[state.index() / 64] &= !(1 << (state.index() % 64));
-        }
-        self.due = self.due.min(*due);
+        self.due = self.due.min(due);
         value
     }
 }
 
-/// The first end from `from` on at which `line` has a value.
+/// The first end from `from` on that has a value in `words`, of which the first has this index.
 #[inline(always)]
-fn next_end<R: Ring>(line: &mut Line<R::Word>, from: usize) -> usize {
-    let mut index = from / R::LANES;
-    while let Some((first, words)) = line.rest(index) {
-        for (at, &word) in (first..).zip(&*words) {
-            let lanes_before = from.saturating_sub(at * R::LANES);
-            if let Some(lane) = R::first_lane(word, lanes_before) {
-                return at * R::LANES + lane;
-            }
+fn first_end<R: Ring>(first: usize, words: &[R::Word], from: usize) -> Option<usize> {
+    for index in first.max(from / R::LANES)..first + words.len() {
+        let lanes_before = from.saturating_sub(index * R::LANES);
+        if let Some(lane) = R::first_lane(words[index - first], lanes_before) {
+            return Some(index * R::LANES + lane);
         }
-        index = first + words.len();
     }
-    NEVER
+    None
 }

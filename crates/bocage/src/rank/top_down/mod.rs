@@ -9,12 +9,13 @@
 //! to a rule that does not, and after each match asks which rules can continue it.
 //!
 //! A nulled symbol competes with its visible matches as the first of its empty derivations would.
-//! So the walk keeps nulling open for as long as its choices are those of that derivation.
+//! So the walk keeps nulling open for as long as its choices are those of that derivation. It may do
+//! so for several open symbols at once, and in a cycle their derivations can part ways.
 
 mod of_graph;
 mod of_sets;
 
-use bocage_grammar::RuleId;
+use bocage_grammar::{RuleId, SymbolId};
 pub(crate) use of_graph::GraphOutlook;
 pub(crate) use of_sets::SetsOutlook;
 
@@ -108,8 +109,8 @@ struct Frame<O: Outlook> {
     prefix: Option<O::Prefix>,
     /// The prefix to go on with if the child that is under way turns out nulled.
     after_null: Option<O::Prefix>,
-    /// Whether all choices so far are those of the first empty derivation of the goal's symbol.
-    may_vanish: bool,
+    /// Where its part of [`TopDown::vanishing`] starts.
+    vanishing: u32,
     is_visible: bool,
 }
 
@@ -129,6 +130,11 @@ pub(crate) struct TopDown<'a, O: Outlook> {
     /// How many of them the walk has passed.
     passed: usize,
     frames: Vec<Frame<O>>,
+    /// For each frame in turn, the depths of the frames from which on all choices have been those of
+    /// the first empty derivation of the goal's symbol. The frame's own depth comes last.
+    vanishing: Vec<u32>,
+    /// The next rule of each of those derivations, with its depth.
+    null_rules: Vec<(u32, RuleId)>,
     openings: Vec<Opening>,
     tree: Assembler<'a, Vec<Record>>,
 }
@@ -143,6 +149,8 @@ impl<'a, O: Outlook> TopDown<'a, O> {
             choices: Vec::new(),
             passed: 0,
             frames: Vec::new(),
+            vanishing: Vec::new(),
+            null_rules: Vec::new(),
             openings: Vec::new(),
             tree: Assembler::new(&compiled.grammar, &compiled.shapes, Vec::new()),
         }
@@ -188,8 +196,12 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         self.passed = 0;
         self.tree.stack.clear();
         self.tree.store = vec![Record::blank(0, 0)];
+        self.vanishing.clear();
+        self.null_rules.clear();
         let goal = self.outlook.root();
-        self.enter(goal, None, budget)
+        self.openings.clear();
+        self.outlook.openings(goal, None, &mut self.openings);
+        self.enter(goal, budget)
     }
 
     /// Which of so many options the current tree takes.
@@ -204,23 +216,20 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         self.choices[self.passed - 1].taken as usize
     }
 
-    /// Begins on `goal`. With `null_rule`, its symbol may be nulled instead.
-    fn enter(
-        &mut self,
-        goal: O::Goal,
-        null_rule: Option<RuleId>,
-        budget: &mut Budget,
-    ) -> Result<(), Limit> {
-        self.openings.clear();
-        self.outlook.openings(goal, None, &mut self.openings);
-        if self.openings.is_empty() {
-            self.null();
-            return Ok(());
-        }
+    /// Begins on `goal`, by one of `self.openings` or of `self.null_rules`.
+    fn enter(&mut self, goal: O::Goal, budget: &mut Budget) -> Result<(), Limit> {
         let order = self.order;
-        let has_turn = |opening: &Opening, rule: RuleId| matches!(opening, Opening::Rule(own) if order.turn(*own) == order.turn(rule));
-        let only_nulls = null_rule.filter(|&it| !self.openings.iter().any(|own| has_turn(own, it)));
-        self.openings.extend(only_nulls.map(Opening::Rule));
+        let has_turn = |opening: &Opening, rule: RuleId| match *opening {
+            Opening::Rule(own) => order.turn(own) == order.turn(rule),
+            Opening::Token(_) => false,
+        };
+        let mut only_nulls = Vec::new();
+        for &(_, rule) in &self.null_rules {
+            if !self.openings.iter().any(|opening| has_turn(opening, rule)) {
+                self.openings.push(Opening::Rule(rule));
+                only_nulls.push(rule);
+            }
+        }
         // A rule that continues a nulled symbol comes where the rule that nulls it does, and after
         // that rule's visible matches. Going on beats ending, here too.
         let grammar = &self.compiled.grammar;
@@ -228,9 +237,9 @@ impl<'a, O: Outlook> TopDown<'a, O> {
             let first = grammar[rule].slots().first().filter(|_| order.continues(rule));
             match first.and_then(|slot| order.null_rule(slot.symbol())) {
                 Some(start) => {
-                    (order.turn(start), Some(rule) == only_nulls, Some(order.turn(rule)))
+                    (order.turn(start), only_nulls.contains(&rule), Some(order.turn(rule)))
                 }
-                None => (order.turn(rule), Some(rule) == only_nulls, None),
+                None => (order.turn(rule), only_nulls.contains(&rule), None),
             }
         });
         let base = self.tree.stack.len() as u32;
@@ -249,11 +258,13 @@ impl<'a, O: Outlook> TopDown<'a, O> {
             slot: 0,
             goal,
             base,
-            prefix: (Some(rule) != only_nulls).then(|| self.outlook.begin(goal, None, is_chosen)),
+            prefix: (!only_nulls.contains(&rule)).then(|| self.outlook.begin(goal, None, is_chosen)),
             after_null: None,
-            may_vanish: null_rule.is_some_and(is_chosen),
+            vanishing: self.vanishing.len() as u32,
             is_visible: false,
         };
+        let going_on = self.null_rules.iter().filter(|&&(_, rule)| is_chosen(rule));
+        self.vanishing.extend(going_on.map(|&(depth, _)| depth));
         budget.push(&mut self.frames, frame)
     }
 
@@ -265,21 +276,54 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         let Some(slot) = grammar[frame.rule].slots().get(frame.slot as usize) else {
             return self.close(budget);
         };
-        let Some(prefix) = frame.prefix else {
-            frame.after_null = None;
+        let can_null = grammar[slot.symbol()].is_nullable() && !slot.is_nonempty();
+        let (prefix, mut goal) = (frame.prefix, frame.goal);
+        frame.after_null = prefix.filter(|_| can_null).and_then(|it| self.outlook.over_null(it));
+        let may_part = self.list_null_rules(slot.symbol());
+        self.openings.clear();
+        if let Some(prefix) = prefix {
+            goal = self.outlook.goal(prefix);
+            self.outlook.openings(goal, None, &mut self.openings);
+        }
+        if self.openings.is_empty() && !may_part {
             self.null();
             return Ok(());
-        };
-        let can_null = grammar[slot.symbol()].is_nullable() && !slot.is_nonempty();
-        frame.after_null = if can_null { self.outlook.over_null(prefix) } else { None };
-        let may_null = frame.may_vanish || frame.after_null.is_some();
-        let goal = self.outlook.goal(prefix);
-        self.enter(goal, self.order.null_rule(slot.symbol()).filter(|_| may_null), budget)
+        }
+        self.enter(goal, budget)
+    }
+
+    /// Fills `self.null_rules` for `symbol`, which is in the next slot of the innermost rule. Returns
+    /// whether their derivations may differ there.
+    fn list_null_rules(&mut self, symbol: SymbolId) -> bool {
+        let Compiled { grammar, cfg, .. } = self.compiled;
+        let frame = self.frames.last().expect("a rule is open");
+        let own = frame.after_null.map(|_| self.frames.len() as u32);
+        let cycle = |symbol: SymbolId| cfg.cycle[cfg.number[symbol.index()]];
+        let symbol_of = |frame: &Frame<O>| grammar[frame.rule].symbol();
+        let is_in_cycle = || cycle(symbol).is_some() && cycle(symbol) == cycle(symbol_of(frame));
+        self.null_rules.clear();
+        for depth in self.vanishing[frame.vanishing as usize..].iter().copied().chain(own) {
+            let rule = if is_in_cycle() {
+                let above = self.frames[depth as usize..].iter().map(symbol_of).collect();
+                self.order.null_rule_below(grammar, cfg, symbol, above)
+            } else {
+                self.order.null_rule(symbol)
+            };
+            self.null_rules.extend(rule.map(|rule| (depth, rule)));
+        }
+        self.null_rules.len() > 1 && is_in_cycle()
     }
 
     fn close(&mut self, budget: &mut Budget) -> Result<(), Limit> {
         let frame = self.frames.pop().expect("a rule is open");
         let Some(prefix) = frame.prefix.filter(|_| frame.is_visible) else {
+            // The outer frame keeps those of its derivations that this one has followed to the end.
+            let depth = self.frames.len() as u32;
+            let outer = self.frames.last_mut().expect("the root is not nulled");
+            self.vanishing.drain(outer.vanishing as usize..frame.vanishing as usize);
+            if self.vanishing.pop_if(|last| *last == depth).is_none() {
+                outer.after_null = None;
+            }
             self.tree.stack.truncate(frame.base as usize);
             self.null();
             return Ok(());
@@ -312,7 +356,7 @@ impl<'a, O: Outlook> TopDown<'a, O> {
                     base,
                     prefix: Some(self.outlook.begin(goal, Some(matched), is_chosen)),
                     after_null: None,
-                    may_vanish: false,
+                    vanishing: self.vanishing.len() as u32,
                     is_visible: true,
                 };
                 return budget.push(&mut self.frames, frame);
@@ -320,7 +364,7 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         }
         if let Some(frame) = self.frames.last_mut() {
             frame.prefix = frame.prefix.map(|prefix| self.outlook.over(prefix, matched));
-            frame.may_vanish = false;
+            self.vanishing.truncate(frame.vanishing as usize);
             frame.is_visible = true;
             frame.slot += 1;
         }

@@ -174,6 +174,11 @@ impl Dfa {
             }
             row = next;
             at += length;
+            // While the state stays the same, as in a name or a string, no step waits for the last.
+            let entries = &self.table[row.entry(0)..][..Row::WIDTH];
+            while bytes.get(at).is_some_and(|&byte| entries.get(usize::from(byte)) == Some(&row)) {
+                at += 1;
+            }
             if row.has_matched() {
                 best = (row, at);
             }

@@ -86,6 +86,10 @@ impl Regex {
         Ok(Self { nfa, backtracking })
     }
 
+    pub fn backtracks(&self) -> bool {
+        self.backtracking.is_some()
+    }
+
     pub fn first_bytes(&self) -> ByteSet {
         self.nfa.first
     }

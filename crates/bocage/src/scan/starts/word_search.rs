@@ -1,13 +1,15 @@
 //! Finds where one of very many literals may stand, at a cost that does not grow with their number.
 //!
-//! The first bytes of each literal set one bit of a table, by their hash. The search hashes the
+//! The first bytes of each literal set three bits in one word of a table, by their hash. The search hashes the
 //! first bytes of each word of the text in the same way. It ignores case, and reports some places
 //! in vain.
 
+use crate::base::vectors::with_widest_vectors;
+
 /// How many bytes of a literal are hashed: the most of these that it has.
 const WIDTHS: [usize; 4] = [2, 3, 5, 8];
-/// About one in this many bits of the table is set.
-const SPARSENESS: usize = 64;
+/// The table has at least so many bits for each literal. One word in a thousand then seems to be one.
+const SPARSENESS: usize = 48;
 /// The words of this many bytes are found together, as the bits of one number.
 const BLOCK: usize = 64;
 
@@ -15,7 +17,7 @@ pub(super) struct WordSearch {
     /// The bytes that count, for each width in use.
     masks: Vec<u64>,
     table: Vec<u64>,
-    /// What takes a hash down to a bit of the table.
+    /// What takes a hash down to a word of the table.
     shift: u32,
     /// Whether some literal starts with an ASCII character that is no letter or digit.
     starts_anywhere: bool,
@@ -29,7 +31,7 @@ impl WordSearch {
         let mut search = Self {
             masks: Vec::new(),
             table: vec![0; bits / 64],
-            shift: u64::BITS - bits.ilog2(),
+            shift: u64::BITS - (bits / 64).ilog2(),
             starts_anywhere: literals.iter().any(|literal| is_mark(literal[0])),
         };
         for literal in literals {
@@ -38,8 +40,8 @@ impl WordSearch {
             if !search.masks.contains(&mask) {
                 search.masks.push(mask);
             }
-            let bit = search.bit(folded_head(literal) & mask);
-            search.table[bit / 64] |= 1 << (bit % 64);
+            let (word, bits) = search.place(folded_head(literal) & mask);
+            search.table[word] |= bits;
         }
         search
     }
@@ -47,6 +49,25 @@ impl WordSearch {
     /// The first offset at or after `from` where a literal may stand, and which is `wanted`.
     pub fn find(
         &self,
+        text: &[u8],
+        from: usize,
+        inside_words: bool,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
+        with_widest_vectors(
+            #[inline(always)]
+            || match self.masks[..] {
+                // With the length known, the loop over the masks goes.
+                [only] => self.find_by(&[only], text, from, inside_words, wanted),
+                _ => self.find_by(&self.masks, text, from, inside_words, wanted),
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn find_by(
+        &self,
+        masks: &[u64],
         text: &[u8],
         from: usize,
         inside_words: bool,
@@ -60,7 +81,7 @@ impl WordSearch {
             };
             while places != 0 {
                 let at = offset + places.trailing_zeros() as usize;
-                if self.may_stand(&text[at..]) && wanted(at) {
+                if self.may_stand(masks, &text[at..]) && wanted(at) {
                     return Some(at);
                 }
                 places &= places - 1;
@@ -70,19 +91,33 @@ impl WordSearch {
     }
 
     #[inline(always)]
-    fn may_stand(&self, text: &[u8]) -> bool {
+    fn may_stand(&self, masks: &[u64], text: &[u8]) -> bool {
         let head = folded_head(text);
-        self.masks.iter().any(|mask| {
-            let bit = self.bit(head & mask);
-            self.table[bit / 64] >> (bit % 64) & 1 != 0
+        masks.iter().any(|mask| {
+            let (word, bits) = self.place(head & mask);
+            self.table[word] & bits == bits
         })
     }
 
+    /// The index of a key's word in the table, and its bits there.
     #[inline(always)]
-    fn bit(&self, key: u64) -> usize {
-        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> self.shift) as usize
+    fn place(&self, key: u64) -> (usize, u64) {
+        let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((hash >> self.shift) as usize, PATTERNS[usize::from((hash >> (self.shift - 8)) as u8)])
     }
 }
+
+/// Words with three bits set, of which few share more than one.
+static PATTERNS: [u64; 256] = {
+    let mut patterns = [0; 256];
+    let mut index = 0;
+    while index < 256 {
+        let shape = [1 | 1 << 1 | 1 << 9, 1 | 1 << 2 | 1 << 13, 1 | 1 << 3 | 1 << 17, 1 | 1 << 4 | 1 << 23];
+        patterns[index] = u64::rotate_left(shape[index / 64], index as u32);
+        index += 1;
+    }
+    patterns
+};
 
 /// The first eight bytes, with the bit set that makes an ASCII letter small.
 #[inline(always)]
