@@ -165,6 +165,7 @@ fn what_stays_undecided_is_shown_in_its_shortest_context() {
 #[case::a_list("%left '-'; P: St*; St: E ';'?; E: E '-' E | '-' E {prec: '-'} | 'n';", Some(("St: E ';'?", "n - n")))]
 #[case::a_postfix_rule("%left '+'; E: E '+' E | E '[' ']' | 'n';", Some(("E: E '[' ']'", "n + n [ ]")))]
 #[case::said_outright("%left '+'; E: E '+' E | E '[' ']' {10} | 'n';", None)]
+#[case::a_bare_list("%left '-'; P: E*; E: E '-' E | '-' E | 'n';", Some(("P: E*", "n - n")))]
 #[case::never_both("%left '-'; P: St*; St: E ';'; E: E '-' E | '-' E | 'n';", None)]
 fn it_notes_where_no_priority_beats_an_operator(
     #[case] source: &str,

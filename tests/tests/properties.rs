@@ -251,6 +251,19 @@ fn ordered_lists_trees_as_a_backtracking_parser_meets_them() {
     });
 }
 
+/// Which empty derivation comes first then depends on the symbols above.
+#[test]
+fn ordered_places_the_nulled_symbols_of_a_cycle() {
+    let source = "S: 'b' {rank: -1} | (A S | A) A 'c'? {rank: -1} | A ('b' A | A) (A S | 'c') {rank: 2};
+                  A: 'a'? | EMPTY;";
+    let grammar = grammar(source);
+    let all = reference::all_trees(&grammar, "a c a").unwrap();
+    let expected: Vec<_> =
+        reference::written_order(&grammar, &all).iter().map(|tree| tree.sexpr(&grammar)).collect();
+    let parser = Parser::builder(&grammar).ranking_method(RankingMethod::Ordered).build().unwrap();
+    assert_eq!((trees(&parser, "a c a"), all.len()), (expected, 29));
+}
+
 #[test]
 fn the_best_tokenisation_wins_from_the_left() {
     for_cases(800, 5, with(Features { overlapping_tokens: true, ..Features::default() }), |case| {

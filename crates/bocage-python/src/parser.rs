@@ -1,6 +1,7 @@
 //! The parser, with its settings as keyword arguments.
 
 use std::{
+    num::NonZeroUsize,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -238,10 +239,13 @@ impl Parser {
     }
 
     /// As `parse`, but repairs each syntax error and goes on.
-    #[pyo3(signature = (text, *, timeout=None))]
+    ///
+    /// At error number `max_errors` it skips the rest, and gives a forest of what it has read.
+    #[pyo3(signature = (text, *, max_errors=None, timeout=None))]
     fn recover<'py>(
         this: &Bound<'py, Self>,
         text: &Bound<'_, PyString>,
+        max_errors: Option<NonZeroUsize>,
         timeout: Option<f64>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = this.py();
@@ -252,8 +256,10 @@ impl Parser {
         let mut dropped = Vec::new();
         let forest = run(py, &input, || {
             OwnedForest::new(&input.text, |text| {
-                let recovered =
-                    parser.recover_with(text, options(deadline), |site| site.default_repair())?;
+                let recovered = parser.recover_with(text, options(deadline), |site| {
+                    let is_last = max_errors.is_some_and(|it| site.errors_before() + 1 >= it.get());
+                    if is_last { site.skip_rest() } else { site.default_repair() }
+                })?;
                 repairs = recovered.errors().to_vec();
                 dropped = recovered.dropped().to_vec();
                 Ok(recovered.into_forest())

@@ -59,6 +59,7 @@ pub fn completion<'py>(
             suggestion.terminal().name(),
             suggestion.literal(),
             span,
+            suggestion.is_only_a_name(),
         ))
     })?;
     let open_rules = each(completion.open_rules(), |open| {

@@ -189,6 +189,21 @@ def test_recovery() -> None:
     assert Parser(CALLS).recover("f()").is_valid
 
 
+def test_a_cap_on_errors_keeps_what_was_read() -> None:
+    text = "f(a) % g(b) % h(c) % k(d)"
+    assert len(Parser(CALLS).recover(text).repairs) == 3
+    first, last = Parser(CALLS).recover(text, max_errors=2).repairs
+    assert (first.skipped_text, last.skipped_text) == ("%", "% h(c) % k(d)")
+    with pytest.raises(ValueError):
+        Parser(CALLS).recover(text, max_errors=0)
+
+
+def test_completion_marks_keywords_that_are_only_names() -> None:
+    grammar = r"%keywords W; S: 'from' (Id | 'only' Id); Id: W | 'zone'; terminals W: /\w+/;"
+    offers = {it.terminal: it.is_only_a_name for it in Parser(grammar).complete("from ").suggestions}
+    assert offers == {"W": False, "'only'": False, "'zone'": True}
+
+
 def test_completion() -> None:
     completion = Parser("S: 'é' ('hazel' | 'holly' | 'thorn');").complete("é h")
     assert [(it.literal, it.span) for it in completion.suggestions] == [

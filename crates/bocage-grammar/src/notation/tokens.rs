@@ -137,6 +137,14 @@ impl<'a> Tokens<'a> {
         Location::new(self.source, token.span())
     }
 
+    /// Refuses the bracket `opening` if it lies inside `depth` others, and that is the `most`.
+    pub fn check_depth(&self, opening: Token<'_>, depth: usize, most: usize) -> Parsed<()> {
+        if depth < most {
+            return Ok(());
+        }
+        Err(Diagnostic::new(DiagnosticKind::TooDeep(depth), Some(self.locate(opening))))
+    }
+
     /// From `start` to the end of the last token taken, or that end alone if none was taken since.
     pub fn since(&self, start: usize) -> Location {
         Location::new(self.source, start.min(self.taken)..self.taken)

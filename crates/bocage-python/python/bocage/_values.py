@@ -181,11 +181,15 @@ class Recovered:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """A token that may come next. `span` is the part of it that has been typed."""
+    """A token that may come next. `span` is the part of it that has been typed.
+
+    A keyword `is_only_a_name` if it is offered only because it can be a name.
+    """
 
     terminal: str
     literal: str | None
     span: tuple[int, int]
+    is_only_a_name: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)

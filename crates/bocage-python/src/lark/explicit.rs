@@ -14,7 +14,7 @@ use pyo3::{
 use super::{
     choices::{Child, Reading},
     rows::Rows,
-    rules::Step,
+    rules::Treatment,
     shape::Shaper,
 };
 
@@ -125,9 +125,9 @@ impl<'a, 'py> Maker<'_, 'a, 'py> {
         let mut row = row.iter();
         let children = PyList::empty(py);
         for &step in &rule.steps {
-            if step == Step::Placeholder {
+            if step == Treatment::Placeholder {
                 children.append(py.None())?;
-            } else if let Some(&child) = row.next().filter(|_| step == Step::Keep) {
+            } else if let Some(&child) = row.next().filter(|_| step == Treatment::Keep) {
                 children.append(self.child(child)?)?;
             }
         }

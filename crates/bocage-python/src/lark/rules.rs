@@ -12,9 +12,9 @@ use pyo3::{exceptions::PyValueError, prelude::*};
 
 use crate::errors;
 
-/// One step in making the children of a rule's tree. All but the last kind take a symbol.
+/// What is done to make the next children of a rule's tree. All but the last kind take a symbol.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Step {
+pub enum Treatment {
     Keep,
     /// Leave out a token.
     Drop,
@@ -24,12 +24,12 @@ pub enum Step {
     Placeholder,
 }
 
-fn steps(letters: &Bound<'_, PyAny>) -> PyResult<Vec<Step>> {
+fn steps(letters: &Bound<'_, PyAny>) -> PyResult<Vec<Treatment>> {
     let step = |letter| match letter {
-        'k' => Ok(Step::Keep),
-        'd' => Ok(Step::Drop),
-        's' => Ok(Step::Splice),
-        'p' => Ok(Step::Placeholder),
+        'k' => Ok(Treatment::Keep),
+        'd' => Ok(Treatment::Drop),
+        's' => Ok(Treatment::Splice),
+        'p' => Ok(Treatment::Placeholder),
         _ => Err(PyValueError::new_err(format!("{letter:?} is no step"))),
     };
     letters.extract::<String>()?.chars().map(step).collect()
@@ -47,7 +47,7 @@ pub struct Rule {
     /// Whether an only child stands for the whole tree, as under `?name`.
     pub unwraps: bool,
     #[pyo3(from_py_with = steps)]
-    pub steps: Vec<Step>,
+    pub steps: Vec<Treatment>,
 }
 
 /// A rule, and for each of its symbols an earlier node of the table of nulls.

@@ -8,7 +8,7 @@ use pyo3::{intern, prelude::*, types::PyList};
 use super::{
     Engine,
     choices::{Child, Choices},
-    rules::{Rule, Step},
+    rules::{Rule, Treatment},
     tokens::{self, Tokens},
 };
 
@@ -44,7 +44,7 @@ struct Value<'py> {
 /// A rule whose children are being made.
 struct Frame<'a> {
     rule: &'a Rule,
-    steps: std::slice::Iter<'a, Step>,
+    steps: std::slice::Iter<'a, Treatment>,
     /// Where its values start on the stack.
     base: usize,
     is_spliced: bool,
@@ -86,17 +86,17 @@ impl<'a, 'py> Shaper<'a, 'py> {
         while let Some(frame) = self.frames.last_mut() {
             match frame.steps.next() {
                 None => self.close()?,
-                Some(Step::Placeholder) => {
+                Some(Treatment::Placeholder) => {
                     let object = self.py.None().into_bound(self.py);
                     self.values.push(Value { object, is_placed_tree: false, extent: None });
                 }
                 Some(&step) => match self.pending.pop().expect("each step has its child") {
-                    Child::Node(child) => self.open(child, step == Step::Splice),
+                    Child::Node(child) => self.open(child, step == Treatment::Splice),
                     Child::Token(token) => {
                         let is_placed = self.tokens.is_placed(token, &self.engine.classes.token)?;
                         let extent = is_placed.then_some((token, token));
                         frame.extent = join(frame.extent, extent);
-                        if step == Step::Keep {
+                        if step == Treatment::Keep {
                             let object = self.tokens.object(token)?;
                             self.values.push(Value { object, is_placed_tree: false, extent });
                         }

@@ -68,7 +68,8 @@ impl Predictions {
         self.bits.resize(first + self.words, 0);
         let mut pending = seeds.to_vec();
         while let Some(symbol) = pending.pop() {
-            let (word, bit) = (&mut self.bits[first + symbol.index() / 64], 1 << (symbol.index() % 64));
+            let (word, bit) =
+                (&mut self.bits[first + symbol.index() / 64], 1 << (symbol.index() % 64));
             if *word & bit == 0 {
                 *word |= bit;
                 pending.extend(&cfg.corners[symbol]);

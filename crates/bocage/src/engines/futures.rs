@@ -6,6 +6,7 @@
 //! of its options lead to a tree, and a span chart which spans are worth keeping.
 
 use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
 
 use super::sets::{Items, NamedSet, Sets};
 use crate::{
@@ -24,7 +25,7 @@ id_types! {
 }
 
 /// What a future is reckoned to take, apart from its items.
-const FUTURE_BYTES: usize = 48;
+const FUTURE_BYTES: usize = 72;
 
 /// A set of the pass from the right, with its part of [`Futures::items`].
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +50,10 @@ pub(crate) fn sets_from_the_left(
         for token in lattice.leaving(stop) {
             let Some(to) = sets.step(cfg, from, lattice.terminal(token), budget)? else { continue };
             let known = &mut all[lattice.arrival(token)];
-            *known = Some(sets.union(cfg, known.unwrap_or(to), to, budget)?);
+            *known = Some(match *known {
+                Some(other) => sets.union(cfg, other, to, budget)?,
+                None => to,
+            });
         }
     }
     Ok(all)
@@ -85,9 +89,19 @@ impl Futures {
         // What may start at a stop, and then the set after and the terminal of each of its tokens.
         let mut known: Interner<FutureId, u32> = Interner::default();
         let mut key = Vec::new();
+        // The same for a stop with one token, as most have, by the future after that.
+        let mut known_of_one: HashMap<_, FutureId> = HashMap::new();
         for (stop, set) in left.iter_enumerated().rev() {
             let Some(prediction) = set.map(|set| left_sets.prediction(set)) else { continue };
             budget.tick(1)?;
+            let only = lattice.only_token(stop).and_then(|token| {
+                let (_, after) = all.stops[lattice.arrival(token)]?;
+                Some((prediction, lattice.terminal(token), after))
+            });
+            if let Some(&future) = only.and_then(|key| known_of_one.get(&key)) {
+                all.stops[stop] = Some((prediction, future));
+                continue;
+            }
             let may_start = left_sets.predictions().get(prediction);
             key.clear();
             key.push(prediction.index() as u32);
@@ -108,6 +122,7 @@ impl Futures {
                 all.add_future(backward, &key[1..], &|symbol| may_start.has(symbol), budget)?;
             }
             all.stops[stop] = Some((prediction, future));
+            known_of_one.extend(only.map(|key| (key, future)));
         }
         budget.release(&mut left.raw);
         all.from_the_left = left_sets.into_predictions(budget);

@@ -131,8 +131,10 @@ pub(crate) struct Reader<'e> {
     pub here: Stop,
     /// The tokens that led to it, unless it was come back to.
     pub arrivals: Vec<Arrival>,
-    /// The stops before it, back to the last repair at most.
-    trail: VecDeque<Stop>,
+    /// The stops before it, each in the place that the last bits of its id give. Those before
+    /// `trail_start`, which is the last repair, do not count.
+    trail: [Stop; TRAIL],
+    trail_start: SetId,
     /// The tokens that passed over some stop, each with the one where it arrived. There is no need
     /// to keep those that arrived before the trail.
     landed: VecDeque<(SetId, TokenId)>,
@@ -152,18 +154,15 @@ impl<'e> Reader<'e> {
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
         let set = sets.start(settings.cfg, settings.cfg.start, budget)?;
+        let accepts = settings.nullable;
+        let here = Stop { id: SetId::FIRST, position, set, accepts, previous_end: 0 };
         Ok(Self {
             settings,
             lattice: Lattice::default(),
-            here: Stop {
-                id: SetId::FIRST,
-                position,
-                set,
-                accepts: settings.nullable,
-                previous_end: 0,
-            },
+            here,
             arrivals: Vec::new(),
-            trail: VecDeque::with_capacity(TRAIL),
+            trail: [here; TRAIL],
+            trail_start: SetId::FIRST,
             landed: VecDeque::new(),
             nearest: None,
             further: BinaryHeap::new(),
@@ -179,7 +178,8 @@ impl<'e> Reader<'e> {
 
     /// The newest stop and the few before it, the latest first.
     pub fn recent(&self) -> impl Iterator<Item = Stop> {
-        [self.here].into_iter().chain(self.trail.iter().rev().copied())
+        let earlier = (self.trail_start.index()..self.here.id.index()).rev().take(TRAIL);
+        [self.here].into_iter().chain(earlier.map(|index| self.trail[index % TRAIL]))
     }
 
     /// Sends the tokens that leave the newest stop on their way.
@@ -208,7 +208,7 @@ impl<'e> Reader<'e> {
     }
 
     /// Sends a token from the newest stop to `position`, if it is expected.
-    #[inline]
+    #[inline(always)]
     pub fn send(
         &mut self,
         lexeme: Lexeme,
@@ -262,39 +262,50 @@ impl<'e> Reader<'e> {
     }
 
     /// Moves to the nearest place at which tokens arrive, unless none is on its way.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, sets: &mut Sets, budget: &mut Budget) -> Result<bool, Limit> {
-        let Some(first) = self.nearest else { return Ok(false) };
-        let (cfg, position) = (self.settings.cfg, first.position);
+        let Some(first) = self.nearest.take() else { return Ok(false) };
         self.arrivals.clear();
+        self.arrivals.push(first);
         let mut set = first.to;
-        let id = self.here.id + 1;
-        while let Some(arrival) = self.nearest.filter(|next| next.position == position) {
-            if arrival.to != set {
-                set = sets.union(cfg, set, arrival.to, budget)?;
-            }
-            if arrival.source != self.here.id {
-                self.landed.push_back((id, arrival.token));
-            }
-            self.arrivals.push(arrival);
-            self.nearest = self.further.pop().map(|Reverse(next)| next);
+        let id = self.lattice.add_stop([first.token], budget)?;
+        if first.source != self.here.id || !self.further.is_empty() {
+            set = self.gather(first, id, sets, budget)?;
         }
-        if self.trail.len() == TRAIL
-            && let Some(oldest) = self.trail.pop_front()
-        {
-            while self.landed.front().is_some_and(|&(at, _)| at <= oldest.id) {
-                self.landed.pop_front();
-            }
-        }
-        self.trail.push_back(self.here);
+        self.trail[self.here.id.index() % TRAIL] = self.here;
         self.here = Stop {
-            id: self.lattice.add_stop(self.arrivals.iter().map(|it| it.token), budget)?,
-            position,
+            id,
+            position: first.position,
             set,
-            accepts: sets.accepts(cfg, set),
+            accepts: sets.accepts(self.settings.cfg, set),
             previous_end: self.lattice.lexeme(first.token).end,
         };
         Ok(true)
+    }
+
+    /// Lets the tokens arrive at the stop `id` that do so with `first`, and returns their set.
+    #[inline(never)]
+    fn gather(
+        &mut self,
+        first: Arrival,
+        id: SetId,
+        sets: &mut Sets,
+        budget: &mut Budget,
+    ) -> Result<NamedSet, Limit> {
+        let mut set = first.to;
+        loop {
+            self.nearest = self.further.pop().map(|Reverse(next)| next);
+            let Some(next) = self.nearest.filter(|it| it.position == first.position) else { break };
+            set = sets.union(self.settings.cfg, set, next.to, budget)?;
+            self.lattice.join(next.token, first.token);
+            self.arrivals.push(next);
+        }
+        while self.landed.front().is_some_and(|&(at, _)| at + TRAIL as u32 <= id) {
+            self.landed.pop_front();
+        }
+        let passers = self.arrivals.iter().filter(|arrival| arrival.source != self.here.id);
+        self.landed.extend(passers.map(|arrival| (id, arrival.token)));
+        Ok(set)
     }
 
     /// Makes `stop` the newest again, with no token on its way. It must be one of the
@@ -307,13 +318,13 @@ impl<'e> Reader<'e> {
         self.lattice.truncate(stop.id);
         self.here = stop;
         self.arrivals.clear();
-        self.trail.clear();
+        self.forget_trail();
         self.drop_tokens_on_their_way();
         self.has_end = false;
     }
 
     /// Lets no later repair start before the newest stop.
     pub fn forget_trail(&mut self) {
-        self.trail.clear();
+        self.trail_start = self.here.id;
     }
 }

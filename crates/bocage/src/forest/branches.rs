@@ -106,7 +106,9 @@ impl GraphBuf {
                 budget.tick(waiting.len() - floor)?;
             }
             let Some(&(vertex, floor, first_ready)) = path.last() else { break };
-            if let Some(&(dot, split)) = waiting[floor..].last() {
+            while entering.is_none()
+                && let Some(&(dot, split)) = waiting[floor..].last()
+            {
                 match stored_branch(dot, split, &stored) {
                     Ok(branch) => {
                         waiting.pop();
@@ -114,6 +116,8 @@ impl GraphBuf {
                     }
                     Err(below) => entering = Some(below),
                 }
+            }
+            if entering.is_some() {
                 continue;
             }
             path.pop();
@@ -128,7 +132,7 @@ impl GraphBuf {
 }
 
 /// The branch as a graph has it, or else a vertex below it that has yet to be stored.
-#[inline]
+#[inline(always)]
 fn stored_branch<V: Copy + Eq + Hash>(
     dot: UserDot,
     split: Split<V>,

@@ -95,6 +95,17 @@ impl Layout {
         }
     }
 
+    /// True only if it never skips anything.
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Ascii(table) => !table.contains(&true),
+            Self::Derived { starters, .. } => {
+                starters.iter().all(|it| matches!(it, Starter::Nothing))
+            }
+            _ => false,
+        }
+    }
+
     /// The members, such as comments, that can start with the byte at `at`.
     pub fn members_at(&self, text: &str, at: usize) -> impl Iterator<Item = CfgSymbol> {
         let members = match self {

@@ -263,5 +263,7 @@ fn is_inside_word(text: &str, at: usize) -> bool {
     if before.is_ascii() && after.is_ascii() {
         return (WORD >> before) & (WORD >> after) & 1 != 0;
     }
-    text[at..].starts_with(is_word_character) && text[..at].ends_with(is_word_character)
+    text.split_at_checked(at).is_some_and(|(before, after)| {
+        after.starts_with(is_word_character) && before.ends_with(is_word_character)
+    })
 }

@@ -42,6 +42,15 @@ impl Shortlist {
         }
     }
 
+    /// The terminal whose whole token this byte is, if that is known and it has no rival.
+    #[inline(always)]
+    pub fn whole(&self, byte: u8) -> Option<CfgSymbol> {
+        match self.get(byte) {
+            Candidate::Whole(terminal) => Some(terminal),
+            _ => None,
+        }
+    }
+
     fn set(&mut self, byte: u8, candidate: Candidate) {
         self.0[usize::from(byte)] = match candidate {
             Candidate::Unknown => 0,

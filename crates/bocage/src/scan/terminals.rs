@@ -57,6 +57,8 @@ pub(crate) struct Terminals {
     /// Whether every position is where layout ends: there is no marker, no lexer and nothing
     /// `immediate`.
     pub is_plain: bool,
+    /// Whether it is plain and nothing is ever skipped.
+    pub is_bare: bool,
     /// Whether tokens are found only by asking for all of them: by SLIF's rules, word by word, or
     /// of a lexer or the hook.
     pub(super) is_indirect: bool,
@@ -169,6 +171,9 @@ impl Terminals {
         let immediates = having(|terminal| terminal.immediate);
         let stop = find_marker(grammar, cfg, Marker::Stop);
         let indentation = Indentation::new(grammar, cfg);
+        let layout = Layout::new(grammar, cfg, &list, skipped)?;
+        let is_plain =
+            immediates.is_empty() && stop.is_none() && indentation.is_none() && lexer.is_none();
         Ok(Arc::new(Self {
             literals,
             caseless,
@@ -177,11 +182,9 @@ impl Terminals {
             sole: sole(&list),
             regexes: having(|terminal| matches!(terminal.matcher, Matcher::Regex(_))),
             wide_reserved: reserved.wide,
-            layout: Layout::new(grammar, cfg, &list, skipped)?,
-            is_plain: immediates.is_empty()
-                && stop.is_none()
-                && indentation.is_none()
-                && lexer.is_none(),
+            is_bare: is_plain && layout.is_empty(),
+            layout,
+            is_plain,
             is_indirect: longest || words.is_some() || lexer.is_some() || settings.hook.is_some(),
             immediates,
             indentation,

@@ -4,7 +4,7 @@ use std::{ops::Range, sync::OnceLock};
 
 use crate::{
     base::{
-        ids::{CfgSymbol, IdSlice, IdVec, SetId, TokenId},
+        ids::{self, CfgSymbol, IdSlice, IdVec, SetId, TokenId},
         limits::{Budget, Limit},
     },
     scan::Lexeme,
@@ -48,7 +48,7 @@ impl Default for Lattice {
 
 impl Lattice {
     /// Adds a token that leaves the newest stop. `payload` is as in a [`ScannedToken`].
-    #[inline]
+    #[inline(always)]
     pub fn add_token(
         &mut self,
         lexeme: Lexeme,
@@ -61,19 +61,25 @@ impl Lattice {
     }
 
     /// Adds the stop at which these tokens arrive.
-    #[inline]
+    #[inline(always)]
     pub fn add_stop(
         &mut self,
         arrivals: impl IntoIterator<Item = TokenId>,
         budget: &mut Budget,
     ) -> Result<SetId, Limit> {
         let stop = budget.add(&mut self.firsts, self.tokens.len() as u32)?;
-        let mut end = None;
-        for token in arrivals {
-            self.arrivals[token] = Some(stop);
-            self.is_ragged |= *end.get_or_insert(self.tokens[token].end) != self.tokens[token].end;
+        let mut arrivals = arrivals.into_iter();
+        if let Some(first) = arrivals.next() {
+            self.arrivals[first] = Some(stop);
+            arrivals.for_each(|token| self.join(token, first));
         }
         Ok(stop)
+    }
+
+    /// Lets `token` arrive where `other` has.
+    pub fn join(&mut self, token: TokenId, other: TokenId) {
+        self.arrivals[token] = self.arrivals[other];
+        self.is_ragged |= self.tokens[token].end != self.tokens[other].end;
     }
 
     #[inline]
@@ -95,6 +101,13 @@ impl Lattice {
     pub fn leaving(&self, stop: SetId) -> impl Iterator<Item = TokenId> + Clone {
         let fits = |&token: &TokenId| self.arrivals[token].is_some_and(|to| to <= self.end);
         self.range(stop).map(TokenId::new).filter(fits)
+    }
+
+    /// The token that [leaves](Self::leaving) `stop`, if just one does.
+    #[inline(always)]
+    pub fn only_token(&self, stop: SetId) -> Option<TokenId> {
+        let mut tokens = self.leaving(stop);
+        tokens.next().filter(|_| tokens.next().is_none())
     }
 
     /// The tokens that leave `stop` and have arrived somewhere, whether or not that is past the end.
@@ -122,6 +135,16 @@ impl Lattice {
 
     pub fn is_ragged(&self) -> bool {
         self.is_ragged
+    }
+
+    /// Whether no token starts before one that comes before it ends. A feed that has gone back in its
+    /// text leaves tokens out of order.
+    pub fn is_in_order(&self) -> bool {
+        let mut tokens = ids::all(self.end.index()).flat_map(|stop| self.leaving(stop));
+        tokens.all(|token| {
+            let mut after = self.leaving(self.arrival(token));
+            after.all(|next| self.tokens[token].end <= self.tokens[next].start)
+        })
     }
 
     /// Whether no token has a payload or was assumed.

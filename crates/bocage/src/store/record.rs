@@ -196,6 +196,12 @@ impl<'a> Chunks<'a> {
         self.bump.alloc_slice_copy(&self.full)
     }
 
+    /// How many more records it can take as it is.
+    #[inline(always)]
+    pub fn room(&self) -> usize {
+        self.open.len() - self.used
+    }
+
     /// The records from `link` on, among finished chunks.
     #[inline(always)]
     pub fn read<'r>(chunks: &[&'r [Record]], link: u32) -> &'r [Record] {

@@ -184,10 +184,7 @@ impl Parser<'_> {
 
     fn bracketed(&mut self, depth: usize) -> Parsed<Item> {
         let opening = self.tokens.next();
-        if depth >= self.builder.limits.max_nesting() {
-            let at = self.tokens.locate(opening);
-            return Err(Diagnostic::new(DiagnosticKind::TooDeep(depth), Some(at)));
-        }
+        self.tokens.check_depth(opening, depth, self.builder.limits.max_nesting())?;
         let alts = self.alternatives(depth + 1)?;
         let closing = if opening.is("(") { ")" } else { "]" };
         if at_boundary(&self.tokens) {

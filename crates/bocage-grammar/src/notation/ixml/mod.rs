@@ -28,7 +28,15 @@ pub(super) fn read(source: &Arc<Source>, builder: &mut GrammarBuilder) {
 
 /// Whether `text` starts with a prolog or a whole rule of Invisible XML.
 pub(super) fn is_ixml(text: &str) -> bool {
-    parse::starts_soundly(&Source::new("", text))
+    parse::starts_soundly(&Source::new("", text), has_full_stop(text))
+}
+
+/// A long rule of literals in `.pg` reads as one of Invisible XML up to its end. This is far quicker.
+fn has_full_stop(mut text: &str) -> bool {
+    while !text.is_empty() && !text.starts_with('.') {
+        text = &text[scan::scan(text).1..];
+    }
+    !text.is_empty()
 }
 
 fn error(code: &str, why: impl std::fmt::Display, at: Location) -> Diagnostic {

@@ -48,10 +48,11 @@ pub(super) fn parse(source: &Arc<Source>, builder: &mut GrammarBuilder) {
     parser.check_names();
 }
 
-pub(super) fn starts_soundly(source: &Arc<Source>) -> bool {
+/// A first rule counts only if it `may_end`.
+pub(super) fn starts_soundly(source: &Arc<Source>, may_end: bool) -> bool {
     let builder = &mut GrammarBuilder::default();
     let mut parser = Parser::new(source, builder);
-    parser.at_prolog() || parser.rule().is_ok()
+    parser.at_prolog() || (may_end && parser.rule().is_ok())
 }
 
 fn unseparated(at: Location) -> Diagnostic {
@@ -262,10 +263,7 @@ impl<'a> Parser<'a> {
 
     fn bracketed(&mut self, depth: usize) -> Parsed<Item> {
         let opening = self.tokens.next();
-        if depth >= self.builder.limits.max_nesting() {
-            let at = self.tokens.locate(opening);
-            return Err(Diagnostic::new(DiagnosticKind::TooDeep(depth), Some(at)));
-        }
+        self.tokens.check_depth(opening, depth, self.builder.limits.max_nesting())?;
         let alts = self.alternatives(depth + 1)?;
         if !self.tokens.eat(")") {
             return Err(expected(&self.tokens, "`,`, `;` or `)`"));

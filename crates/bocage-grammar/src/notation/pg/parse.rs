@@ -423,10 +423,7 @@ impl<'a> Parser<'a, '_> {
         if !self.tokens.eat("(") {
             return self.word();
         }
-        if depth >= self.builder.limits.max_nesting() {
-            let at = self.tokens.locate(opening);
-            return Err(Diagnostic::new(DiagnosticKind::TooDeep(depth), Some(at)));
-        }
+        self.tokens.check_depth(opening, depth, self.builder.limits.max_nesting())?;
         let alts = self.alternatives(&Alt::new(), depth + 1)?;
         self.tokens.expect(")")?;
         Ok(Item::group(alts))

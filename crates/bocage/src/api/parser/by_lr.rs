@@ -7,7 +7,7 @@ use crate::{
     base::{error::ParseError, limits::Budget, options::Filter, tuning::TOKEN_BYTES},
     engines::lr::{
         Automaton, FromLattice, FromList, FromText, Guide, Halt, LrGrammar, Machine, Reached,
-        Source,
+        Rivalry, Source,
     },
     forest::GraphBuf,
     plan::{PassKind, Reason, Route},
@@ -67,14 +67,21 @@ impl Engine {
     }
 }
 
-impl<'a> Run<'_, 'a> {
+impl<'e, 'a> Run<'e, 'a> {
+    fn rivalry<'r>(&self) -> Rivalry<'r>
+    where
+        'e: 'r,
+        'a: 'r,
+    {
+        Rivalry::new(self.text, &self.engine.terminals, self.engine.settings.token_rules())
+    }
+
     pub(super) fn text_by_lr(
         &mut self,
         automata: &mut Automata,
         scanner: &mut Scanner,
     ) -> Conclusion<'a> {
-        let (by, is_eager) = self.engine.settings.token_rules();
-        let mut source = FromText::new(scanner, by, is_eager);
+        let mut source = FromText::new(scanner, self.rivalry());
         self.by_lr(automata, &mut source, self.text.len(), None)
     }
 
@@ -83,7 +90,8 @@ impl<'a> Run<'_, 'a> {
         automata: &mut Automata,
         lattice: &Lattice,
     ) -> Conclusion<'a> {
-        self.by_lr(automata, &mut FromLattice(lattice), TOKEN_BYTES * lattice.end().index(), None)
+        let mut source = FromLattice { lattice, rivalry: self.rivalry() };
+        self.by_lr(automata, &mut source, TOKEN_BYTES * lattice.end().index(), None)
     }
 
     /// The tokens need not be in the language, and are not shown to be outside it.
@@ -103,8 +111,8 @@ impl<'a> Run<'_, 'a> {
         automata: &mut Automata,
         lattice: &Lattice,
     ) -> Conclusion<'a> {
-        let size = TOKEN_BYTES * lattice.end().index();
-        self.by_lr(automata, &mut FromLattice(lattice), size, Some(lattice))
+        let mut source = FromLattice { lattice, rivalry: self.rivalry() };
+        self.by_lr(automata, &mut source, TOKEN_BYTES * lattice.end().index(), Some(lattice))
     }
 
     fn by_lr(
@@ -115,7 +123,7 @@ impl<'a> Run<'_, 'a> {
         guided_over: Option<&Lattice>,
     ) -> Conclusion<'a> {
         let route = self.engine.plan.route;
-        if (route == Route::GuidedLr && guided_over.is_none()) || !source.is_in_order() {
+        if (route == Route::GuidedLr && guided_over.is_none()) || !self.is_in_order {
             return None;
         }
         if route == Route::StratifiedLr && self.engine.lr_grammar(Rules::Stratified).is_some() {

@@ -29,6 +29,7 @@ pub(crate) use pipeline::Run;
 pub(crate) use scratch::Scratch;
 pub(crate) use short_names::ShortNames;
 pub(crate) use spans::{General, Spans};
+pub(crate) use survey::Impasse;
 pub use training::ExpectedCounts;
 pub use trees::Trees;
 pub use weights::{Posteriors, WeightError};

@@ -16,7 +16,7 @@ use std::{ops::Range, sync::Arc};
 use bumpalo::Bump;
 
 use super::{
-    Engine, Forest, ParseOptions, Scratch,
+    Engine, Forest, Impasse, ParseOptions, Scratch,
     by_lr::{Conclusion, Rules},
     scratch::Automata,
 };
@@ -41,6 +41,11 @@ impl Engine {
     pub fn scanner<'a>(&'a self, cache: &'a mut ScanCache, text: &'a str) -> Scanner<'a> {
         Scanner::new(&self.compiled.grammar, &self.compiled.cfg, &self.terminals, cache, text)
     }
+
+    /// As [`Scanner::reopen`].
+    pub fn reopen<'a>(&'a self, cache: &'a mut ScanCache, text: &'a str) -> Scanner<'a> {
+        Scanner::reopen(&self.compiled.grammar, &self.compiled.cfg, &self.terminals, cache, text)
+    }
 }
 
 pub(crate) struct Run<'e, 'a> {
@@ -54,6 +59,10 @@ pub(crate) struct Run<'e, 'a> {
     pub forgiven: Option<Vec<DroppedError>>,
     /// The named sets of this input: a syntax error leaves them, and a lattice is parsed with them.
     pub sets: Sets,
+    /// Whether the tokens are in the order of the text, as the LR path needs them.
+    pub is_in_order: bool,
+    /// Where the survey came to an error, for a parse that recovers.
+    pub impasse: Option<Impasse<'e>>,
     /// The rules that the LR path runs.
     pub(super) rules: Rules,
     /// Where the LR path first got stuck, while the input may be wrong there.
@@ -73,6 +82,8 @@ impl<'e, 'a> Run<'e, 'a> {
             extras: Extras::default(),
             forgiven: None,
             sets: Sets::default(),
+            is_in_order: true,
+            impasse: None,
             rules: Rules::Plain,
             stuck_at: None,
         }

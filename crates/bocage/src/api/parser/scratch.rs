@@ -26,7 +26,7 @@ pub(super) type Automata = [Option<Automaton>; 2];
 
 impl Scratch {
     /// What earlier parses have left in it.
-    pub(super) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         let Self { scan, automata, sets, call_sets, list, names: _ } = self;
         let automata: usize = automata.iter().flatten().map(Automaton::bytes).sum();
         let list = list.capacity() * size_of::<ListedToken>();

@@ -11,7 +11,7 @@ use crate::{
     },
     diagnose::{Diagnoser, Stuck},
     engines::{
-        reader::{ReadSettings, Reader},
+        reader::{ReadSettings, Reader, Stop},
         sets::Sets,
     },
     prune::known_tokens::Search,
@@ -32,8 +32,16 @@ impl Engine {
     }
 }
 
+/// A reader at the first error of a text, from which recovery goes on.
+pub(crate) struct Impasse<'e> {
+    pub reader: Reader<'e>,
+    /// The stops that no token passes over.
+    pub history: Vec<Stop>,
+}
+
 impl Run<'_, '_> {
-    /// Every token that some reading takes, if the text is in the language.
+    /// Every token that some reading takes, if the text is in the language. A parse that recovers is
+    /// left an [`Impasse`], and an error that has only its place.
     pub(super) fn survey(
         &mut self,
         scanner: &mut Scanner,
@@ -42,8 +50,14 @@ impl Run<'_, '_> {
         let (engine, budget) = (self.engine, &mut self.budget);
         let mut reader = Reader::new(engine.read_settings(), scanner.start(budget)?, sets, budget)?;
         let mut endings = Vec::new();
+        let mut history = Vec::new();
+        let recovers = self.forgiven.is_some();
         loop {
+            let is_passed_over = reader.has_tokens_on_their_way();
             reader.scan(scanner, sets, budget)?;
+            if recovers && !is_passed_over {
+                budget.push(&mut history, reader.here)?;
+            }
             if engine.settings.consume_input && reader.end() == Some(reader.here.id) {
                 endings.push(reader.here.id);
             }
@@ -58,9 +72,15 @@ impl Run<'_, '_> {
             reader.lattice.set_end(end);
         }
         if reader.end().is_some() {
+            budget.release(&mut history);
             return Ok(Ok(reader.lattice));
         }
-        self.stuck_at = Some(reader.here.position.offset());
+        let offset = reader.here.position.offset();
+        self.stuck_at = Some(offset);
+        if recovers {
+            self.impasse = Some(Impasse { reader, history });
+            return Ok(Err(self.syntax_error(Place::new(self.text, offset), Vec::new(), false)));
+        }
         let stuck = &mut Stuck { reader: &reader, input: scanner, sets, budget };
         let (error, _) = Diagnoser::new(&engine.compiled, self.text).error_in_text(stuck)?;
         Ok(Err(error))

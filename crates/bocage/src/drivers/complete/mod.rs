@@ -16,7 +16,6 @@ use crate::{
         recover::{Goal, Mender, RepairedError, Source, mend},
         tracker::OpenRule,
     },
-    engines::sets::Sets,
 };
 
 impl Parser {
@@ -129,14 +128,7 @@ fn complete<'p>(run: &Run<'p, '_>, scratch: &mut Scratch) -> Result<Completion<'
     let mut scanner = run.engine.scanner(&mut scratch.scan, run.text);
     scanner.read_as_prefix();
     let source = Source::Text(scanner);
-    let mender = Mender::new(
-        run.engine,
-        run.text,
-        source,
-        Goal::Prefix,
-        run.budget.clone(),
-        Sets::default(),
-    );
+    let mender = Mender::new(run.engine, run.text, source, Goal::Prefix, run.budget.clone());
     let mut mender = mender.map_err(stopped)?;
     let mut errors = Vec::new();
     let Cursor { candidates, could_end, is_between_tokens } = loop {

@@ -256,6 +256,7 @@ impl<'p, 'a> Feed<'p, 'a> {
         }
         let mut lattice = std::mem::take(&mut self.trail.reader.lattice);
         lattice.set_end(end);
+        run.is_in_order = lattice.is_in_order();
         run.parse_lattice(scratch, lattice)
     }
 

@@ -11,7 +11,13 @@ mod search;
 mod stretch;
 mod subject;
 
-use std::{fmt, iter::FusedIterator, ops::Range, sync::{Arc, OnceLock}, time::Instant};
+use std::{
+    fmt,
+    iter::FusedIterator,
+    ops::Range,
+    sync::{Arc, OnceLock},
+    time::Instant,
+};
 
 use choice::{Choice, Policy};
 use search::Search;

@@ -7,13 +7,13 @@ use std::{
 
 use super::stretch::{Stretch, Verdict};
 use crate::{
-    api::parser::{Engine, Forest, ParseOptions, Parser, Run, Scratch},
+    api::parser::{Forest, ParseOptions, Parser, Run, Scratch},
     base::{
         error::{Milestones, ParseError},
         limits::Budget,
     },
     engines::sets::Sets,
-    scan::{Position, ScanCache, Scanner},
+    scan::Position,
 };
 
 /// The most that is kept, from one match to the next, of the sets that read them.
@@ -26,12 +26,6 @@ pub(super) struct Subject<'a> {
     pub milestones: Arc<OnceLock<Milestones>>,
     /// For the forests that are made on demand. It remembers where regexes have read in vain.
     scratch: Mutex<Option<Box<Scratch>>>,
-}
-
-impl Engine {
-    pub(super) fn reopen<'s>(&'s self, cache: &'s mut ScanCache, text: &'s str) -> Scanner<'s> {
-        Scanner::reopen(&self.compiled.grammar, &self.compiled.cfg, &self.terminals, cache, text)
-    }
 }
 
 impl<'a> Subject<'a> {

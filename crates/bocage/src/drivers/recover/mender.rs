@@ -10,7 +10,7 @@ use super::{
     words::{Class, Skip, Words},
 };
 use crate::{
-    api::parser::Engine,
+    api::parser::{Engine, Impasse, Run},
     base::{
         error::SyntaxError,
         ids::{CfgSymbol, SetId},
@@ -89,10 +89,8 @@ impl<'r> Mender<'r> {
         mut source: Source<'r>,
         goal: Goal,
         mut budget: Budget,
-        mut sets: Sets,
     ) -> Result<Self, Limit> {
-        let settings = engine.read_settings();
-        budget.charge(sets.bytes())?;
+        let (settings, mut sets) = (engine.read_settings(), Sets::default());
         let start = source.start(&mut budget)?;
         Ok(Self {
             reader: Reader::new(settings, start, &mut sets, &mut budget)?,
@@ -112,6 +110,20 @@ impl<'r> Mender<'r> {
             sets,
             goal,
         })
+    }
+
+    /// A mender that stands where a survey of `source` with `sets` has come to an error.
+    pub fn at(
+        Impasse { reader, history }: Impasse<'r>,
+        run: &Run<'r, 'r>,
+        source: Source<'r>,
+        mut sets: Sets,
+    ) -> Result<Self, Limit> {
+        let mut fresh =
+            Self::new(run.engine, run.text, source, Goal::Sentence, run.budget.clone())?;
+        let scout =
+            Reader::new(reader.settings, reader.here.position, &mut sets, &mut fresh.budget)?;
+        Ok(Self { reader, scout, history, sets, ..fresh })
     }
 
     #[inline]

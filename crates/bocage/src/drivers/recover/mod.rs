@@ -84,14 +84,18 @@ impl Parser {
     ) -> Result<Recovered<'a>, ParseError> {
         let (mut run, mut scratch) = (Run::new(&self.0, text, options), self.0.take_scratch());
         run.forgiven = Some(Vec::new());
-        let budget = run.budget.clone();
         let outcome = match run.parse(&mut scratch) {
             Err(ParseError::Syntax(error)) => {
-                // The first attempt is over, and only its sets are left.
-                run.budget = budget;
-                let sets = std::mem::take(&mut run.sets);
-                let source = Source::Text(self.0.scanner(&mut scratch.scan, text));
-                let repaired = repair_all(&run, source, sets, Some(error.place()), &mut strategy);
+                let (sets, impasse) = (std::mem::take(&mut run.sets), run.impasse.take());
+                run.budget.refund(scratch.bytes());
+                let source = Source::Text(self.0.reopen(&mut scratch.scan, text));
+                let mender = match impasse {
+                    Some(impasse) => Mender::at(impasse, &run, source, sets),
+                    None => {
+                        Mender::new(run.engine, text, source, Goal::Sentence, run.budget.clone())
+                    }
+                };
+                let repaired = repair_all(&run, mender, Some(error.place()), &mut strategy);
                 repaired.and_then(|repaired| repaired.parse(&mut run, &mut scratch))
             }
             other => other.map(|forest| Recovered::new(forest, Vec::new(), &mut run)),
@@ -130,8 +134,9 @@ impl<'a> Run<'_, 'a> {
         if let Some(outcome) = self.list_by_lr(scratch, tokens) {
             return Ok(Recovered::new(outcome?, Vec::new(), self));
         }
-        repair_all(self, Source::List(tokens), Sets::default(), None, strategy)?
-            .parse(self, scratch)
+        let (source, budget) = (Source::List(tokens), self.budget.clone());
+        let mender = Mender::new(self.engine, self.text, source, Goal::Sentence, budget);
+        repair_all(self, mender, None, strategy)?.parse(self, scratch)
     }
 }
 
@@ -144,17 +149,18 @@ struct Repaired {
 }
 
 /// `known_error` is where an earlier attempt has failed.
-fn repair_all<'r>(
-    run: &'r Run,
-    source: Source<'r>,
-    sets: Sets,
+fn repair_all(
+    run: &Run,
+    mender: Result<Mender, Limit>,
     known_error: Option<Place>,
     strategy: Strategy,
 ) -> Result<Repaired, ParseError> {
     let mut errors: Vec<RepairedError> = Vec::new();
-    let mender =
-        Mender::new(run.engine, run.text, source, Goal::Sentence, run.budget.clone(), sets);
     let mut mender = mender.map_err(|limit| stopped(run, limit, known_error))?;
+    // With a history, it has read up to the first error.
+    if !mender.history.is_empty() {
+        mender = mend(mender, strategy, &mut errors)?;
+    }
     loop {
         let first_error = errors.first().map(|first| first.error.place()).or(known_error);
         read_on(&mut mender).map_err(|limit| stopped(run, limit, first_error))?;

@@ -2,7 +2,8 @@
 //!
 //! Under `Text: Char*; Char: Plain | Escape; Plain: /[a-z]/;` a letter takes a shift and three
 //! closings, and leaves the stack as it was. The table notes this once, and the inner loop then
-//! puts the letter under its rules and adds it to the list in one step.
+//! puts the letter under its rules and adds it to the list in one step. In a grammar of characters, it
+//! takes a whole run of them so.
 
 use bocage_grammar::RuleId;
 
@@ -14,6 +15,7 @@ use super::{
 use crate::{
     base::{ids::CfgSymbol, limits::Budget},
     compile::Shape,
+    store::record::{Chunks, Record, Store},
 };
 
 /// The most nodes that an appended token may lie under.
@@ -26,6 +28,23 @@ pub(super) struct Append {
     pub wrappers: [Option<RuleId>; MOST_WRAPPERS],
     /// The item's symbol, if the list is counted and so becomes another symbol.
     pub counted: Option<CfgSymbol>,
+}
+
+impl Append {
+    /// The item that `token` becomes. The store must have room for a record under each wrapper.
+    #[inline(always)]
+    pub fn item(&self, token: Record, store: &mut Chunks) -> Record {
+        let Some(innermost) = self.wrappers[0] else { return token };
+        let mut over = |mut child: Record, rule| {
+            child.try_close(rule, store.store(&[child]), 1);
+            child
+        };
+        let mut item = token.held_by(innermost).unwrap_or_else(|| over(token, innermost));
+        for rule in self.wrappers[1..].iter().map_while(|&rule| rule) {
+            item = over(item, rule);
+        }
+        item
+    }
 }
 
 impl Automaton {

@@ -85,7 +85,12 @@ pub(crate) fn may_decide(
 fn next_terminals(cfg: &Cfg, lattice: &Lattice) -> HashSet<Vec<CfgSymbol>> {
     let mut all = HashSet::from([vec![cfg.end]]);
     let mut terminals = Vec::new();
+    let mut seen_alone = FixedBitSet::with_capacity(cfg.end.index());
     for stop in ids::all::<SetId>(lattice.end().index()) {
+        let only = lattice.only_token(stop).map(|token| lattice.lexeme(token));
+        if only.is_some_and(|it| it.start < it.end && seen_alone.put(it.terminal.index())) {
+            continue;
+        }
         terminals.clear();
         for token in lattice.leaving(stop) {
             let lexeme = lattice.lexeme(token);

@@ -4,19 +4,25 @@
 //! cannot fail, and it keeps to a few registers. At anything else it stops short, and the
 //! [`Machine`]'s own steps go on from there.
 
+use bocage_grammar::SymbolId;
+
 use super::{
     Automaton, Halt, Machine, Source,
     append::{Append, MOST_WRAPPERS},
     automaton::{Closing, StateInfo},
     cells::Conflict,
-    peek::{Cursor, Surroundings, Verdict},
+    peek::{Cursor, Prospect, Surroundings},
     source::{Found, Glance},
     stack::Frame,
     table::{Cell, ClosingId, ConflictId, PackedCell, Rows, State},
 };
 use crate::{
     base::ids::{CfgSymbol, IdSlice},
-    store::record::{Assembler, Chunks, Record, Store},
+    scan::Shortlist,
+    store::{
+        links::ScannedToken,
+        record::{Assembler, Chunks, Record},
+    },
 };
 
 /// It stops after this many tokens, so that the deadline and checkpoints are seen to.
@@ -32,7 +38,7 @@ pub(super) enum Pause<P> {
 }
 
 /// How the steps before a token have ended.
-enum Outcome {
+enum Ending {
     Taken,
     Stopped,
     /// At a conflict that has no winner.
@@ -62,8 +68,9 @@ impl Machine<'_, '_> {
         source: &mut S,
         position: &mut S::Position,
     ) -> Result<Pause<S::Position>, Halt> {
-        let Automaton { table, states, closings, conflicts, appends, peeks, bits, shortlists, .. } =
-            &mut *self.automaton;
+        let Automaton {
+            table, states, closings, conflicts, appends, peeks, bits, shortlists, ..
+        } = &mut *self.automaton;
         let symbols = self.compiled.cfg.user.as_slice();
         let mut dash = Dash {
             rows: table.rows(),
@@ -110,23 +117,31 @@ impl Machine<'_, '_> {
             let record =
                 Record::token(symbols[token.terminal], token.start, token.end, found.payload);
             let mut cell = dash.rows.get(dash.state, token.terminal);
+            if cell.as_append().is_some()
+                && let text @ [_, ..] = source.characters(at)
+                && let count @ 1.. = dash.append_run(text, token.start, list, symbols)
+            {
+                at = source.past_characters(at, count);
+                taken += count;
+                continue;
+            }
             loop {
-                let verdict = match dash.take(cell, token.terminal, record) {
-                    Outcome::Taken => break,
-                    Outcome::Stopped => None,
-                    Outcome::Open(conflict) => {
+                let prospect = match dash.take(cell, token.terminal, record) {
+                    Ending::Taken => break,
+                    Ending::Stopped => None,
+                    Ending::Open(conflict) => {
                         let frames = &dash.frames[dash.floor..];
                         let ahead = &mut Cursor::new(source, found.next);
                         let around = Surroundings { frames, ahead, bits, shortlists };
                         peeks.recall(conflict, around, self.budget)
                     }
                 };
-                pause = match verdict {
-                    Some(Verdict::Only(step)) => {
+                pause = match prospect {
+                    Some(Prospect::Only(step)) => {
                         cell = PackedCell::new(Cell::Only(step));
                         continue;
                     }
-                    Some(Verdict::Fork) => Pause::Fork(found),
+                    Some(Prospect::Fork) => Pause::Fork(found),
                     None => Pause::Seen(Glance::Only(found)),
                 };
                 break 'tokens;
@@ -144,25 +159,25 @@ impl Machine<'_, '_> {
 impl Dash<'_, '_, '_> {
     /// Takes the steps up to a token, beginning with that in `cell`, and then the token.
     #[inline(always)]
-    fn take(&mut self, mut cell: PackedCell, terminal: CfgSymbol, token: Record) -> Outcome {
-        let outcome = |is_taken| if is_taken { Outcome::Taken } else { Outcome::Stopped };
+    fn take(&mut self, mut cell: PackedCell, terminal: CfgSymbol, token: Record) -> Ending {
+        let ending = |is_taken| if is_taken { Ending::Taken } else { Ending::Stopped };
         loop {
             if let Some((next, append)) = cell.as_append() {
-                return outcome(self.append(next, append, token) || self.push(next, token));
+                return ending(self.append(next, append, token) || self.push(next, token));
             }
             if let Some(conflict) = cell.as_conflict() {
                 let Conflict { winner, plain_winner, is_sure, .. } = self.conflicts[conflict];
                 if winner.is_none() {
-                    return Outcome::Open(conflict);
+                    return Ending::Open(conflict);
                 }
                 let Some(winner) = plain_winner.filter(|_| is_sure || self.may_trust) else {
-                    return Outcome::Stopped;
+                    return Ending::Stopped;
                 };
                 self.has_decided |= !is_sure;
                 cell = winner;
             }
             if let Some(next) = cell.as_shift() {
-                return outcome(self.push(next, token));
+                return ending(self.push(next, token));
             }
             let has_stepped = if let Some(closing) = cell.as_close() {
                 self.close(closing)
@@ -172,7 +187,7 @@ impl Dash<'_, '_, '_> {
                 false
             };
             if !has_stepped {
-                return Outcome::Stopped;
+                return Ending::Stopped;
             }
             cell = self.rows.get(self.state, terminal);
         }
@@ -190,38 +205,78 @@ impl Dash<'_, '_, '_> {
         true
     }
 
-    /// Takes a token that can only be [one more item](super::append), unless that needs something
-    /// new. `next` is the state that shifting it would lead to.
+    /// How many tokens can be [appended](super::append) with nothing new.
+    #[inline(always)]
+    fn room_to_append(&self) -> usize {
+        // After a decision, the next token is looked for by the state that a shift would lead to.
+        if self.has_decided || self.frames.len() <= self.floor + 1 {
+            return 0;
+        }
+        let Assembler { stack: records, store, .. } = &*self.tree;
+        (records.capacity() - records.len()).min(store.room() / MOST_WRAPPERS)
+    }
+
+    /// The state on top once a token has been appended. Shifting it would lead to `next`.
+    #[inline(always)]
+    fn after_append(&self, state: State, next: State, append: &Append) -> Option<State> {
+        let Some(item) = append.counted else { return Some(state) };
+        let after_item = self.rows.get(state, item).as_shift().unwrap_or(next);
+        let closing = self.states[after_item].closings().next()?;
+        self.rows
+            .get(self.frames[self.frames.len() - 2].state, self.closings[closing].lhs)
+            .as_shift()
+    }
+
+    /// Makes the last frame end with all that has been appended.
+    #[inline(always)]
+    fn settle_append(&mut self, state: State) {
+        let last = self.frames.len() - 1;
+        self.frames[last] = Frame { state, top: self.tree.stack.len() as u32 };
+        self.state = state;
+    }
+
+    /// Takes a token that can only be one more item, unless that needs something new.
     #[inline(always)]
     fn append(&mut self, next: State, append: usize, token: Record) -> bool {
-        let Assembler { stack: records, store, .. } = &mut *self.tree;
-        let last = self.frames.len() - 1;
-        // After a decision, the next token is looked for by the state that this one leads to.
-        if self.has_decided || records.len() == records.capacity() || last <= self.floor {
+        let append = &self.appends[append];
+        if self.room_to_append() == 0 {
             return false;
         }
-        let Append { wrappers, counted } = &self.appends[append];
-        if wrappers[0].is_some() && !store.has_room(MOST_WRAPPERS) {
-            return false;
-        }
-        if let Some(item) = *counted {
-            let after_item = self.rows.get(self.state, item).as_shift().unwrap_or(next);
-            let Some(closing) = self.states[after_item].closings().next() else { return false };
-            let longer = self.rows.get(self.frames[last - 1].state, self.closings[closing].lhs);
-            let Some(state) = longer.as_shift() else { return false };
-            self.frames[last].state = state;
-            self.state = state;
-        }
-        let mut item = token;
-        for rule in wrappers.iter().map_while(|&rule| rule) {
-            match item.held_by(rule) {
-                Some(holder) => item = holder,
-                None => _ = item.try_close(rule, store.store(&[item]), 1),
+        let Some(state) = self.after_append(self.state, next, append) else { return false };
+        self.tree.stack.push(append.item(token, &mut self.tree.store));
+        self.settle_append(state);
+        true
+    }
+
+    /// Takes the run of characters at the start of `text` that can only be more items, and returns
+    /// how many they are. The first is at `offset`, and `list` is that of the state on top.
+    #[inline(never)]
+    fn append_run(
+        &mut self,
+        text: &[u8],
+        offset: u32,
+        list: &Shortlist,
+        symbols: &IdSlice<CfgSymbol, SymbolId>,
+    ) -> usize {
+        let (rows, appends) = (self.rows, self.appends);
+        let (mut state, mut start) = (self.state, offset);
+        let expected = self.states[state].expected;
+        for &byte in &text[..text.len().min(self.room_to_append())] {
+            let Some(terminal) = list.whole(byte) else { break };
+            let Some((next, append)) = rows.get(state, terminal).as_append() else { break };
+            let append = &appends[append];
+            let Some(after) = self.after_append(state, next, append) else { break };
+            let token = Record::token(symbols[terminal], start, start + 1, ScannedToken::PLAIN);
+            self.tree.stack.push(append.item(token, &mut self.tree.store));
+            start += 1;
+            if std::mem::replace(&mut state, after) != after
+                && self.states[after].expected != expected
+            {
+                break;
             }
         }
-        records.push(item);
-        self.frames[last].top = records.len() as u32;
-        true
+        self.settle_append(state);
+        (start - offset) as usize
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@ use super::{
     cells::Conflict,
     credit::Credit,
     fork::Heads,
-    peek::{Ahead, Verdict},
+    peek::{Ahead, Prospect},
     rejoin::Writer,
     stack::{Frame, Paths, Place, Stack},
     table::{Cell, ClosingId, ConflictId, State, Step},
@@ -162,7 +162,12 @@ impl<'a, 'b> Machine<'a, 'b> {
     }
 
     /// As [`read`](Self::read), for as long as the stack is plain.
-    fn read_plainly(&mut self, token: Token, stop: SetId, mut ahead: Option<&mut (dyn Ahead + '_)>) -> Result<Progress, Halt> {
+    fn read_plainly(
+        &mut self,
+        token: Token,
+        stop: SetId,
+        mut ahead: Option<&mut (dyn Ahead + '_)>,
+    ) -> Result<Progress, Halt> {
         let mut state = self.stack.state(self.stack.top());
         loop {
             let step = match self.automaton.cell(state, token.terminal, self.budget)?.unpack() {
@@ -172,8 +177,8 @@ impl<'a, 'b> Machine<'a, 'b> {
                         (Some(step), _) => step,
                         (None, None) => return Ok(Progress::HandOver),
                         (None, Some(ahead)) => match self.peek(conflict, token.terminal, ahead)? {
-                            Verdict::Only(step) => step,
-                            Verdict::Fork => return Ok(Progress::HandOver),
+                            Prospect::Only(step) => step,
+                            Prospect::Fork => return Ok(Progress::HandOver),
                         },
                     }
                 }

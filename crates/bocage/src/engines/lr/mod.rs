@@ -48,7 +48,7 @@ pub(crate) use contests::may_decide;
 pub(crate) use grammar::LrGrammar;
 pub(crate) use guide::Guide;
 pub(crate) use machine::{Filters, Machine};
-pub(crate) use source::{FromLattice, FromList, FromText, Source};
+pub(crate) use source::{FromLattice, FromList, FromText, Rivalry, Source};
 
 use crate::{base::limits::Limit, plan::Reason};
 

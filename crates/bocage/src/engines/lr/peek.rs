@@ -2,8 +2,8 @@
 //!
 //! Take `Tag: '<' Name '>' Tag* '<' '/' Name '>';`. Before a `<`, the list may end or go on, and the
 //! token after that tells which. So each step is tried on states alone, priorities aside, until one
-//! is left. What a trial has asked about the stack and the tokens is kept as a tree of questions, and
-//! the same answers lead to the same verdict with no trial.
+//! is left. What a rehearsal has asked about the stack and the tokens is kept as a tree of questions, and
+//! the same answers lead to the same prospect with no rehearsal.
 
 use hashbrown::HashMap;
 
@@ -77,7 +77,7 @@ impl<S: Source> Ahead for Cursor<'_, S> {
 
 /// What is known about a conflict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(super) enum Prospect {
     /// No other step leads to a parse.
     Only(Step),
     Fork,
@@ -95,7 +95,7 @@ enum Question {
 enum Node {
     /// A question, with a number of its own.
     Ask(Question, u32),
-    Leaf(Verdict),
+    Leaf(Prospect),
 }
 
 /// The number of a question and an answer to it. That of [`ROOT`] is a conflict.
@@ -131,23 +131,23 @@ impl Surroundings<'_> {
 }
 
 impl Peeks {
-    /// The verdict, unless it takes a trial.
+    /// The prospect, unless it takes a rehearsal.
     #[inline(never)]
     pub fn recall(
         &self,
         conflict: ConflictId,
         mut around: Surroundings,
         budget: &mut Budget,
-    ) -> Option<Verdict> {
+    ) -> Option<Prospect> {
         let mut branch = (ROOT, conflict.index() as u32);
         let mut is_first = true;
         loop {
             let (question, number) = match *self.0.get(&branch)? {
                 Node::Ask(question, number) => (question, number),
-                Node::Leaf(verdict) => return Some(verdict),
+                Node::Leaf(prospect) => return Some(prospect),
             };
             let Some(answer) = around.answer(question, is_first, budget) else {
-                return Some(Verdict::Fork);
+                return Some(Prospect::Fork);
             };
             is_first &= matches!(question, Question::Frame(_));
             branch = (number, answer);
@@ -155,50 +155,50 @@ impl Peeks {
     }
 }
 
-/// A state on the stack of a trial.
+/// A state on the stack of a rehearsal.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Level {
+enum Layer {
     /// The frame so far under the top.
     Frame(u32),
-    /// An index into [`Trial::pushed`].
+    /// An index into [`Rehearsal::pushed`].
     Pushed(u32),
 }
 
 /// A way to go on from a conflict.
 #[derive(Clone, Copy)]
-struct Reading {
+struct Contender {
     first_step: Step,
-    top: Level,
+    top: Layer,
 }
 
-struct Trial<'a> {
+struct Rehearsal<'a> {
     automaton: &'a mut Automaton,
     frames: &'a [Frame],
     ahead: &'a mut dyn Ahead,
     budget: &'a mut Budget,
-    /// Where the next question or the verdict belongs.
+    /// Where the next question or the prospect belongs.
     branch: Branch,
     asked: Vec<Question>,
     /// No two are equal, so equal stacks have equal tops.
-    pushed: Vec<(State, Level)>,
+    pushed: Vec<(State, Layer)>,
     steps: usize,
 }
 
 impl Machine<'_, '_> {
-    /// The verdict on a conflict of the plain stack's top before `terminal`.
+    /// The prospect of a conflict of the plain stack's top before `terminal`.
     pub(super) fn peek(
         &mut self,
         conflict: ConflictId,
         terminal: CfgSymbol,
         ahead: &mut dyn Ahead,
-    ) -> Result<Verdict, Halt> {
+    ) -> Result<Prospect, Halt> {
         let frames = &self.stack.frames[self.stack.floor..];
         let Automaton { peeks, bits, shortlists, .. } = &mut *self.automaton;
         let around = Surroundings { frames, ahead, bits, shortlists };
-        if let Some(verdict) = peeks.recall(conflict, around, self.budget) {
-            return Ok(verdict);
+        if let Some(prospect) = peeks.recall(conflict, around, self.budget) {
+            return Ok(prospect);
         }
-        let mut trial = Trial {
+        let mut rehearsal = Rehearsal {
             automaton: self.automaton,
             frames,
             ahead,
@@ -208,61 +208,68 @@ impl Machine<'_, '_> {
             pushed: Vec::new(),
             steps: 0,
         };
-        let Some(verdict) = trial.run(conflict, terminal)? else { return Ok(Verdict::Fork) };
-        trial.note(Node::Leaf(verdict))?;
-        Ok(verdict)
+        let Some(prospect) = rehearsal.run(conflict, terminal)? else { return Ok(Prospect::Fork) };
+        rehearsal.note(Node::Leaf(prospect))?;
+        Ok(prospect)
     }
 }
 
-impl Trial<'_> {
+impl Rehearsal<'_> {
     /// `None` if a question has no answer.
-    fn run(&mut self, conflict: ConflictId, mut terminal: CfgSymbol) -> Result<Option<Verdict>, Halt> {
-        let begin = |&step: &Step| (Reading { first_step: step, top: Level::Frame(0) }, step);
-        let mut agenda: Vec<_> = self.automaton.conflicts[conflict].steps.iter().map(begin).collect();
-        let mut survivors: Vec<Reading> = Vec::new();
+    fn run(
+        &mut self,
+        conflict: ConflictId,
+        mut terminal: CfgSymbol,
+    ) -> Result<Option<Prospect>, Halt> {
+        let begin = |&step: &Step| (Contender { first_step: step, top: Layer::Frame(0) }, step);
+        let mut agenda: Vec<_> =
+            self.automaton.conflicts[conflict].steps.iter().map(begin).collect();
+        let mut survivors: Vec<Contender> = Vec::new();
         for round in 0..=PEEK_TOKENS {
             if round > 0 {
                 let (wanted, bytes) = self.automaton.followers(terminal);
                 self.automaton.spend(bytes, self.budget)?;
                 let Some(next) = self.ask(Question::Token(wanted))? else { return Ok(None) };
                 terminal = CfgSymbol::new(next as usize);
-                for reading in survivors.drain(..) {
-                    self.add_steps(reading, terminal, &mut agenda)?;
+                for contender in survivors.drain(..) {
+                    self.add_steps(contender, terminal, &mut agenda)?;
                 }
             }
-            while let Some((reading, step)) = agenda.pop() {
+            while let Some((contender, step)) = agenda.pop() {
                 self.steps += 1;
                 if self.steps > PEEK_STEPS {
-                    return Ok(Some(Verdict::Fork));
+                    return Ok(Some(Prospect::Fork));
                 }
-                let Some(top) = self.take_step(reading.top, step, terminal)? else { return Ok(None) };
-                let reading = Reading { top, ..reading };
+                let Some(top) = self.take_step(contender.top, step, terminal)? else {
+                    return Ok(None);
+                };
+                let contender = Contender { top, ..contender };
                 let twin = survivors.iter().find(|other| other.top == top);
                 match (step, twin) {
                     (Step::Close(_) | Step::Null(_), _) => {
-                        self.add_steps(reading, terminal, &mut agenda)?;
+                        self.add_steps(contender, terminal, &mut agenda)?;
                     }
-                    (_, None) => survivors.push(reading),
-                    (_, Some(twin)) if twin.first_step == reading.first_step => {}
+                    (_, None) => survivors.push(contender),
+                    (_, Some(twin)) if twin.first_step == contender.first_step => {}
                     // Two steps have led to one stack, so nothing further can tell them apart.
-                    (_, Some(_)) => return Ok(Some(Verdict::Fork)),
+                    (_, Some(_)) => return Ok(Some(Prospect::Fork)),
                 }
             }
             let Some(first) = survivors.first() else { break };
             if survivors.iter().all(|other| other.first_step == first.first_step) {
-                return Ok(Some(Verdict::Only(first.first_step)));
+                return Ok(Some(Prospect::Only(first.first_step)));
             }
         }
-        Ok(Some(Verdict::Fork))
+        Ok(Some(Prospect::Fork))
     }
 
     /// The top after a step. `None` if that lies under the last segment.
     fn take_step(
         &mut self,
-        mut top: Level,
+        mut top: Layer,
         step: Step,
         terminal: CfgSymbol,
-    ) -> Result<Option<Level>, Halt> {
+    ) -> Result<Option<Layer>, Halt> {
         let state = match step {
             Step::Shift(state) | Step::Null(state) => state,
             Step::Accept => return Ok(None),
@@ -270,8 +277,8 @@ impl Trial<'_> {
                 let closing = self.automaton.closings[closing];
                 for _ in 0..closing.passed {
                     top = match top {
-                        Level::Frame(depth) => Level::Frame(depth + 1),
-                        Level::Pushed(index) => self.pushed[index as usize].1,
+                        Layer::Frame(depth) => Layer::Frame(depth + 1),
+                        Layer::Pushed(index) => self.pushed[index as usize].1,
                     };
                 }
                 let Some(under) = self.state(top)? else { return Ok(None) };
@@ -283,33 +290,35 @@ impl Trial<'_> {
             self.pushed.push((state, top));
             self.pushed.len() - 1
         });
-        Ok(Some(Level::Pushed(index as u32)))
+        Ok(Some(Layer::Pushed(index as u32)))
     }
 
-    fn state(&mut self, level: Level) -> Result<Option<State>, Halt> {
-        match level {
-            Level::Pushed(index) => Ok(Some(self.pushed[index as usize].0)),
-            Level::Frame(depth) if depth == 0 || self.asked.contains(&Question::Frame(depth)) => {
+    fn state(&mut self, layer: Layer) -> Result<Option<State>, Halt> {
+        match layer {
+            Layer::Pushed(index) => Ok(Some(self.pushed[index as usize].0)),
+            Layer::Frame(depth) if depth == 0 || self.asked.contains(&Question::Frame(depth)) => {
                 Ok(Some(self.frames[self.frames.len() - 1 - depth as usize].state))
             }
-            Level::Frame(depth) => {
+            Layer::Frame(depth) => {
                 Ok(self.ask(Question::Frame(depth))?.map(|index| State::new(index as usize)))
             }
         }
     }
 
-    /// Adds the steps that a reading, whose top has been pushed, can take before `terminal`.
+    /// Adds the steps that a contender, whose top has been pushed, can take before `terminal`.
     fn add_steps(
         &mut self,
-        reading: Reading,
+        contender: Contender,
         terminal: CfgSymbol,
-        agenda: &mut Vec<(Reading, Step)>,
+        agenda: &mut Vec<(Contender, Step)>,
     ) -> Result<(), Halt> {
-        let state = self.state(reading.top)?.expect("the state of a top is known");
+        let state = self.state(contender.top)?.expect("the state of a top is known");
         match self.automaton.cell(state, terminal, self.budget)?.unpack() {
-            Cell::Only(step) => agenda.push((reading, step)),
+            Cell::Only(step) => agenda.push((contender, step)),
             Cell::Conflict(conflict) => {
-                agenda.extend(self.automaton.conflicts[conflict].steps.iter().map(|&it| (reading, it)));
+                agenda.extend(
+                    self.automaton.conflicts[conflict].steps.iter().map(|&it| (contender, it)),
+                );
             }
             Cell::Error | Cell::Unbuilt => {}
         }

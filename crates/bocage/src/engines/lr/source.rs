@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use crate::{
     base::{
-        ids::{self, CfgSymbol, SetId},
+        ids::{CfgSymbol, SetId},
         limits::{Budget, Limit},
     },
-    scan::{Comparison, Lexeme, Pick, Position, Scanner, Shortlist, splits_word},
+    scan::{Comparison, Lexeme, Pick, Position, Scanner, Shortlist, Terminals, splits_word},
     store::{
         lattice::{Lattice, ListedToken},
         links::ScannedToken,
@@ -73,9 +73,14 @@ pub(crate) trait Source {
     /// Makes the literals that start at these offsets doubtful.
     fn distrust(&mut self, _offsets: Range<usize>) {}
 
-    /// Whether no token starts before one that comes before it ends.
-    fn is_in_order(&self) -> bool {
-        true
+    /// The text from `at` on, if each of its bytes that is a whole token has the next right after it.
+    fn characters(&self, _at: Self::Position) -> &[u8] {
+        &[]
+    }
+
+    /// The position after so many of the [`characters`](Self::characters).
+    fn past_characters(&self, at: Self::Position, _count: usize) -> Self::Position {
+        at
     }
 
     /// The stop that a position is, for a [`Guide`](super::Guide).
@@ -85,21 +90,44 @@ pub(crate) trait Source {
     fn offset(&self, at: Self::Position) -> usize;
 }
 
+/// How tokens compete in a text, and which of the winners are likely to be wrong even so.
+pub(crate) struct Rivalry<'a> {
+    text: &'a str,
+    terminals: &'a Terminals,
+    by: Comparison,
+    /// Whether losers are dropped while they are scanned, so that the winner is never wrong.
+    is_eager: bool,
+    distrusted: Range<usize>,
+}
+
+impl<'a> Rivalry<'a> {
+    pub fn new(
+        text: &'a str,
+        terminals: &'a Terminals,
+        (by, is_eager): (Comparison, bool),
+    ) -> Self {
+        Self { text, terminals, by, is_eager: is_eager || terminals.longest, distrusted: 0..0 }
+    }
+
+    /// A literal that ends inside a word is.
+    #[inline(always)]
+    fn is_doubtful(&self, token: Lexeme) -> bool {
+        let (start, end) = (token.start as usize, token.end as usize);
+        !self.is_eager
+            && (self.distrusted.contains(&start) || splits_word(self.text, start, end))
+            && self.terminals.literal(token.terminal).is_some()
+    }
+}
+
 pub(crate) struct FromText<'a, 's> {
     scanner: &'a mut Scanner<'s>,
-    by: Comparison,
-    is_eager: bool,
-    /// Whether a token hides those that it beats, as under SLIF's rules.
-    hides_rivals: bool,
-    distrusted: Range<usize>,
+    rivalry: Rivalry<'a>,
     lexemes: Vec<Lexeme>,
 }
 
 impl<'a, 's> FromText<'a, 's> {
-    pub fn new(scanner: &'a mut Scanner<'s>, by: Comparison, is_eager: bool) -> Self {
-        let hides_rivals = scanner.terminals().longest;
-        let is_eager = is_eager || hides_rivals;
-        Self { scanner, by, is_eager, hides_rivals, distrusted: 0..0, lexemes: Vec::new() }
+    pub fn new(scanner: &'a mut Scanner<'s>, rivalry: Rivalry<'a>) -> Self {
+        Self { scanner, rivalry, lexemes: Vec::new() }
     }
 
     #[inline(always)]
@@ -130,7 +158,18 @@ impl Source for FromText<'_, '_> {
     }
 
     fn distrust(&mut self, offsets: Range<usize>) {
-        self.distrusted = offsets;
+        self.rivalry.distrusted = offsets;
+    }
+
+    #[inline(always)]
+    fn characters(&self, at: Position) -> &[u8] {
+        let is_bare = self.scanner.terminals().is_bare;
+        if is_bare { &self.scanner.text().as_bytes()[at.offset()..] } else { &[] }
+    }
+
+    #[inline(always)]
+    fn past_characters(&self, at: Position, count: usize) -> Position {
+        Position::at(at.offset() + count)
     }
 
     fn start(&mut self, budget: &mut Budget) -> Result<Position, Limit> {
@@ -145,10 +184,12 @@ impl Source for FromText<'_, '_> {
         list: &mut Shortlist,
         budget: &mut Budget,
     ) -> Result<Glance<Position>, Limit> {
-        let (at, pick) = self.scanner.pick(at, expected, list, self.by, budget)?;
+        let (at, pick) = self.scanner.pick(at, expected, list, self.rivalry.by, budget)?;
+        // Under SLIF's rules, a token hides those that it beats.
+        let hides_rivals = self.scanner.terminals().longest;
         let (lexeme, is_alone) = match pick {
             // An empty token hides the end of the input.
-            Pick::Only(token) => (token, token.start < token.end && !self.hides_rivals),
+            Pick::Only(token) => (token, token.start < token.end && !hides_rivals),
             Pick::Best(token) => (token, false),
             Pick::Nothing | Pick::Tie => return Ok(Glance::Unclear),
         };
@@ -170,13 +211,9 @@ impl Source for FromText<'_, '_> {
         Ok(self.scanner.is_end(at))
     }
 
-    /// A literal that ends inside a word is, unless losers are dropped while they are scanned.
     #[inline(always)]
     fn is_doubtful(&self, token: Lexeme) -> bool {
-        let (start, end) = (token.start as usize, token.end as usize);
-        !self.is_eager
-            && (self.distrusted.contains(&start) || splits_word(self.scanner.text(), start, end))
-            && self.scanner.terminals().literal(token.terminal).is_some()
+        self.rivalry.is_doubtful(token)
     }
 
     #[inline(always)]
@@ -190,7 +227,10 @@ impl Source for FromText<'_, '_> {
     }
 }
 
-pub(crate) struct FromLattice<'a>(pub &'a Lattice);
+pub(crate) struct FromLattice<'a> {
+    pub lattice: &'a Lattice,
+    pub rivalry: Rivalry<'a>,
+}
 
 impl FromLattice<'_> {
     #[inline(always)]
@@ -201,23 +241,24 @@ impl FromLattice<'_> {
 
     #[inline(always)]
     fn leaving(&self, stop: SetId) -> impl Iterator<Item = Found<SetId>> {
-        self.0.leaving(stop).map(|token| Found {
-            lexeme: self.0.lexeme(token),
-            payload: self.0.payload(token),
-            next: self.0.arrival(token),
+        self.lattice.leaving(stop).map(|token| Found {
+            lexeme: self.lattice.lexeme(token),
+            payload: self.lattice.payload(token),
+            next: self.lattice.arrival(token),
         })
     }
 }
 
 impl Source for FromLattice<'_> {
     type Position = SetId;
+    const CAN_DISTRUST: bool = true;
 
-    /// A feed that has gone back in its text leaves tokens out of order.
-    fn is_in_order(&self) -> bool {
-        let mut tokens =
-            ids::all::<SetId>(self.0.end().index()).flat_map(|stop| self.leaving(stop));
-        tokens
-            .all(|token| self.leaving(token.next).all(|next| token.lexeme.end <= next.lexeme.start))
+    fn is_doubtful(&self, token: Lexeme) -> bool {
+        self.rivalry.is_doubtful(token)
+    }
+
+    fn distrust(&mut self, offsets: Range<usize>) {
+        self.rivalry.distrusted = offsets;
     }
 
     #[inline(always)]
@@ -229,15 +270,22 @@ impl Source for FromLattice<'_> {
         Ok(SetId::FIRST)
     }
 
-    #[inline(always)]
     fn glance(
         &mut self,
         at: SetId,
-        _: impl Fn(CfgSymbol) -> bool,
+        expected: impl Fn(CfgSymbol) -> bool,
         _: &mut Shortlist,
         _: &mut Budget,
     ) -> Result<Glance<SetId>, Limit> {
-        Ok(self.only(at).map_or(Glance::Unclear, Glance::Only))
+        if let Some(only) = self.only(at) {
+            return Ok(Glance::Only(only));
+        }
+        let Rivalry { terminals, by, .. } = self.rivalry;
+        let tokens = || self.leaving(at).filter(|token| expected(token.lexeme.terminal));
+        let standing = |token: &Found<SetId>| terminals.standing(by, token.lexeme);
+        let Some(best) = tokens().max_by_key(standing) else { return Ok(Glance::Unclear) };
+        let is_tied = tokens().filter(|token| standing(token) == standing(&best)).count() > 1;
+        Ok(if is_tied { Glance::Unclear } else { Glance::Best(best) })
     }
 
     fn scan(
@@ -248,7 +296,7 @@ impl Source for FromLattice<'_> {
         _: &mut Budget,
     ) -> Result<bool, Limit> {
         found.extend(self.leaving(at).filter(|token| expected(token.lexeme.terminal)));
-        Ok(at == self.0.end())
+        Ok(at == self.lattice.end())
     }
 
     #[inline(always)]
@@ -257,7 +305,7 @@ impl Source for FromLattice<'_> {
     }
 
     fn offset(&self, at: SetId) -> usize {
-        self.0.offset(at)
+        self.lattice.offset(at)
     }
 }
 

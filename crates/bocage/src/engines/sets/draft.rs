@@ -99,7 +99,9 @@ impl Sets {
         let mut draft = std::mem::take(&mut self.draft);
         self.spread(cfg, &mut draft, seeds, Reach::Closure(may_close), budget)?;
         draft.items.clear();
-        name_all(&draft.reached, &mut self.rows, |dot, origins| draft.items.push(Items { dot, origins }));
+        name_all(&draft.reached, &mut self.rows, |dot, origins| {
+            draft.items.push(Items { dot, origins })
+        });
         draft.waiters.clear();
         draft.waiters.extend(draft.items.iter().filter_map(|items| items.waiter(cfg)));
         if draft.has_reached_root {

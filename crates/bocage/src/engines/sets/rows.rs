@@ -102,8 +102,16 @@ pub(crate) fn origins_in(index: usize, mut word: u64) -> impl Iterator<Item = Or
 
 /// Reports the rows that each line has come to hold.
 #[inline]
-pub(super) fn name_all<K: Id>(lines: &Lines<K, u64>, rows: &mut Rows, mut found: impl FnMut(K, Row)) {
+pub(super) fn name_all<K: Id>(
+    lines: &Lines<K, u64>,
+    rows: &mut Rows,
+    mut found: impl FnMut(K, Row),
+) {
     for key in lines.keys() {
-        lines.each_stretch(key, |word| word == 0, |first, words| found(key, rows.name(first, words)));
+        lines.each_stretch(
+            key,
+            |word| word == 0,
+            |first, words| found(key, rows.name(first, words)),
+        );
     }
 }

@@ -1,5 +1,7 @@
 //! Reads a chart as the graph that it stands for, a vertex at a time.
 
+use std::hash::{Hash, Hasher};
+
 use super::{
     Job, SpanChart,
     tables::{Role, State},
@@ -11,7 +13,7 @@ use crate::{
     store::links::ChildKind,
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Kind {
     Symbol(State),
     /// The slots before this dot.
@@ -21,11 +23,23 @@ enum Kind {
     PrefixOfExit(CfgDot),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Vertex {
     start: u32,
     end: u32,
     kind: Kind,
+}
+
+/// A graph is made with two lookups for each branch, and one wide word hashes far quicker than four.
+impl Hash for Vertex {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let kind = match self.kind {
+            Kind::Symbol(state) => state.index(),
+            Kind::Prefix(dot) | Kind::PrefixOfExit(dot) => dot.index(),
+        };
+        state.write_u64((u64::from(self.start) << 42 ^ u64::from(self.end) << 20) ^ kind as u64);
+    }
 }
 
 /// A chart that has a parse, as [`Branches`].
@@ -146,6 +160,14 @@ impl Branches for ChartBranches<'_> {
         let lifts = tables.lifts_to[state].iter();
         let lifts = lifts.filter(|lift| self.chart.score(lift.from.state, start, end).is_some());
         dots.extend(lifts.filter_map(|lift| lift.rule).map(|rule| compiled.last_dot(rule)));
+        for join in &tables.joins_to[state] {
+            let mut is_there = false;
+            let middles = self.chart.middles(tables, join.right, start, end);
+            self.chart.each_end((join.left.state, start), middles, |middle, _| {
+                is_there = is_there || self.chart.score(join.right, middle, end).is_some();
+            });
+            dots.extend(join.rule.filter(|_| is_there).map(|rule| compiled.last_dot(rule)));
+        }
         dots.sort_unstable();
         dots.dedup();
     }

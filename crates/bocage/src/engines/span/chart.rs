@@ -116,7 +116,11 @@ impl Layout {
     /// Where the word with this index of a state's row is stored, if it is.
     #[inline(always)]
     pub fn offset(&self, state: State, start: u32, word: u32) -> Option<usize> {
-        let run = self.row(start as usize).reaching(state, word).next()?;
+        let row = self.row(start as usize);
+        let mut run = row.from(state).first().filter(|run| run.state == state)?;
+        if run.first + run.len <= word {
+            run = row.reaching(state, word).next()?;
+        }
         Some((run.offset + word.checked_sub(run.first)?) as usize)
     }
 }
@@ -170,6 +174,14 @@ impl SpanChart {
         (score > f64::NEG_INFINITY).then_some(score)
     }
 
+    /// How far on from `index` the next value lies at least.
+    #[inline(always)]
+    fn distance_to_next(&self, index: usize) -> u32 {
+        let Values::Bits(words) = &self.values else { return 1 };
+        let (word, bit) = (words[index / 64], index as u32 % 64);
+        (word >> bit & !1).trailing_zeros().min(64 - bit)
+    }
+
     #[inline(always)]
     pub(super) fn score(&self, state: State, start: u32, end: u32) -> Option<f64> {
         self.value(self.index(state, start, end)?)
@@ -188,10 +200,14 @@ impl SpanChart {
             if first >= ends.end {
                 return;
             }
-            for end in ends.start.max(first)..ends.end.min(first + (run.len << self.shift)) {
-                if let Some(score) = self.value(offset + (end - first) as usize) {
+            let (mut end, limit) =
+                (ends.start.max(first), ends.end.min(first + (run.len << self.shift)));
+            while end < limit {
+                let index = offset + (end - first) as usize;
+                if let Some(score) = self.value(index) {
                     visit(end, score);
                 }
+                end += self.distance_to_next(index);
             }
         }
     }

@@ -5,7 +5,7 @@
 //! That loop is where the time goes, and it vectorises.
 
 use super::{
-    chart::{Layout, Run},
+    chart::{Layout, Row, Run},
     rings::Ring,
     tables::{Role, State, Tables},
 };
@@ -86,82 +86,45 @@ impl Job<'_> {
 impl<R: Ring> Filler<'_, R> {
     #[inline(always)]
     fn fill_row(&mut self, start: SetId, budget: &mut Budget) -> Result<(), Limit> {
-        let Job { compiled, tables, lattice, .. } = self.job;
+        let Self { job, ring, ref mut layout, ref values, ref mut draft } = *self;
+        let Job { compiled, tables, lattice, futures } = job;
         let last = lattice.end().index();
         let first = (start.index() + 1) / R::LANES;
         let usual = (last <= SHORT_SENTENCE).then(|| (first, last / R::LANES + 1 - first));
-        self.draft.lines.reset(tables.roles.len(), usual);
+        draft.lines.reset(tables.roles.len(), usual);
         for token in lattice.leaving(start) {
             let terminal = lattice.terminal(token);
-            let value = self.ring.token(compiled.cfg.user[terminal]);
-            self.draft.add(
-                self.ring,
-                tables.state_of[terminal],
-                lattice.arrival(token).index(),
-                value,
-            );
+            let value = ring.token(compiled.cfg.user[terminal]);
+            draft.add(ring, tables.state_of[terminal], lattice.arrival(token).index(), value);
         }
-        while self.draft.due != NEVER {
-            let end = std::mem::replace(&mut self.draft.due, NEVER) as usize;
-            let mut work = 1;
-            for word in 0..self.draft.waiting.len() {
+        while draft.due != NEVER {
+            let end = std::mem::replace(&mut draft.due, NEVER) as usize;
+            let next = layout.row(end);
+            let (mut work, mut products) = (1, 0);
+            for word in 0..draft.waiting.len() {
                 // Lifts wake later states, so the word is read anew each time.
                 let mut ahead = u64::MAX;
-                while self.draft.waiting[word] & ahead != 0 {
-                    let bit = (self.draft.waiting[word] & ahead).trailing_zeros();
+                while draft.waiting[word] & ahead != 0 {
+                    let bit = (draft.waiting[word] & ahead).trailing_zeros();
                     ahead = u64::MAX << bit << 1;
                     let state = State::new(word * 64 + bit as usize);
-                    let is_allowed = || match (self.job.futures, tables.symbol(compiled, state)) {
-                        (Some(futures), Some(symbol)) => {
-                            futures.allows(symbol, start, SetId::new(end))
-                        }
-                        _ => true,
+                    let is_allowed = || {
+                        futures.is_none_or(|futures| {
+                            let symbol = tables.symbol(compiled, state);
+                            symbol.is_none_or(|it| futures.allows(it, start, SetId::new(end)))
+                        })
                     };
-                    if let Some(value) = self.draft.take(state, end, is_allowed) {
-                        work += self.pass_on(state, end, value, budget)?;
+                    if let Some(value) = draft.take(state, end, is_allowed) {
+                        draft.lift_all(job, ring, (state, end), value, budget)?;
+                        products += draft.join_all(tables, ring, (state, end), value, next, values);
+                        work += 1;
                     }
                 }
             }
-            budget.tick(work)?;
+            layout.products += products;
+            budget.tick(work + products / 32)?;
         }
         Ok(())
-    }
-
-    /// Passes on the final value of a state over the span to `end`. Returns the steps that took.
-    #[inline(always)]
-    fn pass_on(
-        &mut self,
-        state: State,
-        end: usize,
-        value: R::Word,
-        budget: &mut Budget,
-    ) -> Result<usize, Limit> {
-        let (Job { compiled, tables, .. }, ring) = (self.job, self.ring);
-        for &(to, score) in &tables.lifts_from[state] {
-            self.draft.lift(ring, to, end, ring.scaled(value, score));
-        }
-        if let Role::Exits(knot, to) = tables.roles[state] {
-            for (from, &symbol) in compiled.knots().list[knot].symbols.iter_enumerated() {
-                let paths = ring.across(Crossing { knot, from, to }, budget)?;
-                self.draft.lift(ring, tables.state_of[symbol], end, ring.times(paths, value));
-            }
-        }
-        let mut products = 0;
-        let next = self.layout.row(end);
-        for join in &tables.joins_from[state] {
-            for run in next.from(join.right).iter().take_while(|run| run.state == join.right) {
-                let rights = &self.values[run.offset as usize..][..run.len as usize];
-                let first_end = (run.first as usize * R::LANES).max(end + 1);
-                self.draft.due = self.draft.due.min(first_end as u32);
-                let sums = self.draft.words(join.to, first_end, rights.len());
-                for (sum, &right) in sums.iter_mut().zip(rights) {
-                    *sum = ring.plus(*sum, ring.times(value, right));
-                }
-                products += rights.len();
-            }
-        }
-        self.layout.products += products;
-        Ok(1 + products / 32)
     }
 
     /// Stores the row, without its longer stretches of zeros.
@@ -192,6 +155,55 @@ impl<R: Ring> Filler<'_, R> {
 }
 
 impl<R: Ring> Draft<R> {
+    /// Passes the final value of a state over the span to `end` on to the states over that span.
+    #[inline(always)]
+    fn lift_all(
+        &mut self,
+        Job { compiled, tables, .. }: Job,
+        ring: &R,
+        (state, end): (State, usize),
+        value: R::Word,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        for &(to, score) in &tables.lifts_from[state] {
+            self.lift(ring, to, end, ring.scaled(value, score));
+        }
+        if compiled.cfg.has_cycles
+            && let Role::Exits(knot, to) = tables.roles[state]
+        {
+            for (from, &symbol) in compiled.knots().list[knot].symbols.iter_enumerated() {
+                let paths = ring.across(Crossing { knot, from, to }, budget)?;
+                self.lift(ring, tables.state_of[symbol], end, ring.times(paths, value));
+            }
+        }
+        Ok(())
+    }
+
+    /// Joins that value to those of `next`, the row from `end`. Returns how many words that took.
+    #[inline(always)]
+    fn join_all(
+        &mut self,
+        tables: &Tables,
+        ring: &R,
+        (state, end): (State, usize),
+        value: R::Word,
+        next: Row,
+        values: &[R::Word],
+    ) -> usize {
+        let mut products = 0;
+        for join in &tables.joins_from[state] {
+            for run in next.from(join.right).iter().take_while(|run| run.state == join.right) {
+                let rights = &values[run.offset as usize..][..run.len as usize];
+                let first_end = (run.first as usize * R::LANES).max(end + 1);
+                self.due = self.due.min(first_end as u32);
+                let sums = self.words(join.to, first_end, rights.len());
+                add_products(ring, sums, ring.scaled(value, join.score), rights);
+                products += rights.len();
+            }
+        }
+        products
+    }
+
     /// The sums of `state`, in `len` words from that of `end` on.
     #[inline(always)]
     fn words(&mut self, state: State, end: usize, len: usize) -> &mut [R::Word] {
@@ -224,39 +236,51 @@ impl<R: Ring> Draft<R> {
         let mut due = self.due_of[state];
         let mut value = None;
         if due as usize == end {
-            let (mut first, mut words) =
-                self.lines.rest(state, end / R::LANES).expect("a state that is due has a word");
-            value = Some(R::lane(words[0], end % R::LANES)).filter(|&it| !R::is_zero(it));
+            let (index, lane) = (end / R::LANES, end % R::LANES);
+            let (_, words) = self.lines.rest(state, index).expect("a state that is due has a word");
+            value = Some(R::lane(words[0], lane)).filter(|&it| !R::is_zero(it));
             if value.is_some() && !is_allowed() {
-                words[0] = R::without(words[0], end % R::LANES);
+                words[0] = R::without(words[0], lane);
                 value = None;
             }
-            due = loop {
-                if let Some(next) = first_end::<R>(first, words, end + 1) {
-                    break next as u32;
-                }
-                let later = first + words.len();
-                match self.lines.rest(state, later) {
-                    Some(rest) => (first, words) = rest,
-                    None => break NEVER,
-                }
-            };
+            let in_word = (lane + 1 < R::LANES).then(|| R::first_lane(words[0], lane + 1));
+            let in_run = in_word.flatten().map(|lane| index * R::LANES + lane);
+            let (in_run, later) =
+                (in_run.or_else(|| first_end::<R>(index + 1, &words[1..])), index + words.len());
+            due = in_run.map_or_else(|| self.next_end(state, later), |next| next as u32);
             self.due_of[state] = due;
-            self.waiting[state.index() / 64] &= !(u64::from(due == NEVER) << (state.index() % 64));
+            if due == NEVER {
+                self.waiting[state.index() / 64] &= !(1 << (state.index() % 64));
+            }
         }
         self.due = self.due.min(due);
         value
     }
+
+    /// The first end at which `state` has a value, from the word with this index on.
+    #[inline(always)]
+    fn next_end(&mut self, state: State, mut index: usize) -> u32 {
+        while let Some((first, words)) = self.lines.rest(state, index) {
+            if let Some(end) = first_end::<R>(first, words) {
+                return end as u32;
+            }
+            index = first + words.len();
+        }
+        NEVER
+    }
 }
 
-/// The first end from `from` on that has a value in `words`, of which the first has this index.
+/// The first end that has a value in `words`, of which the first has this index.
 #[inline(always)]
-fn first_end<R: Ring>(first: usize, words: &[R::Word], from: usize) -> Option<usize> {
-    for index in first.max(from / R::LANES)..first + words.len() {
-        let lanes_before = from.saturating_sub(index * R::LANES);
-        if let Some(lane) = R::first_lane(words[index - first], lanes_before) {
-            return Some(index * R::LANES + lane);
-        }
+fn first_end<R: Ring>(first: usize, words: &[R::Word]) -> Option<usize> {
+    let index = words.iter().position(|&word| !R::is_zero(word))?;
+    Some((first + index) * R::LANES + R::first_lane(words[index], 0)?)
+}
+
+/// As a function of its own, it tells the compiler that `sums` and `rights` do not overlap.
+#[inline(always)]
+fn add_products<R: Ring>(ring: &R, sums: &mut [R::Word], left: R::Word, rights: &[R::Word]) {
+    for (sum, &right) in sums.iter_mut().zip(rights) {
+        *sum = ring.plus(*sum, ring.times(left, right));
     }
-    None
 }

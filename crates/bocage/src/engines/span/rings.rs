@@ -253,7 +253,7 @@ impl Ring for Total<'_> {
 
     #[inline(always)]
     fn scaled(&self, value: Wide, score: f64) -> Wide {
-        value * Wide::from_ln(score)
+        if score == 0.0 { value } else { value * Wide::from_ln(score) }
     }
 
     fn token(&self, terminal: SymbolId) -> Wide {

@@ -6,6 +6,9 @@
 //!
 //! A prefix in which only one slot is visible has the span of that child, so it must come after the
 //! symbols, and the others before them. The two kinds therefore have a state each.
+//!
+//! Most rules of a large grammar end in a prefix that no other has. Its join can close the rule at
+//! once, which saves a value and a lift for each of its spans.
 
 use bocage_grammar::RuleId;
 use hashbrown::HashMap;
@@ -14,6 +17,7 @@ use crate::{
     base::{
         flat::Buckets,
         ids::{self, CfgDot, CfgSymbol, IdVec, id_types},
+        options::RankingMethod,
     },
     compile::{Cfg, Compiled, KnotId, Knots, Member, Scores},
 };
@@ -59,6 +63,9 @@ pub(super) struct Join {
     pub right: State,
     pub right_slot: u32,
     pub to: State,
+    /// The rule that it closes, if it makes a symbol, and the score of that.
+    pub rule: Option<RuleId>,
+    pub score: f64,
 }
 
 /// What filling the chart needs of a [`Join`], given its left side.
@@ -66,6 +73,7 @@ pub(super) struct Join {
 pub(super) struct Onward {
     pub right: State,
     pub to: State,
+    pub score: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -125,9 +133,14 @@ impl Tables {
         builder.number_symbols(knots);
         builder.add_rules();
         builder.add_units(knots);
+        // The other methods ask very often which rules a span has, and only lifts tell that at once.
+        if matches!(compiled.scoring.method, RankingMethod::Sum | RankingMethod::Probability) {
+            builder.close_by_joins();
+        }
 
         let Builder { roles, state_of, target_of, prefixes, joins, lifts, .. } = builder;
-        let onward = |join: &Join| (join.left.state, Onward { right: join.right, to: join.to });
+        let onward =
+            |&Join { left, right, to, score, .. }: &Join| (left.state, Onward { right, to, score });
         let len = roles.len();
         Self {
             joins_from: Buckets::new(len, joins.iter().map(onward)),
@@ -246,7 +259,7 @@ impl Builder<'_> {
         let several = shorter.several.map(|state| Source { state, slot: None });
         let one = shorter.one.map(|state| Source { state, slot: (right_slot == 1).then_some(0) });
         for left in several.into_iter().chain(one) {
-            self.joins.push(Join { left, right, right_slot, to });
+            self.joins.push(Join { left, right, right_slot, to, rule: None, score: 0.0 });
         }
         let nulled = self.nulled(dot - 1);
         self.lifts.extend(several.zip(nulled).map(|(from, score)| Lift {
@@ -262,6 +275,24 @@ impl Builder<'_> {
             let fresh = || self.roles.push_and_get_key(Role::Prefix(dot));
             let to = *self.prefixes[dot].one.get_or_insert_with(fresh);
             self.lifts.push(Lift { from, to, rule: None, score });
+        }
+    }
+
+    /// Lets each join close its rule if nothing else can come of the prefix that it makes.
+    fn close_by_joins(&mut self) {
+        let mut uses: IdVec<State, u32> = ids::filled(0, self.roles.len());
+        let mut closings: IdVec<State, Option<Lift>> = ids::filled(None, self.roles.len());
+        for join in &self.joins {
+            uses[join.left.state] += 1;
+        }
+        for &lift in &self.lifts {
+            uses[lift.from.state] += 1;
+            closings[lift.from.state] = lift.rule.map(|_| lift);
+        }
+        for join in self.joins.iter_mut().filter(|join| uses[join.to] == 1) {
+            if let Some(Lift { to, rule, score, .. }) = closings[join.to] {
+                *join = Join { to, rule, score, ..*join };
+            }
         }
     }
 

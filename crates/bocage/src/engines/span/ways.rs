@@ -64,7 +64,7 @@ impl<'a> ChartWays<'a> {
                 if let Some(right_score) = self.score(right) {
                     let left = part(join.left, start, middle);
                     let parts = [Some(left), Some(Part::Child(join.right_slot, right))];
-                    visit(left_score + right_score, Way::Parts(None, parts));
+                    visit(left_score + join.score + right_score, Way::Parts(join.rule, parts));
                 }
             });
         }

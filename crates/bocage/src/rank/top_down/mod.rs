@@ -258,7 +258,8 @@ impl<'a, O: Outlook> TopDown<'a, O> {
             slot: 0,
             goal,
             base,
-            prefix: (!only_nulls.contains(&rule)).then(|| self.outlook.begin(goal, None, is_chosen)),
+            prefix: (!only_nulls.contains(&rule))
+                .then(|| self.outlook.begin(goal, None, is_chosen)),
             after_null: None,
             vanishing: self.vanishing.len() as u32,
             is_visible: false,

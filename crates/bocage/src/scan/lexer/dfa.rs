@@ -126,7 +126,7 @@ impl Dfa {
         let first = if row.has_matched() { row } else { Row::DEAD };
         let mut progress = Progress { row, at: start, best: (first, start) };
         if start < self.read_in_vain {
-            self.run_with_care(lexer, text, &mut progress, budget)?;
+            progress = self.run_with_care(lexer, text, progress, budget)?;
         } else {
             self.run(lexer, text, text.len(), &mut progress, budget)?;
         }
@@ -163,9 +163,7 @@ impl Dfa {
             let mut length = 1;
             if next.0 >= Row::DEAD.0 {
                 if next == Row::UNKNOWN {
-                    let c = text[at..].chars().next();
-                    length = c.map_or(1, char::len_utf8);
-                    next = self.step(lexer, row, c, budget)?.unwrap_or(Row::DEAD);
+                    (next, length) = self.step_at(lexer, row, text, at, budget)?;
                 }
                 if next == Row::DEAD {
                     row = next;
@@ -187,6 +185,20 @@ impl Dfa {
         Ok(())
     }
 
+    /// Where the character at `at` leads, and its length.
+    #[cold]
+    fn step_at(
+        &mut self,
+        lexer: &Lexer,
+        from: Row,
+        text: &str,
+        at: usize,
+        budget: &mut Budget,
+    ) -> Result<(Row, usize), Limit> {
+        let c = text[at..].chars().next();
+        Ok((self.step(lexer, from, c, budget)?.unwrap_or(Row::DEAD), c.map_or(1, char::len_utf8)))
+    }
+
     /// As [`run`](Self::run) to the end of the text, but for stopping at dead ends and noting new
     /// ones. Otherwise `/* /* /*` would take quadratic time.
     #[cold]
@@ -194,19 +206,19 @@ impl Dfa {
         &mut self,
         lexer: &Lexer,
         text: &str,
-        progress: &mut Progress,
+        mut progress: Progress,
         budget: &mut Budget,
-    ) -> Result<(), Limit> {
+    ) -> Result<Progress, Limit> {
         let mut trail = Vec::new();
         loop {
             let limit = (progress.at + 1).next_multiple_of(STRIDE).min(text.len());
-            self.run(lexer, text, limit, progress, budget)?;
+            self.run(lexer, text, limit, &mut progress, budget)?;
             if progress.row == Row::DEAD {
                 break;
             } else if progress.at == text.len() {
                 let ended = self.step(lexer, progress.row, None, budget)?;
                 if ended.is_some_and(Row::has_matched) {
-                    return Ok(());
+                    return Ok(progress);
                 }
                 break;
             } else if self.dead_ends.contains(&(progress.row, progress.at)) {
@@ -218,7 +230,7 @@ impl Dfa {
         trail.retain(|&(_, at)| at > progress.best.1);
         self.charge(ENTRY_BYTES * trail.len(), budget)?;
         self.dead_ends.extend(trail);
-        Ok(())
+        Ok(progress)
     }
 
     #[inline(always)]

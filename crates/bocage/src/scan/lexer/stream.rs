@@ -48,6 +48,8 @@ pub(in crate::scan) struct Stream {
     stacks: IndexSet<Modes, DefaultHashBuilder>,
     /// The modes are known up to this offset.
     frontier: usize,
+    /// What they are there.
+    modes_at_frontier: Modes,
     /// Each offset at which they change, in order, and what they are from there on.
     changes: Vec<(u32, Modes)>,
     /// Readings by their offsets, each in the place that its offset's last bits give.
@@ -66,6 +68,7 @@ impl Stream {
         self.dfa.forget_text();
         self.stacks = IndexSet::default();
         self.frontier = 0;
+        self.modes_at_frontier = Modes::default();
         self.changes = Vec::new();
         self.recent = [None; RECENT];
     }
@@ -89,6 +92,7 @@ impl Stream {
             return Ok(false);
         }
         (self.frontier, *boundary) = (start, start);
+        self.modes_at_frontier = Modes::default();
         self.changes.clear();
         self.recent = [None; RECENT];
         Ok(true)
@@ -152,6 +156,7 @@ impl Stream {
             self.frontier = token.map_or_else(skipped, |token| token.end as usize);
             if token.is_some() && modes != before {
                 budget.push(&mut self.changes, (self.frontier as u32, modes))?;
+                self.modes_at_frontier = modes;
             }
         }
         let reading = Reading { empties: self.empties.len() as u32, token };
@@ -196,17 +201,25 @@ impl Stream {
         at: usize,
         budget: &mut Budget,
     ) -> Result<Modes, Limit> {
-        if !lexer.changes_modes {
-            return Ok(Modes::default());
+        if at == self.frontier || !lexer.changes_modes {
+            return Ok(self.modes_at_frontier);
         }
+        self.modes_elsewhere(lexer, text, at, budget)
+    }
+
+    #[cold]
+    fn modes_elsewhere(
+        &mut self,
+        lexer: &Lexer,
+        text: &str,
+        at: usize,
+        budget: &mut Budget,
+    ) -> Result<Modes, Limit> {
         while self.frontier < at.min(text.len()) {
             budget.tick(1)?;
             self.read_anew(lexer, text, self.frontier, budget)?;
         }
-        let earlier = match self.changes.last() {
-            Some(&(offset, _)) if offset as usize <= at => self.changes.len(),
-            _ => self.changes.partition_point(|&(offset, _)| offset as usize <= at),
-        };
+        let earlier = self.changes.partition_point(|&(offset, _)| offset as usize <= at);
         Ok(self.changes[..earlier].last().map_or(Modes::default(), |&(_, modes)| modes))
     }
 
@@ -253,6 +266,7 @@ impl Stream {
     }
 
     /// It is false if there is no mode to go back to.
+    #[inline(never)]
     pub(super) fn change(
         &mut self,
         modes: &mut Modes,
@@ -263,7 +277,11 @@ impl Stream {
             *modes = match (change, modes.pushed) {
                 (ModeChange::Set(current), pushed) => Modes { current, pushed },
                 (ModeChange::Push(current), _) => {
-                    let (index, is_new) = self.stacks.insert_full(*modes);
+                    // Most lexers push and pop the same few modes over and over.
+                    let (index, is_new) = match self.stacks.last() {
+                        Some(last) if last == modes => (self.stacks.len() - 1, false),
+                        _ => self.stacks.insert_full(*modes),
+                    };
                     budget.charge(if is_new { 4 * size_of::<Modes>() } else { 0 })?;
                     Modes { current, pushed: Some(index as u32) }
                 }

@@ -112,7 +112,8 @@ static PATTERNS: [u64; 256] = {
     let mut patterns = [0; 256];
     let mut index = 0;
     while index < 256 {
-        let shape = [1 | 1 << 1 | 1 << 9, 1 | 1 << 2 | 1 << 13, 1 | 1 << 3 | 1 << 17, 1 | 1 << 4 | 1 << 23];
+        let shape =
+            [1 | 1 << 1 | 1 << 9, 1 | 1 << 2 | 1 << 13, 1 | 1 << 3 | 1 << 17, 1 | 1 << 4 | 1 << 23];
         patterns[index] = u64::rotate_left(shape[index / 64], index as u32);
         index += 1;
     }

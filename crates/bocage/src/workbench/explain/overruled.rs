@@ -65,5 +65,14 @@ fn written_rule(grammar: &Grammar, prong: &Prong) -> Option<RuleId> {
     if matches!(prong.step, Move::Take(_)) {
         return None;
     }
-    prong.context.iter().map(|&(rule, _)| rule).find(|&rule| edits::is_written(grammar, rule))
+    let is_written = |&rule: &RuleId| edits::is_written(grammar, rule);
+    // Where the readings are those of a helper, the context ends with that.
+    let holder = |&rule: &RuleId| {
+        let helper = grammar[rule].symbol();
+        let holds = |it: &&Rule| it.slots().iter().any(|slot| slot.symbol() == helper);
+        grammar.rules().iter().filter(|it| it.symbol() != helper).find(holds).map(Rule::id)
+    };
+    let context = prong.context.iter().map(|&(rule, _)| rule);
+    let beyond = std::iter::successors(context.clone().next_back(), holder);
+    context.chain(beyond).find(is_written)
 }
