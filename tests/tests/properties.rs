@@ -254,7 +254,8 @@ fn ordered_lists_trees_as_a_backtracking_parser_meets_them() {
 /// Which empty derivation comes first then depends on the symbols above.
 #[test]
 fn ordered_places_the_nulled_symbols_of_a_cycle() {
-    let source = "S: 'b' {rank: -1} | (A S | A) A 'c'? {rank: -1} | A ('b' A | A) (A S | 'c') {rank: 2};
+    let source =
+        "S: 'b' {rank: -1} | (A S | A) A 'c'? {rank: -1} | A ('b' A | A) (A S | 'c') {rank: 2};
                   A: 'a'? | EMPTY;";
     let grammar = grammar(source);
     let all = reference::all_trees(&grammar, "a c a").unwrap();

@@ -90,6 +90,11 @@ impl<I: Id, T: Copy + Eq + Hash> Interner<I, T> {
         }
     }
 
+    /// All its slices, end to end.
+    pub fn values(&self) -> &[T] {
+        &self.slices.values
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.slices.values[..]) + 12 * self.slices.bounds.len()
     }

@@ -1,11 +1,11 @@
 //! The symbols that may start where some others are awaited, worked out once for each situation.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::Cfg;
 use crate::base::{
     flat::Interner,
-    ids::{CfgSymbol, IdVec, id_types},
+    ids::{CfgSymbol, id_types},
     limits::{Budget, Limit},
 };
 
@@ -16,16 +16,20 @@ id_types! {
 
 /// What an entry of a hash table is reckoned to take.
 const ENTRY_BYTES: usize = 24;
+/// Comparing so many symbols again costs little more than remembering the outcome.
+const FEW_SYMBOLS: usize = 8;
 
 /// Predicted items are never stored. A set holds one bit for each symbol that may start in it, and
 /// sets that wait for the same symbols share their bits.
 #[derive(Debug, Default)]
 pub(crate) struct Predictions {
     seeds: Interner<PredictionId, CfgSymbol>,
-    /// The outcomes of [`narrowed`](Self::narrowed).
+    /// The outcomes of [`narrowed`](Self::narrowed) that took long.
     narrowed: HashMap<(PredictionId, CfgSymbol), PredictionId>,
-    /// The prediction that follows from each symbol alone, once it is known.
-    of_one: IdVec<CfgSymbol, Option<PredictionId>>,
+    /// For some symbols, all that can start with each, itself included, in order.
+    holders: HashMap<CfgSymbol, Vec<CfgSymbol>>,
+    /// What those two have charged.
+    remembered: usize,
     bits: Vec<u64>,
     words: usize,
 }
@@ -43,10 +47,7 @@ impl Prediction<'_> {
 
 impl Predictions {
     pub fn bytes(&self) -> usize {
-        self.seeds.bytes()
-            + ENTRY_BYTES * self.narrowed.len()
-            + size_of::<PredictionId>() * self.of_one.capacity()
-            + size_of::<u64>() * self.bits.capacity()
+        self.seeds.bytes() + self.remembered + size_of::<u64>() * self.bits.capacity()
     }
 
     /// The number of the prediction that follows from waiting for `seeds`, which are sorted.
@@ -78,35 +79,6 @@ impl Predictions {
         Ok(self.seeds.intern(seeds).0)
     }
 
-    /// As [`of`](Self::of) for one seed, which is the most common case by far.
-    #[inline(always)]
-    pub fn of_one(
-        &mut self,
-        cfg: &Cfg,
-        seed: CfgSymbol,
-        budget: &mut Budget,
-    ) -> Result<PredictionId, Limit> {
-        match self.of_one.get(seed) {
-            Some(&Some(id)) => Ok(id),
-            _ => self.learn_one(cfg, seed, budget),
-        }
-    }
-
-    #[cold]
-    fn learn_one(
-        &mut self,
-        cfg: &Cfg,
-        seed: CfgSymbol,
-        budget: &mut Budget,
-    ) -> Result<PredictionId, Limit> {
-        if self.of_one.is_empty() {
-            self.of_one = budget.filled(None, cfg.len())?.into();
-        }
-        let id = self.of(cfg, &[seed], budget)?;
-        self.of_one[seed] = Some(id);
-        Ok(id)
-    }
-
     /// The prediction that follows from just those of the seeds of `id` in which `symbol` may start.
     #[inline]
     pub fn narrowed(
@@ -119,18 +91,25 @@ impl Predictions {
         if let Some(&known) = self.narrowed.get(&(id, symbol)) {
             return Ok(known);
         }
-        budget.tick(self.seeds[id].len())?;
-        let mut seeds = Vec::new();
-        for index in 0..self.seeds[id].len() {
-            let seed = self.seeds[id][index];
-            let own = (seed > cfg.end).then(|| self.of_one(cfg, seed, budget)).transpose()?;
-            if seed == symbol || own.is_some_and(|own| self.has(own, symbol)) {
-                seeds.push(seed);
-            }
-        }
+        let mut added = 0;
+        let holders = self.holders.entry(symbol).or_insert_with(|| {
+            let holders = holders_of(cfg, symbol);
+            added += 2 * ENTRY_BYTES + size_of_val(&holders[..]);
+            holders
+        });
+        let (holders, own) = (&holders[..], &self.seeds[id]);
+        let (few, many) = if holders.len() < own.len() { (holders, own) } else { (own, holders) };
+        let work = few.len();
+        let seeds: Vec<_> =
+            few.iter().copied().filter(|it| many.binary_search(it).is_ok()).collect();
         let narrowed = self.of(cfg, &seeds, budget)?;
-        budget.charge(ENTRY_BYTES)?;
-        self.narrowed.insert((id, symbol), narrowed);
+        if work > FEW_SYMBOLS {
+            self.narrowed.insert((id, symbol), narrowed);
+            added += ENTRY_BYTES;
+        }
+        self.remembered += added;
+        budget.charge(added)?;
+        budget.tick(work + added / 16)?;
         Ok(narrowed)
     }
 
@@ -149,4 +128,18 @@ impl Predictions {
     pub fn get(&self, id: PredictionId) -> Prediction<'_> {
         Prediction(&self.bits[id.index() * self.words..][..self.words])
     }
+}
+
+/// The symbols that can start with `symbol`, and that itself, in order.
+fn holders_of(cfg: &Cfg, symbol: CfgSymbol) -> Vec<CfgSymbol> {
+    let mut seen: HashSet<CfgSymbol> = HashSet::from([symbol]);
+    let mut holders = vec![symbol];
+    let mut next = 0;
+    while let Some(&inner) = holders.get(next) {
+        let outer = cfg.starts[inner].iter().map(|start| start.lhs);
+        holders.extend(outer.filter(|&outer| seen.insert(outer)));
+        next += 1;
+    }
+    holders.sort_unstable();
+    holders
 }

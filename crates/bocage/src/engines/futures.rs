@@ -22,17 +22,19 @@ use crate::{
 id_types! {
     /// A [`Future`]. Stops that have the same tokens before the same sets share one.
     struct FutureId;
+
+    /// A sorted list of items.
+    struct ListId;
 }
 
 /// What a future is reckoned to take, apart from its items.
 const FUTURE_BYTES: usize = 72;
 
-/// A set of the pass from the right, with its part of [`Futures::items`].
+/// A set of the pass from the right, with its items.
 #[derive(Clone, Copy, Debug)]
 struct Future {
     set: NamedSet,
-    first: u32,
-    len: u32,
+    items: ListId,
 }
 
 /// The set from the left at each stop that some reading comes to.
@@ -67,7 +69,7 @@ pub(crate) struct Futures {
     stops: IdVec<SetId, Option<(PredictionId, FutureId)>>,
     from_the_left: Predictions,
     futures: IdVec<FutureId, Future>,
-    items: Vec<Items>,
+    items: Interner<ListId, Items>,
 }
 
 impl Futures {
@@ -84,7 +86,7 @@ impl Futures {
             stops: budget.filled(None, left.len())?.into(),
             from_the_left: Predictions::default(),
             futures: IdVec::new(),
-            items: Vec::new(),
+            items: Interner::default(),
         };
         // What may start at a stop, and then the set after and the terminal of each of its tokens.
         let mut known: Interner<FutureId, u32> = Interner::default();
@@ -149,11 +151,9 @@ impl Futures {
             [] => (self.sets.start(cfg, cfg.start, budget)?, &[][..]),
             _ => self.sets.closure_with_items(cfg, &moves, may_start, budget)?,
         };
-        self.futures.push(Future { set, first: self.items.len() as u32, len: items.len() as u32 });
-        budget.charge(FUTURE_BYTES)?;
-        budget.reserve(&mut self.items, items.len())?;
-        self.items.extend_from_slice(items);
-        Ok(())
+        let (list, is_new) = self.items.intern(items);
+        self.futures.push(Future { set, items: list });
+        budget.charge(FUTURE_BYTES + if is_new { size_of_val(items) } else { 0 })
     }
 
     /// The set from the right at `stop`.
@@ -166,8 +166,7 @@ impl Futures {
     #[inline]
     pub fn items(&self, stop: SetId) -> &[Items] {
         let Some((_, future)) = self.stops[stop] else { return &[] };
-        let Future { first, len, .. } = self.futures[future];
-        &self.items[first as usize..][..len as usize]
+        &self.items[self.futures[future].items]
     }
 
     /// False only if no tree has `symbol` from `start` to `end`.
@@ -181,7 +180,7 @@ impl Futures {
     pub fn rules_in_use(&self, backward: &Cfg, dots: &Dots, rules: usize) -> FixedBitSet {
         let mut used = FixedBitSet::with_capacity(rules);
         let mut note = |dot: CfgDot| used.insert(dots[backward.dot(dot).user].rule.index());
-        for &Items { dot, .. } in &self.items {
+        for &Items { dot, .. } in self.items.values() {
             if backward.dot(dot).next.is_none() || backward.dot(dot + 1).ends_recursion {
                 note(dot);
             }
@@ -196,6 +195,6 @@ impl Futures {
     }
 
     pub fn bytes(&self) -> usize {
-        self.sets.bytes() + size_of_val(&self.stops.raw[..]) + size_of_val(&self.items[..])
+        self.sets.bytes() + size_of_val(&self.stops.raw[..]) + self.items.bytes()
     }
 }

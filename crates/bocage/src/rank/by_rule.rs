@@ -21,8 +21,9 @@ struct Choice {
     penalty: u8,
     /// The last dot of the rule chosen, unless the choice is a token or nulled.
     dot: Option<UserDot>,
-    /// For each slot, whether it goes against `null_ranking`. Empty if no slot can be nulled.
-    demerits: Vec<bool>,
+    /// For each slot, whether it goes against `null_ranking`. `None` if no slot can be nulled:
+    /// comparing empty lists is very slow on some processors.
+    demerits: Option<Vec<bool>>,
     /// At a prefix, the place among its splits of the one whose child this is.
     split: usize,
 }
@@ -89,8 +90,9 @@ impl<'a, B: Branches> ByRule<'a, B> {
             return self.splits.push(Split { left: None, right: ChildKind::Node(vertex) });
         };
         self.forest.splits(vertex, dot, |split| self.splits.push(split));
-        let demerits = &self.decisions[rule].choice.demerits;
-        if self.splits.len() > 1 && !demerits.is_empty() {
+        if let Some(demerits) = &self.decisions[rule].choice.demerits
+            && self.splits.len() > 1
+        {
             let variants = Variants { forest: &self.forest, compiled: self.compiled };
             self.splits.retain(|&split| variants.admits(vec![split], dot, demerits));
         }
@@ -141,7 +143,7 @@ impl<'a, B: Branches> ByRule<'a, B> {
         let lowest;
         let floor = match (after, ties) {
             (Some(after), _) if after.dot == Some(dot) => {
-                Some((&after.demerits[..], split > after.split))
+                Some((after.demerits.as_deref().unwrap_or_default(), split > after.split))
             }
             // The variants of two rules take turns, so the better ones of this have been.
             (Some(after), Some(ties)) if after.rank.0 == rule.rank() => {
@@ -154,6 +156,7 @@ impl<'a, B: Branches> ByRule<'a, B> {
         let demerits =
             Variants { forest: &self.forest, compiled: self.compiled }.best(child, dot, floor)?;
         let penalty = ties.map_or(0, |ties| ties.penalty(rule.id(), &demerits));
+        let demerits = Some(demerits).filter(|demerits| !demerits.is_empty());
         Some(Choice { rank: Reverse(rule.rank()), penalty, dot: Some(dot), demerits, split })
     }
 

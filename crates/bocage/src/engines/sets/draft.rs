@@ -50,13 +50,14 @@ impl Draft {
     fn follow(&mut self, cfg: &Cfg, dot: CfgDot, row: (usize, &[u64]), reach: Reach) {
         match reach {
             Reach::Recursion if cfg.dot(dot).ends_recursion => self.close(cfg.dot(dot).lhs, row),
-            Reach::Recursion => self.join(dot, row),
+            Reach::Recursion => _ = self.join(dot, row),
             Reach::Closure(may_close) => {
                 for (dot, info) in cfg.onward(dot) {
-                    if info.next.is_some() {
-                        self.join(dot, row);
-                    } else if may_close(info.lhs) {
-                        self.join(dot, row);
+                    // Origins that a dot has already have gone on from there too.
+                    if !(info.next.is_some() || may_close(info.lhs)) || !self.join(dot, row) {
+                        break;
+                    }
+                    if info.next.is_none() {
                         self.close(info.lhs, row);
                     }
                 }
@@ -64,11 +65,15 @@ impl Draft {
         }
     }
 
+    /// Returns whether the dot has gained an origin.
     #[inline(always)]
-    fn join(&mut self, dot: CfgDot, (first, words): (usize, &[u64])) {
+    fn join(&mut self, dot: CfgDot, (first, words): (usize, &[u64])) -> bool {
+        let mut gained = 0;
         for (known, &word) in self.reached.words(dot, first, words.len(), 0).iter_mut().zip(words) {
+            gained |= word & !*known;
             *known |= word;
         }
+        gained != 0
     }
 
     #[inline(always)]

@@ -157,9 +157,13 @@ impl Branches for ChartBranches<'_> {
             let symbol = compiled.knots().list[knot].symbols[member];
             return dots.push(self.cfg.dot(self.cfg.rules_of[symbol][0]).user);
         }
-        let lifts = tables.lifts_to[state].iter();
-        let lifts = lifts.filter(|lift| self.chart.score(lift.from.state, start, end).is_some());
-        dots.extend(lifts.filter_map(|lift| lift.rule).map(|rule| compiled.last_dot(rule)));
+        for lift in &tables.lifts_to[state] {
+            if let Some(rule) = lift.rule
+                && self.chart.score(lift.from.state, start, end).is_some()
+            {
+                dots.push(compiled.last_dot(rule));
+            }
+        }
         for join in &tables.joins_to[state] {
             let mut is_there = false;
             let middles = self.chart.middles(tables, join.right, start, end);
