@@ -192,6 +192,43 @@ pub fn indirect_operator_grammar(rng: &mut Rng) -> String {
     text
 }
 
+/// An expression grammar whose operators end in optional blanks, most often all alike.
+pub fn trailing_blank_grammar(rng: &mut Rng) -> String {
+    let gap = pick(rng, &["Ws", "Ws", "Gap", "Pag", "'_'*", "'_'?"]);
+    let mut shapes = vec![
+        "E _ '+' _ E _",
+        "E _ '*' E _",
+        "E _ '-' E _",
+        "'-' E _",
+        "'~' E",
+        "E _ '!' _",
+        "E _ Op E _",
+        "'(' E _ ')'",
+    ];
+    if rng.u8(..3) == 0 {
+        shapes.extend(["E _ '+' _ E", "E '?'", "E _ '-' E _ '!' _", "E _ E _", "E _ '*' E '!'?"]);
+    }
+    rng.shuffle(&mut shapes);
+    let mut text = String::new();
+    let has_levels = rng.bool();
+    if has_levels {
+        let mut members = ["'+'", "'*'", "'-'", "'~'", "'!'", "'<'", "'>'", "'_'"];
+        rng.shuffle(&mut members);
+        for member in &members[..7] {
+            text += &format!("{} {member};\n", pick(rng, &["%left", "%left", "%left", "%right"]));
+        }
+    }
+    text += pick(rng, &["", "", "Top: E Ws;\n", "Top: E | Top E;\n"]);
+    text += "E: 'n';\nWs: '_'*;\nGap: Gap '_' | EMPTY;\nPag: '_' Pag | EMPTY;\nOp: '<' | '>';\n";
+    for shape in &shapes[..rng.usize(1..=3)] {
+        let ties = pick(rng, &["", ", left", ", left", ", left", ", right"]);
+        let braces =
+            if has_levels { String::new() } else { format!("{{{}{ties}}}", rng.u8(1..=3)) };
+        text += &format!("E: {} {braces};\n", shape.replace('_', gap));
+    }
+    text
+}
+
 /// A sentence of at most `most` tokens with blanks between them, if one turns up in a few tries.
 /// The grammar's terminals must be literals.
 pub fn sentence(rng: &mut Rng, grammar: &Grammar, most: usize) -> Option<String> {

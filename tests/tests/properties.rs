@@ -6,7 +6,7 @@ use bocage::{
     Filter, Grammar, Lexical, Limits, ParseError, Parser, ParserBuilder, PassKind, RankingMethod,
 };
 use bocage_tests::{
-    grammar,
+    grammar, limited,
     random::{self, Features, Rng},
     reference::{self, Shifts, Tree},
     routes, seeds, sorted, trees, trees_by,
@@ -333,6 +333,11 @@ fn operators_group_as_declared_between_blanks_and_behind_rules() {
 }
 
 #[test]
+fn operators_group_as_declared_before_blanks() {
+    for_cases(500, 10, random::trailing_blank_grammar, Case::expect_priorities);
+}
+
+#[test]
 fn priorities_keep_the_unbeaten_trees_and_none_that_a_kept_tree_beats() {
     let grammars = with(Features { priorities: true, ..Features::default() });
     for_cases(1500, 6, grammars, Case::expect_priorities);
@@ -358,6 +363,16 @@ fn operators_between_blanks_and_behind_rules_take_linear_memory() {
                 assert!(count.is_ok_and(|count| count == 1), "by {route}: {assoc} {rules}");
             }
         }
+    }
+}
+
+#[test]
+fn operators_that_end_in_blanks_take_linear_memory() {
+    let source = "%left '+'; %left '*'; E: E Ws '+' Ws E Ws | E Ws '*' Ws E Ws | 'n'; Ws: '_'*;";
+    let builder = limited(source, |limits| limits.memory = 16 << 20);
+    let text = "n_+_n________*n+__".repeat(1000) + "n__";
+    for (route, parser) in &routes(&builder)[..2] {
+        assert!(parser.parse(&text).is_ok_and(|forest| forest.count() == 1), "by {route}");
     }
 }
 

@@ -64,6 +64,11 @@ impl Closer {
         self.declared.unwrap_or(self.otherwise)
     }
 
+    /// Whether the two get the same verdict against every reader.
+    pub fn is_like(self, other: Self) -> bool {
+        self == Self { otherwise: self.otherwise, ..other } && self.on_tie() == other.on_tie()
+    }
+
     /// Whether it can drop both itself and a reader, as `%nonassoc` asks.
     pub fn may_refuse(self) -> bool {
         let operator = self.operator.and_then(|level| level.on_tie);

@@ -11,6 +11,9 @@
 //! operand becomes a copy of `E` that knows which rules are banned from its two edges. All other
 //! conflicts are left to the filter on the forest.
 
+mod tails;
+mod twins;
+
 use bocage_grammar::Grammar;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
@@ -48,6 +51,8 @@ struct Family {
     open: [FixedBitSet; 2],
     /// For each operator and side, what it bans from the edge of that operand that touches it.
     bans: Vec<Bans>,
+    /// The operators that [shed](tails) their tails.
+    shedding: FixedBitSet,
     /// The symbols through which chain rules lead to an operator.
     members: Vec<CfgSymbol>,
 }
@@ -87,6 +92,8 @@ impl Family {
 struct Context {
     root: CfgSymbol,
     bans: Bans,
+    /// Whether blanks may follow its right edge, so that operators there shed their tails.
+    is_before_blanks: bool,
 }
 
 struct Stratifier<'a> {
@@ -95,6 +102,9 @@ struct Stratifier<'a> {
     precedence: &'a Precedence,
     rules: &'a IdSlice<RuleIndex, CfgRule>,
     rules_of: Buckets<CfgSymbol, RuleIndex>,
+    /// Whether each rule ends in a [tail](tails), and the copy of each tail that has no rules.
+    has_tail: IdVec<RuleIndex, bool>,
+    shed_tails: HashMap<CfgSymbol, CfgSymbol>,
     families: HashMap<CfgSymbol, Family>,
     copies: HashMap<(CfgSymbol, Context), CfgSymbol>,
     /// What each symbol is a copy of. An original has no context.
@@ -124,6 +134,8 @@ fn layer(grammar: &Grammar, dots: &Dots, cfg: &Cfg, precedence: &Precedence) -> 
             cfg.len(),
             rules.iter_enumerated().map(|(index, rule)| (rule.lhs, index)),
         ),
+        has_tail: ids::filled(false, rules.len()),
+        shed_tails: HashMap::new(),
         families: HashMap::new(),
         copies: HashMap::new(),
         symbols: cfg.symbols().map(|symbol| (symbol, None)).collect(),
@@ -137,7 +149,8 @@ fn layer(grammar: &Grammar, dots: &Dots, cfg: &Cfg, precedence: &Precedence) -> 
     let mut rules = Vec::new();
     let mut lhs = cfg.end + 1;
     while let Some((original, context)) = stratifier.symbols.get(lhs).cloned() {
-        for place in 0..stratifier.rules_of[original].len() {
+        let is_shed = stratifier.shed_tails.get(&original) == Some(&lhs);
+        for place in (0..stratifier.rules_of[original].len()).filter(|_| !is_shed) {
             let index = stratifier.rules_of[original][place];
             if let Some(rule) = stratifier.copy_rule(index, context.as_ref()) {
                 rules.push(CfgRule { lhs, ..rule });
@@ -172,7 +185,7 @@ impl Stratifier<'_> {
 
     /// A symbol at one end of a rule is an operand if the rest of the rule must match something. The
     /// step after a left operand must also be one that reads on, and not the closing of an empty rule.
-    fn operands(&self) -> Operands {
+    fn operands(&mut self) -> Operands {
         let cfg = self.cfg;
         let is_closed = |symbol: CfgSymbol| self.precedence.nulls_by_closing(cfg.user[symbol]);
         let closing = cfg.rules.iter().filter(|rule| is_closed(rule.rhs[0]));
@@ -187,10 +200,12 @@ impl Stratifier<'_> {
             let has_left = must_match(&rhs[1..]) && !is_closed(rhs[1]) && !may_close_first[rhs[1]];
             [has_left.then_some(rhs[0]), must_match(&rhs[..last]).then_some(rhs[last])]
         };
-        cfg.rules.iter().map(ends).collect()
+        let mut operands = cfg.rules.iter().map(ends).collect();
+        self.find_tails(&mut operands, &may_close_first);
+        operands
     }
 
-    fn find_families(&self) -> HashMap<CfgSymbol, Family> {
+    fn find_families(&mut self) -> HashMap<CfgSymbol, Family> {
         let operands = self.operands();
         let mut sides: IdVec<CfgSymbol, _> = ids::filled([false; 2], self.cfg.len());
         for ends in &operands {
@@ -229,10 +244,16 @@ impl Stratifier<'_> {
             set.extend((0..operators.len()).filter(|&place| test(operators[place])));
             set
         };
+        let has_tails = operators.iter().any(|&rule| self.has_tail[rule]);
         let readers = |&rule: &RuleIndex| {
-            let readers = self.precedence.readers(self.rules[rule].user, 1, self.level(rule));
-            (rule, readers)
+            // Nulling a tail is the same step as nulling the blanks after an operand.
+            let slots = 1..=1 + usize::from(has_tails && is_open(rule, LEFT));
+            let at = |slot| self.precedence.readers(self.rules[rule].user, slot, self.level(rule));
+            (rule, slots.flat_map(at).collect())
         };
+        let sheds = |&rule: &RuleIndex| self.sheds(rule, &operators, work);
+        let shedders: Vec<RuleIndex> = operators.iter().copied().filter(sheds).collect();
+        let sheds = |rule: RuleIndex| shedders.binary_search(&rule).is_ok();
         let readers: HashMap<RuleIndex, Vec<Reader>> = operators.iter().map(readers).collect();
         let verdict = |closing: RuleIndex, reading: RuleIndex| {
             let can_meet = is_open(closing, RIGHT) && is_open(reading, LEFT);
@@ -253,6 +274,8 @@ impl Stratifier<'_> {
                 |closing| needed[&closing].iter().any(|it| next.binary_search(it).is_ok());
             // Where neither stays, the reader is banned, so no filter could drop the closer later.
             let left = those(&|closing| match verdict(closing, rule) {
+                // With a visible tail and more blanks after that, it meets no reader.
+                _ if self.has_tail[closing] && !sheds(closing) => false,
                 Verdict::Neither => true,
                 verdict => verdict.stops_closer() && !is_needed(closing),
             });
@@ -267,7 +290,8 @@ impl Stratifier<'_> {
             return None;
         }
         let open = [LEFT, RIGHT].map(|side| those(&|rule| is_open(rule, side)));
-        Some(Family { operators, open, bans, members })
+        let shedding = those(&sheds);
+        Some(Family { operators, open, bans, shedding, members })
     }
 
     fn level(&self, rule: RuleIndex) -> Option<Level> {
@@ -291,85 +315,6 @@ impl Stratifier<'_> {
         let mut verdicts = readers.iter().map(|&reader| self.closer(closing).meets(reader));
         let first = verdicts.next().unwrap_or(Verdict::Both);
         if verdicts.all(|verdict| verdict == first) { first } else { Verdict::Both }
-    }
-
-    /// The terminals with which `rule` can go on from `slot`.
-    fn next_tokens(&self, rule: RuleIndex, slot: usize, work: &mut usize) -> Vec<CfgSymbol> {
-        *work += self.cfg.len();
-        let rest = &self.rules[rule].rhs[slot..];
-        let needed = rest.iter().position(|&symbol| !self.is_nullable(symbol));
-        let corners = self
-            .cfg
-            .left_corners(rest.iter().copied().take(needed.map_or(rest.len(), |it| it + 1)));
-        self.cfg.terminals().filter(|&terminal| corners[terminal]).collect()
-    }
-
-    /// The terminals before which the trees that close `operator` must stay even if they lose, since
-    /// they beat others that no ban removes.
-    ///
-    /// Those have the last operand in a *twin*, a rule that begins as the operator does. Under
-    /// `E: E '<' E {4, left} | E '<' E '>' {6}`, closing `n < n` before a `<` loses to the second rule.
-    /// But it still beats `n < (n < n) >`, which reads on in the first.
-    fn needed_closings(&self, operator: RuleIndex, work: &mut usize) -> Vec<CfgSymbol> {
-        let (own, closer) = (&self.rules[operator].rhs, self.closer(operator));
-        let (operand, before) = own.split_last().expect("an operator has slots");
-        let mut readers = Vec::new();
-        *work += self.cfg.dots.len();
-        for (twin, rule) in self.rules.iter_enumerated() {
-            for slot in (1..rule.rhs.len()).filter(|&it| (twin, it) != (operator, before.len())) {
-                let begun = &rule.rhs[..slot];
-                if rule.rhs[slot] > self.cfg.end
-                    && (begun.ends_with(before) || before.ends_with(begun))
-                {
-                    *work += self.cfg.dots.len();
-                    let inside = self.cfg.left_corners([rule.rhs[slot]]);
-                    let fresh = self
-                        .rules
-                        .iter_enumerated()
-                        .filter(|(_, it)| inside[it.lhs] && it.rhs[0] == *operand);
-                    readers.extend(fresh.map(|(rule, _)| (rule, 1)));
-                    readers.extend((rule.rhs[slot] == *operand).then_some((twin, slot + 1)));
-                }
-            }
-        }
-        readers.sort_unstable();
-        readers.dedup();
-        let mut terminals = Vec::new();
-        for (rule, slot) in readers {
-            let all = self.precedence.readers(self.rules[rule].user, slot, self.level(rule));
-            if all.into_iter().any(|reader| closer.meets(reader).stops_reader()) {
-                terminals.extend(self.next_tokens(rule, slot, work));
-            }
-        }
-        terminals
-    }
-
-    /// Whether a rule that is no operator can close at the same step as `operator`, with the same
-    /// priority, and yields to a reader. The filter must then still see the readers that
-    /// `operator` beats on a tie, since they beat that rule.
-    fn has_yielding_twin(
-        &self,
-        operator: RuleIndex,
-        operators: &[RuleIndex],
-        work: &mut usize,
-    ) -> bool {
-        let cfg = self.cfg;
-        let own = &self.rules[operator];
-        let priority = self.closer(operator).priority;
-        *work += cfg.rules.len();
-        self.rules.iter_enumerated().any(|(index, other)| {
-            let closer = self.closer(index);
-            let mut starts_inside = || {
-                *work += cfg.len();
-                let holder = own.rhs[own.rhs.len() - other.rhs.len()];
-                cfg.left_corners([holder])[other.lhs]
-            };
-            closer.priority == priority
-                && closer.on_tie().stops_closer()
-                && operators.binary_search(&index).is_err()
-                && (other.rhs.ends_with(&own.rhs)
-                    || (own.rhs.ends_with(&other.rhs) && starts_inside()))
-        })
     }
 
     /// The operators that `root` derives through chain rules, and the symbols on the way to them.
@@ -416,10 +361,11 @@ impl Stratifier<'_> {
         if context.is_some() {
             self.work += SLOT_COST * rule.rhs.len();
         }
-        let own = self
-            .families
-            .get(&rule.lhs)
-            .map(|family| Context { root: rule.lhs, bans: family.free() });
+        let own = self.families.get(&rule.lhs).map(|family| Context {
+            root: rule.lhs,
+            bans: family.free(),
+            is_before_blanks: false,
+        });
         for context in context.into_iter().chain(&own) {
             let root = context.root;
             let family = &self.families[&root];
@@ -431,10 +377,18 @@ impl Stratifier<'_> {
                     family.open[side][operator]
                         .then(|| family.operand(operator, side, &context.bans))
                 });
-                for (slot, bans) in [0, rule.rhs.len() - 1].into_iter().zip(operands) {
-                    if let Some(bans) = bans {
-                        rule.rhs[slot] = self.copy(root, Context { root, bans });
-                    }
+                let has_shedders = !family.shedding.is_clear();
+                let sheds = context.is_before_blanks && family.shedding[operator];
+                let last = self.body(index).len() - 1;
+                let before_blanks = [true, context.is_before_blanks || self.has_tail[index]];
+                for (side, bans) in operands.into_iter().enumerate() {
+                    let Some(bans) = bans else { continue };
+                    let is_before_blanks = has_shedders && before_blanks[side];
+                    rule.rhs[[0, last][side]] =
+                        self.copy(root, Context { root, bans, is_before_blanks });
+                }
+                if sheds {
+                    rule.rhs[last + 1] = self.shed(rule.rhs[last + 1]);
                 }
                 break;
             }
@@ -450,7 +404,8 @@ impl Stratifier<'_> {
 
     /// The copy of `symbol` in `context`, made now if it is new.
     fn copy(&mut self, symbol: CfgSymbol, context: Context) -> CfgSymbol {
-        if symbol == context.root && context.bans.iter().all(FixedBitSet::is_clear) {
+        let is_free = !context.is_before_blanks && context.bans.iter().all(FixedBitSet::is_clear);
+        if symbol == context.root && is_free {
             return symbol;
         }
         let loose = (symbol, context);
