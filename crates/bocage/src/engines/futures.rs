@@ -82,7 +82,7 @@ impl Futures {
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
         let mut all = Self {
-            sets: Sets::default(),
+            sets: Sets::within(backward, &left_sets),
             stops: budget.filled(None, left.len())?.into(),
             from_the_left: Predictions::default(),
             futures: IdVec::new(),

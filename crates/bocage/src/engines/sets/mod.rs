@@ -20,6 +20,7 @@ mod steps;
 
 use std::hash::{Hash, Hasher};
 
+use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 pub(crate) use origins::Move;
 pub(crate) use rows::{Origin, Row, Rows, origins_in};
@@ -110,6 +111,8 @@ pub(crate) struct Sets {
     /// The origin of a symbol in a set.
     origins: HashMap<(NamedSet, CfgSymbol), Origin>,
     contexts: IdVec<CfgSymbol, IdVec<Origin, Context>>,
+    /// The symbols whose rules never begin.
+    barred: FixedBitSet,
     moves: Vec<Move>,
     rows: Rows,
     /// The bytes of all but the predictions, and the part of them that the rows have.
@@ -120,6 +123,12 @@ pub(crate) struct Sets {
 }
 
 impl Sets {
+    /// Sets in which only those symbols begin that have in `others`, whose grammar has the same.
+    pub fn within(cfg: &Cfg, others: &Self) -> Self {
+        let idle = cfg.symbols().filter(|&symbol| !others.has_origins(symbol));
+        Self { barred: idle.map(CfgSymbol::index).collect(), ..Self::default() }
+    }
+
     /// What it has charged to budgets.
     pub fn bytes(&self) -> usize {
         self.bytes + self.predictions.bytes()

@@ -156,6 +156,7 @@ impl Sets {
     pub(super) fn may_begin(&self, cfg: &Cfg, set: NamedSet, dot: CfgDot) -> bool {
         let is_first_slot = || dot.index() == 1 || cfg.dot(dot - 2).next.is_none();
         self.expects(set, cfg.dot(dot).lhs)
+            && !self.barred.contains(cfg.dot(dot).lhs.index())
             && (self.sets[set].nulls == Nulls::Allowed || is_first_slot())
     }
 }
