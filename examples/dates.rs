@@ -5,7 +5,6 @@ use std::error::Error;
 
 use bocage::{Actions, Grammar, Parser};
 
-// ANCHOR: all
 /// The ranks say how likely each order is taken to be.
 const GRAMMAR: &str = r"
     Date: month=N '/' day=N '/' year=N {rank: 3}
@@ -35,7 +34,6 @@ fn dates(text: &str) -> Result<Vec<[u32; 3]>, Box<dyn Error>> {
     let dates = actions.best_first(&forest).map(|duple| duple.map(|(_, date)| date));
     Ok(dates.collect::<Result<_, _>>()?)
 }
-// ANCHOR_END: all
 
 /// For a year from 2000 to 2099. A month that does not exist has no days.
 fn days_in(year: u32, month: u32) -> u32 {

@@ -13,7 +13,6 @@ const SENTENCES: &[&str] = &[
     "we cut the berries by the hedge",
 ];
 
-// ANCHOR: train
 /// One round. No round makes the sentences less likely.
 fn train(parser: &Parser, sentences: &[&str]) -> Result<Parser, Box<dyn Error>> {
     let mut counts = ExpectedCounts::new(parser.grammar());
@@ -29,7 +28,6 @@ fn train(parser: &Parser, sentences: &[&str]) -> Result<Parser, Box<dyn Error>> 
         all => counts.get(rule.id()) / all,
     })?)
 }
-// ANCHOR_END: train
 
 fn log_likelihood(parser: &Parser) -> Result<f64, Box<dyn Error>> {
     SENTENCES.iter().map(|sentence| Ok(parser.parse(sentence)?.total()?)).sum()

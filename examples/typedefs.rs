@@ -5,7 +5,6 @@ use std::{collections::HashSet, error::Error};
 
 use bocage::{Parser, Reading};
 
-// ANCHOR: all
 const GRAMMAR: &str = r"
     %keywords Name;
 
@@ -46,7 +45,6 @@ fn statements(program: &str) -> Result<Vec<String>, Box<dyn Error>> {
         .map(|node| format!("{}: {}", node.name(), node.text()))
         .collect())
 }
-// ANCHOR_END: all
 
 fn main() {
     let program = std::env::args().nth(1).unwrap_or("a * b; typedef a; a * b;".to_owned());

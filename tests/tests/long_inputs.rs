@@ -1,5 +1,5 @@
 //! Inputs too long for brute force: the LR path, with its islands and its going back, must leave
-//! the same forest as the Earley recognizer, which the property tests hold to the model.
+//! the same forest as the general parser, which the property tests hold to the model.
 
 use bocage::{Limit, Limits, ParseError, Parser, ParserBuilder, RankingMethod};
 use bocage_tests::{
@@ -35,7 +35,7 @@ fn summary(parser: &Parser, text: &str) -> Summary {
 fn expect_one_forest(builder: &ParserBuilder, source: &str, text: &str) -> bool {
     let routes = routes(builder);
     let expected = summary(&routes[1].1, text);
-    for (route, parser) in routes.iter().filter(|(route, _)| !route.contains("Earley")) {
+    for (route, parser) in &routes {
         assert!(summary(parser, text) == expected, "by {route} on {text:?}\n{source}");
     }
     matches!(expected, Summary::Forest { .. })
@@ -70,6 +70,49 @@ fn islands_in_lists_and_in_one_another_make_the_whole_forest() {
         valid += usize::from(expect_one_forest(&builder, &source, &text));
     }
     assert!(valid > 100, "only {valid} inputs were valid");
+}
+
+/// What the parser has learnt by peeking ahead in one text must hold in the next.
+#[test]
+fn a_parser_that_has_been_used_gives_the_trees_of_a_new_one_in_their_order() {
+    let mut valid = 0;
+    for seed in seeds(150) {
+        let mut rng = Rng::with_seed(seed);
+        let features = Features { repetition: true, priorities: rng.bool(), ..Features::default() };
+        let source = random::grammar(&mut rng, features);
+        let grammar = grammar(&source);
+        let used = Parser::new(&grammar).unwrap();
+        for _ in 0..12 {
+            let text = random::sentence(&mut rng, &grammar, 9).unwrap_or_default();
+            let first_trees = |parser: &Parser| -> Option<Vec<String>> {
+                let forest = parser.parse(&text).ok()?;
+                Some(forest.trees().take(5).map(|tree| tree.sexpr().to_string()).collect())
+            };
+            let expected = first_trees(&Parser::new(&grammar).unwrap());
+            assert_eq!(first_trees(&used), expected, "on {text:?}\n{source}");
+            valid += usize::from(expected.is_some());
+        }
+    }
+    assert!(valid > 1000, "only {valid} inputs were valid");
+}
+
+#[test]
+fn runs_of_characters_make_the_trees_that_single_ones_do() {
+    let lists = ["C*", "C+", "W*", "'a'+", "(C | 'c')*", "W~1..40", "C~0..70", "C~3..", "V+"];
+    let mut valid = 0;
+    for seed in seeds(60) {
+        let mut rng = Rng::with_seed(seed);
+        let [first, second] = [(); 2].map(|()| random::pick(&mut rng, &lists));
+        let source = format!(
+            "%skip; Doc: ({first} ';' {second} '.')+; V: W | 'c' 'a'; W: C | 'é'; C: 'a' | /[bd]/;"
+        );
+        let alphabet = [&["a"][..], &["a", "b", "d"], &["a", "b", "b", "é", "ca"]][rng.usize(..3)];
+        let mut run = || format!("aaa{}", random::text(&mut rng, alphabet, 36));
+        let text: String = (0..20).map(|_| format!("{};{}.", run(), run())).collect();
+        valid +=
+            usize::from(expect_one_forest(&Parser::builder(&grammar(&source)), &source, &text));
+    }
+    assert!(valid > 20, "only {valid} inputs were valid");
 }
 
 #[test]

@@ -396,6 +396,25 @@ fn valid_input_is_parsed_as_ever() {
     assert_eq!(recovered.forest().size_in_bytes(), parser.parse(text).unwrap().size_in_bytes());
 }
 
+/// Many of these grammars have cycles.
+#[test]
+fn valid_input_has_the_first_tree_that_a_parse_gives() {
+    let mut ambiguous = 0;
+    for seed in seeds(300) {
+        let mut rng = Rng::with_seed(seed);
+        let source =
+            random::grammar(&mut rng, Features { repetition: true, ..Features::default() });
+        let parser = parser(&source);
+        let Some(text) = random::sentence(&mut rng, parser.grammar(), 6) else { continue };
+        let (forest, recovered) = (parser.parse(&text).unwrap(), parser.recover(&text).unwrap());
+        let [own, other] =
+            [&forest, recovered.forest()].map(|it| it.first_tree().sexpr().to_string());
+        assert_eq!(own, other, "on {text:?}\n{source}");
+        ambiguous += usize::from(forest.is_ambiguous());
+    }
+    assert!(ambiguous > 100, "only {ambiguous} inputs were ambiguous");
+}
+
 #[test]
 fn a_filter_that_drops_every_parse_is_reported_and_leaves_a_tree() {
     for (_, parser) in routes(&Parser::builder(&grammar("%nonassoc '<'; E: E '<' E | 'n';"))) {

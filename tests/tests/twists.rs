@@ -211,6 +211,19 @@ fn a_keyword_as_a_name_after_a_decided_conflict_stays_on_the_lr_path() {
 }
 
 #[test]
+fn a_conflict_that_the_next_tokens_settle_costs_no_fork() {
+    let steps = |closing: &str| {
+        let parser = Parser::new(&grammar(&format!("T: '<' 'a' '>' T* {closing} 'a' '>';")));
+        let text = format!("<a>{}</a>", "<a></a>".repeat(1000));
+        let (forest, passes) = parser.unwrap().parse_traced(&text, ParseOptions::new());
+        assert!(forest.is_ok() && passes.len() == 1, "{passes:?}");
+        passes[0].steps()
+    };
+    // With `</` as one token there is no conflict, and one token fewer in each of the 1,000 tags.
+    assert!(steps("'<' '/'") < steps("'</'") + 1200);
+}
+
+#[test]
 fn a_hook_a_prefix_and_an_idle_dynamic_filter_keep_the_lr_path() {
     // Only the LR path takes linear time on this.
     let builder = Parser::builder(&grammar("Doc: Para+ | 'x' {dynamic}; Para: 'w'+!;"));

@@ -11,7 +11,7 @@ pub(crate) const STOP: &str = "STOP";
 
 /// The name of the inline literal with this text.
 pub(crate) fn literal_name(text: &str) -> String {
-    if text.bytes().all(|byte| byte.is_ascii_graphic() && !matches!(byte, b'\'' | b'\\')) {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'\'' | b'\\')) {
         return ["'", text, "'"].concat();
     }
     format!("'{}'", text.escape_debug().to_string().replace("\\\"", "\""))

@@ -24,7 +24,7 @@ use crate::{
     forest::GraphBuf,
     store::{
         islands::Islands,
-        record::{Assembler, Chunks, Record},
+        record::{Assembler, Chunks, Record, Store},
     },
 };
 
@@ -136,6 +136,7 @@ impl<'a, 'b> Machine<'a, 'b> {
 
     pub(super) fn begin(&mut self) -> Result<(), Halt> {
         let state = self.automaton.start(self.budget)?;
+        self.tree.store.make_room(0, self.budget)?;
         Ok(self.budget.push(&mut self.stack.frames, Frame { state, top: 0 })?)
     }
 

@@ -12,6 +12,8 @@ const WIDTHS: [usize; 4] = [2, 3, 5, 8];
 const SPARSENESS: usize = 48;
 /// The words of this many bytes are found together, as the bits of one number.
 const BLOCK: usize = 64;
+/// A block, and what is hashed of a word at its end.
+const WINDOW: usize = BLOCK + 8;
 
 pub(super) struct WordSearch {
     /// The bytes that count, for each width in use.
@@ -40,7 +42,7 @@ impl WordSearch {
             if !search.masks.contains(&mask) {
                 search.masks.push(mask);
             }
-            let (word, bits) = search.place(folded_head(literal) & mask);
+            let (word, bits) = search.place(folded(padded(literal)) & mask);
             search.table[word] |= bits;
         }
         search
@@ -75,14 +77,23 @@ impl WordSearch {
     ) -> Option<usize> {
         for offset in (from..text.len()).step_by(BLOCK) {
             let rest = &text[offset..];
-            let mut places = match rest.first_chunk() {
+            let padding;
+            let window: &[u8; WINDOW] = match rest.first_chunk() {
+                Some(window) => window,
+                None => {
+                    padding = padded(rest);
+                    &padding
+                }
+            };
+            let mut places = match window.first_chunk() {
                 Some(block) if !inside_words && !self.starts_anywhere => word_starts(block),
                 _ => u64::MAX >> BLOCK.saturating_sub(rest.len()),
             };
             while places != 0 {
-                let at = offset + places.trailing_zeros() as usize;
-                if self.may_stand(masks, &text[at..]) && wanted(at) {
-                    return Some(at);
+                let index = places.trailing_zeros() as usize % BLOCK;
+                let head = folded(*window[index..].first_chunk().expect("the window has room"));
+                if self.may_stand(masks, head) && wanted(offset + index) {
+                    return Some(offset + index);
                 }
                 places &= places - 1;
             }
@@ -91,8 +102,7 @@ impl WordSearch {
     }
 
     #[inline(always)]
-    fn may_stand(&self, masks: &[u64], text: &[u8]) -> bool {
-        let head = folded_head(text);
+    fn may_stand(&self, masks: &[u64], head: u64) -> bool {
         masks.iter().any(|mask| {
             let (word, bits) = self.place(head & mask);
             self.table[word] & bits == bits
@@ -120,14 +130,16 @@ static PATTERNS: [u64; 256] = {
     patterns
 };
 
-/// The first eight bytes, with the bit set that makes an ASCII letter small.
+/// The first `N` bytes of `text`, with zeros after its end.
+#[cold]
+fn padded<const N: usize>(text: &[u8]) -> [u8; N] {
+    std::array::from_fn(|index| text.get(index).copied().unwrap_or(0))
+}
+
+/// Eight bytes, with the bit set that makes an ASCII letter small.
 #[inline(always)]
-fn folded_head(text: &[u8]) -> u64 {
-    let head = match text.first_chunk() {
-        Some(&head) => u64::from_le_bytes(head),
-        None => text.iter().rfold(0, |head, &byte| head << 8 | u64::from(byte)),
-    };
-    head | 0x2020_2020_2020_2020
+fn folded(head: [u8; 8]) -> u64 {
+    u64::from_le_bytes(head) | 0x2020_2020_2020_2020
 }
 
 /// A bit for the first of each run of ASCII letters and digits, and for each character that
