@@ -269,6 +269,16 @@ impl Budget {
         Ok(())
     }
 
+    /// Frees half of a large list that grew through this budget, if it has become mostly empty.
+    #[inline]
+    pub fn trim<T>(&mut self, list: &mut Vec<T>) {
+        let capacity = list.capacity();
+        if list.len() < capacity / 4 && capacity * size_of::<T>() > 1 << 20 {
+            list.shrink_to(capacity / 2);
+            self.refund((capacity - list.capacity()) * size_of::<T>());
+        }
+    }
+
     /// Frees a list that grew through this budget.
     pub fn release<T>(&mut self, list: &mut Vec<T>) {
         self.refund(list.capacity() * size_of::<T>());

@@ -161,7 +161,13 @@ impl<K: Id, W: Copy> Lines<K, W> {
             whole.len = skipped + run.len;
         }
         runs.splice(swallowed, [whole]);
-        self.lines[place].recent = whole;
+        let line = &mut self.lines[place];
+        line.recent = whole;
+        // Most lines grow as one run, and that is quicker to read with no list.
+        if runs.len() == 1 && list.index() + 1 == self.used {
+            line.list = None;
+            self.used -= 1;
+        }
     }
 
     /// The first word in use from `index` on in the line of `key`, which must have one, and the words

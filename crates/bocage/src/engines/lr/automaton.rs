@@ -4,7 +4,7 @@
 //! again. A rule is closed only before a terminal that can follow its symbol somewhere, so a state
 //! may expect terminals that the stack below it cannot take.
 
-use std::sync::Arc;
+use std::{cell::Cell, sync::Arc};
 
 use bocage_grammar::{RuleId, SymbolId};
 use hashbrown::HashMap;
@@ -77,6 +77,9 @@ pub(super) struct StateInfo {
     closings: (u32, u32),
     /// What building it costs, in the steps of [`Credit`](super::credit::Credit).
     pub weight: u32,
+    /// If it stands after the items of a counted list: the state that it last lay on, and the one that
+    /// one more item then led to, provided that this expects the same.
+    pub longer: Cell<Option<(State, State)>>,
     forecast: ForecastId,
 }
 
@@ -335,6 +338,7 @@ impl Automaton {
             followers,
             closings: (first, self.closings.len() as u32),
             weight: 1 + kernel.len() as u32 / 8,
+            longer: Cell::new(None),
             forecast,
         });
         let (state, _) = self.kernels.intern(kernel);

@@ -216,15 +216,17 @@ impl Dash<'_, '_, '_> {
         (records.capacity() - records.len()).min(store.room() / MOST_WRAPPERS)
     }
 
-    /// The state on top once a token has been appended. Shifting it would lead to `next`.
-    #[inline(always)]
-    fn after_append(&self, state: State, next: State, append: &Append) -> Option<State> {
-        let Some(item) = append.counted else { return Some(state) };
-        let after_item = self.rows.get(state, item).as_shift().unwrap_or(next);
+    /// The state on top once a token has been appended to a counted list of `item`. Shifting it would
+    /// lead to `next`.
+    fn one_longer(&self, next: State, item: CfgSymbol) -> Option<State> {
+        let under = self.frames[self.frames.len() - 2].state;
+        let after_item = self.rows.get(self.state, item).as_shift().unwrap_or(next);
         let closing = self.states[after_item].closings().next()?;
-        self.rows
-            .get(self.frames[self.frames.len() - 2].state, self.closings[closing].lhs)
-            .as_shift()
+        let longer = self.rows.get(under, self.closings[closing].lhs).as_shift()?;
+        if self.states[longer].expected == self.states[self.state].expected {
+            self.states[self.state].longer.set(Some((under, longer)));
+        }
+        Some(longer)
     }
 
     /// Makes the last frame end with all that has been appended.
@@ -242,7 +244,8 @@ impl Dash<'_, '_, '_> {
         if self.room_to_append() == 0 {
             return false;
         }
-        let Some(state) = self.after_append(self.state, next, append) else { return false };
+        let state = append.counted.map_or(Some(self.state), |item| self.one_longer(next, item));
+        let Some(state) = state else { return false };
         self.tree.stack.push(append.item(token, &mut self.tree.store));
         self.settle_append(state);
         true
@@ -258,22 +261,22 @@ impl Dash<'_, '_, '_> {
         list: &Shortlist,
         symbols: &IdSlice<CfgSymbol, SymbolId>,
     ) -> usize {
-        let (rows, appends) = (self.rows, self.appends);
+        let Self { rows, appends, states, .. } = *self;
         let (mut state, mut start) = (self.state, offset);
-        let expected = self.states[state].expected;
+        let under = self.frames[self.frames.len().saturating_sub(2)].state;
         for &byte in &text[..text.len().min(self.room_to_append())] {
             let Some(terminal) = list.whole(byte) else { break };
-            let Some((next, append)) = rows.get(state, terminal).as_append() else { break };
+            let Some((_, append)) = rows.get(state, terminal).as_append() else { break };
             let append = &appends[append];
-            let Some(after) = self.after_append(state, next, append) else { break };
+            if append.counted.is_some() {
+                match states[state].longer.get() {
+                    Some((below, longer)) if below == under => state = longer,
+                    _ => break,
+                }
+            }
             let token = Record::token(symbols[terminal], start, start + 1, ScannedToken::PLAIN);
             self.tree.stack.push(append.item(token, &mut self.tree.store));
             start += 1;
-            if std::mem::replace(&mut state, after) != after
-                && self.states[after].expected != expected
-            {
-                break;
-            }
         }
         self.settle_append(state);
         (start - offset) as usize

@@ -203,6 +203,8 @@ impl<'a, 'b> Machine<'a, 'b> {
                     frames[first] = Frame { state, top: self.tree.stack.len() as u32 };
                     frames.truncate(first + 1);
                     self.unchanged = self.unchanged.min(first);
+                    // A long right recursion moves all of the stack into the tree.
+                    self.budget.trim(&mut self.tree.stack);
                 }
                 Step::Null(next) => {
                     let symbol = self.automaton.states[next].user_symbol;
