@@ -5,12 +5,11 @@
 //! `B` takes `z`. It is written into the tree, and the stack is plain again.
 //!
 //! While the next token, or a [`peek`] at the few after it, leaves one thing to do, it runs on a plain
-//! stack ([`dash`], [`machine`]).
-//! Where there are several, the stack forks into a graph and follows them all ([`fork`]). As soon
-//! as one reading is left, or all have met in one state, it writes what the survivors made into the
-//! tree and is plain again ([`rejoin`]), much as McPeak's Elkhound does. A symbol that is left with
-//! several readings becomes an [island](crate::store::islands), and the filters prune that at once
-//! ([`settle`]). So an ambiguity costs only where it is.
+//! stack ([`dash`], [`machine`]). Where there are several, the stack forks into a graph and follows
+//! them all ([`fork`]). As soon as one reading is left, or all have met in one state, it writes what
+//! the survivors made into the tree and is plain again ([`rejoin`]), much as McPeak's Elkhound does.
+//! A symbol that is left with several readings becomes an [island](crate::store::islands), and the
+//! filters prune that at once ([`settle`]). So an ambiguity costs only where it is.
 //!
 //! The path is optimistic. Where tokens or priorities compete, it takes the token or step that
 //! beats all the others ([`choose`], [`decide`]), without knowing whether that leads to a parse. If

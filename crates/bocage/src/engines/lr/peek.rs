@@ -1,9 +1,9 @@
 //! Settles a conflict by the next few tokens, so that the stack need not fork.
 //!
 //! Take `Tag: '<' Name '>' Tag* '<' '/' Name '>';`. Before a `<`, the list may end or go on, and the
-//! token after that tells which. So each step is tried on states alone, priorities aside, until one
-//! is left. What a rehearsal has asked about the stack and the tokens is kept as a tree of questions, and
-//! the same answers lead to the same prospect with no rehearsal.
+//! token after that tells which. So a *rehearsal* follows each step on states alone, priorities aside,
+//! until one is left. What it has asked about the stack and the tokens is kept as a tree of questions,
+//! so the same answers need no second rehearsal.
 
 use hashbrown::HashMap;
 
