@@ -70,7 +70,7 @@ pub struct ParserOptions {
     ignore_case: bool,
 
     /// The characters to skip between tokens, with the escapes \t, \n, \r and \\; '' skips none
-    /// [default: " \t\n\r"]
+    /// [default: " \t\n\r", but none for ABNF and Invisible XML]
     #[arg(long, value_name = "CHARACTERS", value_parser = unescape, help_heading = "Grammar")]
     #[arg(allow_hyphen_values = true)]
     skip: Option<String>,
@@ -204,11 +204,21 @@ impl ParserOptions {
     }
 }
 
+const LAST_LINE_END: &str = "the grammar does not take the last line end: remove it, as --lines \
+                             does for `parse`, `count` and `score`";
+
 /// The failure for an input that has no forest.
 pub fn failure(error: &ParseError, input: &Text) -> Failure {
     let report = match error {
         ParseError::Syntax(error) => {
-            repairs::marked(Report::error(format!("{error:#}")), &error.marks(), input)
+            let report =
+                repairs::marked(Report::error(format!("{error:#}")), &error.marks(), input);
+            let is_at_last_line_end =
+                matches!(input.text.get(error.offset()..), Some("\n" | "\r\n"));
+            match is_at_last_line_end && error.could_end() {
+                true => report.with_help(LAST_LINE_END),
+                false => report,
+            }
         }
         ParseError::Dropped(error) => {
             input.point(Report::error(format!("{error:#}")), error.span(), "")

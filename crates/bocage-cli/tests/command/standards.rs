@@ -10,6 +10,18 @@ fn a_grammar_of_characters_sees_the_line_ends_as_they_are() {
 }
 
 #[test]
+fn a_last_line_end_that_is_the_only_fault_gets_advice() {
+    let folder = Folder::new().with("pair.abnf", "pair = 2ALPHA\n");
+    for (command, input) in [("parse", "ab\n"), ("explain", "ab\r\n"), ("draw", "ab\n")] {
+        folder.run(&format!("{command} pair.abnf"), input).fails(1, &["the last line end"]);
+    }
+    for input in ["a\n", "ab\ncd\n"] {
+        let run = folder.run("parse pair.abnf", input);
+        assert!(run.status == 1 && !run.err.contains("the last line end"), "{run:?}");
+    }
+}
+
+#[test]
 fn rules_come_from_more_files() {
     let folder = Folder::new().with("a.abnf", "a = b \"!\"").with("b.txt", "b = DIGIT");
     let xml = folder.run("parse a.abnf --rules b.txt --format xml", "7!").ok();

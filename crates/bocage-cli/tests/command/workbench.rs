@@ -119,7 +119,7 @@ const QUERY: &str = include_str!("../../../../tests/antlr/Query.g4");
 #[rstest]
 #[case::abnf("g.abnf", ADDRESS, "check", "", &[
     "1 contest found", "`host = quad` competes with `host = name`", "a) [quad: 0.0.0.0]",
-    "b) [name: 0.0.0.0]", "Under `ordered`, a) comes first. For b), write its alternative first.",
+    "b) [name: 0.0.0.0]", "`ordered`, so a) comes first. For b), write its alternative first.",
 ])]
 #[case::abnf_runs("g.abnf", "pair = 1*ALPHA *ALPHA\n", "explain", "ab", &[
     "`1*ALPHA` can go on or end", "a) [1*ALPHA: ab]", "b) [1*ALPHA: a]b", "a) comes first.",

@@ -144,7 +144,9 @@ pub(in crate::workbench) fn way_out(
     let is_antlr = grammar.notation() == Some(Notation::Antlr);
     match is_antlr {
         true => write!(f, "\n   ANTLR takes {}).", LETTERS[first])?,
-        false => write!(f, "\n   Under `ordered`, {}) comes first.", LETTERS[first])?,
+        false => {
+            write!(f, "\n   The ranking method is `ordered`, so {}) comes first.", LETTERS[first])?
+        }
     }
     match contest.sides[first].step {
         Move::Choose(_) if is_pg(grammar) => {
