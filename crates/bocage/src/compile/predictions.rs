@@ -1,6 +1,7 @@
 //! The symbols that may start where some others are awaited, worked out once for each situation.
 
-use hashbrown::{HashMap, HashSet};
+use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
 
 use super::Cfg;
 use crate::base::{
@@ -79,6 +80,23 @@ impl Predictions {
         Ok(self.seeds.intern(seeds).0)
     }
 
+    /// Its own number for a prediction of `others`, which are over the same grammar.
+    pub fn copy(
+        &mut self,
+        others: &Self,
+        id: PredictionId,
+        budget: &mut Budget,
+    ) -> Result<PredictionId, Limit> {
+        let (own, is_new) = self.seeds.intern(others.seeds(id));
+        if is_new {
+            self.words = others.words;
+            budget.charge(size_of_val(others.seeds(id)))?;
+            budget.reserve(&mut self.bits, self.words)?;
+            self.bits.extend(others.get(id).0);
+        }
+        Ok(own)
+    }
+
     /// The prediction that follows from just those of the seeds of `id` in which `symbol` may start.
     #[inline]
     pub fn narrowed(
@@ -132,12 +150,13 @@ impl Predictions {
 
 /// The symbols that can start with `symbol`, and that itself, in order.
 fn holders_of(cfg: &Cfg, symbol: CfgSymbol) -> Vec<CfgSymbol> {
-    let mut seen: HashSet<CfgSymbol> = HashSet::from([symbol]);
+    let mut seen = FixedBitSet::with_capacity(cfg.len());
+    seen.insert(symbol.index());
     let mut holders = vec![symbol];
     let mut next = 0;
     while let Some(&inner) = holders.get(next) {
         let outer = cfg.starts[inner].iter().map(|start| start.lhs);
-        holders.extend(outer.filter(|&outer| seen.insert(outer)));
+        holders.extend(outer.filter(|&outer| !seen.put(outer.index())));
         next += 1;
     }
     holders.sort_unstable();

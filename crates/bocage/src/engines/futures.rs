@@ -78,11 +78,11 @@ impl Futures {
         backward: &Cfg,
         lattice: &Lattice,
         mut left: IdVec<SetId, Option<NamedSet>>,
-        left_sets: Sets,
+        left_sets: &Sets,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
         let mut all = Self {
-            sets: Sets::within(backward, &left_sets),
+            sets: Sets::within(backward, left_sets),
             stops: budget.filled(None, left.len())?.into(),
             from_the_left: Predictions::default(),
             futures: IdVec::new(),
@@ -92,7 +92,7 @@ impl Futures {
         let mut known: Interner<FutureId, u32> = Interner::default();
         let mut key = Vec::new();
         // The same for a stop with one token, as most have, by the future after that.
-        let mut known_of_one: HashMap<_, FutureId> = HashMap::new();
+        let mut known_of_one: HashMap<_, (PredictionId, FutureId)> = HashMap::new();
         for (stop, set) in left.iter_enumerated().rev() {
             let Some(prediction) = set.map(|set| left_sets.prediction(set)) else { continue };
             budget.tick(1)?;
@@ -100,8 +100,8 @@ impl Futures {
                 let (_, after) = all.stops[lattice.arrival(token)]?;
                 Some((prediction, lattice.terminal(token), after))
             });
-            if let Some(&future) = only.and_then(|key| known_of_one.get(&key)) {
-                all.stops[stop] = Some((prediction, future));
+            if let Some(&both) = only.and_then(|key| known_of_one.get(&key)) {
+                all.stops[stop] = Some(both);
                 continue;
             }
             let may_start = left_sets.predictions().get(prediction);
@@ -123,11 +123,12 @@ impl Futures {
             if is_new {
                 all.add_future(backward, &key[1..], &|symbol| may_start.has(symbol), budget)?;
             }
-            all.stops[stop] = Some((prediction, future));
-            known_of_one.extend(only.map(|key| (key, future)));
+            let both =
+                (all.from_the_left.copy(left_sets.predictions(), prediction, budget)?, future);
+            all.stops[stop] = Some(both);
+            known_of_one.extend(only.map(|key| (key, both)));
         }
         budget.release(&mut left.raw);
-        all.from_the_left = left_sets.into_predictions(budget);
         Ok(all)
     }
 

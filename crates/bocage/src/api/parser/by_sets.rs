@@ -54,12 +54,12 @@ impl<'a> Run<'_, 'a> {
     pub(super) fn by_sets(
         &mut self,
         lattice: Lattice,
-        mut sets: Sets,
+        sets: &mut Sets,
         tokens: Outcome,
     ) -> Result<Forest<'a>, ParseError> {
         let (compiled, general) = (&self.engine.compiled, &self.engine.general);
         let (start, span) = (self.budget.steps(), lattice.extent());
-        let left = self.recognize(&lattice, &mut sets)?;
+        let left = self.recognize(&lattice, sets)?;
         if lattice.end() == SetId::FIRST {
             self.log_pass(PassKind::General, span, start);
             let tree = Some(Record::nulled(compiled.symbol(compiled.cfg.start).id(), 0));
@@ -69,6 +69,9 @@ impl<'a> Run<'_, 'a> {
         }
         let futures = Futures::new(&general.backward().cfg, &lattice, left, sets, &mut self.budget);
         let futures = futures.map_err(|limit| self.stopped(limit))?;
+        if !self.keeps_sets {
+            self.budget.refund(std::mem::take(sets).bytes());
+        }
 
         let grammar = &compiled.grammar;
         let used =

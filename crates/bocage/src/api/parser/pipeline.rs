@@ -59,6 +59,8 @@ pub(crate) struct Run<'e, 'a> {
     pub forgiven: Option<Vec<DroppedError>>,
     /// The named sets of this input: a syntax error leaves them, and a lattice is parsed with them.
     pub sets: Sets,
+    /// Whether those are a feed's, which serve later parses too and so are not freed on the way.
+    pub keeps_sets: bool,
     /// Whether the tokens are in the order of the text, as the LR path needs them.
     pub is_in_order: bool,
     /// Where the survey came to an error, for a parse that recovers.
@@ -82,6 +84,7 @@ impl<'e, 'a> Run<'e, 'a> {
             extras: Extras::default(),
             forgiven: None,
             sets: Sets::default(),
+            keeps_sets: false,
             is_in_order: true,
             impasse: None,
             rules: Rules::Plain,
@@ -161,7 +164,7 @@ impl<'e, 'a> Run<'e, 'a> {
         {
             return outcome;
         }
-        self.parse_recognized(automata, lattice, sets)
+        self.parse_recognized(automata, lattice, &mut sets)
     }
 
     /// Parses tokens that have been found already.
@@ -176,7 +179,9 @@ impl<'e, 'a> Run<'e, 'a> {
         let mut sets = std::mem::take(&mut self.sets);
         let mut each_stop = self.recognize(&lattice, &mut sets)?;
         self.budget.release(&mut each_stop.raw);
-        self.parse_recognized(&mut scratch.automata, lattice, sets)
+        let forest = self.parse_recognized(&mut scratch.automata, lattice, &mut sets);
+        self.sets = sets;
+        forest
     }
 
     /// Parses tokens that `sets` has found to be in the language, and the LR path could not parse.
@@ -184,9 +189,9 @@ impl<'e, 'a> Run<'e, 'a> {
         &mut self,
         automata: &mut Automata,
         mut lattice: Lattice,
-        mut sets: Sets,
+        sets: &mut Sets,
     ) -> Result<Forest<'a>, ParseError> {
-        let tokens = self.settle_tokens(&mut lattice, &mut sets)?;
+        let tokens = self.settle_tokens(&mut lattice, sets)?;
         match self.try_again(automata, &lattice, tokens) {
             Some(outcome) => outcome,
             None => self.by_sets(lattice, sets, tokens),

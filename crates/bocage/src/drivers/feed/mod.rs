@@ -257,7 +257,11 @@ impl<'p, 'a> Feed<'p, 'a> {
         let mut lattice = std::mem::take(&mut self.trail.reader.lattice);
         lattice.set_end(end);
         run.is_in_order = lattice.is_in_order();
-        run.parse_lattice(scratch, lattice)
+        run.sets = std::mem::take(&mut self.trail.sets);
+        run.keeps_sets = true;
+        let forest = run.parse_lattice(scratch, lattice);
+        self.trail.sets = run.sets;
+        forest
     }
 
     /// Lets all tokens arrive, and finds the stop at which the parse ends.

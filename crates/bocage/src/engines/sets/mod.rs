@@ -279,12 +279,6 @@ impl Sets {
         &self.predictions
     }
 
-    /// Frees all else.
-    pub fn into_predictions(self, budget: &mut Budget) -> Predictions {
-        budget.refund(self.bytes);
-        self.predictions
-    }
-
     pub fn rows(&self) -> &Rows {
         &self.rows
     }
