@@ -246,6 +246,7 @@ fn one_parser_serves_many_threads() {
                     let forest = shared(parser.parse(text).unwrap());
                     assert_eq!(forest.count(), count);
                     assert_eq!(shared(forest.first_tree()).root().text(), text);
+                    assert_eq!(shared(forest.trees()).count() as u64, count);
                 }
             });
         }

@@ -1,6 +1,9 @@
 //! A view of a packed forest as vertices and branches, whether those are stored or worked out.
 
-use std::{cell::RefCell, hash::Hash};
+use std::{
+    hash::Hash,
+    sync::{Mutex, PoisonError},
+};
 
 use hashbrown::HashMap;
 
@@ -38,13 +41,14 @@ pub(crate) trait Branches {
 /// A graph that is not empty, as [`Branches`].
 pub(crate) struct GraphBranches<'a> {
     pub graph: Graph<'a>,
-    /// The dots of the vertices with several branches that have been asked about.
-    dots: RefCell<HashMap<VertexId, Vec<UserDot>>>,
+    /// The dots of the vertices with several branches that have been asked about. They are behind a
+    /// lock so that [`Trees`](crate::Trees) is `Sync`.
+    dots: Mutex<HashMap<VertexId, Vec<UserDot>>>,
 }
 
 impl<'a> GraphBranches<'a> {
     pub fn new(graph: Graph<'a>) -> Self {
-        Self { graph, dots: RefCell::default() }
+        Self { graph, dots: Mutex::default() }
     }
 }
 
@@ -60,7 +64,7 @@ impl Branches for GraphBranches<'_> {
         if let [only] = branches {
             return dots.push(only.dot);
         }
-        let mut known = self.dots.borrow_mut();
+        let mut known = self.dots.lock().unwrap_or_else(PoisonError::into_inner);
         dots.extend_from_slice(known.entry(vertex).or_insert_with(|| {
             let mut dots: Vec<UserDot> = branches.iter().map(|branch| branch.dot).collect();
             dots.sort_unstable();
