@@ -199,8 +199,10 @@ def test_a_cap_on_errors_keeps_what_was_read() -> None:
 
 
 def test_completion_marks_keywords_that_are_only_names() -> None:
-    grammar = r"%keywords W; S: 'from' (Id | 'only' Id); Id: W | 'zone'; terminals W: /\w+/;"
-    offers = {it.terminal: it.is_only_a_name for it in Parser(grammar).complete("from ").suggestions}
+    grammar = r"%keywords W; S: 'from' (Id | 'only' Id); Id: W | 'zone'; terminals W: /[a-z]+/;"
+    offers = {
+        it.terminal: it.is_only_a_name for it in Parser(grammar).complete("from ").suggestions
+    }
     assert offers == {"W": False, "'only'": False, "'zone'": True}
 
 
