@@ -113,7 +113,7 @@ fn most_slips_give_one_error_on_their_line_and_leave_the_rest(
         edits += 1;
         let line = 1 + text[..span.start].matches('\n').count();
         let case = format!("seed {seed}, {:?}: {first}", broken.lines().nth(line - 1));
-        assert!(recovered.errors().len() <= 3, "{case}");
+        assert!(recovered.errors().len() <= 3, "{case}: {:#?}", repairs(&recovered));
         if recovered.errors().len() > 1 {
             several.push(case.clone());
         }

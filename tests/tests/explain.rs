@@ -109,6 +109,15 @@ fn it_knows_which_reading_ordered_puts_first() {
     assert!(checked > 30, "only {checked} were checked");
 }
 
+#[rstest]
+#[case::before_layout("S: A S?; A: EMPTY; A: 'b' B A; B: 'a';", "b a b a")]
+#[case::in_a_nulled_group("S: EMPTY; S: 'a' ('b' 'b' | S) S;", "a a b b")]
+fn a_nulled_choice_that_comes_first_is_not_said_to_lose(#[case] rules: &str, #[case] text: &str) {
+    let report = explain(&format!("%ranking ordered; {rules}"), text).to_string();
+    let (a, _) = report.split_once("   b) ").unwrap();
+    assert!(a.contains("closes") && !report.contains("b) comes first"), "{report}");
+}
+
 #[test]
 fn a_counted_repetition_is_made_greedy_after_its_counts() {
     let explanation = explain("S: 'a'~1..2 'a'*;", "a a");

@@ -4,7 +4,7 @@
 //! the ambiguity. Under `S: 'f' '(' A ')' | 'f' B;`, the readings of `f (x)` [fork](super::fork)
 //! somewhere inside `A` and `B`, but they *part* at the two alternatives of `S`.
 
-use std::ops::Range;
+use std::{cmp::Reverse, ops::Range};
 
 use bocage_grammar::{Grammar, RuleId, Symbol, SymbolKind};
 
@@ -30,8 +30,8 @@ impl Parting {
         self.spans.reverse();
     }
 
-    /// The side whose choice a tree makes, if it makes either. It can make one and then, further
-    /// down or on, the other, so the first counts.
+    /// The side whose choice the first tree under `ordered` makes, if it makes either. It can make one
+    /// and then, further down or on, the other, so the first counts.
     pub fn side_of(&self, tree: &Tree) -> Option<usize> {
         let grammar = tree.grammar();
         let alternative = |rule: RuleId| Alternative::of(grammar, rule);
@@ -45,7 +45,22 @@ impl Parting {
                 }
         };
         let nodes = nodes_at(tree, self.spans[0].start);
-        nodes.into_iter().find_map(|node| (0..2).find(|&side| makes(node, side)))
+        let side = nodes.into_iter().find_map(|node| (0..2).find(|&side| makes(node, side)))?;
+        // A nulled choice cannot be seen inside a nulled node, so the one found may be a later one.
+        // Then it counts only if the grammar's order bears it out.
+        (!self.spans.iter().any(Range::is_empty) || side == self.earlier(grammar)).then_some(side)
+    }
+
+    /// The side whose choice comes first under `ordered`.
+    fn earlier(&self, grammar: &Grammar) -> usize {
+        let place = |step: Move| match step {
+            Move::Choose(rule) => (Reverse(grammar[rule].rank()), grammar[rule].alternative()),
+            _ => {
+                let is_lazy = grammar[step.symbol(grammar)].is_lazy();
+                (Reverse(0), usize::from(matches!(step, Move::Repeat(_)) == is_lazy))
+            }
+        };
+        usize::from(place(self.moves[1]) < place(self.moves[0]))
     }
 }
 
@@ -62,9 +77,8 @@ fn nodes_at<'t>(tree: &'t Tree, offset: usize) -> Vec<Node<'t>> {
         } else {
             nodes.push(node);
         }
-        if span.end >= offset {
-            pending.extend(node.all_children().into_iter().rev());
-        }
+        // Even a node that ends before some layout may have nulled nodes at its end.
+        pending.extend(node.all_children().into_iter().rev());
     }
     nodes
 }
