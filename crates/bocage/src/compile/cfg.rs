@@ -337,6 +337,14 @@ impl Cfg {
         reach(self.len(), seeds, |symbol| self.corners[symbol].iter().copied())
     }
 
+    /// The symbols that can start with one of `seeds`, and the seeds themselves.
+    pub fn starting_with(
+        &self,
+        seeds: impl IntoIterator<Item = CfgSymbol>,
+    ) -> IdVec<CfgSymbol, bool> {
+        reach(self.len(), seeds, |symbol| self.starts[symbol].iter().map(|start| start.lhs))
+    }
+
     /// The cycle of each symbol that can start with itself.
     pub fn left_cycles(&self) -> IdVec<CfgSymbol, Option<CycleId>> {
         let edges = |symbol| self.corners[symbol].iter().map(move |&corner| (symbol, corner));

@@ -22,7 +22,7 @@ use super::{
     Cfg, CfgRule, Closer, Dots, Level, Precedence, Reader, Verdict, operators::split_operators,
 };
 use crate::base::{
-    flat::{Buckets, reach},
+    flat::Buckets,
     ids::{self, CfgSymbol, IdSlice, IdVec, id_types},
 };
 
@@ -189,9 +189,7 @@ impl Stratifier<'_> {
         let cfg = self.cfg;
         let is_closed = |symbol: CfgSymbol| self.precedence.nulls_by_closing(cfg.user[symbol]);
         let closing = cfg.rules.iter().filter(|rule| is_closed(rule.rhs[0]));
-        let may_close_first = reach(cfg.len(), closing.map(|rule| rule.lhs), |symbol| {
-            cfg.starts[symbol].iter().map(|start| start.lhs)
-        });
+        let may_close_first = cfg.starting_with(closing.map(|rule| rule.lhs));
         let must_match =
             |symbols: &[CfgSymbol]| symbols.iter().any(|&symbol| !self.is_nullable(symbol));
         let ends = |rule: &CfgRule| {

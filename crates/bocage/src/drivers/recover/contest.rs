@@ -18,7 +18,6 @@ use super::{
 };
 use crate::{
     base::{
-        flat::reach,
         ids::{CfgSymbol, IdVec},
         limits::Limit,
     },
@@ -168,9 +167,7 @@ impl<'c, 'r> Contest<'c, 'r> {
         let insertions = self.insertions(set, tokens)?;
         let starting = self.starting.entry(next).or_insert_with_key(|next| {
             self.own_work += cfg.len() / 8;
-            reach(cfg.len(), next.iter().copied(), |it| {
-                cfg.starts[it].iter().map(|start| start.lhs)
-            })
+            cfg.starting_with(next.iter().copied())
         });
         self.own_work += insertions.landings.len() / 8;
         let mut paths: Vec<_> =

@@ -109,7 +109,9 @@ impl Explainer {
             side.suggestion = self.suggest(forest.input(), trees, group, winner);
         }
         if self.parser.ranking_method() == RankingMethod::Ordered {
-            contest.first = group.parting.as_ref().and_then(|it| it.side_of(&forest.first_tree()));
+            let compiled = &self.parser.0.compiled;
+            contest.first =
+                group.parting.as_ref().and_then(|it| it.side_of(&forest.first_tree(), compiled));
         }
         contest
     }

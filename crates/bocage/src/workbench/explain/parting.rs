@@ -4,12 +4,13 @@
 //! the ambiguity. Under `S: 'f' '(' A ')' | 'f' B;`, the readings of `f (x)` [fork](super::fork)
 //! somewhere inside `A` and `B`, but they *part* at the two alternatives of `S`.
 
-use std::{cmp::Reverse, ops::Range};
+use std::ops::Range;
 
 use bocage_grammar::{Grammar, RuleId, Symbol, SymbolKind};
 
 use super::{Move, fork::Picker};
 use crate::{
+    compile::Compiled,
     forest::{ForestNode, Reading},
     tree::{Node, Tree},
     workbench::written::{self, Alternative},
@@ -32,7 +33,7 @@ impl Parting {
 
     /// The side whose choice the first tree under `ordered` makes, if it makes either. It can make one
     /// and then, further down or on, the other, so the first counts.
-    pub fn side_of(&self, tree: &Tree) -> Option<usize> {
+    pub fn side_of(&self, tree: &Tree, compiled: &Compiled) -> Option<usize> {
         let grammar = tree.grammar();
         let alternative = |rule: RuleId| Alternative::of(grammar, rule);
         let makes = |node: Node, side: usize| {
@@ -48,19 +49,22 @@ impl Parting {
         let side = nodes.into_iter().find_map(|node| (0..2).find(|&side| makes(node, side)))?;
         // A nulled choice cannot be seen inside a nulled node, so the one found may be a later one.
         // Then it counts only if the grammar's order bears it out.
-        (!self.spans.iter().any(Range::is_empty) || side == self.earlier(grammar)).then_some(side)
+        (!self.spans.iter().any(Range::is_empty) || side == self.earlier(compiled)).then_some(side)
     }
 
     /// The side whose choice comes first under `ordered`.
-    fn earlier(&self, grammar: &Grammar) -> usize {
-        let place = |step: Move| match step {
-            Move::Choose(rule) => (Reverse(grammar[rule].rank()), grammar[rule].alternative()),
-            _ => {
-                let is_lazy = grammar[step.symbol(grammar)].is_lazy();
-                (Reverse(0), usize::from(matches!(step, Move::Repeat(_)) == is_lazy))
+    fn earlier(&self, compiled: &Compiled) -> usize {
+        let is_second = match self.moves {
+            [Move::Choose(a), Move::Choose(b)] => {
+                let order = compiled.rule_order();
+                order.turn(b) < order.turn(a)
+            }
+            [first, _] => {
+                let is_lazy = compiled.grammar[first.symbol(&compiled.grammar)].is_lazy();
+                matches!(first, Move::Repeat(_)) == is_lazy
             }
         };
-        usize::from(place(self.moves[1]) < place(self.moves[0]))
+        usize::from(is_second)
     }
 }
 
