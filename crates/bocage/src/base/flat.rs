@@ -56,8 +56,15 @@ impl<K: Id, T> Index<K> for Buckets<K, T> {
 #[derive(Clone, Debug)]
 pub(crate) struct Interner<I, T> {
     slices: Buckets<I, T>,
-    ids: HashTable<I>,
+    /// Each id with the hash of its slice, so that growing the table reads no slice again.
+    ids: HashTable<(I, u32)>,
     hasher: DefaultHashBuilder,
+}
+
+/// The table takes some bits from either end of a hash.
+#[inline(always)]
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl<I, T> Default for Interner<I, T> {
@@ -70,19 +77,22 @@ impl<I, T> Default for Interner<I, T> {
 impl<I: Id, T: Copy + Eq + Hash> Interner<I, T> {
     #[inline]
     pub fn find(&self, slice: &[T]) -> Option<I> {
-        self.ids.find(self.hasher.hash_one(slice), |&id| self.slices[id] == *slice).copied()
+        let hash = self.hasher.hash_one(slice) as u32;
+        let same = |&(id, own): &(I, u32)| own == hash && self.slices[id] == *slice;
+        self.ids.find(widened(hash), same).map(|&(id, _)| id)
     }
 
     /// The slice's id, and whether it is new.
     #[inline]
     pub fn intern(&mut self, slice: &[T]) -> (I, bool) {
         let Self { slices, ids, hasher } = self;
-        let same = |&id: &I| slices[id] == *slice;
-        match ids.entry(hasher.hash_one(slice), same, |&id| hasher.hash_one(&slices[id])) {
-            Entry::Occupied(entry) => (*entry.get(), false),
+        let hash = hasher.hash_one(slice) as u32;
+        let same = |&(id, own): &(I, u32)| own == hash && slices[id] == *slice;
+        match ids.entry(widened(hash), same, |&(_, own)| widened(own)) {
+            Entry::Occupied(entry) => (entry.get().0, false),
             Entry::Vacant(entry) => {
                 let id = I::new(slices.bounds.len() - 1);
-                entry.insert(id);
+                entry.insert((id, hash));
                 slices.values.extend_from_slice(slice);
                 slices.bounds.push(slices.values.len() as u32);
                 (id, true)
@@ -96,7 +106,7 @@ impl<I: Id, T: Copy + Eq + Hash> Interner<I, T> {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.slices.values[..]) + 12 * self.slices.bounds.len()
+        size_of_val(&self.slices.values[..]) + 16 * self.slices.bounds.len()
     }
 }
 

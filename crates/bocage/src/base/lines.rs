@@ -77,11 +77,6 @@ impl<K: Id, W: Copy> Lines<K, W> {
         self.usual = usual;
     }
 
-    /// The keys in use.
-    pub fn keys(&self) -> impl Iterator<Item = K> {
-        self.lines.iter().map(|line| line.key)
-    }
-
     /// The `len` words of the key's line from `first` on. Those that were not in use are `zero`.
     #[inline(always)]
     pub fn words(&mut self, key: K, first: usize, len: usize, zero: W) -> &mut [W] {
@@ -258,7 +253,7 @@ mod tests {
                 }
                 assert_eq!(rest[from..], plain[key][from..]);
             }
-            for key in lines.keys() {
+            for key in lines.lines.iter().map(|line| line.key) {
                 let mut held = [0; 400];
                 let mut end = None;
                 let check = |first: usize, words: &[u64]| {

@@ -17,22 +17,23 @@ id_types! {
 
 /// What an entry of a hash table is reckoned to take.
 const ENTRY_BYTES: usize = 24;
-/// Comparing so many symbols again costs little more than remembering the outcome.
-const FEW_SYMBOLS: usize = 8;
 
 /// Predicted items are never stored. A set holds one bit for each symbol that may start in it, and
 /// sets that wait for the same symbols share their bits.
 #[derive(Debug, Default)]
 pub(crate) struct Predictions {
     seeds: Interner<PredictionId, CfgSymbol>,
-    /// The outcomes of [`narrowed`](Self::narrowed) that took long.
+    /// The outcomes of [`narrowed`](Self::narrowed) and [`union`](Self::union).
     narrowed: HashMap<(PredictionId, CfgSymbol), PredictionId>,
+    unions: HashMap<(PredictionId, PredictionId), PredictionId>,
     /// For some symbols, all that can start with each, itself included, in order.
     holders: HashMap<CfgSymbol, Vec<CfgSymbol>>,
-    /// What those two have charged.
+    /// What those have charged.
     remembered: usize,
     bits: Vec<u64>,
     words: usize,
+    /// The seeds that are being looked up.
+    draft: Vec<CfgSymbol>,
 }
 
 /// The symbols that may start in one set.
@@ -51,33 +52,80 @@ impl Predictions {
         self.seeds.bytes() + self.remembered + size_of::<u64>() * self.bits.capacity()
     }
 
-    /// The number of the prediction that follows from waiting for `seeds`, which are sorted.
+    /// The number of the prediction that follows from waiting for `seeds`.
     #[inline]
     pub fn of(
         &mut self,
         cfg: &Cfg,
-        seeds: &[CfgSymbol],
+        seeds: impl Iterator<Item = CfgSymbol>,
         budget: &mut Budget,
     ) -> Result<PredictionId, Limit> {
-        if let Some(id) = self.seeds.find(seeds) {
+        self.draft.clear();
+        self.draft.extend(seeds);
+        self.draft.sort_unstable();
+        self.draft.dedup();
+        self.of_draft(cfg, budget)
+    }
+
+    fn of_draft(&mut self, cfg: &Cfg, budget: &mut Budget) -> Result<PredictionId, Limit> {
+        if let Some(id) = self.seeds.find(&self.draft) {
             return Ok(id);
         }
+        let id = self.add_draft(cfg, budget)?;
+        let bits = &mut self.bits[id.index() * self.words..];
+        let mut is_new = |symbol: &CfgSymbol| {
+            let (word, bit) = (&mut bits[symbol.index() / 64], 1 << (symbol.index() % 64));
+            std::mem::replace(word, *word | bit) & bit == 0
+        };
+        self.draft.retain(&mut is_new);
+        while let Some(symbol) = self.draft.pop() {
+            self.draft.extend(cfg.corners[symbol].iter().copied().filter(&mut is_new));
+        }
+        Ok(id)
+    }
+
+    /// Adds a prediction with the seeds of the draft, and with no bit set.
+    fn add_draft(&mut self, cfg: &Cfg, budget: &mut Budget) -> Result<PredictionId, Limit> {
         self.words = cfg.len().div_ceil(64);
         budget.tick(cfg.len() / 16)?;
         budget.reserve(&mut self.bits, self.words)?;
-        budget.charge(size_of_val(seeds))?;
-        let first = self.bits.len();
-        self.bits.resize(first + self.words, 0);
-        let mut pending = seeds.to_vec();
-        while let Some(symbol) = pending.pop() {
-            let (word, bit) =
-                (&mut self.bits[first + symbol.index() / 64], 1 << (symbol.index() % 64));
-            if *word & bit == 0 {
-                *word |= bit;
-                pending.extend(&cfg.corners[symbol]);
-            }
+        budget.charge(size_of_val(&self.draft[..]))?;
+        self.bits.resize(self.bits.len() + self.words, 0);
+        Ok(self.seeds.intern(&self.draft).0)
+    }
+
+    /// The prediction that follows from the seeds of both.
+    pub fn union(
+        &mut self,
+        cfg: &Cfg,
+        a: PredictionId,
+        b: PredictionId,
+        budget: &mut Budget,
+    ) -> Result<PredictionId, Limit> {
+        if a == b {
+            return Ok(a);
         }
-        Ok(self.seeds.intern(seeds).0)
+        if let Some(&known) = self.unions.get(&(a, b)) {
+            return Ok(known);
+        }
+        self.draft.clear();
+        self.draft.extend(self.seeds[a].iter().chain(&self.seeds[b]));
+        self.draft.sort();
+        self.draft.dedup();
+        let union = match self.seeds.find(&self.draft) {
+            Some(known) => known,
+            None => {
+                let id = self.add_draft(cfg, budget)?;
+                let (older, new) = self.bits.split_at_mut(id.index() * self.words);
+                let [a, b] = [a, b].map(|id| &older[id.index() * self.words..]);
+                new.iter_mut().zip(a.iter().zip(b)).for_each(|(word, (a, b))| *word = a | b);
+                id
+            }
+        };
+        self.unions.insert((a, b), union);
+        self.remembered += ENTRY_BYTES;
+        budget.charge(ENTRY_BYTES)?;
+        Ok(union)
     }
 
     /// Its own number for a prediction of `others`, which are over the same grammar.
@@ -106,10 +154,23 @@ impl Predictions {
         symbol: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<PredictionId, Limit> {
-        if let Some(&known) = self.narrowed.get(&(id, symbol)) {
-            return Ok(known);
+        if self.seeds[id].len() == 1 && self.has(id, symbol) {
+            return Ok(id);
         }
-        let mut added = 0;
+        match self.narrowed.get(&(id, symbol)) {
+            Some(&known) => Ok(known),
+            None => self.narrow(cfg, id, symbol, budget),
+        }
+    }
+
+    fn narrow(
+        &mut self,
+        cfg: &Cfg,
+        id: PredictionId,
+        symbol: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<PredictionId, Limit> {
+        let mut added = ENTRY_BYTES;
         let holders = self.holders.entry(symbol).or_insert_with(|| {
             let holders = holders_of(cfg, symbol);
             added += 2 * ENTRY_BYTES + size_of_val(&holders[..]);
@@ -117,17 +178,13 @@ impl Predictions {
         });
         let (holders, own) = (&holders[..], &self.seeds[id]);
         let (few, many) = if holders.len() < own.len() { (holders, own) } else { (own, holders) };
-        let work = few.len();
-        let seeds: Vec<_> =
-            few.iter().copied().filter(|it| many.binary_search(it).is_ok()).collect();
-        let narrowed = self.of(cfg, &seeds, budget)?;
-        if work > FEW_SYMBOLS {
-            self.narrowed.insert((id, symbol), narrowed);
-            added += ENTRY_BYTES;
-        }
+        self.draft.clear();
+        self.draft.extend(few.iter().filter(|it| many.binary_search(it).is_ok()));
         self.remembered += added;
         budget.charge(added)?;
-        budget.tick(work + added / 16)?;
+        budget.tick(few.len() + added / 16)?;
+        let narrowed = if self.draft.len() == own.len() { id } else { self.of_draft(cfg, budget)? };
+        self.narrowed.insert((id, symbol), narrowed);
         Ok(narrowed)
     }
 

@@ -191,12 +191,11 @@ impl<'a> Diagnoser<'a> {
     pub fn bare_error(&mut self, stuck: &Stuck<impl Input>, offset: usize) -> SyntaxError {
         let (cfg, here) = (stuck.reader.settings.cfg, stuck.reader.here);
         let expected = stuck.sets.expected(cfg, here.set).map(|terminal| cfg.user[terminal]);
-        let begun = stuck.sets.begun(here.set).iter().map(|waiter| waiter.symbol);
         SyntaxError::new(
             &self.compiled.grammar,
             self.milestones.place(self.text, offset),
             expected.collect(),
-            expected_names(self.compiled, stuck.reader.settings, begun),
+            expected_names(self.compiled, stuck.reader.settings, stuck.sets.awaited(here.set)),
             here.accepts,
         )
     }

@@ -24,12 +24,12 @@ const MANY_OPERATORS: usize = 4;
 pub(crate) fn expected_names(
     compiled: &Compiled,
     settings: ReadSettings,
-    awaited: impl Iterator<Item = CfgSymbol>,
+    awaited: &[CfgSymbol],
 ) -> Vec<String> {
-    let (cfg, awaited) = (settings.cfg, awaited.collect::<Vec<_>>());
+    let cfg = settings.cfg;
     let mut labels: Vec<(SymbolId, &str)> = Vec::new();
     let mut labelled = Vec::new();
-    let mut terminals = first_terminals(cfg, &awaited, |symbol, pending| {
+    let mut terminals = first_terminals(cfg, awaited, |symbol, pending| {
         let own = &compiled.grammar[cfg.user[symbol]];
         for &first in &cfg.rules_of[symbol] {
             let label = own.label().or(compiled.rule(cfg.dot(first).user).label());
@@ -42,7 +42,7 @@ pub(crate) fn expected_names(
     let covered = cfg.left_corners(labelled);
     terminals.retain(|&terminal| !covered[terminal]);
     if labels.len() + terminals.len() > MOST_NAMES {
-        let proper = proper_terminals(compiled, settings, &awaited);
+        let proper = proper_terminals(compiled, settings, awaited);
         terminals.retain(|terminal| proper.binary_search(terminal).is_ok());
     }
 

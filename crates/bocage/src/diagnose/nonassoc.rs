@@ -47,6 +47,7 @@ fn closed_levels(compiled: &Compiled, stuck: &mut Stuck<Scanner>) -> Result<Hash
     let mut seen = HashSet::new();
     let mut levels = HashSet::new();
     while let Some((set, symbol)) = matched.pop() {
+        let set = stuck.sets.in_full(cfg, set, stuck.budget)?;
         for item in stuck.sets.waiters(cfg, set, symbol).flatten() {
             stuck.budget.tick(1)?;
             let Some((_, last)) = cfg.onward(item.dot).find(|(_, dot)| dot.next.is_none()) else {

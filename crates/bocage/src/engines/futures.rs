@@ -15,7 +15,7 @@ use crate::{
         ids::{self, CfgDot, CfgSymbol, IdVec, SetId, id_types},
         limits::{Budget, Limit},
     },
-    compile::{Cfg, Dots, PredictionId, Predictions},
+    compile::{Cfg, Dots, Prediction, PredictionId, Predictions},
     store::lattice::Lattice,
 };
 
@@ -121,7 +121,7 @@ impl Futures {
             }
             let (future, is_new) = known.intern(&key);
             if is_new {
-                all.add_future(backward, &key[1..], &|symbol| may_start.has(symbol), budget)?;
+                all.add_future(backward, &key[1..], may_start, budget)?;
             }
             let both =
                 (all.from_the_left.copy(left_sets.predictions(), prediction, budget)?, future);
@@ -137,20 +137,14 @@ impl Futures {
         &mut self,
         cfg: &Cfg,
         tokens: &[u32],
-        may_start: &dyn Fn(CfgSymbol) -> bool,
+        may_start: Prediction,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let mut moves = Vec::new();
-        for token in tokens.chunks(2) {
-            let terminal = CfgSymbol::new(token[1] as usize);
-            let origin =
-                self.sets.origin(cfg, NamedSet::new(token[0] as usize), terminal, budget)?;
-            self.sets.resolve(cfg, terminal, origin, budget)?;
-            moves.extend(self.sets.moves(terminal, origin));
-        }
+        let step =
+            |token: &[u32]| (NamedSet::new(token[0] as usize), CfgSymbol::new(token[1] as usize));
         let (set, items) = match tokens {
             [] => (self.sets.start(cfg, cfg.start, budget)?, &[][..]),
-            _ => self.sets.closure_with_items(cfg, &moves, may_start, budget)?,
+            _ => self.sets.step_with_items(cfg, tokens.chunks(2).map(step), may_start, budget)?,
         };
         let (list, is_new) = self.items.intern(items);
         self.futures.push(Future { set, items: list });

@@ -152,8 +152,7 @@ fn complete<'p>(run: &Run<'p, '_>, scratch: &mut Scratch) -> Result<Completion<'
     let open_rules = chart.rules_around(run.engine, next, cursor, &typed);
     let mut found = Vec::new();
     for rivals in candidates.chunk_by(|a, b| a.stop == b.stop) {
-        let awaited: Vec<_> = sets.begun(rivals[0].set).iter().map(|it| it.symbol).collect();
-        let proper = proper_terminals(compiled, reader.settings, &awaited);
+        let proper = proper_terminals(compiled, reader.settings, sets.awaited(rivals[0].set));
         let is_only_a_name = |it: &Candidate| proper.binary_search(&it.terminal).is_err();
         found.extend(rivals.iter().map(|it| (it.start, it.terminal, is_only_a_name(it))));
     }

@@ -125,12 +125,12 @@ impl Feed<'_, '_> {
     pub(super) fn error_at_token(&mut self, token: Option<Lexeme>) -> ParseError {
         let (compiled, reader) = (&self.engine.compiled, &self.trail.reader);
         let offset = token.map_or(self.position, |token| token.start as usize);
-        let begun = self.trail.sets.begun(self.trail.set()).iter().map(|waiter| waiter.symbol);
+        let awaited = self.trail.sets.awaited(self.trail.set());
         let error = SyntaxError::new(
             &compiled.grammar,
             self.milestones.place(self.text, offset),
             self.trail.expected().map(|terminal| compiled.symbol(terminal).id()).collect(),
-            expected_names(compiled, reader.settings, begun),
+            expected_names(compiled, reader.settings, awaited),
             self.trail.accepts(),
         );
         let Some(Lexeme { terminal, start, end }) = token else { return error.into() };

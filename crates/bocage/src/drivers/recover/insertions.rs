@@ -103,7 +103,7 @@ impl Insertions {
         // The path in hand, and the symbols that are awaited after it, each with its target.
         let (mut path, mut size) = (None, Size::default());
         let mut awaited = Vec::new();
-        for symbol in sets.begun(set).chunk_by(|a, b| a.symbol == b.symbol).map(|it| it[0].symbol) {
+        for &symbol in sets.awaited(set) {
             awaited.extend(sets.waiters(cfg, set, symbol).map(|then| (symbol, Target::Open(then))));
         }
         loop {

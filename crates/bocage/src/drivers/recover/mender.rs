@@ -334,6 +334,7 @@ impl<'r> Mender<'r> {
     ) -> Result<Insertions, Limit> {
         let cfg = self.reader.settings.cfg;
         let yields = self.yields.get_or_insert_with(|| Arc::new(Yields::new(cfg, &self.words)));
+        let set = self.sets.in_full(cfg, set, &mut self.budget)?;
         Insertions::new(cfg, &self.sets, set, yields, extent, &mut self.budget)
     }
 

@@ -219,7 +219,7 @@ impl Tracker {
                 self.unmarked_nulls.push(cfg.user[cfg.start]);
             }
         }
-        let prediction = predictions.of(cfg, &self.seeds, budget)?;
+        let prediction = predictions.of(cfg, self.seeds.iter().copied(), budget)?;
         budget.reserve(waiters, self.fresh.len())?;
         waiters.append(&mut self.fresh);
         budget.push(&mut sets.raw, Set { first_waiter, prediction })

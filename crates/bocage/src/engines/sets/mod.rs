@@ -16,7 +16,9 @@
 mod draft;
 mod origins;
 mod rows;
+mod sequels;
 mod steps;
+mod unions;
 
 use std::hash::{Hash, Hasher};
 
@@ -25,14 +27,19 @@ use hashbrown::HashMap;
 pub(crate) use origins::Move;
 pub(crate) use rows::{Origin, Row, Rows, origins_in};
 
-use self::{draft::Draft, origins::Context, steps::Steps};
+use self::{
+    draft::{Draft, Reach},
+    origins::Context,
+    sequels::Sequels,
+    steps::Steps,
+};
 use crate::{
     base::{
         flat::{Interner, run_of},
         ids::{CfgDot, CfgSymbol, IdVec, id_types},
         limits::{Budget, Limit},
     },
-    compile::{Cfg, PredictionId, Predictions},
+    compile::{Cfg, Prediction, PredictionId, Predictions},
 };
 
 id_types! {
@@ -41,6 +48,9 @@ id_types! {
 
     /// A sorted list of waiters.
     struct ListId;
+
+    /// A sorted list of debts.
+    struct DebtsId;
 }
 
 /// What a remembered step or union is reckoned to take.
@@ -64,12 +74,20 @@ pub(crate) struct Items {
 ///
 /// One that would only end a right-recursive rule is replaced by those that wait for that rule, so
 /// that right recursion needs no new set for each round.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Waiter {
     /// The end of the input, in a set where the root has just been matched.
     pub symbol: CfgSymbol,
     /// Where to go on after the symbol, or `None` if the symbol completes the root.
     pub then: Option<Items>,
+}
+
+impl Waiter {
+    /// Lists are sorted by this: by symbol, and then by dot.
+    #[inline(always)]
+    fn place(&self) -> u64 {
+        (self.symbol.index() as u64) << 32 | self.then.map_or(0, |it| it.dot.index() as u64 + 1)
+    }
 }
 
 /// Long lists of waiters are hashed, and one wide word each is far quicker than four narrow ones.
@@ -81,8 +99,15 @@ impl Hash for Waiter {
     }
 }
 
+/// The waiters that a set has not made: those that the [sequels] of a complete symbol defer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Debt {
+    symbol: CfgSymbol,
+    origins: Row,
+}
+
 /// Whether the rules of a set may null symbols before they take the next one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Nulls {
     Allowed,
     /// The set stands for one frame of an LR parser, for which nulling is a step of its own.
@@ -92,6 +117,8 @@ enum Nulls {
 #[derive(Clone, Copy, Debug)]
 struct Contents {
     list: ListId,
+    /// A context has none.
+    debts: Option<DebtsId>,
     prediction: PredictionId,
     nulls: Nulls,
 }
@@ -101,9 +128,12 @@ struct Contents {
 pub(crate) struct Sets {
     sets: IdVec<NamedSet, Contents>,
     lists: Interner<ListId, Waiter>,
-    /// The set of each list under each kind of [`Nulls`].
-    names: IdVec<ListId, [Option<NamedSet>; 2]>,
+    debts: Interner<DebtsId, Debt>,
+    /// The set that each list was first made for, and the others.
+    first_names: IdVec<ListId, NamedSet>,
+    other_names: HashMap<(ListId, Option<DebtsId>, Nulls), NamedSet>,
     predictions: Predictions,
+    sequels: Sequels,
     steps: Steps,
     unions: HashMap<(NamedSet, NamedSet), NamedSet>,
     /// The part of a set that waits for the seeds of a prediction.
@@ -115,23 +145,27 @@ pub(crate) struct Sets {
     barred: FixedBitSet,
     moves: Vec<Move>,
     rows: Rows,
-    /// The bytes of all but the predictions, and the part of them that the rows have.
+    /// The bytes of all but the predictions and sequels, and the part of them that the rows have.
     bytes: usize,
     row_bytes: usize,
     work: usize,
     draft: Draft,
+    /// The waiters of the part that is being made.
+    served: Vec<Waiter>,
+    /// The dots of the deferred waiters that are being made.
+    owed: Vec<CfgDot>,
 }
 
 impl Sets {
     /// Sets in which only those symbols begin that have in `others`, whose grammar has the same.
     pub fn within(cfg: &Cfg, others: &Self) -> Self {
-        let idle = cfg.symbols().filter(|&symbol| !others.has_origins(symbol));
+        let idle = cfg.symbols().filter(|&symbol| !others.sequels.begun.contains(symbol.index()));
         Self { barred: idle.map(CfgSymbol::index).collect(), ..Self::default() }
     }
 
     /// What it has charged to budgets.
     pub fn bytes(&self) -> usize {
-        self.bytes + self.predictions.bytes()
+        self.bytes + self.predictions.bytes() + self.sequels.bytes()
     }
 
     /// The steps that making sets has taken so far. A remembered step takes none.
@@ -146,7 +180,8 @@ impl Sets {
         root: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
-        self.name(cfg, &[Waiter { symbol: root, then: None }], Nulls::Allowed, budget)
+        let prediction = self.predictions.of(cfg, [root].into_iter(), budget)?;
+        self.name(&[Waiter { symbol: root, then: None }], None, Nulls::Allowed, prediction, budget)
     }
 
     /// The set after `symbol`, unless nothing waits for it.
@@ -201,7 +236,9 @@ impl Sets {
         for set in [a, b] {
             self.draft.waiters.extend(&self.lists[self.sets[set].list]);
         }
-        let union = self.name_draft(cfg, Nulls::Allowed, budget)?;
+        self.join_debts(cfg, [a, b]);
+        let both = self.predictions.union(cfg, self.prediction(a), self.prediction(b), budget)?;
+        let union = self.name_draft(cfg, Nulls::Allowed, both, budget)?;
         self.spend(ENTRY_BYTES, budget)?;
         self.unions.insert((a, b), union);
         Ok(union)
@@ -214,23 +251,33 @@ impl Sets {
         items: &[Item],
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
-        let mut seeds = Vec::with_capacity(items.len());
+        self.draft.reset(cfg);
         for &item in items {
-            seeds.push(Move { then: Some(self.with_origin(cfg, item, budget)?), is_fresh: false });
+            let items = self.with_origin(cfg, item, budget)?;
+            self.draft.follow(cfg, items, &self.rows, Reach::Waiters);
         }
-        self.closure_of(cfg, &seeds, &|_| true, budget)
+        self.close_draft(cfg, Reach::Waiters, budget)
     }
 
-    /// The set of all that follows from `moves` if only the symbols that `may_close` are completed.
-    /// Also gives its items, among them those whose rules are complete. Nothing is remembered.
-    pub fn closure_with_items(
+    /// The set of all that follows from matching each of some symbols from its set, if only the
+    /// symbols that `may_close` are completed. Also gives its items, among them those whose rules are
+    /// complete. Nothing is remembered.
+    pub fn step_with_items(
         &mut self,
         cfg: &Cfg,
-        moves: &[Move],
-        may_close: &dyn Fn(CfgSymbol) -> bool,
+        steps: impl Iterator<Item = (NamedSet, CfgSymbol)>,
+        may_close: Prediction,
         budget: &mut Budget,
     ) -> Result<(NamedSet, &[Items]), Limit> {
-        let set = self.closure_of(cfg, moves, may_close, budget)?;
+        self.draft.reset(cfg);
+        for (from, symbol) in steps {
+            let origin = self.origin(cfg, from, symbol, budget)?;
+            if self.origins.insert((from, symbol), origin).is_none() {
+                self.spend(ENTRY_BYTES, budget)?;
+            }
+            self.draft.close(symbol, Row::of_one(origin), &self.rows);
+        }
+        let set = self.close_draft(cfg, Reach::Items(may_close), budget)?;
         self.draft.items.sort_unstable();
         Ok((set, &self.draft.items))
     }
@@ -254,7 +301,10 @@ impl Sets {
             let waiter = self.with_origin(cfg, item, budget)?.waiter(cfg);
             self.draft.waiters.extend(waiter);
         }
-        self.name_draft(cfg, Nulls::Barred, budget)
+        self.draft.debts.clear();
+        let awaited = self.draft.waiters.iter().map(|waiter| waiter.symbol);
+        let prediction = self.predictions.of(cfg, awaited, budget)?;
+        self.name_draft(cfg, Nulls::Barred, prediction, budget)
     }
 
     /// Whether the root has just been matched.
@@ -288,28 +338,48 @@ impl Sets {
         cfg.terminals().filter(move |&terminal| self.expects(set, terminal))
     }
 
-    /// The waiters whose rules began before `set`, sorted by symbol.
-    pub fn begun(&self, set: NamedSet) -> &[Waiter] {
-        &self.lists[self.sets[set].list]
+    /// The symbols that rules which began before `set` wait for, in order.
+    pub fn awaited(&self, set: NamedSet) -> &[CfgSymbol] {
+        self.predictions.seeds(self.prediction(set))
     }
 
-    /// Where to go on once `symbol` has been matched from `set`, in rules begun there or before.
+    /// The same set with all its waiters made, as [`waiters`](Self::waiters) needs it.
+    pub fn in_full(
+        &mut self,
+        cfg: &Cfg,
+        set: NamedSet,
+        budget: &mut Budget,
+    ) -> Result<NamedSet, Limit> {
+        self.part(cfg, set, self.prediction(set), budget)
+    }
+
+    /// Where to go on once `symbol` has been matched from `set`, in rules begun there or before. The
+    /// set must be [in full](Self::in_full), as the origins of the items are.
     pub fn waiters<'s>(
         &'s self,
         cfg: &'s Cfg,
         set: NamedSet,
         symbol: CfgSymbol,
     ) -> impl Iterator<Item = Option<Item>> + use<'s> {
-        let begun = run_of(self.begun(set), symbol, |waiter| waiter.symbol);
+        debug_assert!(self.sets[set].debts.is_none());
+        let begun = self.begun(set, symbol);
         let root = begun.first().filter(|waiter| waiter.then.is_none()).map(|_| None);
         let begun = begun.iter().filter_map(|waiter| waiter.then).flat_map(move |items| {
             let contexts = &self.contexts[cfg.dot(items.dot).lhs];
             let origins = self.rows.origins(items.origins);
             origins.map(move |origin| Item { dot: items.dot, origin: contexts[origin].set })
         });
-        let fresh = cfg.starts[symbol].iter().filter(move |it| self.may_begin(cfg, set, it.dot));
+        let fresh = cfg.starts[symbol].iter();
+        let fresh =
+            fresh.filter(move |it| self.expects(set, it.lhs) && self.allows(cfg, set, it.dot));
         let fresh = fresh.map(move |start| Item { dot: start.dot, origin: set });
         root.into_iter().chain(begun.chain(fresh).map(Some))
+    }
+
+    /// The waiters for `symbol` that `set` has made.
+    #[inline]
+    fn begun(&self, set: NamedSet, symbol: CfgSymbol) -> &[Waiter] {
+        run_of(&self.lists[self.sets[set].list], symbol, |waiter| waiter.symbol)
     }
 
     #[cold]
@@ -320,42 +390,64 @@ impl Sets {
         symbol: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<Option<NamedSet>, Limit> {
-        let mut moves = Vec::new();
-        self.list_moves(cfg, from, symbol, &mut moves, budget)?;
         let mut to = None;
-        if !moves.is_empty() {
-            to = Some(self.closure_of(cfg, &moves, &|_| true, budget)?);
+        if self.expects(from, symbol) {
+            let narrowed = self.predictions.narrowed(cfg, self.prediction(from), symbol, budget)?;
+            let context = self.part(cfg, from, narrowed, budget)?;
+            to = match context == from {
+                true => self.step_from_context(cfg, context, symbol, budget)?,
+                // Many sets have one context, and so the same step.
+                false => self.step(cfg, context, symbol, budget)?,
+            };
         }
         let bytes = self.steps.insert((from, symbol), to, cfg.len());
         self.spend(bytes, budget)?;
         Ok(to)
     }
 
-    /// The set of these waiters, which are sorted.
-    fn name(
+    fn step_from_context(
         &mut self,
         cfg: &Cfg,
+        context: NamedSet,
+        symbol: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<Option<NamedSet>, Limit> {
+        let origin = self.number(cfg, context, symbol, budget)?;
+        self.draft.reset(cfg);
+        self.draft.close(symbol, Row::of_one(origin), &self.rows);
+        let to = self.close_draft(cfg, Reach::Waiters, budget)?;
+        Ok((!self.awaited(to).is_empty()).then_some(to))
+    }
+
+    /// The set of these waiters, which are sorted, and debts. `prediction` is that of them all.
+    fn name(
+        &mut self,
         waiters: &[Waiter],
+        debts: Option<DebtsId>,
         nulls: Nulls,
+        prediction: PredictionId,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
         let new_rows = self.rows.bytes() - self.row_bytes;
         self.row_bytes += new_rows;
         self.spend(new_rows, budget)?;
         let (list, is_new) = self.lists.intern(waiters);
+        let (fresh, mut bytes) = (self.sets.next_key(), 2 * ENTRY_BYTES);
         if is_new {
-            self.names.push([None; 2]);
-            self.spend(size_of_val(waiters) + 2 * ENTRY_BYTES, budget)?;
+            self.first_names.push(fresh);
+            bytes += size_of_val(waiters);
+        } else {
+            let mut set = self.first_names[list];
+            if (self.sets[set].debts, self.sets[set].nulls) != (debts, nulls) {
+                set = *self.other_names.entry((list, debts, nulls)).or_insert(fresh);
+            }
+            if set != fresh {
+                return Ok(set);
+            }
         }
-        if let Some(set) = self.names[list][nulls as usize] {
-            return Ok(set);
-        }
-        let mut seeds: Vec<CfgSymbol> = waiters.iter().map(|waiter| waiter.symbol).collect();
-        seeds.dedup();
-        let prediction = self.predictions.of(cfg, &seeds, budget)?;
-        let set = self.sets.push_and_get_key(Contents { list, prediction, nulls });
-        self.names[list][nulls as usize] = Some(set);
-        Ok(set)
+        self.sets.push(Contents { list, debts, prediction, nulls });
+        self.spend(bytes, budget)?;
+        Ok(fresh)
     }
 
     fn spend(&mut self, bytes: usize, budget: &mut Budget) -> Result<(), Limit> {

@@ -2,14 +2,20 @@
 
 use std::ops::Range;
 
-use super::{Contents, ENTRY_BYTES, Items, NamedSet, Nulls, Sets, rows::Origin};
+use hashbrown::hash_map::Entry;
+
+use super::{
+    Contents, Debt, ENTRY_BYTES, Items, NamedSet, Nulls, Sets,
+    rows::{Origin, origins_in},
+    sequels::{Deferred, Pace},
+};
 use crate::{
     base::{
         flat::run_of,
         ids::{CfgDot, CfgSymbol},
         limits::{Budget, Limit},
     },
-    compile::Cfg,
+    compile::{Cfg, PredictionId},
 };
 
 /// Where to go on once a symbol has been matched.
@@ -25,35 +31,52 @@ pub(crate) struct Move {
 #[derive(Clone, Debug)]
 pub(super) struct Context {
     pub set: NamedSet,
-    /// Its part of [`Sets::moves`]. It is empty until the symbol has been complete from here.
-    moves: Range<u32>,
+    /// Its part of [`Sets::moves`] at each [`Pace`], or [`UNKNOWN`] until that has been needed.
+    moves: [Range<u32>; 2],
+    /// What its leap leaves out.
+    deferred: Option<Deferred>,
 }
+
+const UNKNOWN: Range<u32> = u32::MAX..u32::MAX;
 
 impl Sets {
     /// The origin of the rules of `symbol` that begin in `set`.
-    pub(crate) fn origin(
+    pub(super) fn origin(
         &mut self,
         cfg: &Cfg,
         set: NamedSet,
         symbol: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<Origin, Limit> {
-        if let Some(known) = self.known_origin(set, symbol) {
-            return Ok(known);
+        let narrowed = self.predictions.narrowed(cfg, self.prediction(set), symbol, budget)?;
+        let context = self.part(cfg, set, narrowed, budget)?;
+        self.number(cfg, context, symbol, budget)
+    }
+
+    /// The number that `symbol` has for one of its contexts.
+    #[inline(always)]
+    pub(super) fn number(
+        &mut self,
+        cfg: &Cfg,
+        context: NamedSet,
+        symbol: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<Origin, Limit> {
+        let entry = match self.origins.entry((context, symbol)) {
+            Entry::Occupied(known) => return Ok(*known.get()),
+            Entry::Vacant(entry) => entry,
+        };
+        if self.contexts.is_empty() {
+            self.contexts.resize_with(cfg.len(), Default::default);
         }
-        let context = self.context(cfg, set, symbol, budget)?;
-        self.contexts.resize_with(cfg.len(), Default::default);
-        let contexts = &mut self.contexts[symbol];
-        let fresh = || contexts.push_and_get_key(Context { set: context, moves: 0..0 });
-        let origin = *self.origins.entry((context, symbol)).or_insert_with(fresh);
-        if context != set {
-            self.origins.insert((set, symbol), origin);
-        }
-        self.spend(2 * ENTRY_BYTES, budget)?;
+        let fresh = Context { set: context, moves: [UNKNOWN; 2], deferred: None };
+        let origin = self.contexts[symbol].push_and_get_key(fresh);
+        entry.insert(origin);
+        self.spend(ENTRY_BYTES + size_of::<Context>(), budget)?;
         Ok(origin)
     }
 
-    /// As [`origin`](Self::origin), if that has been asked for.
+    /// The origin of `symbol` in a set from which it has been [stepped over](Self::step_with_items).
     #[inline]
     pub(crate) fn known_origin(&self, set: NamedSet, symbol: CfgSymbol) -> Option<Origin> {
         self.origins.get(&(set, symbol)).copied()
@@ -64,53 +87,114 @@ impl Sets {
         self.contexts.get(symbol).is_some_and(|contexts| !contexts.is_empty())
     }
 
-    /// The part of `set` that matters to a rule of `symbol` which begins there.
-    fn context(
+    /// The part of `set` that waits for the seeds of a prediction, which are among its own. It has no
+    /// debts.
+    #[inline]
+    pub(super) fn part(
         &mut self,
         cfg: &Cfg,
         set: NamedSet,
-        symbol: CfgSymbol,
+        narrowed: PredictionId,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
-        let Contents { list, prediction, nulls } = self.sets[set];
-        let narrowed = self.predictions.narrowed(cfg, prediction, symbol, budget)?;
-        if narrowed == prediction {
+        if narrowed == self.prediction(set) && self.sets[set].debts.is_none() {
             return Ok(set);
         }
-        if let Some(&known) = self.parts.get(&(set, narrowed)) {
-            return Ok(known);
+        match self.parts.get(&(set, narrowed)) {
+            Some(&known) => Ok(known),
+            None => self.add_part(cfg, set, narrowed, budget),
         }
-        let mut served = Vec::new();
+    }
+
+    fn add_part(
+        &mut self,
+        cfg: &Cfg,
+        set: NamedSet,
+        narrowed: PredictionId,
+        budget: &mut Budget,
+    ) -> Result<NamedSet, Limit> {
+        let Contents { debts, nulls, .. } = self.sets[set];
+        let mut served = std::mem::take(&mut self.served);
+        served.clear();
         for &awaited in self.predictions.seeds(narrowed) {
-            served.extend(run_of(&self.lists[list], awaited, |waiter| waiter.symbol));
+            served.extend(self.begun(set, awaited));
         }
-        self.work += served.len();
-        let part = self.name(cfg, &served, nulls, budget)?;
+        let part = match debts {
+            None => {
+                self.work += served.len();
+                let part = self.name(&served, None, nulls, narrowed, budget)?;
+                self.served = served;
+                part
+            }
+            // Only a context is parted while a draft is under way, so the draft is free.
+            Some(debts) => {
+                self.served = std::mem::replace(&mut self.draft.waiters, served);
+                for index in 0..self.debts[debts].len() {
+                    self.pay(cfg, self.debts[debts][index], narrowed, budget)?;
+                }
+                self.draft.debts.clear();
+                self.name_draft(cfg, nulls, narrowed, budget)?
+            }
+        };
         self.spend(ENTRY_BYTES, budget)?;
         self.parts.insert((set, narrowed), part);
         Ok(part)
     }
 
-    /// The moves after `symbol` has been matched from `origin`, if it ever has.
-    #[inline(always)]
-    pub(crate) fn moves(&self, symbol: CfgSymbol, origin: Origin) -> &[Move] {
-        let Range { start, end } = self.contexts[symbol][origin].moves;
-        &self.moves[start as usize..end as usize]
+    /// Adds to the draft those waiters of a debt that wait for the seeds of `wanted`.
+    fn pay(
+        &mut self,
+        cfg: &Cfg,
+        Debt { symbol, origins }: Debt,
+        wanted: PredictionId,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let (mut dots, mut listed) = (std::mem::take(&mut self.owed), None);
+        let (first, len) = (self.rows.words(origins).0, self.rows.words(origins).1.len());
+        for index in 0..len {
+            for origin in origins_in(first + index, self.rows.words(origins).1[index]) {
+                let Context { set, deferred: Some(deferred), .. } = self.contexts[symbol][origin]
+                else {
+                    continue;
+                };
+                if listed.replace(deferred) != Some(deferred) {
+                    self.sequels.waiting_for(deferred, self.predictions.seeds(wanted), &mut dots);
+                }
+                self.work += dots.len();
+                budget.tick(1 + dots.len())?;
+                for &dot in &dots {
+                    let origin = self.origin(cfg, set, cfg.dot(dot).lhs, budget)?;
+                    self.draft.waiters.extend(Items::one(dot, origin).waiter(cfg));
+                }
+            }
+        }
+        self.owed = dots;
+        Ok(())
     }
 
-    /// Makes sure that [`moves`](Self::moves) knows these.
+    /// The moves after `symbol` has been matched from `origin` by a [step](Pace::Step), if it ever has.
     #[inline(always)]
-    pub(crate) fn resolve(
+    pub(crate) fn moves(&self, symbol: CfgSymbol, origin: Origin) -> &[Move] {
+        let Range { start, end } = self.contexts[symbol][origin].moves[Pace::Step as usize];
+        self.moves.get(start as usize..end as usize).unwrap_or_default()
+    }
+
+    /// Where the moves lie that follow `symbol` from `origin`, and what they defer.
+    #[inline(always)]
+    pub(super) fn resolve(
         &mut self,
         cfg: &Cfg,
         symbol: CfgSymbol,
         origin: Origin,
+        pace: Pace,
         budget: &mut Budget,
-    ) -> Result<(), Limit> {
-        match self.contexts[symbol][origin].moves.is_empty() {
-            true => self.add_moves(cfg, symbol, origin, budget),
-            false => Ok(()),
+    ) -> Result<(Range<usize>, Option<Deferred>), Limit> {
+        if self.contexts[symbol][origin].moves[pace as usize].start == UNKNOWN.start {
+            self.add_moves(cfg, symbol, origin, pace, budget)?;
         }
+        let Context { moves, deferred, .. } = &self.contexts[symbol][origin];
+        let Range { start, end } = moves[pace as usize];
+        Ok((start as usize..end as usize, deferred.filter(|_| pace == Pace::Leap)))
     }
 
     #[inline(never)]
@@ -118,45 +202,45 @@ impl Sets {
         &mut self,
         cfg: &Cfg,
         symbol: CfgSymbol,
-        origin: Origin,
+        own: Origin,
+        pace: Pace,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let mut moves = std::mem::take(&mut self.moves);
-        let start = moves.len();
-        let outcome =
-            self.list_moves(cfg, self.contexts[symbol][origin].set, symbol, &mut moves, budget);
-        self.moves = moves;
-        outcome?;
-        self.contexts[symbol][origin].moves = start as u32..self.moves.len() as u32;
-        self.spend(size_of_val(&self.moves[start..]), budget)
-    }
-
-    /// Appends the moves after `symbol` has been matched from `set`.
-    pub(super) fn list_moves(
-        &mut self,
-        cfg: &Cfg,
-        set: NamedSet,
-        symbol: CfgSymbol,
-        moves: &mut Vec<Move>,
-        budget: &mut Budget,
-    ) -> Result<(), Limit> {
-        let begun = run_of(self.begun(set), symbol, |waiter| waiter.symbol);
-        moves.extend(begun.iter().map(|waiter| Move { then: waiter.then, is_fresh: false }));
-        for start in &cfg.starts[symbol] {
-            if self.may_begin(cfg, set, start.dot) {
-                let origin = self.origin(cfg, set, start.lhs, budget)?;
-                moves.push(Move { then: Some(Items::one(start.dot, origin)), is_fresh: true });
-            }
+        let (set, first) = (self.contexts[symbol][own].set, self.moves.len());
+        let Contents { list, prediction, nulls, .. } = self.sets[set];
+        // A leap may pass over nulled symbols.
+        let key = (prediction, symbol, if nulls == Nulls::Barred { Pace::Step } else { pace });
+        let sequel = self.sequels.of(cfg, &mut self.predictions, key, budget)?;
+        if sequel.is_awaited {
+            let begun = run_of(&self.lists[list], symbol, |waiter| waiter.symbol);
+            self.moves.extend(begun.iter().map(|it| Move { then: it.then, is_fresh: false }));
         }
-        Ok(())
+        let mut latest = (symbol, own);
+        for index in sequel.steps() {
+            let (dot, narrowed) = self.sequels.step(index);
+            if !self.allows(cfg, set, dot) {
+                continue;
+            }
+            let lhs = cfg.dot(dot).lhs;
+            if lhs == symbol {
+                latest = (symbol, own);
+            } else if lhs != latest.0 {
+                let part = self.part(cfg, set, narrowed, budget)?;
+                latest = (lhs, self.number(cfg, part, lhs, budget)?);
+            }
+            self.moves.push(Move { then: Some(Items::one(dot, latest.1)), is_fresh: true });
+        }
+        let context = &mut self.contexts[symbol][own];
+        context.moves[pace as usize] = first as u32..self.moves.len() as u32;
+        context.deferred = context.deferred.or(sequel.deferred);
+        self.spend(size_of_val(&self.moves[first..]), budget)
     }
 
-    /// Whether a rule may begin in `set` by taking the symbol before `dot`.
-    #[inline]
-    pub(super) fn may_begin(&self, cfg: &Cfg, set: NamedSet, dot: CfgDot) -> bool {
+    /// Whether a rule that is expected in `set` may begin there by taking the symbol before `dot`.
+    #[inline(always)]
+    pub(super) fn allows(&self, cfg: &Cfg, set: NamedSet, dot: CfgDot) -> bool {
         let is_first_slot = || dot.index() == 1 || cfg.dot(dot - 2).next.is_none();
-        self.expects(set, cfg.dot(dot).lhs)
-            && !self.barred.contains(cfg.dot(dot).lhs.index())
+        !self.barred.contains(cfg.dot(dot).lhs.index())
             && (self.sets[set].nulls == Nulls::Allowed || is_first_slot())
     }
 }

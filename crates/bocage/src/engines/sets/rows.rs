@@ -1,10 +1,6 @@
 //! Sets of origins as rows of bits.
 
-use crate::base::{
-    flat::Interner,
-    ids::{Id, id_types},
-    lines::Lines,
-};
+use crate::base::{flat::Interner, ids::id_types};
 
 id_types! {
     /// One of the contexts in which the rules of some symbol have begun. Each symbol numbers its own,
@@ -77,7 +73,7 @@ impl Rows {
 
     /// The row of a stretch of a line, whose outer words are not zero.
     #[inline]
-    fn name(&mut self, first: usize, words: &[u64]) -> Row {
+    pub(super) fn name(&mut self, first: usize, words: &[u64]) -> Row {
         if let &[word] = words
             && word.is_power_of_two()
         {
@@ -98,20 +94,4 @@ pub(crate) fn origins_in(index: usize, mut word: u64) -> impl Iterator<Item = Or
         word &= word - 1;
         Some(Origin::new(64 * index + bit as usize))
     })
-}
-
-/// Reports the rows that each line has come to hold.
-#[inline]
-pub(super) fn name_all<K: Id>(
-    lines: &Lines<K, u64>,
-    rows: &mut Rows,
-    mut found: impl FnMut(K, Row),
-) {
-    for key in lines.keys() {
-        lines.each_stretch(
-            key,
-            |word| word == 0,
-            |first, words| found(key, rows.name(first, words)),
-        );
-    }
 }
