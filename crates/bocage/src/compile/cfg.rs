@@ -3,6 +3,7 @@
 use std::cell::LazyCell;
 
 use bocage_grammar::{Grammar, RuleId, Slot, SymbolId, analysis::priority::Level};
+use fixedbitset::FixedBitSet;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
 use super::Dots;
@@ -424,6 +425,11 @@ pub(crate) fn components(len: usize, edges: &[Edge]) -> Vec<Vec<CfgSymbol>> {
 /// The cycle of `edges` that each symbol lies on.
 fn cycles(len: usize, edges: &[Edge]) -> IdVec<CfgSymbol, Option<CycleId>> {
     let mut component: IdVec<CfgSymbol, _> = ids::filled(None, len);
+    // A list of thousands of words has as many symbols, and no two edges in a row.
+    let sources: FixedBitSet = edges.iter().map(|(from, _)| from.index()).collect();
+    if !edges.iter().any(|(_, to)| sources.contains(to.index())) {
+        return component;
+    }
     for (index, members) in components(len, edges).into_iter().enumerate() {
         for member in members {
             component[member] = Some(CycleId::new(index));

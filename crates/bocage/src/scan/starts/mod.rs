@@ -9,6 +9,8 @@ mod landmarks;
 mod outline;
 mod word_search;
 
+use std::collections::BTreeSet;
+
 use bocage_grammar::Grammar;
 use byte_search::ByteSearch;
 use landmarks::Landmarks;
@@ -98,7 +100,7 @@ impl Starts {
         let landmarks = bytes.iter().any(is_common).then(|| Landmarks::new(&outlines)).flatten();
         let method = landmarks.map(Method::Landmarks).unwrap_or_else(|| Method::FirstTokens {
             bytes: ByteSearch::new(bytes),
-            literals: Literals::new(prefixes, any_case),
+            literals: Literals::new(&prefixes, any_case),
         });
         Self { first, method }
     }
@@ -138,20 +140,22 @@ impl Starts {
 }
 
 impl Literals {
-    fn new(mut prefixes: Vec<Vec<u8>>, any_case: bool) -> Option<Self> {
+    fn new(prefixes: &[Vec<u8>], any_case: bool) -> Option<Self> {
         if prefixes.is_empty() {
             return None;
         }
-        prefixes.sort_unstable();
-        prefixes.dedup();
-        if prefixes.len() <= FEW_LITERALS
+        let mut distinct = BTreeSet::new();
+        let are_few =
+            prefixes.iter().all(|it| !distinct.insert(it) || distinct.len() <= FEW_LITERALS);
+        if are_few
             && !any_case
-            && let Some(prefilter) = Prefilter::new(MatchKind::LeftmostFirst, &prefixes)
+            && let Some(prefilter) =
+                Prefilter::new(MatchKind::LeftmostFirst, &Vec::from_iter(distinct))
             && prefilter.is_fast()
         {
             return Some(Self::Few(prefilter));
         }
-        Some(Self::Many(WordSearch::new(&prefixes)))
+        Some(Self::Many(WordSearch::new(prefixes)))
     }
 
     fn find(
