@@ -93,30 +93,41 @@ impl GraphBuf {
         let mut stored: HashMap<B::Vertex, VertexId> = HashMap::new();
         // The vertices on the way down, each with where its parts of the next two lists start.
         let mut path: Vec<(B::Vertex, usize, usize)> = Vec::new();
-        // The branches of those vertices: the ones that wait for a vertex below, and the others.
-        let mut waiting: Vec<(UserDot, Split<B::Vertex>)> = Vec::new();
-        let mut ready: Vec<Branch> = Vec::new();
+        // The branches of those vertices, and the indexes of the ones that wait for a vertex below.
+        let mut branches: Vec<Branch> = Vec::new();
+        let mut waiting: Vec<(usize, Split<B::Vertex>)> = Vec::new();
         let mut dots = Vec::new();
         let mut entering = Some(forest.root());
         loop {
             if let Some(vertex) = entering.take() {
-                let floor = waiting.len();
-                budget.push(&mut path, (vertex, floor, ready.len()))?;
+                let (floor, first) = (waiting.len(), branches.len());
+                budget.push(&mut path, (vertex, floor, first))?;
                 forest.dots(vertex, &mut dots);
                 for dot in dots.drain(..) {
-                    forest.splits(vertex, dot, |split| waiting.push((dot, split)));
+                    forest.splits(
+                        vertex,
+                        dot,
+                        #[inline(always)]
+                        |split| {
+                            let branch = stored_branch(dot, split, &stored).unwrap_or_else(|_| {
+                                waiting.push((branches.len(), split));
+                                Branch { dot, left: None, right: Child::NULL }
+                            });
+                            branches.push(branch);
+                        },
+                    );
                 }
                 waiting[floor..].reverse();
-                budget.tick(waiting.len() - floor)?;
+                budget.tick(branches.len() - first)?;
             }
-            let Some(&(vertex, floor, first_ready)) = path.last() else { break };
+            let Some(&(vertex, floor, first)) = path.last() else { break };
             while entering.is_none()
-                && let Some(&(dot, split)) = waiting[floor..].last()
+                && let Some(&(index, split)) = waiting[floor..].last()
             {
-                match stored_branch(dot, split, &stored) {
+                match stored_branch(branches[index].dot, split, &stored) {
                     Ok(branch) => {
                         waiting.pop();
-                        ready.push(branch);
+                        branches[index] = branch;
                     }
                     Err(below) => entering = Some(below),
                 }
@@ -125,7 +136,7 @@ impl GraphBuf {
                 continue;
             }
             path.pop();
-            let own = ready.drain(first_ready..);
+            let own = branches.drain(first..);
             budget.charge(ENTRY_BYTES)?;
             stored.insert(vertex, graph.add_vertex(own, budget)?);
         }

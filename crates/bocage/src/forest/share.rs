@@ -32,10 +32,10 @@ impl GraphBuf {
         budget.reserve(&mut ids.raw, old.vertices.len())?;
         let mut sharing =
             Sharing { new: GraphBuf::over(old, budget)?, known: Interner::default(), budget };
+        let mut branches = Vec::new();
         for vertex in old.ids() {
-            let branches =
-                old.of(vertex).iter().map(|branch| branch.map(|below| ids[below])).collect();
-            ids.push(sharing.vertex(branches, 0)?);
+            branches.extend(old.of(vertex).iter().map(|branch| branch.map(|below| ids[below])));
+            ids.push(sharing.vertex(&mut branches, 0)?);
         }
         let mut new = sharing.new;
         new.retain(ids[old.top()], |_| true, budget)?;
@@ -46,20 +46,21 @@ impl GraphBuf {
 }
 
 impl Sharing<'_> {
-    fn vertex(&mut self, mut branches: Vec<Branch>, depth: usize) -> Result<VertexId, Limit> {
+    /// The vertex of these branches, which it takes out of their list.
+    fn vertex(&mut self, branches: &mut Vec<Branch>, depth: usize) -> Result<VertexId, Limit> {
         self.budget.tick(branches.len())?;
         if branches.len() > 1 && depth < MAX_DEPTH {
             let right = |branch: &Branch| branch.right;
-            branches =
-                self.join(branches, left, right, |b, id| b.right = Child::node(id), depth)?;
-            branches = self.join(branches, right, left, |b, id| b.left = Some(id), depth)?;
+            self.join(branches, left, right, |b, id| b.right = Child::node(id), depth)?;
+            self.join(branches, right, left, |b, id| b.left = Some(id), depth)?;
         }
         branches.sort_unstable_by_key(|branch| (branch.dot, left(branch), branch.right));
-        let (id, new) = self.known.intern(&branches);
+        let (id, new) = self.known.intern(branches);
         if new {
-            branches.into_iter().try_for_each(|branch| self.new.branch(branch, self.budget))?;
+            branches.iter().try_for_each(|&branch| self.new.branch(branch, self.budget))?;
             self.new.vertex(self.budget)?;
         }
+        branches.clear();
         Ok(id)
     }
 
@@ -67,34 +68,35 @@ impl Sharing<'_> {
     /// on the `other`.
     fn join(
         &mut self,
-        mut branches: Vec<Branch>,
+        branches: &mut Vec<Branch>,
         same: impl Fn(&Branch) -> Child,
         other: impl Fn(&Branch) -> Child,
         set_other: impl Fn(&mut Branch, VertexId),
         depth: usize,
-    ) -> Result<Vec<Branch>, Limit> {
+    ) -> Result<(), Limit> {
         branches.sort_unstable_by_key(|branch| (branch.dot, same(branch), other(branch)));
         let together = |a: &Branch, b: &Branch| {
             (a.dot, same(a)) == (b.dot, same(b)) && other(b).as_node().is_some()
         };
         if !branches.windows(2).any(|pair| together(&pair[0], &pair[1])) {
-            return Ok(branches);
+            return Ok(());
         }
         let mut joined = Vec::with_capacity(branches.len());
         for run in branches.chunk_by(together) {
             let mut branch = run[0];
             if run.len() > 1 {
-                let parts = run
+                let mut parts = run
                     .iter()
                     .filter_map(|part| other(part).as_node())
                     .flat_map(|part| self.new.view().of(part))
                     .copied()
                     .collect();
-                set_other(&mut branch, self.vertex(parts, depth + 1)?);
+                set_other(&mut branch, self.vertex(&mut parts, depth + 1)?);
             }
             joined.push(branch);
         }
-        Ok(joined)
+        *branches = joined;
+        Ok(())
     }
 }
 

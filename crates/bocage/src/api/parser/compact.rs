@@ -63,7 +63,11 @@ impl Compact {
     }
 
     pub fn graph(&self, forest: &Forest) -> Graph<'_> {
-        unlimited(|budget| self.expand(forest, budget))
+        // A walk asks for it several times at each node.
+        match self.graph.get() {
+            Some(graph) => graph.view(),
+            None => unlimited(|budget| self.expand(forest, budget)),
+        }
     }
 
     pub fn count(&self, forest: &Forest) -> TreeCount {

@@ -7,6 +7,8 @@ use crate::base::ids::CfgSymbol;
 
 /// Only this many steps have a place in the rows.
 const MOST_IN_ROWS: usize = 1 << 15;
+/// Wider rows would be too few to be worth their memory.
+const WIDEST_ROW: usize = 512;
 
 /// Each step needs the outcome of the one before, so hashing would be most of the time that it
 /// takes. The first sets, which are the ones most in use, therefore have a row each.
@@ -39,7 +41,7 @@ impl Steps {
     ) -> usize {
         self.width = width;
         let place = from.index() * width + symbol.index();
-        if to.is_none() || place >= MOST_IN_ROWS {
+        if to.is_none() || place >= MOST_IN_ROWS || width > WIDEST_ROW {
             self.others.insert((from, symbol), to);
             return ENTRY_BYTES;
         }

@@ -117,20 +117,27 @@ impl ChartBranches<'_> {
             visit(Split { left: Some(left), right: ChildKind::Null });
         }
         let prefix = tables.prefixes[shorter];
-        let mut split_at = |middle: u32| {
-            let left = Some(Vertex { start, end: middle, kind: Kind::Prefix(shorter) });
-            self.children(symbol, middle, end, |right| visit(Split { left, right }));
-        };
-        let middles = || self.chart.middles(tables, tables.state_of[symbol], start, end);
-        if let Some(several) = prefix.several {
-            self.chart.each_end((several, start), middles(), |middle, _| split_at(middle));
-        }
-        if let Some(one) = prefix.one {
-            self.chart.each_end((one, start), middles(), |middle, _| {
-                if prefix.several.is_none_or(|it| self.chart.score(it, start, middle).is_none()) {
-                    split_at(middle);
-                }
-            });
+        let states = [(prefix.several, None), (prefix.one, prefix.several)];
+        for (state, rival) in states.into_iter().filter_map(|(it, rival)| Some((it?, rival))) {
+            let middles = self.chart.middles(tables, tables.state_of[symbol], start, end);
+            self.chart.each_end(
+                (state, start),
+                middles,
+                #[inline(always)]
+                |middle, _| {
+                    // A prefix that has both states has been split already.
+                    if rival.is_none_or(|it| self.chart.score(it, start, middle).is_none()) {
+                        let left = Some(Vertex { start, end: middle, kind: Kind::Prefix(shorter) });
+                        self.children(
+                            symbol,
+                            middle,
+                            end,
+                            #[inline(always)]
+                            |right| visit(Split { left, right }),
+                        );
+                    }
+                },
+            );
         }
         if self.may_stand_alone(dot, is_exit) {
             self.children(symbol, start, end, |right| visit(Split { left: None, right }));

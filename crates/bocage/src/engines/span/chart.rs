@@ -174,14 +174,6 @@ impl SpanChart {
         (score > f64::NEG_INFINITY).then_some(score)
     }
 
-    /// How far on from `index` the next value lies at least.
-    #[inline(always)]
-    fn distance_to_next(&self, index: usize) -> u32 {
-        let Values::Bits(words) = &self.values else { return 1 };
-        let (word, bit) = (words[index / 64], index as u32 % 64);
-        (word >> bit & !1).trailing_zeros().min(64 - bit)
-    }
-
     #[inline(always)]
     pub(super) fn score(&self, state: State, start: u32, end: u32) -> Option<f64> {
         self.value(self.index(state, start, end)?)
@@ -200,14 +192,23 @@ impl SpanChart {
             if first >= ends.end {
                 return;
             }
-            let (mut end, limit) =
-                (ends.start.max(first), ends.end.min(first + (run.len << self.shift)));
-            while end < limit {
-                let index = offset + (end - first) as usize;
-                if let Some(score) = self.value(index) {
-                    visit(end, score);
+            let (from, to) = (ends.start.max(first), ends.end.min(first + (run.len << self.shift)));
+            let Values::Bits(words) = &self.values else {
+                for end in from..to {
+                    if let Some(score) = self.value(offset + (end - first) as usize) {
+                        visit(end, score);
+                    }
                 }
-                end += self.distance_to_next(index);
+                continue;
+            };
+            for index in from / 64..to.div_ceil(64) {
+                let mut word = words[(run.offset + index - run.first) as usize];
+                word &= u64::MAX << from.saturating_sub(64 * index);
+                word &= u64::MAX >> (64 * index + 64).saturating_sub(to);
+                while word != 0 {
+                    visit(64 * index + word.trailing_zeros(), 0.0);
+                    word &= word - 1;
+                }
             }
         }
     }
