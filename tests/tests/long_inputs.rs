@@ -1,7 +1,10 @@
 //! Inputs too long for brute force: the LR path, with its islands and its going back, must leave
 //! the same forest as the general parser, which the property tests hold to the model.
 
-use bocage::{Limit, Limits, ParseError, Parser, ParserBuilder, RankingMethod};
+use bocage::{
+    Arena, Forest, Limit, Limits, ParseError, ParseOptions, Parser, ParserBuilder, PassKind,
+    RankingMethod,
+};
 use bocage_tests::{
     grammar,
     random::{self, Features, Rng},
@@ -16,10 +19,13 @@ enum Summary {
 }
 
 fn summary(parser: &Parser, text: &str) -> Summary {
-    let forest = match parser.parse(text) {
-        Ok(forest) => forest,
-        Err(error) => return Summary::Rejected(error.to_string()),
-    };
+    match parser.parse(text) {
+        Ok(forest) => summary_of(parser, &forest),
+        Err(error) => Summary::Rejected(error.to_string()),
+    }
+}
+
+fn summary_of(parser: &Parser, forest: &Forest) -> Summary {
     let mut nodes = sorted(forest.nodes().map(|node| format!("{node:?}")).collect());
     nodes.dedup();
     let mut trees = Vec::new();
@@ -70,6 +76,78 @@ fn islands_in_lists_and_in_one_another_make_the_whole_forest() {
         valid += usize::from(expect_one_forest(&builder, &source, &text));
     }
     assert!(valid > 100, "only {valid} inputs were valid");
+}
+
+/// After a repair the LR path goes on from a checkpoint, with the records and islands that it had.
+#[test]
+fn a_repair_late_in_a_text_leaves_the_forest_of_the_general_parser() {
+    let mut repaired = 0;
+    for seed in seeds(150) {
+        let mut rng = Rng::with_seed(seed);
+        let (priorities, overlapping_tokens) = (rng.bool(), rng.bool());
+        let features =
+            Features { repetition: true, priorities, overlapping_tokens, ..Features::default() };
+        let rules = random::grammar(&mut rng, features);
+        let (source, inner) =
+            (format!("Doc: Part+; Part: S ';' | '(' Part* ')';\n{rules}"), grammar(&rules));
+        let mut part =
+            |_| format!("{} ;", random::sentence(&mut rng, &inner, 4).unwrap_or_default());
+        let mut parts: Vec<String> = (0..12).map(&mut part).collect();
+        for _ in 0..rng.usize(1..3) {
+            parts[rng.usize(3..12)] += random::pick(&mut rng, &[" (", " )", " ?", " a ("]);
+        }
+        // Wide blanks put checkpoints between few tokens.
+        let text = parts.join(&" ".repeat(rng.usize(1000..5000)));
+        let outcome = |parser: &Parser, options: ParseOptions| {
+            let recovered = parser.recover_with(&text, options, |site| site.default_repair());
+            let recovered = recovered.unwrap();
+            let errors: Vec<String> = recovered.errors().iter().map(|it| it.to_string()).collect();
+            (errors, summary_of(parser, recovered.forest()))
+        };
+        let routes = routes(&Parser::builder(&grammar(&source)));
+        let expected = outcome(&routes[1].1, ParseOptions::new());
+        for options in [ParseOptions::new(), ParseOptions::new().arena(&mut Arena::new())] {
+            assert!(outcome(&routes[0].1, options) == expected, "on {parts:?}\n{source}");
+        }
+        repaired += usize::from(!expected.0.is_empty());
+    }
+    assert!(repaired > 100, "only {repaired} inputs were broken");
+}
+
+#[test]
+fn tokens_that_tie_and_differ_in_length_stay_on_the_lr_path() {
+    let source = "Doc: Link+; Link: 'a' '/' 'b' | 'a' '//' 'c' | 'a' '/' '/' 'd';";
+    let builder = Parser::builder(&grammar(source)).lexical(bocage::Lexical::Off);
+    let text = "a/b a//c a//d ".repeat(20);
+    assert!(expect_one_forest(&builder, source, &text));
+    let (_, passes) = builder.build().unwrap().parse_traced(&text, ParseOptions::new());
+    assert_eq!(passes.iter().map(|pass| pass.kind()).collect::<Vec<_>>(), [PassKind::Lr]);
+}
+
+/// The sets defer the waiters of so long a chain of rules, which the LR path knows nothing of.
+#[test]
+fn a_language_with_many_levels_has_one_forest_by_every_route() {
+    let level =
+        |n| format!("L{n}: L{n} 'o{n}x' L{next} | L{next} 'p{n}x' | L{next};", next = n + 1);
+    let levels: String = (0..30).map(level).collect();
+    let source = format!("{levels} L30: 'n' | '(' L0 ')' | '(' L9 ')' | '-' L20;");
+    let builder = Parser::builder(&grammar(&source));
+    let (mut valid, mut broken) = (0, 0);
+    for seed in seeds(40) {
+        let mut rng = Rng::with_seed(seed);
+        let mut text = "n".to_owned();
+        for _ in 0..8 {
+            let level = rng.usize(..30);
+            text = match rng.u8(..5) {
+                0 => format!("( {text} )"),
+                1 => format!("- {text}"),
+                2 => format!("{text} p{level}x"),
+                _ => format!("{text} o{level}x n"),
+            };
+        }
+        *if expect_one_forest(&builder, &source, &text) { &mut valid } else { &mut broken } += 1;
+    }
+    assert!(valid > 10 && broken > 0, "{valid} inputs were valid and {broken} broken");
 }
 
 /// What the parser has learnt by peeking ahead in one text must hold in the next.

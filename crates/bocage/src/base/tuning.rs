@@ -35,6 +35,8 @@ pub(crate) const WARY_BYTES: usize = 48;
 pub(crate) const KEPT_RECORDS: usize = 128;
 /// The most steps that probing one token may take, which keeps the whole parse linear.
 pub(crate) const PROBE_STEPS: usize = 200;
+/// The most tokens that are probed at one place. More come from a regex that matches at every length.
+pub(crate) const PROBED_TOKENS: usize = 8;
 
 // Running sets ahead, to find the best tokens or to guide the LR path. Either is linear where
 // readings soon have the same future, and gives up where they do not.

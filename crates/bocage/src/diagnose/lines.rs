@@ -12,8 +12,9 @@ pub(crate) fn line_end(text: &str, at: usize) -> usize {
 
 /// The indentation of the last line that starts in `gap`, if one does.
 pub(crate) fn new_line(text: &str, gap: Range<usize>) -> Option<u32> {
-    let (_, line) = text.get(gap)?.rsplit_once(LINE_BREAKS)?;
-    let blanks = line.bytes().map_while(|byte| match byte {
+    let gap = text.get(gap)?.as_bytes();
+    let line = &gap[gap.iter().rposition(|byte| matches!(byte, b'\n' | b'\r'))? + 1..];
+    let blanks = line.iter().map_while(|byte| match byte {
         b' ' => Some(1),
         b'\t' => Some(TAB_WIDTH),
         _ => None,

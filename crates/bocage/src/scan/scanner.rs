@@ -273,10 +273,17 @@ impl<'a> Scanner<'a> {
         budget: &mut Budget,
     ) -> Result<usize, Limit> {
         let matching = &mut self.matching;
-        self.skimmer.longest(self.cfg, root, at, budget, |terminal, at, budget| {
-            let may_start = matching.terminals.list[terminal].first.starts(matching.text, at);
-            if may_start { matching.end(terminal, at, budget) } else { Ok(at) }
-        })
+        self.skimmer.longest(
+            self.cfg,
+            root,
+            at,
+            budget,
+            #[inline(always)]
+            |terminal, at, budget| {
+                let may_start = matching.terminals.list[terminal].first.starts(matching.text, at);
+                if may_start { matching.end(terminal, at, budget) } else { Ok(at) }
+            },
+        )
     }
 
     /// Reports every token at `at` of a terminal that is in no trie. No reserved word there ends

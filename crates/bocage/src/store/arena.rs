@@ -72,9 +72,15 @@ pub(crate) struct Stored<'a> {
     pub graph: Graph<'a>,
 }
 
+/// An arena, and the one of an earlier pass whose records it has taken over.
+pub(crate) struct Arenas {
+    own: MutBorrow<Bump>,
+    earlier: Option<Box<OwnArena>>,
+}
+
 self_cell!(
     pub(crate) struct OwnArena {
-        owner: MutBorrow<Bump>,
+        owner: Arenas,
         #[covariant]
         dependent: Stored,
     }
@@ -98,16 +104,26 @@ pub(crate) enum Home<'a> {
 }
 
 impl<'a> Home<'a> {
-    /// Runs `fill` in the user's arena, or in a new one.
+    /// Runs `fill` in the user's arena, or in a new one. It is given the chunks of an `earlier` home
+    /// from the same parse, which the new one keeps alive.
     pub fn new<E>(
         lent: Option<&'a Bump>,
-        fill: impl for<'b> FnOnce(&'b Bump) -> Result<Stored<'b>, E>,
+        earlier: Option<Self>,
+        fill: impl for<'b> FnOnce(&'b Bump, &'b [&'b [Record]]) -> Result<Stored<'b>, E>,
     ) -> Result<Self, E> {
-        match lent {
-            Some(bump) => fill(bump).map(Self::Lent),
-            None => OwnArena::try_new(MutBorrow::new(Bump::new()), |bump| fill(bump.borrow_mut()))
-                .map(Self::Own),
+        let (chunks, earlier) = match earlier {
+            Some(Self::Lent(stored)) => (stored.chunks, None),
+            Some(Self::Own(arena)) => (&[][..], Some(Box::new(arena))),
+            Some(Self::Graph(_)) | None => (&[][..], None),
+        };
+        if let Some(bump) = lent {
+            return fill(bump, chunks).map(Self::Lent);
         }
+        let arenas = Arenas { own: MutBorrow::new(Bump::new()), earlier };
+        let arena = OwnArena::try_new(arenas, |Arenas { own, earlier }| {
+            fill(own.borrow_mut(), earlier.as_ref().map_or(&[], |it| it.borrow_dependent().chunks))
+        });
+        arena.map(Self::Own)
     }
 
     /// Copies a finished graph to an arena. A large one that the user lends none for stays where
@@ -118,7 +134,7 @@ impl<'a> Home<'a> {
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
         if lent.is_some() || graph.view().branches.len() <= FEW_BRANCHES {
-            return Self::new(lent, |bump| {
+            return Self::new(lent, None, |bump, _| {
                 Ok(Stored { graph: graph.view().copy_into(bump, budget)?, ..Stored::default() })
             });
         }

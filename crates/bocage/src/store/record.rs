@@ -191,6 +191,12 @@ impl<'a> Chunks<'a> {
         Self { full: Vec::new(), open: &mut [], used: 0, bump }
     }
 
+    /// Makes these finished chunks its first ones, so that the links into them hold. It must be new.
+    pub fn follow(&mut self, earlier: &[&'a [Record]], budget: &mut Budget) -> Result<(), Limit> {
+        self.full.extend(earlier);
+        self.make_room(0, budget)
+    }
+
     pub fn finish(mut self) -> &'a [&'a [Record]] {
         self.full.push(&self.open[..self.used]);
         self.bump.alloc_slice_copy(&self.full)

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Engine, Forest, Run, Scratch, scratch::Automata};
+use super::{Bookmark, Engine, Forest, Run, Scratch, scratch::Automata};
 use crate::{
-    base::{error::ParseError, limits::Budget, options::Filter, tuning::TOKEN_BYTES},
+    base::{error::ParseError, ids::SetId, limits::Budget, options::Filter, tuning::TOKEN_BYTES},
     engines::lr::{
         Automaton, FromLattice, FromList, FromText, Guide, Halt, LrGrammar, Machine, Reached,
-        Rivalry, Source,
+        Rewinder, Rivalry, Source,
     },
     forest::GraphBuf,
     plan::{PassKind, Reason, Route},
@@ -32,6 +32,23 @@ pub(super) enum Rules {
 
 /// The outcome of the whole parse, or `None` if it must go on by other means.
 pub(crate) type Conclusion<'a> = Option<Result<Forest<'a>, ParseError>>;
+
+/// What one pass reads.
+struct Reading<'r, 'a, S: Source> {
+    source: S,
+    /// In bytes.
+    size: usize,
+    guided_over: Option<&'r Lattice>,
+    /// Where to start. Afterwards it is what the pass has left, if it was asked to leave one.
+    bookmark: Option<Bookmark<'a, S::Position>>,
+    leaves_bookmark: bool,
+}
+
+impl<S: Source> Reading<'_, '_, S> {
+    fn new(source: S, size: usize) -> Self {
+        Self { source, size, guided_over: None, bookmark: None, leaves_bookmark: false }
+    }
+}
 
 impl Engine {
     fn lr_grammar(&self, rules: Rules) -> Option<&Arc<LrGrammar>> {
@@ -81,17 +98,22 @@ impl<'e, 'a> Run<'e, 'a> {
         automata: &mut Automata,
         scanner: &mut Scanner,
     ) -> Conclusion<'a> {
-        let mut source = FromText::new(scanner, self.rivalry());
-        self.by_lr(automata, &mut source, self.text.len(), None)
+        let mut reading = Reading::new(FromText::new(scanner, self.rivalry()), self.text.len());
+        reading.leaves_bookmark = self.forgiven.is_some();
+        let conclusion = self.by_lr(automata, &mut reading);
+        self.bookmark = reading.bookmark;
+        conclusion
     }
 
     pub(super) fn lattice_by_lr(
         &mut self,
         automata: &mut Automata,
         lattice: &Lattice,
+        bookmark: Option<Bookmark<'a, SetId>>,
     ) -> Conclusion<'a> {
-        let mut source = FromLattice { lattice, rivalry: self.rivalry() };
-        self.by_lr(automata, &mut source, TOKEN_BYTES * lattice.end().index(), None)
+        let source = FromLattice { lattice, rivalry: self.rivalry() };
+        let reading = Reading::new(source, TOKEN_BYTES * lattice.end().index());
+        self.by_lr(automata, &mut Reading { bookmark, ..reading })
     }
 
     /// The tokens need not be in the language, and are not shown to be outside it.
@@ -99,8 +121,8 @@ impl<'e, 'a> Run<'e, 'a> {
         if !self.engine.settings.consume_input {
             return None;
         }
-        let size = TOKEN_BYTES * tokens.len();
-        let conclusion = self.by_lr(&mut scratch.automata, &mut FromList(tokens), size, None);
+        let reading = &mut Reading::new(FromList(tokens), TOKEN_BYTES * tokens.len());
+        let conclusion = self.by_lr(&mut scratch.automata, reading);
         self.stuck_at = None;
         conclusion
     }
@@ -111,19 +133,18 @@ impl<'e, 'a> Run<'e, 'a> {
         automata: &mut Automata,
         lattice: &Lattice,
     ) -> Conclusion<'a> {
-        let mut source = FromLattice { lattice, rivalry: self.rivalry() };
-        self.by_lr(automata, &mut source, TOKEN_BYTES * lattice.end().index(), Some(lattice))
+        let source = FromLattice { lattice, rivalry: self.rivalry() };
+        let reading = Reading::new(source, TOKEN_BYTES * lattice.end().index());
+        self.by_lr(automata, &mut Reading { guided_over: Some(lattice), ..reading })
     }
 
     fn by_lr(
         &mut self,
         automata: &mut Automata,
-        source: &mut impl Source,
-        size: usize,
-        guided_over: Option<&Lattice>,
+        reading: &mut Reading<'_, 'a, impl Source>,
     ) -> Conclusion<'a> {
         let route = self.engine.plan.route;
-        if (route == Route::GuidedLr && guided_over.is_none()) || !self.is_in_order {
+        if (route == Route::GuidedLr && reading.guided_over.is_none()) || !self.is_in_order {
             return None;
         }
         if route == Route::StratifiedLr && self.engine.lr_grammar(Rules::Stratified).is_some() {
@@ -134,13 +155,16 @@ impl<'e, 'a> Run<'e, 'a> {
             let automaton = automata[self.rules as usize]
                 .get_or_insert_with(|| Automaton::new(Arc::clone(grammar)));
             let (mut before, built) = (self.budget.clone(), automaton.bytes());
-            let reason = match self.attempt(grammar, automaton, source, size, guided_over) {
+            before.refund(reading.bookmark.as_ref().map_or(0, |it| it.bytes));
+            let reason = match self.attempt(grammar, automaton, reading) {
                 Ok(forest) => return Some(Ok(forest)),
                 Err(Halt::Limit(limit)) => return Some(Err(self.stopped(limit))),
                 Err(Halt::GaveUp(reason)) => reason,
             };
-            // Of all that the attempt took, only the new states are still there.
-            if let Err(limit) = before.take_over(&self.budget, automaton.bytes() - built) {
+            // Of all that the attempt took, only the new states and a bookmark are still there.
+            let kept =
+                automaton.bytes() - built + reading.bookmark.as_ref().map_or(0, |it| it.bytes);
+            if let Err(limit) = before.take_over(&self.budget, kept) {
                 return Some(Err(self.stopped(limit)));
             }
             self.budget = before;
@@ -157,36 +181,57 @@ impl<'e, 'a> Run<'e, 'a> {
         &mut self,
         grammar: &LrGrammar,
         automaton: &mut Automaton,
-        source: &mut impl Source,
-        size: usize,
-        guided_over: Option<&Lattice>,
+        reading: &mut Reading<'_, 'a, impl Source>,
     ) -> Result<Forest<'a>, Halt> {
+        let Reading { ref mut source, size, guided_over, leaves_bookmark, .. } = *reading;
         let kind = match (guided_over, self.rules) {
             (Some(_), _) => PassKind::GuidedLr,
             (None, Rules::Plain) => PassKind::Lr,
             (None, Rules::Stratified) => PassKind::StratifiedLr,
         };
+        let (earlier, resumed) =
+            reading.bookmark.take().map(|it| (it.home, (it.at, it.headway))).unzip();
+        let first = resumed.as_ref().map_or(0, |&(at, _)| source.offset(at));
         let (start, mut progress) = (self.budget.steps(), Reached::default());
         let Self { engine, budget, stuck_at, .. } = self;
         let prune = |graph: &mut GraphBuf, budget: &mut Budget| engine.prune_island(graph, budget);
         let has_filters = engine.plan.prunes_by_priority || engine.plan.prunes_by_rank;
-        let mut islands = Islands::default();
-        let home = Home::new(self.arena, |bump| {
+        let (mut islands, mut left) = (Islands::default(), None);
+        let mut home = Home::new(self.arena, earlier, |bump, chunks| {
             let filters = has_filters.then_some(&prune as _);
             let guide = guided_over
                 .map(|lattice| Guide::new(grammar.cfg(), lattice, budget))
                 .transpose()?;
+            let at = resumed.as_ref().map_or_else(|| source.start(budget), |&(at, _)| Ok(at))?;
             let mut machine =
                 Machine::new(&engine.compiled, automaton, filters, guide, size, bump, budget);
-            let root = machine.run(source, &engine.terminals, engine.settings.token_rules().0);
+            match resumed {
+                Some((_, headway)) => machine.take_up(chunks, headway)?,
+                None => machine.begin()?,
+            }
+            let (rewinder, by) = (&mut Rewinder::new(size), engine.settings.token_rules().0);
+            let root = machine.run(source, at, rewinder, &engine.terminals, by);
             progress = machine.reached;
             *stuck_at = stuck_at.or(progress.stuck_at);
+            if leaves_bookmark
+                && root == Err(Halt::STUCK)
+                && let Some(at) = machine.retreat(rewinder)
+            {
+                let (chunks, headway) = machine.into_headway();
+                let stored: usize = chunks.iter().map(|&chunk| size_of_val(chunk)).sum();
+                left = Some((at, stored + headway.bytes(), headway));
+                return Ok(Stored { chunks, ..Stored::default() });
+            }
             let tree = Some(root?);
             let chunks;
             (chunks, islands) = machine.finish();
             Ok::<_, Halt>(Stored { tree, chunks, ..Stored::default() })
         });
-        self.log_pass(kind, 0..progress.read_to, start);
+        if let Some((at, bytes, headway)) = left {
+            reading.bookmark = Some(Bookmark { at, home: home?, headway, bytes });
+            home = Err(Halt::STUCK);
+        }
+        self.log_pass(kind, first..progress.read_to.max(first), start);
         if let Err(Halt::GaveUp(reason)) = home {
             self.give_up(reason, progress.trouble_at);
         }

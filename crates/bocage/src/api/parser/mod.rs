@@ -1,5 +1,6 @@
 //! The facade: a parser, the pipeline that it runs, and the forest that it returns.
 
+mod bookmark;
 mod builder;
 mod by_lr;
 mod by_sets;
@@ -23,6 +24,7 @@ use std::{
 };
 
 use bocage_grammar::Grammar;
+pub(crate) use bookmark::Bookmark;
 pub use builder::ParserBuilder;
 pub use forest::Forest;
 pub(crate) use pipeline::Run;

@@ -16,19 +16,20 @@ use std::{ops::Range, sync::Arc};
 use bumpalo::Bump;
 
 use super::{
-    Engine, Forest, Impasse, ParseOptions, Scratch,
+    Bookmark, Engine, Forest, Impasse, ParseOptions, Scratch,
     by_lr::{Conclusion, Rules},
     scratch::Automata,
 };
 use crate::{
     base::{
         error::{DroppedError, ParseError, Place},
+        ids::SetId,
         limits::{Budget, Limit},
     },
     engines::sets::Sets,
     plan::{Log, PassKind, Reason},
     prune::known_tokens::{Outcome, Search},
-    scan::{ScanCache, Scanner},
+    scan::{Position, ScanCache, Scanner},
     store::{
         arena::{Home, Parsed},
         extras::Extras,
@@ -52,7 +53,7 @@ pub(crate) struct Run<'e, 'a> {
     pub engine: &'e Engine,
     pub text: &'a str,
     pub(super) arena: Option<&'a Bump>,
-    pub(super) log: Log,
+    pub log: Log,
     pub budget: Budget,
     pub extras: Extras,
     /// If present, a filter that would leave no parse is noted here and passed over.
@@ -65,6 +66,8 @@ pub(crate) struct Run<'e, 'a> {
     pub is_in_order: bool,
     /// Where the survey came to an error, for a parse that recovers.
     pub impasse: Option<Impasse<'e>>,
+    /// How far the LR path had come by then.
+    pub bookmark: Option<Bookmark<'a, Position>>,
     /// The rules that the LR path runs.
     pub(super) rules: Rules,
     /// Where the LR path first got stuck, while the input may be wrong there.
@@ -87,6 +90,7 @@ impl<'e, 'a> Run<'e, 'a> {
             keeps_sets: false,
             is_in_order: true,
             impasse: None,
+            bookmark: None,
             rules: Rules::Plain,
             stuck_at: None,
         }
@@ -159,8 +163,9 @@ impl<'e, 'a> Run<'e, 'a> {
             }
         };
         self.stuck_at = None;
+        self.budget.refund(self.bookmark.take().map_or(0, |it| it.bytes));
         if plan.surveys_first
-            && let Some(outcome) = self.lattice_by_lr(automata, &lattice)
+            && let Some(outcome) = self.lattice_by_lr(automata, &lattice, None)
         {
             return outcome;
         }
@@ -172,8 +177,9 @@ impl<'e, 'a> Run<'e, 'a> {
         &mut self,
         scratch: &mut Scratch,
         lattice: Lattice,
+        bookmark: Option<Bookmark<'a, SetId>>,
     ) -> Result<Forest<'a>, ParseError> {
-        if let Some(outcome) = self.lattice_by_lr(&mut scratch.automata, &lattice) {
+        if let Some(outcome) = self.lattice_by_lr(&mut scratch.automata, &lattice, bookmark) {
             return outcome;
         }
         let mut sets = std::mem::take(&mut self.sets);
@@ -229,7 +235,7 @@ impl<'e, 'a> Run<'e, 'a> {
             Outcome::Parting | Outcome::Unsettled => None,
             Outcome::NoContest => self.lattice_by_guided_lr(automata, lattice),
             Outcome::Settled => self
-                .lattice_by_lr(automata, lattice)
+                .lattice_by_lr(automata, lattice, None)
                 .or_else(|| self.lattice_by_guided_lr(automata, lattice)),
         }
     }

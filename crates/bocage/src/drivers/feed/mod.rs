@@ -259,7 +259,7 @@ impl<'p, 'a> Feed<'p, 'a> {
         run.is_in_order = lattice.is_in_order();
         run.sets = std::mem::take(&mut self.trail.sets);
         run.keeps_sets = true;
-        let forest = run.parse_lattice(scratch, lattice);
+        let forest = run.parse_lattice(scratch, lattice, None);
         self.trail.sets = run.sets;
         forest
     }

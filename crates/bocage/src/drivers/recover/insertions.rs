@@ -102,7 +102,7 @@ impl Insertions {
         let mut queue = BinaryHeap::new();
         // The path in hand, and the symbols that are awaited after it, each with its target.
         let (mut path, mut size) = (None, Size::default());
-        let mut awaited = Vec::new();
+        let (mut awaited, mut targets) = (Vec::new(), Vec::new());
         for &symbol in sets.awaited(set) {
             awaited.extend(sets.waiters(cfg, set, symbol).map(|then| (symbol, Target::Open(then))));
         }
@@ -133,7 +133,7 @@ impl Insertions {
                 return Ok(found);
             }
             (path, size) = (Some(next), found.paths[next].size);
-            let mut targets = vec![found.paths[next].target];
+            targets.push(found.paths[next].target);
             while let Some(target) = targets.pop() {
                 budget.tick(1)?;
                 found.work += 1;

@@ -74,6 +74,7 @@ pub(crate) struct Mender<'r> {
     /// How many repairs in a row have skipped several tokens, each right after the one before.
     pub(super) streak: u32,
     pub(super) last_error: Option<Position>,
+    pub(super) first_edit: Option<Stop>,
     /// Reads on after an edit that is only being tried.
     pub(super) scout: Reader<'r>,
     /// The stops since the last repair that no token passes over.
@@ -100,6 +101,7 @@ impl<'r> Mender<'r> {
             diagnoser: Diagnoser::new(&engine.compiled, text),
             streak: 0,
             last_error: None,
+            first_edit: None,
             history: Vec::new(),
             yields: None,
             misindented: Vec::new(),
@@ -259,6 +261,7 @@ impl<'r> Mender<'r> {
 
     fn apply(&mut self, edit: &Edit) -> Result<(), Limit> {
         let Self { reader, sets, budget, .. } = self;
+        self.first_edit.get_or_insert(edit.from);
         self.diagnoser.go_back(edit.from);
         self.rules.settle(edit.from.id);
         self.history.clear();

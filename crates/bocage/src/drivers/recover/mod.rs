@@ -25,12 +25,13 @@ pub(crate) use source::Source;
 pub use trial::Trial;
 
 use crate::{
-    api::parser::{Forest, ParseOptions, Parser, Run, Scratch},
+    api::parser::{Bookmark, Forest, ParseOptions, Parser, Run, Scratch},
     base::{
         error::{DroppedError, ParseError, Place},
+        ids::SetId,
         limits::{Budget, Limit},
     },
-    engines::sets::Sets,
+    engines::{reader::Stop, sets::Sets},
     store::lattice::{Lattice, ListedToken},
 };
 
@@ -83,29 +84,37 @@ impl Parser {
         mut strategy: impl FnMut(&mut ErrorSite<'_>) -> Option<Repair>,
     ) -> Result<Recovered<'a>, ParseError> {
         let (mut run, mut scratch) = (Run::new(&self.0, text, options), self.0.take_scratch());
-        run.forgiven = Some(Vec::new());
-        let outcome = match run.parse(&mut scratch) {
-            Err(ParseError::Syntax(error)) => {
-                let (sets, impasse) = (std::mem::take(&mut run.sets), run.impasse.take());
-                run.budget.refund(scratch.bytes());
-                let source = Source::Text(self.0.reopen(&mut scratch.scan, text));
-                let mender = match impasse {
-                    Some(impasse) => Mender::at(impasse, &run, source, sets),
-                    None => {
-                        Mender::new(run.engine, text, source, Goal::Sentence, run.budget.clone())
-                    }
-                };
-                let repaired = repair_all(&run, mender, Some(error.place()), &mut strategy);
-                repaired.and_then(|repaired| repaired.parse(&mut run, &mut scratch))
-            }
-            other => other.map(|forest| Recovered::new(forest, Vec::new(), &mut run)),
-        };
+        let outcome = run.recover(&mut scratch, &mut strategy);
         self.0.return_scratch(scratch);
         outcome
     }
 }
 
 impl<'a> Run<'_, 'a> {
+    fn recover(
+        &mut self,
+        scratch: &mut Scratch,
+        strategy: Strategy,
+    ) -> Result<Recovered<'a>, ParseError> {
+        self.forgiven = Some(Vec::new());
+        let error = match self.parse(scratch) {
+            Err(ParseError::Syntax(error)) => error,
+            other => return other.map(|forest| Recovered::new(forest, Vec::new(), self)),
+        };
+        let (sets, impasse) = (std::mem::take(&mut self.sets), self.impasse.take());
+        self.budget.refund(scratch.bytes());
+        let stops = impasse.as_ref().map_or(&[][..], |it| &it.history);
+        let bookmark = self.bookmark.take().and_then(|it| it.among(stops, &mut self.budget));
+        let source = Source::Text(self.engine.reopen(&mut scratch.scan, self.text));
+        let mender = match impasse {
+            Some(impasse) => Mender::at(impasse, self, source, sets),
+            None => {
+                Mender::new(self.engine, self.text, source, Goal::Sentence, self.budget.clone())
+            }
+        };
+        repair_all(self, mender, Some(error.place()), strategy)?.parse(self, scratch, bookmark)
+    }
+
     /// Parses the user's own tokens, with the default repair for each error.
     pub(crate) fn recover_tokens(
         &mut self,
@@ -136,7 +145,7 @@ impl<'a> Run<'_, 'a> {
         }
         let (source, budget) = (Source::List(tokens), self.budget.clone());
         let mender = Mender::new(self.engine, self.text, source, Goal::Sentence, budget);
-        repair_all(self, mender, None, strategy)?.parse(self, scratch)
+        repair_all(self, mender, None, strategy)?.parse(self, scratch, None)
     }
 }
 
@@ -145,6 +154,8 @@ struct Repaired {
     lattice: Lattice,
     sets: Sets,
     errors: Vec<RepairedError>,
+    /// Where the first repair starts.
+    first_edit: Option<Stop>,
     budget: Budget,
 }
 
@@ -168,9 +179,9 @@ fn repair_all(
             run.check_tokens(scanner)?;
         }
         if mender.reader.end().is_some() {
-            let Mender { reader, mut history, mut budget, sets, .. } = mender;
+            let Mender { reader, mut history, mut budget, sets, first_edit, .. } = mender;
             budget.release(&mut history);
-            return Ok(Repaired { lattice: reader.lattice, sets, errors, budget });
+            return Ok(Repaired { lattice: reader.lattice, sets, errors, first_edit, budget });
         }
         mender = mend(mender, strategy, &mut errors)?;
     }
@@ -199,13 +210,15 @@ impl Repaired {
         self,
         run: &mut Run<'_, 'a>,
         scratch: &mut Scratch,
+        bookmark: Option<Bookmark<'a, SetId>>,
     ) -> Result<Recovered<'a>, ParseError> {
-        let Self { lattice, sets, errors, budget } = self;
+        let Self { lattice, sets, errors, first_edit, budget } = self;
         run.budget = budget;
+        let bookmark = bookmark.and_then(|it| it.before(first_edit, &mut run.budget));
         run.sets = sets;
         let with_text = errors.iter().filter(|error| !error.skipped_text.is_empty());
         run.extras.skipped = with_text.map(RepairedError::skipped).collect();
-        match (run.parse_lattice(scratch, lattice), errors.first()) {
+        match (run.parse_lattice(scratch, lattice, bookmark), errors.first()) {
             (Ok(forest), _) => Ok(Recovered::new(forest, errors, run)),
             (Err(ParseError::Limit(error)), Some(first)) => {
                 Err(error.after_likely_error(first.error.place()).into())
@@ -262,5 +275,25 @@ impl fmt::Debug for Recovered<'_> {
             .field("errors", errors)
             .field("dropped", dropped)
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{ParseOptions, Parser, Run};
+    use crate::plan::{Log, PassKind};
+
+    #[test]
+    fn the_pass_after_a_late_repair_starts_near_it() {
+        let parser = Parser::new(&"S: ('a' '=' 'b' ';')*;".parse().unwrap()).unwrap();
+        let text = "a = b;\n".repeat(10_000) + "a b;";
+        let mut run = Run::new(&parser.0, &text, ParseOptions::new());
+        run.log = Log(Some(Vec::new()));
+        let scratch = &mut parser.0.take_scratch();
+        let recovered = run.recover(scratch, &mut |site| site.default_repair()).unwrap();
+        assert_eq!(recovered.errors().len(), 1);
+        let last = run.log.0.unwrap().pop().unwrap();
+        assert_eq!(last.kind(), PassKind::Lr);
+        assert!(last.span().start > 60_000, "{last:?}");
     }
 }

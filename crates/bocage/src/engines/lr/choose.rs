@@ -15,7 +15,10 @@ use super::{
     table::State,
 };
 use crate::{
-    base::ids::{CfgSymbol, SetId},
+    base::{
+        ids::{CfgSymbol, SetId},
+        tuning::PROBE_STEPS,
+    },
     plan::Reason,
     scan::{Comparison, Shortlist, Terminals},
     store::record::Record,
@@ -25,20 +28,19 @@ use crate::{
 const REMEMBERED_TRIALS: usize = 16;
 
 impl Machine<'_, '_> {
-    /// Parses all that `source` has, and returns the root of the tree.
+    /// Parses all that `source` has from `at` on, and returns the root of the tree.
     pub fn run<S: Source>(
         &mut self,
         source: &mut S,
+        mut at: S::Position,
+        rewinder: &mut Rewinder<S::Position>,
         terminals: &Terminals,
         by: Comparison,
     ) -> Result<Record, Halt> {
-        self.begin()?;
-        let mut rewinder = Rewinder::new(self.size);
-        let mut at = source.start(self.budget)?;
         loop {
-            let outcome = self.read_from(source, &mut at, &mut rewinder, terminals, by);
+            let outcome = self.read_from(source, &mut at, rewinder, terminals, by);
             if outcome == Err(Halt::STUCK)
-                && let Some(earlier) = self.rewind(&mut rewinder, source, at)
+                && let Some(earlier) = self.rewind(rewinder, source, at)
             {
                 at = earlier;
                 continue;
@@ -193,10 +195,13 @@ impl Machine<'_, '_> {
                 // After a decision, a token that is dead here may live on in a reading that lost.
                 let is_probed = is_doubtful && !self.has_decided;
                 let can_take = has_hope && self.can_take(found.lexeme.terminal)?;
-                match can_take && (!is_probed || self.may_lead_on(source, found)?) {
+                match can_take && (!is_probed || self.may_lead_on(source, found, PROBE_STEPS)?) {
                     true => taken.push(found),
                     false => refused.push(found.lexeme.terminal),
                 }
+            }
+            if !self.has_decided {
+                self.drop_dead_ends(source, &mut taken)?;
             }
             let Some(&&first) = taken.first() else {
                 // A token that this stack refuses may be one that a reading which lost would take.
@@ -208,11 +213,7 @@ impl Machine<'_, '_> {
             };
             // All readings must go through the same positions, those that lost included, or tokens
             // would have to be compared at positions that only some of them have.
-            let elsewhere = |found: &Found<S::Position>| {
-                found.next != first.next
-                    || found.lexeme.start != first.lexeme.start
-                    || found.lexeme.end != first.lexeme.end
-            };
+            let elsewhere = |found: &Found<S::Position>| found.parts_from(&first);
             if taken.iter().copied().any(elsewhere)
                 || (self.has_decided && best.iter().any(elsewhere))
             {
@@ -238,7 +239,10 @@ impl Machine<'_, '_> {
         found: &Found<S::Position>,
     ) -> Result<Progress, Halt> {
         let stop = source.stop(at);
-        self.read(self.token(found), stop, Some(&mut Cursor::new(source, found.next)))
+        let mut ahead = Cursor::new(source, found.next);
+        let progress = self.read(self.token(found), stop, Some(&mut ahead));
+        self.looked_to = self.looked_to.max(ahead.looked_to);
+        progress
     }
 
     /// Closes all that is open, and returns the root.

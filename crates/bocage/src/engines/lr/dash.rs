@@ -133,7 +133,9 @@ impl Machine<'_, '_> {
                         let frames = &dash.frames[dash.floor..];
                         let ahead = &mut Cursor::new(source, found.next);
                         let around = Surroundings { frames, ahead, bits, shortlists };
-                        peeks.recall(conflict, around, self.budget)
+                        let prospect = peeks.recall(conflict, around, self.budget);
+                        self.looked_to = self.looked_to.max(ahead.looked_to);
+                        prospect
                     }
                 };
                 pause = match prospect {

@@ -65,10 +65,10 @@ pub(crate) struct Machine<'a, 'b> {
     pub(super) wary: Range<usize>,
     /// Whether a winner has been taken on trust.
     pub(super) has_decided: bool,
+    /// The offset of the furthest token that a peek or a probe has looked at.
+    pub(super) looked_to: usize,
     /// How many frames have stayed as they are since the guide last looked.
     pub(super) unchanged: usize,
-    /// The size of the input, in bytes.
-    pub(super) size: usize,
     pub reached: Reached,
 
     // Lists that are reused from one position to the next.
@@ -104,8 +104,8 @@ impl<'a, 'b> Machine<'a, 'b> {
             tops: Vec::new(),
             wary: 0..0,
             has_decided: false,
+            looked_to: 0,
             unchanged: 0,
-            size,
             reached: Reached::default(),
             trials: Vec::new(),
             paths: Paths::default(),
@@ -134,7 +134,7 @@ impl<'a, 'b> Machine<'a, 'b> {
         (self.tree.store.finish(), islands)
     }
 
-    pub(super) fn begin(&mut self) -> Result<(), Halt> {
+    pub fn begin(&mut self) -> Result<(), Halt> {
         let state = self.automaton.start(self.budget)?;
         self.tree.store.make_room(0, self.budget)?;
         Ok(self.budget.push(&mut self.stack.frames, Frame { state, top: 0 })?)

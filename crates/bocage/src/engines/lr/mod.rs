@@ -30,6 +30,7 @@ mod decide;
 mod fork;
 mod grammar;
 mod guide;
+mod headway;
 mod lookahead;
 mod machine;
 mod peek;
@@ -46,7 +47,9 @@ pub(crate) use automaton::Automaton;
 pub(crate) use contests::may_decide;
 pub(crate) use grammar::LrGrammar;
 pub(crate) use guide::Guide;
+pub(crate) use headway::Headway;
 pub(crate) use machine::{Filters, Machine};
+pub(crate) use rewind::Rewinder;
 pub(crate) use source::{FromLattice, FromList, FromText, Rivalry, Source};
 
 use crate::{base::limits::Limit, plan::Reason};

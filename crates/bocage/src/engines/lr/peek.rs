@@ -43,13 +43,15 @@ pub(super) struct Cursor<'s, S: Source> {
     source: &'s mut S,
     first: S::Position,
     at: S::Position,
+    /// The offset of the furthest token that has been asked for.
+    pub looked_to: usize,
 }
 
 impl<'s, S: Source> Cursor<'s, S> {
     /// `first` is the position after the token at hand.
     #[inline(always)]
     pub fn new(source: &'s mut S, first: S::Position) -> Self {
-        Self { source, first, at: first }
+        Self { source, first, at: first, looked_to: 0 }
     }
 }
 
@@ -63,6 +65,7 @@ impl<S: Source> Ahead for Cursor<'_, S> {
         budget: &mut Budget,
     ) -> Option<CfgSymbol> {
         let at = if is_first { self.first } else { self.at };
+        self.looked_to = self.looked_to.max(self.source.offset(at));
         let found = match self.source.obvious(at, list, budget) {
             Some(found) => found,
             None => match self.source.glance(at, |it| bits.has(wanted, it), list, budget) {
@@ -204,8 +207,8 @@ impl Machine<'_, '_> {
             ahead,
             budget: self.budget,
             branch: (ROOT, conflict.index() as u32),
-            asked: Vec::new(),
-            pushed: Vec::new(),
+            asked: Vec::with_capacity(2 * PEEK_TOKENS),
+            pushed: Vec::with_capacity(PEEK_STEPS),
             steps: 0,
         };
         let Some(prospect) = rehearsal.run(conflict, terminal)? else { return Ok(Prospect::Fork) };

@@ -2,6 +2,7 @@
 //!
 //! The best token is usually taken on trust. One that ends inside a word, as the keyword `if` does
 //! in `iffy`, is usually wrong, and finding that out here saves reading the whole input again.
+//! The same goes for all but one of some tokens that tie and differ in length, as `/` and `//` may.
 
 use super::{
     Halt, Machine, Source,
@@ -10,7 +11,10 @@ use super::{
     table::{Cell, State, Step},
 };
 use crate::{
-    base::{ids::CfgSymbol, tuning::PROBE_STEPS},
+    base::{
+        ids::CfgSymbol,
+        tuning::{PROBE_STEPS, PROBED_TOKENS},
+    },
     store::islands::Value,
 };
 
@@ -32,9 +36,32 @@ impl Machine<'_, '_> {
     ) -> Result<bool, Halt> {
         let (followers, bytes) = self.automaton.followers(token.lexeme.terminal);
         self.automaton.spend(bytes, self.budget)?;
+        self.looked_to = self.looked_to.max(source.offset(token.next));
         let (bits, mut found) = (&self.automaton.bits, Vec::new());
         let follows = |terminal| bits.has(followers, terminal);
         Ok(source.scan(token.next, follows, &mut found, self.budget)? || !found.is_empty())
+    }
+
+    /// Drops tokens that lead nowhere, until those that are left go to one position or none can be
+    /// dropped. A wrong one mostly fails within a few steps, so all get a short probe first.
+    pub(super) fn drop_dead_ends<S: Source>(
+        &mut self,
+        source: &mut S,
+        tokens: &mut Vec<&Found<S::Position>>,
+    ) -> Result<(), Halt> {
+        if tokens.len() > PROBED_TOKENS {
+            return Ok(());
+        }
+        for most_steps in [PROBE_STEPS / 8, PROBE_STEPS] {
+            let mut index = 0;
+            while index < tokens.len() && tokens.iter().any(|it| it.parts_from(tokens[0])) {
+                match self.may_lead_on(source, tokens[index], most_steps)? {
+                    true => index += 1,
+                    false => _ = tokens.remove(index),
+                }
+            }
+        }
+        Ok(())
     }
 
     /// False only if no reading that takes `token` leads to a parse, priorities aside.
@@ -42,6 +69,7 @@ impl Machine<'_, '_> {
         &mut self,
         source: &mut S,
         token: &Found<S::Position>,
+        most_steps: usize,
     ) -> Result<bool, Halt> {
         let (nodes, edges) = (self.stack.nodes.len(), self.stack.edges.len());
         let first = |&place: &Place| Probe {
@@ -55,7 +83,7 @@ impl Machine<'_, '_> {
         }
         let mut steps = Vec::new();
         let mut is_accepted = false;
-        for _ in 0..PROBE_STEPS {
+        for _ in 0..most_steps {
             let Some(probe) = probes.pop() else { break };
             match self
                 .automaton
@@ -92,6 +120,7 @@ impl Machine<'_, '_> {
                 let place = self.probe_place(state, probe.place)?;
                 let (bits, id) = (&self.automaton.bits, self.automaton.states[state].expected);
                 let mut found = Vec::new();
+                self.looked_to = self.looked_to.max(source.offset(at));
                 if source.scan(at, |terminal| bits.has(id, terminal), &mut found, self.budget)? {
                     probes.push(Probe { place, terminal: self.compiled.cfg.end, next: None });
                 }

@@ -21,6 +21,7 @@ struct Checkpoint<P> {
     at: P,
     offset: usize,
     has_decided: bool,
+    looked_to: usize,
     frames: Vec<Frame>,
     /// The tree's stack from `first_record` on.
     records: Vec<Record>,
@@ -30,7 +31,7 @@ struct Checkpoint<P> {
     packs: Mark,
 }
 
-pub(super) struct Rewinder<P> {
+pub(crate) struct Rewinder<P> {
     /// The latest comes last.
     checkpoints: Vec<Checkpoint<P>>,
     interval: usize,
@@ -79,6 +80,7 @@ impl Machine<'_, '_> {
             at,
             offset,
             has_decided: self.has_decided,
+            looked_to: self.looked_to.max(offset),
             frames: self.stack.frames.clone(),
             records: self.tree.stack[first_record..].to_vec(),
             first_record,
@@ -131,8 +133,17 @@ impl Machine<'_, '_> {
         Some(checkpoint.at)
     }
 
+    /// Goes back to the earliest checkpoint that is left after a run, and returns where that is.
+    pub fn retreat<P: Copy>(&mut self, rewinder: &mut Rewinder<P>) -> Option<P> {
+        self.drop_lost_checkpoints(rewinder);
+        let checkpoint = rewinder.checkpoints.first()?;
+        self.restore(checkpoint);
+        Some(checkpoint.at)
+    }
+
     fn restore<P>(&mut self, checkpoint: &Checkpoint<P>) {
         self.has_decided = checkpoint.has_decided;
+        self.looked_to = checkpoint.looked_to;
         self.tops.clear();
         self.heads.abandon();
         self.writer.abandon();

@@ -22,6 +22,14 @@ pub(crate) struct Found<P> {
     pub next: P,
 }
 
+impl<P: Eq> Found<P> {
+    /// Whether the two differ in their bytes, or in where they lead.
+    pub fn parts_from(&self, other: &Self) -> bool {
+        let span = |it: &Self| (it.lexeme.start, it.lexeme.end);
+        self.next != other.next || span(self) != span(other)
+    }
+}
+
 /// What a quick look at a position shows.
 pub(crate) enum Glance<P> {
     /// If this token cannot be taken, none can.

@@ -165,6 +165,13 @@ impl Stack {
         Ok(())
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of::<Frame>() * self.frames.capacity()
+            + size_of::<Segment>() * self.segments.capacity()
+            + size_of::<Node>() * self.nodes.capacity()
+            + size_of::<Edge>() * self.edges.capacity()
+    }
+
     pub fn release(&mut self, budget: &mut Budget) {
         budget.release(&mut self.frames);
         budget.release(&mut self.segments);
