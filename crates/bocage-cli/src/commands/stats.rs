@@ -58,9 +58,7 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
         let options = args.options.deadline().parse_options().arena(&mut arena);
         let (forest, passes) = parser.parse_traced(&input.text, options);
         let forest = forest.map_err(|error| {
-            // They tell why an error took long to find, or a limit was reached.
-            let note = Report::note("the passes were");
-            output.report(in_words(&passes).lines().fold(note, Report::with_note));
+            report(&passes, output);
             failure(&error, &input)
         })?;
         let parsed = Instant::now();
@@ -73,7 +71,10 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
         }
     };
 
-    let trees = forest.try_count().map_err(|error| limits::reached_in(&input, &error))?;
+    let trees = forest.try_count().map_err(|error| {
+        report(&passes, output);
+        limits::reached_in(&input, &error)
+    })?;
     let seconds = |time: Duration| format!("{:.9}", time.as_secs_f64());
     // Few readers of JSON take a number of any size.
     let quote = if matches!(args.format, AnswerFormat::Json) { "\"" } else { "" };
@@ -98,6 +99,12 @@ pub fn run(args: &Args, output: &mut Output) -> Outcome {
         }
     };
     Ok(writeln!(output, "{text}")?)
+}
+
+/// The passes tell why an error took long to find, or a limit was reached.
+fn report(passes: &[Pass], output: &mut Output) {
+    let note = Report::note("the passes were");
+    output.report(in_words(passes).lines().fold(note, Report::with_note));
 }
 
 /// A line for each pass, and one more for why it gave up.

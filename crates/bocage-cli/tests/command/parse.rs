@@ -178,6 +178,14 @@ fn stats_say_which_passes_ran_and_why() {
 }
 
 #[test]
+fn stats_give_the_passes_when_counting_reaches_a_limit() {
+    let (source, input) = ("Doc: Block*; Block: 'x'+;", "x".repeat(5000));
+    grammar(source).run("parse g.pg --max-memory 8M", input.as_str()).ok();
+    let run = grammar(source).run("stats g.pg --max-memory 8M", input.as_str());
+    run.fails(4, &["the passes were", "general", "--max-memory raises it"]);
+}
+
+#[test]
 fn stats_are_json_on_request() {
     let out = grammar(SUM).run("stats g.pg --repeat 3 --format json", sum(4)).ok();
     let stats: Value = out.parse().unwrap();
