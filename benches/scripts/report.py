@@ -160,7 +160,8 @@ def java_rows(inputs: Path) -> Iterator[Row]:
     broken = inputs / "broken.java"
     before, _, after = text.read_text().rpartition(");")
     broken.write_text(f"{before};{after}")
-    yield beside("Java with a bracket missing, repaired", "cold", (grammar, broken), "recover", TREE_SITTER)
+    for heat in ("cold", "warm"):
+        yield beside("Java with a bracket missing, repaired", heat, (grammar, broken), "recover", TREE_SITTER, (3, 1))
 
 
 def unambiguous_rows(inputs: Path, released: Path | None) -> Iterator[Row]:
