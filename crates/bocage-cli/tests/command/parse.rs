@@ -180,9 +180,8 @@ fn stats_say_which_passes_ran_and_why() {
 #[test]
 fn stats_give_the_passes_when_counting_reaches_a_limit() {
     let (source, input) = ("Doc: Block*; Block: 'x'+;", "x".repeat(5000));
-    grammar(source).run("parse g.pg --max-memory 8M", input.as_str()).ok();
     let run = grammar(source).run("stats g.pg --max-memory 8M", input.as_str());
-    run.fails(4, &["the passes were", "general", "--max-memory raises it"]);
+    run.fails(4, &["the passes were", "general: bytes 0 to 5000", "--max-memory raises it"]);
 }
 
 #[test]
