@@ -93,9 +93,22 @@ impl<'r> Mender<'r> {
     ) -> Result<Self, Limit> {
         let (settings, mut sets) = (engine.read_settings(), Sets::default());
         let start = source.start(&mut budget)?;
+        let reader = Reader::new(settings, start, &mut sets, &mut budget)?;
+        Self::with_reader(engine, text, source, goal, budget, reader, sets)
+    }
+
+    fn with_reader(
+        engine: &'r Engine,
+        text: &'r str,
+        source: Source<'r>,
+        goal: Goal,
+        mut budget: Budget,
+        reader: Reader<'r>,
+        mut sets: Sets,
+    ) -> Result<Self, Limit> {
         Ok(Self {
-            reader: Reader::new(settings, start, &mut sets, &mut budget)?,
-            scout: Reader::new(settings, start, &mut sets, &mut budget)?,
+            scout: Reader::new(reader.settings, reader.here.position, &mut sets, &mut budget)?,
+            reader,
             rules: RuleChart::new(&engine.compiled.grammar),
             words: Words::new(&engine.compiled, &engine.terminals),
             diagnoser: Diagnoser::new(&engine.compiled, text),
@@ -119,13 +132,12 @@ impl<'r> Mender<'r> {
         Impasse { reader, history }: Impasse<'r>,
         run: &Run<'r, 'r>,
         source: Source<'r>,
-        mut sets: Sets,
+        sets: Sets,
     ) -> Result<Self, Limit> {
-        let mut fresh =
-            Self::new(run.engine, run.text, source, Goal::Sentence, run.budget.clone())?;
-        let scout =
-            Reader::new(reader.settings, reader.here.position, &mut sets, &mut fresh.budget)?;
-        Ok(Self { reader, scout, history, sets, ..fresh })
+        let budget = run.budget.clone();
+        let mender =
+            Self::with_reader(run.engine, run.text, source, Goal::Sentence, budget, reader, sets)?;
+        Ok(Self { history, ..mender })
     }
 
     #[inline]
