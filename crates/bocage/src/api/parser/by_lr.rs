@@ -34,7 +34,7 @@ pub(super) enum Rules {
 pub(crate) type Conclusion<'a> = Option<Result<Forest<'a>, ParseError>>;
 
 /// What one pass reads.
-struct Reading<'r, 'a, S: Source> {
+struct Assignment<'r, 'a, S: Source> {
     source: S,
     /// In bytes.
     size: usize,
@@ -44,9 +44,15 @@ struct Reading<'r, 'a, S: Source> {
     leaves_bookmark: bool,
 }
 
-impl<S: Source> Reading<'_, '_, S> {
+impl<S: Source> Assignment<'_, '_, S> {
     fn new(source: S, size: usize) -> Self {
         Self { source, size, guided_over: None, bookmark: None, leaves_bookmark: false }
+    }
+}
+
+impl<'r> Assignment<'r, '_, FromLattice<'r>> {
+    fn of_lattice(lattice: &'r Lattice, rivalry: Rivalry<'r>) -> Self {
+        Self::new(FromLattice { lattice, rivalry }, TOKEN_BYTES * lattice.end().index())
     }
 }
 
@@ -98,10 +104,11 @@ impl<'e, 'a> Run<'e, 'a> {
         automata: &mut Automata,
         scanner: &mut Scanner,
     ) -> Conclusion<'a> {
-        let mut reading = Reading::new(FromText::new(scanner, self.rivalry()), self.text.len());
-        reading.leaves_bookmark = self.forgiven.is_some();
-        let conclusion = self.by_lr(automata, &mut reading);
-        self.bookmark = reading.bookmark;
+        let mut assignment =
+            Assignment::new(FromText::new(scanner, self.rivalry()), self.text.len());
+        assignment.leaves_bookmark = self.forgiven.is_some();
+        let conclusion = self.by_lr(automata, &mut assignment);
+        self.bookmark = assignment.bookmark;
         conclusion
     }
 
@@ -111,9 +118,8 @@ impl<'e, 'a> Run<'e, 'a> {
         lattice: &Lattice,
         bookmark: Option<Bookmark<'a, SetId>>,
     ) -> Conclusion<'a> {
-        let source = FromLattice { lattice, rivalry: self.rivalry() };
-        let reading = Reading::new(source, TOKEN_BYTES * lattice.end().index());
-        self.by_lr(automata, &mut Reading { bookmark, ..reading })
+        let assignment = Assignment::of_lattice(lattice, self.rivalry());
+        self.by_lr(automata, &mut Assignment { bookmark, ..assignment })
     }
 
     /// The tokens need not be in the language, and are not shown to be outside it.
@@ -121,8 +127,8 @@ impl<'e, 'a> Run<'e, 'a> {
         if !self.engine.settings.consume_input {
             return None;
         }
-        let reading = &mut Reading::new(FromList(tokens), TOKEN_BYTES * tokens.len());
-        let conclusion = self.by_lr(&mut scratch.automata, reading);
+        let assignment = &mut Assignment::new(FromList(tokens), TOKEN_BYTES * tokens.len());
+        let conclusion = self.by_lr(&mut scratch.automata, assignment);
         self.stuck_at = None;
         conclusion
     }
@@ -133,18 +139,17 @@ impl<'e, 'a> Run<'e, 'a> {
         automata: &mut Automata,
         lattice: &Lattice,
     ) -> Conclusion<'a> {
-        let source = FromLattice { lattice, rivalry: self.rivalry() };
-        let reading = Reading::new(source, TOKEN_BYTES * lattice.end().index());
-        self.by_lr(automata, &mut Reading { guided_over: Some(lattice), ..reading })
+        let assignment = Assignment::of_lattice(lattice, self.rivalry());
+        self.by_lr(automata, &mut Assignment { guided_over: Some(lattice), ..assignment })
     }
 
     fn by_lr(
         &mut self,
         automata: &mut Automata,
-        reading: &mut Reading<'_, 'a, impl Source>,
+        assignment: &mut Assignment<'_, 'a, impl Source>,
     ) -> Conclusion<'a> {
         let route = self.engine.plan.route;
-        if (route == Route::GuidedLr && reading.guided_over.is_none()) || !self.is_in_order {
+        if (route == Route::GuidedLr && assignment.guided_over.is_none()) || !self.is_in_order {
             return None;
         }
         if route == Route::StratifiedLr && self.engine.lr_grammar(Rules::Stratified).is_some() {
@@ -155,15 +160,15 @@ impl<'e, 'a> Run<'e, 'a> {
             let automaton = automata[self.rules as usize]
                 .get_or_insert_with(|| Automaton::new(Arc::clone(grammar)));
             let (mut before, built) = (self.budget.clone(), automaton.bytes());
-            before.refund(reading.bookmark.as_ref().map_or(0, |it| it.bytes));
-            let reason = match self.attempt(grammar, automaton, reading) {
+            before.refund(assignment.bookmark.as_ref().map_or(0, |it| it.bytes));
+            let reason = match self.attempt(grammar, automaton, assignment) {
                 Ok(forest) => return Some(Ok(forest)),
                 Err(Halt::Limit(limit)) => return Some(Err(self.stopped(limit))),
                 Err(Halt::GaveUp(reason)) => reason,
             };
             // Of all that the attempt took, only the new states and a bookmark are still there.
             let kept =
-                automaton.bytes() - built + reading.bookmark.as_ref().map_or(0, |it| it.bytes);
+                automaton.bytes() - built + assignment.bookmark.as_ref().map_or(0, |it| it.bytes);
             if let Err(limit) = before.take_over(&self.budget, kept) {
                 return Some(Err(self.stopped(limit)));
             }
@@ -181,16 +186,16 @@ impl<'e, 'a> Run<'e, 'a> {
         &mut self,
         grammar: &LrGrammar,
         automaton: &mut Automaton,
-        reading: &mut Reading<'_, 'a, impl Source>,
+        assignment: &mut Assignment<'_, 'a, impl Source>,
     ) -> Result<Forest<'a>, Halt> {
-        let Reading { ref mut source, size, guided_over, leaves_bookmark, .. } = *reading;
+        let Assignment { ref mut source, size, guided_over, leaves_bookmark, .. } = *assignment;
         let kind = match (guided_over, self.rules) {
             (Some(_), _) => PassKind::GuidedLr,
             (None, Rules::Plain) => PassKind::Lr,
             (None, Rules::Stratified) => PassKind::StratifiedLr,
         };
         let (earlier, resumed) =
-            reading.bookmark.take().map(|it| (it.home, (it.at, it.headway))).unzip();
+            assignment.bookmark.take().map(|it| (it.home, (it.at, it.headway))).unzip();
         let first = resumed.as_ref().map_or(0, |&(at, _)| source.offset(at));
         let (start, mut progress) = (self.budget.steps(), Reached::default());
         let Self { engine, budget, stuck_at, .. } = self;
@@ -228,7 +233,7 @@ impl<'e, 'a> Run<'e, 'a> {
             Ok::<_, Halt>(Stored { tree, chunks, ..Stored::default() })
         });
         if let Some((at, bytes, headway)) = left {
-            reading.bookmark = Some(Bookmark { at, home: home?, headway, bytes });
+            assignment.bookmark = Some(Bookmark { at, home: home?, headway, bytes });
             home = Err(Halt::STUCK);
         }
         self.log_pass(kind, first..progress.read_to.max(first), start);
