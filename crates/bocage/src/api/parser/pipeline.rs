@@ -28,7 +28,7 @@ use crate::{
     },
     engines::sets::Sets,
     plan::{Log, PassKind, Reason},
-    prune::known_tokens::{Outcome, Search},
+    prune::known_tokens::Outcome,
     scan::{Position, ScanCache, Scanner},
     store::{
         arena::{Home, Parsed},
@@ -209,9 +209,8 @@ impl<'e, 'a> Run<'e, 'a> {
         lattice: &mut Lattice,
         sets: &mut Sets,
     ) -> Result<Outcome, ParseError> {
-        let Engine { terminals, settings, general, .. } = self.engine;
-        let (cfg, by, start) = (general.cfg(), settings.token_rules().0, self.budget.steps());
-        let outcome = Search { cfg, terminals, by, sets }.prune(lattice, &mut self.budget);
+        let start = self.budget.steps();
+        let outcome = self.engine.token_search(sets).prune(lattice, &mut self.budget);
         let outcome = outcome.map_err(|limit| self.stopped(limit))?;
         if outcome != Outcome::NoContest {
             self.log_pass(PassKind::Tokens, lattice.extent(), start);

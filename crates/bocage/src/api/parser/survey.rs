@@ -6,8 +6,8 @@ use super::{Engine, Run};
 use crate::{
     base::{
         error::{Place, SyntaxError, name_of},
-        ids::CfgSymbol,
-        limits::Limit,
+        ids::{CfgSymbol, SetId},
+        limits::{Budget, Limit},
     },
     diagnose::{Diagnoser, Stuck},
     engines::{
@@ -28,6 +28,30 @@ impl Engine {
             eager: if is_eager { by } else { Comparison::Nothing },
             may_stop: !self.settings.consume_input,
             nullable: self.compiled.symbol(self.compiled.cfg.start).is_nullable(),
+        }
+    }
+
+    pub fn token_search<'s>(&'s self, sets: &'s mut Sets) -> Search<'s> {
+        let (by, _) = self.settings.token_rules();
+        Search { cfg: self.general.cfg(), terminals: &self.terminals, by, sets }
+    }
+
+    /// Of the stops at which `reader` could end, in order, the one that the best tokens lead to.
+    pub fn best_ending(
+        &self,
+        reader: &mut Reader,
+        endings: &[SetId],
+        sets: &mut Sets,
+        budget: &mut Budget,
+    ) -> Result<Option<SetId>, Limit> {
+        match *endings {
+            [] => Ok(None),
+            [only] => Ok(Some(only)),
+            [.., last] => {
+                reader.lattice.set_end(last);
+                let (lattice, nullable) = (&reader.lattice, reader.settings.nullable);
+                self.token_search(sets).best_ending(lattice, endings, nullable, budget).map(Some)
+            }
         }
     }
 }
@@ -65,10 +89,7 @@ impl Run<'_, '_> {
                 break;
             }
         }
-        if endings.len() > 1 {
-            let ReadSettings { cfg, terminals, nullable, .. } = reader.settings;
-            let mut search = Search { cfg, terminals, by: engine.settings.token_rules().0, sets };
-            let end = search.best_ending(&reader.lattice, &endings, nullable, budget)?;
+        if let Some(end) = engine.best_ending(&mut reader, &endings, sets, budget)? {
             reader.lattice.set_end(end);
         }
         if reader.end().is_some() {

@@ -30,8 +30,6 @@ use crate::{
     },
     diagnose::Brackets,
     drivers::tracker::Tracker,
-    engines::reader::ReadSettings,
-    prune::known_tokens::Search,
     scan::{Lexeme, Position},
     store::{extras::Payload, links::ScannedToken},
 };
@@ -274,17 +272,13 @@ impl<'p, 'a> Feed<'p, 'a> {
         if self.could_end() && self.endings.last() != Some(&newest) {
             self.endings.push(newest);
         }
-        match self.endings[..] {
-            [] if self.prefix_end.is_none() && self.has_scanned_all() => Err(self.error_in_text()),
-            [] => self.prefix_end.ok_or_else(|| self.error_at_token(None)),
-            [only] => Ok(only),
-            [.., last] => self.guarded(|Self { engine, trail, endings, budget, .. }| {
-                let ReadSettings { cfg, terminals, nullable, .. } = trail.reader.settings;
-                let (by, sets) = (engine.settings.token_rules().0, &mut trail.sets);
-                trail.reader.lattice.set_end(last);
-                let mut search = Search { cfg, terminals, by, sets };
-                search.best_ending(&trail.reader.lattice, endings, nullable, budget)
-            }),
+        let ending = self.guarded(|Self { engine, trail, endings, budget, .. }| {
+            engine.best_ending(&mut trail.reader, endings, &mut trail.sets, budget)
+        })?;
+        match ending.or(self.prefix_end) {
+            Some(stop) => Ok(stop),
+            None if self.has_scanned_all() => Err(self.error_in_text()),
+            None => Err(self.error_at_token(None)),
         }
     }
 

@@ -10,7 +10,6 @@ use crate::{
         reader::{Input, ReadSettings, Reader},
         sets::Sets,
     },
-    prune::known_tokens::Search,
     scan::{Comparison, Lexeme, Position, Scanner},
     store::lattice::Lattice,
 };
@@ -90,8 +89,7 @@ impl<'a, 't> Stretch<'a, 't> {
         sets: &mut Sets,
         budget: &mut Budget,
     ) -> Result<Verdict, Limit> {
-        let settings = settings(engine);
-        let mut reader = Reader::new(settings, self.start, sets, budget)?;
+        let mut reader = Reader::new(settings(engine), self.start, sets, budget)?;
         // There are several before and after `STOP`, and among the markers of `%indent`.
         let mut endings = Vec::new();
         loop {
@@ -103,16 +101,8 @@ impl<'a, 't> Stretch<'a, 't> {
                 break;
             }
         }
-        let ending = match endings[..] {
-            [] => return Ok(Verdict::Rejected { reached: self.reached }),
-            [ending] => ending,
-            [.., last] => {
-                reader.lattice.set_end(last);
-                let ReadSettings { cfg, terminals, .. } = settings;
-                let mut search =
-                    Search { cfg, terminals, by: engine.settings.token_rules().0, sets };
-                search.best_ending(&reader.lattice, &endings, false, budget)?
-            }
+        let Some(ending) = engine.best_ending(&mut reader, &endings, sets, budget)? else {
+            return Ok(Verdict::Rejected { reached: self.reached });
         };
         reader.lattice.set_end(ending);
         Ok(Verdict::Accepted(reader.lattice))
