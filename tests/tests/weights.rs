@@ -166,7 +166,7 @@ fn cycles_give_the_same_trees_however_far_they_are_unfolded(
         let input = random::sentence(&mut rng, &grammar, 1 + seed as usize % 3);
         let Some(input) = input.filter(|_| reference::is_cyclic(&grammar)) else { continue };
         let builder = Parser::builder(&grammar).ranking_method(method).marpa_ties(marpa_ties);
-        let [lazy, _, _, whole] = stores(&builder);
+        let [_, _, lazy, whole] = stores(&builder);
         let [Ok(lazy), Ok(whole)] = [lazy, whole].map(|(_, parser)| parser.parse(&input)) else {
             continue;
         };

@@ -133,7 +133,9 @@ fn in_words(passes: &[Pass]) -> String {
 
 fn successor(next: PassKind) -> &'static str {
     match next {
-        PassKind::StratifiedLr => ", so it started again with the priorities built in",
+        PassKind::StratifiedLr => {
+            ", so it started again with priorities built in and cycles untied"
+        }
         PassKind::GuidedLr => ", so it started again with a guide",
         PassKind::Graph => ", so every reading was worked out",
         _ => ", so the general parser took over",

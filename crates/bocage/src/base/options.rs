@@ -62,6 +62,13 @@ pub enum RankingMethod {
     Ordered,
 }
 
+impl RankingMethod {
+    /// Whether it puts the rules of a symbol in order, and not whole trees by their scores.
+    pub(crate) fn orders_rules(self) -> bool {
+        matches!(self, Self::Rule | Self::HighRuleOnly | Self::Ordered)
+    }
+}
+
 named!(RankingMethod { None => "none", Rule => "rule", HighRuleOnly => "high_rule_only", Sum => "sum", Probability => "probability", Ordered => "ordered" });
 
 /// When and how the tokens at one position are compared.

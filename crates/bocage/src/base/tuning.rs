@@ -38,14 +38,21 @@ pub(crate) const PROBE_STEPS: usize = 200;
 /// The most tokens that are probed at one place. More come from a regex that matches at every length.
 pub(crate) const PROBED_TOKENS: usize = 8;
 
-// Running sets ahead, to find the best tokens or to guide the LR path. Either is linear where
-// readings soon have the same future, and gives up where they do not.
+// Untying the knots of a grammar. They may take as many slots as it has, and these more.
+
+/// Each copy of a member costs the engines as much as the member, and a folded knot costs no more.
+pub(crate) const UNTIED_SLOTS: usize = 200;
+/// A method that orders rules has to work out every reading of a knot that stays folded.
+pub(crate) const UNTIED_SLOTS_IN_ORDER: usize = 20_000;
+
+// Running sets ahead, to find the best tokens. That is linear where readings soon have the same
+// future, and gives up where they do not.
 
 /// The steps that any input may take.
 pub(crate) const AHEAD_BASE: usize = 4000;
 /// The steps that each stop may take.
 pub(crate) const AHEAD_PER_STOP: usize = 64;
-/// The search for tokens may also take so many times the steps that recognizing them all did.
+/// The search may also take so many times the steps that recognizing them all did.
 pub(crate) const TOKEN_SEARCH_ROUNDS: usize = 8;
 /// The search for a conflict that priorities decide takes at most some tens of milliseconds.
 pub(crate) const CONTEST_STEPS: usize = 2_000_000;

@@ -19,6 +19,9 @@ pub(crate) struct Backward {
     /// For each symbol, the dots before it in the rules that continue it and have other slots.
     pub continuing: Buckets<CfgSymbol, CfgDot>,
     first_rounds: IdVec<CfgSymbol, OnceLock<Box<[CfgSymbol]>>>,
+    /// The dot here that lies between the same slots as each of the forward rules', and the reverse.
+    from_forward: IdVec<CfgDot, CfgDot>,
+    to_forward: IdVec<CfgDot, CfgDot>,
 }
 
 impl Backward {
@@ -30,7 +33,29 @@ impl Backward {
             cfg.dot(dot + 1).ends_recursion.then_some((first, dot))
         });
         let continuing = Buckets::new(cfg.len(), continuing);
-        Self { first_rounds: ids::filled(OnceLock::new(), cfg.len()), cfg, continuing }
+        let mut from_forward = ids::filled(CfgDot::new(0), forward.dots.len());
+        let mut to_forward = from_forward.clone();
+        for symbol in cfg.symbols() {
+            for (&start, &end) in forward.rules_of[symbol].iter().zip(&cfg.rules_of[symbol]) {
+                let slots = compiled.rule(cfg.dot(end).user).slots().len() as u32;
+                for passed in 0..=slots {
+                    from_forward[start + passed] = end + (slots - passed);
+                    to_forward[end + (slots - passed)] = start + passed;
+                }
+            }
+        }
+        let first_rounds = ids::filled(OnceLock::new(), cfg.len());
+        Self { cfg, continuing, first_rounds, from_forward, to_forward }
+    }
+
+    /// Its own dot for one of the forward rules.
+    pub fn of(&self, forward: CfgDot) -> CfgDot {
+        self.from_forward[forward]
+    }
+
+    /// The dot of the forward rules for one of its own.
+    pub fn forward(&self, own: CfgDot) -> CfgDot {
+        self.to_forward[own]
     }
 
     /// The symbols whose tokens or rules a match of `goal` can begin with, before rules continue it.

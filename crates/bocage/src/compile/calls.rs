@@ -31,6 +31,9 @@ pub(crate) struct Call {
 impl Calls {
     /// `None` if nothing nests in `cfg`.
     pub fn new(compiled: &Compiled, cfg: &Cfg) -> Option<Self> {
+        if cfg.rules.iter().all(|rule| rule.rhs[1..].iter().all(|&it| it < cfg.end)) {
+            return None;
+        }
         let group = recursive_groups(cfg);
         let nests =
             |rule: &CfgRule, slot: usize| slot > 0 && group[rule.rhs[slot]] == group[rule.lhs];
@@ -55,7 +58,7 @@ impl Calls {
             let slots = rule.rhs.iter().enumerate();
             let rhs =
                 slots.map(|(slot, &it)| if nests(rule, slot) { call_of(it) } else { moved(it) });
-            let copy = CfgRule { lhs: moved(rule.lhs), user: rule.user, rhs: rhs.collect() };
+            let copy = CfgRule { lhs: moved(rule.lhs), rhs: rhs.collect(), ..rule.clone() };
             let nullable = skippable(&compiled.grammar, rule, Direction::Forward)
                 .take_while(|&may_null| may_null)
                 .count();

@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use bocage_grammar::{Grammar, RuleId, Slot, SymbolId, analysis::priority::Level};
+use bocage_grammar::{Grammar, RuleId, SymbolId, analysis::priority::Level};
 use fixedbitset::FixedBitSet;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
@@ -56,6 +56,8 @@ pub(crate) struct CfgRule {
     pub lhs: CfgSymbol,
     pub user: RuleId,
     pub rhs: Vec<CfgSymbol>,
+    /// The slots of the user's rule that may not be nulled here, whatever their symbols.
+    pub visible: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -165,23 +167,30 @@ impl Cfg {
             lhs: number[rule.symbol().index()],
             user: rule.id(),
             rhs: rule.slots().iter().map(|slot| number[slot.symbol().index()]).collect(),
+            visible: Vec::new(),
         });
         let rules = rules.collect();
         let symbols = Symbols { end, start: number[start.index()], user, number };
         Self::from_rules(grammar, dots, symbols, rules, Direction::Forward)
     }
 
-    /// A grammar with the terminals and the start of this one. `user` has all its symbols.
-    pub(super) fn with_rules(
+    /// A grammar with the terminals and the start of this one, whose symbols are copies of these
+    /// `originals`.
+    pub(super) fn with_copies(
         &self,
         grammar: &Grammar,
         user_dots: &Dots,
-        user: IdVec<CfgSymbol, SymbolId>,
+        originals: &IdSlice<CfgSymbol, CfgSymbol>,
         rules: Vec<CfgRule>,
     ) -> Self {
+        let user = originals.iter().map(|&original| self.user[original]).collect();
         let symbols =
             Symbols { end: self.end, start: self.start, user, number: self.number.clone() };
-        Self::from_rules(grammar, user_dots, symbols, rules, Direction::Forward)
+        let levels = self.operator_levels.as_ref();
+        Self {
+            operator_levels: levels.map(|levels| originals.iter().map(|&it| levels[it]).collect()),
+            ..Self::from_rules(grammar, user_dots, symbols, rules, Direction::Forward)
+        }
     }
 
     /// The same symbols with each rule written backward, and the rules of each symbol side by side.
@@ -312,6 +321,11 @@ impl Cfg {
         &self.dots[dot]
     }
 
+    /// Whether the operators that are nonterminals have been split by level.
+    pub fn has_operator_levels(&self) -> bool {
+        self.operator_levels.is_some()
+    }
+
     /// The level that all the alternatives of an operator have, if it has been split by level.
     pub(super) fn operator_level(&self, symbol: CfgSymbol) -> Option<Level> {
         self.operator_levels.as_ref()?[symbol]
@@ -360,18 +374,21 @@ impl Cfg {
 }
 
 /// Whether each slot of `rule` may be nulled.
-pub(super) fn skippable<'a>(
-    grammar: &'a Grammar,
+pub(super) fn skippable(
+    grammar: &Grammar,
     rule: &CfgRule,
     direction: Direction,
-) -> impl Iterator<Item = bool> + use<'a> {
+) -> impl Iterator<Item = bool> {
     let slots = grammar[rule.user].slots();
-    let slot = move |index| match direction {
-        Direction::Forward => &slots[index],
-        Direction::Backward => &slots[slots.len() - 1 - index],
+    let users_slot = move |index| match direction {
+        Direction::Forward => index,
+        Direction::Backward => slots.len() - 1 - index,
     };
-    let slots = (0..slots.len()).map(slot);
-    slots.map(|slot: &Slot| grammar[slot.symbol()].is_nullable() && !slot.is_nonempty())
+    (0..slots.len()).map(users_slot).map(|slot| {
+        grammar[slots[slot].symbol()].is_nullable()
+            && !slots[slot].is_nonempty()
+            && !rule.visible.contains(&slot)
+    })
 }
 
 /// Drops the rules that can never match any text, and says which symbols can.

@@ -75,10 +75,18 @@ impl Conflict<'_> {
         symbols.sort_unstable();
         symbols.dedup();
         let mut greed_may_apply = false;
-        for symbol in symbols {
+        for (index, &symbol) in symbols.iter().enumerate() {
+            // Trees that null two copies of one symbol do not differ yet.
+            if symbols[..index].iter().any(|&other| cfg.user[other] == cfg.user[symbol]) {
+                return None;
+            }
             let greedy = compiled.precedence.greedy_start(cfg.user[symbol]);
-            let outcome =
-                greedy.map_or(Greed::CannotStart, |it| greed(symbol, cfg.number[it.index()]));
+            let outcome = match greedy.map(|it| cfg.number[it.index()]) {
+                None => Greed::CannotStart,
+                // Any of its copies may be the one that takes the terminal.
+                Some(greedy) if compiled.cfg.cycle[greedy].is_some() => Greed::HoldsSome,
+                Some(greedy) => greed(symbol, greedy),
+            };
             if outcome != Greed::HoldsAllRivals || self.takers.is_empty() {
                 greed_may_apply |= outcome != Greed::CannotStart;
                 steps.push(Action::Null(symbol));
@@ -190,9 +198,7 @@ impl Judge<'_> {
     }
 
     fn level(&self, dot: CfgDot) -> Option<Level> {
-        let (rule, slot) = self.place(dot);
-        let operator = self.compiled.precedence.operator_slot(rule)?;
-        self.cfg.operator_level(self.cfg.dot(dot - slot as u32 + operator as u32).next?)
+        self.compiled.operator_level(self.cfg, dot)
     }
 
     fn reader(&self, dot: CfgDot) -> Reader {

@@ -15,6 +15,7 @@ mod scores;
 mod shape;
 mod stratify;
 mod ties;
+mod untie;
 
 pub(crate) use backward::Backward;
 pub(crate) use bocage_grammar::analysis::priority::{Level, Verdict};
@@ -31,10 +32,11 @@ pub(crate) use scores::{NoTotal, Ranking, Scores, Scoring, Totals};
 pub(crate) use shape::Shape;
 pub(crate) use stratify::stratify;
 pub(crate) use ties::MarpaTies;
+pub(crate) use untie::untie;
 
 use bocage_grammar::Grammar;
 
-use crate::base::ids::{CfgSymbol, UserDot};
+use crate::base::ids::{CfgDot, CfgSymbol, UserDot};
 
 /// A grammar with all that is worked out from it once.
 #[derive(Debug)]
@@ -74,6 +76,19 @@ impl Compiled {
     #[inline]
     pub fn lhs(&self, dot: UserDot) -> CfgSymbol {
         self.cfg.number[self.rule(dot).symbol().index()]
+    }
+
+    /// Whether a tree can have `symbol` below itself, over the same span.
+    pub fn may_hold_itself(&self, symbol: bocage_grammar::SymbolId) -> bool {
+        self.cfg.cycle[self.cfg.number[symbol.index()]].is_some()
+            && self.grammar[symbol].is_helper()
+    }
+
+    /// The level of the operator in the rule of one of the dots of `cfg`, if that is split by level.
+    pub fn operator_level(&self, cfg: &Cfg, dot: CfgDot) -> Option<Level> {
+        let user = &self.dots[cfg.dot(dot).user];
+        let operator = self.precedence.operator_slot(user.rule)?;
+        cfg.operator_level(cfg.dot(dot - user.passed + operator as u32).next?)
     }
 
     /// The dot at the end of one of the user's rules.

@@ -57,8 +57,8 @@ pub(super) fn split_operators(
         splitter.fill(lhs, &mut rules).ok()?;
         lhs = lhs + 1;
     }
-    let user = splitter.symbols.iter().map(|&(original, _)| cfg.user[original]).collect();
-    let mut split = cfg.with_rules(grammar, dots, user, rules);
+    let originals: IdVec<_, _> = splitter.symbols.iter().map(|&(original, _)| original).collect();
+    let mut split = cfg.with_copies(grammar, dots, &originals, rules);
     split.operator_levels = Some(splitter.symbols.iter().map(|&(_, level)| level).collect());
     Some(split)
 }
@@ -125,7 +125,7 @@ impl Splitter<'_> {
             let rule = self.rules_of[original][index];
             self.spend(rule.rhs.len())?;
             if let Some(inner) = self.inner(rule) {
-                rules.push(CfgRule { lhs, user: rule.user, rhs: vec![self.copy(inner, level)] });
+                rules.push(CfgRule { lhs, rhs: vec![self.copy(inner, level)], ..rule.clone() });
             } else if priority::level(&self.grammar[rule.user]) == level {
                 rules.push(CfgRule { lhs, ..rule.clone() });
             }

@@ -3,19 +3,21 @@
 //! Take `S: A 'x' | B 'y'; A: 'a'; B: 'a';` on `a y`. From the left, both an `A` and a `B` may start
 //! at the first stop. The pass from the right reads the rules backward, and finds that only a `B` may
 //! end after the `a`. Its sets are the forest: from them, a walk from the left can tell at once which
-//! of its options lead to a tree, and a span chart which spans are worth keeping.
+//! of its options lead to a tree, a [guide](super::guide) which steps of a stack do, and a span chart which
+//! spans are worth keeping.
 
+use bocage_grammar::Rule;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::sets::{Items, NamedSet, Sets};
+use super::sets::{Items, NamedSet, Origin, Sets};
 use crate::{
     base::{
-        flat::Interner,
-        ids::{self, CfgDot, CfgSymbol, IdVec, SetId, id_types},
+        flat::{Interner, run_of},
+        ids::{self, CfgDot, CfgSymbol, IdVec, SetId, TokenId, id_types},
         limits::{Budget, Limit},
     },
-    compile::{Cfg, Dots, Prediction, PredictionId, Predictions},
+    compile::{Cfg, Compiled, Prediction, PredictionId, Predictions},
     store::lattice::Lattice,
 };
 
@@ -157,6 +159,18 @@ impl Futures {
         self.stops[stop].map(|(_, future)| self.futures[future].set)
     }
 
+    /// The origin of a token, if some rule can go on after it.
+    #[inline]
+    pub fn origin_of(&self, token: TokenId, lattice: &Lattice) -> Option<Origin> {
+        self.sets.known_origin(self.set(lattice.arrival(token))?, lattice.terminal(token))
+    }
+
+    /// Those of the [`items`](Self::items) at `stop` that have this backward dot.
+    #[inline]
+    pub fn items_at(&self, stop: SetId, dot: CfgDot) -> &[Items] {
+        run_of(self.items(stop), dot, |items| items.dot)
+    }
+
     /// The ends of rules that match something from `stop` on, sorted by their backward dots.
     #[inline]
     pub fn items(&self, stop: SetId) -> &[Items] {
@@ -171,9 +185,10 @@ impl Futures {
             && self.set(end).is_some_and(|set| self.sets.expects(set, symbol))
     }
 
-    /// The user's rules that some tree may have, by their indexes.
-    pub fn rules_in_use(&self, backward: &Cfg, dots: &Dots, rules: usize) -> FixedBitSet {
-        let mut used = FixedBitSet::with_capacity(rules);
+    /// The user's rules that some tree may have.
+    pub fn rules_in_use<'c>(&self, backward: &Cfg, compiled: &'c Compiled) -> Vec<&'c Rule> {
+        let (rules, dots) = (compiled.grammar.rules(), &compiled.dots);
+        let mut used = FixedBitSet::with_capacity(rules.len());
         let mut note = |dot: CfgDot| used.insert(dots[backward.dot(dot).user].rule.index());
         for &Items { dot, .. } in self.items.values() {
             if backward.dot(dot).next.is_none() || backward.dot(dot + 1).ends_recursion {
@@ -186,7 +201,7 @@ impl Futures {
                 note(start.dot);
             }
         }
-        used
+        used.ones().map(|index| &rules[index]).collect()
     }
 
     pub fn bytes(&self) -> usize {

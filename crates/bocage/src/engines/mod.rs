@@ -1,6 +1,7 @@
 //! The recognizers.
 
 pub(crate) mod futures;
+pub(crate) mod guide;
 pub(crate) mod lr;
 pub(crate) mod reader;
 pub(crate) mod sets;

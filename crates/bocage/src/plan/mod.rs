@@ -11,7 +11,7 @@ pub use pass::{Pass, PassKind};
 use crate::{
     base::{
         options::RankingMethod,
-        tuning::{MANY_RULES, MOST_FIRST_BITS},
+        tuning::{MANY_RULES, MOST_FIRST_BITS, UNTIED_SLOTS, UNTIED_SLOTS_IN_ORDER},
     },
     compile::Compiled,
     scan::Terminals,
@@ -26,11 +26,11 @@ pub enum Route {
     Usual,
     /// The LR path only with a guide, and not first on trust.
     GuidedLr,
-    /// The LR path on the stratified rules, and not only once the plain ones fork too much.
+    /// The LR path on the rewritten rules, and not only once the plain ones fork too much.
     StratifiedLr,
     /// No LR path.
     General,
-    /// No LR path, and all priorities left to the filter.
+    /// No LR path, all priorities left to the filter, and all cycles folded.
     Unstratified,
     /// As `Unstratified`, with every reading worked out in the parse and all cycles unfolded.
     Graph,
@@ -59,9 +59,14 @@ pub(crate) struct Plan {
     /// Whether a short input goes to the span chart with no survey.
     pub charts_at_once: bool,
     pub prunes_by_priority: bool,
+    /// Whether trees may be listed with no graph where priorities choose among them. No order can then
+    /// be asked for, and a step that survives must lead to a tree.
+    pub walks_by_priorities: bool,
     pub prunes_by_rank: bool,
     /// Whether operator priorities are built into the rules that the general parser runs.
     pub stratifies: bool,
+    /// How many slots the knots of those rules may take if they are untied.
+    pub untied_slots: usize,
     /// Whether a short stretch that the rules derive is sure to have a forest, at little cost. `find`
     /// can then leave that until it is asked for.
     pub defers_forests: bool,
@@ -72,21 +77,26 @@ impl Plan {
         let Demands { route, method, .. } = demands;
         let prunes_by_priority = demands.filters_priorities && compiled.precedence.decides;
         let surveys_first = terminals.hook.is_some() || !demands.consumes_input;
-        let needs_sets = surveys_first
-            || prunes_by_priority
-            || demands.has_callback
-            || matches!(
-                method,
-                RankingMethod::Rule | RankingMethod::HighRuleOnly | RankingMethod::Ordered
-            );
+        let needs_sets =
+            surveys_first || prunes_by_priority || demands.has_callback || method.orders_rules();
+        let rewrites = !matches!(route, Route::Unstratified | Route::Graph);
+        // A total counts the derivations that go round a cycle, and only weights can give it an end.
+        let unties = rewrites && compiled.cfg.has_cycles && !compiled.grammar.is_weighted();
+        let untied_slots = match (unties, method.orders_rules()) {
+            (false, _) => 0,
+            (true, false) => UNTIED_SLOTS + compiled.cfg.dots.len(),
+            (true, true) => UNTIED_SLOTS_IN_ORDER + compiled.cfg.dots.len(),
+        };
         Self {
             route,
             no_lr: obstacle_to_lr(compiled, terminals, demands),
             surveys_first,
             charts_at_once: route == Route::Usual && !needs_sets && is_natural(compiled, terminals),
             prunes_by_priority,
+            walks_by_priorities: method == RankingMethod::None && !compiled.precedence.may_refuse(),
             prunes_by_rank: demands.filters_ranks && method == RankingMethod::HighRuleOnly,
-            stratifies: prunes_by_priority && !matches!(route, Route::Unstratified | Route::Graph),
+            stratifies: prunes_by_priority && rewrites,
+            untied_slots: untied_slots.min(compiled.scoring.limits.cycle_work),
             defers_forests: terminals.are_by_automata()
                 && !demands.is_eager
                 && !demands.has_callback

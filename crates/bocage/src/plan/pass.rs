@@ -12,15 +12,16 @@ use crate::base::error::Place;
 pub enum PassKind {
     /// The LR path, which builds the tree as it reads.
     Lr,
-    /// The LR path on rules that have the priorities of operators built in.
+    /// The LR path on rules that have the priorities of operators built in, and no cycles.
     StratifiedLr,
-    /// The LR path, told at each conflict which steps lead to a parse.
+    /// The LR path, told at each conflict which steps lead to a parse. The tokens are read from the
+    /// right for that.
     GuidedLr,
     /// The general parser follows all readings, to find the tokens or the error.
     Survey,
     /// It settles which of the tokens that compete win.
     Tokens,
-    /// It reads the tokens from the right, which leaves the forest.
+    /// It keeps what reading the tokens from the right has found, as the forest.
     General,
     /// It fills a chart of what spans what, to rank trees by.
     Chart,
@@ -130,20 +131,32 @@ impl Pass {
 
 /// The passes of one parse, if they have been asked for.
 #[derive(Debug, Default)]
-pub(crate) struct Log(pub Option<Vec<Pass>>);
+pub(crate) struct Log {
+    pub passes: Option<Vec<Pass>>,
+    /// The steps that the parse had taken when the last of them ended.
+    counted: usize,
+}
 
 impl Log {
+    /// A log that keeps the passes.
+    pub fn kept() -> Self {
+        Self { passes: Some(Vec::new()), counted: 0 }
+    }
+
+    /// Notes a pass by whose end the parse has taken so many steps.
     #[inline]
-    pub fn add(&mut self, kind: PassKind, span: Range<usize>, steps: usize) {
-        if let Some(passes) = &mut self.0 {
+    pub fn add(&mut self, kind: PassKind, span: Range<usize>, steps_so_far: usize) {
+        if let Some(passes) = &mut self.passes {
+            let steps = steps_so_far.saturating_sub(self.counted);
             passes.push(Pass { kind, span, steps, gave_up: None });
+            self.counted = steps_so_far;
         }
     }
 
     /// Notes that the latest pass gave up, because of something at `offset` of `text`.
     #[inline]
     pub fn give_up(&mut self, reason: Reason, offset: usize, grammar: &Grammar, text: &str) {
-        if let Some(pass) = self.0.as_mut().and_then(|passes| passes.last_mut()) {
+        if let Some(pass) = self.passes.as_mut().and_then(|passes| passes.last_mut()) {
             pass.gave_up = Some((Place::new(text, offset), reason.describe(grammar)));
         }
     }

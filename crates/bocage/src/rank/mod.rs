@@ -3,6 +3,7 @@
 mod by_index;
 mod by_rule;
 mod by_weight;
+mod choices;
 mod counts;
 mod graph_ways;
 mod in_turn;
@@ -14,6 +15,7 @@ mod ways;
 pub(crate) use by_index::ByIndex;
 pub(crate) use by_rule::ByRule;
 pub(crate) use by_weight::{Sampler, Stretch, Summed, posteriors};
+pub(crate) use choices::Choices;
 pub(crate) use counts::visible_counts;
 pub(crate) use graph_ways::GraphWays;
 pub(crate) use in_turn::InTurn;

@@ -10,6 +10,10 @@ use crate::{
     engines::sets::{NamedSet, Sets},
 };
 
+/// A match of so many bytes is worth remembering, and so many of those are.
+const LONG_MATCH: usize = 32;
+const MOST_REMEMBERED: usize = 4096;
+
 #[derive(Debug, Default)]
 pub(super) struct Skimmer {
     sets: Sets,
@@ -20,6 +24,9 @@ pub(super) struct Skimmer {
     pending: Vec<(usize, NamedSet)>,
     expected_bytes: usize,
     dead_ends: DeadEnds,
+    /// The first long matches in this text, each as its start, root and end, in order. They serve
+    /// when the text is read again, as it is up to an error.
+    long: Vec<(u32, CfgSymbol, u32)>,
 }
 
 impl Skimmer {
@@ -29,6 +36,7 @@ impl Skimmer {
 
     /// It must be called before it serves another text.
     pub fn forget_text(&mut self) {
+        self.long.clear();
         if self.dead_ends.frontier > 0 {
             self.dead_ends = DeadEnds::default();
         }
@@ -44,10 +52,20 @@ impl Skimmer {
         budget: &mut Budget,
         mut end_of: impl FnMut(CfgSymbol, usize, &mut Budget) -> Result<usize, Limit>,
     ) -> Result<usize, Limit> {
-        if at < self.dead_ends.frontier {
-            return self.longest_with_care(cfg, root, at, budget, &mut end_of);
+        let is_new = self.long.last().is_none_or(|&(last, ..)| at > last as usize);
+        if !is_new
+            && let Ok(index) = self.long.binary_search_by_key(&(at as u32, root), |it| (it.0, it.1))
+        {
+            return Ok(self.long[index].2 as usize);
         }
-        self.skim(cfg, root, at, None, budget, &mut end_of)
+        let end = match at < self.dead_ends.frontier {
+            true => self.longest_with_care(cfg, root, at, budget, &mut end_of)?,
+            false => self.skim(cfg, root, at, None, budget, &mut end_of)?,
+        };
+        if is_new && end >= at + LONG_MATCH && self.long.len() < MOST_REMEMBERED {
+            self.long.push((at as u32, root, end as u32));
+        }
+        Ok(end)
     }
 
     /// As `longest`, over ground that has been read in vain before.

@@ -323,7 +323,7 @@ impl ParserBuilder {
         let compiled = Arc::new(compiled);
         Ok(Parser(Arc::new(Engine {
             plan,
-            general: Arc::new(General::new(Arc::clone(&compiled), plan.stratifies)),
+            general: Arc::new(General::new(Arc::clone(&compiled), plan)),
             lr: Default::default(),
             unrecognized,
             terminals,

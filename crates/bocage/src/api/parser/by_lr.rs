@@ -5,9 +5,13 @@ use std::sync::Arc;
 use super::{Bookmark, Engine, Forest, Run, Scratch, scratch::Automata};
 use crate::{
     base::{error::ParseError, ids::SetId, limits::Budget, options::Filter, tuning::TOKEN_BYTES},
-    engines::lr::{
-        Automaton, FromLattice, FromList, FromText, Guide, Halt, LrGrammar, Machine, Reached,
-        Rewinder, Rivalry, Source,
+    engines::{
+        futures::Futures,
+        guide::Guide,
+        lr::{
+            Automaton, FromLattice, FromList, FromText, Halt, LrGrammar, Machine, Reached,
+            Rewinder, Rivalry, Source,
+        },
     },
     forest::GraphBuf,
     plan::{PassKind, Reason, Route},
@@ -25,9 +29,9 @@ use crate::{
 pub(super) enum Rules {
     /// The user's own, which have the fewest states and conflicts.
     Plain,
-    /// With operator priorities built in. This is for conflicts between operators that the next
-    /// token does not decide, where both plain readings would go on.
-    Stratified,
+    /// The general parser's, with operator priorities built in and knots untied. They are for
+    /// conflicts between operators that the next token does not decide, for cycles, and for a guide.
+    Rewritten,
 }
 
 /// The outcome of the whole parse, or `None` if it must go on by other means.
@@ -38,7 +42,7 @@ struct Assignment<'r, 'a, S: Source> {
     source: S,
     /// In bytes.
     size: usize,
-    guided_over: Option<&'r Lattice>,
+    guide: Option<Guide<'r>>,
     /// Where to start. Afterwards it is what the pass has left, if it was asked to leave one.
     bookmark: Option<Bookmark<'a, S::Position>>,
     leaves_bookmark: bool,
@@ -46,7 +50,7 @@ struct Assignment<'r, 'a, S: Source> {
 
 impl<S: Source> Assignment<'_, '_, S> {
     fn new(source: S, size: usize) -> Self {
-        Self { source, size, guided_over: None, bookmark: None, leaves_bookmark: false }
+        Self { source, size, guide: None, bookmark: None, leaves_bookmark: false }
     }
 }
 
@@ -62,13 +66,13 @@ impl Engine {
             return None;
         }
         let build = || {
-            let stratified = match rules {
+            let rewritten = match rules {
                 Rules::Plain => None,
-                Rules::Stratified => Some(self.general.stratified()?),
+                Rules::Rewritten => Some(self.general.rewritten()?),
             };
             let filters = self.settings.runs(Filter::Priorities);
             let has_callback = self.settings.callback().is_some();
-            Some(Arc::new(LrGrammar::new(&self.compiled, stratified, filters, has_callback)))
+            Some(Arc::new(LrGrammar::new(&self.compiled, rewritten, filters, has_callback)))
         };
         self.lr[rules as usize].get_or_init(build).as_ref()
     }
@@ -138,9 +142,11 @@ impl<'e, 'a> Run<'e, 'a> {
         &mut self,
         automata: &mut Automata,
         lattice: &Lattice,
+        futures: &Futures,
     ) -> Conclusion<'a> {
+        let guide = Some(self.engine.general.guide(futures, lattice));
         let assignment = Assignment::of_lattice(lattice, self.rivalry());
-        self.by_lr(automata, &mut Assignment { guided_over: Some(lattice), ..assignment })
+        self.by_lr(automata, &mut Assignment { guide, ..assignment })
     }
 
     fn by_lr(
@@ -149,11 +155,14 @@ impl<'e, 'a> Run<'e, 'a> {
         assignment: &mut Assignment<'_, 'a, impl Source>,
     ) -> Conclusion<'a> {
         let route = self.engine.plan.route;
-        if (route == Route::GuidedLr && assignment.guided_over.is_none()) || !self.is_in_order {
+        let is_guided = assignment.guide.is_some();
+        if (route == Route::GuidedLr && !is_guided) || !self.is_in_order {
             return None;
         }
-        if route == Route::StratifiedLr && self.engine.lr_grammar(Rules::Stratified).is_some() {
-            self.rules = Rules::Stratified;
+        if (route == Route::StratifiedLr || is_guided)
+            && self.engine.lr_grammar(Rules::Rewritten).is_some()
+        {
+            self.rules = Rules::Rewritten;
         }
         loop {
             let grammar = self.engine.lr_grammar(self.rules)?;
@@ -161,7 +170,7 @@ impl<'e, 'a> Run<'e, 'a> {
                 .get_or_insert_with(|| Automaton::new(Arc::clone(grammar)));
             let (mut before, built) = (self.budget.clone(), automaton.bytes());
             before.refund(assignment.bookmark.as_ref().map_or(0, |it| it.bytes));
-            let reason = match self.attempt(grammar, automaton, assignment) {
+            let reason = match self.attempt(automaton, assignment) {
                 Ok(forest) => return Some(Ok(forest)),
                 Err(Halt::Limit(limit)) => return Some(Err(self.stopped(limit))),
                 Err(Halt::GaveUp(reason)) => reason,
@@ -173,40 +182,41 @@ impl<'e, 'a> Run<'e, 'a> {
                 return Some(Err(self.stopped(limit)));
             }
             self.budget = before;
-            let may_switch =
-                matches!(reason, Reason::Forks(_) | Reason::FarAhead) && self.rules == Rules::Plain;
-            if !may_switch || self.engine.lr_grammar(Rules::Stratified).is_none() {
+            let may_switch = self.rules == Rules::Plain
+                && match reason {
+                    Reason::Forks(_) => true,
+                    Reason::Cycle(_) => !self.engine.general.cfg().has_cycles,
+                    _ => false,
+                };
+            if !may_switch || self.engine.lr_grammar(Rules::Rewritten).is_none() {
                 return None;
             }
-            self.rules = Rules::Stratified;
+            self.rules = Rules::Rewritten;
         }
     }
 
     fn attempt(
         &mut self,
-        grammar: &LrGrammar,
         automaton: &mut Automaton,
         assignment: &mut Assignment<'_, 'a, impl Source>,
     ) -> Result<Forest<'a>, Halt> {
-        let Assignment { ref mut source, size, guided_over, leaves_bookmark, .. } = *assignment;
-        let kind = match (guided_over, self.rules) {
+        let guide = assignment.guide.take();
+        let Assignment { ref mut source, size, leaves_bookmark, .. } = *assignment;
+        let kind = match (&guide, self.rules) {
             (Some(_), _) => PassKind::GuidedLr,
             (None, Rules::Plain) => PassKind::Lr,
-            (None, Rules::Stratified) => PassKind::StratifiedLr,
+            (None, Rules::Rewritten) => PassKind::StratifiedLr,
         };
         let (earlier, resumed) =
             assignment.bookmark.take().map(|it| (it.home, (it.at, it.headway))).unzip();
         let first = resumed.as_ref().map_or(0, |&(at, _)| source.offset(at));
-        let (start, mut progress) = (self.budget.steps(), Reached::default());
+        let mut progress = Reached::default();
         let Self { engine, budget, stuck_at, .. } = self;
         let prune = |graph: &mut GraphBuf, budget: &mut Budget| engine.prune_island(graph, budget);
         let has_filters = engine.plan.prunes_by_priority || engine.plan.prunes_by_rank;
         let (mut islands, mut left) = (Islands::default(), None);
         let mut home = Home::new(self.arena, earlier, |bump, chunks| {
             let filters = has_filters.then_some(&prune as _);
-            let guide = guided_over
-                .map(|lattice| Guide::new(grammar.cfg(), lattice, budget))
-                .transpose()?;
             let at = resumed.as_ref().map_or_else(|| source.start(budget), |&(at, _)| Ok(at))?;
             let mut machine =
                 Machine::new(&engine.compiled, automaton, filters, guide, size, bump, budget);
@@ -236,7 +246,7 @@ impl<'e, 'a> Run<'e, 'a> {
             assignment.bookmark = Some(Bookmark { at, home: home?, headway, bytes });
             home = Err(Halt::STUCK);
         }
-        self.log_pass(kind, first..progress.read_to.max(first), start);
+        self.log_pass(kind, first..progress.read_to.max(first));
         if let Err(Halt::GaveUp(reason)) = home {
             self.give_up(reason, progress.trouble_at);
         }

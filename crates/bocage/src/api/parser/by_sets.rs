@@ -4,18 +4,17 @@ use std::sync::Arc;
 
 use bocage_grammar::{Rule, SymbolId};
 
-use super::{Forest, Run, by_lr::Conclusion, compact::Form, spans::Spans};
+use super::{Forest, Run, by_lr::Conclusion, compact::Form, scratch::Automata, spans::Spans};
 use crate::{
     base::{
         error::{ParseError, Place},
         ids::{IdVec, SetId},
         limits::Limit,
-        options::RankingMethod,
         tuning::SHORT_SENTENCE,
     },
     engines::{
         futures::{Futures, sets_from_the_left},
-        lr,
+        lr::Contests,
         sets::{NamedSet, Sets},
     },
     plan::{PassKind, Reason, Route},
@@ -30,7 +29,7 @@ use crate::{
     },
 };
 
-impl<'a> Run<'_, 'a> {
+impl<'e, 'a> Run<'e, 'a> {
     /// The set at each stop of `lattice`, if its tokens are in the language.
     pub(super) fn recognize(
         &mut self,
@@ -53,15 +52,16 @@ impl<'a> Run<'_, 'a> {
     /// `sets` has recognized the tokens, or more of them. `tokens` tells whether they still compete.
     pub(super) fn by_sets(
         &mut self,
+        automata: &mut Automata,
         lattice: Lattice,
         sets: &mut Sets,
         tokens: Outcome,
     ) -> Result<Forest<'a>, ParseError> {
         let (compiled, general) = (&self.engine.compiled, &self.engine.general);
-        let (start, span) = (self.budget.steps(), lattice.extent());
+        let span = lattice.extent();
         let left = self.recognize(&lattice, sets)?;
         if lattice.end() == SetId::FIRST {
-            self.log_pass(PassKind::General, span, start);
+            self.log_pass(PassKind::General, span);
             let tree = Some(Record::nulled(compiled.symbol(compiled.cfg.start).id(), 0));
             return Ok(
                 self.forest(Home::Lent(Stored { tree, ..Stored::default() }), Islands::default())
@@ -72,14 +72,16 @@ impl<'a> Run<'_, 'a> {
         if !self.keeps_sets {
             self.budget.refund(std::mem::take(sets).bytes());
         }
+        if matches!(tokens, Outcome::NoContest | Outcome::Settled)
+            && let Some(outcome) = self.lattice_by_guided_lr(automata, &lattice, &futures)
+        {
+            return outcome;
+        }
 
-        let grammar = &compiled.grammar;
-        let used =
-            futures.rules_in_use(&general.backward().cfg, &compiled.dots, grammar.rules().len());
-        let used: Vec<&Rule> = used.ones().map(|index| &grammar.rules()[index]).collect();
+        let used = futures.rules_in_use(&general.backward().cfg, compiled);
         let is_cyclic =
             |rule: &&Rule| compiled.cfg.cycle[compiled.cfg.number[rule.symbol().index()]].is_some();
-        let has_cycles = used.iter().any(is_cyclic);
+        let has_cycles = general.cfg().has_cycles && used.iter().any(is_cyclic);
         let spans = Spans::new(
             Arc::clone(general),
             lattice,
@@ -89,9 +91,13 @@ impl<'a> Run<'_, 'a> {
         );
         let need =
             self.need_for_graph(&spans, &used, tokens).map_err(|limit| self.stopped(limit))?;
-        self.log_pass(PassKind::General, span.clone(), start);
+        let is_walked = need == Some(Reason::Priorities)
+            && self.can_walk_by_priorities(&spans, &used).map_err(|limit| self.stopped(limit))?;
+        self.log_pass(PassKind::General, span.clone());
 
-        let start = self.budget.steps();
+        if is_walked {
+            return Ok(self.compact_forest(Form::Spans(Box::new(spans.with_contests()))));
+        }
         if let Some(reason) = need {
             self.give_up(reason, span.start);
             let mut scratch = self.budget.clone();
@@ -100,12 +106,12 @@ impl<'a> Run<'_, 'a> {
             self.budget.refund(spans.bytes());
             drop(spans);
             let forest = self.filter(graph);
-            self.log_pass(PassKind::Graph, span, start);
+            self.log_pass(PassKind::Graph, span);
             return forest;
         }
         if spans.needs_chart() {
             spans.chart(&mut self.budget).map_err(|limit| self.stopped(limit))?;
-            self.log_pass(PassKind::Chart, span, start);
+            self.log_pass(PassKind::Chart, span);
         }
         Ok(self.compact_forest(Form::Spans(Box::new(spans))))
     }
@@ -130,23 +136,13 @@ impl<'a> Run<'_, 'a> {
                 return Ok(Some(Reason::Dynamic(symbol)));
             }
         }
-        let orders_rules = matches!(
-            method,
-            RankingMethod::Rule | RankingMethod::HighRuleOnly | RankingMethod::Ordered
-        );
         let reason = if tokens == Outcome::Unsettled {
             Reason::ContestedTokens
         } else if plan.prunes_by_priority
-            && lr::may_decide(
-                compiled,
-                self.engine.general.cfg(),
-                used,
-                &spans.lattice,
-                &mut self.budget,
-            )?
+            && self.contests(spans, used).may_decide(&mut self.budget)?
         {
             Reason::Priorities
-        } else if spans.has_cycles && orders_rules {
+        } else if spans.has_cycles && method.orders_rules() {
             Reason::CycleInOrder
         } else {
             return Ok(None);
@@ -156,12 +152,30 @@ impl<'a> Run<'_, 'a> {
         Ok((!is_lone).then_some(reason))
     }
 
+    fn contests<'s>(&self, spans: &'s Spans, used: &'s [&'s Rule]) -> Contests<'s>
+    where
+        'e: 's,
+    {
+        Contests::new(&self.engine.compiled, self.engine.general.cfg(), used, &spans.lattice)
+    }
+
+    /// Whether one tree after another can be found by deciding each conflict on the way to it.
+    fn can_walk_by_priorities(&mut self, spans: &Spans, used: &[&Rule]) -> Result<bool, Limit> {
+        let (precedence, lattice) = (&self.engine.compiled.precedence, &spans.lattice);
+        let next = |&stop: &SetId| Some(lattice.arrival(lattice.only_token(stop)?));
+        Ok(self.engine.plan.walks_by_priorities
+            && !spans.has_cycles
+            && (!precedence.has_operators || self.engine.general.cfg().has_operator_levels())
+            && std::iter::successors(Some(SetId::FIRST), next).last() == Some(lattice.end())
+            && !self.contests(spans, used).may_differ_in_greed(&mut self.budget)?)
+    }
+
     /// A short sentence of a natural language, by a span chart alone. `None` if the input is left
     /// to other means.
     pub(super) fn by_chart(&mut self, scanner: &mut Scanner) -> Conclusion<'a> {
-        let before = self.budget.clone();
+        let mut before = self.budget.clone();
         let outcome = self.fill_chart(scanner);
-        self.log_pass(PassKind::Chart, 0..self.text.len(), before.steps());
+        self.log_pass(PassKind::Chart, 0..self.text.len());
         let reason = match outcome {
             Ok(Ok(spans)) => return Some(Ok(self.compact_forest(Form::Spans(Box::new(spans))))),
             Ok(Err(reason)) => reason,
@@ -170,6 +184,9 @@ impl<'a> Run<'_, 'a> {
             Err(limit) => return Some(Err(self.stopped(limit))),
         };
         self.give_up(reason, 0);
+        if let Err(limit) = before.take_over(&self.budget, 0) {
+            return Some(Err(self.stopped(limit)));
+        }
         self.budget = before;
         None
     }
@@ -198,7 +215,7 @@ impl<'a> Run<'_, 'a> {
             at = scanner.after(at, first, budget)?;
         }
         lattice.set_end(lattice.newest());
-        let has_cycles = self.engine.compiled.cfg.has_cycles;
+        let has_cycles = self.engine.general.cfg().has_cycles;
         let spans = Spans::new(Arc::clone(&self.engine.general), lattice, None, has_cycles, false);
         Ok(if spans.has_parse(budget)? { Ok(spans) } else { Err(Reason::NoSentence) })
     }

@@ -162,8 +162,8 @@ impl Parser {
         options: ParseOptions<'a>,
     ) -> (Result<Forest<'a>, ParseError>, Vec<Pass>) {
         let mut run = Run::new(&self.0, text, options);
-        run.log = Log(Some(Vec::new()));
-        (run.parse_in_pool(), run.log.0.unwrap_or_default())
+        run.log = Log::kept();
+        (run.parse_in_pool(), run.log.passes.unwrap_or_default())
     }
 }
 

@@ -4,9 +4,9 @@
 //!    If it cannot, a short sentence of a natural language goes straight to the span chart.
 //! 2. A [survey](super::survey) follows all readings and builds nothing. If the input is wrong, it
 //!    finds the error. Otherwise it leaves the tokens in a lattice.
-//! 3. The [best tokenisation](crate::prune::known_tokens) is found, and the LR path reads that:
-//!    first on trust again, and then with a guide.
-//! 4. The [general parser](super::by_sets) takes what is left, and never gives up.
+//! 3. The [best tokenisation](crate::prune::known_tokens) is found, and the LR path reads that.
+//! 4. The [general parser](super::by_sets) reads the tokens from the right. What it finds guides the
+//!    LR path once more, and if that gives up is the forest itself.
 //!
 //! The LR path takes linear time or gives up. The others take at most quadratic memory, unless a
 //! [filter](super::filters) must see every reading.
@@ -16,9 +16,7 @@ use std::{ops::Range, sync::Arc};
 use bumpalo::Bump;
 
 use super::{
-    Bookmark, Engine, Forest, Impasse, ParseOptions, Scratch,
-    by_lr::{Conclusion, Rules},
-    scratch::Automata,
+    Bookmark, Engine, Forest, Impasse, ParseOptions, Scratch, by_lr::Rules, scratch::Automata,
 };
 use crate::{
     base::{
@@ -137,7 +135,7 @@ impl<'e, 'a> Run<'e, 'a> {
     ) -> Result<Forest<'a>, ParseError> {
         let plan = &self.engine.plan;
         if let Some(reason) = plan.no_lr {
-            self.log.add(PassKind::Lr, 0..0, 0);
+            self.log_pass(PassKind::Lr, 0..0);
             self.give_up(reason, 0);
         }
         if !plan.surveys_first
@@ -151,10 +149,10 @@ impl<'e, 'a> Run<'e, 'a> {
             return outcome;
         }
 
-        let (mut sets, start) = (Sets::default(), self.budget.steps());
+        let mut sets = Sets::default();
         let survey = self.survey(scanner, &mut sets).map_err(|limit| self.stopped(limit))?;
         let end = survey.as_ref().map_or_else(|error| error.offset(), |it| it.extent().end);
-        self.log_pass(PassKind::Survey, 0..end, start);
+        self.log_pass(PassKind::Survey, 0..end);
         let lattice = match survey {
             Ok(lattice) => lattice,
             Err(error) => {
@@ -198,10 +196,12 @@ impl<'e, 'a> Run<'e, 'a> {
         sets: &mut Sets,
     ) -> Result<Forest<'a>, ParseError> {
         let tokens = self.settle_tokens(&mut lattice, sets)?;
-        match self.try_again(automata, &lattice, tokens) {
-            Some(outcome) => outcome,
-            None => self.by_sets(lattice, sets, tokens),
+        if tokens == Outcome::Settled
+            && let Some(outcome) = self.lattice_by_lr(automata, &lattice, None)
+        {
+            return outcome;
         }
+        self.by_sets(automata, lattice, sets, tokens)
     }
 
     fn settle_tokens(
@@ -209,11 +209,10 @@ impl<'e, 'a> Run<'e, 'a> {
         lattice: &mut Lattice,
         sets: &mut Sets,
     ) -> Result<Outcome, ParseError> {
-        let start = self.budget.steps();
         let outcome = self.engine.token_search(sets).prune(lattice, &mut self.budget);
         let outcome = outcome.map_err(|limit| self.stopped(limit))?;
         if outcome != Outcome::NoContest {
-            self.log_pass(PassKind::Tokens, lattice.extent(), start);
+            self.log_pass(PassKind::Tokens, lattice.extent());
         }
         match outcome {
             Outcome::Parting => self.give_up(Reason::TokensPart, 0),
@@ -223,25 +222,9 @@ impl<'e, 'a> Run<'e, 'a> {
         Ok(outcome)
     }
 
-    /// Runs the LR path again, now that more is known about the tokens.
-    fn try_again(
-        &mut self,
-        automata: &mut Automata,
-        lattice: &Lattice,
-        tokens: Outcome,
-    ) -> Conclusion<'a> {
-        match tokens {
-            Outcome::Parting | Outcome::Unsettled => None,
-            Outcome::NoContest => self.lattice_by_guided_lr(automata, lattice),
-            Outcome::Settled => self
-                .lattice_by_lr(automata, lattice, None)
-                .or_else(|| self.lattice_by_guided_lr(automata, lattice)),
-        }
-    }
-
-    /// Notes a pass that began when the budget had counted `start` steps.
-    pub(super) fn log_pass(&mut self, kind: PassKind, span: Range<usize>, start: usize) {
-        self.log.add(kind, span, self.budget.steps() - start);
+    /// Notes a pass, with all the work since the last.
+    pub(super) fn log_pass(&mut self, kind: PassKind, span: Range<usize>) {
+        self.log.add(kind, span, self.budget.steps());
     }
 
     pub(super) fn give_up(&mut self, reason: Reason, offset: usize) {

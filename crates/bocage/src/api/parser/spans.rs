@@ -9,12 +9,18 @@ use crate::{
         limits::{Budget, Limit},
         options::RankingMethod,
     },
-    compile::{Backward, Cfg, Compiled, Totals, stratify},
+    compile::{Backward, Cfg, Compiled, Totals, stratify, untie},
     engines::{
         futures::Futures,
+        guide::Guide,
         span::{self, ChartBranches, ChartWays, Counted, Job, SpanChart, Tables},
     },
     forest::GraphBuf,
+    plan::Plan,
+    prune::{
+        Failure,
+        priority::{self, BottomUp},
+    },
     rank::{ByRule, Measure, SetsOutlook, TopDown, has_several_trees},
     store::lattice::Lattice,
 };
@@ -22,32 +28,49 @@ use crate::{
 /// The grammar as the general parser runs it, each part from when it is first needed.
 pub(crate) struct General {
     compiled: Arc<Compiled>,
-    stratifies: bool,
+    plan: Plan,
     stratified: OnceLock<Option<Arc<Cfg>>>,
+    untied: OnceLock<Option<Arc<Cfg>>>,
     backward: OnceLock<Backward>,
     best: OnceLock<Tables>,
     total: OnceLock<Tables>,
 }
 
 impl General {
-    pub fn new(compiled: Arc<Compiled>, stratifies: bool) -> Self {
-        let (stratified, backward, best, total) = Default::default();
-        Self { compiled, stratifies, stratified, backward, best, total }
+    pub fn new(compiled: Arc<Compiled>, plan: Plan) -> Self {
+        let (stratified, untied, backward, best, total) = Default::default();
+        Self { compiled, plan, stratified, untied, backward, best, total }
     }
 
     pub fn cfg(&self) -> &Cfg {
+        self.rewritten().map_or(&self.compiled.cfg, |cfg| cfg)
+    }
+
+    /// The same with its cycles. Events tell of the derivations that go round those too.
+    pub fn cfg_with_cycles(&self) -> &Cfg {
         self.stratified().map_or(&self.compiled.cfg, |cfg| cfg)
     }
 
-    /// The grammar with its operator priorities built in, if it has any.
-    pub fn stratified(&self) -> Option<&Arc<Cfg>> {
+    /// The grammar with its operator priorities built in and its knots untied, if it has either.
+    pub fn rewritten(&self) -> Option<&Arc<Cfg>> {
+        let Compiled { grammar, dots, .. } = &*self.compiled;
+        let build = || untie(grammar, dots, self.cfg_with_cycles(), self.plan.untied_slots);
+        self.untied.get_or_init(|| build().map(Arc::new)).as_ref().or(self.stratified())
+    }
+
+    fn stratified(&self) -> Option<&Arc<Cfg>> {
         let Compiled { grammar, dots, cfg, precedence, .. } = &*self.compiled;
-        let build = || self.stratifies.then(|| stratify(grammar, dots, cfg, precedence))?;
+        let build = || self.plan.stratifies.then(|| stratify(grammar, dots, cfg, precedence))?;
         self.stratified.get_or_init(|| build().map(Arc::new)).as_ref()
     }
 
     pub fn backward(&self) -> &Backward {
         self.backward.get_or_init(|| Backward::new(&self.compiled, self.cfg()))
+    }
+
+    /// `futures` must be those of `lattice`, whose tokens that leave one stop arrive together.
+    pub fn guide<'g>(&'g self, futures: &'g Futures, lattice: &'g Lattice) -> Guide<'g> {
+        Guide::new(&self.compiled, self.cfg(), self.backward(), futures, lattice)
     }
 }
 
@@ -60,6 +83,8 @@ pub(crate) struct Spans {
     pub has_cycles: bool,
     /// Whether only the trees count that `high_rule_only` keeps.
     pub best_only: bool,
+    /// Whether only those count that priorities keep.
+    pub has_contests: bool,
     /// With the scores of the ranking method, once it has been needed.
     chart: OnceLock<SpanChart>,
     pub(super) is_ambiguous: OnceLock<bool>,
@@ -74,7 +99,21 @@ impl Spans {
         best_only: bool,
     ) -> Self {
         let (chart, is_ambiguous) = Default::default();
-        Self { general, lattice, futures, has_cycles, best_only, chart, is_ambiguous }
+        Self {
+            general,
+            lattice,
+            futures,
+            has_cycles,
+            best_only,
+            has_contests: false,
+            chart,
+            is_ambiguous,
+        }
+    }
+
+    /// The same forest, with only the trees that priorities keep. [`BottomUp`] must be able to tell.
+    pub fn with_contests(self) -> Self {
+        Self { has_contests: true, is_ambiguous: OnceLock::new(), ..self }
     }
 
     fn job<'s>(&'s self, tables: &'s Tables) -> Job<'s> {
@@ -102,6 +141,12 @@ impl Spans {
         let outlook =
             || SetsOutlook::new(futures, &self.lattice, self.general.backward(), &compiled.dots);
         (!self.has_cycles).then(|| TopDown::new(outlook(), compiled))
+    }
+
+    /// A walk through the trees that priorities keep, if it [has contests](Self::has_contests).
+    pub fn walk_by_priorities(&self) -> Option<BottomUp<'_>> {
+        let futures = self.futures.as_ref().filter(|_| self.has_contests)?;
+        Some(BottomUp::new(self.general.guide(futures, &self.lattice)))
     }
 
     /// Whether its trees come from the chart, and not from a [`walk`](Self::walk).
@@ -149,9 +194,10 @@ impl Spans {
             return Ok(known);
         }
         let mut scratch = budget.clone();
-        let is_ambiguous = match self.walk() {
-            Some(walk) => walk.meets_a_choice(&mut scratch)?,
-            None => has_several_trees(&self.ways(&mut scratch)?, &self.general.compiled),
+        let is_ambiguous = match (self.walk_by_priorities(), self.walk()) {
+            (Some(walk), _) => walk.meets_a_choice(&mut scratch)?,
+            (None, Some(walk)) => walk.meets_a_choice(&mut scratch)?,
+            (None, None) => has_several_trees(&self.ways(&mut scratch)?, &self.general.compiled),
         };
         budget.take_over(&scratch, 0)?;
         Ok(*self.is_ambiguous.get_or_init(|| is_ambiguous))
@@ -159,7 +205,7 @@ impl Spans {
 
     /// The number of trees, unless the graph has to be asked.
     pub fn count(&self, budget: &Budget) -> Result<Option<BigUint>, Limit> {
-        if self.best_only {
+        if self.best_only || self.has_contests {
             return Ok(None);
         }
         Ok(match span::count(self.best_job(), budget)? {
@@ -178,9 +224,17 @@ impl Spans {
         ChartWays { job, cfg: self.general.cfg(), measure, chart }
     }
 
-    /// Every reading, with the cycles folded and nothing pruned.
+    /// Every reading, with the cycles folded and before `high_rule_only` prunes it.
     pub fn graph(&self, budget: &mut Budget) -> Result<GraphBuf, Limit> {
-        GraphBuf::of_branches(&self.branches(budget)?, &self.lattice, budget)
+        let mut graph = GraphBuf::of_branches(&self.branches(budget)?, &self.lattice, budget)?;
+        if self.has_contests {
+            match priority::prune(&mut graph, &self.general.compiled, budget) {
+                Ok(()) => {}
+                Err(Failure::Limit(limit)) => return Err(limit),
+                Err(Failure::Dropped(_)) => unreachable!("only `%nonassoc` drops every tree"),
+            }
+        }
+        Ok(graph)
     }
 
     pub fn bytes(&self) -> usize {

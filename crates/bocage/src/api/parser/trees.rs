@@ -13,6 +13,7 @@ use crate::{
     compile::Compiled,
     engines::span::{ChartBranches, ChartWays},
     forest::{Graph, GraphBranches, GraphBuf, Packed, Purpose, Wanted},
+    prune::priority::BottomUp,
     rank::{ByRule, GraphOutlook, GraphWays, InTurn, Measure, Search, SetsOutlook, TopDown},
     store::record::Record,
     tree::{Tree, TreeBuilder, chosen_records},
@@ -45,6 +46,7 @@ enum OfSpans<'f> {
     ByRule(ByRule<'f, ChartBranches<'f>>),
     ByScore(Search<'f, ChartWays<'f>>),
     TopDown(TopDown<'f, SetsOutlook<'f>>),
+    BottomUp(BottomUp<'f>),
 }
 
 impl<'f, 'a> Trees<'f, 'a> {
@@ -107,7 +109,7 @@ impl<'f> OfGraph<'f> {
                 (!started || search.advance()).then(|| chosen_records(search, compiled, graph))
             }
             Self::TopDown(walk) => {
-                (!started || walk.advance()).then(|| unlimited(|it| walk.build(it)))
+                (!started || walk.choices.advance()).then(|| unlimited(|it| walk.build(it)))
             }
         }
     }
@@ -124,6 +126,9 @@ fn next_by_rule(
 
 impl<'f> OfSpans<'f> {
     fn new(spans: &'f Spans, compiled: &'f Compiled) -> Self {
+        if let Some(walk) = spans.walk_by_priorities() {
+            return Self::BottomUp(walk);
+        }
         let is_by_rule =
             matches!(compiled.scoring.method, RankingMethod::Rule | RankingMethod::HighRuleOnly);
         match spans.walk().filter(|_| !spans.needs_chart()) {
@@ -142,9 +147,14 @@ impl<'f> OfSpans<'f> {
             Self::ByScore(search) => {
                 (!started || search.advance()).then(|| chosen_records(search, compiled, tokens))
             }
-            Self::TopDown(walk) => (!started || walk.advance()).then(|| {
+            Self::TopDown(walk) => (!started || walk.choices.advance()).then(|| {
                 let records = unlimited(|budget| walk.build(budget));
-                spans.is_ambiguous.get_or_init(|| walk.has_choices());
+                spans.is_ambiguous.get_or_init(|| walk.choices.are_any());
+                records
+            }),
+            Self::BottomUp(walk) => (!started || walk.choices.advance()).then(|| {
+                let records = unlimited(|budget| walk.build(budget));
+                spans.is_ambiguous.get_or_init(|| walk.choices.are_any());
                 records
             }),
         }

@@ -161,13 +161,8 @@ fn layer(grammar: &Grammar, dots: &Dots, cfg: &Cfg, precedence: &Precedence) -> 
         }
         lhs = lhs + 1;
     }
-    let originals = || stratifier.symbols.iter().map(|&(original, _)| original);
-    let user = originals().map(|symbol| cfg.user[symbol]).collect();
-    let mut layered = cfg.with_rules(grammar, dots, user, rules);
-    if let Some(levels) = &cfg.operator_levels {
-        layered.operator_levels = Some(originals().map(|symbol| levels[symbol]).collect());
-    }
-    Some(layered)
+    let originals: IdVec<_, _> = stratifier.symbols.iter().map(|&(original, _)| original).collect();
+    Some(cfg.with_copies(grammar, dots, &originals, rules))
 }
 
 /// The operands at the left and right ends of each rule.

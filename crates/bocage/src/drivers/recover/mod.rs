@@ -288,11 +288,11 @@ mod tests {
         let parser = Parser::new(&"S: ('a' '=' 'b' ';')*;".parse().unwrap()).unwrap();
         let text = "a = b;\n".repeat(10_000) + "a b;";
         let mut run = Run::new(&parser.0, &text, ParseOptions::new());
-        run.log = Log(Some(Vec::new()));
+        run.log = Log::kept();
         let scratch = &mut parser.0.take_scratch();
         let recovered = run.recover(scratch, &mut |site| site.default_repair()).unwrap();
         assert_eq!(recovered.errors().len(), 1);
-        let last = run.log.0.unwrap().pop().unwrap();
+        let last = run.log.passes.unwrap().pop().unwrap();
         assert_eq!(last.kind(), PassKind::Lr);
         assert!(last.span().start > 60_000, "{last:?}");
     }

@@ -137,8 +137,8 @@ impl Automaton {
         Self {
             followers: vec![None; grammar.cfg().end.index()].into(),
             bits: BitSets::new(grammar.lookaheads.empty().len()),
+            table: Table::new(grammar.cfg().end.index() + 1, grammar.cfg().len()),
             grammar,
-            table: Table::default(),
             states: IdVec::new(),
             closings: IdVec::new(),
             conflicts: IdVec::new(),
@@ -344,7 +344,7 @@ impl Automaton {
         let (state, _) = self.kernels.intern(kernel);
         let own_bytes =
             2 * size_of::<StateInfo>() + size_of_val(kernel) + size_of_val(&closings[..]);
-        let row_bytes = self.table.add_state(cfg.len());
+        let row_bytes = self.table.add_state(!self.seeds[forecast].is_empty());
         let bits_bytes = reads_bytes + expected_bytes + followers_bytes;
         self.spend(own_bytes + row_bytes + forecast_bytes + bits_bytes, budget)?;
         Ok(state)

@@ -38,7 +38,7 @@ impl Automaton {
         terminal: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<PackedCell, Halt> {
-        let cell = self.table.get(state, terminal);
+        let cell = self.table.before(state, terminal);
         if cell.is_unbuilt() { self.fill(state, terminal, budget) } else { Ok(cell) }
     }
 
@@ -57,7 +57,7 @@ impl Automaton {
         nonterminal: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<State, Halt> {
-        match self.table.get(from, nonterminal).as_shift() {
+        match self.table.after(from, nonterminal) {
             Some(to) => Ok(to),
             None => self.fill_after(from, nonterminal, budget),
         }

@@ -31,54 +31,99 @@ enum UserStep {
     Take,
 }
 
-struct Contests<'a> {
+/// The conflicts that the trees of one input may have.
+pub(crate) struct Contests<'a> {
+    compiled: &'a Compiled,
+    cfg: &'a Cfg,
+    /// No tree has another rule.
+    used: &'a [&'a Rule],
+    lattice: &'a Lattice,
+}
+
+/// The automaton of the rules in use.
+struct States<'a> {
     compiled: &'a Compiled,
     cfg: &'a Cfg,
     lookaheads: Lookaheads,
     /// For each of the user's rules.
     is_used: FixedBitSet,
-    /// For each symbol, whether it can lie inside a greedy one. Two steps there may lead to
-    /// matches of different lengths, which greed compares.
+    /// For each symbol, whether it can lie inside a greedy one.
     in_greedy: IdVec<CfgSymbol, bool>,
 }
 
-/// False only if the priority filter would keep every tree that `cfg` gives the tokens. No tree has a
-/// rule that is not `used`.
-pub(crate) fn may_decide(
-    compiled: &Compiled,
-    cfg: &Cfg,
-    used: &[&Rule],
-    lattice: &Lattice,
-    budget: &mut Budget,
-) -> Result<bool, Limit> {
-    let precedence = &compiled.precedence;
-    if !precedence.decides_among(used) {
-        return Ok(false);
-    }
-    if cfg.len() * cfg.end.index() > MOST_FIRST_BITS {
-        return Ok(true);
-    }
-    let mut is_used = FixedBitSet::with_capacity(compiled.grammar.rules().len());
-    is_used.extend(used.iter().map(|rule| rule.id().index()));
-    let is_greedy =
-        |&symbol: &CfgSymbol| symbol > cfg.end && precedence.is_greedy(cfg.user[symbol]);
-    let in_greedy = cfg.reachable(cfg.symbols().filter(is_greedy));
-    let contests = Contests { compiled, cfg, lookaheads: Lookaheads::new(cfg), is_used, in_greedy };
+/// A state, and the steps that its rules can take before some terminals.
+struct Parting<'a> {
+    kernel: &'a [CfgDot],
+    terminals: &'a [CfgSymbol],
+    steps: Vec<(CfgDot, UserStep)>,
+}
 
-    let nexts = next_terminals(cfg, lattice);
-    let (mut pending, mut seen, mut steps) = (vec![Vec::new()], HashSet::new(), 0);
-    while let Some(kernel) = pending.pop() {
-        let fresh = contests.predicted(&kernel);
-        let work = (kernel.len() + fresh.len()) * nexts.len();
-        steps += work;
-        budget.tick(work)?;
-        if steps > CONTEST_STEPS || nexts.iter().any(|it| contests.decides(&kernel, &fresh, it)) {
+impl<'a> Contests<'a> {
+    pub fn new(
+        compiled: &'a Compiled,
+        cfg: &'a Cfg,
+        used: &'a [&'a Rule],
+        lattice: &'a Lattice,
+    ) -> Self {
+        Self { compiled, cfg, used, lattice }
+    }
+
+    /// False only if the priority filter would keep every tree.
+    pub fn may_decide(&self, budget: &mut Budget) -> Result<bool, Limit> {
+        Ok(self.compiled.precedence.decides_among(self.used)
+            && self.any(|states, it| states.decides(it) || states.leaves_greed_open(it), budget)?)
+    }
+
+    /// False only if no two trees that single steps leave give a greedy symbol different lengths.
+    pub fn may_differ_in_greed(&self, budget: &mut Budget) -> Result<bool, Limit> {
+        let Compiled { cfg, precedence, .. } = self.compiled;
+        let children = self.used.iter().flat_map(|rule| rule.slots()).map(|slot| slot.symbol());
+        let greedy: Vec<SymbolId> = children.filter(|&it| precedence.is_greedy(it)).collect();
+        if greedy.is_empty() {
+            return Ok(false);
+        }
+        // If it can start with itself, one tree may have left it while another is still inside.
+        let cycles = cfg.left_cycles();
+        let nests = |&symbol: &SymbolId| {
+            !precedence.is_greedy_run(symbol) && cycles[cfg.number[symbol.index()]].is_some()
+        };
+        Ok(greedy.iter().any(nests) || self.any(States::leaves_greed_open, budget)?)
+    }
+
+    /// Whether `test` may hold at some place where steps differ.
+    fn any(
+        &self,
+        test: impl Fn(&States<'a>, &Parting) -> bool,
+        budget: &mut Budget,
+    ) -> Result<bool, Limit> {
+        let Self { compiled, cfg, used, lattice } = *self;
+        if cfg.len() * cfg.end.index() > MOST_FIRST_BITS {
             return Ok(true);
         }
-        let successors = contests.successors(kernel.iter().chain(&fresh));
-        pending.extend(successors.into_iter().filter(|kernel| seen.insert(kernel.clone())));
+        let mut is_used = FixedBitSet::with_capacity(compiled.grammar.rules().len());
+        is_used.extend(used.iter().map(|rule| rule.id().index()));
+        let is_greedy = |&symbol: &CfgSymbol| {
+            symbol > cfg.end && compiled.precedence.is_greedy(cfg.user[symbol])
+        };
+        let in_greedy = cfg.reachable(cfg.symbols().filter(is_greedy));
+        let states = States { compiled, cfg, lookaheads: Lookaheads::new(cfg), is_used, in_greedy };
+
+        let nexts = next_terminals(cfg, lattice);
+        let (mut pending, mut seen, mut steps) = (vec![Vec::new()], HashSet::new(), 0);
+        while let Some(kernel) = pending.pop() {
+            let fresh = states.predicted(&kernel);
+            let work = (kernel.len() + fresh.len()) * nexts.len();
+            steps += work;
+            budget.tick(work)?;
+            let mut partings = nexts.iter().filter_map(|it| states.parting(&kernel, &fresh, it));
+            if steps > CONTEST_STEPS || partings.any(|it| test(&states, &it)) {
+                return Ok(true);
+            }
+            let successors = states.successors(kernel.iter().chain(&fresh));
+            pending.extend(successors.into_iter().filter(|kernel| seen.insert(kernel.clone())));
+        }
+        Ok(false)
     }
-    Ok(false)
 }
 
 /// Each set of terminals that is what may come next at some stop.
@@ -105,7 +150,7 @@ fn next_terminals(cfg: &Cfg, lattice: &Lattice) -> HashSet<Vec<CfgSymbol>> {
     all
 }
 
-impl Contests<'_> {
+impl States<'_> {
     fn rule(&self, dot: CfgDot) -> &Rule {
         self.compiled.rule(self.cfg.dot(dot).user)
     }
@@ -160,20 +205,45 @@ impl Contests<'_> {
         }
     }
 
-    /// Whether a state allows several steps before these terminals, between which a rule may decide.
-    fn decides(&self, kernel: &[CfgDot], fresh: &[CfgDot], terminals: &[CfgSymbol]) -> bool {
-        let (cfg, precedence) = (self.cfg, &self.compiled.precedence);
+    /// The steps of a state before these terminals, if they are not all one.
+    fn parting<'p>(
+        &self,
+        kernel: &'p [CfgDot],
+        fresh: &[CfgDot],
+        terminals: &'p [CfgSymbol],
+    ) -> Option<Parting<'p>> {
         let with_step = |&dot: &CfgDot| Some((dot, self.step(dot, terminals)?));
         let steps: Vec<_> = kernel.iter().chain(fresh).filter_map(with_step).collect();
-        if !differ(steps.iter()) {
-            return false;
-        }
-        if differ(steps.iter().filter(|(dot, _)| self.in_greedy[cfg.dot(*dot).lhs])) {
-            return true;
-        }
+        differ(steps.iter()).then_some(Parting { kernel, terminals, steps })
+    }
+
+    /// Whether two steps that both survive may lead to matches of a greedy symbol, whose lengths then
+    /// decide between them.
+    fn leaves_greed_open(&self, Parting { kernel, steps, .. }: &Parting) -> bool {
+        let (cfg, Compiled { dots, precedence, .. }) = (self.cfg, self.compiled);
+        // A repetition never ends beside a step that adds to its items.
+        let ends_run = |&&(dot, step): &&(CfgDot, UserStep)| {
+            let last = dots[cfg.dot(dot).user].symbol;
+            let mut open = kernel.iter().filter(|&&it| cfg.dot(it).next.is_some());
+            matches!(step, UserStep::Close(_))
+                && precedence.is_greedy_run(last)
+                && open.all(|&it| self.rule(it).symbol() == last)
+        };
+        let inside = steps.iter().filter(|(dot, _)| self.in_greedy[cfg.dot(*dot).lhs]);
+        let (endings, others): (Vec<_>, Vec<_>) = inside.partition(ends_run);
+        // Nor is one nulled beside a step that takes its first token.
+        let nulls_greedy = |(_, step): &(CfgDot, UserStep)| matches!(*step, UserStep::Null(symbol) if precedence.is_greedy(symbol));
+        differ(endings.into_iter())
+            || differ(others.iter().copied())
+            || (steps.iter().any(nulls_greedy) && others.iter().any(|it| it.1 != UserStep::Take))
+    }
+
+    /// Whether a rule may decide between the steps.
+    fn decides(&self, Parting { kernel, terminals, steps }: &Parting) -> bool {
+        let precedence = &self.compiled.precedence;
         let going_on = kernel.iter().filter(|&&dot| self.goes_on(dot, terminals));
         let mut rules: Vec<&Rule> = going_on.map(|&dot| self.rule(dot)).collect();
-        for &(dot, step) in &steps {
+        for &(dot, step) in steps {
             match step {
                 // It meets the rule that holds the other tree's token, which may be any.
                 UserStep::Null(symbol) if precedence.nulls_by_closing(symbol) => return true,

@@ -116,7 +116,7 @@ impl Machine<'_, '_> {
             let token = found.lexeme;
             let record =
                 Record::token(symbols[token.terminal], token.start, token.end, found.payload);
-            let mut cell = dash.rows.get(dash.state, token.terminal);
+            let mut cell = dash.rows.before(dash.state, token.terminal);
             if cell.as_append().is_some()
                 && let text @ [_, ..] = source.characters(at)
                 && let count @ 1.. = dash.append_run(text, token.start, list, symbols)
@@ -191,7 +191,7 @@ impl Dash<'_, '_, '_> {
             if !has_stepped {
                 return Ending::Stopped;
             }
-            cell = self.rows.get(self.state, terminal);
+            cell = self.rows.before(self.state, terminal);
         }
     }
 
@@ -222,9 +222,10 @@ impl Dash<'_, '_, '_> {
     /// lead to `next`.
     fn one_longer(&self, next: State, item: CfgSymbol) -> Option<State> {
         let under = self.frames[self.frames.len() - 2].state;
-        let after_item = self.rows.get(self.state, item).as_shift().unwrap_or(next);
+        let is_token = self.states[next].symbol == item;
+        let after_item = if is_token { next } else { self.rows.after(self.state, item)? };
         let closing = self.states[after_item].closings().next()?;
-        let longer = self.rows.get(under, self.closings[closing].lhs).as_shift()?;
+        let longer = self.rows.after(under, self.closings[closing].lhs)?;
         if self.states[longer].expected == self.states[self.state].expected {
             self.states[self.state].longer.set(Some((under, longer)));
         }
@@ -268,7 +269,7 @@ impl Dash<'_, '_, '_> {
         let under = self.frames[self.frames.len().saturating_sub(2)].state;
         for &byte in &text[..text.len().min(self.room_to_append())] {
             let Some(terminal) = list.whole(byte) else { break };
-            let Some((_, append)) = rows.get(state, terminal).as_append() else { break };
+            let Some((_, append)) = rows.before(state, terminal).as_append() else { break };
             let append = &appends[append];
             if append.counted.is_some() {
                 match states[state].longer.get() {
@@ -292,7 +293,7 @@ impl Dash<'_, '_, '_> {
         }
         let first = self.frames.len() - passed as usize;
         let below = self.frames[first - 1];
-        let Some(state) = self.rows.get(below.state, lhs).as_shift() else { return false };
+        let Some(state) = self.rows.after(below.state, lhs) else { return false };
         if !self.tree.try_close(rule, shape, below.top as usize) {
             return false;
         }

@@ -153,7 +153,7 @@ impl Machine<'_, '_> {
     /// Whether a plain stack with `state` on top would get further than that.
     fn can_go_on_plainly(&self, state: State, tokens: &[Token]) -> bool {
         let [token] = tokens else { return false };
-        match self.automaton.table.get(state, token.terminal).unpack() {
+        match self.automaton.table.before(state, token.terminal).unpack() {
             _ if !self.stack.segments.is_empty() => false,
             Cell::Conflict(conflict) => {
                 self.guide.is_some() || self.automaton.conflicts[conflict].winner.is_some()
@@ -205,7 +205,7 @@ impl Machine<'_, '_> {
         if let [token] = tokens {
             (chain, state) =
                 self.automaton.skip_chain(under, state, token.terminal, self.budget)?;
-            let cell = self.automaton.table.get(state, token.terminal);
+            let cell = self.automaton.table.before(state, token.terminal);
             if cell.is_error() {
                 return Ok(());
             }

@@ -17,7 +17,7 @@ use crate::{
 pub(crate) struct LrGrammar {
     pub(super) compiled: Arc<Compiled>,
     /// The rules to run, if they are not the user's own.
-    stratified: Option<Arc<Cfg>>,
+    rewritten: Option<Arc<Cfg>>,
     pub(super) lookaheads: Lookaheads,
     /// The first dots of the rules that begin with each symbol.
     pub(super) begun_by: Buckets<CfgSymbol, CfgDot>,
@@ -34,11 +34,11 @@ pub(crate) struct LrGrammar {
 impl LrGrammar {
     pub fn new(
         compiled: &Arc<Compiled>,
-        stratified: Option<&Arc<Cfg>>,
+        rewritten: Option<&Arc<Cfg>>,
         filters_priorities: bool,
         has_callback: bool,
     ) -> Self {
-        let cfg = stratified.map_or(&compiled.cfg, |cfg| cfg);
+        let cfg = rewritten.map_or(&compiled.cfg, |cfg| cfg);
         let mut begun_by = Vec::with_capacity(cfg.rules.len());
         let mut nested = Vec::new();
         for (lhs, first, dot) in openings(cfg) {
@@ -48,7 +48,7 @@ impl LrGrammar {
             }
         }
         let mut operators = Vec::new();
-        if filters_priorities && stratified.is_none() && compiled.precedence.has_operators {
+        if filters_priorities && !cfg.has_operator_levels() && compiled.precedence.has_operators {
             for rule in compiled.grammar.rules() {
                 let slot = compiled.precedence.operator_slot(rule.id());
                 operators.extend(slot.map(|slot| rule.slots()[slot].symbol()));
@@ -57,7 +57,7 @@ impl LrGrammar {
         Self {
             operators,
             compiled: Arc::clone(compiled),
-            stratified: stratified.cloned(),
+            rewritten: rewritten.cloned(),
             lookaheads: Lookaheads::new(cfg),
             begun_by: Buckets::new(cfg.len(), begun_by.iter().copied()),
             nested: Buckets::new(cfg.len(), nested.iter().copied()),
@@ -71,7 +71,7 @@ impl LrGrammar {
 
     #[inline(always)]
     pub fn cfg(&self) -> &Cfg {
-        self.stratified.as_deref().unwrap_or(&self.compiled.cfg)
+        self.rewritten.as_deref().unwrap_or(&self.compiled.cfg)
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bumpalo::Bump;
 
 use super::{
-    Automaton, Guide, Halt, Reached,
+    Automaton, Halt, Reached,
     automaton::Closing,
     cells::Conflict,
     credit::Credit,
@@ -21,6 +21,7 @@ use crate::{
         limits::Budget,
     },
     compile::Compiled,
+    engines::guide::Guide,
     forest::GraphBuf,
     store::{
         islands::Islands,

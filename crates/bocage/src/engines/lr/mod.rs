@@ -15,8 +15,8 @@
 //! beats all the others ([`choose`], [`decide`]), without knowing whether that leads to a parse. If
 //! it reaches the end, its trees beat every other tree at their first difference, so the filters
 //! would have left just those. If it gets stuck, it goes back a little way ([`rewind`]). If that
-//! does not help, the pipeline finds out why, and may run it again with a [`guide`] that knows
-//! which steps lead to a parse.
+//! does not help, the pipeline finds out why, and may run it again with a guide that knows
+//! which steps lead to a parse ([`guided`]).
 
 mod append;
 mod automaton;
@@ -29,7 +29,7 @@ mod dash;
 mod decide;
 mod fork;
 mod grammar;
-mod guide;
+mod guided;
 mod headway;
 mod lookahead;
 mod machine;
@@ -44,9 +44,8 @@ mod sure;
 mod table;
 
 pub(crate) use automaton::Automaton;
-pub(crate) use contests::may_decide;
+pub(crate) use contests::Contests;
 pub(crate) use grammar::LrGrammar;
-pub(crate) use guide::Guide;
 pub(crate) use headway::Headway;
 pub(crate) use machine::{Filters, Machine};
 pub(crate) use rewind::Rewinder;

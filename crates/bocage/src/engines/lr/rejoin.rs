@@ -272,6 +272,12 @@ impl Machine<'_, '_> {
             if self.automaton.grammar.operators.contains(&self.symbol_of(root)) {
                 return Err(Halt::GaveUp(Reason::Forks(self.symbol_of(root))));
             }
+            // One tree may have left it while another, with the same steps so far, is still inside.
+            if self.compiled.precedence.decides
+                && self.compiled.may_hold_itself(self.symbol_of(root))
+            {
+                return Err(Halt::GaveUp(Reason::NoIsland(self.symbol_of(root))));
+            }
             root = self.settle(root, filters)?;
             if !self.has_several_readings(root) {
                 return Ok(root);

@@ -91,7 +91,7 @@ pub(crate) trait Source {
         at
     }
 
-    /// The stop that a position is, for a [`Guide`](super::Guide).
+    /// The stop that a position is, for a [`Guide`](crate::engines::guide::Guide).
     fn stop(&self, at: Self::Position) -> SetId;
 
     /// The byte offset of a position.

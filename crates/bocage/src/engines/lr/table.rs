@@ -135,17 +135,23 @@ impl PackedCell {
 
 /// Only this many cells are laid out in rows.
 const MAX_DENSE_CELLS: usize = 1 << 20;
-/// Nor are rows wider than this, which would be nearly empty.
+/// Nor are the rows of a grammar with more symbols than this, which would be nearly empty.
 const MAX_DENSE_WIDTH: usize = 1500;
 /// What a cell outside the rows is reckoned to take.
 const SPARSE_CELL_BYTES: usize = 24;
 
-/// The first states have a row each, with a cell for every symbol. The others keep only the cells
-/// that have been built.
-#[derive(Debug, Default)]
+/// The first states have a row each, with a cell for every terminal. Those of them that wait for a
+/// nonterminal have a second row for those. The other states keep only the cells that have been built.
+#[derive(Debug)]
 pub(super) struct Table {
-    width: usize,
+    /// The number of terminals, with the end of the input, and that of all symbols.
+    terminals: usize,
+    symbols: usize,
     rows: Vec<PackedCell>,
+    /// The first `symbols` cells are never filled, and serve the states that wait for no nonterminal.
+    second_rows: Vec<PackedCell>,
+    /// For each state with rows, what to add to the index of a nonterminal to find its cell.
+    offsets: Vec<u32>,
     sparse: HashMap<(State, CfgSymbol), PackedCell>,
 }
 
@@ -154,37 +160,68 @@ pub(super) struct Table {
 pub(super) struct Rows<'a> {
     cells: &'a [PackedCell],
     width: usize,
+    second_cells: &'a [PackedCell],
+    offsets: &'a [u32],
 }
 
 impl Rows<'_> {
     #[inline(always)]
-    pub fn get(self, state: State, symbol: CfgSymbol) -> PackedCell {
-        let cell = self.cells.get(state.index() * self.width + symbol.index());
+    pub fn before(self, state: State, terminal: CfgSymbol) -> PackedCell {
+        let cell = self.cells.get(state.index() * self.width + terminal.index());
         cell.copied().unwrap_or(PackedCell::UNBUILT)
+    }
+
+    #[inline(always)]
+    pub fn after(self, state: State, nonterminal: CfgSymbol) -> Option<State> {
+        let offset = *self.offsets.get(state.index())? as usize;
+        self.second_cells.get(offset + nonterminal.index())?.as_shift()
     }
 }
 
 impl Table {
+    pub fn new(terminals: usize, symbols: usize) -> Self {
+        let (rows, offsets, sparse) = Default::default();
+        let second_rows = vec![PackedCell::UNBUILT; symbols.min(MAX_DENSE_WIDTH)];
+        Self { terminals, symbols, rows, second_rows, offsets, sparse }
+    }
+
     /// Makes room for one more state, and returns the bytes that took.
-    pub fn add_state(&mut self, width: usize) -> usize {
-        self.width = width;
-        if width > MAX_DENSE_WIDTH || self.rows.len() + width > MAX_DENSE_CELLS {
+    pub fn add_state(&mut self, waits_for_nonterminal: bool) -> usize {
+        let cells = self.rows.len() + self.second_rows.len();
+        if self.symbols > MAX_DENSE_WIDTH || cells + self.symbols > MAX_DENSE_CELLS {
             return 0;
         }
-        self.rows.resize(self.rows.len() + width, PackedCell::UNBUILT);
-        width * size_of::<u32>()
+        self.rows.resize(self.rows.len() + self.terminals, PackedCell::UNBUILT);
+        let mut offset = 0;
+        if waits_for_nonterminal {
+            offset = self.second_rows.len() - self.terminals;
+            self.second_rows.resize(offset + self.symbols, PackedCell::UNBUILT);
+        }
+        self.offsets.push(offset as u32);
+        (1 + self.rows.len() + self.second_rows.len() - cells) * size_of::<u32>()
     }
 
     #[inline(always)]
     pub fn rows(&self) -> Rows<'_> {
-        Rows { cells: &self.rows, width: self.width }
+        let Self { terminals, rows, second_rows, offsets, .. } = self;
+        Rows { cells: rows, width: *terminals, second_cells: second_rows, offsets }
     }
 
+    /// What `state` does before `terminal`.
     #[inline(always)]
-    pub fn get(&self, state: State, symbol: CfgSymbol) -> PackedCell {
-        match self.rows.get(state.index() * self.width + symbol.index()) {
+    pub fn before(&self, state: State, terminal: CfgSymbol) -> PackedCell {
+        match self.rows.get(state.index() * self.terminals + terminal.index()) {
             Some(&cell) => cell,
-            None => self.sparse_cell(state, symbol),
+            None => self.sparse_cell(state, terminal),
+        }
+    }
+
+    /// The state after `nonterminal`, if that has been needed.
+    #[inline(always)]
+    pub fn after(&self, state: State, nonterminal: CfgSymbol) -> Option<State> {
+        match state.index() < self.offsets.len() {
+            true => self.rows().after(state, nonterminal),
+            false => self.sparse_cell(state, nonterminal).as_shift(),
         }
     }
 
@@ -195,15 +232,14 @@ impl Table {
 
     /// Fills a cell, and returns the bytes that took.
     pub fn set(&mut self, state: State, symbol: CfgSymbol, cell: PackedCell) -> usize {
-        match self.rows.get_mut(state.index() * self.width + symbol.index()) {
-            Some(word) => {
-                *word = cell;
-                0
-            }
-            None => {
-                self.sparse.insert((state, symbol), cell);
-                SPARSE_CELL_BYTES
-            }
+        let Some(&offset) = self.offsets.get(state.index()) else {
+            self.sparse.insert((state, symbol), cell);
+            return SPARSE_CELL_BYTES;
+        };
+        match symbol.index() < self.terminals {
+            true => self.rows[state.index() * self.terminals + symbol.index()] = cell,
+            false => self.second_rows[offset as usize + symbol.index()] = cell,
         }
+        0
     }
 }

@@ -1,7 +1,7 @@
 //! Makes one set: joins the rows of all that waits for each symbol that is complete.
 
 use super::{
-    Debt, DebtsId, ENTRY_BYTES, Items, NamedSet, Nulls, Sets, Waiter,
+    Debt, DebtsId, ENTRY_BYTES, Items, NamedSet, Sets, Waiter,
     rows::{Origin, Row, Rows, origins_in},
     sequels::{Deferred, Pace},
     unions::Unions,
@@ -85,13 +85,7 @@ impl Draft {
     }
 
     #[inline(always)]
-    pub fn follow(
-        &mut self,
-        cfg: &Cfg,
-        Items { mut dot, origins }: Items,
-        rows: &Rows,
-        reach: Reach,
-    ) {
+    fn follow(&mut self, cfg: &Cfg, Items { mut dot, origins }: Items, rows: &Rows, reach: Reach) {
         let symbol = cfg.dot(dot).lhs;
         if let Reach::Recursion = reach {
             if !cfg.dot(dot).ends_recursion {
@@ -144,7 +138,7 @@ impl Sets {
         for &(_, deferred) in &*deferring {
             prediction = predictions.union(cfg, prediction, sequels.awaited(deferred), budget)?;
         }
-        self.name_draft(cfg, Nulls::Allowed, prediction, budget)
+        self.name_draft(cfg, prediction, budget)
     }
 
     /// Makes the draft's debts those of both sets.
@@ -164,7 +158,6 @@ impl Sets {
     pub(super) fn name_draft(
         &mut self,
         cfg: &Cfg,
-        nulls: Nulls,
         prediction: PredictionId,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
@@ -193,7 +186,7 @@ impl Sets {
         }
         self.work += plain.len();
         let debts = self.name_debts(budget)?;
-        let set = self.name(&plain, debts, nulls, prediction, budget);
+        let set = self.name(&plain, debts, prediction, budget);
         (self.draft.waiters, self.draft.plain) = (waiters, plain);
         set
     }

@@ -106,21 +106,12 @@ struct Debt {
     origins: Row,
 }
 
-/// Whether the rules of a set may null symbols before they take the next one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Nulls {
-    Allowed,
-    /// The set stands for one frame of an LR parser, for which nulling is a step of its own.
-    Barred,
-}
-
 #[derive(Clone, Copy, Debug)]
 struct Contents {
     list: ListId,
     /// A context has none.
     debts: Option<DebtsId>,
     prediction: PredictionId,
-    nulls: Nulls,
 }
 
 /// The sets of one [`Cfg`] that have been needed so far.
@@ -131,7 +122,7 @@ pub(crate) struct Sets {
     debts: Interner<DebtsId, Debt>,
     /// The set that each list was first made for, and the others.
     first_names: IdVec<ListId, NamedSet>,
-    other_names: HashMap<(ListId, Option<DebtsId>, Nulls), NamedSet>,
+    other_names: HashMap<(ListId, Option<DebtsId>), NamedSet>,
     predictions: Predictions,
     sequels: Sequels,
     steps: Steps,
@@ -181,7 +172,7 @@ impl Sets {
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
         let prediction = self.predictions.of(cfg, [root].into_iter(), budget)?;
-        self.name(&[Waiter { symbol: root, then: None }], None, Nulls::Allowed, prediction, budget)
+        self.name(&[Waiter { symbol: root, then: None }], None, prediction, budget)
     }
 
     /// The set after `symbol`, unless nothing waits for it.
@@ -238,25 +229,10 @@ impl Sets {
         }
         self.join_debts(cfg, [a, b]);
         let both = self.predictions.union(cfg, self.prediction(a), self.prediction(b), budget)?;
-        let union = self.name_draft(cfg, Nulls::Allowed, both, budget)?;
+        let union = self.name_draft(cfg, both, budget)?;
         self.spend(ENTRY_BYTES, budget)?;
         self.unions.insert((a, b), union);
         Ok(union)
-    }
-
-    /// The set of `items`, with all that they can go on to null and complete.
-    pub fn closure(
-        &mut self,
-        cfg: &Cfg,
-        items: &[Item],
-        budget: &mut Budget,
-    ) -> Result<NamedSet, Limit> {
-        self.draft.reset(cfg);
-        for &item in items {
-            let items = self.with_origin(cfg, item, budget)?;
-            self.draft.follow(cfg, items, &self.rows, Reach::Waiters);
-        }
-        self.close_draft(cfg, Reach::Waiters, budget)
     }
 
     /// The set of all that follows from matching each of some symbols from its set, if only the
@@ -280,31 +256,6 @@ impl Sets {
         let set = self.close_draft(cfg, Reach::Items(may_close), budget)?;
         self.draft.items.sort_unstable();
         Ok((set, &self.draft.items))
-    }
-
-    fn with_origin(&mut self, cfg: &Cfg, item: Item, budget: &mut Budget) -> Result<Items, Limit> {
-        Ok(Items::one(item.dot, self.origin(cfg, item.origin, cfg.dot(item.dot).lhs, budget)?))
-    }
-
-    /// The set in which `items`, and with them `root` if it is given, take their next symbols and
-    /// do nothing else: they neither close nor null anything.
-    pub fn strict(
-        &mut self,
-        cfg: &Cfg,
-        items: &[Item],
-        root: Option<CfgSymbol>,
-        budget: &mut Budget,
-    ) -> Result<NamedSet, Limit> {
-        self.draft.waiters.clear();
-        self.draft.waiters.extend(root.map(|symbol| Waiter { symbol, then: None }));
-        for &item in items {
-            let waiter = self.with_origin(cfg, item, budget)?.waiter(cfg);
-            self.draft.waiters.extend(waiter);
-        }
-        self.draft.debts.clear();
-        let awaited = self.draft.waiters.iter().map(|waiter| waiter.symbol);
-        let prediction = self.predictions.of(cfg, awaited, budget)?;
-        self.name_draft(cfg, Nulls::Barred, prediction, budget)
     }
 
     /// Whether the root has just been matched.
@@ -370,8 +321,8 @@ impl Sets {
             origins.map(move |origin| Item { dot: items.dot, origin: contexts[origin].set })
         });
         let fresh = cfg.starts[symbol].iter();
-        let fresh =
-            fresh.filter(move |it| self.expects(set, it.lhs) && self.allows(cfg, set, it.dot));
+        let fresh = fresh
+            .filter(move |it| self.expects(set, it.lhs) && !self.barred.contains(it.lhs.index()));
         let fresh = fresh.map(move |start| Item { dot: start.dot, origin: set });
         root.into_iter().chain(begun.chain(fresh).map(Some))
     }
@@ -424,7 +375,6 @@ impl Sets {
         &mut self,
         waiters: &[Waiter],
         debts: Option<DebtsId>,
-        nulls: Nulls,
         prediction: PredictionId,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
@@ -438,14 +388,14 @@ impl Sets {
             bytes += size_of_val(waiters);
         } else {
             let mut set = self.first_names[list];
-            if (self.sets[set].debts, self.sets[set].nulls) != (debts, nulls) {
-                set = *self.other_names.entry((list, debts, nulls)).or_insert(fresh);
+            if self.sets[set].debts != debts {
+                set = *self.other_names.entry((list, debts)).or_insert(fresh);
             }
             if set != fresh {
                 return Ok(set);
             }
         }
-        self.sets.push(Contents { list, debts, prediction, nulls });
+        self.sets.push(Contents { list, debts, prediction });
         self.spend(bytes, budget)?;
         Ok(fresh)
     }

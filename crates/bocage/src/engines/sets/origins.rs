@@ -5,14 +5,14 @@ use std::ops::Range;
 use hashbrown::hash_map::Entry;
 
 use super::{
-    Contents, Debt, ENTRY_BYTES, Items, NamedSet, Nulls, Sets,
+    Contents, Debt, ENTRY_BYTES, Items, NamedSet, Sets,
     rows::{Origin, origins_in},
     sequels::{Deferred, Pace},
 };
 use crate::{
     base::{
         flat::run_of,
-        ids::{CfgDot, CfgSymbol},
+        ids::CfgSymbol,
         limits::{Budget, Limit},
     },
     compile::{Cfg, PredictionId},
@@ -113,16 +113,15 @@ impl Sets {
         narrowed: PredictionId,
         budget: &mut Budget,
     ) -> Result<NamedSet, Limit> {
-        let Contents { debts, nulls, .. } = self.sets[set];
         let mut served = std::mem::take(&mut self.served);
         served.clear();
         for &awaited in self.predictions.seeds(narrowed) {
             served.extend(self.begun(set, awaited));
         }
-        let part = match debts {
+        let part = match self.sets[set].debts {
             None => {
                 self.work += served.len();
-                let part = self.name(&served, None, nulls, narrowed, budget)?;
+                let part = self.name(&served, None, narrowed, budget)?;
                 self.served = served;
                 part
             }
@@ -133,7 +132,7 @@ impl Sets {
                     self.pay(cfg, self.debts[debts][index], narrowed, budget)?;
                 }
                 self.draft.debts.clear();
-                self.name_draft(cfg, nulls, narrowed, budget)?
+                self.name_draft(cfg, narrowed, budget)?
             }
         };
         self.spend(ENTRY_BYTES, budget)?;
@@ -207,10 +206,9 @@ impl Sets {
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let (set, first) = (self.contexts[symbol][own].set, self.moves.len());
-        let Contents { list, prediction, nulls, .. } = self.sets[set];
-        // A leap may pass over nulled symbols.
-        let key = (prediction, symbol, if nulls == Nulls::Barred { Pace::Step } else { pace });
-        let sequel = self.sequels.of(cfg, &mut self.predictions, key, budget)?;
+        let Contents { list, prediction, .. } = self.sets[set];
+        let sequel =
+            self.sequels.of(cfg, &mut self.predictions, (prediction, symbol, pace), budget)?;
         if sequel.is_awaited {
             let begun = run_of(&self.lists[list], symbol, |waiter| waiter.symbol);
             self.moves.extend(begun.iter().map(|it| Move { then: it.then, is_fresh: false }));
@@ -218,10 +216,10 @@ impl Sets {
         let mut latest = (symbol, own);
         for index in sequel.steps() {
             let (dot, narrowed) = self.sequels.step(index);
-            if !self.allows(cfg, set, dot) {
+            let lhs = cfg.dot(dot).lhs;
+            if self.barred.contains(lhs.index()) {
                 continue;
             }
-            let lhs = cfg.dot(dot).lhs;
             if lhs == symbol {
                 latest = (symbol, own);
             } else if lhs != latest.0 {
@@ -234,13 +232,5 @@ impl Sets {
         context.moves[pace as usize] = first as u32..self.moves.len() as u32;
         context.deferred = context.deferred.or(sequel.deferred);
         self.spend(size_of_val(&self.moves[first..]), budget)
-    }
-
-    /// Whether a rule that is expected in `set` may begin there by taking the symbol before `dot`.
-    #[inline(always)]
-    pub(super) fn allows(&self, cfg: &Cfg, set: NamedSet, dot: CfgDot) -> bool {
-        let is_first_slot = || dot.index() == 1 || cfg.dot(dot - 2).next.is_none();
-        !self.barred.contains(cfg.dot(dot).lhs.index())
-            && (self.sets[set].nulls == Nulls::Allowed || is_first_slot())
     }
 }

@@ -114,7 +114,7 @@ struct Builder<'a> {
 }
 
 impl Tables {
-    /// `cfg` is that of `compiled`, or a stratified copy. The two have the same knots.
+    /// `cfg` is that of `compiled`, or a rewritten copy that has the same knots or none.
     pub fn new(compiled: &Compiled, cfg: &Cfg, scores: &Scores) -> Self {
         let own = (!std::ptr::eq(cfg, &compiled.cfg)).then(|| Knots::new(&compiled.grammar, cfg));
         let knots = own.as_ref().unwrap_or_else(|| compiled.knots());

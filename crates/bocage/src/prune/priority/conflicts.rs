@@ -6,35 +6,87 @@
 //! 2. Rules that close or end, against the rules that hold the same last child and read on.
 //! 3. Symbols that are nulled, against the rules that take the token or null another symbol.
 //!
+//! The states may be those of a [stored graph](super::states), or those of [one walk](super::walk).
+//!
 //! [`Precedence`]: crate::compile::Precedence
+
+use std::cell::Cell;
 
 use bocage_grammar::{RuleId, SymbolId};
 
-use super::{
-    Round,
-    openings::Opening,
-    states::{Edge, Entry, Exit, ExitId, ForestStates, Move, State, StateId},
-};
+use super::openings::Opening;
 use crate::{
     base::{
-        ids::VertexId,
+        ids::UserDot,
         limits::{Budget, Limit},
     },
-    compile::{Closer, Nulling, Reader, Verdict},
+    compile::{Closer, Compiled, Level, Nulling, Reader, Verdict},
     store::links::Child,
 };
 
-/// A step that takes a token or a sealed symbol or nulls a symbol, and the exit that it leaves by.
-#[derive(Clone, Copy)]
-struct Leaf {
-    exit: ExitId,
-    edge: Edge,
+/// A rule that has come up to some dot, on its way to a tree.
+pub(super) trait Underway: Copy {
+    fn dot(&self) -> UserDot;
+
+    /// The level of the rule's operator, if that is a nonterminal and has one.
+    fn level(&self) -> Option<Level>;
 }
 
-/// The steps that a state offers.
-struct Steps {
-    closes: Vec<Entry>,
-    leaves: Vec<Leaf>,
+/// A step over a child, and the entry after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Edge<E> {
+    pub child: Child,
+    pub entry: E,
+}
+
+/// What lies ahead of one state. All of it leads to some tree.
+pub(super) trait Offer {
+    type Entry: Underway;
+    /// Some edges of the state's own entries, with the rules that start below them.
+    type Exit: Copy;
+
+    fn exit(
+        &mut self,
+        edges: Vec<Edge<Self::Entry>>,
+        budget: &mut Budget,
+    ) -> Result<Self::Exit, Limit>;
+
+    /// The edges of an exit that are single steps: over a token, a sealed symbol or a nulled one.
+    fn leaves(&self, exit: Self::Exit) -> impl Iterator<Item = Edge<Self::Entry>>;
+
+    fn opening(&self, edge: &Edge<Self::Entry>) -> Opening;
+
+    /// Whether `greedy` may start in an exit by taking a token.
+    fn can_take(
+        &mut self,
+        exit: Self::Exit,
+        greedy: SymbolId,
+        budget: &mut Budget,
+    ) -> Result<bool, Limit>;
+
+    /// For a leaf over a sealed symbol, the priority of the rules that take its first token.
+    fn sealed_priority(&self, _leaf: &Edge<Self::Entry>) -> Option<i32> {
+        None
+    }
+}
+
+/// A single step, and the exit that it leaves by.
+pub(super) struct Leaf<O: Offer> {
+    pub exit: O::Exit,
+    pub edge: Edge<O::Entry>,
+}
+
+/// The steps of a state.
+pub(super) struct Steps<O: Offer> {
+    pub closes: Vec<O::Entry>,
+    pub leaves: Vec<Leaf<O>>,
+}
+
+pub(super) struct Referee<'a, O> {
+    compiled: &'a Compiled,
+    offer: &'a mut O,
+    /// Whether some step has lost.
+    pub has_dropped: Cell<bool>,
 }
 
 /// An edge of one of a state's own entries, as those that close see it.
@@ -100,71 +152,29 @@ fn distinct<T: PartialEq>(values: impl Iterator<Item = T>) -> Vec<T> {
     list
 }
 
-impl ForestStates<'_> {
-    /// Works out the state `id`.
-    pub(super) fn judge(
-        &mut self,
-        id: StateId,
-        entries: &[Entry],
-        root: Option<VertexId>,
-        budget: &mut Budget,
-    ) -> Result<State, Limit> {
-        let (mut closes, open): (Vec<Entry>, Vec<Entry>) =
-            entries.iter().partition(|entry| self.compiled.dots[entry.dot].complete);
-        let mut edges = Vec::new();
-        for &entry in &open {
-            self.edges_from(entry, &mut edges);
-        }
-        budget.tick(edges.len())?;
-        edges.sort_unstable();
-        let Steps { closes, mut leaves } = match self.round {
-            Round::Steps => {
-                self.drop_greedy_closes(&mut closes, &open);
-                self.settle(id, closes, edges, root, budget)?
-            }
-            Round::Extents => {
-                self.keep_longest(&mut edges);
-                let exit = self.exit(id, edges, root, budget)?;
-                Steps { closes, leaves: self.leaves(exit).collect() }
-            }
-        };
-
-        let mut state =
-            State { open: open.iter().map(|entry| entry.dot).collect(), ..State::default() };
-        state.open.dedup();
-        for rule in closes.chunk_by(|a, b| a.dot == b.dot) {
-            let mut vertices: Vec<VertexId> = rule.iter().map(|entry| entry.vertex).collect();
-            vertices.dedup();
-            state.closes.push((rule[0].dot, self.vertex_sets.intern(&vertices).0));
-        }
-        // Steps that null a symbol come first.
-        let key = |Leaf { edge, .. }: &Leaf| {
-            (edge.child != Child::NULL, edge.child, self.symbol(&edge.entry))
-        };
-        leaves.sort_by_key(key);
-        state.moves.extend(leaves.chunk_by(|a, b| key(a) == key(b)).map(|same| Move {
-            exit: same[0].exit,
-            child: same[0].edge.child,
-            entries: same.iter().map(|leaf| leaf.edge.entry).collect(),
-        }));
-        Ok(state)
+impl<'a, O: Offer> Referee<'a, O> {
+    pub fn new(compiled: &'a Compiled, offer: &'a mut O) -> Self {
+        Self { compiled, offer, has_dropped: Cell::new(false) }
     }
 
-    /// Applies priority and associativity. Some step always survives, but for `%nonassoc`.
-    fn settle(
+    /// The steps that survive where the entries `closes` are complete, and the `open` ones have these
+    /// edges. Some step always does, but for `%nonassoc`.
+    pub fn settle(
         &mut self,
-        id: StateId,
-        closes: Vec<Entry>,
-        mut edges: Vec<Edge>,
-        root: Option<VertexId>,
+        mut closes: Vec<O::Entry>,
+        open: &[O::Entry],
+        mut edges: Vec<Edge<O::Entry>>,
         budget: &mut Budget,
-    ) -> Result<Steps, Limit> {
+    ) -> Result<Steps<O>, Limit> {
+        self.drop_greedy_closes(&mut closes, open);
         // The symbols that can be nulled first, whether by an entry or by a rule that starts here.
         let mut nullable = Vec::new();
-        if root.is_some() || edges.iter().any(|edge| self.opening(edge).may_null()) {
-            let whole = self.exit(id, edges.clone(), root, budget)?;
+        if open.is_empty() && closes.is_empty()
+            || edges.iter().any(|edge| self.opening(edge).may_null())
+        {
+            let whole = self.offer.exit(edges.clone(), budget)?;
             nullable = distinct(self.leaves(whole).filter_map(|leaf| self.nulled(&leaf.edge)));
-            self.drop_all(&mut nullable, |&symbol| self.greed_forbids_nulling(symbol, whole));
+            self.drop_greedy_nulls(&mut nullable, whole, budget)?;
             edges.retain(|edge| self.nulled(edge).is_none_or(|symbol| nullable.contains(&symbol)));
         }
 
@@ -187,7 +197,7 @@ impl ForestStates<'_> {
                     holder.opening.may_read() && closers.bar(&holder, nulled)
                 });
             }
-            let exit = self.exit(id, allowed, root, budget)?;
+            let exit = self.offer.exit(allowed, budget)?;
             steps.leaves.extend(self.leaves(exit).filter(|leaf| self.nulled(&leaf.edge) == nulled));
         }
         if !nullable.is_empty() {
@@ -198,8 +208,8 @@ impl ForestStates<'_> {
         let refuses = closing.iter().any(|closer| closer.may_refuse())
             || closers.endings.iter().any(|(_, closer)| closer.may_refuse());
         if steps.closes.is_empty() && steps.leaves.is_empty() && !refuses {
-            let exit = self.exit(id, edges, root, budget)?;
-            let is_allowed = |leaf: &Leaf| {
+            let exit = self.offer.exit(edges, budget)?;
+            let is_allowed = |leaf: &Leaf<O>| {
                 self.nulled(&leaf.edge).is_none_or(|symbol| nullable.contains(&symbol))
             };
             return Ok(Steps { closes, leaves: self.leaves(exit).filter(is_allowed).collect() });
@@ -208,13 +218,13 @@ impl ForestStates<'_> {
     }
 
     /// Settles the conflicts of empty rules. `closing` has the other rules that could close.
-    fn settle_nulls(&self, steps: &mut Steps, closing: &[Closer]) {
-        let as_closer = |leaf: &Leaf| match self.nulling(&leaf.edge) {
+    fn settle_nulls(&self, steps: &mut Steps<O>, closing: &[Closer]) {
+        let as_closer = |leaf: &Leaf<O>| match self.nulling(&leaf.edge) {
             Some(Nulling::Closes(closer)) => Some(closer),
             _ => None,
         };
-        let reader = |Leaf { edge, .. }: &Leaf| match self.survey.sealed.as_token(edge.child) {
-            Some((_, priority)) => Reader::plain(priority),
+        let reader = |Leaf { edge, .. }: &Leaf<O>| match self.offer.sealed_priority(edge) {
+            Some(priority) => Reader::plain(priority),
             None => self.reader(edge),
         };
         let mut empty = distinct(steps.leaves.iter().filter_map(as_closer));
@@ -233,11 +243,11 @@ impl ForestStates<'_> {
         });
 
         // What is part of reading on may still have a verdict of its own against taking a token.
-        let verdict = |leaf: &Leaf| match self.nulling(&leaf.edge) {
+        let verdict = |leaf: &Leaf<O>| match self.nulling(&leaf.edge) {
             Some(Nulling::ReadsOn(verdict)) => Some(verdict),
             _ => None,
         };
-        let takes = |leaf: &Leaf| leaf.edge.child != Child::NULL;
+        let takes = |leaf: &Leaf<O>| leaf.edge.child != Child::NULL;
         if steps.leaves.iter().any(takes) {
             let stops_takers = steps.leaves.iter().filter_map(verdict).any(Verdict::stops_reader);
             self.drop_all(&mut steps.leaves, |leaf| {
@@ -251,99 +261,82 @@ impl ForestStates<'_> {
     }
 
     /// A greedy repetition does not end while it can go on.
-    fn drop_greedy_closes(&self, closes: &mut Vec<Entry>, open: &[Entry]) {
+    fn drop_greedy_closes(&self, closes: &mut Vec<O::Entry>, open: &[O::Entry]) {
         self.drop_all(closes, |close| {
             let items = self.symbol(close);
-            let goes_on = |entry: &Entry| self.compiled.rule(entry.dot).symbol() == items;
+            let goes_on = |entry: &O::Entry| self.compiled.rule(entry.dot()).symbol() == items;
             self.compiled.precedence.is_greedy_run(items) && open.iter().any(goes_on)
         });
     }
 
     /// A greedy repetition is not nulled if it can take a token instead, nor is a symbol that would
     /// begin by nulling it.
-    fn greed_forbids_nulling(&self, symbol: SymbolId, exit: ExitId) -> bool {
-        self.compiled.precedence.greedy_start(symbol).is_some_and(|greedy| {
-            let takes =
-                |edge: &Edge| self.symbol(&edge.entry) == greedy && self.opening(edge).may_take();
-            self.edges_of(exit).any(takes)
-        })
-    }
-
-    /// The exit of `state` that has these edges, which are sorted.
-    fn exit(
+    fn drop_greedy_nulls(
         &mut self,
-        state: StateId,
-        edges: Vec<Edge>,
-        root: Option<VertexId>,
+        nullable: &mut Vec<SymbolId>,
+        exit: O::Exit,
         budget: &mut Budget,
-    ) -> Result<ExitId, Limit> {
-        let mut own =
-            self.exits.iter_enumerated().rev().take_while(|(_, exit)| exit.state == state);
-        if let Some((known, _)) = own.find(|(_, exit)| exit.edges == edges) {
-            return Ok(known);
+    ) -> Result<(), Limit> {
+        let mut forbidden = Vec::new();
+        for &symbol in nullable.iter() {
+            if let Some(greedy) = self.compiled.precedence.greedy_start(symbol)
+                && self.offer.can_take(exit, greedy, budget)?
+            {
+                forbidden.push(symbol);
+            }
         }
-        let children = edges.iter().filter_map(|edge| self.survey.sealed.to_open(edge.child));
-        let context = self.context(children.chain(root).collect(), budget)?;
-        self.spend(size_of_val(&edges[..]) + size_of::<Exit>(), budget)?;
-        Ok(self.exits.push_and_get_key(Exit { state, edges, context }))
+        self.drop_all(nullable, |symbol| forbidden.contains(symbol));
+        Ok(())
     }
 
-    /// The edges of an exit, and the first ones of the rules that start there.
-    fn edges_of(&self, exit: ExitId) -> impl Iterator<Item = &Edge> {
-        let Exit { edges, context, .. } = &self.exits[exit];
-        edges.iter().chain(&self.starts[*context])
-    }
-
-    fn leaves(&self, exit: ExitId) -> impl Iterator<Item = Leaf> {
-        let edges =
-            self.edges_of(exit).filter(|edge| self.survey.sealed.to_open(edge.child).is_none());
-        edges.map(move |&edge| Leaf { exit, edge })
+    fn leaves(&self, exit: O::Exit) -> impl Iterator<Item = Leaf<O>> {
+        self.offer.leaves(exit).map(move |edge| Leaf { exit, edge })
     }
 
     /// Drops the members of `list` that are `lost`.
     fn drop_all<T>(&self, list: &mut Vec<T>, lost: impl Fn(&T) -> bool) {
         let before = list.len();
         list.retain(|member| !lost(member));
-        self.note_loss(list.len() < before);
+        self.has_dropped.set(self.has_dropped.get() || list.len() < before);
     }
 
     /// The symbol that an entry has just passed.
-    fn symbol(&self, entry: &Entry) -> SymbolId {
-        self.compiled.dots[entry.dot].symbol
+    fn symbol(&self, entry: &O::Entry) -> SymbolId {
+        self.compiled.dots[entry.dot()].symbol
     }
 
     /// The rule of an edge, and the slot that it fills.
-    fn place(&self, edge: &Edge) -> (RuleId, usize) {
-        let dot = &self.compiled.dots[edge.entry.dot];
+    fn place(&self, edge: &Edge<O::Entry>) -> (RuleId, usize) {
+        let dot = &self.compiled.dots[edge.entry.dot()];
         (dot.rule, dot.passed as usize - 1)
     }
 
-    fn nulled(&self, edge: &Edge) -> Option<SymbolId> {
+    fn nulled(&self, edge: &Edge<O::Entry>) -> Option<SymbolId> {
         (edge.child == Child::NULL).then(|| self.symbol(&edge.entry))
     }
 
-    fn opening(&self, edge: &Edge) -> Opening {
-        Opening::of(edge.child, edge.entry.dot, self.compiled, &self.survey.sealed.openings)
+    fn opening(&self, edge: &Edge<O::Entry>) -> Opening {
+        self.offer.opening(edge)
     }
 
-    fn closer(&self, entry: &Entry) -> Closer {
-        self.compiled.precedence.closer(self.compiled.dots[entry.dot].rule, entry.level)
+    fn closer(&self, entry: &O::Entry) -> Closer {
+        self.compiled.precedence.closer(self.compiled.dots[entry.dot()].rule, entry.level())
     }
 
-    fn reader(&self, edge: &Edge) -> Reader {
+    fn reader(&self, edge: &Edge<O::Entry>) -> Reader {
         let (rule, slot) = self.place(edge);
-        self.compiled.precedence.reader(rule, slot, edge.entry.level)
+        self.compiled.precedence.reader(rule, slot, edge.entry.level())
     }
 
-    fn nulling(&self, edge: &Edge) -> Option<Nulling> {
+    fn nulling(&self, edge: &Edge<O::Entry>) -> Option<Nulling> {
         let (rule, slot) = self.place(edge);
         (edge.child == Child::NULL)
-            .then(|| self.compiled.precedence.nulling(rule, slot, edge.entry.level))
+            .then(|| self.compiled.precedence.nulling(rule, slot, edge.entry.level()))
     }
 
     /// An edge as it reads on by taking a token, and as it does by nulling a symbol. The two differ
     /// only where the token's level stands for the rule's.
-    fn holders(&self, edge: &Edge) -> [Holder; 2] {
+    fn holders(&self, edge: &Edge<O::Entry>) -> [Holder; 2] {
         let ending = match self.nulling(edge) {
             Some(Nulling::Ends(closer)) => Some((self.symbol(&edge.entry), closer)),
             _ => None,

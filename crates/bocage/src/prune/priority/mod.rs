@@ -2,19 +2,26 @@
 //!
 //! A forest is itself a grammar, whose only sentence is the input. An LR(0) automaton for that
 //! grammar therefore offers exactly the steps that lead to some tree. This filter builds that
-//! automaton from left to right ([`states`]), drops the steps that lose a conflict ([`conflicts`]),
+//! automaton from left to right ([`states`], [`offers`]), drops the steps that lose a conflict ([`conflicts`]),
 //! and follows all the others into a new forest ([`replay`]). It does so only in the ambiguous
 //! parts where a conflict might be decided ([`regions`]), and steps over the symbols inside them
 //! that no conflict reaches into ([`sealed`]). What a conflict needs to know of the trees beyond a
 //! step is worked out first ([`openings`], [`operators`]).
+//!
+//! To list trees in no particular order, it is enough to follow one path of that automaton at a time.
+//! [`walk`] does that with no graph.
 
 mod conflicts;
+mod offers;
 mod openings;
 mod operators;
 mod regions;
 mod replay;
 mod sealed;
 mod states;
+mod walk;
+
+pub(crate) use walk::BottomUp;
 
 use self::operators::Levels;
 use super::Failure;

@@ -44,7 +44,7 @@ pub(super) struct Opening {
 }
 
 impl Opening {
-    const NOTHING: Self =
+    pub const NOTHING: Self =
         Self { takers: Few::None, levels: Few::None, skipped: Few::None, closes: false };
 
     /// The opening of the child before `dot`, given those of the vertices.
@@ -93,7 +93,7 @@ impl Opening {
         Ok(openings)
     }
 
-    fn union(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         Self {
             takers: self.takers.union(other.takers),
             levels: self.levels.union(other.levels),

@@ -5,10 +5,7 @@ use std::ops::Range;
 use bocage_grammar::analysis::priority;
 use hashbrown::HashMap;
 
-use super::{
-    Round,
-    sealed::{Sealed, may_hold_itself},
-};
+use super::{Round, sealed::Sealed};
 use crate::{
     base::{
         ids::{IdVec, VertexId},
@@ -39,7 +36,7 @@ pub(super) fn contested(
         let height = stack.len();
         let mut prefix = Some(symbol);
         while let Some([only]) = prefix.map(|prefix| graph.of(prefix))
-            && !may_hold_itself(compiled.dots[only.dot].symbol, compiled)
+            && !compiled.may_hold_itself(compiled.dots[only.dot].symbol)
         {
             stack.extend(only.right.as_node());
             prefix = only.left;

@@ -4,10 +4,8 @@
 //! tokens then both hold it, so no conflict lies across its edge, and one ambiguous statement in a
 //! long list does not drag all the others through the filter.
 //!
-//! The exception is a helper in a cycle, which [may hold itself](may_hold_itself) over one span. One
+//! The exception is a helper in a cycle, which [may hold itself](Compiled::may_hold_itself) over one span. One
 //! tree has then left it while another, which has taken the same steps, is still inside.
-
-use bocage_grammar::SymbolId;
 
 use super::openings::{Few, Opening};
 use crate::{
@@ -41,7 +39,7 @@ impl Sealed {
             // Whether it may be nulled elsewhere depends on what the greedy symbol inside it takes.
             let hides_greed =
                 compiled.precedence.greedy_start(symbol).is_some_and(|it| it != symbol);
-            if !sealed[vertex] || hides_greed || may_hold_itself(symbol, compiled) {
+            if !sealed[vertex] || hides_greed || compiled.may_hold_itself(symbol) {
                 first_tokens[vertex] = None;
             }
         }
@@ -71,12 +69,6 @@ impl Sealed {
         budget.release(&mut self.openings.raw);
         budget.release(&mut self.first_tokens.raw);
     }
-}
-
-/// Whether a tree can have `symbol` below itself, over the same span.
-pub(super) fn may_hold_itself(symbol: SymbolId, compiled: &Compiled) -> bool {
-    let cfg = &compiled.cfg;
-    cfg.cycle[cfg.number[symbol.index()]].is_some() && compiled.grammar[symbol].is_helper()
 }
 
 /// Later than any time.

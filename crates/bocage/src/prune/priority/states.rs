@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Round, operators::Levels, sealed::Sealed};
+use super::{Round, conflicts, operators::Levels, sealed::Sealed};
 use crate::{
     base::{
         flat::{Buckets, Interner, run_of},
@@ -44,12 +44,7 @@ pub(super) struct Entry {
     pub level: Option<Level>,
 }
 
-/// A step over a child, and the entry after it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Edge {
-    pub child: Child,
-    pub entry: Entry,
-}
+pub(super) type Edge = conflicts::Edge<Entry>;
 
 /// What is worked out once for the whole forest.
 pub(super) struct Survey<'a> {

@@ -19,6 +19,7 @@ use bocage_grammar::{RuleId, SymbolId};
 pub(crate) use of_graph::GraphOutlook;
 pub(crate) use of_sets::SetsOutlook;
 
+use super::Choices;
 use crate::{
     base::{
         ids::TokenId,
@@ -114,21 +115,11 @@ struct Frame<O: Outlook> {
     is_visible: bool,
 }
 
-/// A place where several options led to a tree.
-#[derive(Clone, Copy)]
-struct Choice {
-    taken: u32,
-    options: u32,
-}
-
 pub(crate) struct TopDown<'a, O: Outlook> {
     outlook: O,
     compiled: &'a Compiled,
     order: &'a RuleOrder,
-    /// Those of the current tree, in the order of the walk.
-    choices: Vec<Choice>,
-    /// How many of them the walk has passed.
-    passed: usize,
+    pub choices: Choices,
     frames: Vec<Frame<O>>,
     /// For each frame in turn, the depths of the frames from which on all choices have been those of
     /// the first empty derivation of the goal's symbol. The frame's own depth comes last.
@@ -146,25 +137,13 @@ impl<'a, O: Outlook> TopDown<'a, O> {
             outlook,
             compiled,
             order: compiled.rule_order(),
-            choices: Vec::new(),
-            passed: 0,
+            choices: Choices::default(),
             frames: Vec::new(),
             vanishing: Vec::new(),
             null_rules: Vec::new(),
             openings: Vec::new(),
             tree: Assembler::new(&compiled.grammar, &compiled.shapes, Vec::new()),
         }
-    }
-
-    /// Moves on from the tree last built. False if that was the last.
-    pub fn advance(&mut self) -> bool {
-        while let Some(Choice { taken, options }) = self.choices.pop() {
-            if taken + 1 < options {
-                self.choices.push(Choice { taken: taken + 1, options });
-                return true;
-            }
-        }
-        false
     }
 
     /// The records of the current tree, of which the first is the root.
@@ -181,19 +160,14 @@ impl<'a, O: Outlook> TopDown<'a, O> {
     /// Whether there are several trees. The walk ends at the first choice.
     pub fn meets_a_choice(mut self, budget: &mut Budget) -> Result<bool, Limit> {
         self.start(budget)?;
-        while !self.has_choices() && !self.frames.is_empty() {
+        while !self.choices.are_any() && !self.frames.is_empty() {
             self.go_on(budget)?;
         }
-        Ok(self.has_choices())
-    }
-
-    /// Whether there are several trees, once one has been built.
-    pub fn has_choices(&self) -> bool {
-        !self.choices.is_empty()
+        Ok(self.choices.are_any())
     }
 
     fn start(&mut self, budget: &mut Budget) -> Result<(), Limit> {
-        self.passed = 0;
+        self.choices.rewind();
         self.tree.stack.clear();
         self.tree.store = vec![Record::blank(0, 0)];
         self.vanishing.clear();
@@ -202,18 +176,6 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         self.openings.clear();
         self.outlook.openings(goal, None, &mut self.openings);
         self.enter(goal, budget)
-    }
-
-    /// Which of so many options the current tree takes.
-    fn choose(&mut self, options: usize) -> usize {
-        if options == 1 {
-            return 0;
-        }
-        if self.passed == self.choices.len() {
-            self.choices.push(Choice { taken: 0, options: options as u32 });
-        }
-        self.passed += 1;
-        self.choices[self.passed - 1].taken as usize
     }
 
     /// Begins on `goal`, by one of `self.openings` or of `self.null_rules`.
@@ -243,7 +205,7 @@ impl<'a, O: Outlook> TopDown<'a, O> {
             }
         });
         let base = self.tree.stack.len() as u32;
-        let chosen = self.choose(self.openings.len());
+        let chosen = self.choices.choose(self.openings.len());
         let opening = self.openings[chosen];
         let rule = match opening {
             Opening::Rule(rule) => rule,
@@ -347,7 +309,7 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         if !self.openings.is_empty() {
             sort_openings(&mut self.openings, |rule| self.order.turn(rule));
             let options = self.openings.len() + usize::from(self.outlook.is_met(goal, matched));
-            let chosen = self.choose(options);
+            let chosen = self.choices.choose(options);
             if let Some(&Opening::Rule(rule)) = self.openings.get(chosen) {
                 let is_chosen = |other| self.order.turn(other) == self.order.turn(rule);
                 let frame = Frame {

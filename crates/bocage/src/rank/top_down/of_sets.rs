@@ -10,10 +10,7 @@ use bocage_grammar::RuleId;
 
 use super::{Opening, Outlook, Slice};
 use crate::{
-    base::{
-        flat::run_of,
-        ids::{CfgDot, CfgSymbol, SetId, TokenId},
-    },
+    base::ids::{CfgDot, CfgSymbol, SetId, TokenId},
     compile::{Backward, Cfg, Dots},
     engines::{
         futures::Futures,
@@ -104,10 +101,6 @@ impl<'a> SetsOutlook<'a> {
         self.dots[self.cfg.dot(dot).user].rule
     }
 
-    fn items_at(&self, dot: CfgDot) -> &'a [Items] {
-        run_of(self.futures.items(self.stop), dot, |items| items.dot)
-    }
-
     /// Whether `row` has one of `origins`.
     #[inline]
     fn overlaps(&self, row: Row, origins: Slice) -> bool {
@@ -150,21 +143,12 @@ impl<'a> SetsOutlook<'a> {
         false
     }
 
-    /// The origin of a token, if some rule can go on after it.
-    fn origin_of(&self, token: TokenId) -> Option<Origin> {
-        let after = self.futures.set(self.lattice.arrival(token))?;
-        self.futures.sets.known_origin(after, self.lattice.terminal(token))
-    }
-
-    /// Lists the rules of `symbol` that can begin here, and reports its tokens that lead to `goal`.
-    fn find_beginnings(&mut self, goal: Goal, symbol: CfgSymbol, all: &mut Vec<Opening>) {
+    /// Lists the rules of `symbol` that can begin here, and reports its tokens.
+    fn find_beginnings(&mut self, symbol: CfgSymbol, all: &mut Vec<Opening>) {
         let (cfg, lattice) = (self.cfg, self.lattice);
         let Some(&first) = cfg.rules_of[symbol].first() else {
-            for token in lattice.leaving(self.stop).filter(|&it| lattice.terminal(it) == symbol) {
-                if self.origin_of(token).is_some_and(|it| self.leads_to(goal, symbol, it)) {
-                    all.push(Opening::Token(token));
-                }
-            }
+            let tokens = lattice.leaving(self.stop).filter(|&it| lattice.terminal(it) == symbol);
+            tokens.for_each(|token| all.push(Opening::Token(token)));
             return;
         };
         let items = self.futures.items(self.stop);
@@ -185,7 +169,7 @@ impl<'a> SetsOutlook<'a> {
     fn find_continuations(&mut self) {
         for &(symbol, origin) in &self.matched {
             for &dot in &self.backward.continuing[symbol] {
-                let begun = self.items_at(dot).iter();
+                let begun = self.futures.items_at(self.stop, dot).iter();
                 self.candidates.extend(begun.map(|&items| Candidate { items, ends_here: false }));
             }
             for items in self.futures.sets.moves(symbol, origin).iter().filter_map(|it| it.then) {
@@ -197,6 +181,36 @@ impl<'a> SetsOutlook<'a> {
         }
     }
 
+    /// Keeps those of the candidates and `tokens` that lead to `goal`. Those that `begin` on it may have
+    /// come several times.
+    fn drop_dead_ends(&mut self, goal: Goal, begin: bool, tokens: &mut Vec<Opening>) {
+        if !tokens.is_empty() {
+            let token = |opening: &Opening| match *opening {
+                Opening::Token(token) => token,
+                Opening::Rule(_) => unreachable!("rules are still candidates"),
+            };
+            tokens.sort_by_key(|it| (Reverse(self.lattice.lexeme(token(it)).end), token(it)));
+            tokens.dedup();
+            tokens.retain(|it| {
+                let (terminal, origin) = (
+                    self.lattice.terminal(token(it)),
+                    self.futures.origin_of(token(it), self.lattice),
+                );
+                origin.is_some_and(|origin| self.leads_to(goal, terminal, origin))
+            });
+        }
+        let mut candidates = std::mem::take(&mut self.candidates);
+        if begin {
+            candidates.sort_unstable_by_key(|candidate| candidate.items);
+            candidates.dedup_by_key(|candidate| candidate.items);
+        }
+        candidates.retain(|&Candidate { items: Items { dot, origins }, .. }| {
+            let mut origins = self.futures.sets.rows().origins(origins);
+            origins.any(|origin| self.leads_to(goal, self.cfg.dot(dot).lhs, origin))
+        });
+        self.candidates = candidates;
+    }
+
     /// The prefix of the entries from `first` on.
     fn prefix_from(&self, first: usize) -> Prefix {
         let entries = Slice { start: first as u32, end: self.entries.len() as u32 };
@@ -206,8 +220,12 @@ impl<'a> SetsOutlook<'a> {
     /// Adds `entry` as it is after its next slot, if it can then end or go on to match something.
     fn pass_slot(&mut self, entry: Entry, end: Option<Origin>) {
         let dot = entry.dot - 1;
-        let goes_on =
-            || self.items_at(dot).iter().any(|it| self.overlaps(it.origins, entry.origins));
+        let goes_on = || {
+            self.futures
+                .items_at(self.stop, dot)
+                .iter()
+                .any(|it| self.overlaps(it.origins, entry.origins))
+        };
         if end.is_some() || goes_on() {
             self.entries.push(Entry { dot, end, ..entry });
         }
@@ -252,42 +270,34 @@ impl Outlook for SetsOutlook<'_> {
 
     fn openings(&mut self, goal: Goal, after: Option<()>, all: &mut Vec<Opening>) {
         self.candidates.clear();
+        // Unless the walk can do without them, some of the openings lead to a tree.
+        let mut is_optional = after.is_some();
         match (after, goal.parent) {
             (Some(()), _) => self.find_continuations(),
             (None, None) => {
                 for &symbol in self.backward.first_rounds(self.cfg.start) {
-                    self.find_beginnings(goal, symbol, all);
+                    self.find_beginnings(symbol, all);
                 }
             }
             (None, Some(parent)) => {
                 for index in parent.entries.start..parent.entries.end {
-                    let awaited = self.cfg.dot(self.entries[index as usize].dot - 1).next;
-                    for &symbol in awaited.map_or(&[][..], |it| self.backward.first_rounds(it)) {
-                        self.find_beginnings(goal, symbol, all);
+                    let slot = self.cfg.dot(self.entries[index as usize].dot - 1);
+                    is_optional |= slot.skippable;
+                    for &symbol in slot.next.map_or(&[][..], |it| self.backward.first_rounds(it)) {
+                        self.find_beginnings(symbol, all);
                     }
                 }
-                self.candidates.sort_unstable_by_key(|candidate| candidate.items);
-                self.candidates.dedup_by_key(|candidate| candidate.items);
             }
         }
-        if all.len() > 1 {
-            all.sort_by_key(|opening| match *opening {
-                Opening::Token(token) => Some((Reverse(self.lattice.lexeme(token).end), token)),
-                Opening::Rule(_) => None,
-            });
-            all.dedup();
+        if all.len() + self.candidates.len() > usize::from(!is_optional) {
+            self.drop_dead_ends(goal, after.is_none(), all);
         }
-        for index in 0..self.candidates.len() {
-            let Items { dot, origins } = self.candidates[index].items;
-            let mut origins = self.futures.sets.rows().origins(origins);
-            if origins.any(|origin| self.leads_to(goal, self.cfg.dot(dot).lhs, origin)) {
-                all.push(Opening::Rule(self.rule(dot)));
-            }
-        }
+        all.extend(self.candidates.iter().map(|it| Opening::Rule(self.rule(it.items.dot))));
     }
 
     fn take(&mut self, token: TokenId, records: &mut Vec<Record>) {
-        let origin = self.origin_of(token).expect("the token leads to a tree");
+        let origin =
+            self.futures.origin_of(token, self.lattice).expect("the token leads to a tree");
         records.push(self.lattice.tokens()[token].record(self.cfg));
         self.matched.clear();
         self.matched.push((self.lattice.terminal(token), origin));
@@ -305,15 +315,16 @@ impl Outlook for SetsOutlook<'_> {
             let (symbol, start) = (self.cfg.dot(dot).lhs, self.words.len() as u32);
             let (first, words) = self.futures.sets.rows().words(origins);
             for (index, &word) in (first..).zip(words) {
-                let kept = origins_in(index, word).filter(|&it| self.leads_to(goal, symbol, it));
+                // Each candidate has some origin that leads to the goal.
+                let leads =
+                    |&it: &Origin| origins.only().is_some() || self.leads_to(goal, symbol, it);
+                let kept = origins_in(index, word).filter(leads);
                 let kept = kept.fold(0, |word, origin| word | 1 << (origin.index() % 64));
                 self.words.extend((kept != 0).then_some((index as u32, kept)));
             }
             let kept = Slice { start, end: self.words.len() as u32 };
-            if !kept.is_empty() {
-                let end = origins.only().filter(|_| ends_here);
-                self.entries.push(Entry { dot, origins: kept, end });
-            }
+            let end = origins.only().filter(|_| ends_here);
+            self.entries.push(Entry { dot, origins: kept, end });
         }
         self.prefix_from(goal.entries as usize)
     }
@@ -338,7 +349,9 @@ impl Outlook for SetsOutlook<'_> {
         let first = self.entries.len();
         for index in prefix.entries.start..prefix.entries.end {
             let entry = self.entries[index as usize];
-            self.pass_slot(entry, entry.end);
+            if self.cfg.dot(entry.dot - 1).skippable {
+                self.pass_slot(entry, entry.end);
+            }
         }
         (self.entries.len() > first).then(|| self.prefix_from(first))
     }
