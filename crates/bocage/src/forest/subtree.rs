@@ -119,7 +119,7 @@ impl<'r> Subtree<'r> {
             return Some(Self::open_flat(grammar, rule.id(), record.children(from), children));
         }
         let slots = rule.slots().iter().zip(record.slots(rule, from));
-        children.extend(slots.map(|(slot, child)| Self::one(slot.symbol(), child)));
+        slots.for_each(|(slot, child)| children.push(Self::one(slot.symbol(), child)));
         Some(rule.id())
     }
 

@@ -141,10 +141,7 @@ impl<'f> ForestNode<'f> {
     /// The ways in which it is derived: each a rule with one row of children. A token or a nulled
     /// symbol has none. They are made on demand, since a long rule can have very many.
     pub fn readings(&self) -> Readings<'f> {
-        Readings {
-            node: *self,
-            path: Some(self.branches()).filter(|b| !b.is_empty()).into_iter().collect(),
-        }
+        Readings { node: *self, branches: self.branches(), turns: Vec::new() }
     }
 }
 
@@ -174,12 +171,32 @@ impl fmt::Debug for ForestNode<'_> {
 pub struct Reading<'f> {
     node: ForestNode<'f>,
     rule: Option<&'f Rule>,
-    children: Vec<ForestNode<'f>>,
+    children: Children<'f>,
+}
+
+/// Most rules are short, and their readings then need no allocation.
+#[derive(Clone)]
+enum Children<'f> {
+    Few([ForestNode<'f>; 3], usize),
+    Many(Vec<ForestNode<'f>>),
+}
+
+impl<'f> Children<'f> {
+    fn filled(node: ForestNode<'f>, len: usize) -> Self {
+        if len <= 3 { Self::Few([node; 3], len) } else { Self::Many(vec![node; len]) }
+    }
+
+    fn as_mut(&mut self) -> &mut [ForestNode<'f>] {
+        match self {
+            Self::Few(nodes, len) => &mut nodes[..*len],
+            Self::Many(nodes) => nodes,
+        }
+    }
 }
 
 impl<'f> Reading<'f> {
     pub(crate) fn of_leaf(node: ForestNode<'f>) -> Self {
-        Self { node, rule: None, children: Vec::new() }
+        Self { node, rule: None, children: Children::filled(node, 0) }
     }
 
     /// The node that it is a reading of.
@@ -199,19 +216,22 @@ impl<'f> Reading<'f> {
 
     /// One child for each slot of the rule.
     pub fn children(&self) -> &[ForestNode<'f>] {
-        &self.children
+        match &self.children {
+            Children::Few(nodes, len) => &nodes[..*len],
+            Children::Many(nodes) => nodes,
+        }
     }
 
     /// The child that the rule calls `name`.
     pub fn get(&self, name: &str) -> Option<ForestNode<'f>> {
         let index = self.rule?.slots().iter().position(|slot| slot.name() == Some(name))?;
-        Some(self.children[index])
+        Some(self.children()[index])
     }
 
     /// Byte offsets, from its first token to its last.
     pub fn span(&self) -> Range<usize> {
         let span = self.node.span();
-        span.start..self.children.last().map_or(span.end, |last| last.span().end.max(span.start))
+        span.start..self.children().last().map_or(span.end, |last| last.span().end.max(span.start))
     }
 
     /// The input within its span.
@@ -222,7 +242,7 @@ impl<'f> Reading<'f> {
 
 impl fmt::Debug for Reading<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?} {:?}", self.node, self.children)
+        write!(f, "{:?} {:?}", self.node, self.children())
     }
 }
 
@@ -230,8 +250,10 @@ impl fmt::Debug for Reading<'_> {
 #[derive(Clone, Debug)]
 pub struct Readings<'f> {
     node: ForestNode<'f>,
-    /// From the last slot leftwards: the branch being followed, and those after it.
-    path: Vec<&'f [Branch]>,
+    /// The node's branch that is being followed, and those after it.
+    branches: &'f [Branch],
+    /// The same for each prefix below it that has several, from the right.
+    turns: Vec<&'f [Branch]>,
 }
 
 impl<'f> Iterator for Readings<'f> {
@@ -239,32 +261,34 @@ impl<'f> Iterator for Readings<'f> {
 
     fn next(&mut self) -> Option<Reading<'f>> {
         let (packed, graph) = (self.node.packed, self.node.packed.graph());
-        let mut left = self.path.last()?[0].left;
-        while let Some(prefix) = left {
-            self.path.push(graph.of(prefix));
-            left = graph.of(prefix)[0].left;
-        }
-        let rule = packed.compiled().rule(self.path[0][0].dot);
-        let mut at = self.node.span().start as u32;
-        let children = rule.slots().iter().enumerate().map(|(index, slot)| {
-            let branch = self.path.get(rule.slots().len() - 1 - index);
-            let child = branch.map_or(Child::NULL, |branches| branches[0].right);
-            match graph.span(child) {
-                Some((_, end)) => {
-                    at = end;
-                    ForestNode::visible(packed, child)
+        let last = self.branches.first()?;
+        let rule = packed.compiled().rule(last.dot);
+        let slots = rule.slots();
+        let mut children = Children::filled(self.node, slots.len());
+        let (mut branch, mut turn) = (Some(last), 0);
+        for child in children.as_mut().iter_mut().rev() {
+            child.spot = Spot::Visible(branch.map_or(Child::NULL, |branch| branch.right));
+            branch = branch.and_then(|branch| branch.left).map(|prefix| match graph.of(prefix) {
+                [only] => only,
+                several => {
+                    if turn == self.turns.len() {
+                        self.turns.push(several);
+                    }
+                    turn += 1;
+                    &self.turns[turn - 1][0]
                 }
-                None => ForestNode::nulled(packed, slot.symbol().index(), at),
-            }
-        });
-        let reading = Reading { node: self.node, rule: Some(rule), children: children.collect() };
-        while let Some(branches) = self.path.pop() {
-            if branches.len() > 1 {
-                self.path.push(&branches[1..]);
-                break;
+            });
+        }
+        let mut at = self.node.child().as_node().map_or(0, |vertex| graph.vertices[vertex].start);
+        for (child, slot) in children.as_mut().iter_mut().zip(slots) {
+            match graph.span(child.child()) {
+                Some((_, end)) => at = end,
+                None => *child = ForestNode::nulled(packed, slot.symbol().index(), at),
             }
         }
-        Some(reading)
+        while self.turns.pop_if(|branches| branches.len() == 1).is_some() {}
+        self.turns.last_mut().unwrap_or(&mut self.branches).split_off_first();
+        Some(Reading { node: self.node, rule: Some(rule), children })
     }
 }
 

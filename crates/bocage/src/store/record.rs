@@ -119,23 +119,30 @@ impl Record {
     pub fn first_slot<'a>(&self, rule: &Rule, from: impl Fn(u32) -> &'a [Record]) -> Record {
         match self.held() {
             Some(token) => token,
-            None if rule.slots()[0].is_hidden() => self.slots(rule, from)[0],
+            None if rule.slots()[0].is_hidden() => {
+                self.slots(rule, from).next().expect("the rule has a slot")
+            }
             None => self.children(from)[0],
         }
     }
 
     /// All the children in the order of the rule's slots, hidden ones included.
-    pub fn slots<'a>(&self, rule: &Rule, from: impl Fn(u32) -> &'a [Record]) -> Vec<Record> {
-        let shown = self.children(&from);
-        if rule.slots().iter().all(|slot| !slot.is_hidden()) {
-            return shown.iter().copied().chain(self.held()).collect();
+    pub fn slots<'a>(
+        self,
+        rule: &Rule,
+        from: impl Fn(u32) -> &'a [Record],
+    ) -> impl Iterator<Item = Record> {
+        let (shown, mut held) = (self.children(&from), self.held());
+        let mut hidden: &[Record] = &[];
+        if rule.slots().iter().any(|slot| slot.is_hidden()) {
+            let link = if shown.len() < MANY { self.link } else { from(self.link)[0].start };
+            hidden = &from(link)[shown.len()..];
         }
-        let link = if shown.len() < MANY { self.link } else { from(self.link)[0].start };
-        let (mut shown, mut hidden) = (shown.iter(), from(link)[shown.len()..].iter());
-        let next = |slot: &bocage_grammar::Slot| {
-            if slot.is_hidden() { hidden.next() } else { shown.next() }
-        };
-        rule.slots().iter().filter_map(next).copied().collect()
+        let (mut shown, mut hidden) = (shown.iter(), hidden.iter());
+        rule.slots().iter().filter_map(move |slot| match slot.is_hidden() {
+            true => hidden.next().copied(),
+            false => shown.next().copied().or_else(|| held.take()),
+        })
     }
 }
 

@@ -8,7 +8,7 @@ impl Node<'_> {
         match self.rule().filter(|rule| rule.slots().iter().any(|slot| slot.is_hidden())) {
             Some(rule) => {
                 let records = self.record.slots(rule, |link| self.tree.from(link));
-                records.into_iter().map(|record| Self { record, ..*self }).collect()
+                records.map(|record| Self { record, ..*self }).collect()
             }
             None => self.children().collect(),
         }

@@ -112,7 +112,9 @@ impl Tree<'_> {
                 Kind::Nulled => {}
                 Kind::Rule => {
                     let rule = &compiled.grammar.rules()[record.id()];
-                    pending.extend(record.slots(rule, |link| self.from(link)).into_iter().rev());
+                    let first = pending.len();
+                    pending.extend(record.slots(rule, |link| self.from(link)));
+                    pending[first..].reverse();
                 }
             }
         }

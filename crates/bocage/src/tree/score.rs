@@ -30,7 +30,7 @@ impl Tree<'_> {
                 };
                 score += scores.rule(rule.id());
                 if rule.slots().iter().any(|slot| slot.is_hidden()) {
-                    let all = node.record.slots(rule, |link| self.from(link)).into_iter();
+                    let all = node.record.slots(rule, |link| self.from(link));
                     let hidden = all.zip(rule.slots()).filter(|(_, slot)| slot.is_hidden());
                     tops.extend(hidden.map(|(record, _)| Node { record, ..node }));
                 }

@@ -250,7 +250,11 @@ impl<'a> Forest<'a> {
 
 impl Packed for Forest<'_> {
     fn graph(&self) -> Graph<'_> {
-        self.graph_for(Purpose::Walking)
+        // A walk asks several times at each node.
+        match self.restated[Purpose::Walking as usize].get() {
+            Some(graph) => graph.view(),
+            None => self.graph_for(Purpose::Walking),
+        }
     }
 
     fn compiled(&self) -> &Compiled {

@@ -10,6 +10,7 @@ use super::{
     Automaton, Halt, Machine, Source,
     append::{Append, MOST_WRAPPERS},
     automaton::{Closing, StateInfo},
+    bit_sets::BitsId,
     cells::Conflict,
     peek::{Cursor, Prospect, Surroundings},
     source::{Found, Glance},
@@ -17,7 +18,10 @@ use super::{
     table::{Cell, ClosingId, ConflictId, PackedCell, Rows, State},
 };
 use crate::{
-    base::ids::{CfgSymbol, IdSlice},
+    base::{
+        ids::{CfgSymbol, IdSlice},
+        limits::Budget,
+    },
     scan::Shortlist,
     store::{
         links::ScannedToken,
@@ -51,6 +55,7 @@ struct Dash<'m, 'a, 'b> {
     closings: &'m IdSlice<ClosingId, Closing>,
     conflicts: &'m IdSlice<ConflictId, Conflict>,
     appends: &'m [Append],
+    symbols: &'m IdSlice<CfgSymbol, SymbolId>,
     frames: &'m mut Vec<Frame>,
     floor: usize,
     /// Whether a winner that is not sure may be taken.
@@ -71,13 +76,13 @@ impl Machine<'_, '_> {
         let Automaton {
             table, states, closings, conflicts, appends, peeks, bits, shortlists, ..
         } = &mut *self.automaton;
-        let symbols = self.compiled.cfg.user.as_slice();
         let mut dash = Dash {
             rows: table.rows(),
             states,
             closings,
             conflicts,
             appends,
+            symbols: &self.compiled.cfg.user,
             may_trust: self.stack.floor == 0 && source.offset(*position) >= self.wary.end,
             state: self.stack.state(self.stack.top()),
             floor: self.stack.floor,
@@ -89,37 +94,39 @@ impl Machine<'_, '_> {
         let mut pause = Pause::Unseen;
         let mut taken = 0;
         'tokens: while taken < BATCH {
+            let found = dash.take_obvious(source, &mut at, &mut taken, shortlists, self.budget);
             let state = &dash.states[dash.state];
             let candidates = state.candidates(dash.has_decided);
-            let Some(list) = &mut shortlists[candidates] else { break };
-            let found = match source.obvious(at, list, self.budget) {
-                Some(found) => found,
-                None => match source.glance(
-                    at,
-                    |terminal| bits.has(candidates, terminal),
-                    list,
-                    self.budget,
-                )? {
-                    Glance::Only(found) => found,
-                    Glance::Best(found)
-                        if bits.has(state.reads, found.lexeme.terminal)
-                            && !source.is_doubtful(found.lexeme) =>
-                    {
-                        found
+            let found = match (found, &mut shortlists[candidates]) {
+                (Some(found), _) => found,
+                (None, Some(list)) if taken < BATCH => {
+                    match source.glance(
+                        at,
+                        |terminal| bits.has(candidates, terminal),
+                        list,
+                        self.budget,
+                    )? {
+                        Glance::Only(found) => found,
+                        Glance::Best(found)
+                            if bits.has(state.reads, found.lexeme.terminal)
+                                && !source.is_doubtful(found.lexeme) =>
+                        {
+                            found
+                        }
+                        other => {
+                            pause = Pause::Seen(other);
+                            break;
+                        }
                     }
-                    other => {
-                        pause = Pause::Seen(other);
-                        break;
-                    }
-                },
+                }
+                (None, _) => break,
             };
-            let token = found.lexeme;
-            let record =
-                Record::token(symbols[token.terminal], token.start, token.end, found.payload);
+            let (token, record) = (found.lexeme, dash.record(&found));
             let mut cell = dash.rows.before(dash.state, token.terminal);
             if cell.as_append().is_some()
                 && let text @ [_, ..] = source.characters(at)
-                && let count @ 1.. = dash.append_run(text, token.start, list, symbols)
+                && let Some(list) = &shortlists[candidates]
+                && let count @ 1.. = dash.append_run(text, token.start, list)
             {
                 at = source.past_characters(at, count);
                 taken += count;
@@ -159,30 +166,59 @@ impl Machine<'_, '_> {
 }
 
 impl Dash<'_, '_, '_> {
+    /// Takes tokens for as long as they have no rival and need nothing but [`take`](Self::take). Returns
+    /// one that it has found and not taken. As a loop of its own, it keeps all in registers.
+    #[inline(never)]
+    fn take_obvious<S: Source>(
+        &mut self,
+        source: &mut S,
+        at: &mut S::Position,
+        taken: &mut usize,
+        shortlists: &IdSlice<BitsId, Option<Box<Shortlist>>>,
+        budget: &mut Budget,
+    ) -> Option<Found<S::Position>> {
+        while *taken < BATCH {
+            let list = shortlists[self.states[self.state].candidates(self.has_decided)].as_ref()?;
+            let found = source.obvious(*at, list, budget)?;
+            let terminal = found.lexeme.terminal;
+            let cell = self.rows.before(self.state, terminal);
+            let starts_run = cell.as_append().is_some() && !source.characters(*at).is_empty();
+            if starts_run
+                || !matches!(self.take(cell, terminal, self.record(&found)), Ending::Taken)
+            {
+                return Some(found);
+            }
+            *at = found.next;
+            *taken += 1;
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn record<P>(&self, &Found { lexeme, payload, .. }: &Found<P>) -> Record {
+        Record::token(self.symbols[lexeme.terminal], lexeme.start, lexeme.end, payload)
+    }
+
     /// Takes the steps up to a token, beginning with that in `cell`, and then the token.
     #[inline(always)]
     fn take(&mut self, mut cell: PackedCell, terminal: CfgSymbol, token: Record) -> Ending {
         let ending = |is_taken| if is_taken { Ending::Taken } else { Ending::Stopped };
         loop {
-            if let Some((next, append)) = cell.as_append() {
-                return ending(self.append(next, append, token) || self.push(next, token));
-            }
-            if let Some(conflict) = cell.as_conflict() {
-                let Conflict { winner, plain_winner, is_sure, .. } = self.conflicts[conflict];
-                if winner.is_none() {
-                    return Ending::Open(conflict);
-                }
-                let Some(winner) = plain_winner.filter(|_| is_sure || self.may_trust) else {
-                    return Ending::Stopped;
-                };
-                self.has_decided |= !is_sure;
-                cell = winner;
-            }
-            if let Some(next) = cell.as_shift() {
+            let has_stepped = if let Some(next) = cell.as_shift() {
                 return ending(self.push(next, token));
-            }
-            let has_stepped = if let Some(closing) = cell.as_close() {
+            } else if let Some(closing) = cell.as_close() {
                 self.close(closing)
+            } else if let Some(conflict) = cell.as_conflict() {
+                let Conflict { winner, plain_winner, is_sure, .. } = self.conflicts[conflict];
+                match plain_winner {
+                    Some(winner) if is_sure || self.may_trust => cell = winner,
+                    _ if winner.is_none() => return Ending::Open(conflict),
+                    _ => return Ending::Stopped,
+                }
+                self.has_decided |= !is_sure;
+                continue;
+            } else if let Some((next, append)) = cell.as_append() {
+                return ending(self.append(next, append, token) || self.push(next, token));
             } else if let Some(next) = cell.as_null() {
                 self.push(next, Record::nulled(self.states[next].user_symbol, 0))
             } else {
@@ -257,14 +293,8 @@ impl Dash<'_, '_, '_> {
     /// Takes the run of characters at the start of `text` that can only be more items, and returns
     /// how many they are. The first is at `offset`, and `list` is that of the state on top.
     #[inline(never)]
-    fn append_run(
-        &mut self,
-        text: &[u8],
-        offset: u32,
-        list: &Shortlist,
-        symbols: &IdSlice<CfgSymbol, SymbolId>,
-    ) -> usize {
-        let Self { rows, appends, states, .. } = *self;
+    fn append_run(&mut self, text: &[u8], offset: u32, list: &Shortlist) -> usize {
+        let Self { rows, appends, states, symbols, .. } = *self;
         let (mut state, mut start) = (self.state, offset);
         let under = self.frames[self.frames.len().saturating_sub(2)].state;
         for &byte in &text[..text.len().min(self.room_to_append())] {
