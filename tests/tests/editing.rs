@@ -113,7 +113,7 @@ fn most_slips_give_one_error_on_their_line_and_leave_the_rest(
         edits += 1;
         let line = 1 + text[..span.start].matches('\n').count();
         let case = format!("seed {seed}, {:?}: {first}", broken.lines().nth(line - 1));
-        assert!(recovered.errors().len() <= 3, "{case}: {:#?}", repairs(&recovered));
+        assert!(recovered.errors().len() <= 3, "{case}: {:#?}\n{broken}", repairs(&recovered));
         if recovered.errors().len() > 1 {
             several.push(case.clone());
         }
@@ -163,6 +163,7 @@ const LOST_BRACKET: &str = "x = f(a\nb + c\nwhen (d):\n  e\n";
 #[case(braces(), "a = 1\nb = 2;\nf(c d);\n", &["1: assumed ';'", "3: assumed ','"])]
 #[case(braces(), LOST_QUOTE_AND_COMMA, &[r#"1: skipped "\"a", assumed Text"#, "4: assumed ','"])]
 #[case(indented(), LOST_BRACKET, &["1: assumed ')'"])]
+#[case(indented(), "each (x in f(a,\n  b\njob g():\n  c\n", &["1: assumed Name ')' ')' ':'"])]
 #[case(indented(), "when\n  a\n  b\nc\n", &["1: assumed '(' Name ')' ':'"])]
 #[case(indented(), "a = in ] 1 in ) else job\nb\n", &[r#"1: skipped "in ] 1 in ) else job", assumed Name"#])]
 fn a_repair_is_made_at_the_slip(

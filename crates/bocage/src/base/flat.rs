@@ -75,6 +75,14 @@ impl<I, T> Default for Interner<I, T> {
 }
 
 impl<I: Id, T: Copy + Eq + Hash> Interner<I, T> {
+    /// With room for so many slices, which have so many values in all.
+    pub fn with_capacity(slices: usize, values: usize) -> Self {
+        let mut interner = Self { ids: HashTable::with_capacity(slices), ..Self::default() };
+        interner.slices.bounds.reserve(slices);
+        interner.slices.values.reserve(values);
+        interner
+    }
+
     #[inline]
     pub fn find(&self, slice: &[T]) -> Option<I> {
         let hash = self.hasher.hash_one(slice) as u32;

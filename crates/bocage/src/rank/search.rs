@@ -219,7 +219,7 @@ impl<'a, W: Ways> Search<'a, W> {
             }
         });
         let (_, way) = best.expect("a node has a way");
-        if count > FEW_WAYS || !W::IS_STORED {
+        if count > if W::IS_STORED { FEW_WAYS } else { 1 } {
             self.firsts.insert(node, way);
         }
         way

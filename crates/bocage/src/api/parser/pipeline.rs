@@ -149,7 +149,7 @@ impl<'e, 'a> Run<'e, 'a> {
             return outcome;
         }
 
-        let mut sets = Sets::default();
+        let mut sets = Sets::for_text(self.engine.general.cfg(), self.text.len());
         let survey = self.survey(scanner, &mut sets).map_err(|limit| self.stopped(limit))?;
         let end = survey.as_ref().map_or_else(|error| error.offset(), |it| it.extent().end);
         self.log_pass(PassKind::Survey, 0..end);

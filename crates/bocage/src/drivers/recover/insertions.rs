@@ -6,7 +6,7 @@
 //! free. The search builds no set, and finds one path to each place however many terminals lead
 //! there. The path to the end of the input closes every open rule.
 
-use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
+use std::{cmp::Reverse, collections::BinaryHeap, hash::{Hash, Hasher}, sync::Arc};
 
 use bocage_grammar::Marker;
 use hashbrown::HashSet;
@@ -15,7 +15,7 @@ use super::words::{Class, Words};
 use crate::{
     base::{
         flat::Buckets,
-        ids::{CfgDot, CfgSymbol, IdVec, id_types},
+        ids::{self, CfgDot, CfgSymbol, IdVec, id_types},
         limits::{Budget, Limit},
     },
     compile::Cfg,
@@ -58,13 +58,25 @@ impl Size {
 }
 
 /// Where a path leads.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Target {
     /// Into a rule that the parse is in, or at `None` to the end.
     Open(Option<Item>),
     /// Into a rule that the path has entered, below one that began in this set. It need not be
     /// completed, as another path passes its whole symbol.
     Entered(CfgDot, Option<NamedSet>),
+}
+
+/// One wide word hashes far quicker than three narrow ones.
+impl Hash for Target {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let (dot, set) = match *self {
+            Self::Open(item) => item.map(|item| (item.dot, item.origin)).unzip(),
+            Self::Entered(dot, below) => (Some(dot), below),
+        };
+        let (dot, set) = (dot.map_or(0, CfgDot::index), set.map_or(0, NamedSet::index));
+        state.write_u64((dot as u64) << 32 | set as u64);
+    }
 }
 
 /// The path `before`, and then the cheapest tokens of `symbol`.
@@ -96,7 +108,7 @@ impl Insertions {
     ) -> Result<Self, Limit> {
         let mut found =
             Self { yields: Arc::clone(yields), paths: IdVec::new(), landings: Vec::new(), work: 0 };
-        let mut reached = HashSet::new();
+        let mut reached = HashSet::with_capacity(cfg.dots.len().min(MOST_AWAITED) / 2);
         let mut entered = HashSet::new();
         let mut completed = HashSet::new();
         let mut queue = BinaryHeap::new();
@@ -179,9 +191,9 @@ impl Insertions {
         let mut wanted: Vec<_> = backwards.map(|path| self.paths[path].symbol).collect();
         let mut terminals = Vec::new();
         while let Some(symbol) = wanted.pop().filter(|_| terminals.len() < most) {
-            match &self.yields.bodies[symbol][..] {
-                [] => terminals.push(symbol),
-                body => wanted.extend(body.iter().rev()),
+            match self.yields.bodies[symbol] {
+                None => terminals.push(symbol),
+                Some(option) => wanted.extend(self.yields.options[option].iter().rev()),
             }
         }
         terminals
@@ -192,35 +204,40 @@ impl Insertions {
 pub(super) struct Yields {
     /// `None` if it derives none.
     sizes: IdVec<CfgSymbol, Option<Size>>,
-    /// The symbols that a nonterminal derives them through.
-    bodies: IdVec<CfgSymbol, Vec<CfgSymbol>>,
+    /// The option that a nonterminal derives them through.
+    bodies: IdVec<CfgSymbol, Option<u32>>,
+    /// The fewest symbols of each rule that match something. A rule that needs none has an option
+    /// for each.
+    options: Buckets<u32, CfgSymbol>,
 }
 
 impl Yields {
     /// Knuth's generalisation of Dijkstra's algorithm.
     pub fn new(cfg: &Cfg, words: &Words) -> Self {
-        let mut options: Vec<(CfgSymbol, Vec<CfgSymbol>)> = Vec::new();
+        // The left side of each option, and the options with their symbols.
+        let (mut owners, mut parts) = (Vec::new(), Vec::new());
         for lhs in cfg.symbols() {
             for &first in &cfg.rules_of[lhs] {
-                let slots = cfg.dots[first..].iter().take_while(|dot| dot.next.is_some());
-                let body: Vec<_> =
-                    slots.filter(|it| !it.skippable).filter_map(|it| it.next).collect();
-                if body.is_empty() {
-                    let slots = cfg.onward(first).filter_map(|(_, dot)| dot.next);
-                    options.extend(slots.map(|next| (lhs, vec![next])));
-                } else {
-                    options.push((lhs, body));
+                let (slots, before) = (cfg.dots[first..].iter().take_while(|dot| dot.next.is_some()), parts.len());
+                let needed = slots.filter(|it| !it.skippable).filter_map(|it| it.next);
+                parts.extend(needed.map(|symbol| (owners.len() as u32, symbol)));
+                if parts.len() > before {
+                    owners.push(lhs);
+                    continue;
+                }
+                for symbol in cfg.onward(first).filter_map(|(_, dot)| dot.next) {
+                    parts.push((owners.len() as u32, symbol));
+                    owners.push(lhs);
                 }
             }
         }
-        let uses =
-            (0..).zip(&options).flat_map(|(at, (_, body))| body.iter().map(move |&s| (s, at)));
-        let uses = Buckets::<CfgSymbol, usize>::new(cfg.len(), uses);
-        let mut missing: Vec<usize> = options.iter().map(|(_, body)| body.len()).collect();
-        let mut sums = vec![Size::default(); options.len()];
+        let options = Buckets::new(owners.len(), parts.iter().copied());
+        let uses = Buckets::new(cfg.len(), parts.iter().map(|&(option, symbol)| (symbol, option)));
+        let mut missing: Vec<usize> = ids::all(owners.len()).map(|it: u32| options[it].len()).collect();
+        let mut sums = vec![Size::default(); owners.len()];
 
         let mut sizes: IdVec<CfgSymbol, Option<Size>> = vec![None; cfg.len()].into();
-        let mut bodies: IdVec<CfgSymbol, _> = vec![Vec::new(); cfg.len()].into();
+        let mut bodies: IdVec<CfgSymbol, _> = vec![None; cfg.len()].into();
         let size_of = |terminal: CfgSymbol| {
             let blocks = match words.classes[terminal] {
                 Class::Marker(Marker::Indent) => 1,
@@ -230,24 +247,22 @@ impl Yields {
             Size { cost: words.classes[terminal].cost_to_assume().into(), tokens: 1, blocks }
         };
         let mut queue: BinaryHeap<_> =
-            cfg.terminals().map(|it| Reverse((size_of(it).cost, None::<usize>, it))).collect();
+            cfg.terminals().map(|it| Reverse((size_of(it).cost, None::<u32>, it))).collect();
         while let Some(Reverse((_, option, symbol))) = queue.pop() {
             if sizes[symbol].is_some() {
                 continue;
             }
-            let size = option.map_or_else(|| size_of(symbol), |option| sums[option]);
-            sizes[symbol] = Some(size);
-            if let Some(option) = option {
-                bodies[symbol].clone_from(&options[option].1);
-            }
+            let size = option.map_or_else(|| size_of(symbol), |option| sums[option as usize]);
+            (sizes[symbol], bodies[symbol]) = (Some(size), option);
             for &option in &uses[symbol] {
-                sums[option] = sums[option].and(size);
-                missing[option] -= 1;
-                if missing[option] == 0 {
-                    queue.push(Reverse((sums[option].cost, Some(option), options[option].0)));
+                let index = option as usize;
+                sums[index] = sums[index].and(size);
+                missing[index] -= 1;
+                if missing[index] == 0 && sizes[owners[index]].is_none() {
+                    queue.push(Reverse((sums[index].cost, Some(option), owners[index])));
                 }
             }
         }
-        Self { sizes, bodies }
+        Self { sizes, bodies, options }
     }
 }

@@ -157,8 +157,10 @@ fn at_slips(contest: &mut Contest, slips: &[Slip], tokens: u32) -> Result<(), Li
     Ok(())
 }
 
-/// Finishes a line that has been left half typed, or with only its indentation.
+/// Finishes a line that has been left half typed, or with only its indentation. A line can be half
+/// typed and look finished, as after a comma. That is tried once single tokens have mended nothing.
 fn at_line_ends(contest: &mut Contest, stops: &[Stop], tokens: u32) -> Result<(), Limit> {
+    let doubts_all = tokens > 1 && !contest.has_clean_edit();
     let Mender { text, source, budget, reader, .. } = contest.mender;
     let (text, error) = (*text, reader.here);
     let mut ends = Vec::new();
@@ -171,7 +173,7 @@ fn at_line_ends(contest: &mut Contest, stops: &[Stop], tokens: u32) -> Result<()
         let is_taken = |other: &Stop| other.id < stop.id && other.position.offset() == end;
         let vacant = vacant_line(text, end..stop.position.offset());
         let has_blanks = vacant.is_some_and(|at| text[..at].ends_with([' ', '\t']));
-        if (has_blanks || !looks_finished(text, end)) && !stops.iter().any(is_taken) {
+        if (doubts_all || has_blanks || !looks_finished(text, end)) && !stops.iter().any(is_taken) {
             ends.push(stop);
         }
     }

@@ -167,6 +167,12 @@ impl Sets {
         waiters.dedup();
         plain.clear();
         for group in waiters.chunk_by(|a, b| a.symbol == b.symbol) {
+            if let [only] = *group
+                && only.then.is_none_or(|items| !cfg.dot(items.dot).ends_recursion)
+            {
+                plain.push(only);
+                continue;
+            }
             let dot = |waiter: &Waiter| waiter.then.map(|items| items.dot);
             let ends_recursion = group.iter().filter_map(dot).any(|it| cfg.dot(it).ends_recursion);
             if !ends_recursion && group.windows(2).all(|pair| dot(&pair[0]) != dot(&pair[1])) {

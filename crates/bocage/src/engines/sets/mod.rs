@@ -148,6 +148,21 @@ pub(crate) struct Sets {
 }
 
 impl Sets {
+    /// Sets with room for what a text of so many bytes is likely to need. Under a large grammar most
+    /// tokens of a short text make a new set, and growing the tables would be a tenth of that work.
+    pub fn for_text(cfg: &Cfg, bytes: usize) -> Self {
+        let sets = (bytes / 8).min(4 * cfg.dots.len());
+        Self {
+            sets: IdVec::with_capacity(sets),
+            lists: Interner::with_capacity(sets, 8 * sets),
+            steps: Steps::with_capacity(sets, cfg.len()),
+            parts: HashMap::with_capacity(sets),
+            origins: HashMap::with_capacity(sets),
+            moves: Vec::with_capacity(8 * sets),
+            ..Self::default()
+        }
+    }
+
     /// Sets in which only those symbols begin that have in `others`, whose grammar has the same.
     pub fn within(cfg: &Cfg, others: &Self) -> Self {
         let idle = cfg.symbols().filter(|&symbol| !others.sequels.begun.contains(symbol.index()));

@@ -23,6 +23,12 @@ pub(super) struct Steps {
 }
 
 impl Steps {
+    /// With room for so many steps in a grammar of `width` symbols.
+    pub fn with_capacity(steps: usize, width: usize) -> Self {
+        let others = HashMap::with_capacity(if width > WIDEST_ROW { steps } else { 0 });
+        Self { others, ..Self::default() }
+    }
+
     /// Where a step leads, unless it has yet to be worked out.
     #[inline(always)]
     pub fn get(&self, from: NamedSet, symbol: CfgSymbol) -> Option<Option<NamedSet>> {
