@@ -2,12 +2,15 @@
 
 use std::{cell::Cell, collections::BTreeMap};
 
-use bocage::{CancelToken, Filter, Limit, Limits, ParseError, ParseOptions, Parser, Route};
+use bocage::{
+    CancelToken, Filter, Limit, Limits, ParseError, ParseOptions, Parser, RankingMethod, Route,
+};
 use bocage_tests::{
     grammar,
     random::{self, Features, Rng},
     seeds,
 };
+use rstest::rstest;
 
 /// About how many tokens a long input has. Quadratic work on it is some 8,000 rounds.
 const TOKENS: usize = 8000;
@@ -17,8 +20,9 @@ const CHEAP: usize = 16;
 const TWISTED: usize = 400;
 /// How many tokens an input has on which memory is held to the bound.
 const DENSE_TOKENS: usize = 400;
-/// The bytes that such an input may take: some tens for each pair of tokens.
-const BOUND: usize = 50 * DENSE_TOKENS * DENSE_TOKENS;
+/// The bytes that such an input may take for each pair of tokens, and those for each rule besides.
+const PAIR_BYTES: usize = 30;
+const RULE_BYTES: usize = 5;
 /// How many random grammars are tried at scale 1.
 const GRAMMARS: u64 = 120;
 
@@ -109,10 +113,10 @@ struct Twists {
 impl Twists {
     /// The start symbol `S` is repeated as `top` says, with `end` after each. It is `None` if `S`
     /// has no short sentence to repeat.
-    fn random(seed: u64, top: &str, end: &str) -> Option<Self> {
+    fn random(seed: u64, top: &str, end: &str, greed: bool) -> Option<Self> {
         let mut rng = Rng::with_seed(seed);
         let features =
-            Features { priorities: true, repetition: true, greed: true, ..Features::default() };
+            Features { priorities: true, repetition: true, greed, ..Features::default() };
         let rules = random::grammar(&mut rng, features);
         let sentence = random::sentence(&mut rng, &grammar(&rules), 6)?;
         if sentence.is_empty() {
@@ -144,7 +148,7 @@ impl Twists {
 fn a_twist_among_statements_costs_only_where_it_is() {
     let (mut tried, mut slow) = (0, BTreeMap::new());
     for seed in seeds(GRAMMARS) {
-        let Some(case) = Twists::random(seed, "Doc: (S ';')+;", "; ") else { continue };
+        let Some(case) = Twists::random(seed, "Doc: (S ';')+;", "; ", true) else { continue };
         if within(CHEAP, &case.parser, &twisted(TOKENS, &case.unit, "")[0]) != Some(true) {
             continue;
         }
@@ -159,10 +163,11 @@ fn a_twist_among_statements_costs_only_where_it_is() {
     assert!(slow.is_empty(), "{slow:#?}");
 }
 
-/// Whether the first tree or the error of a text of [`DENSE_TOKENS`] comes within [`BOUND`].
+/// Whether the first tree or the error of a text of [`DENSE_TOKENS`] comes within the bound.
 fn keeps_the_bound(parser: &Parser, text: &str) -> bool {
     let mut limits = Limits::default();
-    limits.memory = BOUND;
+    limits.memory =
+        (PAIR_BYTES + RULE_BYTES * parser.grammar().rules().len()) * DENSE_TOKENS.pow(2);
     let parser = parser.to_builder().limits(limits).build().unwrap();
     let first = parser.parse(text).map(|forest| forest.first_tree());
     !matches!(first, Err(ParseError::Limit(_)))
@@ -176,26 +181,38 @@ fn a_link_for_every_split_is_beyond_the_bound() {
     assert!(!keeps_the_bound(&builder.route(Route::Graph).build().unwrap(), &text));
 }
 
-/// Priorities that must choose among dense readings are outside the bound, so trees are taken
-/// without that filter. Errors keep the bound with it too.
-#[test]
-fn every_grammar_keeps_the_bound_on_items_with_nothing_between_them() {
+/// Runs `keeps_it` on each twist of each random grammar, with nothing between the items.
+fn expect_the_bound(first_seed: u64, greed: bool, keeps_it: impl Fn(&Parser, &str) -> bool) {
     let (mut tried, mut over) = (0, BTreeMap::new());
-    for seed in seeds(GRAMMARS).chain(HARD_SEEDS) {
-        let Some(case) = Twists::random(seed, "Doc: S+;", "") else { continue };
-        let unpruned = case.parser.to_builder().filter(Filter::Priorities, false).build().unwrap();
+    for seed in seeds(GRAMMARS / 3).map(|seed| first_seed + seed).chain(HARD_SEEDS) {
+        let Some(case) = Twists::random(seed, "Doc: S+;", "", greed) else { continue };
         for (which, text) in case.texts(DENSE_TOKENS) {
             tried += 1;
-            let is_broken = text.contains('?');
-            if !keeps_the_bound(&unpruned, &text)
-                || (is_broken && !keeps_the_bound(&case.parser, &text))
-            {
+            if !keeps_it(&case.parser, &text) {
                 over.insert(seed, which);
             }
         }
     }
-    assert!(tried > 400, "only {tried} twists were tried");
+    assert!(tried > 300, "only {tried} twists were tried");
     assert!(over.is_empty(), "{over:#?}");
+}
+
+#[test]
+fn every_grammar_with_priorities_keeps_the_bound() {
+    expect_the_bound(0, false, keeps_the_bound);
+}
+
+/// Greed that must compare the lengths of dense readings is outside the bound, and so are priorities
+/// under a method that ranks. So these trees are taken without that filter. Errors keep it on.
+#[rstest]
+fn every_grammar_keeps_the_bound_under_each_method(
+    #[values(RankingMethod::None, RankingMethod::Ordered, RankingMethod::Rule, RankingMethod::Sum)]
+    method: RankingMethod,
+) {
+    expect_the_bound(1000 * method as u64, true, |parser, text| {
+        let builder = parser.to_builder().filter(Filter::Priorities, text.contains('?'));
+        keeps_the_bound(&builder.ranking_method(method).build().unwrap(), text)
+    });
 }
 
 #[test]

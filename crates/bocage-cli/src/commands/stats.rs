@@ -134,7 +134,7 @@ fn in_words(passes: &[Pass]) -> String {
 fn successor(next: PassKind) -> &'static str {
     match next {
         PassKind::StratifiedLr => {
-            ", so it started again with priorities built in and cycles untied"
+            ", so it started again with priorities and cycles built into the rules"
         }
         PassKind::GuidedLr => ", so it started again with a guide",
         PassKind::Graph => ", so every reading was worked out",

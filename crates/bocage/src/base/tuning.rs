@@ -38,12 +38,9 @@ pub(crate) const PROBE_STEPS: usize = 200;
 /// The most tokens that are probed at one place. More come from a regex that matches at every length.
 pub(crate) const PROBED_TOKENS: usize = 8;
 
-// Untying the knots of a grammar. They may take as many slots as it has, and these more.
-
-/// Each copy of a member costs the engines as much as the member, and a folded knot costs no more.
-pub(crate) const UNTIED_SLOTS: usize = 200;
-/// A method that orders rules has to work out every reading of a knot that stays folded.
-pub(crate) const UNTIED_SLOTS_IN_ORDER: usize = 20_000;
+/// The rules of untied knots may take this many slots, which a knot of seven members that all lead to
+/// each other does. Each copy of a member costs the engines as much as the member.
+pub(crate) const UNTIED_SLOTS: usize = 20_000;
 
 // Running sets ahead, to find the best tokens. That is linear where readings soon have the same
 // future, and gives up where they do not.

@@ -25,6 +25,7 @@ pub(crate) use conflict::{Action, Conflict, Greed};
 pub(crate) use dots::Dots;
 pub(crate) use knots::{BestPaths, Crossing, Knot, KnotId, Knots, Member, StepId};
 pub(crate) use nulls::fold_nulls;
+pub(crate) use operators::split_operators;
 pub(crate) use order::RuleOrder;
 pub(crate) use precedence::{Closer, Nulling, Precedence, Reader};
 pub(crate) use predictions::{Prediction, PredictionId, Predictions};

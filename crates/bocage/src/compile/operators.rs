@@ -21,7 +21,7 @@ use crate::base::{
 const MAX_WORK: usize = 2_000_000;
 
 /// The split grammar, if there is anything to split and it stays of a fair size.
-pub(super) fn split_operators(
+pub(crate) fn split_operators(
     grammar: &Grammar,
     dots: &Dots,
     cfg: &Cfg,

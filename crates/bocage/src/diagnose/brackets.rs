@@ -250,7 +250,10 @@ impl Brackets {
         if has_text {
             self.now.end = token.end;
             let written = text.get(token.start as usize..token.end as usize).unwrap_or_default();
-            if written.len() > 1 && opening_quote(written).is_some() && written.contains(LINE_BREAKS) {
+            if written.len() > 1
+                && opening_quote(written).is_some()
+                && written.contains(LINE_BREAKS)
+            {
                 self.now.run_on.get_or_insert(token);
             }
         }

@@ -11,7 +11,7 @@ pub use pass::{Pass, PassKind};
 use crate::{
     base::{
         options::RankingMethod,
-        tuning::{MANY_RULES, MOST_FIRST_BITS, UNTIED_SLOTS, UNTIED_SLOTS_IN_ORDER},
+        tuning::{MANY_RULES, MOST_FIRST_BITS, UNTIED_SLOTS},
     },
     compile::Compiled,
     scan::Terminals,
@@ -26,7 +26,7 @@ pub enum Route {
     Usual,
     /// The LR path only with a guide, and not first on trust.
     GuidedLr,
-    /// The LR path on the rewritten rules, and not only once the plain ones fork too much.
+    /// The LR path on the stratified rules, and not only once the plain ones fork too much.
     StratifiedLr,
     /// No LR path.
     General,
@@ -80,13 +80,9 @@ impl Plan {
         let needs_sets =
             surveys_first || prunes_by_priority || demands.has_callback || method.orders_rules();
         let rewrites = !matches!(route, Route::Unstratified | Route::Graph);
-        // A total counts the derivations that go round a cycle, and only weights can give it an end.
+        // Weights count the derivations that go round a cycle, which untied rules lack.
         let unties = rewrites && compiled.cfg.has_cycles && !compiled.grammar.is_weighted();
-        let untied_slots = match (unties, method.orders_rules()) {
-            (false, _) => 0,
-            (true, false) => UNTIED_SLOTS + compiled.cfg.dots.len(),
-            (true, true) => UNTIED_SLOTS_IN_ORDER + compiled.cfg.dots.len(),
-        };
+        let untied_slots = UNTIED_SLOTS.min(compiled.scoring.limits.cycle_work);
         Self {
             route,
             no_lr: obstacle_to_lr(compiled, terminals, demands),
@@ -96,7 +92,7 @@ impl Plan {
             walks_by_priorities: method == RankingMethod::None && !compiled.precedence.may_refuse(),
             prunes_by_rank: demands.filters_ranks && method == RankingMethod::HighRuleOnly,
             stratifies: prunes_by_priority && rewrites,
-            untied_slots: untied_slots.min(compiled.scoring.limits.cycle_work),
+            untied_slots: if unties { untied_slots } else { 0 },
             defers_forests: terminals.are_by_automata()
                 && !demands.is_eager
                 && !demands.has_callback

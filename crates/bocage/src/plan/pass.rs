@@ -12,7 +12,7 @@ use crate::base::error::Place;
 pub enum PassKind {
     /// The LR path, which builds the tree as it reads.
     Lr,
-    /// The LR path on rules that have the priorities of operators built in, and no cycles.
+    /// The LR path on rules that have the priorities of operators built in, or no cycles.
     StratifiedLr,
     /// The LR path, told at each conflict which steps lead to a parse. The tokens are read from the
     /// right for that.

@@ -34,6 +34,13 @@ pub(crate) enum Outcome {
     Unsettled,
 }
 
+impl Outcome {
+    /// Whether the tokens that leave each stop tie and arrive together.
+    pub fn are_in_step(self) -> bool {
+        matches!(self, Self::NoContest | Self::Settled)
+    }
+}
+
 /// A stop with several tokens, and one of those that are being tried there.
 #[derive(Clone, Copy)]
 struct Choice {

@@ -3,7 +3,7 @@
 //! A rule can have exponentially many null variants, and a vertex holds them all. So choices are
 //! never listed: each is found as the least one after the one before.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 
 use super::{Chooser, Part, Way};
 use crate::{
@@ -104,23 +104,45 @@ impl<'a, B: Branches> ByRule<'a, B> {
         let mut least = None::<Choice>;
         let mut dots = Vec::new();
         for (split, &Split { right, .. }) in self.splits.iter().enumerate() {
-            let mut offer = |choice: Choice| {
-                if self.may_follow(after, &choice) && least.as_ref().is_none_or(|it| choice < *it) {
-                    least = Some(choice);
-                }
-            };
             let ChildKind::Node(child) = right else {
-                offer(Choice { split, ..Choice::default() });
+                self.offer(Choice { split, ..Choice::default() }, after, &mut least);
                 continue;
             };
             self.forest.dots(child, &mut dots);
-            dots.drain(..).filter_map(|dot| self.choice(child, dot, split, after)).for_each(offer);
+            for dot in dots.drain(..) {
+                // Looking through a child's null variants takes as long as it has splits.
+                if !least.as_ref().is_some_and(|least| self.is_sure_to_beat(least, dot))
+                    && let Some(choice) = self.choice(child, dot, split, after)
+                {
+                    self.offer(choice, after, &mut least);
+                }
+            }
         }
         let decision =
             least.map(|choice| Decision { point, split: self.splits[choice.split], choice });
         let is_made = decision.is_some();
         self.decisions.extend(decision);
         is_made
+    }
+
+    fn offer(&self, choice: Choice, after: Option<&Choice>, least: &mut Option<Choice>) {
+        if self.may_follow(after, &choice) && least.as_ref().is_none_or(|it| choice < *it) {
+            *least = Some(choice);
+        }
+    }
+
+    /// Whether `choice` comes before all that a later split has by the rule of `dot`.
+    fn is_sure_to_beat(&self, choice: &Choice, dot: UserDot) -> bool {
+        let (grammar, rule) = (&self.compiled.grammar, self.compiled.rule(dot));
+        let has_best_variant = || {
+            let mut slots = rule.slots().iter().zip(choice.demerits.iter().flatten());
+            slots.all(|(slot, &demerit)| !demerit || !grammar[slot.symbol()].is_nullable())
+        };
+        match (choice.rank, choice.penalty, choice.dot).cmp(&(Reverse(rule.rank()), 0, Some(dot))) {
+            Ordering::Less => true,
+            Ordering::Equal => has_best_variant(),
+            Ordering::Greater => false,
+        }
     }
 
     fn may_follow(&self, after: Option<&Choice>, choice: &Choice) -> bool {

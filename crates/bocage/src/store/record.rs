@@ -139,9 +139,11 @@ impl Record {
             hidden = &from(link)[shown.len()..];
         }
         let (mut shown, mut hidden) = (shown.iter(), hidden.iter());
-        rule.slots().iter().filter_map(move |slot| match slot.is_hidden() {
-            true => hidden.next().copied(),
-            false => shown.next().copied().or_else(|| held.take()),
+        // A repetition has more children than slots.
+        let mut slots = rule.slots().iter();
+        std::iter::from_fn(move || match slots.next() {
+            Some(slot) if slot.is_hidden() => hidden.next().copied(),
+            _ => shown.next().copied().or_else(|| held.take()),
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Bookmark, Engine, Forest, Run, Scratch, scratch::Automata};
+use super::{Bookmark, Engine, Forest, General, Run, Scratch, scratch::Automata};
 use crate::{
     base::{error::ParseError, ids::SetId, limits::Budget, options::Filter, tuning::TOKEN_BYTES},
     engines::{
@@ -29,9 +29,11 @@ use crate::{
 pub(super) enum Rules {
     /// The user's own, which have the fewest states and conflicts.
     Plain,
-    /// The general parser's, with operator priorities built in and knots untied. They are for
-    /// conflicts between operators that the next token does not decide, for cycles, and for a guide.
-    Rewritten,
+    /// With operator priorities built in. This is for conflicts between operators that the next
+    /// token does not decide, where both plain readings would go on.
+    Stratified,
+    /// The same with no cycles, for an input that has a symbol of one.
+    Untied,
 }
 
 /// The outcome of the whole parse, or `None` if it must go on by other means.
@@ -68,7 +70,8 @@ impl Engine {
         let build = || {
             let rewritten = match rules {
                 Rules::Plain => None,
-                Rules::Rewritten => Some(self.general.rewritten()?),
+                Rules::Stratified => Some(self.general.rewritten()?),
+                Rules::Untied => Some(self.general.untied()?.rewritten()?),
             };
             let filters = self.settings.runs(Filter::Priorities);
             let has_callback = self.settings.callback().is_some();
@@ -141,10 +144,16 @@ impl<'e, 'a> Run<'e, 'a> {
     pub(super) fn lattice_by_guided_lr(
         &mut self,
         automata: &mut Automata,
+        general: &General,
         lattice: &Lattice,
         futures: &Futures,
     ) -> Conclusion<'a> {
-        let guide = Some(self.engine.general.guide(futures, lattice));
+        self.rules = match general.rewritten() {
+            None => Rules::Plain,
+            Some(_) if general.is_untied() => Rules::Untied,
+            Some(_) => Rules::Stratified,
+        };
+        let guide = Some(general.guide(futures, lattice));
         let assignment = Assignment::of_lattice(lattice, self.rivalry());
         self.by_lr(automata, &mut Assignment { guide, ..assignment })
     }
@@ -159,10 +168,11 @@ impl<'e, 'a> Run<'e, 'a> {
         if (route == Route::GuidedLr && !is_guided) || !self.is_in_order {
             return None;
         }
-        if (route == Route::StratifiedLr || is_guided)
-            && self.engine.lr_grammar(Rules::Rewritten).is_some()
+        if route == Route::StratifiedLr
+            && self.rules == Rules::Plain
+            && self.engine.lr_grammar(Rules::Stratified).is_some()
         {
-            self.rules = Rules::Rewritten;
+            self.rules = Rules::Stratified;
         }
         loop {
             let grammar = self.engine.lr_grammar(self.rules)?;
@@ -182,16 +192,14 @@ impl<'e, 'a> Run<'e, 'a> {
                 return Some(Err(self.stopped(limit)));
             }
             self.budget = before;
-            let may_switch = self.rules == Rules::Plain
-                && match reason {
-                    Reason::Forks(_) => true,
-                    Reason::Cycle(_) => !self.engine.general.cfg().has_cycles,
-                    _ => false,
-                };
-            if !may_switch || self.engine.lr_grammar(Rules::Rewritten).is_none() {
-                return None;
-            }
-            self.rules = Rules::Rewritten;
+            let other = match (reason, self.rules) {
+                _ if is_guided => return None,
+                (Reason::Forks(_), Rules::Plain) => Rules::Stratified,
+                (Reason::Cycle(_), Rules::Plain | Rules::Stratified) => Rules::Untied,
+                _ => return None,
+            };
+            self.engine.lr_grammar(other)?;
+            self.rules = other;
         }
     }
 
@@ -205,7 +213,7 @@ impl<'e, 'a> Run<'e, 'a> {
         let kind = match (&guide, self.rules) {
             (Some(_), _) => PassKind::GuidedLr,
             (None, Rules::Plain) => PassKind::Lr,
-            (None, Rules::Rewritten) => PassKind::StratifiedLr,
+            (None, Rules::Stratified | Rules::Untied) => PassKind::StratifiedLr,
         };
         let (earlier, resumed) =
             assignment.bookmark.take().map(|it| (it.home, (it.at, it.headway))).unzip();

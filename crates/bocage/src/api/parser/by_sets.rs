@@ -2,19 +2,21 @@
 
 use std::sync::Arc;
 
-use bocage_grammar::{Rule, SymbolId};
+use bocage_grammar::{Rule, SymbolId, analysis::priority};
 
-use super::{Forest, Run, by_lr::Conclusion, compact::Form, scratch::Automata, spans::Spans};
+use super::{
+    Engine, Forest, General, Run, by_lr::Conclusion, compact::Form, scratch::Automata, spans::Spans,
+};
 use crate::{
     base::{
         error::{ParseError, Place},
-        ids::{IdVec, SetId},
+        ids::{self, IdVec, SetId},
         limits::Limit,
         tuning::SHORT_SENTENCE,
     },
+    compile::Cfg,
     engines::{
         futures::{Futures, sets_from_the_left},
-        lr::Contests,
         sets::{NamedSet, Sets},
     },
     plan::{PassKind, Reason, Route},
@@ -29,14 +31,15 @@ use crate::{
     },
 };
 
-impl<'e, 'a> Run<'e, 'a> {
+impl<'a> Run<'_, 'a> {
     /// The set at each stop of `lattice`, if its tokens are in the language.
     pub(super) fn recognize(
         &mut self,
+        cfg: &Cfg,
         lattice: &Lattice,
         sets: &mut Sets,
     ) -> Result<IdVec<SetId, Option<NamedSet>>, ParseError> {
-        let (cfg, settings) = (self.engine.general.cfg(), self.engine.read_settings());
+        let settings = self.engine.read_settings();
         let all = sets_from_the_left(cfg, lattice, sets, &mut self.budget);
         let all = all.map_err(|limit| self.stopped(limit))?;
         let mut reached = all.iter_enumerated().filter_map(|(stop, set)| Some((stop, (*set)?)));
@@ -57,42 +60,75 @@ impl<'e, 'a> Run<'e, 'a> {
         sets: &mut Sets,
         tokens: Outcome,
     ) -> Result<Forest<'a>, ParseError> {
-        let (compiled, general) = (&self.engine.compiled, &self.engine.general);
-        let span = lattice.extent();
-        let left = self.recognize(&lattice, sets)?;
+        let Engine { compiled, plan, settings, .. } = self.engine;
+        let (mut general, span) = (&self.engine.general, lattice.extent());
         if lattice.end() == SetId::FIRST {
+            self.recognize(general.cfg(), &lattice, sets)?;
             self.log_pass(PassKind::General, span);
             let tree = Some(Record::nulled(compiled.symbol(compiled.cfg.start).id(), 0));
             return Ok(
                 self.forest(Home::Lent(Stored { tree, ..Stored::default() }), Islands::default())
             );
         }
-        let futures = Futures::new(&general.backward().cfg, &lattice, left, sets, &mut self.budget);
-        let futures = futures.map_err(|limit| self.stopped(limit))?;
+        let mut futures = self.futures(general, &lattice, sets)?;
         if !self.keeps_sets {
             self.budget.refund(std::mem::take(sets).bytes());
         }
-        if matches!(tokens, Outcome::NoContest | Outcome::Settled)
-            && let Some(outcome) = self.lattice_by_guided_lr(automata, &lattice, &futures)
-        {
-            return outcome;
-        }
-
         let used = futures.rules_in_use(&general.backward().cfg, compiled);
         let is_cyclic =
             |rule: &&Rule| compiled.cfg.cycle[compiled.cfg.number[rule.symbol().index()]].is_some();
-        let has_cycles = general.cfg().has_cycles && used.iter().any(is_cyclic);
+        let mut has_cycles = used.iter().any(is_cyclic);
+        // Scores can choose among the paths of a folded cycle, and nothing else can.
+        if has_cycles
+            && (settings.ranking_method.orders_rules() || plan.prunes_by_priority)
+            && let Some(untied) = general.untied()
+        {
+            self.budget.refund(futures.bytes());
+            let mut sets = Sets::default();
+            (futures, general, has_cycles) =
+                (self.futures(untied, &lattice, &mut sets)?, untied, false);
+            self.budget.refund(sets.bytes());
+        }
+        if tokens.are_in_step()
+            && let Some(outcome) = self.lattice_by_guided_lr(automata, general, &lattice, &futures)
+        {
+            return outcome;
+        }
         let spans = Spans::new(
             Arc::clone(general),
             lattice,
             Some(futures),
             has_cycles,
-            self.engine.plan.prunes_by_rank,
+            plan.prunes_by_rank,
         );
+        self.by_spans(spans, &used, tokens)
+    }
+
+    fn futures(
+        &mut self,
+        general: &General,
+        lattice: &Lattice,
+        sets: &mut Sets,
+    ) -> Result<Futures, ParseError> {
+        let left = self.recognize(general.cfg(), lattice, sets)?;
+        let futures = Futures::new(&general.backward().cfg, lattice, left, sets, &mut self.budget);
+        futures.map_err(|limit| self.stopped(limit))
+    }
+
+    /// Makes a forest of `spans`, by way of the graph if a filter needs that. No tree has a rule that is
+    /// not `used`.
+    fn by_spans(
+        &mut self,
+        spans: Spans,
+        used: &[&Rule],
+        tokens: Outcome,
+    ) -> Result<Forest<'a>, ParseError> {
+        let span = spans.lattice.extent();
         let need =
-            self.need_for_graph(&spans, &used, tokens).map_err(|limit| self.stopped(limit))?;
+            self.need_for_graph(&spans, used, tokens).map_err(|limit| self.stopped(limit))?;
         let is_walked = need == Some(Reason::Priorities)
-            && self.can_walk_by_priorities(&spans, &used).map_err(|limit| self.stopped(limit))?;
+            && tokens.are_in_step()
+            && self.can_walk_by_priorities(&spans, used).map_err(|limit| self.stopped(limit))?;
         self.log_pass(PassKind::General, span.clone());
 
         if is_walked {
@@ -116,7 +152,7 @@ impl<'e, 'a> Run<'e, 'a> {
         Ok(self.compact_forest(Form::Spans(Box::new(spans))))
     }
 
-    /// Why every reading must be worked out, if it must. No tree has a rule that is not `used`.
+    /// Why every reading must be worked out, if it must.
     fn need_for_graph(
         &mut self,
         spans: &Spans,
@@ -138,9 +174,7 @@ impl<'e, 'a> Run<'e, 'a> {
         }
         let reason = if tokens == Outcome::Unsettled {
             Reason::ContestedTokens
-        } else if plan.prunes_by_priority
-            && self.contests(spans, used).may_decide(&mut self.budget)?
-        {
+        } else if plan.prunes_by_priority && spans.contests(used).may_decide(&mut self.budget)? {
             Reason::Priorities
         } else if spans.has_cycles && method.orders_rules() {
             Reason::CycleInOrder
@@ -152,22 +186,19 @@ impl<'e, 'a> Run<'e, 'a> {
         Ok((!is_lone).then_some(reason))
     }
 
-    fn contests<'s>(&self, spans: &'s Spans, used: &'s [&'s Rule]) -> Contests<'s>
-    where
-        'e: 's,
-    {
-        Contests::new(&self.engine.compiled, self.engine.general.cfg(), used, &spans.lattice)
-    }
-
     /// Whether one tree after another can be found by deciding each conflict on the way to it.
     fn can_walk_by_priorities(&mut self, spans: &Spans, used: &[&Rule]) -> Result<bool, Limit> {
-        let (precedence, lattice) = (&self.engine.compiled.precedence, &spans.lattice);
-        let next = |&stop: &SetId| Some(lattice.arrival(lattice.only_token(stop)?));
+        let (compiled, lattice) = (&*self.engine.compiled, &spans.lattice);
+        let level = |token| priority::terminal_level(compiled.symbol(lattice.terminal(token)));
+        let has_one_level = |stop| {
+            let mut levels = lattice.leaving(stop).map(level);
+            levels.next().is_none_or(|first| levels.all(|other| other == first))
+        };
         Ok(self.engine.plan.walks_by_priorities
             && !spans.has_cycles
-            && (!precedence.has_operators || self.engine.general.cfg().has_operator_levels())
-            && std::iter::successors(Some(SetId::FIRST), next).last() == Some(lattice.end())
-            && !self.contests(spans, used).may_differ_in_greed(&mut self.budget)?)
+            && (!compiled.precedence.has_operators || spans.general.cfg().has_operator_levels())
+            && ids::all(lattice.end().index()).all(has_one_level)
+            && !spans.contests(used).may_differ_in_greed(&mut self.budget)?)
     }
 
     /// A short sentence of a natural language, by a span chart alone. `None` if the input is left
@@ -215,7 +246,7 @@ impl<'e, 'a> Run<'e, 'a> {
             at = scanner.after(at, first, budget)?;
         }
         lattice.set_end(lattice.newest());
-        let has_cycles = self.engine.general.cfg().has_cycles;
+        let has_cycles = self.engine.compiled.cfg.has_cycles;
         let spans = Spans::new(Arc::clone(&self.engine.general), lattice, None, has_cycles, false);
         Ok(if spans.has_parse(budget)? { Ok(spans) } else { Err(Reason::NoSentence) })
     }

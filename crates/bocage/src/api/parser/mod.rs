@@ -7,6 +7,7 @@ mod by_sets;
 mod compact;
 mod filters;
 mod forest;
+mod general;
 mod pipeline;
 mod scratch;
 mod short_names;
@@ -27,10 +28,11 @@ use bocage_grammar::Grammar;
 pub(crate) use bookmark::Bookmark;
 pub use builder::ParserBuilder;
 pub use forest::Forest;
+pub(crate) use general::General;
 pub(crate) use pipeline::Run;
 pub(crate) use scratch::Scratch;
 pub(crate) use short_names::ShortNames;
-pub(crate) use spans::{General, Spans};
+pub(crate) use spans::Spans;
 pub(crate) use survey::Impasse;
 pub use training::ExpectedCounts;
 pub use trees::Trees;
@@ -68,7 +70,7 @@ pub(crate) struct Engine {
     pub compiled: Arc<Compiled>,
     pub terminals: Arc<Terminals>,
     /// What the LR path needs for each of its [`Rules`](by_lr::Rules), if it can run them.
-    lr: [OnceLock<Option<Arc<LrGrammar>>>; 2],
+    lr: [OnceLock<Option<Arc<LrGrammar>>>; 3],
     /// A terminal that parsing text would need a recognizer for.
     pub unrecognized: Option<CfgSymbol>,
     pub plan: Plan,

@@ -181,7 +181,7 @@ impl<'e, 'a> Run<'e, 'a> {
             return outcome;
         }
         let mut sets = std::mem::take(&mut self.sets);
-        let mut each_stop = self.recognize(&lattice, &mut sets)?;
+        let mut each_stop = self.recognize(self.engine.general.cfg(), &lattice, &mut sets)?;
         self.budget.release(&mut each_stop.raw);
         let forest = self.parse_recognized(&mut scratch.automata, lattice, &mut sets);
         self.sets = sets;

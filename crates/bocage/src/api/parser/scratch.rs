@@ -22,7 +22,7 @@ pub(crate) struct Scratch {
 }
 
 /// One for each of the [`Rules`](super::by_lr::Rules), once it has been needed.
-pub(super) type Automata = [Option<Automaton>; 2];
+pub(super) type Automata = [Option<Automaton>; 3];
 
 impl Scratch {
     /// What earlier parses have left in it.

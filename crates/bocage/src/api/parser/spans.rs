@@ -2,21 +2,22 @@
 
 use std::sync::{Arc, OnceLock};
 
+use bocage_grammar::Rule;
 use num_bigint::BigUint;
 
+use super::General;
 use crate::{
     base::{
         limits::{Budget, Limit},
         options::RankingMethod,
     },
-    compile::{Backward, Cfg, Compiled, Totals, stratify, untie},
+    compile::Totals,
     engines::{
         futures::Futures,
-        guide::Guide,
+        lr::Contests,
         span::{self, ChartBranches, ChartWays, Counted, Job, SpanChart, Tables},
     },
     forest::GraphBuf,
-    plan::Plan,
     prune::{
         Failure,
         priority::{self, BottomUp},
@@ -25,57 +26,8 @@ use crate::{
     store::lattice::Lattice,
 };
 
-/// The grammar as the general parser runs it, each part from when it is first needed.
-pub(crate) struct General {
-    compiled: Arc<Compiled>,
-    plan: Plan,
-    stratified: OnceLock<Option<Arc<Cfg>>>,
-    untied: OnceLock<Option<Arc<Cfg>>>,
-    backward: OnceLock<Backward>,
-    best: OnceLock<Tables>,
-    total: OnceLock<Tables>,
-}
-
-impl General {
-    pub fn new(compiled: Arc<Compiled>, plan: Plan) -> Self {
-        let (stratified, untied, backward, best, total) = Default::default();
-        Self { compiled, plan, stratified, untied, backward, best, total }
-    }
-
-    pub fn cfg(&self) -> &Cfg {
-        self.rewritten().map_or(&self.compiled.cfg, |cfg| cfg)
-    }
-
-    /// The same with its cycles. Events tell of the derivations that go round those too.
-    pub fn cfg_with_cycles(&self) -> &Cfg {
-        self.stratified().map_or(&self.compiled.cfg, |cfg| cfg)
-    }
-
-    /// The grammar with its operator priorities built in and its knots untied, if it has either.
-    pub fn rewritten(&self) -> Option<&Arc<Cfg>> {
-        let Compiled { grammar, dots, .. } = &*self.compiled;
-        let build = || untie(grammar, dots, self.cfg_with_cycles(), self.plan.untied_slots);
-        self.untied.get_or_init(|| build().map(Arc::new)).as_ref().or(self.stratified())
-    }
-
-    fn stratified(&self) -> Option<&Arc<Cfg>> {
-        let Compiled { grammar, dots, cfg, precedence, .. } = &*self.compiled;
-        let build = || self.plan.stratifies.then(|| stratify(grammar, dots, cfg, precedence))?;
-        self.stratified.get_or_init(|| build().map(Arc::new)).as_ref()
-    }
-
-    pub fn backward(&self) -> &Backward {
-        self.backward.get_or_init(|| Backward::new(&self.compiled, self.cfg()))
-    }
-
-    /// `futures` must be those of `lattice`, whose tokens that leave one stop arrive together.
-    pub fn guide<'g>(&'g self, futures: &'g Futures, lattice: &'g Lattice) -> Guide<'g> {
-        Guide::new(&self.compiled, self.cfg(), self.backward(), futures, lattice)
-    }
-}
-
 pub(crate) struct Spans {
-    general: Arc<General>,
+    pub general: Arc<General>,
     pub lattice: Lattice,
     /// `None` for a short sentence that went straight to the chart.
     futures: Option<Futures>,
@@ -122,17 +74,21 @@ impl Spans {
     }
 
     fn best_job(&self) -> Job<'_> {
-        let General { compiled, best, .. } = &*self.general;
-        self.job(
-            best.get_or_init(|| {
-                Tables::new(compiled, self.general.cfg(), &compiled.ranking().scores)
-            }),
-        )
+        self.job(self.general.best_tables())
     }
 
     fn total_job(&self, totals: &Totals) -> Job<'_> {
-        let General { compiled, total, .. } = &*self.general;
-        self.job(total.get_or_init(|| Tables::new(compiled, self.general.cfg(), &totals.scores)))
+        self.job(self.general.total_tables(totals))
+    }
+
+    /// Whether its charts have just its own trees, and tell where they lie in the text.
+    pub fn is_charted(&self) -> bool {
+        !self.best_only && !self.has_contests && self.lattice.is_regular()
+    }
+
+    /// No tree has a rule that is not `used`.
+    pub fn contests<'s>(&'s self, used: &'s [&'s Rule]) -> Contests<'s> {
+        Contests::new(&self.general.compiled, self.general.cfg(), used, &self.lattice)
     }
 
     /// A walk through all the trees of the sets, unless that cannot be made.

@@ -197,8 +197,7 @@ impl<'a> Forest<'a> {
     /// The forest as spans, if those are its very trees and tell where they lie in the text.
     pub(crate) fn spans(&self) -> Option<&Spans> {
         match &self.compact.as_ref()?.form {
-            Form::Spans(spans) if spans.best_only || spans.has_contests => None,
-            Form::Spans(spans) if spans.lattice.is_regular() => Some(spans),
+            Form::Spans(spans) if spans.is_charted() => Some(spans),
             _ => None,
         }
     }

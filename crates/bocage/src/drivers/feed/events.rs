@@ -2,7 +2,7 @@
 
 use std::{fmt, ops::Range};
 
-use bocage_grammar::{EventDeclaration, EventKind, Symbol, SymbolId};
+use bocage_grammar::{EventDeclaration, EventKind, Symbol};
 
 use super::{Feed, history::catch_up};
 use crate::{
@@ -69,7 +69,7 @@ pub(super) struct Events<'p> {
     switches: Vec<Switch<'p>>,
     rejection: bool,
     exhaustion: bool,
-    /// For each [`kin`] of the user's symbols, those of the recognizer's that stand for it.
+    /// For each of the user's symbols, those of the recognizer's that stand for it.
     variants: Buckets<u32, CfgSymbol>,
     /// Whether the program has begun to take events. Until then none fires.
     is_listening: bool,
@@ -93,7 +93,7 @@ impl<'p> Events<'p> {
             switches,
             rejection: false,
             exhaustion: false,
-            variants: variants(&engine.compiled.cfg, engine.general.cfg()),
+            variants: variants(engine.general.cfg()),
             is_listening: false,
             fired: Vec::new(),
         }
@@ -147,17 +147,10 @@ impl<'p> Events<'p> {
 }
 
 /// Leaves out the symbols that can match nothing but the empty text, which are never predicted.
-fn variants(own: &Cfg, cfg: &Cfg) -> Buckets<u32, CfgSymbol> {
+fn variants(cfg: &Cfg) -> Buckets<u32, CfgSymbol> {
     let matches = |&symbol: &CfgSymbol| symbol < cfg.end || !cfg.rules_of[symbol].is_empty();
-    let pairs = cfg.symbols().filter(matches).map(|it| (kin(own, cfg.user[it]), it));
-    Buckets::new(2 * own.len(), pairs)
-}
-
-/// A number that a symbol shares only with those of its cycle. They are predicted together, though
-/// the rules that are untied may lack some.
-fn kin(own: &Cfg, symbol: SymbolId) -> u32 {
-    let symbol = own.number[symbol.index()];
-    own.cycle[symbol].map_or(symbol.index(), |cycle| own.len() + cycle.index()) as u32
+    let pairs = cfg.symbols().filter(matches).map(|it| (cfg.user[it].index() as u32, it));
+    Buckets::new(cfg.number.len(), pairs)
 }
 
 impl<'p> Feed<'p, '_> {
@@ -224,14 +217,14 @@ impl<'p> Feed<'p, '_> {
                 Some(trail.span(last.from, last.to))
             });
             if has_nulled {
-                tracker.mark_nulls(&engine.compiled.grammar, engine.general.cfg_with_cycles());
+                tracker.mark_nulls(&engine.compiled.grammar, engine.general.cfg());
                 events.fire(EventKind::Nulled, |_, event| {
                     tracker.is_nulled(event.symbol()).then(|| here.clone())
                 });
             }
         }
         events.fire(EventKind::Predicted, |events, event| {
-            let variants = &events.variants[kin(&engine.compiled.cfg, event.symbol())];
+            let variants = &events.variants[event.symbol().index() as u32];
             variants.iter().any(|&symbol| trail.expects(symbol)).then(|| here.clone())
         });
         // A program that pushes on and on without taking its events makes the list grow.

@@ -22,7 +22,7 @@ pub(super) fn catch_up<'t>(
     trail: &Trail<'_>,
     budget: &mut Budget,
 ) -> Result<&'t mut Tracker, Limit> {
-    let (grammar, cfg) = (&engine.compiled.grammar, engine.general.cfg_with_cycles());
+    let (grammar, cfg) = (&engine.compiled.grammar, engine.general.cfg());
     let tracker = tracker.get_or_insert_with(|| Box::new(Tracker::new(grammar)));
     while tracker.next_set() <= trail.newest() {
         let arrivals = trail.arrivals(tracker.next_set());

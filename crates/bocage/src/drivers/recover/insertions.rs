@@ -6,7 +6,12 @@
 //! free. The search builds no set, and finds one path to each place however many terminals lead
 //! there. The path to the end of the input closes every open rule.
 
-use std::{cmp::Reverse, collections::BinaryHeap, hash::{Hash, Hasher}, sync::Arc};
+use std::{
+    cmp::Reverse,
+    collections::BinaryHeap,
+    hash::{Hash, Hasher},
+    sync::Arc,
+};
 
 use bocage_grammar::Marker;
 use hashbrown::HashSet;
@@ -218,7 +223,8 @@ impl Yields {
         let (mut owners, mut parts) = (Vec::new(), Vec::new());
         for lhs in cfg.symbols() {
             for &first in &cfg.rules_of[lhs] {
-                let (slots, before) = (cfg.dots[first..].iter().take_while(|dot| dot.next.is_some()), parts.len());
+                let (slots, before) =
+                    (cfg.dots[first..].iter().take_while(|dot| dot.next.is_some()), parts.len());
                 let needed = slots.filter(|it| !it.skippable).filter_map(|it| it.next);
                 parts.extend(needed.map(|symbol| (owners.len() as u32, symbol)));
                 if parts.len() > before {
@@ -233,7 +239,8 @@ impl Yields {
         }
         let options = Buckets::new(owners.len(), parts.iter().copied());
         let uses = Buckets::new(cfg.len(), parts.iter().map(|&(option, symbol)| (symbol, option)));
-        let mut missing: Vec<usize> = ids::all(owners.len()).map(|it: u32| options[it].len()).collect();
+        let mut missing: Vec<usize> =
+            ids::all(owners.len()).map(|it: u32| options[it].len()).collect();
         let mut sums = vec![Size::default(); owners.len()];
 
         let mut sizes: IdVec<CfgSymbol, Option<Size>> = vec![None; cfg.len()].into();

@@ -106,7 +106,7 @@ impl RuleChart {
         lattice: &Lattice,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let (grammar, cfg) = (&engine.compiled.grammar, engine.general.cfg_with_cycles());
+        let (grammar, cfg) = (&engine.compiled.grammar, engine.general.cfg());
         let mut on_their_way = BinaryHeap::new();
         let mut arrivals: Vec<(SetId, CfgSymbol)> = Vec::new();
         for stop in (self.settled.index()..=lattice.newest().index()).map(SetId::new) {
@@ -142,11 +142,7 @@ impl RuleChart {
     pub fn open_rules<'g>(&self, engine: &'g Engine) -> Vec<OpenRule<'g>> {
         let newest = self.sets.next_key() - 1;
         let predicted = self.tracker.chart.prediction(self.sets[newest]);
-        let expected = engine
-            .general
-            .cfg_with_cycles()
-            .terminals()
-            .filter(|&terminal| predicted.has(terminal));
+        let expected = engine.general.cfg().terminals().filter(|&terminal| predicted.has(terminal));
         self.rules_around(engine, expected.map(|terminal| (newest, terminal)), newest, &[])
     }
 
@@ -160,7 +156,7 @@ impl RuleChart {
         cursor: SetId,
         typed: &[(SetId, usize)],
     ) -> Vec<OpenRule<'g>> {
-        let (compiled, cfg) = (&*engine.compiled, engine.general.cfg_with_cycles());
+        let (compiled, cfg) = (&*engine.compiled, engine.general.cfg());
         let grammar = &compiled.grammar;
         let cursor = self.sets.get(cursor).copied().unwrap_or(self.tracker.next_set());
         let start_of = |set| match typed.binary_search_by_key(&set, |&(stop, _)| self.sets[stop]) {

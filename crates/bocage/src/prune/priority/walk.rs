@@ -66,14 +66,14 @@ struct Exit {
 /// A step that the walk may take.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Step {
-    Take,
+    Take(TokenId),
     Null(SymbolId),
     /// With the rule's last dot.
     Close(UserDot),
 }
 
-/// Each stop must have one token, and no tree a cycle. Greed must have no lengths to compare, and
-/// `%nonassoc` nothing to refuse.
+/// The tokens that leave a stop must arrive together and have one level, and no tree may have a cycle.
+/// Greed must have no lengths to compare, and `%nonassoc` nothing to refuse.
 pub(crate) struct BottomUp<'a> {
     guide: Guide<'a>,
     pub choices: Choices,
@@ -133,8 +133,8 @@ impl<'a> BottomUp<'a> {
         self.frames[self.frames.len() - 1].stop
     }
 
-    fn token(&self) -> Option<TokenId> {
-        self.guide.lattice.only_token(self.stop())
+    fn tokens(&self) -> impl Iterator<Item = TokenId> + use<'a> {
+        self.guide.lattice.leaving(self.stop())
     }
 
     fn entry(&self, own: CfgDot) -> Entry {
@@ -144,7 +144,7 @@ impl<'a> BottomUp<'a> {
 
     fn step_of(&self, leaf: &Edge) -> Step {
         let nulled = Step::Null(self.guide.compiled.dots[leaf.entry.dot].symbol);
-        if leaf.child == Child::NULL { nulled } else { Step::Take }
+        leaf.child.as_token().map_or(nulled, Step::Take)
     }
 
     /// Takes one of the steps that survive. False once the tree is whole.
@@ -163,8 +163,7 @@ impl<'a> BottomUp<'a> {
                 return self.close(dot, copies.map(|it| cfg.dot(it.own).lhs).collect(), budget);
             }
             Step::Null(symbol) => self.tree.stack.push(Record::nulled(symbol, 0)),
-            Step::Take => {
-                let token = self.token().expect("a token has been offered");
+            Step::Take(token) => {
                 self.tree.stack.push(lattice.tokens()[token].record(cfg));
                 stop = lattice.arrival(token);
             }
@@ -248,9 +247,8 @@ impl<'a> BottomUp<'a> {
                 let child = Child::node(VertexId::new(self.openings.len()));
                 edges.push(Edge { child, entry: self.entry(after) });
                 self.openings.push(Opening::NOTHING);
-            } else if let Some(token) =
-                self.token().filter(|&it| Some(lattice.terminal(it)) == slot.next)
-            {
+            }
+            for token in self.tokens().filter(|&it| Some(lattice.terminal(it)) == slot.next) {
                 edges.extend(self.leaf(after, Child::token(token), budget)?);
             }
         }
@@ -295,11 +293,10 @@ impl Offer for BottomUp<'_> {
     fn exit(&mut self, mut edges: Vec<Edge>, budget: &mut Budget) -> Result<usize, Limit> {
         let Guide { cfg, backward, futures, lattice, .. } = self.guide;
         let visible = edges.iter().filter(|edge| edge.child != Child::NULL);
+        let mut kernel: Vec<CfgDot> = visible.map(|edge| edge.entry.own - 1).collect();
+        kernel.dedup();
         let exit = self.exits.len();
-        self.exits.push(Exit {
-            kernel: visible.map(|it| it.entry.own - 1).collect(),
-            leaves: Vec::new(),
-        });
+        self.exits.push(Exit { kernel, leaves: Vec::new() });
         edges.retain(|edge| edge.child.as_node().is_none());
         if self.frames.len() > 1 && self.exits[exit].kernel.is_empty() {
             self.exits[exit].leaves = edges;
@@ -308,7 +305,7 @@ impl Offer for BottomUp<'_> {
         self.leave_by(exit, budget)?;
 
         let mut firsts = Vec::new();
-        if let Some(token) = self.token() {
+        for token in self.tokens() {
             firsts.extend(
                 self.begun_by(lattice.terminal(token)).map(|dot| (dot, Child::token(token))),
             );
