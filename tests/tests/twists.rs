@@ -3,7 +3,8 @@
 use std::{cell::Cell, collections::BTreeMap};
 
 use bocage::{
-    CancelToken, Filter, Limit, Limits, ParseError, ParseOptions, Parser, RankingMethod, Route,
+    CancelToken, Filter, Limit, Limits, ParseError, ParseOptions, Parser, PassKind, RankingMethod,
+    Route,
 };
 use bocage_tests::{
     grammar,
@@ -179,6 +180,43 @@ fn a_link_for_every_split_is_beyond_the_bound() {
     let text = "a ".repeat(DENSE_TOKENS);
     assert!(keeps_the_bound(&builder.clone().build().unwrap(), &text));
     assert!(!keeps_the_bound(&builder.route(Route::Graph).build().unwrap(), &text));
+}
+
+#[rstest]
+#[case("E: E '+' E | T; T: E | 'n';", "n + ", "n", RankingMethod::Ordered)]
+#[case("E: E '+' E | T; T: E | 'n';", "n + ", "n", RankingMethod::Rule)]
+#[case("S: S S | 'a' | EMPTY;", "a ", "", RankingMethod::Ordered)]
+#[case("S: S S | 'a' | EMPTY;", "a ", "", RankingMethod::Rule)]
+#[case("E: E '+' E | E '*' E {20} | 'n';", "n + n * ", "n", RankingMethod::None)]
+#[case(
+    "Doc: Block*; Block: S+; S: 'if' S {right} | 'if' S 'else' S | 'x';",
+    "if if x else x ",
+    "",
+    RankingMethod::None
+)]
+fn cycles_and_priorities_among_dense_readings_need_no_graph(
+    #[case] source: &str,
+    #[case] unit: &str,
+    #[case] end: &str,
+    #[case] method: RankingMethod,
+) {
+    let parser = Parser::builder(&grammar(source)).ranking_method(method).build().unwrap();
+    let text = twisted(DENSE_TOKENS, unit, end)[2].clone();
+    let (forest, passes) = parser.parse_traced(&text, ParseOptions::new());
+    assert!(forest.unwrap().is_ambiguous());
+    assert!(passes.iter().all(|pass| pass.kind() != PassKind::Graph), "{passes:?}");
+    assert!(keeps_the_bound(&parser, &text));
+}
+
+#[test]
+fn a_cycle_among_statements_keeps_the_lr_path() {
+    let parser = Parser::new(&grammar("Doc: ('w' | Z)+; Z: Z | Y | 'z'; Y: Z | 'z';")).unwrap();
+    for text in twisted(TOKENS, "w ", "z") {
+        let (forest, passes) = parser.parse_traced(&text, ParseOptions::new());
+        assert_eq!(forest.unwrap().count(), 2);
+        let kinds: Vec<_> = passes.iter().map(|pass| pass.kind()).collect();
+        assert_eq!(kinds, [PassKind::Lr, PassKind::StratifiedLr]);
+    }
 }
 
 /// Runs `keeps_it` on each twist of each random grammar, with nothing between the items.

@@ -137,3 +137,10 @@ fn patterns_know_how_they_start(#[case] body: &str, #[case] wanted: Option<&str>
     let first = first.map(|ranges| ranges.into_iter().flatten().collect::<String>());
     assert_eq!(first.as_deref(), wanted);
 }
+
+#[test]
+fn a_path_in_place_of_a_grammar_has_a_hint() {
+    let errors = errors("grammars/Sum.g4".parse());
+    assert!(errors.contains("read that with `from_file`"), "{errors}");
+    assert!("S: 'a'; // as in Sum.g4".parse::<Grammar>().is_ok());
+}

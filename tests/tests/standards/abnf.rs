@@ -135,3 +135,15 @@ fn any_rule_can_start_and_errors_can_be_mended() {
     let recovered = Parser::new(&grammar).unwrap().recover("a=1;b=?2").unwrap();
     assert_eq!(outline(&recovered.forest().first_tree()), "list(Pair(a=1);Pair(b=2))");
 }
+
+#[test]
+fn rules_can_come_from_another_file() {
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("words.abnf");
+    std::fs::write(&path, "word = 1*ALPHA\n").unwrap();
+    let reader = GrammarReader::new().rules_file(&path).unwrap();
+    let grammar = reader.read("pair.abnf", "pair = word SP word").unwrap();
+    assert_eq!(outlines(&Parser::new(&grammar).unwrap(), "a bc"), ["pair(word(a) word(bc))"]);
+
+    let error = GrammarReader::new().rules_file(path.with_extension("none")).unwrap_err();
+    assert!(error.to_string().contains("words.none"), "{error}");
+}

@@ -54,12 +54,14 @@ struct Written {
 pub(super) fn lower(builder: &GrammarBuilder) -> Result<Grammar, GrammarError> {
     let mut errors = builder.errors.clone();
     let layout_rule = builder.declarations.layout_rule();
+    let written = builder.rules.len();
     let mut lowering = Lowering {
         builder,
         layout_rule: layout_rule.as_ref(),
         levels: Levels::new(builder, &mut errors),
-        symbols: Vec::new(),
-        rules: Vec::new(),
+        // Each alternative may bring a name and a literal. Growing these lists would copy them.
+        symbols: Vec::with_capacity(2 * written + builder.terminals.len()),
+        rules: Vec::with_capacity(written),
         names: HashMap::new(),
         literals: HashMap::new(),
         helpers: HashMap::new(),
@@ -67,7 +69,7 @@ pub(super) fn lower(builder: &GrammarBuilder) -> Result<Grammar, GrammarError> {
         classes: HashMap::new(),
         inline_patterns: HashMap::new(),
         unknown: Vec::new(),
-        written: HashSet::new(),
+        written: HashSet::with_capacity(written),
         alternatives: HashMap::new(),
         size: 0,
         errors,
@@ -392,7 +394,9 @@ impl<'a> Lowering<'a> {
         };
         self.admit_short_runs();
         let Self { mut symbols, rules, mut names, mut warnings, builder, levels, .. } = self;
+        symbols.shrink_to_fit();
         let inline = || symbols.iter().filter(|symbol| symbol.kind == SymbolKind::Literal);
+        names.reserve(2 * inline().count());
         for symbol in inline() {
             names.entry(symbol.name.clone()).or_insert(symbol.id);
         }

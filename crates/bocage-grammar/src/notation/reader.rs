@@ -114,6 +114,10 @@ impl GrammarReader {
         if text.len() + borrowed > self.limits.max_text() {
             return Err(failure(DiagnosticKind::TooLong(self.limits.max_text())));
         }
+        if is_file_name(text) {
+            let why = format!("{text:?} names a file: read that with `from_file`");
+            return Err(failure(DiagnosticKind::Invalid(why)));
+        }
         let source = Source::new(name, text);
         let mut builder = GrammarBuilder { limits: self.limits.clone(), ..Default::default() };
         let notation = self.notation.unwrap_or_else(|| Notation::detect(name, text));
@@ -142,6 +146,13 @@ impl GrammarReader {
         }
         builder.build()
     }
+}
+
+/// Whether `text` is a path with the extension of a notation. No grammar is.
+fn is_file_name(text: &str) -> bool {
+    let extensions = [".pg", ".slif", ".bnf", ".g4", ".abnf", ".ixml", ".cfg", ".pcfg"];
+    extensions.iter().any(|extension| text.ends_with(extension))
+        && text.chars().all(|it| it.is_alphanumeric() || "_-./".contains(it))
 }
 
 fn text_of(path: &Path) -> Result<String, GrammarError> {

@@ -1,6 +1,6 @@
 //! A trie that finds all the literals at a position in one walk.
 
-use std::ops::Range;
+use std::{collections::VecDeque, ops::Range};
 
 use crate::base::ids::CfgSymbol;
 
@@ -41,9 +41,9 @@ impl<const CASELESS: bool> Trie<CASELESS> {
             nodes: Vec::new(),
             entries: Vec::new(),
         };
-        // For each node, the texts that go through it and how many of their bytes lead there.
-        let mut below: Vec<(Range<usize>, usize)> = vec![(0..texts.len(), 0)];
-        while let Some((range, depth)) = below.get(trie.nodes.len()).cloned() {
+        // For each node to come, the texts that go through it and how many of their bytes lead there.
+        let mut below: VecDeque<(Range<usize>, usize)> = VecDeque::from([(0..texts.len(), 0)]);
+        while let Some((range, depth)) = below.pop_front() {
             trie.push_node();
             let mut start = range.start;
             for run in texts[range].chunk_by(|a, b| a.0.get(depth) == b.0.get(depth)) {
@@ -51,7 +51,7 @@ impl<const CASELESS: bool> Trie<CASELESS> {
                     None => trie.entries.extend(run.iter().map(|&(_, entry)| entry)),
                     Some(&label) => {
                         trie.labels.push(label);
-                        below.push((start..start + run.len(), depth + 1));
+                        below.push_back((start..start + run.len(), depth + 1));
                     }
                 }
                 start += run.len();

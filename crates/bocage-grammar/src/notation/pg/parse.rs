@@ -333,6 +333,7 @@ impl<'a> Parser<'a, '_> {
         if let Some(label) = shared.notes.label() {
             self.builder.label(name.text, label);
         }
+        self.builder.rules.reserve(alternatives.len());
         for alt in alternatives {
             let location = Some(self.tokens.locate(name));
             self.builder.rules.push(RuleDefinition { name: name.text.to_owned(), location, alt });
@@ -369,6 +370,8 @@ impl<'a> Parser<'a, '_> {
         while self.at_item() {
             alt.items.extend(self.item(depth)?);
         }
+        // A list of phrases has thousands of alternatives, with one item each.
+        alt.items.shrink_to_fit();
         if self.tokens.peek().is("%prec") {
             return Err(self.explain(self.tokens.expected("`{`, `|` or `;`"), false));
         }

@@ -36,6 +36,16 @@ pub(super) enum Rules {
     Untied,
 }
 
+impl Rules {
+    /// What a trace calls a pass over them that has no guide.
+    fn pass(self) -> PassKind {
+        match self {
+            Self::Plain => PassKind::Lr,
+            Self::Stratified | Self::Untied => PassKind::StratifiedLr,
+        }
+    }
+}
+
 /// The outcome of the whole parse, or `None` if it must go on by other means.
 pub(crate) type Conclusion<'a> = Option<Result<Forest<'a>, ParseError>>;
 
@@ -210,11 +220,7 @@ impl<'e, 'a> Run<'e, 'a> {
     ) -> Result<Forest<'a>, Halt> {
         let guide = assignment.guide.take();
         let Assignment { ref mut source, size, leaves_bookmark, .. } = *assignment;
-        let kind = match (&guide, self.rules) {
-            (Some(_), _) => PassKind::GuidedLr,
-            (None, Rules::Plain) => PassKind::Lr,
-            (None, Rules::Stratified | Rules::Untied) => PassKind::StratifiedLr,
-        };
+        let kind = if guide.is_some() { PassKind::GuidedLr } else { self.rules.pass() };
         let (earlier, resumed) =
             assignment.bookmark.take().map(|it| (it.home, (it.at, it.headway))).unzip();
         let first = resumed.as_ref().map_or(0, |&(at, _)| source.offset(at));
