@@ -5,6 +5,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
+use bocage_grammar::SymbolId;
 use hashbrown::HashMap;
 
 use super::{Graph, GraphBuf};
@@ -36,6 +37,11 @@ pub(crate) trait Branches {
 
     /// Reports the branches that have this dot, always in the same order.
     fn splits(&self, vertex: Self::Vertex, dot: UserDot, visit: impl FnMut(Split<Self::Vertex>));
+
+    /// False only if `symbol` matches nothing within the span of `vertex`.
+    fn may_hold(&self, _vertex: Self::Vertex, _symbol: SymbolId) -> bool {
+        true
+    }
 }
 
 /// A graph that is not empty, as [`Branches`].

@@ -4,7 +4,8 @@
 //! `null_ranking`. Variants compare as these rows do, and the lesser is better. There can be
 //! exponentially many, so they are searched for and never listed.
 
-use bocage_grammar::NullRanking;
+use bocage_grammar::{NullRanking, SymbolId};
+use hashbrown::HashSet;
 
 use super::{Branches, Split};
 use crate::{base::ids::UserDot, compile::Compiled, store::links::ChildKind};
@@ -35,7 +36,7 @@ impl<B: Branches> Variants<'_, B> {
         }
         let mut tops = Vec::new();
         self.forest.splits(vertex, dot, |split| tops.push(split));
-        let admits = |start: &[bool]| self.admits(tops.clone(), dot, start);
+        let admits = |start: &[bool]| self.admits(&tops, dot, start);
         let mut demerits = match floor {
             None => Vec::new(),
             Some((floor, true)) if admits(floor) => floor.to_vec(),
@@ -55,34 +56,38 @@ impl<B: Branches> Variants<'_, B> {
         Some(demerits)
     }
 
+    /// Whether no vertex at or below `vertex` has a better variant of the rule of `dot`.
+    pub fn is_unbeaten(&self, demerits: &[bool], dot: UserDot, vertex: B::Vertex) -> bool {
+        let nulls_against = is_demerit(self.compiled, dot, true);
+        let is_forced = |symbol: SymbolId| {
+            !self.compiled.grammar[symbol].is_nullable()
+                || (nulls_against && !self.forest.may_hold(vertex, symbol))
+        };
+        let mut slots = self.compiled.rule(dot).slots().iter().zip(demerits);
+        slots.all(|(slot, &demerit)| !demerit || is_forced(slot.symbol()))
+    }
+
     /// Whether one of these branches, which have `dot`, ends a variant that begins with `start`.
-    pub fn admits(
-        &self,
-        mut splits: Vec<Split<B::Vertex>>,
-        mut dot: UserDot,
-        start: &[bool],
-    ) -> bool {
-        let mut lefts = Vec::new();
-        while !splits.is_empty() {
-            let slot = self.compiled.dots[dot].passed as usize - 1;
-            let fits = |slot: usize, nulled| {
-                start
-                    .get(slot)
-                    .is_none_or(|&wanted| wanted == is_demerit(self.compiled, dot, nulled))
-            };
-            for Split { left, right } in splits.drain(..) {
+    pub fn admits(&self, splits: &[Split<B::Vertex>], dot: UserDot, start: &[bool]) -> bool {
+        let fits = |slot: usize, nulled| {
+            start.get(slot).is_none_or(|&wanted| wanted == is_demerit(self.compiled, dot, nulled))
+        };
+        // It goes depth first, since one way to the rule's start is enough.
+        let (mut below, mut seen) = (Vec::new(), HashSet::new());
+        splits.iter().any(|&split| {
+            below.push((split, dot));
+            while let Some((Split { left, right }, dot)) = below.pop() {
+                let slot = self.compiled.dots[dot].passed as usize - 1;
                 match left {
                     _ if !fits(slot, right == ChildKind::Null) => {}
                     None if (0..slot).all(|before| fits(before, true)) => return true,
-                    None => {}
-                    Some(left) => lefts.push(left),
+                    Some(left) if seen.insert((left, dot)) => {
+                        self.forest.splits(left, dot - 1, |it| below.push((it, dot - 1)));
+                    }
+                    _ => {}
                 }
             }
-            lefts.sort_unstable();
-            lefts.dedup();
-            dot = dot - 1;
-            lefts.drain(..).for_each(|left| self.forest.splits(left, dot, |it| splits.push(it)));
-        }
-        false
+            false
+        })
     }
 }

@@ -3,7 +3,7 @@
 //! A rule can have exponentially many null variants, and a vertex holds them all. So choices are
 //! never listed: each is found as the least one after the one before.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Reverse;
 
 use super::{Chooser, Part, Way};
 use crate::{
@@ -94,14 +94,17 @@ impl<'a, B: Branches> ByRule<'a, B> {
             && self.splits.len() > 1
         {
             let variants = Variants { forest: &self.forest, compiled: self.compiled };
-            self.splits.retain(|&split| variants.admits(vec![split], dot, demerits));
+            self.splits.retain(|&split| variants.admits(&[split], dot, demerits));
         }
     }
 
     /// Adds the least choice that is greater than `after` at a point whose splits have been listed.
     /// False if there is none.
     fn decide(&mut self, point: Point<B::Vertex>, after: Option<&Choice>) -> bool {
+        let variants = Variants { forest: &self.forest, compiled: self.compiled };
         let mut least = None::<Choice>;
+        // Whether no later child can have a better null variant of that choice's rule.
+        let mut is_unbeaten = false;
         let mut dots = Vec::new();
         for (split, &Split { right, .. }) in self.splits.iter().enumerate() {
             let ChildKind::Node(child) = right else {
@@ -111,10 +114,16 @@ impl<'a, B: Branches> ByRule<'a, B> {
             self.forest.dots(child, &mut dots);
             for dot in dots.drain(..) {
                 // Looking through a child's null variants takes as long as it has splits.
-                if !least.as_ref().is_some_and(|least| self.is_sure_to_beat(least, dot))
+                let is_settled = least.as_ref().is_some_and(|least| match least.dot == Some(dot) {
+                    true => is_unbeaten,
+                    false => self.beats_rule(least, dot),
+                });
+                if !is_settled
                     && let Some(choice) = self.choice(child, dot, split, after)
+                    && let Some(Choice { demerits, .. }) = self.offer(choice, after, &mut least)
                 {
-                    self.offer(choice, after, &mut least);
+                    is_unbeaten = (demerits.as_ref())
+                        .is_none_or(|demerits| variants.is_unbeaten(demerits, dot, point.vertex));
                 }
             }
         }
@@ -125,24 +134,21 @@ impl<'a, B: Branches> ByRule<'a, B> {
         is_made
     }
 
-    fn offer(&self, choice: Choice, after: Option<&Choice>, least: &mut Option<Choice>) {
-        if self.may_follow(after, &choice) && least.as_ref().is_none_or(|it| choice < *it) {
-            *least = Some(choice);
-        }
+    /// Returns the choice if it has become the least.
+    fn offer<'c>(
+        &self,
+        choice: Choice,
+        after: Option<&Choice>,
+        least: &'c mut Option<Choice>,
+    ) -> Option<&'c Choice> {
+        let wins = self.may_follow(after, &choice) && least.as_ref().is_none_or(|it| choice < *it);
+        wins.then(|| &*least.insert(choice))
     }
 
-    /// Whether `choice` comes before all that a later split has by the rule of `dot`.
-    fn is_sure_to_beat(&self, choice: &Choice, dot: UserDot) -> bool {
-        let (grammar, rule) = (&self.compiled.grammar, self.compiled.rule(dot));
-        let has_best_variant = || {
-            let mut slots = rule.slots().iter().zip(choice.demerits.iter().flatten());
-            slots.all(|(slot, &demerit)| !demerit || !grammar[slot.symbol()].is_nullable())
-        };
-        match (choice.rank, choice.penalty, choice.dot).cmp(&(Reverse(rule.rank()), 0, Some(dot))) {
-            Ordering::Less => true,
-            Ordering::Equal => has_best_variant(),
-            Ordering::Greater => false,
-        }
+    /// Whether `choice` comes before every choice of another rule, which ends at `dot`.
+    fn beats_rule(&self, choice: &Choice, dot: UserDot) -> bool {
+        let rank = Reverse(self.compiled.rule(dot).rank());
+        (choice.rank, choice.penalty, choice.dot) < (rank, 0, Some(dot))
     }
 
     fn may_follow(&self, after: Option<&Choice>, choice: &Choice) -> bool {

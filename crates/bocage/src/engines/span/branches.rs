@@ -2,6 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
+use bocage_grammar::SymbolId;
+
 use super::{
     Job, SpanChart,
     tables::{Role, State},
@@ -207,5 +209,13 @@ impl Branches for ChartBranches<'_> {
         {
             self.splits(first + passed, vertex, is_exit, &mut visit);
         }
+    }
+
+    fn may_hold(&self, Vertex { start, end, .. }: Vertex, symbol: SymbolId) -> bool {
+        let mut copies = self.cfg.symbols().filter(|&it| it > self.cfg.end);
+        copies.any(|copy| {
+            self.cfg.user[copy] == symbol
+                && self.chart.has_span_within(self.job.tables.state_of[copy], start, end)
+        })
     }
 }

@@ -11,6 +11,9 @@ use crate::base::{
     tuning::SHORT_SENTENCE,
 };
 
+/// Looking at so many stops is quicker than looking up which of them matter.
+const FEW_STOPS: u32 = 8;
+
 /// Neighbouring words of one state in a row. A word has the values of one or more ends.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Run {
@@ -213,6 +216,15 @@ impl SpanChart {
         }
     }
 
+    /// Whether `state` has a span that lies within this one.
+    pub(super) fn has_span_within(&self, state: State, start: u32, end: u32) -> bool {
+        (start..end).any(|from| {
+            let mut has_one = false;
+            self.each_end((state, from), from..end + 1, |_, _| has_one = true);
+            has_one
+        })
+    }
+
     /// Reports the state and the end of each span from `start`.
     pub(super) fn each_span(&self, start: u32, mut visit: impl FnMut(State, u32)) {
         for runs in self.layout.row(start as usize).runs.chunk_by(|a, b| a.state == b.state) {
@@ -231,7 +243,7 @@ impl SpanChart {
         start: u32,
         end: u32,
     ) -> Range<u32> {
-        if (end - start) as usize <= SHORT_SENTENCE {
+        if end - start <= FEW_STOPS || self.layout.last_stop <= SHORT_SENTENCE {
             return start + 1..end;
         }
         let earliest = self.earliest.get_or_init(|| {
