@@ -33,6 +33,11 @@ impl Choices {
         self.made[self.passed - 1].taken as usize
     }
 
+    /// Whether the walk has passed the choice in which it differs from the one before.
+    pub fn are_all_passed(&self) -> bool {
+        self.passed == self.made.len()
+    }
+
     /// Whether the walk has met a choice, so that there are several trees.
     pub fn are_any(&self) -> bool {
         !self.made.is_empty()

@@ -48,6 +48,9 @@ pub(crate) trait Outlook {
     /// Goes to the start of the input.
     fn root(&mut self) -> Self::Goal;
 
+    /// Up to here the walk has asked what the one before did. From here on it may not.
+    fn diverge(&mut self) {}
+
     /// The goal of the next slot, which may have no openings.
     fn goal(&mut self, prefix: Self::Prefix) -> Self::Goal;
 
@@ -178,6 +181,14 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         self.enter(goal, budget)
     }
 
+    fn choose(&mut self, options: usize) -> usize {
+        let chosen = self.choices.choose(options);
+        if self.choices.are_all_passed() {
+            self.outlook.diverge();
+        }
+        chosen
+    }
+
     /// Begins on `goal`, by one of `self.openings` or of `self.null_rules`.
     fn enter(&mut self, goal: O::Goal, budget: &mut Budget) -> Result<(), Limit> {
         let order = self.order;
@@ -205,7 +216,7 @@ impl<'a, O: Outlook> TopDown<'a, O> {
             }
         });
         let base = self.tree.stack.len() as u32;
-        let chosen = self.choices.choose(self.openings.len());
+        let chosen = self.choose(self.openings.len());
         let opening = self.openings[chosen];
         let rule = match opening {
             Opening::Rule(rule) => rule,
@@ -309,7 +320,7 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         if !self.openings.is_empty() {
             sort_openings(&mut self.openings, |rule| self.order.turn(rule));
             let options = self.openings.len() + usize::from(self.outlook.is_met(goal, matched));
-            let chosen = self.choices.choose(options);
+            let chosen = self.choose(options);
             if let Some(&Opening::Rule(rule)) = self.openings.get(chosen) {
                 let is_chosen = |other| self.order.turn(other) == self.order.turn(rule);
                 let frame = Frame {

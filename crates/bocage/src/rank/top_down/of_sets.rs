@@ -62,6 +62,10 @@ pub(crate) struct SetsOutlook<'a> {
     candidates: Vec<Candidate>,
     /// The origins that a search through the rules that continue has met.
     met: Vec<(CfgSymbol, Origin)>,
+    /// The outcomes of the searches through rows of several origins, and how many of them this walk has
+    /// come to. They are most of a walk's work, and the next walk repeats most of them.
+    answers: Vec<u64>,
+    asked: usize,
 }
 
 /// The items of a rule that can begin or continue, with its dot once it has.
@@ -80,7 +84,7 @@ impl<'a> SetsOutlook<'a> {
         backward: &'a Backward,
         dots: &'a Dots,
     ) -> Self {
-        let (entries, words, matched, candidates, met) = Default::default();
+        let (entries, words, matched, candidates, met, answers) = Default::default();
         let (cfg, stop) = (&backward.cfg, SetId::FIRST);
         Self {
             futures,
@@ -94,11 +98,23 @@ impl<'a> SetsOutlook<'a> {
             matched,
             candidates,
             met,
+            answers,
+            asked: 0,
         }
     }
 
     fn rule(&self, dot: CfgDot) -> RuleId {
         self.dots[self.cfg.dot(dot).user].rule
+    }
+
+    /// The outcome of `search`, which is run unless an earlier walk has.
+    fn recall(&mut self, search: impl FnOnce(&mut Self) -> u64) -> u64 {
+        if self.asked == self.answers.len() {
+            let answer = search(self);
+            self.answers.push(answer);
+        }
+        self.asked += 1;
+        self.answers[self.asked - 1]
     }
 
     /// Whether `row` has one of `origins`.
@@ -205,8 +221,12 @@ impl<'a> SetsOutlook<'a> {
             candidates.dedup_by_key(|candidate| candidate.items);
         }
         candidates.retain(|&Candidate { items: Items { dot, origins }, .. }| {
+            let symbol = self.cfg.dot(dot).lhs;
+            if let Some(origin) = origins.only() {
+                return self.leads_to(goal, symbol, origin);
+            }
             let mut origins = self.futures.sets.rows().origins(origins);
-            origins.any(|origin| self.leads_to(goal, self.cfg.dot(dot).lhs, origin))
+            self.recall(|own| origins.any(|it| own.leads_to(goal, symbol, it)).into()) != 0
         });
         self.candidates = candidates;
     }
@@ -260,7 +280,12 @@ impl Outlook for SetsOutlook<'_> {
         self.stop = SetId::FIRST;
         self.entries.clear();
         self.words.clear();
+        self.asked = 0;
         Goal { parent: None, entries: 0, words: 0 }
+    }
+
+    fn diverge(&mut self) {
+        self.answers.truncate(self.asked);
     }
 
     fn goal(&mut self, prefix: Prefix) -> Goal {
@@ -315,11 +340,12 @@ impl Outlook for SetsOutlook<'_> {
             let (symbol, start) = (self.cfg.dot(dot).lhs, self.words.len() as u32);
             let (first, words) = self.futures.sets.rows().words(origins);
             for (index, &word) in (first..).zip(words) {
+                let search = |own: &mut Self| {
+                    let kept = origins_in(index, word).filter(|&it| own.leads_to(goal, symbol, it));
+                    kept.fold(0, |word, origin| word | 1 << (origin.index() % 64))
+                };
                 // Each candidate has some origin that leads to the goal.
-                let leads =
-                    |&it: &Origin| origins.only().is_some() || self.leads_to(goal, symbol, it);
-                let kept = origins_in(index, word).filter(leads);
-                let kept = kept.fold(0, |word, origin| word | 1 << (origin.index() % 64));
+                let kept = if origins.only().is_some() { word } else { self.recall(search) };
                 self.words.extend((kept != 0).then_some((index as u32, kept)));
             }
             let kept = Slice { start, end: self.words.len() as u32 };
