@@ -182,7 +182,13 @@ impl Futures {
     #[inline(always)]
     pub fn allows(&self, symbol: CfgSymbol, start: SetId, end: SetId) -> bool {
         self.stops[start].is_some_and(|(prediction, _)| self.from_the_left.has(prediction, symbol))
-            && self.set(end).is_some_and(|set| self.sets.expects(set, symbol))
+            && self.may_end(symbol, end)
+    }
+
+    /// False only if no tree has a match of `symbol` that ends at `stop`.
+    #[inline(always)]
+    pub fn may_end(&self, symbol: CfgSymbol, stop: SetId) -> bool {
+        self.set(stop).is_some_and(|set| self.sets.expects(set, symbol))
     }
 
     /// The user's rules that some tree may have.

@@ -35,13 +35,14 @@ id_types! {
 /// What an entry of a hash table is reckoned to take.
 const ENTRY_BYTES: usize = 48;
 
+/// The last frame of a stack.
 #[derive(Clone, Copy)]
-struct Frame {
+struct Top {
     kernel: KernelId,
-    /// The stack up to here.
-    stack: StackId,
     /// What may begin on top of it.
     prediction: PredictionId,
+    /// The first stack to have had one more frame. A deep stack has no other, and needs no hashing.
+    first_above: Option<StackId>,
 }
 
 /// Up to 64 origins of a symbol that begins on top of a frame.
@@ -69,9 +70,11 @@ pub(crate) struct Guide<'a> {
     /// All the tokens that leave one stop arrive together.
     pub lattice: &'a Lattice,
 
-    frames: Vec<Frame>,
+    /// The stack up to each frame.
+    frames: Vec<StackId>,
+    tops: IdVec<StackId, Top>,
     kernels: Interner<KernelId, CfgDot>,
-    known_frames: HashMap<(Option<StackId>, KernelId), Frame>,
+    others_above: HashMap<(Option<StackId>, KernelId), StackId>,
     predictions: Predictions,
     verdicts: HashMap<(StackId, CfgSymbol, u32), Verdicts>,
     /// The stop before each, once it has been needed.
@@ -103,8 +106,9 @@ impl<'a> Guide<'a> {
             futures,
             lattice,
             frames: Vec::new(),
+            tops: IdVec::new(),
             kernels: Interner::default(),
-            known_frames: HashMap::new(),
+            others_above: HashMap::new(),
             predictions: Predictions::default(),
             verdicts: HashMap::new(),
             before: IdVec::new(),
@@ -128,29 +132,38 @@ impl<'a> Guide<'a> {
     pub fn push(&mut self, dots: &[CfgDot], budget: &mut Budget) -> Result<(), Limit> {
         let (kernel, is_new) = self.kernels.intern(dots);
         budget.charge(if is_new { ENTRY_BYTES + size_of_val(dots) } else { 0 })?;
-        let below = self.frames.last().map(|frame| frame.stack);
-        let stack = StackId::new(self.known_frames.len());
-        let frame = match self.known_frames.entry((below, kernel)) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(entry) => {
-                let awaited = dots.iter().filter_map(|&dot| self.cfg.dot(dot).next);
-                let awaited = awaited.chain(below.is_none().then_some(self.cfg.start));
-                let prediction = self.predictions.of(self.cfg, awaited, budget)?;
+        let below = self.frames.last().copied();
+        let first = below.and_then(|below| self.tops[below].first_above);
+        let known = first.filter(|&first| self.tops[first].kernel == kernel);
+        if let Some(stack) = known.or_else(|| self.others_above.get(&(below, kernel)).copied()) {
+            return budget.push(&mut self.frames, stack);
+        }
+        let awaited = dots.iter().filter_map(|&dot| self.cfg.dot(dot).next);
+        let awaited = awaited.chain(below.is_none().then_some(self.cfg.start));
+        let prediction = self.predictions.of(self.cfg, awaited, budget)?;
+        let stack = budget.add(&mut self.tops, Top { kernel, prediction, first_above: None })?;
+        match below.filter(|_| first.is_none()) {
+            Some(below) => self.tops[below].first_above = Some(stack),
+            None => {
                 budget.charge(ENTRY_BYTES)?;
-                *entry.insert(Frame { kernel, stack, prediction })
+                self.others_above.insert((below, kernel), stack);
             }
-        };
-        budget.push(&mut self.frames, frame)
+        }
+        budget.push(&mut self.frames, stack)
+    }
+
+    fn top(&self) -> Top {
+        self.tops[self.frames[self.frames.len() - 1]]
     }
 
     /// The dots of the last frame.
     pub fn kernel(&self) -> &[CfgDot] {
-        &self.kernels[self.frames[self.frames.len() - 1].kernel]
+        &self.kernels[self.top().kernel]
     }
 
     /// Whether `symbol` may begin on top of the last frame.
     pub fn foresees(&self, symbol: CfgSymbol) -> bool {
-        self.predictions.has(self.frames[self.frames.len() - 1].prediction, symbol)
+        self.predictions.has(self.top().prediction, symbol)
     }
 
     /// The number of slots before a dot.
@@ -231,7 +244,7 @@ impl<'a> Guide<'a> {
     }
 
     fn verdicts_of(&mut self, word: Word, budget: &mut Budget) -> Result<&mut Verdicts, Limit> {
-        let key = (self.frames[word.frame as usize].stack, word.symbol, word.index);
+        let key = (self.frames[word.frame as usize], word.symbol, word.index);
         Ok(match self.verdicts.entry(key) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(entry) => {
@@ -292,7 +305,7 @@ impl<'a> Guide<'a> {
     /// Has the search try the open rules that one origin moves into. True if it completes the root.
     fn follow_moves(&mut self, Word { frame, symbol, index, bits }: Word) -> bool {
         let origin = Origin::new((64 * index + bits.trailing_zeros()) as usize);
-        let Frame { kernel, prediction, .. } = self.frames[frame as usize];
+        let Top { kernel, prediction, .. } = self.tops[self.frames[frame as usize]];
         for step in self.futures.sets.moves(symbol, origin) {
             let Some(Items { dot, origins }) = step.then else {
                 if frame == 0 {

@@ -24,6 +24,13 @@ impl Machine<'_, '_> {
     ) -> Result<Option<Step>, Halt> {
         let Some(guide) = &mut self.guide else { return Ok(None) };
         let (automaton, frames) = (&*self.automaton, &self.stack.frames);
+        let conflict = &automaton.conflicts[conflict];
+        let mut steps = conflict.steps.to_vec();
+        steps.retain(|&step| may_lead_on(guide, automaton, step, (stop, terminal)));
+        if let [only] = steps[..] {
+            return Ok(Some(only));
+        }
+
         guide.truncate(self.unchanged);
         let mut dots = Vec::new();
         for frame in &frames[guide.height()..] {
@@ -33,22 +40,40 @@ impl Machine<'_, '_> {
         }
         self.unchanged = frames.len();
 
-        let mut is_live = |step| leads_on(guide, automaton, step, (stop, terminal), self.budget);
-        let conflict = &automaton.conflicts[conflict];
-        if let Some(winner) = conflict.winner
-            && is_live(winner)?
-        {
-            return Ok(Some(winner));
-        }
+        // A rule that closes may have to be followed far down the stack, so it is tried late.
+        steps.sort_by_key(|&step| (Some(step) != conflict.winner, matches!(step, Step::Close(_))));
         let mut live = Vec::new();
-        for &step in conflict.steps.iter().filter(|&&step| Some(step) != conflict.winner) {
-            live.extend(is_live(step)?.then_some(step));
+        for (index, &step) in steps.iter().enumerate() {
+            let is_last_hope = live.is_empty() && index + 1 == steps.len();
+            if is_last_hope || leads_on(guide, automaton, step, (stop, terminal), self.budget)? {
+                if Some(step) == conflict.winner {
+                    return Ok(Some(step));
+                }
+                live.push(step);
+            }
         }
         match live[..] {
             [] => Err(Halt::STUCK),
             [only] => Ok(Some(only)),
             _ => Ok(automaton.winner(frames[frames.len() - 1].state, terminal, &live)),
         }
+    }
+}
+
+/// False only if `step` leads to no parse, whatever the stack.
+fn may_lead_on(
+    guide: &Guide,
+    automaton: &Automaton,
+    step: Step,
+    (stop, terminal): (SetId, CfgSymbol),
+) -> bool {
+    let Guide { futures, lattice, .. } = guide;
+    match step {
+        Step::Shift(_) => {
+            lattice.leaving(stop).any(|token| futures.may_end(terminal, lattice.arrival(token)))
+        }
+        Step::Close(closing) => futures.may_end(automaton.closings[closing].lhs, stop),
+        Step::Accept | Step::Null(_) => true,
     }
 }
 
