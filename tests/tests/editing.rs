@@ -164,6 +164,8 @@ const LOST_BRACKET: &str = "x = f(a\nb + c\nwhen (d):\n  e\n";
 #[case(braces(), LOST_QUOTE_AND_COMMA, &[r#"1: skipped "\"a", assumed Text"#, "4: assumed ','"])]
 #[case(indented(), LOST_BRACKET, &["1: assumed ')'"])]
 #[case(indented(), "each (x in f(a,\n  b\njob g():\n  c\n", &["1: assumed Name ')' ')' ':'"])]
+#[case(indented(), "job f():\n   = 1\n  when (a):\n    b\n  else:\n    c\n", &["2: assumed Name"])]
+#[case(indented(), "a\n  when (a):\n    b\n  else:\n    c\nd\n", &["2: ignored the indentation"])]
 #[case(indented(), "when\n  a\n  b\nc\n", &["1: assumed '(' Name ')' ':'"])]
 #[case(indented(), "a = in ] 1 in ) else job\nb\n", &[r#"1: skipped "in ] 1 in ) else job", assumed Name"#])]
 fn a_repair_is_made_at_the_slip(
@@ -202,6 +204,23 @@ fn a_cap_on_errors_leaves_a_tree_of_what_was_read(#[case] parser: Parser, #[case
     assert_eq!(last.skipped(), text.find('?').unwrap()..text.len() - 1);
     let tree = recovered.forest().first_tree();
     assert_eq!(tree.root().descendants().filter(|node| node.name() == "S").count(), 5);
+}
+
+#[test]
+fn lines_of_another_language_are_skipped_together() {
+    let mess = "cut(? it) + lay(it it) +\n".repeat(12);
+    let text = format!("a = 1\n{mess}job f(a, b):\n  give trim(a, b, [1, 2, 3])\n");
+    let recovered = indented().recover(&text).unwrap();
+    assert!(recovered.errors().len() <= 4, "{:#?}", repairs(&recovered));
+    let job = text.find("job").unwrap()..text.len() - 1;
+    assert!(blocks(&recovered.forest().first_tree()).contains(&job));
+}
+
+#[test]
+fn one_slip_that_is_made_on_every_line_is_mended_on_each() {
+    let text = "a = trim(b c)\n".repeat(12) + "job f(a, b):\n  give trim(a, b, [1, 2, 3])\n";
+    let wanted: Vec<_> = (1..=12).map(|line| format!("{line}: assumed ','")).collect();
+    assert_eq!(repairs(&indented().recover(&text).unwrap()), wanted);
 }
 
 /// To try each of the expected words would take a set for each, and they would not fit.

@@ -269,6 +269,14 @@ impl<'a> Scanner<'a> {
         Position::new(at.offset(), at.phase(), self.lines.level(at.nesting()).outer)
     }
 
+    /// How many blocks are open at `at`.
+    pub fn open_blocks(&self, at: Position) -> usize {
+        let outer = |&nesting: &Nesting| Some(self.lines.level(nesting).outer);
+        let nestings = std::iter::successors(Some(at.nesting()), outer);
+        let levels = nestings.take_while(|&it| it != Nesting::OUTERMOST);
+        levels.filter(|&it| self.lines.level(it).indentation.is_some()).count()
+    }
+
     /// Past the line ends at `at`, which `%indent` skips even where the layout does not.
     pub(super) fn past_line_break(&self, at: usize) -> usize {
         if self.terminals().indentation.is_none() {

@@ -116,6 +116,11 @@ impl<'c, 'r> Contest<'c, 'r> {
         self.best.map(|best| best.edit)
     }
 
+    /// Drops the best edit so far, so that a dearer one may win.
+    pub fn start_over(&mut self) {
+        self.best = None;
+    }
+
     pub fn has_clean_edit(&self) -> bool {
         self.best.as_ref().is_some_and(|best| best.trial.is_clean())
     }

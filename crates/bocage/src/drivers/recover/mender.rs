@@ -7,6 +7,8 @@ use bocage_grammar::Marker;
 use super::{
     Source,
     insertions::{Extent, Insertions, Yields},
+    misindented::Misindented,
+    trial::HORIZON,
     words::{Class, Skip, Words},
 };
 use crate::{
@@ -18,7 +20,7 @@ use crate::{
     },
     diagnose::{
         Broken, Diagnoser, Stuck,
-        lines::{LINE_BREAKS, looks_finished, new_line, vacant_line},
+        lines::{looks_finished, new_line, vacant_line},
     },
     drivers::tracker::RuleChart,
     engines::{
@@ -28,6 +30,9 @@ use crate::{
     scan::{Lexeme, Obstacle, Position},
     store::links::ScannedToken,
 };
+
+/// How many kinds of repair in a row show that small ones do not help.
+const FLURRY: usize = 3;
 
 /// What the input should be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,13 +57,6 @@ pub(super) struct Edit {
     pub to: Stop,
 }
 
-/// Lines whose wrong indentation has been reported for the first of them.
-#[derive(Clone, Copy)]
-pub(super) struct Misindented<'r> {
-    indentation: &'r str,
-    end: usize,
-}
-
 pub(crate) struct Mender<'r> {
     pub engine: &'r Engine,
     pub text: &'r str,
@@ -73,6 +71,9 @@ pub(crate) struct Mender<'r> {
     pub(super) diagnoser: Diagnoser<'r>,
     /// How many repairs in a row have skipped several tokens, each right after the one before.
     pub(super) streak: u32,
+    /// The kinds of repair that have followed each other closely up to the latest: whether text was
+    /// skipped, and what was assumed. One slip that is made over and over is only one kind.
+    pub(super) flurry: Vec<(bool, Vec<CfgSymbol>)>,
     pub(super) last_error: Option<Position>,
     pub(super) first_edit: Option<Stop>,
     /// Reads on after an edit that is only being tried.
@@ -80,7 +81,7 @@ pub(crate) struct Mender<'r> {
     /// The stops since the last repair that no token passes over.
     pub(super) history: Vec<Stop>,
     yields: Option<Arc<Yields>>,
-    misindented: Vec<Misindented<'r>>,
+    pub(super) misindented: Vec<Misindented<'r>>,
 }
 
 impl<'r> Mender<'r> {
@@ -113,6 +114,7 @@ impl<'r> Mender<'r> {
             words: Words::new(&engine.compiled, &engine.terminals),
             diagnoser: Diagnoser::new(&engine.compiled, text),
             streak: 0,
+            flurry: Vec::new(),
             last_error: None,
             first_edit: None,
             history: Vec::new(),
@@ -151,6 +153,15 @@ impl<'r> Mender<'r> {
     #[inline]
     pub fn step(&mut self) -> Result<bool, Limit> {
         Ok(self.reader.step(&mut self.sets, &mut self.budget)? || self.pass_misindented_line()?)
+    }
+
+    #[cold]
+    fn pass_misindented_line(&mut self) -> Result<bool, Limit> {
+        if self.reader.end().is_some() {
+            return Ok(false);
+        }
+        let Some(edit) = self.excuse(self.reader.here, None)? else { return Ok(false) };
+        self.apply(&edit).map(|()| true)
     }
 
     /// Whether only layout is left at `at`.
@@ -255,12 +266,26 @@ impl<'r> Mender<'r> {
         }
     }
 
+    /// Whether the error in hand closely follows so many different ones that they are likely all one.
+    pub(super) fn is_in_flurry(&self) -> bool {
+        self.flurry.len() == FLURRY && self.history.len() < HORIZON
+    }
+
     /// Puts an edit into effect. No later one may start before it.
     pub(super) fn commit(&mut self, edit: &Edit) -> Result<(), Limit> {
         let is_soon = self.reader.recent().count() <= 3;
         let skips_several = !edit.skipped.is_empty()
             && self.piece(edit.from.position)?.is_some_and(|it| it.span.end < edit.skipped.end);
         self.streak = if is_soon && skips_several { self.streak + 1 } else { 0 };
+        if self.history.len() >= HORIZON {
+            self.flurry.clear();
+        }
+        let kind = (!edit.skipped.is_empty(), edit.assumed.clone());
+        // A token that is only written in another way, such as a key with no quotes, is no mess.
+        let respells = kind.0 && kind.1.len() == 1;
+        if self.flurry.len() < FLURRY && !respells && !self.flurry.contains(&kind) {
+            self.flurry.push(kind);
+        }
         if !edit.skipped.is_empty() {
             self.last_error = self.last_error.min(Some(edit.to.position));
         }
@@ -286,60 +311,6 @@ impl<'r> Mender<'r> {
         reader.here = Stop { id: reader.here.id, ..edit.to };
         reader.forget_trail();
         Ok(())
-    }
-
-    /// The lines whose indentation is no further error after `edit`: those that are as wrong as
-    /// the one that it ignores, or one blank short of a line that has lost its first word.
-    pub(super) fn misindented_by(&mut self, edit: &Edit) -> Result<Option<Misindented<'r>>, Limit> {
-        let start = self.source.shown_offset(edit.from.position, &mut self.budget)?;
-        let Some(mut indentation) = self.words.newline.and(indentation_before(self.text, start))
-        else {
-            return Ok(None);
-        };
-        if !matches!(edit.ignored, Some(Obstacle::Indent | Obstacle::BadDedent)) {
-            let opens_block = edit.from.previous_end as usize == start
-                && edit.skipped.is_empty()
-                && !edit.assumed.is_empty();
-            let Some(less) = indentation.strip_suffix(' ').filter(|_| opens_block) else {
-                return Ok(None);
-            };
-            indentation = less;
-        }
-        let mut lines = self.text[start..].split_inclusive(LINE_BREAKS);
-        let first = lines.next().map_or(0, str::len);
-        let rest = lines.take_while(|line| line.starts_with(indentation) || line.trim().is_empty());
-        Ok(Some(Misindented {
-            indentation,
-            end: start + first + rest.map(str::len).sum::<usize>(),
-        }))
-    }
-
-    /// Whether a line stands at `at` whose wrong indentation has been reported, or is among `more`.
-    pub(super) fn is_excused(
-        &mut self,
-        at: Position,
-        more: Option<Misindented>,
-    ) -> Result<bool, Limit> {
-        let Some((start, Obstacle::Indent | Obstacle::BadDedent)) =
-            self.source.obstacle(at, &mut self.budget)?
-        else {
-            return Ok(false);
-        };
-        let indentation = indentation_before(self.text, start);
-        let is_among =
-            |lines: &Misindented| start < lines.end && Some(lines.indentation) == indentation;
-        Ok(self.misindented.iter().any(is_among) || more.as_ref().is_some_and(is_among))
-    }
-
-    #[cold]
-    fn pass_misindented_line(&mut self) -> Result<bool, Limit> {
-        let mut skip = Skip::nothing(self.reader.here, 0);
-        if self.reader.end().is_some() || !self.is_excused(skip.next, None)? {
-            return Ok(false);
-        }
-        self.skip_one_more(&mut skip)?;
-        let Some(edit) = self.edit(&skip, &[])? else { return Ok(false) };
-        self.apply(&edit).map(|()| true)
     }
 
     pub(super) fn insertions(
@@ -393,10 +364,4 @@ impl<'r> Mender<'r> {
         }
         Ok(edit)
     }
-}
-
-/// The blanks before a token, if it starts a line.
-fn indentation_before(text: &str, token: usize) -> Option<&str> {
-    let head = text.get(..token)?.trim_end_matches([' ', '\t']);
-    (head.is_empty() || head.ends_with(LINE_BREAKS)).then(|| &text[head.len()..token])
 }

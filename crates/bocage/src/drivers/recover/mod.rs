@@ -8,6 +8,7 @@
 mod contest;
 mod insertions;
 mod mender;
+mod misindented;
 mod repair;
 mod search;
 mod site;

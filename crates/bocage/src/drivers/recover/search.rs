@@ -30,6 +30,8 @@ const LINES: usize = 3;
 const MOST_TOKENS: u32 = 8;
 /// The most literals that are tried for a misspelt word, and blocks that a misindented line leaves.
 const MOST_GUESSES: usize = 4;
+/// The most bytes that are skipped to get past a flurry of errors.
+const FLURRY_BYTES: usize = 4096;
 
 // What edits cost where the text points to them. A token costs about 25 to skip or assume.
 const AT_SLIP: u32 = 6;
@@ -82,6 +84,13 @@ pub(super) fn cheapest(mender: &mut Mender, broken: Option<Broken>) -> Result<Op
         if !contest.has_clean_edit() {
             single_edits(&mut contest, stop, NEAR as u32 + back / 8, 0)?;
         }
+    }
+
+    if !contest.has_clean_edit()
+        && contest.mender.is_in_flurry()
+        && let Some(edit) = past_flurry(contest.mender)?
+    {
+        return Ok(Some(edit));
     }
 
     contest.next_round();
@@ -250,6 +259,28 @@ fn drop_line(
         contest.offer(&skip, &[], MOST_TOKENS, Price::LOW)?;
     }
     Ok(())
+}
+
+/// Skips the fewest lines after which the input goes on cleanly. This is for text that is not in the
+/// language at all, such as the inside of a long string that has lost its opening quote.
+fn past_flurry(mender: &mut Mender) -> Result<Option<Edit>, Limit> {
+    mender.flurry.clear();
+    let (text, error) = (mender.text, mender.reader.here);
+    let Source::Text(_) = mender.source else { return Ok(None) };
+    let start = error.position.offset();
+    let ahead = &text.as_bytes()[start..text.len().min(start + FLURRY_BYTES)];
+    let mut contest = Contest::new(mender);
+    for end in memchr::memchr_iter(b'\n', ahead) {
+        let span = start..start + text[start..start + end].trim_end().len();
+        let skip = contest.mender.skip_span(error, span, 0)?;
+        contest.start_over();
+        contest.offer(&skip, &[], 0, Price::FULL)?;
+        contest.offer(&skip, &[], MOST_TOKENS, Price::LOW)?;
+        if contest.has_clean_edit() {
+            return Ok(contest.into_best());
+        }
+    }
+    Ok(None)
 }
 
 /// Skips more and more, until that costs too much. Returns the skip if it has taken all the rest.

@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// A trial is clean once it has read this many tokens past the error.
-const HORIZON: usize = 16;
+pub(super) const HORIZON: usize = 16;
 /// Long trials are compared once in so many bytes.
 const STRIDE: usize = 64;
 
@@ -90,12 +90,9 @@ impl Mender<'_> {
             }
             scout.scan(source, sets, budget)?;
             if !scout.step(sets, budget)? {
-                let here = scout.here;
-                if scout.end().is_some() || !self.is_excused(here.position, misindented)? {
-                    break;
-                }
-                let Some(piece) = self.piece(here.position)? else { break };
-                self.scout.go_back(Stop { id: SetId::FIRST, position: piece.next, ..here });
+                let (here, None) = (scout.here, scout.end()) else { break };
+                let Some(excuse) = self.excuse(here, misindented)? else { break };
+                self.scout.go_back(excuse.to);
             }
             tokens += usize::from(self.scout.here.position > error);
         }
