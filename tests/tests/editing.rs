@@ -165,7 +165,7 @@ const LOST_BRACKET: &str = "x = f(a\nb + c\nwhen (d):\n  e\n";
 #[case(indented(), LOST_BRACKET, &["1: assumed ')'"])]
 #[case(indented(), "each (x in f(a,\n  b\njob g():\n  c\n", &["1: assumed Name ')' ')' ':'"])]
 #[case(indented(), "job f():\n   = 1\n  when (a):\n    b\n  else:\n    c\n", &["2: assumed Name"])]
-#[case(indented(), "a\n  when (a):\n    b\n  else:\n    c\nd\n", &["2: ignored the indentation"])]
+#[case(indented(), "a\n  when (a):\n    b\n  else:\n    c\nd\n", &["1: ignored the indentation"])]
 #[case(indented(), "when\n  a\n  b\nc\n", &["1: assumed '(' Name ')' ':'"])]
 #[case(indented(), "a = in ] 1 in ) else job\nb\n", &[r#"1: skipped "in ] 1 in ) else job", assumed Name"#])]
 fn a_repair_is_made_at_the_slip(

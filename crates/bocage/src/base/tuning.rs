@@ -38,8 +38,8 @@ pub(crate) const PROBE_STEPS: usize = 200;
 /// The most tokens that are probed at one place. More come from a regex that matches at every length.
 pub(crate) const PROBED_TOKENS: usize = 8;
 
-/// The rules of untied knots may take this many slots, which a knot of seven members that all lead to
-/// each other does. Each copy of a member costs the engines as much as the member.
+/// The rules of untied knots may take this many slots, which is enough for nine members that all lead to
+/// each other. Each copy of a member costs the engines as much as the member.
 pub(crate) const UNTIED_SLOTS: usize = 20_000;
 
 // Running sets ahead, to find the best tokens. That is linear where readings soon have the same
