@@ -46,7 +46,7 @@ enum OfSpans<'f> {
     ByRule(ByRule<'f, ChartBranches<'f>>),
     ByScore(Search<'f, ChartWays<'f>>),
     TopDown(TopDown<'f, SetsOutlook<'f>>),
-    BottomUp(BottomUp<'f>),
+    BottomUp(Box<BottomUp<'f>>),
 }
 
 impl<'f, 'a> Trees<'f, 'a> {
@@ -127,7 +127,7 @@ fn next_by_rule(
 impl<'f> OfSpans<'f> {
     fn new(spans: &'f Spans, compiled: &'f Compiled) -> Self {
         if let Some(walk) = spans.walk_by_priorities() {
-            return Self::BottomUp(walk);
+            return Self::BottomUp(Box::new(walk));
         }
         let is_by_rule =
             matches!(compiled.scoring.method, RankingMethod::Rule | RankingMethod::HighRuleOnly);
