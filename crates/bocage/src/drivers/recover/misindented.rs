@@ -1,13 +1,11 @@
 //! Passes over the lines that are as wrongly indented as one that has been reported.
 
-use bocage_grammar::Marker;
-
 use super::{Mender, Source, mender::Edit, words::Skip};
 use crate::{
     base::limits::Limit,
     diagnose::lines::LINE_BREAKS,
     engines::reader::Stop,
-    scan::{Obstacle, Position, find_marker},
+    scan::{Obstacle, Position},
 };
 
 /// Lines whose wrong indentation has been reported for the first of them.
@@ -74,9 +72,7 @@ impl<'r> Mender<'r> {
             return Ok(None);
         };
         let opened = self.open_blocks(stop.position).saturating_sub(lines.blocks);
-        let (grammar, cfg) = (&self.engine.compiled.grammar, self.reader.settings.cfg);
-        let dedent = find_marker(grammar, cfg, Marker::Dedent);
-        let dedents: Vec<_> = dedent.into_iter().cycle().take(opened).collect();
+        let dedents = self.words.dedents(opened);
         let mut skip = Skip::nothing(stop, 0);
         self.skip_one_more(&mut skip)?;
         self.edit(&skip, &dedents)

@@ -3,8 +3,6 @@
 //! Three rounds go from the likeliest slips to the last resort, and the [`Contest`] says which edit
 //! wins. A round passes over whatever costs too much to beat the best so far.
 
-use bocage_grammar::Marker;
-
 use super::{
     Mender, Source,
     contest::{Contest, Price},
@@ -18,7 +16,7 @@ use crate::{
         lines::{LINE_BREAKS, line_end, looks_finished, new_line, opening_quote, vacant_line},
     },
     engines::reader::{Input, Stop},
-    scan::{Obstacle, find_marker},
+    scan::Obstacle,
 };
 
 /// The stops at which one token may be replaced, and those at which one may be skipped or assumed.
@@ -213,7 +211,6 @@ fn single_edits(contest: &mut Contest, stop: Stop, cost: u32, replacing: u32) ->
     let is_meant = |&it: &CfgSymbol| terminals.literal(it).is_some_and(|it| is_misspelt(word, it));
     let meant: Vec<_> =
         mender.sets.expected(cfg, stop.set).filter(is_meant).take(MOST_GUESSES).collect();
-    let dedent = find_marker(&mender.engine.compiled.grammar, cfg, Marker::Dedent);
     for terminal in meant {
         contest.offer(
             &Skip { cost: cost + RESPELLING, ..skip.clone() },
@@ -225,7 +222,7 @@ fn single_edits(contest: &mut Contest, stop: Stop, cost: u32, replacing: u32) ->
     // A line that is indented as no block is may belong to an outer one.
     let blocks = if skip.ignored == Some(Obstacle::BadDedent) { MOST_GUESSES } else { 0 };
     for count in 0..=blocks {
-        let dedents: Vec<_> = dedent.into_iter().cycle().take(count).collect();
+        let dedents = contest.mender.words.dedents(count);
         for tokens in 0..=replacing {
             contest.offer(&skip, &dedents, tokens, Price::FULL)?;
         }

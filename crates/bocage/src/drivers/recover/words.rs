@@ -77,6 +77,7 @@ pub(super) struct Words {
     /// The terminals that some rule has.
     pub is_used: IdVec<CfgSymbol, bool>,
     pub newline: Option<CfgSymbol>,
+    dedent: Option<CfgSymbol>,
     /// The terminals that are tried where nothing in particular is expected.
     tried: IdVec<CfgSymbol, bool>,
     /// False for a grammar of single characters, where a word of the text means nothing.
@@ -159,8 +160,14 @@ impl Words {
             tried: cfg.terminals().map(is_tried).collect(),
             has_words: cfg.terminals().any(|terminal| has_text(terminal) && is_long(terminal)),
             newline: find_marker(&compiled.grammar, cfg, Marker::Newline),
+            dedent: find_marker(&compiled.grammar, cfg, Marker::Dedent),
             is_used: in_rules,
         }
+    }
+
+    /// The terminals that end so many blocks. A grammar without `%indent` has none.
+    pub fn dedents(&self, count: usize) -> Vec<CfgSymbol> {
+        self.dedent.map_or_else(Vec::new, |dedent| vec![dedent; count])
     }
 
     /// `at` past its layout, and the longest token there, expected or not.
