@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use bocage_grammar::{Grammar, RuleId, SymbolId, analysis::priority::Level};
+use bocage_grammar::{Assoc, Grammar, RuleId, SymbolId, analysis::priority::Level};
 use fixedbitset::FixedBitSet;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
@@ -74,6 +74,8 @@ pub(crate) struct CfgDotInfo {
     /// Whether the recognizer goes straight on to what waits for the rule's own symbol. It does
     /// where [`leo`](Self::leo) holds, and at the end of a rule in a cycle.
     pub ends_recursion: bool,
+    /// Where the recognizer goes on after `next`: the next dot, or [one like it](share_ends).
+    pub after: CfgDot,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -243,6 +245,7 @@ impl Cfg {
                     skippable,
                     leo: false,
                     ends_recursion: false,
+                    after: dots.next_key() + 1,
                 });
                 user = user + 1;
             }
@@ -253,6 +256,7 @@ impl Cfg {
                 skippable: false,
                 leo: false,
                 ends_recursion: false,
+                after: dots.next_key(),
             });
             firsts.push((lhs, first));
             ends.add(rule, first, &dots, &can_match);
@@ -271,6 +275,9 @@ impl Cfg {
             dot.leo = recurses && !is_cyclic;
             right_recursive[last] |= dot.leo;
             dot.ends_recursion = dot.leo || (is_cyclic && dot.next.is_none());
+        }
+        if let Direction::Forward = direction {
+            share_ends(grammar, user_dots, len, &mut dots);
         }
         let left_cycle = LazyCell::new(|| cycles(len, &corners));
         let has_hidden_left_recursion = ends
@@ -370,6 +377,25 @@ impl Cfg {
     pub fn reachable(&self, roots: impl IntoIterator<Item = CfgSymbol>) -> IdVec<CfgSymbol, bool> {
         let right_side = |&first: &CfgDot| self.dots[first..].iter().map_while(|dot| dot.next);
         reach(self.len(), roots, |symbol| self.rules_of[symbol].iter().flat_map(right_side))
+    }
+}
+
+/// Has the rules of a symbol go on to one last dot. Under `E: E '+' T | E '-' T;` the sets after `+` and
+/// after `-` are then the same, and so are all those nested in them. A `%nonassoc` rule keeps its own,
+/// since a syntax error asks whether one has just closed.
+fn share_ends(
+    grammar: &Grammar,
+    user_dots: &Dots,
+    symbols: usize,
+    dots: &mut IdSlice<CfgDot, CfgDotInfo>,
+) {
+    let mut shared: IdVec<CfgSymbol, [Option<CfgDot>; 2]> = ids::filled([None; 2], symbols);
+    for dot in ids::all::<CfgDot>(dots.len()) {
+        let after = dots[dot].after;
+        let CfgDotInfo { next, lhs, user, ends_recursion, .. } = dots[after];
+        if next.is_none() && grammar[user_dots[user].rule].assoc() != Some(Assoc::Neither) {
+            dots[dot].after = *shared[lhs][usize::from(ends_recursion)].get_or_insert(after);
+        }
     }
 }
 

@@ -17,7 +17,7 @@ use crate::{
         ids::{self, CfgDot, CfgSymbol, IdVec, SetId, TokenId, id_types},
         limits::{Budget, Limit},
     },
-    compile::{Cfg, Compiled, Prediction, PredictionId, Predictions},
+    compile::{Cfg, Compiled, PredictionId, Predictions},
     store::lattice::Lattice,
 };
 
@@ -37,15 +37,19 @@ const FUTURE_BYTES: usize = 72;
 struct Future {
     set: NamedSet,
     items: ListId,
+    /// What the pass from the left lets start there.
+    may_start: PredictionId,
 }
 
 /// The set from the left at each stop that some reading comes to.
+pub(crate) type LeftSets = IdVec<SetId, Option<NamedSet>>;
+
 pub(crate) fn sets_from_the_left(
     cfg: &Cfg,
     lattice: &Lattice,
     sets: &mut Sets,
     budget: &mut Budget,
-) -> Result<IdVec<SetId, Option<NamedSet>>, Limit> {
+) -> Result<LeftSets, Limit> {
     let mut all: IdVec<SetId, _> = budget.filled(None, lattice.end().index() + 1)?.into();
     all[SetId::FIRST] = Some(sets.start(cfg, cfg.start, budget)?);
     for stop in ids::all::<SetId>(lattice.end().index()) {
@@ -67,19 +71,19 @@ pub(crate) fn sets_from_the_left(
 pub(crate) struct Futures {
     /// Over the backward grammar.
     pub sets: Sets,
-    /// For each stop that both passes came to: what may start there, and what lies ahead.
-    stops: IdVec<SetId, Option<(PredictionId, FutureId)>>,
+    /// For each stop that both passes came to.
+    stops: IdVec<SetId, Option<FutureId>>,
     from_the_left: Predictions,
     futures: IdVec<FutureId, Future>,
     items: Interner<ListId, Items>,
 }
 
 impl Futures {
-    /// `left` is from [`sets_from_the_left`] with `left_sets`, and must accept at the end.
+    /// `left` are among `left_sets`, and must accept at the end.
     pub fn new(
         backward: &Cfg,
         lattice: &Lattice,
-        mut left: IdVec<SetId, Option<NamedSet>>,
+        mut left: LeftSets,
         left_sets: &Sets,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
@@ -94,16 +98,16 @@ impl Futures {
         let mut known: Interner<FutureId, u32> = Interner::default();
         let mut key = Vec::new();
         // The same for a stop with one token, as most have, by the future after that.
-        let mut known_of_one: HashMap<_, (PredictionId, FutureId)> = HashMap::new();
+        let mut known_of_one: HashMap<_, FutureId> = HashMap::new();
         for (stop, set) in left.iter_enumerated().rev() {
             let Some(prediction) = set.map(|set| left_sets.prediction(set)) else { continue };
             budget.tick(1)?;
             let only = lattice.only_token(stop).and_then(|token| {
-                let (_, after) = all.stops[lattice.arrival(token)]?;
+                let after = all.stops[lattice.arrival(token)]?;
                 Some((prediction, lattice.terminal(token), after))
             });
-            if let Some(&both) = only.and_then(|key| known_of_one.get(&key)) {
-                all.stops[stop] = Some(both);
+            if let Some(&future) = only.and_then(|key| known_of_one.get(&key)) {
+                all.stops[stop] = Some(future);
                 continue;
             }
             let may_start = left_sets.predictions().get(prediction);
@@ -123,12 +127,11 @@ impl Futures {
             }
             let (future, is_new) = known.intern(&key);
             if is_new {
-                all.add_future(backward, &key[1..], may_start, budget)?;
+                let own = all.from_the_left.copy(left_sets.predictions(), prediction, budget)?;
+                all.add_future(backward, &key[1..], own, budget)?;
             }
-            let both =
-                (all.from_the_left.copy(left_sets.predictions(), prediction, budget)?, future);
-            all.stops[stop] = Some(both);
-            known_of_one.extend(only.map(|key| (key, both)));
+            all.stops[stop] = Some(future);
+            known_of_one.extend(only.map(|key| (key, future)));
         }
         budget.release(&mut left.raw);
         Ok(all)
@@ -139,24 +142,25 @@ impl Futures {
         &mut self,
         cfg: &Cfg,
         tokens: &[u32],
-        may_start: Prediction,
+        may_start: PredictionId,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let step =
             |token: &[u32]| (NamedSet::new(token[0] as usize), CfgSymbol::new(token[1] as usize));
+        let may_close = self.from_the_left.get(may_start);
         let (set, items) = match tokens {
             [] => (self.sets.start(cfg, cfg.start, budget)?, &[][..]),
-            _ => self.sets.step_with_items(cfg, tokens.chunks(2).map(step), may_start, budget)?,
+            _ => self.sets.step_with_items(cfg, tokens.chunks(2).map(step), may_close, budget)?,
         };
         let (list, is_new) = self.items.intern(items);
-        self.futures.push(Future { set, items: list });
+        self.futures.push(Future { set, items: list, may_start });
         budget.charge(FUTURE_BYTES + if is_new { size_of_val(items) } else { 0 })
     }
 
     /// The set from the right at `stop`.
     #[inline]
     pub fn set(&self, stop: SetId) -> Option<NamedSet> {
-        self.stops[stop].map(|(_, future)| self.futures[future].set)
+        self.stops[stop].map(|future| self.futures[future].set)
     }
 
     /// The origin of a token, if some rule can go on after it.
@@ -174,15 +178,15 @@ impl Futures {
     /// The ends of rules that match something from `stop` on, sorted by their backward dots.
     #[inline]
     pub fn items(&self, stop: SetId) -> &[Items] {
-        let Some((_, future)) = self.stops[stop] else { return &[] };
+        let Some(future) = self.stops[stop] else { return &[] };
         &self.items[self.futures[future].items]
     }
 
     /// False only if no tree has `symbol` from `start` to `end`.
     #[inline(always)]
     pub fn allows(&self, symbol: CfgSymbol, start: SetId, end: SetId) -> bool {
-        self.stops[start].is_some_and(|(prediction, _)| self.from_the_left.has(prediction, symbol))
-            && self.may_end(symbol, end)
+        let may_start = |future: FutureId| self.from_the_left.has(self.futures[future].may_start, symbol);
+        self.stops[start].is_some_and(may_start) && self.may_end(symbol, end)
     }
 
     /// False only if no tree has a match of `symbol` that ends at `stop`.

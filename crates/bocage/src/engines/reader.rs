@@ -42,6 +42,16 @@ pub(crate) trait Input {
 
     fn is_end(&self, at: Position) -> bool;
 
+    /// It may always be `None`.
+    fn lone_token(
+        &mut self,
+        _at: Position,
+        _expected: impl Fn(CfgSymbol) -> bool,
+        _budget: &mut Budget,
+    ) -> Result<Option<(Lexeme, Position)>, Limit> {
+        Ok(None)
+    }
+
     /// The payload of the tokens at `at`.
     fn payload(&self, _at: Position) -> u32 {
         ScannedToken::PLAIN
@@ -73,6 +83,16 @@ impl Input for Scanner<'_> {
     #[inline]
     fn is_end(&self, at: Position) -> bool {
         Scanner::is_end(self, at)
+    }
+
+    #[inline(always)]
+    fn lone_token(
+        &mut self,
+        at: Position,
+        expected: impl Fn(CfgSymbol) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Option<(Lexeme, Position)>, Limit> {
+        Scanner::lone_token(self, at, expected, budget)
     }
 }
 
@@ -108,6 +128,15 @@ pub(crate) struct Stop {
     pub accepts: bool,
     /// Where the last of them ends.
     pub previous_end: u32,
+}
+
+/// A stop that has just been scanned.
+pub(crate) struct Visit {
+    pub stop: Stop,
+    /// Whether a token from an earlier stop arrives at a later one.
+    pub is_passed_over: bool,
+    /// Whether the parse may end there.
+    pub may_end: bool,
 }
 
 /// A token on its way. These sort by where they arrive.
@@ -180,6 +209,63 @@ impl<'e> Reader<'e> {
     pub fn recent(&self) -> impl Iterator<Item = Stop> {
         let earlier = (self.trail_start.index()..self.here.id.index()).rev().take(TRAIL);
         [self.here].into_iter().chain(earlier.map(|index| self.trail[index % TRAIL]))
+    }
+
+    /// Scans and steps until there is no step to take.
+    #[inline]
+    pub fn read_on(
+        &mut self,
+        input: &mut impl Input,
+        sets: &mut Sets,
+        budget: &mut Budget,
+        mut visit: impl FnMut(Visit, &mut Budget) -> Result<(), Limit>,
+    ) -> Result<(), Limit> {
+        loop {
+            let is_passed_over = self.has_tokens_on_their_way();
+            if !is_passed_over {
+                self.read_lone_tokens(input, sets, budget, &mut visit)?;
+            }
+            self.scan(input, sets, budget)?;
+            let may_end = self.end() == Some(self.here.id);
+            visit(Visit { stop: self.here, is_passed_over, may_end }, budget)?;
+            if !self.step(sets, budget)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Goes on for as long as each stop has a token with no rival, which need not wait for others.
+    #[inline(always)]
+    fn read_lone_tokens(
+        &mut self,
+        input: &mut impl Input,
+        sets: &mut Sets,
+        budget: &mut Budget,
+        visit: &mut impl FnMut(Visit, &mut Budget) -> Result<(), Limit>,
+    ) -> Result<(), Limit> {
+        let (cfg, mut here) = (self.settings.cfg, self.here);
+        if self.settings.may_stop {
+            return Ok(());
+        }
+        while let Some((lexeme, position)) =
+            input.lone_token(here.position, |next| sets.expects(here.set, next), budget)?
+            && let Some(set) = sets.step(cfg, here.set, lexeme.terminal, budget)?
+        {
+            budget.tick(1)?;
+            visit(Visit { stop: here, is_passed_over: false, may_end: false }, budget)?;
+            let id = self.lattice.add_lone_token(lexeme, budget)?;
+            self.trail[here.id.index() % TRAIL] = here;
+            let accepts = sets.accepts(cfg, set);
+            here = Stop { id, position, set, accepts, previous_end: lexeme.end };
+        }
+        if here.id != self.here.id {
+            let Stop { id: source, set: from, .. } = self.trail[(here.id.index() - 1) % TRAIL];
+            let token = TokenId::new(self.lattice.tokens().len() - 1);
+            self.arrivals.clear();
+            self.arrivals.push(Arrival { position: here.position, token, source, from, to: here.set });
+            self.here = here;
+        }
+        Ok(())
     }
 
     /// Sends the tokens that leave the newest stop on their way.

@@ -76,6 +76,16 @@ impl Lattice {
         Ok(stop)
     }
 
+    /// Adds a plain token that leaves the newest stop, and a stop at which it alone arrives.
+    #[inline(always)]
+    pub fn add_lone_token(&mut self, lexeme: Lexeme, budget: &mut Budget) -> Result<SetId, Limit> {
+        let (Lexeme { terminal, start, end }, set) = (lexeme, self.newest());
+        let token = ScannedToken { terminal, start, end, set, payload: ScannedToken::PLAIN };
+        budget.push(&mut self.tokens.raw, token)?;
+        budget.push(&mut self.arrivals.raw, Some(set + 1))?;
+        budget.add(&mut self.firsts, self.tokens.len() as u32)
+    }
+
     /// Lets `token` arrive where `other` has.
     pub fn join(&mut self, token: TokenId, other: TokenId) {
         self.arrivals[token] = self.arrivals[other];
@@ -106,6 +116,16 @@ impl Lattice {
     /// The token that [leaves](Self::leaving) `stop`, if just one does.
     #[inline(always)]
     pub fn only_token(&self, stop: SetId) -> Option<TokenId> {
+        let own = self.range(stop);
+        if own.start + 1 == own.end {
+            let token = TokenId::new(own.start);
+            return self.arrivals[token].is_some_and(|to| to <= self.end).then_some(token);
+        }
+        self.only_one_left(stop)
+    }
+
+    #[inline(never)]
+    fn only_one_left(&self, stop: SetId) -> Option<TokenId> {
         let mut tokens = self.leaving(stop);
         tokens.next().filter(|_| tokens.next().is_none())
     }

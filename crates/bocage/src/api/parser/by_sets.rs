@@ -5,19 +5,19 @@ use std::sync::Arc;
 use bocage_grammar::{Rule, SymbolId, analysis::priority};
 
 use super::{
-    Engine, Forest, General, Run, by_lr::Conclusion, compact::Form, scratch::Automata, spans::Spans,
+    Engine, Forest, General, Run, by_lr::Conclusion, compact::Form, scratch::Automata, spans::Spans, survey::Recognized,
 };
 use crate::{
     base::{
         error::{ParseError, Place},
-        ids::{self, IdVec, SetId},
+        ids::{self, SetId},
         limits::Limit,
         tuning::SHORT_SENTENCE,
     },
     compile::Cfg,
     engines::{
-        futures::{Futures, sets_from_the_left},
-        sets::{NamedSet, Sets},
+        futures::{Futures, LeftSets, sets_from_the_left},
+        sets::Sets,
     },
     plan::{PassKind, Reason, Route},
     prune::known_tokens::Outcome,
@@ -38,7 +38,7 @@ impl<'a> Run<'_, 'a> {
         cfg: &Cfg,
         lattice: &Lattice,
         sets: &mut Sets,
-    ) -> Result<IdVec<SetId, Option<NamedSet>>, ParseError> {
+    ) -> Result<LeftSets, ParseError> {
         let settings = self.engine.read_settings();
         let all = sets_from_the_left(cfg, lattice, sets, &mut self.budget);
         let all = all.map_err(|limit| self.stopped(limit))?;
@@ -52,25 +52,24 @@ impl<'a> Run<'_, 'a> {
         Err(self.syntax_error(place, sets.expected(cfg, set).collect(), accepts).into())
     }
 
-    /// `sets` has recognized the tokens, or more of them. `tokens` tells whether they still compete.
+    /// `sets` has recognized the tokens. `tokens` tells whether they still compete.
     pub(super) fn by_sets(
         &mut self,
         automata: &mut Automata,
-        lattice: Lattice,
+        Recognized { lattice, left }: Recognized,
         sets: &mut Sets,
         tokens: Outcome,
     ) -> Result<Forest<'a>, ParseError> {
         let Engine { compiled, plan, settings, .. } = self.engine;
         let (mut general, span) = (&self.engine.general, lattice.extent());
         if lattice.end() == SetId::FIRST {
-            self.recognize(general.cfg(), &lattice, sets)?;
             self.log_pass(PassKind::General, span);
             let tree = Some(Record::nulled(compiled.symbol(compiled.cfg.start).id(), 0));
             return Ok(
                 self.forest(Home::Lent(Stored { tree, ..Stored::default() }), Islands::default())
             );
         }
-        let mut futures = self.futures(general, &lattice, sets)?;
+        let mut futures = self.futures(general, &lattice, left, sets)?;
         if !self.keeps_sets {
             self.budget.refund(std::mem::take(sets).bytes());
         }
@@ -85,8 +84,9 @@ impl<'a> Run<'_, 'a> {
         {
             self.budget.refund(futures.bytes());
             let mut sets = Sets::default();
-            (futures, general, has_cycles) =
-                (self.futures(untied, &lattice, &mut sets)?, untied, false);
+            let left = self.recognize(untied.cfg(), &lattice, &mut sets)?;
+            futures = self.futures(untied, &lattice, left, &sets)?;
+            (general, has_cycles) = (untied, false);
             self.budget.refund(sets.bytes());
         }
         if tokens.are_in_step()
@@ -108,9 +108,9 @@ impl<'a> Run<'_, 'a> {
         &mut self,
         general: &General,
         lattice: &Lattice,
-        sets: &mut Sets,
+        left: LeftSets,
+        sets: &Sets,
     ) -> Result<Futures, ParseError> {
-        let left = self.recognize(general.cfg(), lattice, sets)?;
         let futures = Futures::new(&general.backward().cfg, lattice, left, sets, &mut self.budget);
         futures.map_err(|limit| self.stopped(limit))
     }

@@ -16,7 +16,7 @@ use std::{ops::Range, sync::Arc};
 use bumpalo::Bump;
 
 use super::{
-    Bookmark, Engine, Forest, Impasse, ParseOptions, Scratch, by_lr::Rules, scratch::Automata,
+    Bookmark, Engine, Forest, Impasse, ParseOptions, Scratch, by_lr::Rules, scratch::Automata, survey::Recognized,
 };
 use crate::{
     base::{
@@ -151,10 +151,10 @@ impl<'e, 'a> Run<'e, 'a> {
 
         let mut sets = Sets::for_text(self.engine.general.cfg(), self.text.len());
         let survey = self.survey(scanner, &mut sets).map_err(|limit| self.stopped(limit))?;
-        let end = survey.as_ref().map_or_else(|error| error.offset(), |it| it.extent().end);
+        let end = survey.as_ref().map_or_else(|error| error.offset(), |it| it.lattice.extent().end);
         self.log_pass(PassKind::Survey, 0..end);
-        let lattice = match survey {
-            Ok(lattice) => lattice,
+        let input = match survey {
+            Ok(input) => input,
             Err(error) => {
                 self.sets = sets;
                 return Err(error.into());
@@ -163,11 +163,11 @@ impl<'e, 'a> Run<'e, 'a> {
         self.stuck_at = None;
         self.budget.refund(self.bookmark.take().map_or(0, |it| it.bytes));
         if plan.surveys_first
-            && let Some(outcome) = self.lattice_by_lr(automata, &lattice, None)
+            && let Some(outcome) = self.lattice_by_lr(automata, &input.lattice, None)
         {
             return outcome;
         }
-        self.parse_recognized(automata, lattice, &mut sets)
+        self.parse_recognized(automata, input, &mut sets)
     }
 
     /// Parses tokens that have been found already.
@@ -181,9 +181,9 @@ impl<'e, 'a> Run<'e, 'a> {
             return outcome;
         }
         let mut sets = std::mem::take(&mut self.sets);
-        let mut each_stop = self.recognize(self.engine.general.cfg(), &lattice, &mut sets)?;
-        self.budget.release(&mut each_stop.raw);
-        let forest = self.parse_recognized(&mut scratch.automata, lattice, &mut sets);
+        let left = self.recognize(self.engine.general.cfg(), &lattice, &mut sets)?;
+        let input = Recognized { lattice, left };
+        let forest = self.parse_recognized(&mut scratch.automata, input, &mut sets);
         self.sets = sets;
         forest
     }
@@ -192,16 +192,18 @@ impl<'e, 'a> Run<'e, 'a> {
     fn parse_recognized(
         &mut self,
         automata: &mut Automata,
-        mut lattice: Lattice,
+        Recognized { mut lattice, mut left }: Recognized,
         sets: &mut Sets,
     ) -> Result<Forest<'a>, ParseError> {
         let tokens = self.settle_tokens(&mut lattice, sets)?;
-        if tokens == Outcome::Settled
-            && let Some(outcome) = self.lattice_by_lr(automata, &lattice, None)
-        {
-            return outcome;
+        if tokens == Outcome::Settled {
+            self.budget.release(&mut left.raw);
+            if let Some(outcome) = self.lattice_by_lr(automata, &lattice, None) {
+                return outcome;
+            }
+            left = self.recognize(self.engine.general.cfg(), &lattice, sets)?;
         }
-        self.by_sets(automata, lattice, sets, tokens)
+        self.by_sets(automata, Recognized { lattice, left }, sets, tokens)
     }
 
     fn settle_tokens(

@@ -11,7 +11,8 @@ use crate::{
     },
     diagnose::{Diagnoser, Stuck},
     engines::{
-        reader::{ReadSettings, Reader, Stop},
+        futures::LeftSets,
+        reader::{ReadSettings, Reader, Stop, Visit},
         sets::Sets,
     },
     prune::known_tokens::Search,
@@ -63,39 +64,44 @@ pub(crate) struct Impasse<'e> {
     pub history: Vec<Stop>,
 }
 
+/// An input that is in the language.
+pub(super) struct Recognized {
+    /// Every token that some reading takes.
+    pub lattice: Lattice,
+    pub left: LeftSets,
+}
+
 impl Run<'_, '_> {
-    /// Every token that some reading takes, if the text is in the language. A parse that recovers is
-    /// left an [`Impasse`], and an error that has only its place.
+    /// A parse that recovers is left an [`Impasse`], and an error that has only its place.
     pub(super) fn survey(
         &mut self,
         scanner: &mut Scanner,
         sets: &mut Sets,
-    ) -> Result<Result<Lattice, SyntaxError>, Limit> {
+    ) -> Result<Result<Recognized, SyntaxError>, Limit> {
         let (engine, budget) = (self.engine, &mut self.budget);
         let mut reader = Reader::new(engine.read_settings(), scanner.start(budget)?, sets, budget)?;
         let mut endings = Vec::new();
         let mut history = Vec::new();
+        let mut left = LeftSets::new();
         let recovers = self.forgiven.is_some();
-        loop {
-            let is_passed_over = reader.has_tokens_on_their_way();
-            reader.scan(scanner, sets, budget)?;
+        reader.read_on(scanner, sets, budget, |Visit { stop, is_passed_over, may_end }, budget| {
             if recovers && !is_passed_over {
-                budget.push(&mut history, reader.here)?;
+                budget.push(&mut history, stop)?;
             }
-            if engine.settings.consume_input && reader.end() == Some(reader.here.id) {
-                endings.push(reader.here.id);
+            if may_end && engine.settings.consume_input {
+                endings.push(stop.id);
             }
-            if !reader.step(sets, budget)? {
-                break;
-            }
-        }
+            budget.push(&mut left.raw, Some(stop.set))
+        })?;
         if let Some(end) = engine.best_ending(&mut reader, &endings, sets, budget)? {
             reader.lattice.set_end(end);
         }
-        if reader.end().is_some() {
+        if let Some(end) = reader.end() {
             budget.release(&mut history);
-            return Ok(Ok(reader.lattice));
+            left.truncate(end.index() + 1);
+            return Ok(Ok(Recognized { lattice: reader.lattice, left }));
         }
+        budget.release(&mut left.raw);
         let offset = reader.here.position.offset();
         self.stuck_at = Some(offset);
         if recovers {

@@ -81,7 +81,8 @@ pub(super) struct Contest<'c, 'r> {
     pub mender: &'c mut Mender<'r>,
     best: Option<Entry>,
     trials: Trials,
-    insertions: HashMap<(NamedSet, u32), Rc<Insertions>>,
+    /// From a set by so many tokens, with the most that they were allowed to cost.
+    insertions: HashMap<(NamedSet, u32), (u64, Rc<Insertions>)>,
     /// For some terminals, the symbols that can start with one of them.
     starting: HashMap<Vec<CfgSymbol>, IdVec<CfgSymbol, bool>>,
     /// The work of all but the sets and trials, and the sum at which the round ends.
@@ -127,9 +128,13 @@ impl<'c, 'r> Contest<'c, 'r> {
 
     /// Whether an edit of this cost could still win.
     pub fn is_open_to(&self, cost: u32) -> bool {
-        self.best.as_ref().is_none_or(|best| {
-            cost < best.score.saturating_add(if best.trial.is_finished { 0 } else { CAUSED_ERROR })
-        })
+        self.losing_cost().is_none_or(|losing| cost < losing)
+    }
+
+    /// The least cost at which no edit can win.
+    fn losing_cost(&self) -> Option<u32> {
+        let best = self.best.as_ref()?;
+        Some(best.score.saturating_add(if best.trial.is_finished { 0 } else { CAUSED_ERROR }))
     }
 
     fn work(&self) -> usize {
@@ -169,7 +174,11 @@ impl<'c, 'r> Contest<'c, 'r> {
         if next.is_empty() {
             return Ok(());
         }
-        let insertions = self.insertions(set, tokens)?;
+        let most = self.losing_cost().map_or(u64::MAX, |losing| {
+            let spare = losing.saturating_add(rebate).saturating_sub(skip.cost);
+ u64::from(spare) * u64::from(price.divisor)
+        });
+        let insertions = self.insertions(set, tokens, most)?;
         let starting = self.starting.entry(next).or_insert_with_key(|next| {
             self.own_work += cfg.len() / 8;
             cfg.starting_with(next.iter().copied())
@@ -205,13 +214,13 @@ impl<'c, 'r> Contest<'c, 'r> {
         Ok(())
     }
 
-    fn insertions(&mut self, set: NamedSet, tokens: u32) -> Result<Rc<Insertions>, Limit> {
-        if let Some(known) = self.insertions.get(&(set, tokens)) {
+    fn insertions(&mut self, set: NamedSet, tokens: u32, cost: u64) -> Result<Rc<Insertions>, Limit> {
+        if let Some((_, known)) = self.insertions.get(&(set, tokens)).filter(|it| it.0 >= cost) {
             return Ok(Rc::clone(known));
         }
-        let found = Rc::new(self.mender.insertions(set, Extent::Tokens(tokens))?);
+        let found = Rc::new(self.mender.insertions(set, Extent::Near { tokens, cost })?);
         self.own_work += found.work;
-        self.insertions.insert((set, tokens), Rc::clone(&found));
+        self.insertions.insert((set, tokens), (cost, Rc::clone(&found)));
         Ok(found)
     }
 

@@ -37,8 +37,8 @@ id_types! {
 /// How far a search goes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Extent {
-    /// Everywhere that so many tokens lead.
-    Tokens(u32),
+    /// Everywhere that at most so many tokens lead, for at most this cost.
+    Near { tokens: u32, cost: u64 },
     /// To the end of the input, and nowhere else.
     End,
 }
@@ -50,6 +50,23 @@ struct Size {
     tokens: u32,
     /// The blocks of `%indent` that it opens, less those that it closes.
     blocks: i32,
+}
+
+impl Extent {
+    /// Whether it takes in a path of this size.
+    fn has(self, size: Size) -> bool {
+        match self {
+            Self::Near { tokens, cost } => {
+                size.tokens <= tokens && size.cost <= cost && size.blocks >= 0
+            }
+            Self::End => true,
+        }
+    }
+
+    /// Whether it has places inside the rules that begin after a path of this size.
+    fn enters_after(self, size: Size) -> bool {
+        matches!(self, Self::Near { tokens, cost } if size.tokens < tokens && size.cost < cost)
+    }
 }
 
 impl Size {
@@ -127,8 +144,7 @@ impl Insertions {
             while let Some((symbol, target)) = awaited.pop() {
                 found.work += 1;
                 let Some(longer) = yields.sizes[symbol].map(|own| size.and(own)) else { continue };
-                let fits = |most| longer.tokens <= most && longer.blocks >= 0;
-                if !matches!(extent, Extent::Tokens(most) if !fits(most)) {
+                if extent.has(longer) {
                     let longer = Path { before: path, symbol, size: longer, target };
                     queue.push(Reverse((longer.size.cost, found.paths.push_and_get_key(longer))));
                 }
@@ -136,7 +152,7 @@ impl Insertions {
                     Target::Open(item) => item.filter(|_| path.is_some()).map(|item| item.origin),
                     Target::Entered(_, below) => below,
                 };
-                if matches!(extent, Extent::Tokens(most) if size.tokens < most)
+                if extent.enters_after(size)
                     && symbol > cfg.end
                     && entered.insert((symbol, below))
                 {

@@ -142,6 +142,20 @@ impl<'r> Mender<'r> {
         Ok(Self { history, ..mender })
     }
 
+    /// Reads to the end of the input, or to its next error.
+    pub(super) fn read_on(&mut self) -> Result<(), Limit> {
+        loop {
+            let Self { reader, source, sets, budget, history, .. } = self;
+            reader.read_on(source, sets, budget, |visit, budget| match visit.is_passed_over {
+                true => Ok(()),
+                false => budget.push(history, visit.stop),
+            })?;
+            if !self.pass_misindented_line()? {
+                return Ok(());
+            }
+        }
+    }
+
     #[inline]
     pub fn scan(&mut self) -> Result<(), Limit> {
         let is_passed_over = self.reader.has_tokens_on_their_way();

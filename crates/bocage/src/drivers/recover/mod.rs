@@ -175,7 +175,7 @@ fn repair_all(
     }
     loop {
         let first_error = errors.first().map(|first| first.error.place()).or(known_error);
-        read_on(&mut mender).map_err(|limit| stopped(run, limit, first_error))?;
+        mender.read_on().map_err(|limit| stopped(run, limit, first_error))?;
         if let Source::Text(scanner) = &mender.source {
             run.check_tokens(scanner)?;
         }
@@ -185,16 +185,6 @@ fn repair_all(
             return Ok(Repaired { lattice: reader.lattice, sets, errors, first_edit, budget });
         }
         mender = mend(mender, strategy, &mut errors)?;
-    }
-}
-
-/// Reads to the end of the input, or to its next error.
-fn read_on(mender: &mut Mender) -> Result<(), Limit> {
-    loop {
-        mender.scan()?;
-        if !mender.step()? {
-            return Ok(());
-        }
     }
 }
 

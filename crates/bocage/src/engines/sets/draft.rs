@@ -243,7 +243,7 @@ impl Items {
 
     /// What they are as waiters, unless their rule is complete.
     pub(super) fn waiter(self, cfg: &Cfg) -> Option<Waiter> {
-        let symbol = cfg.dot(self.dot).next?;
-        Some(Waiter { symbol, then: Some(Self { dot: self.dot + 1, ..self }) })
+        let info = cfg.dot(self.dot);
+        Some(Waiter { symbol: info.next?, then: Some(Self { dot: info.after, ..self }) })
     }
 }

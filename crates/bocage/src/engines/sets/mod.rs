@@ -282,7 +282,7 @@ impl Sets {
     /// Whether `symbol` may start in `set`.
     #[inline]
     pub fn expects(&self, set: NamedSet, symbol: CfgSymbol) -> bool {
-        self.predictions.get(self.sets[set].prediction).has(symbol)
+        self.predictions.has(self.sets[set].prediction, symbol)
     }
 
     /// Sets with one prediction expect the same symbols.
