@@ -249,11 +249,10 @@ impl Brackets {
         self.now.after_marker = !has_text;
         if has_text {
             self.now.end = token.end;
+        }
+        if token.end > token.start + 1 {
             let written = text.get(token.start as usize..token.end as usize).unwrap_or_default();
-            if written.len() > 1
-                && opening_quote(written).is_some()
-                && written.contains(LINE_BREAKS)
-            {
+            if opening_quote(written).is_some() && written.contains(LINE_BREAKS) {
                 self.now.run_on.get_or_insert(token);
             }
         }

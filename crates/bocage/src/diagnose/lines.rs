@@ -12,7 +12,7 @@ pub(crate) fn line_end(text: &str, at: usize) -> usize {
 
 /// The indentation of the last line that starts in `gap`, if one does.
 pub(crate) fn new_line(text: &str, gap: Range<usize>) -> Option<u32> {
-    let gap = text.get(gap)?.as_bytes();
+    let gap = text.as_bytes().get(gap)?;
     let line = &gap[gap.iter().rposition(|byte| matches!(byte, b'\n' | b'\r'))? + 1..];
     let blanks = line.iter().map_while(|byte| match byte {
         b' ' => Some(1),
@@ -48,5 +48,5 @@ pub(crate) fn vacant_line(text: &str, gap: Range<usize>) -> Option<usize> {
 
 /// The quote that a token opens with, perhaps after a short prefix as in `r#"`.
 pub(crate) fn opening_quote(token: &str) -> Option<char> {
-    token.chars().take(3).find(|c| matches!(c, '"' | '\'' | '`'))
+    token.bytes().take(3).map(char::from).find(|c| matches!(c, '"' | '\'' | '`'))
 }

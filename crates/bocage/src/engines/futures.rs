@@ -185,7 +185,8 @@ impl Futures {
     /// False only if no tree has `symbol` from `start` to `end`.
     #[inline(always)]
     pub fn allows(&self, symbol: CfgSymbol, start: SetId, end: SetId) -> bool {
-        let may_start = |future: FutureId| self.from_the_left.has(self.futures[future].may_start, symbol);
+        let may_start =
+            |future: FutureId| self.from_the_left.has(self.futures[future].may_start, symbol);
         self.stops[start].is_some_and(may_start) && self.may_end(symbol, end)
     }
 

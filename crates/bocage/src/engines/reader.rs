@@ -262,7 +262,13 @@ impl<'e> Reader<'e> {
             let Stop { id: source, set: from, .. } = self.trail[(here.id.index() - 1) % TRAIL];
             let token = TokenId::new(self.lattice.tokens().len() - 1);
             self.arrivals.clear();
-            self.arrivals.push(Arrival { position: here.position, token, source, from, to: here.set });
+            self.arrivals.push(Arrival {
+                position: here.position,
+                token,
+                source,
+                from,
+                to: here.set,
+            });
             self.here = here;
         }
         Ok(())

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use bocage_grammar::{Rule, SymbolId, analysis::priority};
 
 use super::{
-    Engine, Forest, General, Run, by_lr::Conclusion, compact::Form, scratch::Automata, spans::Spans, survey::Recognized,
+    Engine, Forest, General, Run, by_lr::Conclusion, compact::Form, scratch::Automata,
+    spans::Spans, survey::Recognized,
 };
 use crate::{
     base::{

@@ -16,7 +16,8 @@ use std::{ops::Range, sync::Arc};
 use bumpalo::Bump;
 
 use super::{
-    Bookmark, Engine, Forest, Impasse, ParseOptions, Scratch, by_lr::Rules, scratch::Automata, survey::Recognized,
+    Bookmark, Engine, Forest, Impasse, ParseOptions, Scratch, by_lr::Rules, scratch::Automata,
+    survey::Recognized,
 };
 use crate::{
     base::{

@@ -84,15 +84,20 @@ impl Run<'_, '_> {
         let mut history = Vec::new();
         let mut left = LeftSets::new();
         let recovers = self.forgiven.is_some();
-        reader.read_on(scanner, sets, budget, |Visit { stop, is_passed_over, may_end }, budget| {
-            if recovers && !is_passed_over {
-                budget.push(&mut history, stop)?;
-            }
-            if may_end && engine.settings.consume_input {
-                endings.push(stop.id);
-            }
-            budget.push(&mut left.raw, Some(stop.set))
-        })?;
+        reader.read_on(
+            scanner,
+            sets,
+            budget,
+            |Visit { stop, is_passed_over, may_end }, budget| {
+                if recovers && !is_passed_over {
+                    budget.push(&mut history, stop)?;
+                }
+                if may_end && engine.settings.consume_input {
+                    endings.push(stop.id);
+                }
+                budget.push(&mut left.raw, Some(stop.set))
+            },
+        )?;
         if let Some(end) = engine.best_ending(&mut reader, &endings, sets, budget)? {
             reader.lattice.set_end(end);
         }

@@ -176,7 +176,7 @@ impl<'c, 'r> Contest<'c, 'r> {
         }
         let most = self.losing_cost().map_or(u64::MAX, |losing| {
             let spare = losing.saturating_add(rebate).saturating_sub(skip.cost);
- u64::from(spare) * u64::from(price.divisor)
+            u64::from(spare) * u64::from(price.divisor)
         });
         let insertions = self.insertions(set, tokens, most)?;
         let starting = self.starting.entry(next).or_insert_with_key(|next| {
@@ -214,7 +214,12 @@ impl<'c, 'r> Contest<'c, 'r> {
         Ok(())
     }
 
-    fn insertions(&mut self, set: NamedSet, tokens: u32, cost: u64) -> Result<Rc<Insertions>, Limit> {
+    fn insertions(
+        &mut self,
+        set: NamedSet,
+        tokens: u32,
+        cost: u64,
+    ) -> Result<Rc<Insertions>, Limit> {
         if let Some((_, known)) = self.insertions.get(&(set, tokens)).filter(|it| it.0 >= cost) {
             return Ok(Rc::clone(known));
         }

@@ -152,9 +152,7 @@ impl Insertions {
                     Target::Open(item) => item.filter(|_| path.is_some()).map(|item| item.origin),
                     Target::Entered(_, below) => below,
                 };
-                if extent.enters_after(size)
-                    && symbol > cfg.end
-                    && entered.insert((symbol, below))
+                if extent.enters_after(size) && symbol > cfg.end && entered.insert((symbol, below))
                 {
                     let dots = cfg.rules_of[symbol].iter().flat_map(|&first| cfg.onward(first));
                     let enter = |(dot, next): (CfgDot, _)| (next, Target::Entered(dot + 1, below));

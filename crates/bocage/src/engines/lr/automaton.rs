@@ -4,13 +4,17 @@
 //! again. A rule is closed only before a terminal that can follow its symbol somewhere, so a state
 //! may expect terminals that the stack below it cannot take.
 
-use std::{cell::Cell, sync::Arc};
+use std::{
+    cell::Cell,
+    hash::{Hash, Hasher},
+    sync::Arc,
+};
 
 use bocage_grammar::{RuleId, SymbolId};
 use hashbrown::HashMap;
 
 use super::{
-    Halt, LrGrammar,
+    Few, Halt, LrGrammar,
     append::Append,
     bit_sets::{BitSets, BitsId},
     cells::Conflict,
@@ -36,7 +40,7 @@ id_types! {
 }
 
 /// One of the things that a state has under way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Underway {
     /// `visible` says whether the rule has matched anything. One that never does is not closed but
     /// nulled.
@@ -46,6 +50,15 @@ pub(super) enum Underway {
     },
     BeforeStart,
     AfterStart,
+}
+
+/// The dots alone nearly always tell kernels apart.
+impl Hash for Underway {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        if let Self::Rule { dot, .. } = self {
+            dot.hash(state);
+        }
+    }
 }
 
 /// A rule that a state can close, perhaps after nulling the rest of it.
@@ -136,7 +149,7 @@ impl Automaton {
     pub fn new(grammar: Arc<LrGrammar>) -> Self {
         Self {
             followers: vec![None; grammar.cfg().end.index()].into(),
-            bits: BitSets::new(grammar.lookaheads.empty().len()),
+            bits: BitSets::new(grammar.lookaheads.words()),
             table: Table::new(grammar.cfg().end.index() + 1, grammar.cfg().len()),
             grammar,
             states: IdVec::new(),
@@ -240,7 +253,8 @@ impl Automaton {
         budget: &mut Budget,
     ) -> Result<Option<State>, Halt> {
         let advanced = |(dot, _)| Underway::Rule { dot: dot + 1, visible: true };
-        let mut kernel: Vec<Underway> = self.dots_before(from, symbol).map(advanced).collect();
+        let mut kernel = Few::new();
+        self.dots_before(from, symbol).for_each(|dot| kernel.push(advanced(dot)));
         if symbol == self.grammar.cfg().start && self.is_start(from) {
             kernel.push(Underway::AfterStart);
         }
@@ -259,7 +273,7 @@ impl Automaton {
         budget: &mut Budget,
     ) -> Result<State, Halt> {
         let cfg = self.grammar.cfg();
-        let mut kernel = Vec::new();
+        let mut kernel = Few::new();
         for (dot, visible) in self.dots_before(from, symbol) {
             if cfg.dot(dot).skippable && (visible || cfg.dot(dot + 1).next.is_some()) {
                 kernel.push(Underway::Rule { dot: dot + 1, visible });
@@ -280,9 +294,9 @@ impl Automaton {
         }
         let grammar = Arc::clone(&self.grammar);
         let (compiled, cfg, lookaheads) = (&grammar.compiled, grammar.cfg(), &grammar.lookaheads);
-        let mut reads = lookaheads.empty();
-        let mut seeds = Vec::new();
-        let mut closings = Vec::new();
+        let mut reads = Few::from_elem(0, lookaheads.words());
+        let mut seeds = Few::new();
+        let mut closings = Few::new();
         for &item in kernel {
             match item {
                 Underway::BeforeStart => {
@@ -316,7 +330,7 @@ impl Automaton {
             }
         }
         self.check_state(symbol, &closings)?;
-        let mut expected = reads.clone();
+        let mut expected = Few::from_slice(&reads);
         for closing in &closings {
             lookahead::include(&mut expected, lookaheads.follow(closing.lhs));
         }
@@ -375,9 +389,9 @@ impl Automaton {
     }
 
     /// What follows from waiting for `seeds`, and the bytes that adding it took.
-    fn forecast(&mut self, mut seeds: Vec<CfgSymbol>) -> (ForecastId, usize) {
+    fn forecast(&mut self, mut seeds: Few<CfgSymbol>) -> (ForecastId, usize) {
         let cfg = self.grammar.cfg();
-        seeds.retain(|&seed| seed > cfg.end);
+        seeds.retain(|&mut seed| seed > cfg.end);
         seeds.sort_unstable();
         seeds.dedup();
         let (id, is_new) = self.seeds.intern(&seeds);

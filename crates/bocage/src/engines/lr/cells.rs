@@ -1,7 +1,7 @@
 //! Fills the cells of the table as inputs need them.
 
 use super::{
-    Automaton, Halt,
+    Automaton, Few, Halt,
     automaton::Underway,
     lookahead,
     table::{Cell, PackedCell, State, Step},
@@ -94,7 +94,7 @@ impl Automaton {
         terminal: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<(ChainId, State), Halt> {
-        let mut dots = Vec::with_capacity(24);
+        let mut dots = Few::new();
         let mut end = state;
         while let Some(closing) = self.cell(end, terminal, budget)?.as_close()
             && self.closings[closing].passed == 1
@@ -117,7 +117,7 @@ impl Automaton {
     ) -> Result<State, Halt> {
         let to = self.over(from, nonterminal, budget)?;
         let to = to.expect("a rule begins only where its symbol is awaited");
-        let bytes = self.table.set(from, nonterminal, PackedCell::new(Cell::Only(Step::Shift(to))));
+        let bytes = self.table.set_after(from, nonterminal, to);
         self.spend(bytes, budget)?;
         Ok(to)
     }
@@ -141,7 +141,7 @@ impl Automaton {
                 let plain_winner = plain_winner.map(|step| PackedCell::new(Cell::Only(step)));
                 let is_sure =
                     winner.is_some_and(|step| self.is_sure(state, terminal, &steps, step));
-                let conflict = Conflict { steps: steps.into(), winner, plain_winner, is_sure };
+                let conflict = Conflict { steps: steps[..].into(), winner, plain_winner, is_sure };
                 Cell::Conflict(self.conflicts.push_and_get_key(conflict))
             }
         };
@@ -150,7 +150,7 @@ impl Automaton {
             _ => None,
         };
         let cell = appending.unwrap_or(PackedCell::new(cell));
-        bytes += self.table.set(state, terminal, cell);
+        bytes += self.table.set_before(state, terminal, cell);
         self.spend(bytes, budget)?;
         Ok(cell)
     }
@@ -177,8 +177,8 @@ impl Automaton {
         state: State,
         terminal: CfgSymbol,
         budget: &mut Budget,
-    ) -> Result<Vec<Step>, Halt> {
-        let mut steps = Vec::new();
+    ) -> Result<Few<Step>, Halt> {
+        let mut steps = Few::new();
         for id in self.states[state].closings() {
             let closing = &self.closings[id];
             if closing.nulled == 0 && self.may_close(closing, terminal) {
@@ -187,7 +187,7 @@ impl Automaton {
         }
         let cfg = self.grammar.cfg();
         let nulling = self.nulling_dots_before(state, terminal);
-        let mut nulled: Vec<CfgSymbol> = nulling.filter_map(|dot| cfg.dot(dot).next).collect();
+        let mut nulled: Few<CfgSymbol> = nulling.filter_map(|dot| cfg.dot(dot).next).collect();
         nulled.sort_unstable();
         nulled.dedup();
         for symbol in nulled {

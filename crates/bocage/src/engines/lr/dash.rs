@@ -177,12 +177,13 @@ impl Dash<'_, '_, '_> {
         shortlists: &IdSlice<BitsId, Option<Box<Shortlist>>>,
         budget: &mut Budget,
     ) -> Option<Found<S::Position>> {
+        let has_runs = !source.characters(*at).is_empty();
         while *taken < BATCH {
             let list = shortlists[self.states[self.state].candidates(self.has_decided)].as_ref()?;
             let found = source.obvious(*at, list, budget)?;
             let terminal = found.lexeme.terminal;
             let cell = self.rows.before(self.state, terminal);
-            let starts_run = cell.as_append().is_some() && !source.characters(*at).is_empty();
+            let starts_run = has_runs && cell.as_append().is_some();
             if starts_run
                 || !matches!(self.take(cell, terminal, self.record(&found)), Ending::Taken)
             {

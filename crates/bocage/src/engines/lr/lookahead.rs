@@ -127,8 +127,13 @@ impl Lookaheads {
         follow
     }
 
+    /// The length of each set.
+    pub fn words(&self) -> usize {
+        self.first.words
+    }
+
     pub fn empty(&self) -> Vec<u64> {
-        vec![0; self.first.words]
+        vec![0; self.words()]
     }
 
     /// Whether `symbol` can start with `terminal`.

@@ -53,6 +53,9 @@ pub(crate) use source::{FromLattice, FromList, FromText, Rivalry, Source};
 
 use crate::{base::limits::Limit, plan::Reason};
 
+/// A list that is needed for a moment, and is mostly too short to be worth an allocation.
+type Few<T> = smallvec::SmallVec<[T; 8]>;
+
 /// Why the LR path has no forest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Halt {

@@ -8,7 +8,7 @@
 use hashbrown::HashMap;
 
 use super::{
-    Automaton, Halt, Machine, Source,
+    Automaton, Few, Halt, Machine, Source,
     bit_sets::{BitSets, BitsId},
     source::Glance,
     stack::Frame,
@@ -181,7 +181,7 @@ struct Rehearsal<'a> {
     budget: &'a mut Budget,
     /// Where the next question or the prospect belongs.
     branch: Branch,
-    asked: Vec<Question>,
+    asked: Few<Question>,
     /// No two are equal, so equal stacks have equal tops.
     pushed: Vec<(State, Layer)>,
     steps: usize,
@@ -207,7 +207,7 @@ impl Machine<'_, '_> {
             ahead,
             budget: self.budget,
             branch: (ROOT, conflict.index() as u32),
-            asked: Vec::with_capacity(2 * PEEK_TOKENS),
+            asked: Few::new(),
             pushed: Vec::with_capacity(PEEK_STEPS),
             steps: 0,
         };
@@ -225,9 +225,9 @@ impl Rehearsal<'_> {
         mut terminal: CfgSymbol,
     ) -> Result<Option<Prospect>, Halt> {
         let begin = |&step: &Step| (Contender { first_step: step, top: Layer::Frame(0) }, step);
-        let mut agenda: Vec<_> =
+        let mut agenda: Few<_> =
             self.automaton.conflicts[conflict].steps.iter().map(begin).collect();
-        let mut survivors: Vec<Contender> = Vec::new();
+        let mut survivors: Few<Contender> = Few::new();
         for round in 0..=PEEK_TOKENS {
             if round > 0 {
                 let (wanted, bytes) = self.automaton.followers(terminal);
@@ -289,7 +289,10 @@ impl Rehearsal<'_> {
                 self.automaton.skip_chain(under, state, terminal, self.budget)?.1
             }
         };
-        let index = self.pushed.iter().position(|&it| it == (state, top)).unwrap_or_else(|| {
+        // A layer is pushed after the one below it.
+        let first = if let Layer::Pushed(below) = top { below as usize + 1 } else { 0 };
+        let known = (first..self.pushed.len()).find(|&index| self.pushed[index] == (state, top));
+        let index = known.unwrap_or_else(|| {
             self.pushed.push((state, top));
             self.pushed.len() - 1
         });
@@ -313,7 +316,7 @@ impl Rehearsal<'_> {
         &mut self,
         contender: Contender,
         terminal: CfgSymbol,
-        agenda: &mut Vec<(Contender, Step)>,
+        agenda: &mut Few<(Contender, Step)>,
     ) -> Result<(), Halt> {
         let state = self.state(contender.top)?.expect("the state of a top is known");
         match self.automaton.cell(state, terminal, self.budget)?.unpack() {

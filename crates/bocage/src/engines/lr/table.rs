@@ -1,5 +1,7 @@
 //! The table of an automaton: what each state does on each symbol.
 
+use std::num::NonZeroU16;
+
 use hashbrown::HashMap;
 
 use crate::base::ids::{CfgSymbol, Id, id_types};
@@ -140,6 +142,9 @@ const MAX_DENSE_WIDTH: usize = 1500;
 /// What a cell outside the rows is reckoned to take.
 const SPARSE_CELL_BYTES: usize = 24;
 
+/// One more than the index of a state. Most of a table is second rows, and this halves them.
+type ShortState = NonZeroU16;
+
 /// The first states have a row each, with a cell for every terminal. Those of them that wait for a
 /// nonterminal have a second row for those. The other states keep only the cells that have been built.
 #[derive(Debug)]
@@ -149,7 +154,7 @@ pub(super) struct Table {
     symbols: usize,
     rows: Vec<PackedCell>,
     /// The first `symbols` cells are never filled, and serve the states that wait for no nonterminal.
-    second_rows: Vec<PackedCell>,
+    second_rows: Vec<Option<ShortState>>,
     /// For each state with rows, what to add to the index of a nonterminal to find its cell.
     offsets: Vec<u32>,
     sparse: HashMap<(State, CfgSymbol), PackedCell>,
@@ -160,7 +165,7 @@ pub(super) struct Table {
 pub(super) struct Rows<'a> {
     cells: &'a [PackedCell],
     width: usize,
-    second_cells: &'a [PackedCell],
+    second_cells: &'a [Option<ShortState>],
     offsets: &'a [u32],
 }
 
@@ -174,14 +179,15 @@ impl Rows<'_> {
     #[inline(always)]
     pub fn after(self, state: State, nonterminal: CfgSymbol) -> Option<State> {
         let offset = *self.offsets.get(state.index())? as usize;
-        self.second_cells.get(offset + nonterminal.index())?.as_shift()
+        let short = (*self.second_cells.get(offset + nonterminal.index())?)?;
+        Some(State::new(usize::from(short.get()) - 1))
     }
 }
 
 impl Table {
     pub fn new(terminals: usize, symbols: usize) -> Self {
         let (rows, offsets, sparse) = Default::default();
-        let second_rows = vec![PackedCell::UNBUILT; symbols.min(MAX_DENSE_WIDTH)];
+        let second_rows = vec![None; symbols.min(MAX_DENSE_WIDTH)];
         Self { terminals, symbols, rows, second_rows, offsets, sparse }
     }
 
@@ -192,13 +198,14 @@ impl Table {
             return 0;
         }
         self.rows.resize(self.rows.len() + self.terminals, PackedCell::UNBUILT);
-        let mut offset = 0;
+        let (mut offset, mut bytes) = (0, (1 + self.terminals) * size_of::<PackedCell>());
         if waits_for_nonterminal {
             offset = self.second_rows.len() - self.terminals;
-            self.second_rows.resize(offset + self.symbols, PackedCell::UNBUILT);
+            self.second_rows.resize(offset + self.symbols, None);
+            bytes += (self.symbols - self.terminals) * size_of::<ShortState>();
         }
         self.offsets.push(offset as u32);
-        (1 + self.rows.len() + self.second_rows.len() - cells) * size_of::<u32>()
+        bytes
     }
 
     #[inline(always)]
@@ -219,10 +226,9 @@ impl Table {
     /// The state after `nonterminal`, if that has been needed.
     #[inline(always)]
     pub fn after(&self, state: State, nonterminal: CfgSymbol) -> Option<State> {
-        match state.index() < self.offsets.len() {
-            true => self.rows().after(state, nonterminal),
-            false => self.sparse_cell(state, nonterminal).as_shift(),
-        }
+        self.rows()
+            .after(state, nonterminal)
+            .or_else(|| self.sparse_cell(state, nonterminal).as_shift())
     }
 
     #[inline(never)]
@@ -230,16 +236,32 @@ impl Table {
         self.sparse.get(&(state, symbol)).copied().unwrap_or(PackedCell::UNBUILT)
     }
 
-    /// Fills a cell, and returns the bytes that took.
-    pub fn set(&mut self, state: State, symbol: CfgSymbol, cell: PackedCell) -> usize {
-        let Some(&offset) = self.offsets.get(state.index()) else {
-            self.sparse.insert((state, symbol), cell);
-            return SPARSE_CELL_BYTES;
+    /// Fills the cell of a terminal, and returns the bytes that took.
+    pub fn set_before(&mut self, state: State, terminal: CfgSymbol, cell: PackedCell) -> usize {
+        let Some(own) = self.rows.get_mut(state.index() * self.terminals + terminal.index()) else {
+            return self.set_sparse(state, terminal, cell);
         };
-        match symbol.index() < self.terminals {
-            true => self.rows[state.index() * self.terminals + symbol.index()] = cell,
-            false => self.second_rows[offset as usize + symbol.index()] = cell,
-        }
+        *own = cell;
         0
+    }
+
+    /// The same for a nonterminal.
+    pub fn set_after(&mut self, from: State, nonterminal: CfgSymbol, to: State) -> usize {
+        let (Some(&offset), Ok(short)) =
+            (self.offsets.get(from.index()), u16::try_from(to.index() + 1))
+        else {
+            return self.set_sparse(
+                from,
+                nonterminal,
+                PackedCell::new(Cell::Only(Step::Shift(to))),
+            );
+        };
+        self.second_rows[offset as usize + nonterminal.index()] = ShortState::new(short);
+        0
+    }
+
+    fn set_sparse(&mut self, state: State, symbol: CfgSymbol, cell: PackedCell) -> usize {
+        self.sparse.insert((state, symbol), cell);
+        SPARSE_CELL_BYTES
     }
 }
