@@ -8,7 +8,6 @@
 
 use bocage_grammar::Rule;
 use fixedbitset::FixedBitSet;
-use hashbrown::HashMap;
 
 use super::sets::{Items, NamedSet, Origin, Sets};
 use crate::{
@@ -31,6 +30,8 @@ id_types! {
 
 /// What a future is reckoned to take, apart from its items.
 const FUTURE_BYTES: usize = 72;
+/// [`Recent`] has at most so many places, which fit in the processor's cache.
+const MOST_RECENT: usize = 1 << 14;
 
 /// A set of the pass from the right, with its items.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +44,29 @@ struct Future {
 
 /// The set from the left at each stop that some reading comes to.
 pub(crate) type LeftSets = IdVec<SetId, Option<NamedSet>>;
+
+/// Remembers the futures of stops that have one token, as most do, until others take their places.
+/// Each lookup needs the outcome of the one before, so a hash table would take most of the pass's time.
+struct Recent(Vec<Option<(Situation, FutureId)>>);
+
+/// What may start at a stop, the terminal of its token, and the future after that.
+type Situation = (PredictionId, CfgSymbol, FutureId);
+
+impl Recent {
+    fn new(stops: usize) -> Self {
+        Self(vec![None; (stops / 8).next_power_of_two().min(MOST_RECENT)])
+    }
+
+    #[inline(always)]
+    fn place(
+        &mut self,
+        (may_start, terminal, after): Situation,
+    ) -> &mut Option<(Situation, FutureId)> {
+        let own = (may_start.index() as u64 * 40_503 + terminal.index() as u64 * 6_151) as usize;
+        let index = own.wrapping_add(after.index()) & (self.0.len() - 1);
+        &mut self.0[index]
+    }
+}
 
 pub(crate) fn sets_from_the_left(
     cfg: &Cfg,
@@ -97,8 +121,7 @@ impl Futures {
         // What may start at a stop, and then the set after and the terminal of each of its tokens.
         let mut known: Interner<FutureId, u32> = Interner::default();
         let mut key = Vec::new();
-        // The same for a stop with one token, as most have, by the future after that.
-        let mut known_of_one: HashMap<_, FutureId> = HashMap::new();
+        let mut recent = Recent::new(left.len());
         for (stop, set) in left.iter_enumerated().rev() {
             let Some(prediction) = set.map(|set| left_sets.prediction(set)) else { continue };
             budget.tick(1)?;
@@ -106,7 +129,10 @@ impl Futures {
                 let after = all.stops[lattice.arrival(token)]?;
                 Some((prediction, lattice.terminal(token), after))
             });
-            if let Some(&future) = only.and_then(|key| known_of_one.get(&key)) {
+            if let Some(situation) = only
+                && let Some((earlier, future)) = *recent.place(situation)
+                && earlier == situation
+            {
                 all.stops[stop] = Some(future);
                 continue;
             }
@@ -131,7 +157,9 @@ impl Futures {
                 all.add_future(backward, &key[1..], own, budget)?;
             }
             all.stops[stop] = Some(future);
-            known_of_one.extend(only.map(|key| (key, future)));
+            if let Some(situation) = only {
+                *recent.place(situation) = Some((situation, future));
+            }
         }
         budget.release(&mut left.raw);
         Ok(all)

@@ -25,6 +25,6 @@ pub(crate) use parts::Part;
 pub(crate) use restate::Purpose;
 pub(crate) use subtree::Subtree;
 pub(crate) use unfold::Wanted;
-pub(crate) use variants::{Variants, is_demerit};
+pub(crate) use variants::{Misfits, Variants, is_demerit};
 pub(crate) use walk::Packed;
 pub use walk::{ForestNode, ForestNodeId, Reading, Readings};

@@ -11,7 +11,7 @@ use bocage_grammar::{NullRanking, RuleId};
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::{Graph, GraphBranches, GraphBuf, Variants, is_demerit};
+use super::{Graph, GraphBranches, GraphBuf, Misfits, Variants, is_demerit};
 use crate::{
     base::{
         ids::{IdVec, UserDot, VertexId, id_types},
@@ -321,7 +321,8 @@ impl Unfolding<'_> {
     fn penalty(&self, exits: VertexId, dot: UserDot) -> u8 {
         let Some(ties) = &self.compiled.marpa_ties else { return 0 };
         let forest = &GraphBranches::new(self.folded);
-        let best = Variants { forest, compiled: self.compiled }.best(exits, dot, None);
+        let misfits = &mut Misfits::default();
+        let best = Variants { forest, compiled: self.compiled, misfits }.best(exits, dot, None);
         ties.penalty(self.compiled.dots[dot].rule, &best.expect("the rule has an exit"))
     }
 

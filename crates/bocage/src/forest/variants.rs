@@ -8,23 +8,49 @@ use bocage_grammar::{NullRanking, SymbolId};
 use hashbrown::HashSet;
 
 use super::{Branches, Split};
-use crate::{base::ids::UserDot, compile::Compiled, store::links::ChildKind};
+use crate::{
+    base::{
+        flat::Interner,
+        ids::{UserDot, id_types},
+    },
+    compile::Compiled,
+    store::links::ChildKind,
+};
+
+id_types! {
+    /// The demerits of the first slots of a rule.
+    struct DemeritsId;
+}
 
 /// Whether passing the slot before `dot`, nulled or not, goes against the rule's `null_ranking`.
 pub(crate) fn is_demerit(compiled: &Compiled, dot: UserDot, nulled: bool) -> bool {
     nulled == (compiled.rule(dot).null_ranking() == NullRanking::Low)
 }
 
-pub(crate) struct Variants<'a, B> {
+/// The prefixes that are known not to begin with some demerits. The children at a choice point share
+/// most of theirs, and without this each would search them all again.
+pub(crate) struct Misfits<V> {
+    known: HashSet<(V, UserDot, DemeritsId)>,
+    demerits: Interner<DemeritsId, bool>,
+}
+
+impl<V> Default for Misfits<V> {
+    fn default() -> Self {
+        Self { known: HashSet::new(), demerits: Interner::default() }
+    }
+}
+
+pub(crate) struct Variants<'a, B: Branches> {
     pub forest: &'a B,
     pub compiled: &'a Compiled,
+    pub misfits: &'a mut Misfits<B::Vertex>,
 }
 
 impl<B: Branches> Variants<'_, B> {
     /// The best variant of a vertex's rule that is past `floor`, or equal to it if so marked. It is
     /// empty if no slot can be nulled.
     pub fn best(
-        &self,
+        &mut self,
         vertex: B::Vertex,
         dot: UserDot,
         floor: Option<(&[bool], bool)>,
@@ -36,7 +62,7 @@ impl<B: Branches> Variants<'_, B> {
         }
         let mut tops = Vec::new();
         self.forest.splits(vertex, dot, |split| tops.push(split));
-        let admits = |start: &[bool]| self.admits(&tops, dot, start);
+        let mut admits = |start: &[bool]| self.admits(&tops, dot, start);
         let mut demerits = match floor {
             None => Vec::new(),
             Some((floor, true)) if admits(floor) => floor.to_vec(),
@@ -68,23 +94,32 @@ impl<B: Branches> Variants<'_, B> {
     }
 
     /// Whether one of these branches, which have `dot`, ends a variant that begins with `start`.
-    pub fn admits(&self, splits: &[Split<B::Vertex>], dot: UserDot, start: &[bool]) -> bool {
+    pub fn admits(&mut self, splits: &[Split<B::Vertex>], dot: UserDot, start: &[bool]) -> bool {
+        let Self { forest, compiled, misfits } = self;
         let fits = |slot: usize, nulled| {
-            start.get(slot).is_none_or(|&wanted| wanted == is_demerit(self.compiled, dot, nulled))
+            start.get(slot).is_none_or(|&wanted| wanted == is_demerit(compiled, dot, nulled))
         };
-        // It goes depth first, since one way to the rule's start is enough.
-        let (mut below, mut seen) = (Vec::new(), HashSet::new());
+        // It goes depth first, since one way to the rule's start is enough. Each prefix on the way
+        // down has the number of branches that were waiting before its own.
+        let (mut below, mut path) = (Vec::new(), Vec::new());
         splits.iter().any(|&split| {
             below.push((split, dot));
             while let Some((Split { left, right }, dot)) = below.pop() {
-                let slot = self.compiled.dots[dot].passed as usize - 1;
+                let slot = compiled.dots[dot].passed as usize - 1;
                 match left {
                     _ if !fits(slot, right == ChildKind::Null) => {}
                     None if (0..slot).all(|before| fits(before, true)) => return true,
-                    Some(left) if seen.insert((left, dot)) => {
-                        self.forest.splits(left, dot - 1, |it| below.push((it, dot - 1)));
+                    None => {}
+                    Some(left) => {
+                        let (own, _) = misfits.demerits.intern(&start[..slot.min(start.len())]);
+                        if !misfits.known.contains(&(left, dot, own)) {
+                            path.push(((left, dot, own), below.len()));
+                            forest.splits(left, dot - 1, |it| below.push((it, dot - 1)));
+                        }
                     }
-                    _ => {}
+                }
+                while let Some((prefix, _)) = path.pop_if(|(_, waiting)| *waiting == below.len()) {
+                    misfits.known.insert(prefix);
                 }
             }
             false

@@ -9,7 +9,7 @@ use super::{Chooser, Part, Way};
 use crate::{
     base::ids::UserDot,
     compile::{Compiled, Crossing},
-    forest::{Branches, Split, Variants},
+    forest::{Branches, Misfits, Split, Variants},
     store::links::ChildKind,
 };
 
@@ -63,12 +63,14 @@ pub(crate) struct ByRule<'a, B: Branches> {
     next: usize,
     /// Those of the latest point.
     splits: Vec<Split<B::Vertex>>,
+    misfits: Misfits<B::Vertex>,
 }
 
 impl<'a, B: Branches> ByRule<'a, B> {
     /// It stands at the first tree.
     pub fn new(forest: B, compiled: &'a Compiled, best_only: bool) -> Self {
-        Self { forest, compiled, best_only, decisions: Vec::new(), next: 0, splits: Vec::new() }
+        let (decisions, splits, misfits) = Default::default();
+        Self { forest, compiled, best_only, decisions, next: 0, splits, misfits }
     }
 
     /// Moves on from the tree last chosen. False if that was the last.
@@ -93,7 +95,11 @@ impl<'a, B: Branches> ByRule<'a, B> {
         if let Some(demerits) = &self.decisions[rule].choice.demerits
             && self.splits.len() > 1
         {
-            let variants = Variants { forest: &self.forest, compiled: self.compiled };
+            let mut variants = Variants {
+                forest: &self.forest,
+                compiled: self.compiled,
+                misfits: &mut self.misfits,
+            };
             self.splits.retain(|&split| variants.admits(&[split], dot, demerits));
         }
     }
@@ -101,13 +107,12 @@ impl<'a, B: Branches> ByRule<'a, B> {
     /// Adds the least choice that is greater than `after` at a point whose splits have been listed.
     /// False if there is none.
     fn decide(&mut self, point: Point<B::Vertex>, after: Option<&Choice>) -> bool {
-        let variants = Variants { forest: &self.forest, compiled: self.compiled };
         let mut least = None::<Choice>;
         // Whether no later child can have a better null variant of that choice's rule.
         let mut is_unbeaten = false;
         let mut dots = Vec::new();
-        for (split, &Split { right, .. }) in self.splits.iter().enumerate() {
-            let ChildKind::Node(child) = right else {
+        for split in 0..self.splits.len() {
+            let ChildKind::Node(child) = self.splits[split].right else {
                 self.offer(Choice { split, ..Choice::default() }, after, &mut least);
                 continue;
             };
@@ -122,8 +127,9 @@ impl<'a, B: Branches> ByRule<'a, B> {
                     && let Some(choice) = self.choice(child, dot, split, after)
                     && let Some(Choice { demerits, .. }) = self.offer(choice, after, &mut least)
                 {
-                    is_unbeaten = (demerits.as_ref())
-                        .is_none_or(|demerits| variants.is_unbeaten(demerits, dot, point.vertex));
+                    is_unbeaten = (demerits.as_ref()).is_none_or(|demerits| {
+                        self.variants().is_unbeaten(demerits, dot, point.vertex)
+                    });
                 }
             }
         }
@@ -132,6 +138,10 @@ impl<'a, B: Branches> ByRule<'a, B> {
         let is_made = decision.is_some();
         self.decisions.extend(decision);
         is_made
+    }
+
+    fn variants(&mut self) -> Variants<'_, B> {
+        Variants { forest: &self.forest, compiled: self.compiled, misfits: &mut self.misfits }
     }
 
     /// Returns the choice if it has become the least.
@@ -161,7 +171,7 @@ impl<'a, B: Branches> ByRule<'a, B> {
 
     /// The least choice of one rule of one child that may be greater than `after`.
     fn choice(
-        &self,
+        &mut self,
         child: B::Vertex,
         dot: UserDot,
         split: usize,
@@ -181,8 +191,7 @@ impl<'a, B: Branches> ByRule<'a, B> {
             }
             _ => None,
         };
-        let demerits =
-            Variants { forest: &self.forest, compiled: self.compiled }.best(child, dot, floor)?;
+        let demerits = self.variants().best(child, dot, floor)?;
         let penalty = ties.map_or(0, |ties| ties.penalty(rule.id(), &demerits));
         let demerits = Some(demerits).filter(|demerits| !demerits.is_empty());
         Some(Choice { rank: Reverse(rule.rank()), penalty, dot: Some(dot), demerits, split })

@@ -14,6 +14,7 @@
 //! No set ever changes, so a caller may go on from any of them, in any order.
 
 mod draft;
+mod memo;
 mod origins;
 mod rows;
 mod sequels;
@@ -29,6 +30,7 @@ pub(crate) use rows::{Origin, Row, Rows, origins_in};
 
 use self::{
     draft::{Draft, Reach},
+    memo::Memo,
     origins::Context,
     sequels::Sequels,
     steps::Steps,
@@ -126,11 +128,11 @@ pub(crate) struct Sets {
     predictions: Predictions,
     sequels: Sequels,
     steps: Steps,
-    unions: HashMap<(NamedSet, NamedSet), NamedSet>,
+    unions: Memo<NamedSet, NamedSet>,
     /// The part of a set that waits for the seeds of a prediction.
-    parts: HashMap<(NamedSet, PredictionId), NamedSet>,
+    parts: Memo<PredictionId, NamedSet>,
     /// The origin of a symbol in a set.
-    origins: HashMap<(NamedSet, CfgSymbol), Origin>,
+    origins: Memo<CfgSymbol, Origin>,
     contexts: IdVec<CfgSymbol, IdVec<Origin, Context>>,
     /// The symbols whose rules never begin.
     barred: FixedBitSet,
@@ -155,9 +157,9 @@ impl Sets {
         Self {
             sets: IdVec::with_capacity(sets),
             lists: Interner::with_capacity(sets, 8 * sets),
-            steps: Steps::with_capacity(sets, cfg.len()),
-            parts: HashMap::with_capacity(sets),
-            origins: HashMap::with_capacity(sets),
+            steps: Steps::with_capacity(sets),
+            parts: Memo::with_capacity(sets),
+            origins: Memo::with_capacity(sets),
             moves: Vec::with_capacity(8 * sets),
             ..Self::default()
         }
@@ -235,7 +237,7 @@ impl Sets {
         if a == b {
             return Ok(a);
         }
-        if let Some(&known) = self.unions.get(&(a, b)) {
+        if let Some(known) = self.unions.get(a, b) {
             return Ok(known);
         }
         self.draft.waiters.clear();
@@ -246,7 +248,7 @@ impl Sets {
         let both = self.predictions.union(cfg, self.prediction(a), self.prediction(b), budget)?;
         let union = self.name_draft(cfg, both, budget)?;
         self.spend(ENTRY_BYTES, budget)?;
-        self.unions.insert((a, b), union);
+        self.unions.insert(a, b, union);
         Ok(union)
     }
 
@@ -263,7 +265,8 @@ impl Sets {
         self.draft.reset(cfg);
         for (from, symbol) in steps {
             let origin = self.origin(cfg, from, symbol, budget)?;
-            if self.origins.insert((from, symbol), origin).is_none() {
+            if self.known_origin(from, symbol).is_none() {
+                self.origins.insert(from, symbol, origin);
                 self.spend(ENTRY_BYTES, budget)?;
             }
             self.draft.close(symbol, Row::of_one(origin), &self.rows);

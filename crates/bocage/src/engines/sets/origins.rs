@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use hashbrown::hash_map::Entry;
-
 use super::{
     Contents, Debt, ENTRY_BYTES, Items, NamedSet, Sets,
     rows::{Origin, origins_in},
@@ -62,16 +60,15 @@ impl Sets {
         symbol: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<Origin, Limit> {
-        let entry = match self.origins.entry((context, symbol)) {
-            Entry::Occupied(known) => return Ok(*known.get()),
-            Entry::Vacant(entry) => entry,
-        };
+        if let Some(known) = self.origins.get(context, symbol) {
+            return Ok(known);
+        }
         if self.contexts.is_empty() {
             self.contexts.resize_with(cfg.len(), Default::default);
         }
         let fresh = Context { set: context, moves: [UNKNOWN; 2], deferred: None };
         let origin = self.contexts[symbol].push_and_get_key(fresh);
-        entry.insert(origin);
+        self.origins.insert(context, symbol, origin);
         self.spend(ENTRY_BYTES + size_of::<Context>(), budget)?;
         Ok(origin)
     }
@@ -79,7 +76,7 @@ impl Sets {
     /// The origin of `symbol` in a set from which it has been [stepped over](Self::step_with_items).
     #[inline]
     pub(crate) fn known_origin(&self, set: NamedSet, symbol: CfgSymbol) -> Option<Origin> {
-        self.origins.get(&(set, symbol)).copied()
+        self.origins.get(set, symbol)
     }
 
     /// Whether a rule of `symbol` has ever begun.
@@ -89,7 +86,7 @@ impl Sets {
 
     /// The part of `set` that waits for the seeds of a prediction, which are among its own. It has no
     /// debts.
-    #[inline]
+    #[inline(always)]
     pub(super) fn part(
         &mut self,
         cfg: &Cfg,
@@ -100,12 +97,13 @@ impl Sets {
         if narrowed == self.prediction(set) && self.sets[set].debts.is_none() {
             return Ok(set);
         }
-        match self.parts.get(&(set, narrowed)) {
-            Some(&known) => Ok(known),
+        match self.parts.get(set, narrowed) {
+            Some(known) => Ok(known),
             None => self.add_part(cfg, set, narrowed, budget),
         }
     }
 
+    #[inline(never)]
     fn add_part(
         &mut self,
         cfg: &Cfg,
@@ -136,7 +134,7 @@ impl Sets {
             }
         };
         self.spend(ENTRY_BYTES, budget)?;
-        self.parts.insert((set, narrowed), part);
+        self.parts.insert(set, narrowed, part);
         Ok(part)
     }
 
