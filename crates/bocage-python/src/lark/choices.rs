@@ -6,7 +6,7 @@
 
 use std::{cmp::Ordering, ops::Range};
 
-use bocage::{Forest, ForestNode, ForestNodeId};
+use bocage::{Forest, ForestNode, ForestNodeId, grammar::SymbolId};
 use hashbrown::HashMap;
 
 use super::{
@@ -15,6 +15,9 @@ use super::{
     rules::{Role, Rules},
 };
 use crate::interrupt::{Interrupted, Pace};
+
+/// Lists start with room for at most so many nodes.
+const USUAL_NODES: usize = 1000;
 
 #[derive(Clone, Copy)]
 pub enum Child {
@@ -35,7 +38,6 @@ pub struct Reading {
     children: Range<usize>,
 }
 
-#[derive(Default)]
 pub struct Choices {
     /// The nodes of the table of nulls come first.
     pub nodes: Vec<Node>,
@@ -52,27 +54,36 @@ impl Choices {
         lattice: &Lattice,
         explicit: bool,
     ) -> Result<Self, Interrupted> {
+        let has_priorities = rules.has_priorities && forest.is_ambiguous();
+        // Growing the lists would be much of the work on a short input.
+        let nodes = forest.nodes().size_hint().1.map_or(0, |nodes| nodes.min(USUAL_NODES));
+        let choices = Self {
+            nodes: Vec::with_capacity(nodes),
+            readings: Vec::with_capacity(nodes),
+            children: Vec::with_capacity(2 * nodes),
+            root: 0,
+        };
         let mut reader = Reader {
             rules,
             lattice,
             explicit,
-            choices: Self::default(),
-            priorities: HashMap::new(),
-            numbers: HashMap::new(),
+            choices,
+            priorities: HashMap::with_capacity(if has_priorities { nodes } else { 0 }),
+            numbers: HashMap::with_capacity(if explicit { nodes } else { 0 }),
             unread: Vec::new(),
             agenda: None,
             turns: HashMap::new(),
             pace: Pace::default(),
         };
-        if rules.has_priorities && forest.is_ambiguous() {
+        if has_priorities {
             reader.find_priorities(forest)?;
         }
         reader.add_nulls();
         let start = reader.start(forest)?;
-        reader.choices.root = reader.number(start);
+        reader.choices.root = reader.number(start, reader.role(start));
         let mut candidates = Vec::new();
-        while let Some((number, node)) = reader.unread.pop() {
-            reader.find_candidates(node, &mut candidates)?;
+        while let Some((number, node, role)) = reader.unread.pop() {
+            reader.find_candidates(node, role, &mut candidates)?;
             reader.order(node, &mut candidates)?;
             reader.add_readings(number, candidates.drain(..));
         }
@@ -89,7 +100,7 @@ impl Choices {
 
     /// The nodes that the root reaches, each after those below it.
     pub fn bottom_up(&self) -> Vec<usize> {
-        let mut order = Vec::new();
+        let mut order = Vec::with_capacity(self.nodes.len());
         let mut is_entered = vec![false; self.nodes.len()];
         let mut stack = vec![(self.root, false)];
         while let Some((node, is_leaving)) = stack.pop() {
@@ -110,8 +121,8 @@ impl Choices {
     }
 }
 
-/// A child in the forest, with one of the lattice's tokens if it is a token.
-type Pick<'f> = (ForestNode<'f>, usize);
+/// A child in the forest with its symbol, and one of the lattice's tokens if it is a token.
+type Pick<'f> = (ForestNode<'f>, SymbolId, usize);
 
 /// A reading that has still to be ordered among its rivals.
 #[derive(Clone, Copy)]
@@ -126,6 +137,14 @@ fn is_tie(a: &Candidate<'_>, b: &Candidate<'_>) -> bool {
     a.rule == b.rule && a.priority == b.priority
 }
 
+/// Each child with its symbol, which the rule tells more quickly than the child does.
+fn children<'f>(
+    reading: &bocage::Reading<'f>,
+) -> impl DoubleEndedIterator<Item = (ForestNode<'f>, SymbolId)> {
+    let slots = reading.rule().map_or(&[][..], |rule| rule.slots());
+    reading.children().iter().copied().zip(slots.iter().map(|slot| slot.symbol()))
+}
+
 struct Reader<'a, 'f> {
     rules: &'a Rules,
     lattice: &'a Lattice,
@@ -135,7 +154,7 @@ struct Reader<'a, 'f> {
     priorities: HashMap<ForestNodeId, f64>,
     /// Our node for each of the forest's. One tree meets none twice, so only `explicit` needs it.
     numbers: HashMap<ForestNodeId, usize>,
-    unread: Vec<(usize, ForestNode<'f>)>,
+    unread: Vec<(usize, ForestNode<'f>, Role)>,
     /// Made for the first tie.
     agenda: Option<Agenda<'a>>,
     /// When each reading of the latest tie first arrives.
@@ -187,14 +206,16 @@ impl<'a, 'f> Reader<'a, 'f> {
             Role::Symbol(_) => self.rules.rules[rule].priority,
             _ => 0.0,
         };
-        own + reading.children().iter().map(|&child| self.node_priority(child)).sum::<f64>()
+        own + children(reading)
+            .map(|(child, symbol)| self.node_priority(child, symbol))
+            .sum::<f64>()
     }
 
-    fn node_priority(&self, node: ForestNode<'_>) -> f64 {
+    fn node_priority(&self, node: ForestNode<'_>, symbol: SymbolId) -> f64 {
         if !node.is_token() && !node.is_nulled() {
             return self.priorities[&node.id()];
         }
-        match self.role(node) {
+        match self.rules.roles[symbol.index()] {
             Role::Symbol(terminal) if node.is_token() => self.rules.terminals[terminal].1,
             Role::Symbol(symbol) => self.rules.null(symbol).priority,
             Role::Prefix { rule, length } => {
@@ -230,8 +251,7 @@ impl<'a, 'f> Reader<'a, 'f> {
     }
 
     /// Our node for a nonterminal's, or for a prefix that matches something.
-    fn number(&mut self, node: ForestNode<'f>) -> usize {
-        let role = self.role(node);
+    fn number(&mut self, node: ForestNode<'f>, role: Role) -> usize {
         if let (Role::Symbol(symbol), true) = (role, node.is_nulled()) {
             return self.rules.null(symbol).node;
         }
@@ -241,15 +261,15 @@ impl<'a, 'f> Reader<'a, 'f> {
         if number == fresh {
             let is_prefix = matches!(role, Role::Prefix { .. });
             self.choices.nodes.push(Node { readings: 0..0, is_prefix });
-            self.unread.push((number, node));
+            self.unread.push((number, node, role));
         }
         number
     }
 
     /// The tokens of the lattice that `child` stands for, or one dummy if it is no token.
-    fn tokens(&self, child: Option<ForestNode<'_>>) -> Range<usize> {
-        match child.filter(ForestNode::is_token).map(|token| (self.role(token), token.span())) {
-            Some((Role::Symbol(terminal), span)) => self.lattice.find(terminal, span),
+    fn tokens(&self, child: ForestNode<'_>, symbol: SymbolId) -> Range<usize> {
+        match self.rules.roles[symbol.index()] {
+            Role::Symbol(terminal) if child.is_token() => self.lattice.find(terminal, child.span()),
             _ => 0..1,
         }
     }
@@ -257,9 +277,9 @@ impl<'a, 'f> Reader<'a, 'f> {
     fn find_candidates(
         &mut self,
         node: ForestNode<'f>,
+        role: Role,
         candidates: &mut Vec<Candidate<'f>>,
     ) -> Result<(), Interrupted> {
-        let role = self.role(node);
         for reading in node.readings() {
             self.pace.step()?;
             let rule = self.rule(role, &reading).expect("the frame is not read");
@@ -267,16 +287,18 @@ impl<'a, 'f> Reader<'a, 'f> {
                 true => 0.0,
                 false => self.reading_priority(role, rule, &reading),
             };
-            let (&right, before) = reading.children().split_last().expect("it matches something");
-            let left = before.first().copied();
-            for right_token in self.tokens(Some(right)) {
-                for left_token in self.tokens(left) {
-                    let left = left.map(|left| (left, left_token));
+            let mut children = children(&reading);
+            let (right, symbol) = children.next_back().expect("it matches something");
+            let left = children.next();
+            let left_tokens = left.map_or(0..1, |(left, symbol)| self.tokens(left, symbol));
+            for token in self.tokens(right, symbol) {
+                for left_token in left_tokens.clone() {
+                    let left = left.map(|(left, symbol)| (left, symbol, left_token));
                     candidates.push(Candidate {
                         rule,
                         priority,
                         left,
-                        right: (right, right_token),
+                        right: (right, symbol, token),
                     });
                 }
             }
@@ -328,7 +350,7 @@ impl<'a, 'f> Reader<'a, 'f> {
         // The earliest is put in last, so it is the one that stays.
         turns.extend(self.agenda()?.arrivals(rule, dot, node.span()));
         let turn = |candidate: &Candidate<'_>| {
-            let (last, token) = candidate.right;
+            let (last, _, token) = candidate.right;
             let split = last.span().start;
             let start = if last.is_token() { self.lattice.tokens[token].start } else { split };
             turns.get(&Arrival::new(split, start)).copied()
@@ -343,26 +365,28 @@ impl<'a, 'f> Reader<'a, 'f> {
         let first = self.choices.readings.len();
         for Candidate { rule, left, right, .. } in candidates {
             let start = self.choices.children.len();
-            for (child, token) in left.into_iter().chain([right]) {
-                self.add_child(child, token);
+            if let Some(left) = left {
+                self.add_child(left);
             }
+            self.add_child(right);
             let children = start..self.choices.children.len();
             self.choices.readings.push(Reading { rule, children });
         }
         self.choices.nodes[number].readings = first..self.choices.readings.len();
     }
 
-    fn add_child(&mut self, child: ForestNode<'f>, token: usize) {
+    fn add_child(&mut self, (child, symbol, token): Pick<'f>) {
+        let role = self.rules.roles[symbol.index()];
         if child.is_token() {
             self.choices.children.push(Child::Token(token));
         } else if child.is_nulled()
-            && let Role::Prefix { rule, length } = self.role(child)
+            && let Role::Prefix { rule, length } = role
         {
             let symbols = &self.rules.rules[rule].expansion[..length];
             let nulls = symbols.iter().map(|&symbol| Child::Node(self.rules.null(symbol).node));
             self.choices.children.extend(nulls);
         } else {
-            let number = self.number(child);
+            let number = self.number(child, role);
             self.choices.children.push(Child::Node(number));
         }
     }

@@ -49,8 +49,12 @@ pub fn tree<'py>(
 
 /// A rule's name is a lark `Token`, whose own `==` runs in Python, so this compares the text.
 fn is_ambig(tree: &Bound<'_, PyAny>) -> PyResult<bool> {
+    const AMBIG: &str = "_ambig";
     let data = tree.getattr_opt(intern!(tree.py(), "data"))?;
-    Ok(data.is_some_and(|data| data.cast::<PyString>().is_ok_and(|name| name == "_ambig")))
+    let is_named = |name: &Bound<'_, PyString>| {
+        name.len().is_ok_and(|len| len == AMBIG.len()) && name == AMBIG
+    };
+    Ok(data.is_some_and(|data| data.cast::<PyString>().is_ok_and(is_named)))
 }
 
 struct Maker<'s, 'a, 'py> {

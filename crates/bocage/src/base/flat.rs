@@ -40,6 +40,11 @@ impl<K: Id, T: Copy> Buckets<K, T> {
         });
         Self { bounds, values, key: PhantomData }
     }
+
+    /// All its buckets, end to end.
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
 }
 
 impl<K: Id, T> Index<K> for Buckets<K, T> {

@@ -5,6 +5,8 @@
 
 /// The steps that any input may take, so that a short ambiguous one stays on the LR path.
 pub(crate) const FORK_BASE: usize = 3000;
+/// The same with a guide, when the general parser has done its work already.
+pub(crate) const GUIDED_FORK_BASE: usize = 200;
 /// The reserve has one step for so many bytes. A step costs about what reading them plainly does.
 pub(crate) const FORK_BYTES_PER_STEP: usize = 8;
 /// The steps that each token earns. The most ambiguous grammars of Java take about half as many.

@@ -18,6 +18,8 @@ pub(crate) struct Backward {
     pub cfg: Cfg,
     /// For each symbol, the dots before it in the rules that continue it and have other slots.
     pub continuing: Buckets<CfgSymbol, CfgDot>,
+    /// The last dots of the rules that end a recursion and need no other child.
+    pub lone_ends: Vec<CfgDot>,
     first_rounds: IdVec<CfgSymbol, OnceLock<Box<[CfgSymbol]>>>,
     /// The dot here that lies between the same slots as each of the forward rules', and the reverse.
     from_forward: IdVec<CfgDot, CfgDot>,
@@ -45,7 +47,9 @@ impl Backward {
             }
         }
         let first_rounds = ids::filled(OnceLock::new(), cfg.len());
-        Self { cfg, continuing, first_rounds, from_forward, to_forward }
+        let starts = cfg.starts.values().iter().map(|start| start.dot);
+        let lone_ends = starts.filter(|&dot| cfg.dot(dot).ends_recursion).collect();
+        Self { cfg, continuing, lone_ends, first_rounds, from_forward, to_forward }
     }
 
     /// Its own dot for one of the forward rules.

@@ -28,7 +28,7 @@ pub(crate) use nulls::fold_nulls;
 pub(crate) use operators::split_operators;
 pub(crate) use order::RuleOrder;
 pub(crate) use precedence::{Closer, Nulling, Precedence, Reader};
-pub(crate) use predictions::{Prediction, PredictionId, Predictions};
+pub(crate) use predictions::{ExcerptId, Excerpts, Prediction, PredictionId, Predictions};
 pub(crate) use scores::{NoTotal, Ranking, Scores, Scoring, Totals};
 pub(crate) use shape::Shape;
 pub(crate) use stratify::stratify;

@@ -13,6 +13,9 @@ use crate::base::{
 id_types! {
     /// A [`Prediction`].
     pub(crate) struct PredictionId;
+
+    /// One of some [`Excerpts`].
+    pub(crate) struct ExcerptId;
 }
 
 /// What an entry of a hash table is reckoned to take.
@@ -128,23 +131,6 @@ impl Predictions {
         Ok(union)
     }
 
-    /// Its own number for a prediction of `others`, which are over the same grammar.
-    pub fn copy(
-        &mut self,
-        others: &Self,
-        id: PredictionId,
-        budget: &mut Budget,
-    ) -> Result<PredictionId, Limit> {
-        let (own, is_new) = self.seeds.intern(others.seeds(id));
-        if is_new {
-            self.words = others.words;
-            budget.charge(size_of_val(others.seeds(id)))?;
-            budget.reserve(&mut self.bits, self.words)?;
-            self.bits.extend(others.get(id).0);
-        }
-        Ok(own)
-    }
-
     /// The prediction that follows from just those of the seeds of `id` in which `symbol` may start.
     #[inline]
     pub fn narrowed(
@@ -202,6 +188,37 @@ impl Predictions {
     #[inline]
     pub fn get(&self, id: PredictionId) -> Prediction<'_> {
         Prediction(&self.bits[id.index() * self.words..][..self.words])
+    }
+}
+
+/// Some of the predictions of one [`Predictions`], to be kept when that is not.
+#[derive(Debug, Default)]
+pub(crate) struct Excerpts {
+    ids: HashMap<PredictionId, ExcerptId>,
+    bits: Vec<u64>,
+    words: usize,
+}
+
+impl Excerpts {
+    pub fn add(
+        &mut self,
+        all: &Predictions,
+        id: PredictionId,
+        budget: &mut Budget,
+    ) -> Result<ExcerptId, Limit> {
+        let fresh = ExcerptId::new(self.ids.len());
+        let own = *self.ids.entry(id).or_insert(fresh);
+        if own == fresh {
+            self.words = all.words;
+            self.bits.extend(all.get(id).0);
+            budget.charge(ENTRY_BYTES + size_of::<u64>() * self.words)?;
+        }
+        Ok(own)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, id: ExcerptId) -> Prediction<'_> {
+        Prediction(&self.bits[id.index() * self.words..])
     }
 }
 

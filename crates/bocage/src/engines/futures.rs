@@ -9,14 +9,14 @@
 use bocage_grammar::Rule;
 use fixedbitset::FixedBitSet;
 
-use super::sets::{Items, NamedSet, Origin, Sets};
+use super::sets::{Items, Lore, NamedSet, Origin, Sets};
 use crate::{
     base::{
         flat::{Interner, run_of},
         ids::{self, CfgDot, CfgSymbol, IdVec, SetId, TokenId, id_types},
         limits::{Budget, Limit},
     },
-    compile::{Cfg, Compiled, PredictionId, Predictions},
+    compile::{Backward, Cfg, Compiled, ExcerptId, Excerpts, PredictionId},
     store::lattice::Lattice,
 };
 
@@ -39,7 +39,9 @@ struct Future {
     set: NamedSet,
     items: ListId,
     /// What the pass from the left lets start there.
-    may_start: PredictionId,
+    may_start: ExcerptId,
+    /// What its own set lets end there.
+    may_end: ExcerptId,
 }
 
 /// The set from the left at each stop that some reading comes to.
@@ -93,19 +95,20 @@ pub(crate) fn sets_from_the_left(
 
 #[derive(Debug)]
 pub(crate) struct Futures {
-    /// Over the backward grammar.
+    /// Over the backward grammar, and without their lore.
     pub sets: Sets,
     /// For each stop that both passes came to.
     stops: IdVec<SetId, Option<FutureId>>,
-    from_the_left: Predictions,
+    from_the_left: Excerpts,
+    from_the_right: Excerpts,
     futures: IdVec<FutureId, Future>,
     items: Interner<ListId, Items>,
 }
 
 impl Futures {
-    /// `left` are among `left_sets`, and must accept at the end.
+    /// `left` are among `left_sets`, and must accept at the end. `lore` is that of `backward`.
     pub fn new(
-        backward: &Cfg,
+        (backward, lore): (&Cfg, &mut Lore),
         lattice: &Lattice,
         mut left: LeftSets,
         left_sets: &Sets,
@@ -114,10 +117,25 @@ impl Futures {
         let mut all = Self {
             sets: Sets::within(backward, left_sets),
             stops: budget.filled(None, left.len())?.into(),
-            from_the_left: Predictions::default(),
+            from_the_left: Excerpts::default(),
+            from_the_right: Excerpts::default(),
             futures: IdVec::new(),
             items: Interner::default(),
         };
+        all.sets.swap_lore(lore);
+        all.read(backward, lattice, (&left, left_sets), budget)?;
+        all.sets.swap_lore(lore);
+        budget.release(&mut left.raw);
+        Ok(all)
+    }
+
+    fn read(
+        &mut self,
+        backward: &Cfg,
+        lattice: &Lattice,
+        (left, left_sets): (&LeftSets, &Sets),
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
         // What may start at a stop, and then the set after and the terminal of each of its tokens.
         let mut known: Interner<FutureId, u32> = Interner::default();
         let mut key = Vec::new();
@@ -126,14 +144,14 @@ impl Futures {
             let Some(prediction) = set.map(|set| left_sets.prediction(set)) else { continue };
             budget.tick(1)?;
             let only = lattice.only_token(stop).and_then(|token| {
-                let after = all.stops[lattice.arrival(token)]?;
+                let after = self.stops[lattice.arrival(token)]?;
                 Some((prediction, lattice.terminal(token), after))
             });
             if let Some(situation) = only
                 && let Some((earlier, future)) = *recent.place(situation)
                 && earlier == situation
             {
-                all.stops[stop] = Some(future);
+                self.stops[stop] = Some(future);
                 continue;
             }
             let may_start = left_sets.predictions().get(prediction);
@@ -141,8 +159,8 @@ impl Futures {
             key.push(prediction.index() as u32);
             for token in lattice.leaving(stop) {
                 let terminal = lattice.terminal(token);
-                if let Some(after) = all.set(lattice.arrival(token))
-                    && all.sets.expects(after, terminal)
+                if let Some(after) = self.set(lattice.arrival(token))
+                    && self.sets.expects(after, terminal)
                     && may_start.has(terminal)
                 {
                     key.extend([after.index() as u32, terminal.index() as u32]);
@@ -153,16 +171,15 @@ impl Futures {
             }
             let (future, is_new) = known.intern(&key);
             if is_new {
-                let own = all.from_the_left.copy(left_sets.predictions(), prediction, budget)?;
-                all.add_future(backward, &key[1..], own, budget)?;
+                let own = self.from_the_left.add(left_sets.predictions(), prediction, budget)?;
+                self.add_future(backward, &key[1..], own, budget)?;
             }
-            all.stops[stop] = Some(future);
+            self.stops[stop] = Some(future);
             if let Some(situation) = only {
                 *recent.place(situation) = Some((situation, future));
             }
         }
-        budget.release(&mut left.raw);
-        Ok(all)
+        Ok(())
     }
 
     /// Adds the future before these tokens, or with none that of the end.
@@ -170,7 +187,7 @@ impl Futures {
         &mut self,
         cfg: &Cfg,
         tokens: &[u32],
-        may_start: PredictionId,
+        may_start: ExcerptId,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let step =
@@ -181,8 +198,11 @@ impl Futures {
             _ => self.sets.step_with_items(cfg, tokens.chunks(2).map(step), may_close, budget)?,
         };
         let (list, is_new) = self.items.intern(items);
-        self.futures.push(Future { set, items: list, may_start });
-        budget.charge(FUTURE_BYTES + if is_new { size_of_val(items) } else { 0 })
+        budget.charge(FUTURE_BYTES + if is_new { size_of_val(items) } else { 0 })?;
+        let may_end =
+            self.from_the_right.add(self.sets.predictions(), self.sets.prediction(set), budget)?;
+        self.futures.push(Future { set, items: list, may_start, may_end });
+        Ok(())
     }
 
     /// The set from the right at `stop`.
@@ -214,18 +234,20 @@ impl Futures {
     #[inline(always)]
     pub fn allows(&self, symbol: CfgSymbol, start: SetId, end: SetId) -> bool {
         let may_start =
-            |future: FutureId| self.from_the_left.has(self.futures[future].may_start, symbol);
+            |future: FutureId| self.from_the_left.get(self.futures[future].may_start).has(symbol);
         self.stops[start].is_some_and(may_start) && self.may_end(symbol, end)
     }
 
     /// False only if no tree has a match of `symbol` that ends at `stop`.
     #[inline(always)]
     pub fn may_end(&self, symbol: CfgSymbol, stop: SetId) -> bool {
-        self.set(stop).is_some_and(|set| self.sets.expects(set, symbol))
+        self.stops[stop]
+            .is_some_and(|it| self.from_the_right.get(self.futures[it].may_end).has(symbol))
     }
 
     /// The user's rules that some tree may have.
-    pub fn rules_in_use<'c>(&self, backward: &Cfg, compiled: &'c Compiled) -> Vec<&'c Rule> {
+    pub fn rules_in_use<'c>(&self, backward: &Backward, compiled: &'c Compiled) -> Vec<&'c Rule> {
+        let Backward { cfg: backward, lone_ends, .. } = backward;
         let (rules, dots) = (compiled.grammar.rules(), &compiled.dots);
         let mut used = FixedBitSet::with_capacity(rules.len());
         let mut note = |dot: CfgDot| used.insert(dots[backward.dot(dot).user].rule.index());
@@ -234,11 +256,9 @@ impl Futures {
                 note(dot);
             }
         }
-        // A rule that ends a recursion and needs no other child leaves no item.
-        for start in backward.symbols().flat_map(|symbol| &backward.starts[symbol]) {
-            if backward.dot(start.dot).ends_recursion && self.sets.has_origins(start.lhs) {
-                note(start.dot);
-            }
+        // These leave no item.
+        for &dot in lone_ends.iter().filter(|&&dot| self.sets.has_origins(backward.dot(dot).lhs)) {
+            note(dot);
         }
         used.ones().map(|index| &rules[index]).collect()
     }

@@ -208,7 +208,7 @@ impl<'a> Guide<'a> {
         budget: &mut Budget,
     ) -> Result<Option<Origin>, Limit> {
         let Self { futures, lattice, .. } = *self;
-        let set = futures.set(stop).filter(|&set| futures.sets.expects(set, symbol));
+        let set = futures.set(stop).filter(|_| futures.may_end(symbol, stop));
         let Some(set) = set else { return Ok(None) };
         if let Some(&known) = self.endings.get(&(set, symbol)) {
             return Ok(Some(known));

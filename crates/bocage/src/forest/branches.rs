@@ -8,7 +8,10 @@ use std::{
 use bocage_grammar::SymbolId;
 use hashbrown::HashMap;
 
-use super::{Graph, GraphBuf};
+use super::{
+    Graph, GraphBuf,
+    numbering::{Numbering, Paged, Side},
+};
 use crate::{
     base::{
         ids::{UserDot, VertexId},
@@ -88,15 +91,13 @@ impl Branches for GraphBranches<'_> {
 
 impl GraphBuf {
     /// Stores all that the root of `forest` reaches. Its tokens are those of `lattice`.
-    pub fn of_branches<B: Branches>(
+    pub fn of_branches<B: Branches<Vertex: Paged>>(
         forest: &B,
         lattice: &Lattice,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
-        /// What a vertex is reckoned to take in the table of those that are stored.
-        const ENTRY_BYTES: usize = 32;
         let mut graph = Self::over(Graph::of_tokens(lattice), budget)?;
-        let mut stored: HashMap<B::Vertex, VertexId> = HashMap::new();
+        let mut stored = Numbering::with_capacity(2 * lattice.end().index());
         // The vertices on the way down, each with where its parts of the next two lists start.
         let mut path: Vec<(B::Vertex, usize, usize)> = Vec::new();
         // The branches of those vertices, and the indexes of the ones that wait for a vertex below.
@@ -115,10 +116,11 @@ impl GraphBuf {
                         dot,
                         #[inline(always)]
                         |split| {
-                            let branch = stored_branch(dot, split, &stored).unwrap_or_else(|_| {
-                                waiting.push((branches.len(), split));
-                                Branch { dot, left: None, right: Child::NULL }
-                            });
+                            let branch =
+                                stored_branch(dot, split, &mut stored).unwrap_or_else(|_| {
+                                    waiting.push((branches.len(), split));
+                                    Branch { dot, left: None, right: Child::NULL }
+                                });
                             branches.push(branch);
                         },
                     );
@@ -130,7 +132,7 @@ impl GraphBuf {
             while entering.is_none()
                 && let Some(&(index, split)) = waiting[floor..].last()
             {
-                match stored_branch(branches[index].dot, split, &stored) {
+                match stored_branch(branches[index].dot, split, &mut stored) {
                     Ok(branch) => {
                         waiting.pop();
                         branches[index] = branch;
@@ -142,11 +144,11 @@ impl GraphBuf {
                 continue;
             }
             path.pop();
-            let own = branches.drain(first..);
-            budget.charge(ENTRY_BYTES)?;
-            stored.insert(vertex, graph.add_vertex(own, budget)?);
+            let id = graph.add_vertex(branches[first..].iter().copied(), budget)?;
+            branches.truncate(first);
+            stored.set(vertex, id, budget)?;
         }
-        budget.refund(ENTRY_BYTES * stored.len());
+        budget.refund(stored.bytes());
         budget.release(&mut path);
         Ok(graph)
     }
@@ -154,15 +156,17 @@ impl GraphBuf {
 
 /// The branch as a graph has it, or else a vertex below it that has yet to be stored.
 #[inline(always)]
-fn stored_branch<V: Copy + Eq + Hash>(
+fn stored_branch<V: Paged>(
     dot: UserDot,
     split: Split<V>,
-    stored: &HashMap<V, VertexId>,
+    stored: &mut Numbering<V>,
 ) -> Result<Branch, V> {
-    let id = |vertex: V| stored.get(&vertex).copied().ok_or(vertex);
-    let left = split.left.map(id).transpose()?;
+    let left = match split.left {
+        Some(vertex) => Some(stored.get(vertex, Side::Left).ok_or(vertex)?),
+        None => None,
+    };
     let right = match split.right {
-        ChildKind::Node(vertex) => Child::node(id(vertex)?),
+        ChildKind::Node(vertex) => Child::node(stored.get(vertex, Side::Right).ok_or(vertex)?),
         ChildKind::Token(token) => Child::token(token),
         ChildKind::Null => Child::NULL,
     };

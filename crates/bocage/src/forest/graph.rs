@@ -188,6 +188,12 @@ impl GraphBuf {
         }
     }
 
+    /// Makes room for as many more vertices and branches as `other` has.
+    pub fn reserve(&mut self, other: Graph, budget: &mut Budget) -> Result<(), Limit> {
+        budget.reserve(&mut self.vertices.raw, other.vertices.len())?;
+        budget.reserve(&mut self.branches.raw, other.branches.len())
+    }
+
     /// Drops the vertices and keeps the tokens.
     pub fn clear(&mut self) {
         self.vertices.clear();
@@ -245,12 +251,14 @@ impl GraphBuf {
     /// Adds a vertex with these branches, of which there must be some.
     pub fn add_vertex(
         &mut self,
-        branches: impl IntoIterator<Item = Branch>,
+        branches: impl IntoIterator<Item = Branch, IntoIter: ExactSizeIterator>,
         budget: &mut Budget,
     ) -> Result<VertexId, Limit> {
-        for branch in branches {
-            self.branch(branch, budget)?;
+        let branches = branches.into_iter();
+        if self.branches.capacity() - self.branches.len() < branches.len() {
+            budget.reserve(&mut self.branches.raw, branches.len())?;
         }
+        self.branches.raw.extend(branches);
         self.close(budget)
     }
 

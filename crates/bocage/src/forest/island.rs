@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use super::{Graph, GraphBuf};
 use crate::{
     base::{
-        ids::{CfgSymbol, IdSlice, IdVec, LinkId, SetId, TokenId, VertexId},
+        ids::{CfgSymbol, IdSlice, IdVec, LinkId, SetId, TokenId, UserDot, VertexId},
         limits::{Budget, Limit},
     },
     store::{
@@ -14,6 +14,9 @@ use crate::{
         links::{Branch, Child, ScannedToken},
     },
 };
+
+/// Most islands have fewer nodes and leaves than this.
+const USUAL: usize = 200;
 
 impl GraphBuf {
     /// Becomes the forest below `root`, and returns the leaf that each of its tokens stands for.
@@ -28,57 +31,73 @@ impl GraphBuf {
         self.clear();
         self.tokens.clear();
         let mut leaves = IdVec::new();
-        let mut done: HashMap<Value, Child> = HashMap::from([(Value::NULL, Child::NULL)]);
-        let mut wanted = vec![Value::node(root)];
+        let mut done: HashMap<Value, Child> = HashMap::with_capacity(packs.packs.len().min(USUAL));
+        let mut wanted = vec![root];
+        // The derivations of the node in hand, each with its prefix and its child.
+        let mut ready = Vec::new();
         let mut branches = Vec::new();
-        while let Some(&value) = wanted.last() {
+        while let Some(&node) = wanted.last() {
             budget.tick(1)?;
-            if done.contains_key(&value) {
+            if done.contains_key(&Value::node(node)) {
                 wanted.pop();
                 continue;
             }
-            let ValueKind::Node(node) = value.kind() else {
-                done.insert(value, Child::token(leaves.push_and_get_key(value)));
-                budget.push(&mut self.tokens.raw, BLANK)?;
-                continue;
-            };
             let height = wanted.len();
-            let below = packs.derivations(node).flat_map(values_below);
-            wanted.extend(below.filter(|value| !done.contains_key(value)));
+            let mut child = |value: Value| match value.kind() {
+                ValueKind::Null => Child::NULL,
+                ValueKind::Node(below) => done.get(&value).copied().unwrap_or_else(|| {
+                    wanted.push(below);
+                    Child::NULL
+                }),
+                ValueKind::Token(_) | ValueKind::Frame(_) => *done
+                    .entry(value)
+                    .or_insert_with(|| Child::token(leaves.push_and_get_key(value))),
+            };
+            ready.clear();
+            for derivation in packs.derivations(node) {
+                let (left, right) = match derivation {
+                    Derivation::Branch { left, right, .. } => (left, right),
+                    Derivation::Chain { child, .. } => (None, child),
+                };
+                let left = left.and_then(|left| child(Value::node(left)).as_node());
+                ready.push((derivation, left, child(right)));
+            }
             if wanted.len() > height {
                 continue;
             }
-            for derivation in packs.derivations(node) {
-                branches.push(self.last_branch(derivation, chains, &done, budget)?);
+            while self.tokens.len() < leaves.len() {
+                budget.push(&mut self.tokens.raw, BLANK)?;
             }
-            done.insert(value, Child::node(self.add_vertex(branches.drain(..), budget)?));
+            for &(derivation, left, right) in &ready {
+                branches.push(match derivation {
+                    Derivation::Branch { dot, .. } => Branch { dot, left, right },
+                    Derivation::Chain { chain, .. } => {
+                        self.add_chain(chains.dots(chain), right, budget)?
+                    }
+                });
+            }
+            done.insert(
+                Value::node(node),
+                Child::node(self.add_vertex(branches.drain(..), budget)?),
+            );
+            wanted.pop();
         }
         Ok(leaves)
     }
 
-    /// The branch that ends a derivation whose values are `done`.
-    fn last_branch(
+    /// Makes the inner vertices of a chain over `child`, and returns the branch that ends it.
+    fn add_chain(
         &mut self,
-        derivation: Derivation,
-        chains: &Chains,
-        done: &HashMap<Value, Child>,
+        dots: &[UserDot],
+        child: Child,
         budget: &mut Budget,
     ) -> Result<Branch, Limit> {
-        match derivation {
-            Derivation::Branch { dot, left, right } => {
-                let left = left.and_then(|left| done[&Value::node(left)].as_node());
-                Ok(Branch { dot, left, right: done[&right] })
-            }
-            Derivation::Chain { chain, child } => {
-                let dots = chains.dots(chain);
-                let mut branch = Branch { dot: dots[0], left: None, right: done[&child] };
-                for &dot in &dots[1..] {
-                    self.branch(branch, budget)?;
-                    branch = Branch { dot, left: None, right: Child::node(self.close(budget)?) };
-                }
-                Ok(branch)
-            }
+        let mut branch = Branch { dot: dots[0], left: None, right: child };
+        for &dot in &dots[1..] {
+            self.branch(branch, budget)?;
+            branch = Branch { dot, left: None, right: Child::node(self.close(budget)?) };
         }
+        Ok(branch)
     }
 
     /// Adds the vertices of `other` with `children` in place of its tokens, and returns its root.
@@ -88,6 +107,7 @@ impl GraphBuf {
         children: &IdSlice<TokenId, Child>,
         budget: &mut Budget,
     ) -> Result<Child, Limit> {
+        self.reserve(other, budget)?;
         let offset = self.view().vertices.len();
         let moved = |vertex: VertexId| VertexId::new(offset + vertex.index());
         for vertex in other.ids() {
@@ -111,14 +131,6 @@ const BLANK: ScannedToken = ScannedToken {
     set: SetId::FIRST,
     payload: ScannedToken::PLAIN,
 };
-
-fn values_below(derivation: Derivation) -> impl Iterator<Item = Value> {
-    let (left, right) = match derivation {
-        Derivation::Branch { left, right, .. } => (left, right),
-        Derivation::Chain { child, .. } => (None, child),
-    };
-    left.map(Value::node).into_iter().chain([right])
-}
 
 impl Islands {
     /// The number of trees in the whole forest.

@@ -4,10 +4,13 @@
 //! through. Most of them come out equal, or as parts of one choice point. Joined, they take less
 //! room, and ranks compare all the choices that they should.
 
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
 use super::GraphBuf;
 use crate::{
     base::{
-        flat::Interner,
         ids::{IdVec, VertexId},
         limits::{Budget, Limit},
     },
@@ -19,8 +22,9 @@ const MAX_DEPTH: usize = 32;
 
 struct Sharing<'a> {
     new: GraphBuf,
-    /// The branches of each new vertex, under the vertex's own id.
-    known: Interner<VertexId, Branch>,
+    /// The new vertices, by their branches.
+    known: HashTable<VertexId>,
+    hasher: DefaultHashBuilder,
     budget: &'a mut Budget,
 }
 
@@ -30,8 +34,12 @@ impl GraphBuf {
         let old = self.view();
         let mut ids = IdVec::<VertexId, VertexId>::new();
         budget.reserve(&mut ids.raw, old.vertices.len())?;
-        let mut sharing =
-            Sharing { new: GraphBuf::over(old, budget)?, known: Interner::default(), budget };
+        let mut sharing = Sharing {
+            new: GraphBuf::over(old, budget)?,
+            known: HashTable::with_capacity(old.vertices.len()),
+            hasher: DefaultHashBuilder::default(),
+            budget,
+        };
         let mut branches = Vec::new();
         for vertex in old.ids() {
             branches.extend(old.of(vertex).iter().map(|branch| branch.map(|below| ids[below])));
@@ -49,18 +57,22 @@ impl Sharing<'_> {
     /// The vertex of these branches, which it takes out of their list.
     fn vertex(&mut self, branches: &mut Vec<Branch>, depth: usize) -> Result<VertexId, Limit> {
         self.budget.tick(branches.len())?;
-        if branches.len() > 1 && depth < MAX_DEPTH {
-            let right = |branch: &Branch| branch.right;
-            self.join(branches, left, right, |b, id| b.right = Child::node(id), depth)?;
-            self.join(branches, right, left, |b, id| b.left = Some(id), depth)?;
+        if branches.len() > 1 {
+            if depth < MAX_DEPTH {
+                let right = |branch: &Branch| branch.right;
+                self.join(branches, left, right, |b, id| b.right = Child::node(id), depth)?;
+                self.join(branches, right, left, |b, id| b.left = Some(id), depth)?;
+            }
+            branches.sort_unstable_by_key(|branch| (branch.dot, left(branch), branch.right));
         }
-        branches.sort_unstable_by_key(|branch| (branch.dot, left(branch), branch.right));
-        let (id, new) = self.known.intern(branches);
-        if new {
-            branches.iter().try_for_each(|&branch| self.new.branch(branch, self.budget))?;
-            self.new.vertex(self.budget)?;
+        let Self { new, known, hasher, budget } = self;
+        let hash = hasher.hash_one(&branches[..]);
+        if let Some(&id) = known.find(hash, |&id| new.view().of(id) == &branches[..]) {
+            branches.clear();
+            return Ok(id);
         }
-        branches.clear();
+        let id = new.add_vertex(branches.drain(..), budget)?;
+        known.insert_unique(hash, id, |&id| hasher.hash_one(new.view().of(id)));
         Ok(id)
     }
 

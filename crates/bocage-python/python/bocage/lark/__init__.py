@@ -194,11 +194,13 @@ class Lark(lark.Lark):
         timeout: float | None = None,
     ) -> ParseTree:
         """As lark's. A `timeout` here takes the place of the parser's own."""
-        work = partial(super().parse, text, start, on_error)
+        timeout = self._timeout if timeout is None else timeout
         try:
-            parsed: ParseTree = call_with_timeout(
-                work, self._timeout if timeout is None else timeout
-            )
+            # Each call on the way is a few percent of the time for a short text.
+            if timeout is None and on_error is None:
+                parsed: ParseTree = self.parser.parse(text, start)
+            else:
+                parsed = call_with_timeout(partial(super().parse, text, start, on_error), timeout)
         except _values.LimitError as error:
             raise LimitError(*error.args) from None
         return parsed

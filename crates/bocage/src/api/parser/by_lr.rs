@@ -146,7 +146,8 @@ impl<'e, 'a> Run<'e, 'a> {
         }
         let assignment = &mut Assignment::new(FromList(tokens), TOKEN_BYTES * tokens.len());
         let conclusion = self.by_lr(&mut scratch.automata, assignment);
-        self.stuck_at = None;
+        // Unless it was stuck, it would give up on a lattice of these tokens in the same way.
+        self.lr_needs_guide |= self.stuck_at.take().is_none();
         conclusion
     }
 
@@ -175,7 +176,7 @@ impl<'e, 'a> Run<'e, 'a> {
     ) -> Conclusion<'a> {
         let route = self.engine.plan.route;
         let is_guided = assignment.guide.is_some();
-        if (route == Route::GuidedLr && !is_guided) || !self.is_in_order {
+        if (self.lr_needs_guide && !is_guided) || !self.is_in_order {
             return None;
         }
         if route == Route::StratifiedLr
@@ -186,7 +187,7 @@ impl<'e, 'a> Run<'e, 'a> {
         }
         loop {
             let grammar = self.engine.lr_grammar(self.rules)?;
-            let automaton = automata[self.rules as usize]
+            let automaton = automata.lr[self.rules as usize]
                 .get_or_insert_with(|| Automaton::new(Arc::clone(grammar)));
             let (mut before, built) = (self.budget.clone(), automaton.bytes());
             before.refund(assignment.bookmark.as_ref().map_or(0, |it| it.bytes));

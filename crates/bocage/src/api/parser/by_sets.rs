@@ -18,7 +18,7 @@ use crate::{
     compile::Cfg,
     engines::{
         futures::{Futures, LeftSets, sets_from_the_left},
-        sets::Sets,
+        sets::{Lore, Sets},
     },
     plan::{PassKind, Reason, Route},
     prune::known_tokens::Outcome,
@@ -70,11 +70,11 @@ impl<'a> Run<'_, 'a> {
                 self.forest(Home::Lent(Stored { tree, ..Stored::default() }), Islands::default())
             );
         }
-        let mut futures = self.futures(general, &lattice, left, sets)?;
+        let mut futures = self.futures((general, &mut automata.backward), &lattice, left, sets)?;
         if !self.keeps_sets {
             self.budget.refund(std::mem::take(sets).bytes());
         }
-        let used = futures.rules_in_use(&general.backward().cfg, compiled);
+        let used = futures.rules_in_use(general.backward(), compiled);
         let is_cyclic =
             |rule: &&Rule| compiled.cfg.cycle[compiled.cfg.number[rule.symbol().index()]].is_some();
         let mut has_cycles = used.iter().any(is_cyclic);
@@ -86,9 +86,10 @@ impl<'a> Run<'_, 'a> {
             self.budget.refund(futures.bytes());
             let mut sets = Sets::default();
             let left = self.recognize(untied.cfg(), &lattice, &mut sets)?;
-            futures = self.futures(untied, &lattice, left, &sets)?;
+            let mut lore = Lore::default();
+            futures = self.futures((untied, &mut lore), &lattice, left, &sets)?;
             (general, has_cycles) = (untied, false);
-            self.budget.refund(sets.bytes());
+            self.budget.refund(sets.bytes() + lore.bytes());
         }
         if tokens.are_in_step()
             && let Some(outcome) = self.lattice_by_guided_lr(automata, general, &lattice, &futures)
@@ -107,12 +108,13 @@ impl<'a> Run<'_, 'a> {
 
     fn futures(
         &mut self,
-        general: &General,
+        (general, lore): (&General, &mut Lore),
         lattice: &Lattice,
         left: LeftSets,
         sets: &Sets,
     ) -> Result<Futures, ParseError> {
-        let futures = Futures::new(&general.backward().cfg, lattice, left, sets, &mut self.budget);
+        let futures =
+            Futures::new((&general.backward().cfg, lore), lattice, left, sets, &mut self.budget);
         futures.map_err(|limit| self.stopped(limit))
     }
 

@@ -38,9 +38,10 @@ pub(super) enum Form {
 
 impl Compact {
     pub fn is_ambiguous(&self, compiled: &Compiled) -> bool {
-        *self
-            .is_ambiguous
-            .get_or_init(|| unlimited(|budget| self.form.is_ambiguous(compiled, budget)))
+        *self.is_ambiguous.get_or_init(|| match self.graph.get() {
+            Some(graph) => graph.view().is_ambiguous(),
+            None => unlimited(|budget| self.form.is_ambiguous(compiled, budget)),
+        })
     }
 
     /// The whole forest as a graph, which is made with `budget` if it is not there yet.

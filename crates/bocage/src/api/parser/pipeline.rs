@@ -26,7 +26,7 @@ use crate::{
         limits::{Budget, Limit},
     },
     engines::sets::Sets,
-    plan::{Log, PassKind, Reason},
+    plan::{Log, PassKind, Reason, Route},
     prune::known_tokens::Outcome,
     scan::{Position, ScanCache, Scanner},
     store::{
@@ -57,18 +57,18 @@ pub(crate) struct Run<'e, 'a> {
     pub extras: Extras,
     /// If present, a filter that would leave no parse is noted here and passed over.
     pub forgiven: Option<Vec<DroppedError>>,
-    /// The named sets of this input: a syntax error leaves them, and a lattice is parsed with them.
-    pub sets: Sets,
-    /// Whether those are a feed's, which serve later parses too and so are not freed on the way.
+    /// Whether its sets are a feed's, which serve later parses too and so are not freed on the way.
     pub keeps_sets: bool,
     /// Whether the tokens are in the order of the text, as the LR path needs them.
     pub is_in_order: bool,
     /// Where the survey came to an error, for a parse that recovers.
-    pub impasse: Option<Impasse<'e>>,
+    pub impasse: Option<Box<Impasse<'e>>>,
     /// How far the LR path had come by then.
     pub bookmark: Option<Bookmark<'a, Position>>,
     /// The rules that the LR path runs.
     pub(super) rules: Rules,
+    /// Whether it is known to give up on these tokens unless it has a guide.
+    pub(super) lr_needs_guide: bool,
     /// Where the LR path first got stuck, while the input may be wrong there.
     pub(super) stuck_at: Option<usize>,
 }
@@ -85,12 +85,12 @@ impl<'e, 'a> Run<'e, 'a> {
             budget,
             extras: Extras::default(),
             forgiven: None,
-            sets: Sets::default(),
             keeps_sets: false,
             is_in_order: true,
             impasse: None,
             bookmark: None,
             rules: Rules::Plain,
+            lr_needs_guide: engine.plan.route == Route::GuidedLr,
             stuck_at: None,
         }
     }
@@ -154,13 +154,7 @@ impl<'e, 'a> Run<'e, 'a> {
         let survey = self.survey(scanner, &mut sets).map_err(|limit| self.stopped(limit))?;
         let end = survey.as_ref().map_or_else(|error| error.offset(), |it| it.lattice.extent().end);
         self.log_pass(PassKind::Survey, 0..end);
-        let input = match survey {
-            Ok(input) => input,
-            Err(error) => {
-                self.sets = sets;
-                return Err(error.into());
-            }
-        };
+        let input = survey?;
         self.stuck_at = None;
         self.budget.refund(self.bookmark.take().map_or(0, |it| it.bytes));
         if plan.surveys_first
@@ -171,22 +165,18 @@ impl<'e, 'a> Run<'e, 'a> {
         self.parse_recognized(automata, input, &mut sets)
     }
 
-    /// Parses tokens that have been found already.
+    /// Parses tokens that have been found already, perhaps with the help of `sets`.
     pub fn parse_lattice(
         &mut self,
         scratch: &mut Scratch,
-        lattice: Lattice,
+        (lattice, sets): (Lattice, &mut Sets),
         bookmark: Option<Bookmark<'a, SetId>>,
     ) -> Result<Forest<'a>, ParseError> {
         if let Some(outcome) = self.lattice_by_lr(&mut scratch.automata, &lattice, bookmark) {
             return outcome;
         }
-        let mut sets = std::mem::take(&mut self.sets);
-        let left = self.recognize(self.engine.general.cfg(), &lattice, &mut sets)?;
-        let input = Recognized { lattice, left };
-        let forest = self.parse_recognized(&mut scratch.automata, input, &mut sets);
-        self.sets = sets;
-        forest
+        let left = self.recognize(self.engine.general.cfg(), &lattice, sets)?;
+        self.parse_recognized(&mut scratch.automata, Recognized { lattice, left }, sets)
     }
 
     /// Parses tokens that `sets` has found to be in the language, and the LR path could not parse.

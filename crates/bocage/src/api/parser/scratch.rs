@@ -3,7 +3,10 @@
 use super::ShortNames;
 use crate::{
     base::tuning::KEPT_BYTES,
-    engines::{lr::Automaton, sets::Sets},
+    engines::{
+        lr::Automaton,
+        sets::{Lore, Sets},
+    },
     scan::ScanCache,
     store::lattice::ListedToken,
 };
@@ -21,16 +24,22 @@ pub(crate) struct Scratch {
     pub names: ShortNames,
 }
 
-/// One for each of the [`Rules`](super::by_lr::Rules), once it has been needed.
-pub(super) type Automata = [Option<Automaton>; 3];
+/// What the engines have worked out about the grammar.
+#[derive(Default)]
+pub(super) struct Automata {
+    /// One for each of the [`Rules`](super::by_lr::Rules), once it has been needed.
+    pub lr: [Option<Automaton>; 3],
+    /// For the futures over the general parser's grammar.
+    pub backward: Lore,
+}
 
 impl Scratch {
     /// What earlier parses have left in it.
     pub fn bytes(&self) -> usize {
         let Self { scan, automata, sets, call_sets, list, names: _ } = self;
-        let automata: usize = automata.iter().flatten().map(Automaton::bytes).sum();
+        let lr: usize = automata.lr.iter().flatten().map(Automaton::bytes).sum();
         let list = list.capacity() * size_of::<ListedToken>();
-        scan.bytes() + automata + sets.bytes() + call_sets.bytes() + list
+        scan.bytes() + lr + automata.backward.bytes() + sets.bytes() + call_sets.bytes() + list
     }
 
     pub(super) fn trim(&mut self) {
@@ -41,7 +50,8 @@ impl Scratch {
         }
         let Self { scan, automata, sets, call_sets, list, names: _ } = self;
         trim(scan, ScanCache::bytes);
-        for automaton in automata {
+        trim(&mut automata.backward, Lore::bytes);
+        for automaton in &mut automata.lr {
             automaton.take_if(|automaton| automaton.bytes() > KEPT_BYTES);
         }
         trim(list, |list| list.capacity() * size_of::<ListedToken>());

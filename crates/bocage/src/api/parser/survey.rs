@@ -60,6 +60,7 @@ impl Engine {
 /// A reader at the first error of a text, from which recovery goes on.
 pub(crate) struct Impasse<'e> {
     pub reader: Reader<'e>,
+    pub sets: Sets,
     /// The stops that no token passes over.
     pub history: Vec<Stop>,
 }
@@ -110,7 +111,7 @@ impl Run<'_, '_> {
         let offset = reader.here.position.offset();
         self.stuck_at = Some(offset);
         if recovers {
-            self.impasse = Some(Impasse { reader, history });
+            self.impasse = Some(Box::new(Impasse { reader, sets: std::mem::take(sets), history }));
             return Ok(Err(self.syntax_error(Place::new(self.text, offset), Vec::new(), false)));
         }
         let stuck = &mut Stuck { reader: &reader, input: scanner, sets, budget };

@@ -254,12 +254,9 @@ impl<'p, 'a> Feed<'p, 'a> {
         }
         let mut lattice = std::mem::take(&mut self.trail.reader.lattice);
         lattice.set_end(end);
-        run.is_in_order = lattice.is_in_order();
-        run.sets = std::mem::take(&mut self.trail.sets);
+        run.is_in_order = self.scanning.is_none() || lattice.is_in_order();
         run.keeps_sets = true;
-        let forest = run.parse_lattice(scratch, lattice, None);
-        self.trail.sets = run.sets;
-        forest
+        run.parse_lattice(scratch, (lattice, &mut self.trail.sets), None)
     }
 
     /// Lets all tokens arrive, and finds the stop at which the parse ends.
@@ -416,7 +413,7 @@ impl<'p, 'a> Feed<'p, 'a> {
 impl Drop for Feed<'_, '_> {
     fn drop(&mut self) {
         if let Some(mut scratch) = self.scratch.take() {
-            scratch.sets = std::mem::take(&mut self.trail.sets);
+            std::mem::swap(&mut scratch.sets, &mut self.trail.sets);
             scratch.list = std::mem::take(&mut self.trail.row);
             scratch.names = std::mem::take(&mut self.names);
             self.engine.return_scratch(scratch);

@@ -129,12 +129,11 @@ impl<'r> Mender<'r> {
         })
     }
 
-    /// A mender that stands where a survey of `source` with `sets` has come to an error.
+    /// A mender that stands where a survey of `source` has come to an error.
     pub fn at(
-        Impasse { reader, history }: Impasse<'r>,
+        Impasse { reader, sets, history }: Impasse<'r>,
         run: &Run<'r, 'r>,
         source: Source<'r>,
-        sets: Sets,
     ) -> Result<Self, Limit> {
         let budget = run.budget.clone();
         let mender =

@@ -102,13 +102,13 @@ impl<'a> Run<'_, 'a> {
             Err(ParseError::Syntax(error)) => error,
             other => return other.map(|forest| Recovered::new(forest, Vec::new(), self)),
         };
-        let (sets, impasse) = (std::mem::take(&mut self.sets), self.impasse.take());
+        let impasse = self.impasse.take();
         self.budget.refund(scratch.bytes());
         let stops = impasse.as_ref().map_or(&[][..], |it| &it.history);
         let bookmark = self.bookmark.take().and_then(|it| it.among(stops, &mut self.budget));
         let source = Source::Text(self.engine.reopen(&mut scratch.scan, self.text));
         let mender = match impasse {
-            Some(impasse) => Mender::at(impasse, self, source, sets),
+            Some(impasse) => Mender::at(*impasse, self, source),
             None => {
                 Mender::new(self.engine, self.text, source, Goal::Sentence, self.budget.clone())
             }
@@ -203,13 +203,12 @@ impl Repaired {
         scratch: &mut Scratch,
         bookmark: Option<Bookmark<'a, SetId>>,
     ) -> Result<Recovered<'a>, ParseError> {
-        let Self { lattice, sets, errors, first_edit, budget } = self;
+        let Self { lattice, mut sets, errors, first_edit, budget } = self;
         run.budget = budget;
         let bookmark = bookmark.and_then(|it| it.before(first_edit, &mut run.budget));
-        run.sets = sets;
         let with_text = errors.iter().filter(|error| !error.skipped_text.is_empty());
         run.extras.skipped = with_text.map(RepairedError::skipped).collect();
-        match (run.parse_lattice(scratch, lattice, bookmark), errors.first()) {
+        match (run.parse_lattice(scratch, (lattice, &mut sets), bookmark), errors.first()) {
             (Ok(forest), _) => Ok(Recovered::new(forest, errors, run)),
             (Err(ParseError::Limit(error)), Some(first)) => {
                 Err(error.after_likely_error(first.error.place()).into())

@@ -4,7 +4,7 @@ use bocage_grammar::SymbolId;
 
 use super::Halt;
 use crate::{
-    base::tuning::{FORK_BASE, FORK_BYTES_PER_STEP, FORK_PER_TOKEN},
+    base::tuning::{FORK_BASE, FORK_BYTES_PER_STEP, FORK_PER_TOKEN, GUIDED_FORK_BASE},
     plan::Reason,
 };
 
@@ -22,6 +22,12 @@ impl Credit {
     /// For an input of about this many bytes.
     pub fn new(size: usize) -> Self {
         let most = FORK_BASE + size / FORK_BYTES_PER_STEP;
+        Self { left: most, most }
+    }
+
+    /// The same once the futures are known. Giving up then costs little, so the reserve is smaller.
+    pub fn with_guide(size: usize) -> Self {
+        let most = GUIDED_FORK_BASE + size / FORK_BYTES_PER_STEP;
         Self { left: most, most }
     }
 

@@ -116,6 +116,20 @@ struct Contents {
     prediction: PredictionId,
 }
 
+/// What sets have worked out about their grammar, whatever the input.
+#[derive(Debug, Default)]
+pub(crate) struct Lore {
+    predictions: Predictions,
+    sequels: Sequels,
+}
+
+impl Lore {
+    /// What it has charged to budgets.
+    pub fn bytes(&self) -> usize {
+        self.predictions.bytes() + self.sequels.bytes()
+    }
+}
+
 /// The sets of one [`Cfg`] that have been needed so far.
 #[derive(Debug, Default)]
 pub(crate) struct Sets {
@@ -167,8 +181,17 @@ impl Sets {
 
     /// Sets in which only those symbols begin that have in `others`, whose grammar has the same.
     pub fn within(cfg: &Cfg, others: &Self) -> Self {
-        let idle = cfg.symbols().filter(|&symbol| !others.sequels.begun.contains(symbol.index()));
-        Self { barred: idle.map(CfgSymbol::index).collect(), ..Self::default() }
+        let mut barred = others.sequels.begun.clone();
+        barred.grow(cfg.len());
+        barred.toggle_range(..);
+        Self { barred, ..Self::default() }
+    }
+
+    /// Trades its lore for other. Its sets can be stepped from or asked what they expect only with the
+    /// lore that they were made with.
+    pub fn swap_lore(&mut self, lore: &mut Lore) {
+        std::mem::swap(&mut self.predictions, &mut lore.predictions);
+        std::mem::swap(&mut self.sequels, &mut lore.sequels);
     }
 
     /// What it has charged to budgets.

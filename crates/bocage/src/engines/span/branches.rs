@@ -11,7 +11,7 @@ use super::{
 use crate::{
     base::ids::{CfgDot, CfgSymbol, SetId, UserDot},
     compile::Cfg,
-    forest::{Branches, Split},
+    forest::{Branches, PAGE, Paged, Split},
     store::links::ChildKind,
 };
 
@@ -32,7 +32,21 @@ pub(crate) struct Vertex {
     kind: Kind,
 }
 
-/// A graph is made with two lookups for each branch, and one wide word hashes far quicker than four.
+/// The prefixes of a vertex's branches differ in their ends, and the symbols after them in their starts.
+impl Paged for Vertex {
+    #[inline(always)]
+    fn page(self) -> (Self, usize) {
+        let Self { start, end, kind } = self;
+        match kind {
+            Kind::Symbol(_) => {
+                (Self { start: start - start % PAGE, ..self }, (start % PAGE) as usize)
+            }
+            _ => (Self { end: end - end % PAGE, ..self }, (end % PAGE) as usize),
+        }
+    }
+}
+
+/// One wide word hashes far quicker than four.
 impl Hash for Vertex {
     #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -52,24 +66,21 @@ pub(crate) struct ChartBranches<'a> {
 }
 
 impl ChartBranches<'_> {
-    /// Reports the ways in which `symbol` spans from `start` to `end`: a vertex, or its tokens.
+    /// Reports the ways in which `symbol` spans from `start` to `end`, as it must: a vertex, or its
+    /// tokens.
     #[inline(always)]
     fn children(
         &self,
-        symbol: CfgSymbol,
+        (symbol, state): (CfgSymbol, State),
         start: u32,
         end: u32,
         mut visit: impl FnMut(ChildKind<Vertex>),
     ) {
-        let (lattice, state) = (self.job.lattice, self.job.tables.state_of[symbol]);
-        if self.chart.score(state, start, end).is_none() {
-            return;
-        }
         if symbol > self.cfg.end {
             return visit(ChildKind::Node(Vertex { start, end, kind: Kind::Symbol(state) }));
         }
         let stops = [start, end].map(|stop| SetId::new(stop as usize));
-        lattice.between(stops, symbol).for_each(|token| visit(ChildKind::Token(token)));
+        self.job.lattice.between(stops, symbol).for_each(|token| visit(ChildKind::Token(token)));
     }
 
     /// Whether the slot before `dot` may be the first visible one, and the last too if `is_exit`.
@@ -118,20 +129,19 @@ impl ChartBranches<'_> {
         {
             visit(Split { left: Some(left), right: ChildKind::Null });
         }
-        let prefix = tables.prefixes[shorter];
+        let (prefix, child) = (tables.prefixes[shorter], (symbol, tables.state_of[symbol]));
         let states = [(prefix.several, None), (prefix.one, prefix.several)];
         for (state, rival) in states.into_iter().filter_map(|(it, rival)| Some((it?, rival))) {
-            let middles = self.chart.middles(tables, tables.state_of[symbol], start, end);
-            self.chart.each_end(
+            self.chart.each_middle(
                 (state, start),
-                middles,
+                self.chart.column(tables, child.1, end),
                 #[inline(always)]
-                |middle, _| {
+                |middle| {
                     // A prefix that has both states has been split already.
                     if rival.is_none_or(|it| self.chart.score(it, start, middle).is_none()) {
                         let left = Some(Vertex { start, end: middle, kind: Kind::Prefix(shorter) });
                         self.children(
-                            symbol,
+                            child,
                             middle,
                             end,
                             #[inline(always)]
@@ -141,8 +151,8 @@ impl ChartBranches<'_> {
                 },
             );
         }
-        if self.may_stand_alone(dot, is_exit) {
-            self.children(symbol, start, end, |right| visit(Split { left: None, right }));
+        if self.may_stand_alone(dot, is_exit) && self.chart.score(child.1, start, end).is_some() {
+            self.children(child, start, end, |right| visit(Split { left: None, right }));
         }
     }
 }
@@ -173,12 +183,10 @@ impl Branches for ChartBranches<'_> {
                 dots.push(compiled.last_dot(rule));
             }
         }
-        for join in &tables.joins_to[state] {
+        for join in tables.joins_to[state].iter().filter(|join| join.rule.is_some()) {
             let mut is_there = false;
-            let middles = self.chart.middles(tables, join.right, start, end);
-            self.chart.each_end((join.left.state, start), middles, |middle, _| {
-                is_there = is_there || self.chart.score(join.right, middle, end).is_some();
-            });
+            let right = self.chart.column(tables, join.right, end);
+            self.chart.each_middle((join.left.state, start), right, |_| is_there = true);
             dots.extend(join.rule.filter(|_| is_there).map(|rule| compiled.last_dot(rule)));
         }
         dots.sort_unstable();

@@ -2,9 +2,10 @@
 
 use std::{ops::Range, sync::OnceLock};
 
-use hashbrown::HashMap;
-
-use super::tables::{Role, State, Tables};
+use super::{
+    columns::{Column, Columns},
+    tables::{State, Tables},
+};
 use crate::base::{
     ids::SetId,
     limits::{Budget, Limit},
@@ -144,14 +145,13 @@ pub(crate) struct SpanChart {
     values: Values,
     /// A word has the values of `1 << shift` ends.
     shift: u32,
-    /// For each symbol and end, the first start that it has.
-    earliest: OnceLock<HashMap<(State, u32), u32>>,
+    columns: OnceLock<Columns>,
 }
 
 impl SpanChart {
     pub(super) fn new(layout: Layout, values: Values) -> Self {
         let shift = if matches!(values, Values::Bits(_)) { 6 } else { 0 };
-        Self { layout, values, shift, earliest: OnceLock::new() }
+        Self { layout, values, shift, columns: OnceLock::new() }
     }
 
     pub(super) fn last_stop(&self) -> u32 {
@@ -225,11 +225,44 @@ impl SpanChart {
         })
     }
 
+    /// The states that have a run in the row of `start`.
+    pub(super) fn states(&self, start: u32) -> impl Iterator<Item = State> {
+        let runs = self.layout.row(start as usize).runs;
+        runs.chunk_by(|a, b| a.state == b.state).map(|runs| runs[0].state)
+    }
+
     /// Reports the state and the end of each span from `start`.
     pub(super) fn each_span(&self, start: u32, mut visit: impl FnMut(State, u32)) {
-        for runs in self.layout.row(start as usize).runs.chunk_by(|a, b| a.state == b.state) {
-            let state = runs[0].state;
+        for state in self.states(start) {
             self.each_end((state, start), 0..u32::MAX, |end, _| visit(state, end));
+        }
+    }
+
+    #[inline]
+    pub(super) fn column(&self, tables: &Tables, symbol: State, end: u32) -> Column<'_> {
+        self.columns.get_or_init(|| Columns::new(self, tables)).get(symbol, end)
+    }
+
+    /// Reports each stop, in order, that `left` spans to from `start` and `right` from to its end.
+    #[inline(always)]
+    pub(super) fn each_middle(
+        &self,
+        (left, start): (State, u32),
+        mut right: Column,
+        mut visit: impl FnMut(u32),
+    ) {
+        let middles = right.after(start);
+        if !middles.is_empty() {
+            self.each_end(
+                (left, start),
+                middles,
+                #[inline(always)]
+                |middle, _| {
+                    if right.has(middle) {
+                        visit(middle);
+                    }
+                },
+            );
         }
     }
 
@@ -246,18 +279,8 @@ impl SpanChart {
         if end - start <= FEW_STOPS || self.layout.last_stop <= SHORT_SENTENCE {
             return start + 1..end;
         }
-        let earliest = self.earliest.get_or_init(|| {
-            let mut earliest = HashMap::new();
-            for start in 0..self.last_stop() {
-                self.each_span(start, |state, end| {
-                    if !matches!(tables.roles[state], Role::Prefix(..)) {
-                        earliest.entry((state, end)).or_insert(start);
-                    }
-                });
-            }
-            earliest
-        });
-        earliest.get(&(symbol, end)).map_or(end, |&first| first.max(start + 1))..end
+        let middles = self.column(tables, symbol, end).after(start);
+        if middles.is_empty() { end..end } else { middles }
     }
 
     /// Whether the start symbol spans all the tokens.

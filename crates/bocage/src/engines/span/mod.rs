@@ -8,6 +8,7 @@
 
 mod branches;
 mod chart;
+mod columns;
 mod count;
 mod fill;
 mod rings;

@@ -242,7 +242,10 @@ impl Splitter<'_> {
         Ok(Some(copy))
     }
 
-    fn vertex(&mut self, branches: impl IntoIterator<Item = Branch>) -> Result<VertexId, Limit> {
+    fn vertex(
+        &mut self,
+        branches: impl IntoIterator<Item = Branch, IntoIter: ExactSizeIterator>,
+    ) -> Result<VertexId, Limit> {
         self.new.add_vertex(branches, self.budget)
     }
 }
