@@ -39,8 +39,6 @@ const ENTRY_BYTES: usize = 48;
 #[derive(Clone, Copy)]
 struct Top {
     kernel: KernelId,
-    /// What may begin on top of it.
-    prediction: PredictionId,
     /// The first stack to have had one more frame. A deep stack has no other, and needs no hashing.
     first_above: Option<StackId>,
 }
@@ -74,11 +72,11 @@ pub(crate) struct Guide<'a> {
     frames: Vec<StackId>,
     tops: IdVec<StackId, Top>,
     kernels: Interner<KernelId, CfgDot>,
+    /// What may begin on top of a frame that has each kernel.
+    foreseen: IdVec<KernelId, PredictionId>,
     others_above: HashMap<(Option<StackId>, KernelId), StackId>,
     predictions: Predictions,
     verdicts: HashMap<(StackId, CfgSymbol, u32), Verdicts>,
-    /// The stop before each, once it has been needed.
-    before: IdVec<SetId, SetId>,
     /// The origins of the symbols that end where a future begins.
     endings: HashMap<(NamedSet, CfgSymbol), Origin>,
 
@@ -108,10 +106,10 @@ impl<'a> Guide<'a> {
             frames: Vec::new(),
             tops: IdVec::new(),
             kernels: Interner::default(),
+            foreseen: IdVec::new(),
             others_above: HashMap::new(),
             predictions: Predictions::default(),
             verdicts: HashMap::new(),
-            before: IdVec::new(),
             endings: HashMap::new(),
             untried: Vec::new(),
             path: Vec::new(),
@@ -131,17 +129,19 @@ impl<'a> Guide<'a> {
     /// Adds a frame with these dots, which are in order.
     pub fn push(&mut self, dots: &[CfgDot], budget: &mut Budget) -> Result<(), Limit> {
         let (kernel, is_new) = self.kernels.intern(dots);
-        budget.charge(if is_new { ENTRY_BYTES + size_of_val(dots) } else { 0 })?;
+        if is_new {
+            budget.charge(ENTRY_BYTES + size_of_val(dots))?;
+            let awaited = dots.iter().filter_map(|&dot| self.cfg.dot(dot).next);
+            let awaited = awaited.chain(dots.is_empty().then_some(self.cfg.start));
+            self.foreseen.push(self.predictions.of(self.cfg, awaited, budget)?);
+        }
         let below = self.frames.last().copied();
         let first = below.and_then(|below| self.tops[below].first_above);
         let known = first.filter(|&first| self.tops[first].kernel == kernel);
         if let Some(stack) = known.or_else(|| self.others_above.get(&(below, kernel)).copied()) {
             return budget.push(&mut self.frames, stack);
         }
-        let awaited = dots.iter().filter_map(|&dot| self.cfg.dot(dot).next);
-        let awaited = awaited.chain(below.is_none().then_some(self.cfg.start));
-        let prediction = self.predictions.of(self.cfg, awaited, budget)?;
-        let stack = budget.add(&mut self.tops, Top { kernel, prediction, first_above: None })?;
+        let stack = budget.add(&mut self.tops, Top { kernel, first_above: None })?;
         match below.filter(|_| first.is_none()) {
             Some(below) => self.tops[below].first_above = Some(stack),
             None => {
@@ -163,7 +163,7 @@ impl<'a> Guide<'a> {
 
     /// Whether `symbol` may begin on top of the last frame.
     pub fn foresees(&self, symbol: CfgSymbol) -> bool {
-        self.predictions.has(self.top().prediction, symbol)
+        self.predictions.has(self.foreseen[self.top().kernel], symbol)
     }
 
     /// The number of slots before a dot.
@@ -213,17 +213,13 @@ impl<'a> Guide<'a> {
         if let Some(&known) = self.endings.get(&(set, symbol)) {
             return Ok(Some(known));
         }
-        if self.before.is_empty() {
-            self.before = budget.filled(SetId::FIRST, lattice.end().index() + 1)?.into();
-            for from in ids::all(lattice.end().index()).filter(|&it| futures.set(it).is_some()) {
-                lattice.leaving(from).for_each(|token| self.before[lattice.arrival(token)] = from);
-            }
-        }
+        // All the stops that have a future lie on one path.
+        let before = ids::all(stop.index()).rfind(|&earlier| futures.set(earlier).is_some());
+        let Some(before) = before else { return Ok(None) };
         // A token ends there, and so do the rules that can end with something that does.
         let with_origin =
             |token| Some((lattice.terminal(token), futures.origin_of(token, lattice)?));
-        let mut ended: Vec<_> =
-            lattice.leaving(self.before[stop]).filter_map(with_origin).collect();
+        let mut ended: Vec<_> = lattice.leaving(before).filter_map(with_origin).collect();
         while let Some((last, origin)) = ended.pop() {
             if self.endings.insert((set, last), origin).is_none() {
                 budget.charge(ENTRY_BYTES)?;
@@ -305,7 +301,7 @@ impl<'a> Guide<'a> {
     /// Has the search try the open rules that one origin moves into. True if it completes the root.
     fn follow_moves(&mut self, Word { frame, symbol, index, bits }: Word) -> bool {
         let origin = Origin::new((64 * index + bits.trailing_zeros()) as usize);
-        let Top { kernel, prediction, .. } = self.tops[self.frames[frame as usize]];
+        let kernel = self.tops[self.frames[frame as usize]].kernel;
         for step in self.futures.sets.moves(symbol, origin) {
             let Some(Items { dot, origins }) = step.then else {
                 if frame == 0 {
@@ -316,7 +312,7 @@ impl<'a> Guide<'a> {
             let dot = self.backward.forward(dot);
             let (lhs, passed) = (self.cfg.dot(dot).lhs, self.passed(dot));
             let is_open = match passed {
-                0 => self.predictions.has(prediction, lhs),
+                0 => self.predictions.has(self.foreseen[kernel], lhs),
                 _ => self.kernels[kernel].binary_search(&dot).is_ok(),
             };
             if is_open {

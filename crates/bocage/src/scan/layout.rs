@@ -19,6 +19,8 @@ use crate::{
     compile::Cfg,
 };
 
+/// It is asked for its kind at each token, and a plain tag is the quickest to read.
+#[repr(u8)]
 pub(super) enum Layout {
     /// Any run of these ASCII characters.
     Ascii(Box<[bool; 256]>),

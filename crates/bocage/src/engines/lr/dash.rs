@@ -177,22 +177,30 @@ impl Dash<'_, '_, '_> {
         shortlists: &IdSlice<BitsId, Option<Box<Shortlist>>>,
         budget: &mut Budget,
     ) -> Option<Found<S::Position>> {
+        // The compiler would read the fields of `self` again for each token, but not those of a copy.
+        let mut dash = Dash { frames: self.frames, tree: self.tree, ..*self };
         let has_runs = !source.characters(*at).is_empty();
-        while *taken < BATCH {
-            let list = shortlists[self.states[self.state].candidates(self.has_decided)].as_ref()?;
-            let found = source.obvious(*at, list, budget)?;
-            let terminal = found.lexeme.terminal;
-            let cell = self.rows.before(self.state, terminal);
-            let starts_run = has_runs && cell.as_append().is_some();
-            if starts_run
-                || !matches!(self.take(cell, terminal, self.record(&found)), Ending::Taken)
-            {
-                return Some(found);
+        let mut run = || {
+            while *taken < BATCH {
+                let list =
+                    shortlists[dash.states[dash.state].candidates(dash.has_decided)].as_ref()?;
+                let found = source.obvious(*at, list, budget)?;
+                let terminal = found.lexeme.terminal;
+                let cell = dash.rows.before(dash.state, terminal);
+                let starts_run = has_runs && cell.as_append().is_some();
+                if starts_run
+                    || !matches!(dash.take(cell, terminal, dash.record(&found)), Ending::Taken)
+                {
+                    return Some(found);
+                }
+                *at = found.next;
+                *taken += 1;
             }
-            *at = found.next;
-            *taken += 1;
-        }
-        None
+            None
+        };
+        let untaken = run();
+        (self.state, self.has_decided) = (dash.state, dash.has_decided);
+        untaken
     }
 
     #[inline(always)]

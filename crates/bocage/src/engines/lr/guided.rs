@@ -1,7 +1,7 @@
 //! Settles a conflict by asking a [`Guide`] which of its steps lead to a parse.
 
 use super::{
-    Automaton, Halt, Machine,
+    Automaton, Few, Halt, Machine,
     automaton::Closing,
     table::{ConflictId, Step},
 };
@@ -25,14 +25,14 @@ impl Machine<'_, '_> {
         let Some(guide) = &mut self.guide else { return Ok(None) };
         let (automaton, frames) = (&*self.automaton, &self.stack.frames);
         let conflict = &automaton.conflicts[conflict];
-        let mut steps = conflict.steps.to_vec();
-        steps.retain(|&step| may_lead_on(guide, automaton, step, (stop, terminal)));
+        let mut steps = Few::from_slice(&conflict.steps);
+        steps.retain(|&mut step| may_lead_on(guide, automaton, step, (stop, terminal)));
         if let [only] = steps[..] {
             return Ok(Some(only));
         }
 
         guide.truncate(self.unchanged);
-        let mut dots = Vec::new();
+        let mut dots = Few::new();
         for frame in &frames[guide.height()..] {
             dots.clear();
             dots.extend(automaton.kernel_dots(frame.state).map(|(dot, _)| dot));
@@ -42,7 +42,7 @@ impl Machine<'_, '_> {
 
         // A rule that closes may have to be followed far down the stack, so it is tried late.
         steps.sort_by_key(|&step| (Some(step) != conflict.winner, matches!(step, Step::Close(_))));
-        let mut live = Vec::new();
+        let mut live = Few::new();
         for (index, &step) in steps.iter().enumerate() {
             let is_last_hope = live.is_empty() && index + 1 == steps.len();
             if is_last_hope || leads_on(guide, automaton, step, (stop, terminal), self.budget)? {

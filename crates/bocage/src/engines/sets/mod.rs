@@ -216,7 +216,7 @@ impl Sets {
     }
 
     /// The set after `symbol`, unless nothing waits for it.
-    #[inline]
+    #[inline(always)]
     pub fn step(
         &mut self,
         cfg: &Cfg,
@@ -375,6 +375,7 @@ impl Sets {
     }
 
     #[cold]
+    #[inline(never)]
     fn add_step(
         &mut self,
         cfg: &Cfg,
