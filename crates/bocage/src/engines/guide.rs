@@ -74,6 +74,8 @@ pub(crate) struct Guide<'a> {
     kernels: Interner<KernelId, CfgDot>,
     /// What may begin on top of a frame that has each kernel.
     foreseen: IdVec<KernelId, PredictionId>,
+    /// The same for the first frame.
+    at_start: Option<PredictionId>,
     others_above: HashMap<(Option<StackId>, KernelId), StackId>,
     predictions: Predictions,
     verdicts: HashMap<(StackId, CfgSymbol, u32), Verdicts>,
@@ -107,6 +109,7 @@ impl<'a> Guide<'a> {
             tops: IdVec::new(),
             kernels: Interner::default(),
             foreseen: IdVec::new(),
+            at_start: None,
             others_above: HashMap::new(),
             predictions: Predictions::default(),
             verdicts: HashMap::new(),
@@ -132,10 +135,13 @@ impl<'a> Guide<'a> {
         if is_new {
             budget.charge(ENTRY_BYTES + size_of_val(dots))?;
             let awaited = dots.iter().filter_map(|&dot| self.cfg.dot(dot).next);
-            let awaited = awaited.chain(dots.is_empty().then_some(self.cfg.start));
             self.foreseen.push(self.predictions.of(self.cfg, awaited, budget)?);
         }
         let below = self.frames.last().copied();
+        if self.tops.is_empty() {
+            self.at_start =
+                Some(self.predictions.of(self.cfg, [self.cfg.start].into_iter(), budget)?);
+        }
         let first = below.and_then(|below| self.tops[below].first_above);
         let known = first.filter(|&first| self.tops[first].kernel == kernel);
         if let Some(stack) = known.or_else(|| self.others_above.get(&(below, kernel)).copied()) {
@@ -163,7 +169,12 @@ impl<'a> Guide<'a> {
 
     /// Whether `symbol` may begin on top of the last frame.
     pub fn foresees(&self, symbol: CfgSymbol) -> bool {
-        self.predictions.has(self.foreseen[self.top().kernel], symbol)
+        self.predictions.has(self.prediction(self.frames.len() - 1), symbol)
+    }
+
+    fn prediction(&self, frame: usize) -> PredictionId {
+        let own = self.foreseen[self.tops[self.frames[frame]].kernel];
+        self.at_start.filter(|_| frame == 0).unwrap_or(own)
     }
 
     /// The number of slots before a dot.
@@ -312,7 +323,7 @@ impl<'a> Guide<'a> {
             let dot = self.backward.forward(dot);
             let (lhs, passed) = (self.cfg.dot(dot).lhs, self.passed(dot));
             let is_open = match passed {
-                0 => self.predictions.has(self.foreseen[kernel], lhs),
+                0 => self.predictions.has(self.prediction(frame as usize), lhs),
                 _ => self.kernels[kernel].binary_search(&dot).is_ok(),
             };
             if is_open {
