@@ -254,7 +254,8 @@ impl<'p, 'a> Feed<'p, 'a> {
         }
         let mut lattice = std::mem::take(&mut self.trail.reader.lattice);
         lattice.set_end(end);
-        run.is_in_order = self.scanning.is_none() || lattice.is_in_order();
+        let only_went_on = self.scanning.is_none() && !self.has_gone_back;
+        run.is_in_order = only_went_on || lattice.is_in_order();
         run.keeps_sets = true;
         run.parse_lattice(scratch, (lattice, &mut self.trail.sets), None)
     }
