@@ -90,15 +90,19 @@ pub struct Agenda<'a> {
     nulled: Vec<Option<usize>>,
     moving: BTreeMap<usize, Vec<Moving>>,
     /// Each item that is no prediction, with the length that `arrivals` had after its latest.
-    latest: Vec<(Key, usize)>,
+    latest: Vec<(Key, u32)>,
     /// Each arrival, with that length after the one before it at the same item, or else 0.
-    arrivals: Vec<(Arrival, usize)>,
+    arrivals: Vec<(Arrival, u32)>,
+    /// The symbols that are being predicted.
+    queue: Vec<usize>,
     pace: Pace,
 }
 
 impl<'a> Agenda<'a> {
     /// Goes through the tokens until no item is left.
     pub fn run(rules: &'a Rules, lattice: &Lattice) -> Result<Self, Interrupted> {
+        // Growing the lists would be much of the work on a short input.
+        let room = lattice.tokens.len();
         let mut agenda = Self {
             rules,
             position: 0,
@@ -106,14 +110,15 @@ impl<'a> Agenda<'a> {
             seen: HashMap::new(),
             scanning: Vec::new(),
             finished: Vec::new(),
-            waiting: Vec::new(),
+            waiting: Vec::with_capacity(4 * room),
             first_waiting: 0,
-            sets: HashMap::new(),
+            sets: HashMap::with_capacity(room),
             predicted: vec![None; rules.alternatives.len()],
             nulled: vec![None; rules.alternatives.len()],
             moving: BTreeMap::new(),
-            latest: Vec::new(),
-            arrivals: Vec::new(),
+            latest: Vec::with_capacity(4 * room),
+            arrivals: Vec::with_capacity(8 * room),
+            queue: Vec::new(),
             pace: Pace::default(),
         };
         agenda.walk(lattice)?;
@@ -131,11 +136,11 @@ impl<'a> Agenda<'a> {
         let items =
             self.sets.get(&span.end).map_or(&[][..], |set| &self.latest[set.latest.clone()]);
         let item = items.iter().find(|item| item.0 == key(rule, dot, span.start));
-        let mut length = item.map_or(0, |item| item.1);
+        let mut length = item.map_or(0, |item| item.1 as usize);
         std::iter::from_fn(move || {
             let turn = length.checked_sub(1)?;
             let (arrival, earlier) = self.arrivals[turn];
-            length = earlier;
+            length = earlier as usize;
             Some((arrival, turn))
         })
     }
@@ -215,7 +220,7 @@ impl<'a> Agenda<'a> {
         let place = self.add(Item { dot: item.dot + 1, end: self.position, ..item });
         let (_, length) = &mut self.latest[place];
         self.arrivals.push((Arrival::new(item.end, start), *length));
-        *length = self.arrivals.len();
+        *length = self.arrivals.len() as u32;
     }
 
     fn predict(&mut self, symbol: usize) {
@@ -223,9 +228,10 @@ impl<'a> Agenda<'a> {
         if std::mem::replace(&mut self.predicted[symbol], here) == here {
             return;
         }
-        let mut queue = vec![symbol];
+        self.queue.clear();
+        self.queue.push(symbol);
         let mut next = 0;
-        while let Some(&symbol) = queue.get(next) {
+        while let Some(&symbol) = self.queue.get(next) {
             next += 1;
             for &rule in &self.rules.alternatives[symbol] {
                 let item = Item { rule, dot: 0, origin: self.position, end: self.position };
@@ -233,7 +239,7 @@ impl<'a> Agenda<'a> {
                 if let Some(first) = self.next_symbol(item)
                     && std::mem::replace(&mut self.predicted[first], here) != here
                 {
-                    queue.push(first);
+                    self.queue.push(first);
                 }
             }
         }

@@ -70,7 +70,7 @@ impl Choices {
             choices,
             priorities: HashMap::with_capacity(if has_priorities { nodes } else { 0 }),
             numbers: HashMap::with_capacity(if explicit { nodes } else { 0 }),
-            unread: Vec::new(),
+            unread: Vec::with_capacity(nodes / 4),
             agenda: None,
             turns: HashMap::new(),
             pace: Pace::default(),
@@ -323,14 +323,17 @@ impl<'a, 'f> Reader<'a, 'f> {
             let by_priority = b.priority.partial_cmp(&a.priority).unwrap_or(Ordering::Equal);
             by_priority.then_with(|| rules[a.rule].order.cmp(&rules[b.rule].order))
         });
-        let mut kept = Vec::with_capacity(candidates.len());
-        let runs = if self.explicit { usize::MAX } else { 1 };
-        for run in candidates.chunk_by_mut(is_tie).take(runs) {
-            let arrived = if run.len() > 1 { self.break_tie(node, run)? } else { 1 };
+        let (mut start, mut kept) = (0, 0);
+        while start < candidates.len() && (self.explicit || start == 0) {
+            let rest = &mut candidates[start..];
+            let tied = rest.iter().take_while(|other| is_tie(&rest[0], other)).count().max(1);
+            let arrived = if tied > 1 { self.break_tie(node, &mut rest[..tied])? } else { 1 };
             let count = if self.explicit { arrived.max(1) } else { 1 };
-            kept.extend_from_slice(&run[..count]);
+            candidates.copy_within(start..start + count, kept);
+            start += tied;
+            kept += count;
         }
-        *candidates = kept;
+        candidates.truncate(kept);
         Ok(())
     }
 

@@ -49,12 +49,8 @@ pub fn tree<'py>(
 
 /// A rule's name is a lark `Token`, whose own `==` runs in Python, so this compares the text.
 fn is_ambig(tree: &Bound<'_, PyAny>) -> PyResult<bool> {
-    const AMBIG: &str = "_ambig";
     let data = tree.getattr_opt(intern!(tree.py(), "data"))?;
-    let is_named = |name: &Bound<'_, PyString>| {
-        name.len().is_ok_and(|len| len == AMBIG.len()) && name == AMBIG
-    };
-    Ok(data.is_some_and(|data| data.cast::<PyString>().is_ok_and(is_named)))
+    Ok(data.is_some_and(|data| data.cast::<PyString>().is_ok_and(|name| name == "_ambig")))
 }
 
 struct Maker<'s, 'a, 'py> {
@@ -160,7 +156,10 @@ impl<'a, 'py> Maker<'_, 'a, 'py> {
                 });
             }
             // Lark merges one level of `_ambig`, and several rows make that level themselves.
+            let may_be_ambig =
+                callback.is_some() || self.shaper.engine.rules.rules[reading.rule].unwraps;
             if let [only] = &trees[first..]
+                && may_be_ambig
                 && is_ambig(only)?
             {
                 let merged: Vec<_> = only.getattr(intern!(py, "children"))?.extract()?;

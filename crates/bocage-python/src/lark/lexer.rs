@@ -11,6 +11,9 @@ use pyo3::prelude::*;
 use super::{Halt, rules::Rules};
 use crate::interrupt::{self, Pace};
 
+/// A lattice starts with room for a token at each character, up to so many.
+const USUAL_TOKENS: usize = 256;
+
 /// A token that was fed.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Lexeme {
@@ -134,6 +137,7 @@ pub fn feed_dynamic(
 ) -> Result<Ending, Halt> {
     lattice.is_dynamic = true;
     let len = matcher.len();
+    lattice.tokens.reserve(len.min(USUAL_TOKENS));
     let mut pace = Pace::default();
     let mut starts = Vec::new();
     let mut ends = Vec::new();

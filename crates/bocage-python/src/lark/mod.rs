@@ -21,6 +21,7 @@ mod lexer;
 mod pattern;
 mod rows;
 mod rules;
+mod run;
 mod shape;
 mod tokens;
 
@@ -231,11 +232,11 @@ impl Engine {
         Ok(Outcome::Accepted(Choices::new(&forest, &self.rules, lattice, self.explicit)?))
     }
 
-    fn answer(
+    fn answer<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         outcome: Result<Outcome, Halt>,
-        tokens: &Tokens<'_, '_>,
+        tokens: &Tokens<'_, 'py>,
     ) -> PyResult<Py<PyAny>> {
         match outcome {
             Ok(Outcome::Accepted(choices)) => {

@@ -13,10 +13,12 @@ use super::{
     Halt,
     lexer::{self, Ending, Lattice, Matcher},
     rules::Rules,
+    run::Run,
 };
 
 enum Pattern {
     Literal(String),
+    Run(Run),
     /// In Rust's syntax. It is compiled when a text first needs it.
     Regex(String, OnceLock<Option<Regex>>),
 }
@@ -41,7 +43,8 @@ impl Pattern {
             let [low, high] = [range.start(), range.end()].map(|&c| first_byte(c));
             first[low..=high].fill(true);
         }
-        Some((Self::Regex(regex.to_rust().to_owned(), OnceLock::new()), first))
+        let general = || Self::Regex(regex.to_rust().to_owned(), OnceLock::new());
+        Some((Run::new(regex.to_rust()).map_or_else(general, Self::Run), first))
     }
 
     /// The end of the match at `at`.
@@ -50,6 +53,7 @@ impl Pattern {
             Self::Literal(literal) => {
                 Ok(text[at..].starts_with(literal).then(|| at + literal.len()))
             }
+            Self::Run(run) => Ok(Some(at + run.length(&text[at..])).filter(|&end| end > at)),
             Self::Regex(source, compiled) => {
                 // The optimizer changes what some regexes match.
                 let compile = || RegexBuilder::new(source).optimize(false).build().ok();
@@ -226,14 +230,17 @@ impl Matcher for NativeMatcher<'_> {
     fn token_ends(&self, terminal: usize, at: usize, ends: &mut Vec<usize>) -> Result<(), Halt> {
         let Some(end) = self.patterns.end(terminal, self.text, at)? else { return Ok(()) };
         ends.push(end);
-        if self.complete && matches!(self.patterns.patterns[terminal], Some(Pattern::Regex(..))) {
-            let token = &self.text[at..end];
-            let mut pace = crate::interrupt::Pace::default();
-            for (cut, _) in token.char_indices().skip(1) {
-                pace.step()?;
-                ends.extend(
-                    self.patterns.end(terminal, &token[..cut], 0)?.map(|length| at + length),
-                );
+        let token = &self.text[at..end];
+        let cuts = token.char_indices().skip(1).map(|(cut, _)| cut);
+        match self.patterns.patterns[terminal].as_ref().filter(|_| self.complete) {
+            None | Some(Pattern::Literal(_)) => {}
+            Some(Pattern::Run(_)) => ends.extend(cuts.map(|cut| at + cut)),
+            Some(regex) => {
+                let mut pace = crate::interrupt::Pace::default();
+                for cut in cuts {
+                    pace.step()?;
+                    ends.extend(regex.end(&token[..cut], 0)?.map(|length| at + length));
+                }
             }
         }
         Ok(())

@@ -12,6 +12,9 @@ use super::{
     tokens::{self, Tokens},
 };
 
+/// The stacks start with so much room.
+const USUAL_DEPTH: usize = 16;
+
 /// The classes that trees are made of.
 #[derive(FromPyObject)]
 pub struct Classes {
@@ -74,9 +77,9 @@ impl<'a, 'py> Shaper<'a, 'py> {
             engine,
             choices,
             tokens,
-            frames: Vec::new(),
-            pending: Vec::new(),
-            values: Vec::new(),
+            frames: Vec::with_capacity(USUAL_DEPTH),
+            pending: Vec::with_capacity(USUAL_DEPTH),
+            values: Vec::with_capacity(USUAL_DEPTH),
         }
     }
 

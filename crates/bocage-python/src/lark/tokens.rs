@@ -23,7 +23,7 @@ pub enum Tokens<'a, 'py> {
 impl<'py> Tokens<'_, 'py> {
     pub fn object(&self, token: usize) -> PyResult<Bound<'py, PyAny>> {
         match self {
-            Self::Text(tokens) => tokens.object(token),
+            Self::Text(tokens) => tokens.shared_object(token),
             Self::Objects(objects) => Ok(objects[token].clone()),
         }
     }
@@ -103,6 +103,8 @@ pub struct TextTokens<'a, 'py> {
     offsets: Offsets,
     /// The offset of each line. For lark, only LF ends one.
     lines: OnceCell<Vec<usize>>,
+    /// If all readings are kept, each token's object once it has been made. They share it, as in lark.
+    objects: Vec<OnceCell<Bound<'py, PyAny>>>,
 }
 
 impl<'a, 'py> TextTokens<'a, 'py> {
@@ -121,6 +123,7 @@ impl<'a, 'py> TextTokens<'a, 'py> {
             lattice,
             offsets: Offsets::new(text),
             lines: OnceCell::new(),
+            objects: vec![OnceCell::new(); if engine.explicit { lattice.tokens.len() } else { 0 }],
         }
     }
 
@@ -148,6 +151,15 @@ impl<'a, 'py> TextTokens<'a, 'py> {
     fn end(&self, token: usize) -> Place<'py> {
         let end = self.lattice.tokens[token].span.end;
         self.place(end, if self.lattice.is_dynamic { end - 1 } else { end })
+    }
+
+    fn shared_object(&self, token: usize) -> PyResult<Bound<'py, PyAny>> {
+        let Some(place) = self.objects.get(token) else { return self.object(token) };
+        if let Some(object) = place.get() {
+            return Ok(object.clone());
+        }
+        let object = self.object(token)?;
+        Ok(place.get_or_init(|| object).clone())
     }
 
     /// This sets the slots itself, since `Token(...)` takes several times as long.

@@ -195,6 +195,8 @@ impl CancelToken {
 
 /// Steps between looks at the clock and the cancel token.
 const STRIDE: usize = 4096;
+/// A list starts with so much room, since growing it step by step is dear beside a short parse.
+const FIRST_BYTES: usize = 1024;
 
 /// What one parse may still spend.
 #[derive(Clone, Debug)]
@@ -248,7 +250,8 @@ impl Budget {
             return Ok(());
         }
         let step = if capacity * size_of::<T>() < 32 << 20 { capacity } else { capacity / 4 };
-        let target = needed.max(capacity + step).clamp(16, MAX_LEN);
+        let least = (FIRST_BYTES / size_of::<T>().max(1)).max(16);
+        let target = needed.max(capacity + step).clamp(least, MAX_LEN);
         if target < needed {
             return Err(Limit::Memory);
         }
@@ -269,12 +272,12 @@ impl Budget {
         Ok(())
     }
 
-    /// Frees half of a large list that grew through this budget, if it has become mostly empty.
+    /// Frees the rest of a large list that grew through this budget, if it has become mostly empty.
     #[inline]
     pub fn trim<T>(&mut self, list: &mut Vec<T>) {
         let capacity = list.capacity();
-        if list.len() < capacity / 4 && capacity * size_of::<T>() > 1 << 20 {
-            list.shrink_to(capacity / 2);
+        if list.len() < capacity / 8 * 3 && capacity * size_of::<T>() > 1 << 20 {
+            list.shrink_to(list.len() + list.len() / 8);
             self.refund((capacity - list.capacity()) * size_of::<T>());
         }
     }

@@ -3,8 +3,9 @@
 // The LR path on a forked stack. It earns steps with each token, and has a reserve for a heavy
 // stretch that is in proportion to the input, since giving up means reading all of that again.
 
-/// The steps that any input may take, so that a short ambiguous one stays on the LR path.
-pub(crate) const FORK_BASE: usize = 3000;
+/// The steps that any input may take, so that a short ambiguous one stays on the LR path. There is one
+/// more for each dot of the grammar, since the general parser takes longer to start on a large one.
+pub(crate) const FORK_BASE: usize = 600;
 /// The same with a guide, when the general parser has done its work already.
 pub(crate) const GUIDED_FORK_BASE: usize = 200;
 /// The reserve has one step for so many bytes. A step costs about what reading them plainly does.

@@ -192,7 +192,7 @@ impl Predictions {
 }
 
 /// Some of the predictions of one [`Predictions`], to be kept when that is not.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Excerpts {
     ids: HashMap<PredictionId, ExcerptId>,
     bits: Vec<u64>,
@@ -200,6 +200,12 @@ pub(crate) struct Excerpts {
 }
 
 impl Excerpts {
+    /// With room for so many predictions of `cfg`.
+    pub fn with_capacity(cfg: &Cfg, room: usize) -> Self {
+        let words = cfg.len().div_ceil(64);
+        Self { ids: HashMap::with_capacity(room), bits: Vec::with_capacity(room * words), words }
+    }
+
     pub fn add(
         &mut self,
         all: &Predictions,
@@ -209,7 +215,6 @@ impl Excerpts {
         let fresh = ExcerptId::new(self.ids.len());
         let own = *self.ids.entry(id).or_insert(fresh);
         if own == fresh {
-            self.words = all.words;
             self.bits.extend(all.get(id).0);
             budget.charge(ENTRY_BYTES + size_of::<u64>() * self.words)?;
         }

@@ -30,6 +30,8 @@ id_types! {
 
 /// What a future is reckoned to take, apart from its items.
 const FUTURE_BYTES: usize = 72;
+/// Tables start with room for one future at each stop, up to so many.
+const USUAL_FUTURES: usize = 100;
 /// [`Recent`] has at most so many places, which fit in the processor's cache.
 const MOST_RECENT: usize = 1 << 14;
 
@@ -114,13 +116,14 @@ impl Futures {
         left_sets: &Sets,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
+        let room = left.len().min(USUAL_FUTURES);
         let mut all = Self {
-            sets: Sets::within(backward, left_sets),
+            sets: Sets::within(backward, left_sets, room),
             stops: budget.filled(None, left.len())?.into(),
-            from_the_left: Excerpts::default(),
-            from_the_right: Excerpts::default(),
-            futures: IdVec::new(),
-            items: Interner::default(),
+            from_the_left: Excerpts::with_capacity(backward, room),
+            from_the_right: Excerpts::with_capacity(backward, room),
+            futures: IdVec::with_capacity(room),
+            items: Interner::with_capacity(room, 8 * room),
         };
         all.sets.swap_lore(lore);
         all.read(backward, lattice, (&left, left_sets), budget)?;
@@ -137,7 +140,8 @@ impl Futures {
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         // What may start at a stop, and then the set after and the terminal of each of its tokens.
-        let mut known: Interner<FutureId, u32> = Interner::default();
+        let room = self.futures.capacity();
+        let mut known: Interner<FutureId, u32> = Interner::with_capacity(room, 4 * room);
         let mut key = Vec::new();
         let mut recent = Recent::new(left.len());
         for (stop, set) in left.iter_enumerated().rev() {

@@ -23,6 +23,9 @@ use crate::{
     },
 };
 
+/// The stacks of a walk start with so much room.
+const USUAL_DEPTH: usize = 64;
+
 /// A [`Branch`] without its dot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Split<V> {
@@ -101,8 +104,8 @@ impl GraphBuf {
         // The vertices on the way down, each with where its parts of the next two lists start.
         let mut path: Vec<(B::Vertex, usize, usize)> = Vec::new();
         // The branches of those vertices, and the indexes of the ones that wait for a vertex below.
-        let mut branches: Vec<Branch> = Vec::new();
-        let mut waiting: Vec<(usize, Split<B::Vertex>)> = Vec::new();
+        let mut branches: Vec<Branch> = Vec::with_capacity(USUAL_DEPTH);
+        let mut waiting: Vec<(usize, Split<B::Vertex>)> = Vec::with_capacity(USUAL_DEPTH);
         let mut dots = Vec::new();
         let mut entering = Some(forest.root());
         loop {

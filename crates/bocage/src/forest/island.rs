@@ -3,10 +3,10 @@
 use hashbrown::HashMap;
 use num_bigint::BigUint;
 
-use super::{Graph, GraphBuf};
+use super::{Graph, GraphBuf, share::Sharing};
 use crate::{
     base::{
-        ids::{CfgSymbol, IdSlice, IdVec, LinkId, SetId, TokenId, UserDot, VertexId},
+        ids::{CfgSymbol, IdSlice, IdVec, LinkId, SetId, TokenId, VertexId},
         limits::{Budget, Limit},
     },
     store::{
@@ -18,24 +18,43 @@ use crate::{
 /// Most islands have fewer nodes and leaves than this.
 const USUAL: usize = 200;
 
+/// What the vertices of an island's graph are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Vertices {
+    /// Its nodes as they were packed, so that the first branches make the stored tree.
+    Packed,
+    /// Those nodes once they are [shared](super::share).
+    Shared,
+}
+
 impl GraphBuf {
     /// Becomes the forest below `root`, and returns the leaf that each of its tokens stands for.
-    /// Those tokens say nothing else. Its first tree is the island's.
+    /// Those tokens say nothing else.
     pub fn load_island(
         &mut self,
         packs: &Packs,
         chains: &Chains,
         root: LinkId,
+        vertices: Vertices,
         budget: &mut Budget,
     ) -> Result<IdVec<TokenId, Value>, Limit> {
         self.clear();
         self.tokens.clear();
         let mut leaves = IdVec::new();
-        let mut done: HashMap<Value, Child> = HashMap::with_capacity(packs.packs.len().min(USUAL));
+        let room = packs.packs.len().min(USUAL);
+        let mut done: HashMap<Value, Child> = HashMap::with_capacity(room);
+        let mut sharing = (vertices == Vertices::Shared).then(|| Sharing::with_capacity(room));
+        let mut add = |graph: &mut Self, branches: &mut Vec<Branch>, budget: &mut Budget| {
+            let vertex = match &mut sharing {
+                Some(sharing) => sharing.add(graph, branches, budget),
+                None => graph.add_vertex(branches.drain(..), budget),
+            };
+            vertex.map(Child::node)
+        };
         let mut wanted = vec![root];
         // The derivations of the node in hand, each with its prefix and its child.
         let mut ready = Vec::new();
-        let mut branches = Vec::new();
+        let (mut branches, mut link) = (Vec::new(), Vec::new());
         while let Some(&node) = wanted.last() {
             budget.tick(1)?;
             if done.contains_key(&Value::node(node)) {
@@ -68,36 +87,28 @@ impl GraphBuf {
             while self.tokens.len() < leaves.len() {
                 budget.push(&mut self.tokens.raw, BLANK)?;
             }
-            for &(derivation, left, right) in &ready {
-                branches.push(match derivation {
-                    Derivation::Branch { dot, .. } => Branch { dot, left, right },
+            for &(derivation, left, mut right) in &ready {
+                let dot = match derivation {
+                    Derivation::Branch { dot, .. } => dot,
                     Derivation::Chain { chain, .. } => {
-                        self.add_chain(chains.dots(chain), right, budget)?
+                        let (last, inner) = chains.dots(chain).split_last().expect("it has a rule");
+                        for &dot in inner {
+                            link.push(Branch { dot, left, right });
+                            right = add(self, &mut link, budget)?;
+                        }
+                        *last
                     }
-                });
+                };
+                branches.push(Branch { dot, left, right });
             }
-            done.insert(
-                Value::node(node),
-                Child::node(self.add_vertex(branches.drain(..), budget)?),
-            );
+            done.insert(Value::node(node), add(self, &mut branches, budget)?);
             wanted.pop();
         }
-        Ok(leaves)
-    }
-
-    /// Makes the inner vertices of a chain over `child`, and returns the branch that ends it.
-    fn add_chain(
-        &mut self,
-        dots: &[UserDot],
-        child: Child,
-        budget: &mut Budget,
-    ) -> Result<Branch, Limit> {
-        let mut branch = Branch { dot: dots[0], left: None, right: child };
-        for &dot in &dots[1..] {
-            self.branch(branch, budget)?;
-            branch = Branch { dot, left: None, right: Child::node(self.close(budget)?) };
+        if sharing.is_some_and(|sharing| sharing.has_joined) {
+            let root = done[&Value::node(root)].as_node().expect("a node becomes a vertex");
+            self.retain(root, |_| true, budget)?;
         }
-        Ok(branch)
+        Ok(leaves)
     }
 
     /// Adds the vertices of `other` with `children` in place of its tokens, and returns its root.
@@ -138,7 +149,8 @@ impl Islands {
         let mut graph = GraphBuf::default();
         let mut factors = Vec::with_capacity(self.list.len());
         for island in &self.list {
-            graph.load_island(&self.packs, &self.chains, island.root, &mut Budget::unlimited())?;
+            let budget = &mut Budget::unlimited();
+            graph.load_island(&self.packs, &self.chains, island.root, Vertices::Packed, budget)?;
             factors.push(graph.view().count());
         }
         // Multiplying in pairs keeps the numbers of a size, which is far quicker when there are many.

@@ -22,6 +22,7 @@ pub(crate) use branches::{Branches, GraphBranches, Split};
 pub(crate) use count::Counts;
 pub use count::TreeCount;
 pub(crate) use graph::{Graph, GraphBuf};
+pub(crate) use island::Vertices;
 pub(crate) use numbering::{PAGE, Paged};
 pub(crate) use parts::Part;
 pub(crate) use restate::Purpose;

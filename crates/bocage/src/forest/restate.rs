@@ -2,7 +2,7 @@
 
 use bocage_grammar::{RuleId, SymbolId, SymbolKind};
 
-use super::{GraphBuf, Subtree};
+use super::{GraphBuf, Subtree, Vertices};
 use crate::{
     base::{
         ids::{IdVec, SetId, TokenId, UserDot},
@@ -16,6 +16,9 @@ use crate::{
         record::{Chunks, Kind, Record},
     },
 };
+
+/// The stacks start with so much room.
+const USUAL_DEPTH: usize = 24;
 
 /// What a graph is wanted for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,12 +77,13 @@ impl GraphBuf {
             islands,
             purpose,
             graph: Self::default(),
-            tasks: vec![Task::Open(root)],
-            done: Vec::new(),
+            tasks: Vec::with_capacity(USUAL_DEPTH),
+            done: Vec::with_capacity(USUAL_DEPTH),
             budget: Budget::unlimited(),
             children: Vec::new(),
             island: Self::default(),
         };
+        restater.tasks.push(Task::Open(root));
         while let Some(task) = restater.tasks.pop() {
             restater.run(task)?;
         }
@@ -238,21 +242,16 @@ impl<'r> Restater<'r> {
         let Record { start, end, .. } = subtree.first();
         let terminal = self.compiled.cfg.number[subtree.symbol().index()];
         let set = SetId::new(self.graph.tokens.len());
-        Child::token(self.graph.tokens.push_and_get_key(ScannedToken {
-            terminal,
-            start,
-            end,
-            set,
-            payload,
-        }))
+        let token = ScannedToken { terminal, start, end, set, payload };
+        Child::token(self.graph.tokens.push_and_get_key(token))
     }
 
     fn append(&mut self, island: &Island) -> Result<(), Limit> {
         let Islands { packs, chains, .. } = self.islands;
-        let leaves = self.island.load_island(packs, chains, island.root, &mut self.budget)?;
-        if self.purpose != Purpose::Listing {
-            self.island.share(&mut self.budget)?;
-        }
+        let vertices =
+            if self.purpose == Purpose::Listing { Vertices::Packed } else { Vertices::Shared };
+        let leaves =
+            self.island.load_island(packs, chains, island.root, vertices, &mut self.budget)?;
         let finished = self.islands.finished_of(island);
         let first = self.done.len() - finished.len();
         let mut children: IdVec<TokenId, Child> = IdVec::with_capacity(leaves.len());

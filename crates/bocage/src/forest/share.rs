@@ -20,12 +20,13 @@ use crate::{
 /// Joining two vertices may call for joining their parts. Below this depth they stay apart.
 const MAX_DEPTH: usize = 32;
 
-struct Sharing<'a> {
-    new: GraphBuf,
-    /// The new vertices, by their branches.
+/// Adds vertices to a graph that was empty, and makes one of those that can be one.
+pub(super) struct Sharing {
+    /// The vertices, by their branches.
     known: HashTable<VertexId>,
     hasher: DefaultHashBuilder,
-    budget: &'a mut Budget,
+    /// Whether some vertices may have been left with no parent.
+    pub has_joined: bool,
 }
 
 impl GraphBuf {
@@ -34,18 +35,13 @@ impl GraphBuf {
         let old = self.view();
         let mut ids = IdVec::<VertexId, VertexId>::new();
         budget.reserve(&mut ids.raw, old.vertices.len())?;
-        let mut sharing = Sharing {
-            new: GraphBuf::over(old, budget)?,
-            known: HashTable::with_capacity(old.vertices.len()),
-            hasher: DefaultHashBuilder::default(),
-            budget,
-        };
+        let mut new = GraphBuf::over(old, budget)?;
+        let mut sharing = Sharing::with_capacity(old.vertices.len());
         let mut branches = Vec::new();
         for vertex in old.ids() {
             branches.extend(old.of(vertex).iter().map(|branch| branch.map(|below| ids[below])));
-            ids.push(sharing.vertex(&mut branches, 0)?);
+            ids.push(sharing.add(&mut new, &mut branches, budget)?);
         }
-        let mut new = sharing.new;
         new.retain(ids[old.top()], |_| true, budget)?;
         budget.release(&mut ids.raw);
         self.replace(new, budget);
@@ -53,66 +49,110 @@ impl GraphBuf {
     }
 }
 
-impl Sharing<'_> {
+/// The side on which some branches differ, if they agree on the other.
+#[derive(Clone, Copy)]
+enum Differing {
+    Left,
+    Right,
+}
+
+impl Differing {
+    /// The side that agrees, and then the one that differs.
+    fn sides(self, branch: &Branch) -> (Child, Child) {
+        let left = branch.left.map_or(Child::NULL, Child::node);
+        match self {
+            Self::Left => (branch.right, left),
+            Self::Right => (left, branch.right),
+        }
+    }
+
+    fn with(self, branch: Branch, vertex: VertexId) -> Branch {
+        match self {
+            Self::Left => Branch { left: Some(vertex), ..branch },
+            Self::Right => Branch { right: Child::node(vertex), ..branch },
+        }
+    }
+
+    fn sort(self, branches: &mut [Branch]) {
+        branches.sort_unstable_by_key(|branch| (branch.dot, self.sides(branch)));
+    }
+}
+
+impl Sharing {
+    pub fn with_capacity(vertices: usize) -> Self {
+        let known = HashTable::with_capacity(vertices);
+        Self { known, hasher: DefaultHashBuilder::default(), has_joined: false }
+    }
+
     /// The vertex of these branches, which it takes out of their list.
-    fn vertex(&mut self, branches: &mut Vec<Branch>, depth: usize) -> Result<VertexId, Limit> {
-        self.budget.tick(branches.len())?;
+    pub fn add(
+        &mut self,
+        graph: &mut GraphBuf,
+        branches: &mut Vec<Branch>,
+        budget: &mut Budget,
+    ) -> Result<VertexId, Limit> {
+        self.add_at(0, graph, branches, budget)
+    }
+
+    fn add_at(
+        &mut self,
+        depth: usize,
+        graph: &mut GraphBuf,
+        branches: &mut Vec<Branch>,
+        budget: &mut Budget,
+    ) -> Result<VertexId, Limit> {
+        budget.tick(branches.len())?;
         if branches.len() > 1 {
             if depth < MAX_DEPTH {
-                let right = |branch: &Branch| branch.right;
-                self.join(branches, left, right, |b, id| b.right = Child::node(id), depth)?;
-                self.join(branches, right, left, |b, id| b.left = Some(id), depth)?;
+                self.join(Differing::Right, depth, graph, branches, budget)?;
+                self.join(Differing::Left, depth, graph, branches, budget)?;
             }
-            branches.sort_unstable_by_key(|branch| (branch.dot, left(branch), branch.right));
+            Differing::Right.sort(branches);
         }
-        let Self { new, known, hasher, budget } = self;
+        let Self { known, hasher, .. } = self;
         let hash = hasher.hash_one(&branches[..]);
-        if let Some(&id) = known.find(hash, |&id| new.view().of(id) == &branches[..]) {
-            branches.clear();
-            return Ok(id);
-        }
-        let id = new.add_vertex(branches.drain(..), budget)?;
-        known.insert_unique(hash, id, |&id| hasher.hash_one(new.view().of(id)));
+        let id = match known.find(hash, |&id| graph.view().of(id) == &branches[..]) {
+            Some(&id) => id,
+            None => {
+                let id = graph.add_vertex(branches.iter().copied(), budget)?;
+                known.insert_unique(hash, id, |&id| hasher.hash_one(graph.view().of(id)));
+                id
+            }
+        };
+        branches.clear();
         Ok(id)
     }
 
-    /// Makes one branch of those that agree in their dot and on the `same` side, and have vertices
-    /// on the `other`.
+    /// Makes one branch of those that differ only on one `side`, and have vertices there.
+    #[inline(always)]
     fn join(
         &mut self,
-        branches: &mut Vec<Branch>,
-        same: impl Fn(&Branch) -> Child,
-        other: impl Fn(&Branch) -> Child,
-        set_other: impl Fn(&mut Branch, VertexId),
+        side: Differing,
         depth: usize,
+        graph: &mut GraphBuf,
+        branches: &mut Vec<Branch>,
+        budget: &mut Budget,
     ) -> Result<(), Limit> {
-        branches.sort_unstable_by_key(|branch| (branch.dot, same(branch), other(branch)));
+        side.sort(branches);
+        let vertex = |branch: &Branch| side.sides(branch).1.as_node();
         let together = |a: &Branch, b: &Branch| {
-            (a.dot, same(a)) == (b.dot, same(b)) && other(b).as_node().is_some()
+            (a.dot, side.sides(a).0) == (b.dot, side.sides(b).0) && vertex(b).is_some()
         };
         if !branches.windows(2).any(|pair| together(&pair[0], &pair[1])) {
             return Ok(());
         }
+        self.has_joined = true;
         let mut joined = Vec::with_capacity(branches.len());
         for run in branches.chunk_by(together) {
             let mut branch = run[0];
             if run.len() > 1 {
-                let mut parts = run
-                    .iter()
-                    .filter_map(|part| other(part).as_node())
-                    .flat_map(|part| self.new.view().of(part))
-                    .copied()
-                    .collect();
-                set_other(&mut branch, self.vertex(&mut parts, depth + 1)?);
+                let parts = run.iter().filter_map(vertex).flat_map(|part| graph.view().of(part));
+                let mut parts = parts.copied().collect();
+                branch = side.with(branch, self.add_at(depth + 1, graph, &mut parts, budget)?);
             }
             joined.push(branch);
         }
         *branches = joined;
         Ok(())
     }
-}
-
-/// The prefix of a branch, in the form of its other side.
-fn left(branch: &Branch) -> Child {
-    branch.left.map_or(Child::NULL, Child::node)
 }

@@ -61,12 +61,14 @@ impl Search<'_> {
         if self.has_no_contest(lattice) {
             return Ok(Outcome::NoContest);
         }
-        let ties = |stop| {
-            let mut standings = lattice.leaving(stop).map(|token| self.standing(lattice, token));
-            standings.next().is_none_or(|first| standings.all(|other| other == first))
-        };
-        let all_tie = ids::all(lattice.end().index()).all(ties);
         let Some(mut choices) = self.best_choices(lattice, budget)? else {
+            let ties = |stop| {
+                let mut standings =
+                    lattice.leaving(stop).map(|token| self.standing(lattice, token));
+                standings.next().is_none_or(|first| standings.all(|other| other == first))
+            };
+            let all_tie =
+                self.by == Comparison::Nothing || ids::all(lattice.end().index()).all(ties);
             return Ok(if all_tie { Outcome::Parting } else { Outcome::Unsettled });
         };
         let mut losers = Vec::new();

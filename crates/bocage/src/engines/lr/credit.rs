@@ -19,9 +19,9 @@ pub(super) struct Credit {
 }
 
 impl Credit {
-    /// For an input of about this many bytes.
-    pub fn new(size: usize) -> Self {
-        let most = FORK_BASE + size / FORK_BYTES_PER_STEP;
+    /// For an input of about this many bytes, under a grammar of so many dots.
+    pub fn new(size: usize, dots: usize) -> Self {
+        let most = FORK_BASE + dots + size / FORK_BYTES_PER_STEP;
         Self { left: most, most }
     }
 

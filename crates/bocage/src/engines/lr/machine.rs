@@ -97,7 +97,11 @@ impl<'a, 'b> Machine<'a, 'b> {
             automaton,
             budget,
             filters,
-            credit: if guide.is_some() { Credit::with_guide(size) } else { Credit::new(size) },
+            credit: if guide.is_some() {
+                Credit::with_guide(size)
+            } else {
+                Credit::new(size, compiled.cfg.dots.len())
+            },
             guide,
             tree: Assembler::new(&compiled.grammar, &compiled.shapes, Chunks::new(bump)),
             islands: Islands::default(),

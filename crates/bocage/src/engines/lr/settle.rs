@@ -13,7 +13,7 @@ use crate::{
         ids::{IdVec, LinkId, SetId, TokenId, VertexId},
         limits::Limit,
     },
-    forest::{Graph, GraphBuf, Subtree},
+    forest::{Graph, GraphBuf, Subtree, Vertices},
     plan::Reason,
     store::{
         islands::{Derivation, Value, ValueKind},
@@ -50,8 +50,8 @@ impl Machine<'_, '_> {
         let mut budget = self.budget.clone();
         let mut island = GraphBuf::default();
         let chains = &self.automaton.chains;
-        let leaves = island.load_island(&self.islands.packs, chains, root, &mut budget)?;
-        island.share(&mut budget)?;
+        let leaves =
+            island.load_island(&self.islands.packs, chains, root, Vertices::Shared, &mut budget)?;
 
         // The filters need the tokens in the order of the text.
         let mut order: Vec<TokenId> = leaves.keys().collect();

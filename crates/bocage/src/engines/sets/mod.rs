@@ -116,11 +116,12 @@ struct Contents {
     prediction: PredictionId,
 }
 
-/// What sets have worked out about their grammar, whatever the input.
+/// What sets have worked out about their grammar, whatever the input, and their buffers.
 #[derive(Debug, Default)]
 pub(crate) struct Lore {
     predictions: Predictions,
     sequels: Sequels,
+    draft: Draft,
 }
 
 impl Lore {
@@ -167,8 +168,12 @@ impl Sets {
     /// Sets with room for what a text of so many bytes is likely to need. Under a large grammar most
     /// tokens of a short text make a new set, and growing the tables would be a tenth of that work.
     pub fn for_text(cfg: &Cfg, bytes: usize) -> Self {
-        let sets = (bytes / 8).min(4 * cfg.dots.len());
+        Self::with_capacity((bytes / 8).min(4 * cfg.dots.len()))
+    }
+
+    fn with_capacity(sets: usize) -> Self {
         Self {
+            first_names: IdVec::with_capacity(sets),
             sets: IdVec::with_capacity(sets),
             lists: Interner::with_capacity(sets, 8 * sets),
             steps: Steps::with_capacity(sets),
@@ -180,11 +185,12 @@ impl Sets {
     }
 
     /// Sets in which only those symbols begin that have in `others`, whose grammar has the same.
-    pub fn within(cfg: &Cfg, others: &Self) -> Self {
+    /// It has room for so many.
+    pub fn within(cfg: &Cfg, others: &Self, sets: usize) -> Self {
         let mut barred = others.sequels.begun.clone();
         barred.grow(cfg.len());
         barred.toggle_range(..);
-        Self { barred, ..Self::default() }
+        Self { barred, ..Self::with_capacity(sets) }
     }
 
     /// Trades its lore for other. Its sets can be stepped from or asked what they expect only with the
@@ -192,6 +198,7 @@ impl Sets {
     pub fn swap_lore(&mut self, lore: &mut Lore) {
         std::mem::swap(&mut self.predictions, &mut lore.predictions);
         std::mem::swap(&mut self.sequels, &mut lore.sequels);
+        std::mem::swap(&mut self.draft, &mut lore.draft);
     }
 
     /// What it has charged to budgets.

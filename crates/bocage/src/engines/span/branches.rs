@@ -80,13 +80,15 @@ impl ChartBranches<'_> {
             return visit(ChildKind::Node(Vertex { start, end, kind: Kind::Symbol(state) }));
         }
         let stops = [start, end].map(|stop| SetId::new(stop as usize));
-        self.job.lattice.between(stops, symbol).for_each(|token| visit(ChildKind::Token(token)));
+        for token in self.job.lattice.between(stops, symbol) {
+            visit(ChildKind::Token(token));
+        }
     }
 
     /// Whether the slot before `dot` may be the first visible one, and the last too if `is_exit`.
     fn may_stand_alone(&self, dot: CfgDot, is_exit: bool) -> bool {
         let (cfg, info) = (self.cfg, self.cfg.dot(dot - 1));
-        let before = (1..=self.job.compiled.dots[info.user].passed).map(|back| dot - 1 - back);
+        let before = (0..self.job.compiled.dots[info.user].passed).map(|back| dot - 2 - back);
         let is_step = is_exit && info.next.is_some_and(|it| cfg.cycle[it] == cfg.cycle[info.lhs]);
         !is_step && before.rev().all(|dot| cfg.dot(dot).skippable)
     }
@@ -130,8 +132,8 @@ impl ChartBranches<'_> {
             visit(Split { left: Some(left), right: ChildKind::Null });
         }
         let (prefix, child) = (tables.prefixes[shorter], (symbol, tables.state_of[symbol]));
-        let states = [(prefix.several, None), (prefix.one, prefix.several)];
-        for (state, rival) in states.into_iter().filter_map(|(it, rival)| Some((it?, rival))) {
+        for (state, rival) in [(prefix.several, None), (prefix.one, prefix.several)] {
+            let Some(state) = state else { continue };
             self.chart.each_middle(
                 (state, start),
                 self.chart.column(tables, child.1, end),

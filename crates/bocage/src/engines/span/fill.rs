@@ -93,9 +93,11 @@ impl<R: Ring> Filler<'_, R> {
         let usual = (last <= SHORT_SENTENCE).then(|| (first, last / R::LANES + 1 - first));
         draft.lines.reset(tables.roles.len(), usual);
         for token in lattice.leaving(start) {
-            let terminal = lattice.terminal(token);
-            let value = ring.token(compiled.cfg.user[terminal]);
-            draft.add(ring, tables.state_of[terminal], lattice.arrival(token).index(), value);
+            let (terminal, end) = (lattice.terminal(token), lattice.arrival(token));
+            if futures.is_none_or(|futures| futures.allows(terminal, start, end)) {
+                let value = ring.token(compiled.cfg.user[terminal]);
+                draft.add(ring, tables.state_of[terminal], end.index(), value);
+            }
         }
         while draft.due != NEVER {
             let end = std::mem::replace(&mut draft.due, NEVER) as usize;
