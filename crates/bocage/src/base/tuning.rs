@@ -5,7 +5,7 @@
 
 /// The steps that any input may take, so that a short ambiguous one stays on the LR path. There is one
 /// more for each dot of the grammar, since the general parser takes longer to start on a large one.
-pub(crate) const FORK_BASE: usize = 600;
+pub(crate) const FORK_BASE: usize = 1200;
 /// The same with a guide, when the general parser has done its work already.
 pub(crate) const GUIDED_FORK_BASE: usize = 200;
 /// The reserve has one step for so many bytes. A step costs about what reading them plainly does.

@@ -88,12 +88,8 @@ impl Search<'_> {
     }
 
     fn has_no_contest(&self, lattice: &Lattice) -> bool {
-        let mut stop = SetId::FIRST;
+        let mut stop = lattice.first_choice();
         while stop < lattice.end() {
-            if let Some(only) = lattice.only_token(stop) {
-                stop = lattice.arrival(only);
-                continue;
-            }
             let mut tokens = lattice.leaving(stop);
             let Some(first) = tokens.next() else { return false };
             if !tokens.all(|other| self.goes_with(lattice, first, other)) {

@@ -19,10 +19,13 @@ use crate::{
 #[derive(Debug)]
 pub(crate) struct Lattice {
     tokens: IdVec<TokenId, ScannedToken>,
-    /// Where each token arrives. `None` if no stop was ever added for it.
-    arrivals: IdVec<TokenId, Option<SetId>>,
-    /// The first token of each stop.
-    firsts: IdVec<SetId, u32>,
+    /// So many of the first stops have one token each, which has their index and alone arrives at the
+    /// next. Most lattices are all like that, so the next two lists leave those out.
+    lone: usize,
+    /// Where each later token arrives. `None` if no stop was ever added for it.
+    arrivals: Vec<Option<SetId>>,
+    /// The first token of each later stop.
+    firsts: Vec<u32>,
     /// The stop at which a parse must end.
     end: SetId,
     /// Whether tokens that end at different bytes have arrived at one stop, across layout.
@@ -34,11 +37,11 @@ pub(crate) struct Lattice {
 impl Default for Lattice {
     /// One stop, which is also the end.
     fn default() -> Self {
-        let (tokens, arrivals, firsts) = (IdVec::new(), IdVec::new(), vec![0].into());
         Self {
-            tokens,
-            arrivals,
-            firsts,
+            tokens: IdVec::new(),
+            lone: 0,
+            arrivals: Vec::new(),
+            firsts: vec![0],
             end: SetId::FIRST,
             is_ragged: false,
             arriving: OnceLock::new(),
@@ -56,7 +59,7 @@ impl Lattice {
         budget: &mut Budget,
     ) -> Result<TokenId, Limit> {
         let (Lexeme { terminal, start, end }, set) = (lexeme, self.newest());
-        budget.push(&mut self.arrivals.raw, None)?;
+        budget.push(&mut self.arrivals, None)?;
         budget.add(&mut self.tokens, ScannedToken { terminal, start, end, set, payload })
     }
 
@@ -67,13 +70,18 @@ impl Lattice {
         arrivals: impl IntoIterator<Item = TokenId>,
         budget: &mut Budget,
     ) -> Result<SetId, Limit> {
-        let stop = budget.add(&mut self.firsts, self.tokens.len() as u32)?;
         let mut arrivals = arrivals.into_iter();
-        if let Some(first) = arrivals.next() {
-            self.arrivals[first] = Some(stop);
+        let first = arrivals.next();
+        if first.is_some() && (self.arrivals.len(), self.firsts.len()) == (1, 1) {
+            self.arrivals.clear();
+            return Ok(self.add_lone_stop());
+        }
+        budget.push(&mut self.firsts, self.tokens.len() as u32)?;
+        if let Some(first) = first {
+            self.arrivals[first.index() - self.lone] = Some(self.newest());
             arrivals.for_each(|token| self.join(token, first));
         }
-        Ok(stop)
+        Ok(self.newest())
     }
 
     /// Adds a plain token that leaves the newest stop, and a stop at which it alone arrives.
@@ -82,19 +90,35 @@ impl Lattice {
         let (Lexeme { terminal, start, end }, set) = (lexeme, self.newest());
         let token = ScannedToken { terminal, start, end, set, payload: ScannedToken::PLAIN };
         budget.push(&mut self.tokens.raw, token)?;
-        budget.push(&mut self.arrivals.raw, Some(set + 1))?;
-        budget.add(&mut self.firsts, self.tokens.len() as u32)
+        if (self.arrivals.len(), self.firsts.len()) == (0, 1) {
+            return Ok(self.add_lone_stop());
+        }
+        budget.push(&mut self.arrivals, Some(set + 1))?;
+        budget.push(&mut self.firsts, self.tokens.len() as u32)?;
+        Ok(set + 1)
+    }
+
+    #[inline(always)]
+    fn add_lone_stop(&mut self) -> SetId {
+        self.lone += 1;
+        self.firsts[0] += 1;
+        SetId::new(self.lone)
     }
 
     /// Lets `token` arrive where `other` has.
     pub fn join(&mut self, token: TokenId, other: TokenId) {
-        self.arrivals[token] = self.arrivals[other];
+        self.arrivals[token.index() - self.lone] = self.destination(other);
         self.is_ragged |= self.tokens[token].end != self.tokens[other].end;
     }
 
     #[inline]
     pub fn newest(&self) -> SetId {
-        SetId::new(self.firsts.len() - 1)
+        SetId::new(self.lone + self.firsts.len() - 1)
+    }
+
+    /// No stop before this one has several tokens, or is passed over.
+    pub fn first_choice(&self) -> SetId {
+        SetId::new(self.lone).min(self.end)
     }
 
     pub fn set_end(&mut self, end: SetId) {
@@ -109,7 +133,7 @@ impl Lattice {
     /// The tokens that leave `stop` and do not pass the end.
     #[inline]
     pub fn leaving(&self, stop: SetId) -> impl Iterator<Item = TokenId> + Clone {
-        let fits = |&token: &TokenId| self.arrivals[token].is_some_and(|to| to <= self.end);
+        let fits = |&token: &TokenId| self.destination(token).is_some_and(|to| to <= self.end);
         self.range(stop).map(TokenId::new).filter(fits)
     }
 
@@ -119,7 +143,7 @@ impl Lattice {
         let own = self.range(stop);
         if own.start + 1 == own.end {
             let token = TokenId::new(own.start);
-            return self.arrivals[token].is_some_and(|to| to <= self.end).then_some(token);
+            return self.destination(token).is_some_and(|to| to <= self.end).then_some(token);
         }
         self.only_one_left(stop)
     }
@@ -133,7 +157,7 @@ impl Lattice {
     /// The tokens that leave `stop` and have arrived somewhere, whether or not that is past the end.
     pub fn arrived_from(&self, stop: SetId) -> impl Iterator<Item = (Lexeme, SetId)> {
         let tokens = self.range(stop).map(TokenId::new);
-        tokens.filter_map(|token| Some((self.lexeme(token), self.arrivals[token]?)))
+        tokens.filter_map(|token| Some((self.lexeme(token), self.destination(token)?)))
     }
 
     /// The tokens of `terminal` from one stop to another.
@@ -144,7 +168,7 @@ impl Lattice {
         terminal: CfgSymbol,
     ) -> impl Iterator<Item = TokenId> {
         let fits =
-            move |&it: &TokenId| self.terminal(it) == terminal && self.arrivals[it] == Some(to);
+            move |&it: &TokenId| self.terminal(it) == terminal && self.destination(it) == Some(to);
         self.range(from).map(TokenId::new).filter(fits)
     }
 
@@ -184,14 +208,16 @@ impl Lattice {
     #[inline]
     pub fn span(&self, [from, to]: [SetId; 2]) -> (u32, u32) {
         let arriving = self.arriving.get_or_init(|| {
-            let mut arriving: IdVec<SetId, _> = vec![None; self.firsts.len()].into();
-            for (token, arrival) in self.arrivals.iter_enumerated() {
-                arrival.iter().for_each(|&stop| arriving[stop] = Some(token));
+            let mut arriving = ids::filled(None, self.newest().index() + 1);
+            for token in self.tokens.keys() {
+                if let Some(stop) = self.destination(token) {
+                    arriving[stop] = Some(token);
+                }
             }
             arriving
         });
         let last = arriving[to].expect("a token arrives there");
-        (self.tokens.raw[self.firsts[from] as usize].start, self.tokens[last].end)
+        (self.tokens.raw[self.range(from).start].start, self.tokens[last].end)
     }
 
     /// Where the tokens that leave `stop` start, or else where those before it end.
@@ -213,16 +239,31 @@ impl Lattice {
     /// Makes `stop` the newest and the end. The tokens that leave it are dropped. Those that pass
     /// over it must have been [removed](Self::remove).
     pub fn truncate(&mut self, stop: SetId) {
-        self.tokens.truncate(self.firsts[stop] as usize);
-        self.arrivals.truncate(self.tokens.len());
-        self.firsts.truncate(stop.index() + 1);
+        self.tokens.truncate(self.range(stop).start);
+        self.lone = self.lone.min(stop.index());
+        self.arrivals.truncate(self.tokens.len() - self.lone);
+        self.firsts.truncate(stop.index() - self.lone + 1);
+        self.firsts[0] = self.lone as u32;
         self.end = stop;
     }
 
+    /// The indexes of the tokens that were added at `stop`.
     #[inline]
     fn range(&self, stop: SetId) -> Range<usize> {
-        let next = self.firsts.get(stop + 1).map_or(self.tokens.len(), |&first| first as usize);
-        self.firsts[stop] as usize..next
+        let Some(later) = stop.index().checked_sub(self.lone) else {
+            return stop.index()..stop.index() + 1;
+        };
+        let next = self.firsts.get(later + 1).map_or(self.tokens.len(), |&first| first as usize);
+        self.firsts[later] as usize..next
+    }
+
+    /// Where `token` arrives, if it does.
+    #[inline(always)]
+    fn destination(&self, token: TokenId) -> Option<SetId> {
+        match token.index().checked_sub(self.lone) {
+            Some(later) => self.arrivals[later],
+            None => Some(SetId::new(token.index() + 1)),
+        }
     }
 
     #[inline]
@@ -244,12 +285,12 @@ impl Lattice {
     /// Where a token that [leaves](Self::leaving) some stop arrives.
     #[inline]
     pub fn arrival(&self, token: TokenId) -> SetId {
-        self.arrivals[token].expect("a token that leads nowhere is never handed out")
+        self.destination(token).expect("a token that leads nowhere is never handed out")
     }
 
-    /// Drops a token.
+    /// Drops a token that has a rival, or passes over a stop.
     pub fn remove(&mut self, token: TokenId) {
-        self.arrivals[token] = None;
+        self.arrivals[token.index() - self.lone] = None;
     }
 }
 
