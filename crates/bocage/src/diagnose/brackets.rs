@@ -33,6 +33,8 @@ const MOST_SLIPS: usize = 8;
 /// How many lines a block may have for its head to be found, and how many that head may have.
 const LONGEST_BLOCK: usize = 500;
 const LONGEST_HEAD: usize = 3;
+/// In a grammar with no brackets only the last line matters, and so many of its tokens are read.
+const LONGEST_LINE: usize = 1000;
 
 id_types! {
     struct NestId;
@@ -102,6 +104,7 @@ pub(crate) struct Brackets {
     /// What closes each terminal that is an opening bracket.
     closers: IdVec<CfgSymbol, Option<CfgSymbol>>,
     is_closer: IdVec<CfgSymbol, bool>,
+    has_pairs: bool,
     /// Each as it was when a bracket opened inside it.
     nests: IdVec<NestId, Nest>,
     slips: IdVec<SlipId, Slip>,
@@ -120,6 +123,7 @@ impl Brackets {
             is_closer[closer] = true;
         }
         Self {
+            has_pairs: is_closer.raw.contains(&true),
             closers,
             is_closer,
             nests: IdVec::new(),
@@ -189,12 +193,22 @@ impl Brackets {
         lattice: &Lattice,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
+        if !self.has_pairs {
+            self.now.stop = self.now.stop.max(last.index().saturating_sub(LONGEST_LINE));
+        }
         while self.now.stop < last.index() {
             budget.tick(1)?;
             let stop = SetId::new(self.now.stop);
-            let is_bracket = |it: CfgSymbol| self.is_closer[it] || self.closers[it].is_some();
-            let tokens = lattice.arrived_from(stop).filter(|&(_, to)| to <= last);
-            match tokens.max_by_key(|&(token, to)| (to, is_bracket(token.terminal))) {
+            let standing = |(token, to): (Lexeme, SetId)| {
+                (to, self.is_closer[token.terminal] || self.closers[token.terminal].is_some())
+            };
+            let mut best = None;
+            for token in lattice.arrived_from(stop) {
+                if token.1 <= last && best.is_none_or(|best| standing(token) >= standing(best)) {
+                    best = Some(token);
+                }
+            }
+            match best {
                 Some((token, to)) => {
                     self.take(token, stop, text, budget)?;
                     self.now.stop = to.index();

@@ -11,6 +11,7 @@ pub(crate) fn line_end(text: &str, at: usize) -> usize {
 }
 
 /// The indentation of the last line that starts in `gap`, if one does.
+#[inline]
 pub(crate) fn new_line(text: &str, gap: Range<usize>) -> Option<u32> {
     let gap = text.as_bytes().get(gap)?;
     let line = &gap[gap.iter().rposition(|byte| matches!(byte, b'\n' | b'\r'))? + 1..];

@@ -42,16 +42,6 @@ pub(crate) trait Input {
 
     fn is_end(&self, at: Position) -> bool;
 
-    /// It may always be `None`.
-    fn lone_token(
-        &mut self,
-        _at: Position,
-        _expected: impl Fn(CfgSymbol) -> bool,
-        _budget: &mut Budget,
-    ) -> Result<Option<(Lexeme, Position)>, Limit> {
-        Ok(None)
-    }
-
     /// The payload of the tokens at `at`.
     fn payload(&self, _at: Position) -> u32 {
         ScannedToken::PLAIN
@@ -83,16 +73,6 @@ impl Input for Scanner<'_> {
     #[inline]
     fn is_end(&self, at: Position) -> bool {
         Scanner::is_end(self, at)
-    }
-
-    #[inline(always)]
-    fn lone_token(
-        &mut self,
-        at: Position,
-        expected: impl Fn(CfgSymbol) -> bool,
-        budget: &mut Budget,
-    ) -> Result<Option<(Lexeme, Position)>, Limit> {
-        Scanner::lone_token(self, at, expected, budget)
     }
 }
 
@@ -222,10 +202,11 @@ impl<'e> Reader<'e> {
     ) -> Result<(), Limit> {
         loop {
             let is_passed_over = self.has_tokens_on_their_way();
-            if !is_passed_over {
-                self.read_lone_tokens(input, sets, budget, &mut visit)?;
+            match is_passed_over {
+                true => self.here.position = self.find_lexemes(self.here, input, sets, budget)?,
+                false => self.read_lone_tokens(input, sets, budget, &mut visit)?,
             }
-            self.scan(input, sets, budget)?;
+            self.send_lexemes(input, sets, budget)?;
             let may_end = self.end() == Some(self.here.id);
             visit(Visit { stop: self.here, is_passed_over, may_end }, budget)?;
             if !self.step(sets, budget)? {
@@ -234,7 +215,8 @@ impl<'e> Reader<'e> {
         }
     }
 
-    /// Goes on for as long as each stop has a token with no rival, which need not wait for others.
+    /// Goes on for as long as each stop has one token, which need not wait for others to arrive. It
+    /// leaves the lexemes of the stop that it comes to.
     #[inline(always)]
     fn read_lone_tokens(
         &mut self,
@@ -244,17 +226,15 @@ impl<'e> Reader<'e> {
         visit: &mut impl FnMut(Visit, &mut Budget) -> Result<(), Limit>,
     ) -> Result<(), Limit> {
         let (cfg, mut here) = (self.settings.cfg, self.here);
-        if self.settings.may_stop {
-            return Ok(());
-        }
-        while let Some((lexeme, position)) =
-            input.lone_token(here.position, |next| sets.expects(here.set, next), budget)?
-            && let Some(set) = sets.step(cfg, here.set, lexeme.terminal, budget)?
-        {
-            budget.tick(1)?;
+        loop {
+            here.position = self.find_lexemes(here, input, sets, budget)?;
+            let ([lexeme], false) = (&self.lexemes[..], self.may_end(here, input)) else { break };
+            let lexeme = *lexeme;
+            let Some(set) = sets.step(cfg, here.set, lexeme.terminal, budget)? else { break };
             visit(Visit { stop: here, is_passed_over: false, may_end: false }, budget)?;
-            let id = self.lattice.add_lone_token(lexeme, budget)?;
+            let id = self.lattice.add_lone_token(lexeme, input.payload(here.position), budget)?;
             self.trail[here.id.index() % TRAIL] = here;
+            let position = input.after(here.position, lexeme, budget)?;
             let accepts = sets.accepts(cfg, set);
             here = Stop { id, position, set, accepts, previous_end: lexeme.end };
         }
@@ -269,8 +249,8 @@ impl<'e> Reader<'e> {
                 from,
                 to: here.set,
             });
-            self.here = here;
         }
+        self.here = here;
         Ok(())
     }
 
@@ -282,11 +262,37 @@ impl<'e> Reader<'e> {
         sets: &mut Sets,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
+        self.here.position = self.find_lexemes(self.here, input, sets, budget)?;
+        self.send_lexemes(input, sets, budget)
+    }
+
+    /// Fills `self.lexemes` with what leaves `stop`, and returns its position past any layout.
+    #[inline(always)]
+    fn find_lexemes(
+        &mut self,
+        Stop { position, set, .. }: Stop,
+        input: &mut impl Input,
+        sets: &Sets,
+        budget: &mut Budget,
+    ) -> Result<Position, Limit> {
         budget.tick(1)?;
-        let Stop { id, position, set, accepts, .. } = self.here;
-        let at = input.scan(position, |next| sets.expects(set, next), &mut self.lexemes, budget)?;
-        self.here.position = at;
-        if accepts && (self.settings.may_stop || input.is_end(at)) {
+        input.scan(position, |next| sets.expects(set, next), &mut self.lexemes, budget)
+    }
+
+    #[inline(always)]
+    fn may_end(&self, stop: Stop, input: &impl Input) -> bool {
+        stop.accepts && (self.settings.may_stop || input.is_end(stop.position))
+    }
+
+    #[inline(always)]
+    fn send_lexemes(
+        &mut self,
+        input: &mut impl Input,
+        sets: &mut Sets,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let Stop { id, position: at, .. } = self.here;
+        if self.may_end(self.here, input) {
             self.has_end = true;
             self.lattice.set_end(id);
         }

@@ -413,24 +413,6 @@ impl<'a> Scanner<'a> {
         Ok(at)
     }
 
-    /// The `expected` token at `at` and the position after it, if no other terminal can start there.
-    #[inline(always)]
-    pub fn lone_token(
-        &mut self,
-        at: Position,
-        expected: impl Fn(CfgSymbol) -> bool,
-        budget: &mut Budget,
-    ) -> Result<Option<(Lexeme, Position)>, Limit> {
-        if !self.is_simple(at) {
-            return Ok(None);
-        }
-        let sole = self.terminals().sole[usize::from(self.text().as_bytes()[at.offset()])];
-        match self.sole_token(sole, at.offset(), expected, budget)? {
-            Some(token) => Ok(Some((token, self.after(at, token, budget)?))),
-            None => Ok(None),
-        }
-    }
-
     /// Whether all tokens at `at` start at its offset, and are found by their patterns alone.
     #[inline(always)]
     pub(super) fn is_simple(&self, at: Position) -> bool {

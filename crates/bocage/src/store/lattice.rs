@@ -84,11 +84,16 @@ impl Lattice {
         Ok(self.newest())
     }
 
-    /// Adds a plain token that leaves the newest stop, and a stop at which it alone arrives.
+    /// Adds a token that leaves the newest stop, and a stop at which it alone arrives.
     #[inline(always)]
-    pub fn add_lone_token(&mut self, lexeme: Lexeme, budget: &mut Budget) -> Result<SetId, Limit> {
+    pub fn add_lone_token(
+        &mut self,
+        lexeme: Lexeme,
+        payload: u32,
+        budget: &mut Budget,
+    ) -> Result<SetId, Limit> {
         let (Lexeme { terminal, start, end }, set) = (lexeme, self.newest());
-        let token = ScannedToken { terminal, start, end, set, payload: ScannedToken::PLAIN };
+        let token = ScannedToken { terminal, start, end, set, payload };
         budget.push(&mut self.tokens.raw, token)?;
         if (self.arrivals.len(), self.firsts.len()) == (0, 1) {
             return Ok(self.add_lone_stop());
@@ -155,6 +160,7 @@ impl Lattice {
     }
 
     /// The tokens that leave `stop` and have arrived somewhere, whether or not that is past the end.
+    #[inline]
     pub fn arrived_from(&self, stop: SetId) -> impl Iterator<Item = (Lexeme, SetId)> {
         let tokens = self.range(stop).map(TokenId::new);
         tokens.filter_map(|token| Some((self.lexeme(token), self.destination(token)?)))

@@ -89,6 +89,7 @@ impl Run<'_, '_> {
             scanner,
             sets,
             budget,
+            #[inline(always)]
             |Visit { stop, is_passed_over, may_end }, budget| {
                 if recovers && !is_passed_over {
                     budget.push(&mut history, stop)?;

@@ -107,19 +107,6 @@ impl Input for Source<'_> {
         }
     }
 
-    #[inline(always)]
-    fn lone_token(
-        &mut self,
-        at: Position,
-        expected: impl Fn(CfgSymbol) -> bool,
-        budget: &mut Budget,
-    ) -> Result<Option<(Lexeme, Position)>, Limit> {
-        match self {
-            Self::Text(scanner) => scanner.lone_token(at, expected, budget),
-            Self::List(_) => Ok(None),
-        }
-    }
-
     #[inline]
     fn payload(&self, at: Position) -> u32 {
         match self {

@@ -4,6 +4,7 @@ use bocage_grammar::SymbolId;
 
 use super::{
     Automaton, Halt, Machine, Reached, Source,
+    automaton::Closing,
     bit_sets::BitsId,
     dash::Pause,
     lookahead,
@@ -26,6 +27,8 @@ use crate::{
 
 /// How many of the latest trials a new one is compared with, so as not to make it twice.
 const REMEMBERED_TRIALS: usize = 16;
+/// How many closings are followed with no trials, which cost more but draw on the credit.
+const PLAIN_CLOSINGS: usize = 32;
 
 impl Machine<'_, '_> {
     /// Parses all that `source` has from `at` on, and returns the root of the tree.
@@ -276,12 +279,29 @@ impl Machine<'_, '_> {
     /// Whether some reading on the stack can take `terminal`, priorities aside.
     #[inline(always)]
     fn can_take(&mut self, terminal: CfgSymbol) -> Result<bool, Halt> {
-        if self.tops.is_empty()
-            && self.automaton.reads(self.stack.state(self.stack.top()), terminal)
-        {
+        if self.tops.is_empty() && self.takes_with_no_choice(terminal)? {
             return Ok(true);
         }
         self.can_take_after_closing(terminal)
+    }
+
+    /// Whether a plain stack can take `terminal` after closing a few rules that have no rival.
+    fn takes_with_no_choice(&mut self, terminal: CfgSymbol) -> Result<bool, Halt> {
+        let frames = &self.stack.frames[self.stack.floor..];
+        let mut top = frames.len() - 1;
+        let mut state = frames[top].state;
+        for _ in 0..PLAIN_CLOSINGS {
+            if self.automaton.reads(state, terminal) {
+                return Ok(true);
+            }
+            let cell = self.automaton.cell(state, terminal, self.budget)?;
+            let Some(closing) = cell.as_close() else { break };
+            let Closing { lhs, passed, .. } = self.automaton.closings[closing];
+            let Some(below) = top.checked_sub(passed as usize) else { break };
+            state = self.automaton.after(frames[below].state, lhs, self.budget)?;
+            top = below + 1;
+        }
+        Ok(false)
     }
 
     fn can_take_after_closing(&mut self, terminal: CfgSymbol) -> Result<bool, Halt> {

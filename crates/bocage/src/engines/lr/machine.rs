@@ -210,7 +210,6 @@ impl<'a, 'b> Machine<'a, 'b> {
                     self.unchanged = self.unchanged.min(first);
                     // A long right recursion moves all of the stack into the tree.
                     self.budget.trim(&mut self.tree.stack);
-                    self.budget.trim(frames);
                 }
                 Step::Null(next) => {
                     let symbol = self.automaton.states[next].user_symbol;
