@@ -41,6 +41,12 @@ impl<K: Id, T: Copy> Buckets<K, T> {
         Self { bounds, values, key: PhantomData }
     }
 
+    pub fn sort_each_by_key<S: Ord>(&mut self, key: impl Fn(&T) -> S) {
+        for bounds in self.bounds.windows(2) {
+            self.values[bounds[0] as usize..bounds[1] as usize].sort_unstable_by_key(&key);
+        }
+    }
+
     /// All its buckets, end to end.
     pub fn values(&self) -> &[T] {
         &self.values

@@ -267,7 +267,9 @@ fn past_flurry(mender: &mut Mender) -> Result<Option<Edit>, Limit> {
     let start = error.position.offset();
     let ahead = &text.as_bytes()[start..text.len().min(start + FLURRY_BYTES)];
     let mut contest = Contest::new(mender);
-    for end in memchr::memchr_iter(b'\n', ahead) {
+    for end in
+        memchr::memchr2_iter(b'\n', b'\r', ahead).filter(|&end| !ahead[end..].starts_with(b"\r\n"))
+    {
         let span = start..start + text[start..start + end].trim_end().len();
         let skip = contest.mender.skip_span(error, span, 0)?;
         contest.start_over();

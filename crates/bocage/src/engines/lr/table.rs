@@ -265,3 +265,22 @@ impl Table {
         SPARSE_CELL_BYTES
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{CfgSymbol, State, Table};
+
+    #[test]
+    fn a_state_that_is_too_large_for_a_row_is_kept_beside_it() {
+        let mut table = Table::new(2, 6);
+        table.add_state(true);
+        let targets = [0, 65_534, 65_535, 70_000].map(State::new);
+        for (index, to) in (2..).zip(targets) {
+            assert_eq!(table.after(State::new(0), CfgSymbol::new(index)), None);
+            table.set_after(State::new(0), CfgSymbol::new(index), to);
+        }
+        for (index, to) in (2..).zip(targets) {
+            assert_eq!(table.after(State::new(0), CfgSymbol::new(index)), Some(to));
+        }
+    }
+}

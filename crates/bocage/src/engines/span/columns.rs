@@ -9,7 +9,7 @@ use super::{
     SpanChart,
     tables::{Role, State, Tables},
 };
-use crate::base::flat::Buckets;
+use crate::base::{flat::Buckets, tuning::SHORT_SENTENCE};
 
 /// Up to 64 starts of a symbol, as bits.
 #[derive(Clone, Copy, Debug)]
@@ -30,35 +30,36 @@ pub(super) struct Column<'a>(&'a [Word]);
 impl Columns {
     pub fn new(chart: &SpanChart, tables: &Tables) -> Self {
         let ends = chart.last_stop() as usize + 1;
-        let mut rows = Vec::new();
-        for start in 0..chart.last_stop() {
-            let is_symbol = |&state: &State| !matches!(tables.roles[state], Role::Prefix(_));
-            chart
-                .states(start)
-                .filter(is_symbol)
-                .for_each(|state| rows.push((state, (state, start))));
-        }
-        let rows = Buckets::new(tables.roles.len(), rows.iter().copied());
-
-        let mut words = Vec::with_capacity(rows.values().len());
+        let is_symbol = |&state: &State| !matches!(tables.roles[state], Role::Prefix(_));
+        let mut words = Vec::with_capacity(4 * ends.min(SHORT_SENTENCE));
+        // The symbols of 64 rows, each with a start.
+        let mut block = Vec::with_capacity(4 * 64);
         // The word that is being made at each end, and the ends at which it is not zero.
         let (mut draft, mut used) = (vec![0_u64; ends], Vec::new());
-        for block in rows.values().chunk_by(|a, b| a.0 == b.0 && a.1 / 64 == b.1 / 64) {
-            for &(state, start) in block {
-                chart.each_end((state, start), 0..u32::MAX, |end, _| {
-                    if draft[end as usize] == 0 {
-                        used.push(end);
-                    }
-                    draft[end as usize] |= 1 << (start % 64);
-                });
+        for index in 0..chart.last_stop().div_ceil(64) {
+            block.clear();
+            for start in 64 * index..chart.last_stop().min(64 * index + 64) {
+                chart.states(start).filter(is_symbol).for_each(|state| block.push((state, start)));
             }
-            let (state, index) = (block[0].0, block[0].1 / 64);
-            for end in used.drain(..) {
-                let bits = std::mem::take(&mut draft[end as usize]);
-                words.push((end, Word { state, index, bits }));
+            block.sort_unstable_by_key(|&(state, _)| state);
+            for rows in block.chunk_by(|a, b| a.0 == b.0) {
+                for &(state, start) in rows {
+                    chart.each_end((state, start), 0..u32::MAX, |end, _| {
+                        if draft[end as usize] == 0 {
+                            used.push(end);
+                        }
+                        draft[end as usize] |= 1 << (start % 64);
+                    });
+                }
+                for end in used.drain(..) {
+                    let bits = std::mem::take(&mut draft[end as usize]);
+                    words.push((end, Word { state: rows[0].0, index, bits }));
+                }
             }
         }
-        Self(Buckets::new(ends, words.iter().copied()))
+        let mut columns = Buckets::new(ends, words.iter().copied());
+        columns.sort_each_by_key(|word| (word.state, word.index));
+        Self(columns)
     }
 
     #[inline]
