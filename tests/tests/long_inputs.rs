@@ -3,13 +3,14 @@
 
 use bocage::{
     Arena, Forest, Limit, Limits, ParseError, ParseOptions, Parser, ParserBuilder, PassKind,
-    RankingMethod,
+    RankingMethod, Route,
 };
 use bocage_tests::{
     grammar,
     random::{self, Features, Rng},
     routes, seeds, sorted,
 };
+use rstest::rstest;
 
 /// What a parse leaves, in a form that does not depend on the order of trees.
 #[derive(Debug, PartialEq)]
@@ -150,23 +151,44 @@ fn a_language_with_many_levels_has_one_forest_by_every_route() {
     assert!(valid > 10 && broken > 0, "{valid} inputs were valid and {broken} broken");
 }
 
-/// What the parser has learnt by peeking ahead in one text must hold in the next.
-#[test]
-fn a_parser_that_has_been_used_gives_the_trees_of_a_new_one_in_their_order() {
+/// Such a count comes from filling a chart, and owes nothing to the columns by which a graph is made.
+#[rstest]
+#[case("E: E '+' E | 'n' '+' 'n' | 'n';", "n + ", "n")]
+#[case("S: S ','? S S | S S | 'a' | '(' S ')';", "a ( a , a a ) ", "")]
+#[case("%skip; %lexical off; W: 'a' | 'aaa' | W W | W 'b'? W;", "aaab", "a")]
+fn the_graph_of_a_dense_forest_has_all_its_trees(
+    #[case] source: &str,
+    #[case] unit: &str,
+    #[case] end: &str,
+) {
+    let text = unit.repeat(150 / unit.replace(' ', "").len()) + end;
+    let count = |route| {
+        let parser = Parser::builder(&grammar(source)).route(route).build().unwrap();
+        parser.parse(&text).unwrap().count()
+    };
+    assert_eq!(count(Route::Graph), count(Route::General));
+}
+
+/// What the parser has learnt from one text, by peeking ahead or from the right, must hold in the next.
+#[rstest]
+fn a_parser_that_has_been_used_gives_the_trees_of_a_new_one_in_their_order(
+    #[values(Route::Usual, Route::General)] route: Route,
+) {
     let mut valid = 0;
     for seed in seeds(150) {
         let mut rng = Rng::with_seed(seed);
         let features = Features { repetition: true, priorities: rng.bool(), ..Features::default() };
         let source = random::grammar(&mut rng, features);
         let grammar = grammar(&source);
-        let used = Parser::new(&grammar).unwrap();
+        let new = || Parser::builder(&grammar).route(route).build().unwrap();
+        let used = new();
         for _ in 0..12 {
             let text = random::sentence(&mut rng, &grammar, 9).unwrap_or_default();
             let first_trees = |parser: &Parser| -> Option<Vec<String>> {
                 let forest = parser.parse(&text).ok()?;
                 Some(forest.trees().take(5).map(|tree| tree.sexpr().to_string()).collect())
             };
-            let expected = first_trees(&Parser::new(&grammar).unwrap());
+            let expected = first_trees(&new());
             assert_eq!(first_trees(&used), expected, "on {text:?}\n{source}");
             valid += usize::from(expected.is_some());
         }

@@ -45,6 +45,14 @@ def test_a_regex_is_matched_as_written(lexer: str, regex: str) -> None:
     assert_same(f'start: T B*\nT: /{regex}/\nB: "b"', ["abb", "ab"], lexer=lexer)
 
 
+def test_readings_share_their_tokens_as_in_lark() -> None:
+    grammar = 'start: a | b\na: X\nb: X\nX: "x"'
+    for parser in (lark.Lark, Lark):
+        readings = parser(grammar, ambiguity="explicit").parse("x").children
+        first, second = (reading.children[0].children[0] for reading in readings)
+        assert first is second
+
+
 class Branch(lark.Tree):
     pass
 
@@ -83,6 +91,11 @@ def test_texts_that_are_not_utf8(lexer: str) -> None:
         ("a$", "a\n"),
         ("(?<=^)a+(?!b)", "aa"),
         (r"\w{1,2000}", "abc"),
+        ("[a-cé]+", "béadé"),
+        ("[^d]", "éad"),
+        ("[a-c]+?", "abc"),
+        ("(?i:[a-c])+", "aBcD"),
+        (".+", "ab\ncd"),
     ],
 )
 @pytest.mark.parametrize("lexer", LEXERS)

@@ -249,3 +249,55 @@ impl<B: Branches> Chooser for ByRule<'_, B> {
         unreachable!("the forest has no crossings");
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::{Branches, ByRule, Split, UserDot};
+    use crate::{
+        Parser, RankingMethod,
+        base::ids::VertexId,
+        forest::{GraphBranches, Packed},
+        tree::chosen_records,
+    };
+
+    /// Counts the branches that it reports.
+    struct Counting<'a>(GraphBranches<'a>, Cell<usize>);
+
+    impl Branches for Counting<'_> {
+        type Vertex = VertexId;
+
+        fn root(&self) -> VertexId {
+            self.0.root()
+        }
+
+        fn dots(&self, vertex: VertexId, dots: &mut Vec<UserDot>) {
+            self.0.dots(vertex, dots);
+        }
+
+        fn splits(&self, vertex: VertexId, dot: UserDot, mut visit: impl FnMut(Split<VertexId>)) {
+            self.0.splits(vertex, dot, |split| {
+                self.1.set(self.1.get() + 1);
+                visit(split);
+            });
+        }
+    }
+
+    #[test]
+    fn a_null_variant_that_few_children_have_costs_at_most_cubic_work() {
+        let grammar = "S: S ','? S S | S S | 'a' | '(' S ')';".parse().unwrap();
+        let parser = Parser::builder(&grammar).ranking_method(RankingMethod::Rule).build().unwrap();
+        let work = |repeats| {
+            let text = "a a ( a , a a ) a a a ".repeat(repeats);
+            let forest = parser.parse(&text).unwrap();
+            let (graph, compiled) = (forest.graph(), forest.compiled());
+            let counting = Counting(GraphBranches::new(graph), Cell::new(0));
+            let mut order = ByRule::new(counting, compiled, false);
+            chosen_records(&mut order, compiled, graph);
+            order.forest.1.get()
+        };
+        let (short, long) = (work(10), work(20));
+        assert!(long < 10 * short, "twice the input took {long} steps for {short}");
+    }
+}
