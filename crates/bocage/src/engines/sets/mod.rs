@@ -14,7 +14,6 @@
 //! No set ever changes, so a caller may go on from any of them, in any order.
 
 mod draft;
-mod memo;
 mod origins;
 mod rows;
 mod sequels;
@@ -30,7 +29,6 @@ pub(crate) use rows::{Origin, Row, Rows, origins_in};
 
 use self::{
     draft::{Draft, Reach},
-    memo::Memo,
     origins::Context,
     sequels::Sequels,
     steps::Steps,
@@ -143,11 +141,11 @@ pub(crate) struct Sets {
     predictions: Predictions,
     sequels: Sequels,
     steps: Steps,
-    unions: Memo<NamedSet, NamedSet>,
+    unions: HashMap<(NamedSet, NamedSet), NamedSet>,
     /// The part of a set that waits for the seeds of a prediction.
-    parts: Memo<PredictionId, NamedSet>,
+    parts: HashMap<(NamedSet, PredictionId), NamedSet>,
     /// The origin of a symbol in a set.
-    origins: Memo<CfgSymbol, Origin>,
+    origins: HashMap<(NamedSet, CfgSymbol), Origin>,
     contexts: IdVec<CfgSymbol, IdVec<Origin, Context>>,
     /// The symbols whose rules never begin.
     barred: FixedBitSet,
@@ -168,17 +166,17 @@ impl Sets {
     /// Sets with room for what a text of so many bytes is likely to need. Under a large grammar most
     /// tokens of a short text make a new set, and growing the tables would be a tenth of that work.
     pub fn for_text(cfg: &Cfg, bytes: usize) -> Self {
-        Self::with_capacity((bytes / 8).min(4 * cfg.dots.len()))
+        Self::with_capacity(cfg, (bytes / 8).min(4 * cfg.dots.len()))
     }
 
-    fn with_capacity(sets: usize) -> Self {
+    fn with_capacity(cfg: &Cfg, sets: usize) -> Self {
         Self {
             first_names: IdVec::with_capacity(sets),
             sets: IdVec::with_capacity(sets),
             lists: Interner::with_capacity(sets, 8 * sets),
-            steps: Steps::with_capacity(sets),
-            parts: Memo::with_capacity(sets),
-            origins: Memo::with_capacity(sets),
+            steps: Steps::with_capacity(sets, cfg.len()),
+            parts: HashMap::with_capacity(sets),
+            origins: HashMap::with_capacity(sets),
             moves: Vec::with_capacity(8 * sets),
             ..Self::default()
         }
@@ -190,7 +188,7 @@ impl Sets {
         let mut barred = others.sequels.begun.clone();
         barred.grow(cfg.len());
         barred.toggle_range(..);
-        Self { barred, ..Self::with_capacity(sets) }
+        Self { barred, ..Self::with_capacity(cfg, sets) }
     }
 
     /// Trades its lore for other. Its sets can be stepped from or asked what they expect only with the
@@ -267,7 +265,7 @@ impl Sets {
         if a == b {
             return Ok(a);
         }
-        if let Some(known) = self.unions.get(a, b) {
+        if let Some(&known) = self.unions.get(&(a, b)) {
             return Ok(known);
         }
         self.draft.waiters.clear();
@@ -278,7 +276,7 @@ impl Sets {
         let both = self.predictions.union(cfg, self.prediction(a), self.prediction(b), budget)?;
         let union = self.name_draft(cfg, both, budget)?;
         self.spend(ENTRY_BYTES, budget)?;
-        self.unions.insert(a, b, union);
+        self.unions.insert((a, b), union);
         Ok(union)
     }
 
@@ -295,8 +293,7 @@ impl Sets {
         self.draft.reset(cfg);
         for (from, symbol) in steps {
             let origin = self.origin(cfg, from, symbol, budget)?;
-            if self.known_origin(from, symbol).is_none() {
-                self.origins.insert(from, symbol, origin);
+            if self.origins.insert((from, symbol), origin).is_none() {
                 self.spend(ENTRY_BYTES, budget)?;
             }
             self.draft.close(symbol, Row::of_one(origin), &self.rows);

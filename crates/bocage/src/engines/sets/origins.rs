@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use hashbrown::hash_map::Entry;
+
 use super::{
     Contents, Debt, ENTRY_BYTES, Items, NamedSet, Sets,
     rows::{Origin, origins_in},
@@ -60,15 +62,16 @@ impl Sets {
         symbol: CfgSymbol,
         budget: &mut Budget,
     ) -> Result<Origin, Limit> {
-        if let Some(known) = self.origins.get(context, symbol) {
-            return Ok(known);
-        }
+        let entry = match self.origins.entry((context, symbol)) {
+            Entry::Occupied(known) => return Ok(*known.get()),
+            Entry::Vacant(entry) => entry,
+        };
         if self.contexts.is_empty() {
             self.contexts.resize_with(cfg.len(), Default::default);
         }
         let fresh = Context { set: context, moves: [UNKNOWN; 2], deferred: None };
         let origin = self.contexts[symbol].push_and_get_key(fresh);
-        self.origins.insert(context, symbol, origin);
+        entry.insert(origin);
         self.spend(ENTRY_BYTES + size_of::<Context>(), budget)?;
         Ok(origin)
     }
@@ -76,7 +79,7 @@ impl Sets {
     /// The origin of `symbol` in a set from which it has been [stepped over](Self::step_with_items).
     #[inline]
     pub(crate) fn known_origin(&self, set: NamedSet, symbol: CfgSymbol) -> Option<Origin> {
-        self.origins.get(set, symbol)
+        self.origins.get(&(set, symbol)).copied()
     }
 
     /// Whether a rule of `symbol` has ever begun.
@@ -86,7 +89,7 @@ impl Sets {
 
     /// The part of `set` that waits for the seeds of a prediction, which are among its own. It has no
     /// debts.
-    #[inline(always)]
+    #[inline]
     pub(super) fn part(
         &mut self,
         cfg: &Cfg,
@@ -97,13 +100,12 @@ impl Sets {
         if narrowed == self.prediction(set) && self.sets[set].debts.is_none() {
             return Ok(set);
         }
-        match self.parts.get(set, narrowed) {
-            Some(known) => Ok(known),
+        match self.parts.get(&(set, narrowed)) {
+            Some(&known) => Ok(known),
             None => self.add_part(cfg, set, narrowed, budget),
         }
     }
 
-    #[inline(never)]
     fn add_part(
         &mut self,
         cfg: &Cfg,
@@ -134,7 +136,7 @@ impl Sets {
             }
         };
         self.spend(ENTRY_BYTES, budget)?;
-        self.parts.insert(set, narrowed, part);
+        self.parts.insert((set, narrowed), part);
         Ok(part)
     }
 

@@ -1,6 +1,8 @@
 //! The steps between named sets that have been worked out.
 
-use super::{ENTRY_BYTES, NamedSet, memo::Memo};
+use hashbrown::HashMap;
+
+use super::{ENTRY_BYTES, NamedSet};
 use crate::base::ids::CfgSymbol;
 
 /// Only this many steps have a place in the rows.
@@ -17,13 +19,14 @@ pub(super) struct Steps {
     /// The number of symbols.
     width: usize,
     /// The steps of later sets, and those that lead nowhere.
-    others: Memo<CfgSymbol, Option<NamedSet>>,
+    others: HashMap<(NamedSet, CfgSymbol), Option<NamedSet>>,
 }
 
 impl Steps {
-    /// With room for so many sets.
-    pub fn with_capacity(sets: usize) -> Self {
-        Self { others: Memo::with_capacity(sets), ..Self::default() }
+    /// With room for so many steps in a grammar of `width` symbols.
+    pub fn with_capacity(steps: usize, width: usize) -> Self {
+        let others = HashMap::with_capacity(if width > WIDEST_ROW { steps } else { 0 });
+        Self { others, ..Self::default() }
     }
 
     /// Where a step leads, unless it has yet to be worked out.
@@ -31,7 +34,7 @@ impl Steps {
     pub fn get(&self, from: NamedSet, symbol: CfgSymbol) -> Option<Option<NamedSet>> {
         match self.rows.get(from.index() * self.width + symbol.index()) {
             Some(&Some(to)) => Some(Some(to)),
-            _ => self.others.get(from, symbol),
+            _ => self.others.get(&(from, symbol)).copied(),
         }
     }
 
@@ -45,7 +48,7 @@ impl Steps {
         self.width = width;
         let place = from.index() * width + symbol.index();
         if to.is_none() || place >= MOST_IN_ROWS || width > WIDEST_ROW {
-            self.others.insert(from, symbol, to);
+            self.others.insert((from, symbol), to);
             return ENTRY_BYTES;
         }
         let missing = (place + 1).saturating_sub(self.rows.len());
