@@ -66,6 +66,7 @@ impl Recent {
         &mut self,
         (may_start, terminal, after): Situation,
     ) -> &mut Option<(Situation, FutureId)> {
+        // Any two large odd factors do, which keep neighbouring ids apart.
         let own = (may_start.index() as u64 * 40_503 + terminal.index() as u64 * 6_151) as usize;
         let index = own.wrapping_add(after.index()) & (self.0.len() - 1);
         &mut self.0[index]
@@ -110,7 +111,8 @@ pub(crate) struct Futures {
 impl Futures {
     /// `left` are among `left_sets`, and must accept at the end. `lore` is that of `backward`.
     pub fn new(
-        (backward, lore): (&Cfg, &mut Lore),
+        backward: &Cfg,
+        lore: &mut Lore,
         lattice: &Lattice,
         mut left: LeftSets,
         left_sets: &Sets,

@@ -131,8 +131,8 @@ pub(crate) struct Arrival {
     pub to: NamedSet,
 }
 
-/// Call [`scan`](Self::scan) and [`step`](Self::step) in turn until there is no step to take. The
-/// reader then either has an [`end`](Self::end), or stands at a syntax error.
+/// Call [`read_on`](Self::read_on), or [`scan`](Self::scan) and [`step`](Self::step) in turn until there
+/// is no step to take. The reader then either has an [`end`](Self::end), or stands at a syntax error.
 pub(crate) struct Reader<'e> {
     pub settings: ReadSettings<'e>,
     pub lattice: Lattice,

@@ -114,7 +114,7 @@ impl<'a> Run<'_, 'a> {
         sets: &Sets,
     ) -> Result<Futures, ParseError> {
         let futures =
-            Futures::new((&general.backward().cfg, lore), lattice, left, sets, &mut self.budget);
+            Futures::new(&general.backward().cfg, lore, lattice, left, sets, &mut self.budget);
         futures.map_err(|limit| self.stopped(limit))
     }
 

@@ -169,7 +169,8 @@ impl<'e, 'a> Run<'e, 'a> {
     pub fn parse_lattice(
         &mut self,
         scratch: &mut Scratch,
-        (lattice, sets): (Lattice, &mut Sets),
+        lattice: Lattice,
+        sets: &mut Sets,
         bookmark: Option<Bookmark<'a, SetId>>,
     ) -> Result<Forest<'a>, ParseError> {
         if let Some(outcome) = self.lattice_by_lr(&mut scratch.automata, &lattice, bookmark) {

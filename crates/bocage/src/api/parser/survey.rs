@@ -73,7 +73,8 @@ pub(super) struct Recognized {
 }
 
 impl Run<'_, '_> {
-    /// A parse that recovers is left an [`Impasse`], and an error that has only its place.
+    /// Reads the text to its end or its first error. A parse that recovers is left an [`Impasse`],
+    /// and an error that has only its place.
     pub(super) fn survey(
         &mut self,
         scanner: &mut Scanner,

@@ -257,7 +257,7 @@ impl<'p, 'a> Feed<'p, 'a> {
         let only_went_on = self.scanning.is_none() && !self.has_gone_back;
         run.is_in_order = only_went_on || lattice.is_in_order();
         run.keeps_sets = true;
-        run.parse_lattice(scratch, (lattice, &mut self.trail.sets), None)
+        run.parse_lattice(scratch, lattice, &mut self.trail.sets, None)
     }
 
     /// Lets all tokens arrive, and finds the stop at which the parse ends.

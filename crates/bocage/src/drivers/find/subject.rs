@@ -59,7 +59,7 @@ impl<'a> Subject<'a> {
             Verdict::Accepted(lattice) => lattice,
             Verdict::Rejected { reached } => return Ok(Err(reached)),
         };
-        match run.parse_lattice(scratch, (lattice, &mut Sets::default()), None) {
+        match run.parse_lattice(scratch, lattice, &mut Sets::default(), None) {
             Ok(forest) => Ok(Ok(forest)),
             Err(ParseError::Syntax(_) | ParseError::Dropped(_)) => Ok(Err(end)),
             Err(error) => Err(error),

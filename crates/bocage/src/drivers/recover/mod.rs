@@ -208,7 +208,7 @@ impl Repaired {
         let bookmark = bookmark.and_then(|it| it.before(first_edit, &mut run.budget));
         let with_text = errors.iter().filter(|error| !error.skipped_text.is_empty());
         run.extras.skipped = with_text.map(RepairedError::skipped).collect();
-        match (run.parse_lattice(scratch, (lattice, &mut sets), bookmark), errors.first()) {
+        match (run.parse_lattice(scratch, lattice, &mut sets, bookmark), errors.first()) {
             (Ok(forest), _) => Ok(Recovered::new(forest, errors, run)),
             (Err(ParseError::Limit(error)), Some(first)) => {
                 Err(error.after_likely_error(first.error.place()).into())
