@@ -50,6 +50,11 @@ impl Default for Lattice {
 }
 
 impl Lattice {
+    /// Makes room for so many more tokens.
+    pub fn reserve(&mut self, tokens: usize, budget: &mut Budget) -> Result<(), Limit> {
+        budget.reserve(&mut self.tokens.raw, tokens)
+    }
+
     /// Adds a token that leaves the newest stop. `payload` is as in a [`ScannedToken`].
     #[inline(always)]
     pub fn add_token(

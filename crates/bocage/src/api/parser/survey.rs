@@ -20,6 +20,11 @@ use crate::{
     store::lattice::Lattice,
 };
 
+/// A survey starts with room for a stop in every so many bytes, so that its lists are seldom moved.
+const USUAL_TOKEN_BYTES: usize = 8;
+/// Longer lists are moved by mapping their pages, which is cheap.
+const MOST_RESERVED_STOPS: usize = 1 << 14;
+
 impl Engine {
     pub fn read_settings(&self) -> ReadSettings<'_> {
         let (by, is_eager) = self.settings.token_rules();
@@ -86,6 +91,10 @@ impl Run<'_, '_> {
         let mut history = Vec::new();
         let mut left = LeftSets::new();
         let recovers = self.forgiven.is_some();
+        let usual_stops = (self.text.len() / USUAL_TOKEN_BYTES).min(MOST_RESERVED_STOPS);
+        reader.lattice.reserve(usual_stops, budget)?;
+        budget.reserve(&mut left.raw, usual_stops)?;
+        budget.reserve(&mut history, if recovers { usual_stops } else { 0 })?;
         reader.read_on(
             scanner,
             sets,

@@ -139,6 +139,8 @@ impl PackedCell {
 const MAX_DENSE_CELLS: usize = 1 << 20;
 /// Nor are the rows of a grammar with more symbols than this, which would be nearly empty.
 const MAX_DENSE_WIDTH: usize = 1500;
+/// A long input needs about so many states for each symbol of the grammar.
+const USUAL_STATES: usize = 2;
 /// What a cell outside the rows is reckoned to take.
 const SPARSE_CELL_BYTES: usize = 24;
 
@@ -186,8 +188,12 @@ impl Rows<'_> {
 
 impl Table {
     pub fn new(terminals: usize, symbols: usize) -> Self {
-        let (rows, offsets, sparse) = Default::default();
-        let second_rows = vec![None; symbols.min(MAX_DENSE_WIDTH)];
+        // Room that is never written to costs nothing, while each move of a table maps new memory.
+        let width = if symbols > MAX_DENSE_WIDTH { 0 } else { symbols };
+        let rows = Vec::with_capacity((USUAL_STATES * width * terminals).min(MAX_DENSE_CELLS));
+        let mut second_rows = Vec::with_capacity((width * width).min(MAX_DENSE_CELLS));
+        second_rows.resize(symbols.min(MAX_DENSE_WIDTH), None);
+        let (offsets, sparse) = Default::default();
         Self { terminals, symbols, rows, second_rows, offsets, sparse }
     }
 
