@@ -48,7 +48,7 @@ def test_a_regex_is_matched_as_written(lexer: str, regex: str) -> None:
 def test_readings_share_their_tokens_as_in_lark() -> None:
     grammar = 'start: a | b\na: X\nb: X\nX: "x"'
     for parser in (lark.Lark, Lark):
-        readings = parser(grammar, ambiguity="explicit").parse("x").children
+        readings = parser(grammar, lexer="basic", ambiguity="explicit").parse("x").children
         first, second = (reading.children[0].children[0] for reading in readings)
         assert first is second
 
@@ -92,8 +92,8 @@ def test_texts_that_are_not_utf8(lexer: str) -> None:
         ("(?<=^)a+(?!b)", "aa"),
         (r"\w{1,2000}", "abc"),
         ("[a-cé]+", "béadé"),
-        ("[^d]", "éad"),
-        ("[a-c]+?", "abc"),
+        ("[^d]", "édé"),
+        ("[a-c]+?", "adb"),
         ("(?i:[a-c])+", "aBcD"),
         (".+", "ab\ncd"),
     ],

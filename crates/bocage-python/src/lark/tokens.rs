@@ -103,7 +103,7 @@ pub struct TextTokens<'a, 'py> {
     offsets: Offsets,
     /// The offset of each line. For lark, only LF ends one.
     lines: OnceCell<Vec<usize>>,
-    /// If all readings are kept, each token's object once it has been made. They share it, as in lark.
+    /// If all readings are kept, each token's object once it has been made, which they share.
     objects: Vec<OnceCell<Bound<'py, PyAny>>>,
 }
 
