@@ -45,6 +45,13 @@ pub(crate) const PROBED_TOKENS: usize = 8;
 /// each other. Each copy of a member costs the engines as much as the member.
 pub(crate) const UNTIED_SLOTS: usize = 20_000;
 
+// The room that a survey starts with, so that its lists and its sets' tables are seldom moved.
+
+/// A text is reckoned to have a stop in every so many bytes.
+pub(crate) const BYTES_PER_STOP: usize = 8;
+/// Longer lists are moved by mapping their pages, which is cheap.
+pub(crate) const MOST_RESERVED_STOPS: usize = 1 << 14;
+
 // Running sets ahead, to find the best tokens. That is linear where readings soon have the same
 // future, and gives up where they do not.
 

@@ -1,4 +1,4 @@
-//! The ids that the vertices of some [`Branches`] have been given in a graph.
+//! The ids that the vertices of some [`Branches`](super::Branches) have been given in a graph.
 
 use hashbrown::HashMap;
 

@@ -70,7 +70,7 @@ impl<'a> Run<'_, 'a> {
                 self.forest(Home::Lent(Stored { tree, ..Stored::default() }), Islands::default())
             );
         }
-        let mut futures = self.futures((general, &mut automata.backward), &lattice, left, sets)?;
+        let mut futures = self.futures(general, &mut automata.backward, &lattice, left, sets)?;
         if !self.keeps_sets {
             self.budget.refund(std::mem::take(sets).bytes());
         }
@@ -87,7 +87,7 @@ impl<'a> Run<'_, 'a> {
             let mut sets = Sets::default();
             let left = self.recognize(untied.cfg(), &lattice, &mut sets)?;
             let mut lore = Lore::default();
-            futures = self.futures((untied, &mut lore), &lattice, left, &sets)?;
+            futures = self.futures(untied, &mut lore, &lattice, left, &sets)?;
             (general, has_cycles) = (untied, false);
             self.budget.refund(sets.bytes() + lore.bytes());
         }
@@ -108,7 +108,8 @@ impl<'a> Run<'_, 'a> {
 
     fn futures(
         &mut self,
-        (general, lore): (&General, &mut Lore),
+        general: &General,
+        lore: &mut Lore,
         lattice: &Lattice,
         left: LeftSets,
         sets: &Sets,

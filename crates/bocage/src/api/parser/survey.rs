@@ -8,6 +8,7 @@ use crate::{
         error::{Place, SyntaxError, name_of},
         ids::{CfgSymbol, SetId},
         limits::{Budget, Limit},
+        tuning::{BYTES_PER_STOP, MOST_RESERVED_STOPS},
     },
     diagnose::{Diagnoser, Stuck},
     engines::{
@@ -19,11 +20,6 @@ use crate::{
     scan::{Comparison, Scanner},
     store::lattice::Lattice,
 };
-
-/// A survey starts with room for a stop in every so many bytes, so that its lists are seldom moved.
-const USUAL_TOKEN_BYTES: usize = 8;
-/// Longer lists are moved by mapping their pages, which is cheap.
-const MOST_RESERVED_STOPS: usize = 1 << 14;
 
 impl Engine {
     pub fn read_settings(&self) -> ReadSettings<'_> {
@@ -91,7 +87,7 @@ impl Run<'_, '_> {
         let mut history = Vec::new();
         let mut left = LeftSets::new();
         let recovers = self.forgiven.is_some();
-        let usual_stops = (self.text.len() / USUAL_TOKEN_BYTES).min(MOST_RESERVED_STOPS);
+        let usual_stops = (self.text.len() / BYTES_PER_STOP).min(MOST_RESERVED_STOPS);
         reader.lattice.reserve(usual_stops, budget)?;
         budget.reserve(&mut left.raw, usual_stops)?;
         budget.reserve(&mut history, if recovers { usual_stops } else { 0 })?;

@@ -38,6 +38,7 @@ use crate::{
         flat::{Interner, run_of},
         ids::{CfgDot, CfgSymbol, IdVec, id_types},
         limits::{Budget, Limit},
+        tuning::BYTES_PER_STOP,
     },
     compile::{Cfg, Prediction, PredictionId, Predictions},
 };
@@ -166,7 +167,7 @@ impl Sets {
     /// Sets with room for what a text of so many bytes is likely to need. Under a large grammar most
     /// tokens of a short text make a new set, and growing the tables would be a tenth of that work.
     pub fn for_text(cfg: &Cfg, bytes: usize) -> Self {
-        Self::with_capacity(cfg, (bytes / 8).min(4 * cfg.dots.len()))
+        Self::with_capacity(cfg, (bytes / BYTES_PER_STOP).min(4 * cfg.dots.len()))
     }
 
     fn with_capacity(cfg: &Cfg, sets: usize) -> Self {
