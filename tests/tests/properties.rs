@@ -80,6 +80,40 @@ impl Case {
         }
     }
 
+    fn expect_rule_order(&self) {
+        let (all, order) = (self.print(&self.all), reference::rule_order(&self.grammar, &self.all));
+        for (context, got) in self.by_routes(self.builder().ranking_method(RankingMethod::Rule)) {
+            assert_eq!(sorted(got.clone()), sorted(all.clone()), "{context}");
+            // Trees that differ only in the rules of a group print alike.
+            let first: Vec<_> =
+                all.iter().map(|tree| got.iter().position(|other| other == tree)).collect();
+            let last: Vec<_> =
+                all.iter().map(|tree| got.iter().rposition(|other| other == tree)).collect();
+            for &(a, b) in &order {
+                assert!(first[a] < last[b], "{} comes before {} {context}", all[a], all[b]);
+            }
+        }
+    }
+
+    fn expect_sum_order(&self) {
+        let entry = |tree: &Rc<Tree>| {
+            (-reference::rank_sum(&self.grammar, tree), tree.sexpr(&self.grammar))
+        };
+        let expected = sorted(self.all.iter().map(entry).collect());
+        for (context, got) in self.by_routes(self.builder().ranking_method(RankingMethod::Sum)) {
+            assert_eq!(got.len(), expected.len(), "{context}");
+            let got = expected.iter().zip(got).map(|((sum, _), tree)| (*sum, tree));
+            assert_eq!(sorted(got.collect()), expected, "{context}");
+        }
+    }
+
+    fn expect_written_order(&self, builder: ParserBuilder, trees: &[Rc<Tree>]) {
+        let expected = self.print(&reference::written_order(&self.grammar, trees));
+        for (context, got) in self.by_routes(builder.ranking_method(RankingMethod::Ordered)) {
+            assert_eq!(got, expected, "{context}");
+        }
+    }
+
     fn shifts(&mut self) -> (Shifts, ParserBuilder) {
         let shifts =
             Shifts { over_rules: self.rng.u8(..3) == 0, over_empty: self.rng.u8(..3) == 0 };
@@ -124,7 +158,9 @@ fn for_cases(
         }
     }
     assert!(ambiguous > count / 2, "only {ambiguous} cases were ambiguous");
-    for kind in [PassKind::Lr, PassKind::GuidedLr, PassKind::General, PassKind::Graph] {
+    for kind in
+        [PassKind::Lr, PassKind::GuidedLr, PassKind::General, PassKind::Graph, PassKind::Stretches]
+    {
         assert!(finishers.borrow().contains(&kind), "no parse was finished by {kind}");
     }
 }
@@ -189,20 +225,8 @@ fn high_rule_only_keeps_the_choices_with_no_better_sibling() {
 
 #[test]
 fn rule_orders_trees_by_their_first_differing_choice() {
-    for_cases(600, 6, without_cycles(Features { ranks: true, ..Features::default() }), |case| {
-        let (all, order) = (case.print(&case.all), reference::rule_order(&case.grammar, &case.all));
-        for (context, got) in case.by_routes(case.builder().ranking_method(RankingMethod::Rule)) {
-            assert_eq!(sorted(got.clone()), sorted(all.clone()), "{context}");
-            // Trees that differ only in the rules of a group print alike.
-            let first: Vec<_> =
-                all.iter().map(|tree| got.iter().position(|other| other == tree)).collect();
-            let last: Vec<_> =
-                all.iter().map(|tree| got.iter().rposition(|other| other == tree)).collect();
-            for &(a, b) in &order {
-                assert!(first[a] < last[b], "{} comes before {} {context}", all[a], all[b]);
-            }
-        }
-    });
+    let grammars = without_cycles(Features { ranks: true, ..Features::default() });
+    for_cases(600, 6, grammars, |case| case.expect_rule_order());
 }
 
 #[test]
@@ -221,33 +245,50 @@ fn every_ranking_method_copes_with_cycles() {
 
 #[test]
 fn sum_orders_trees_by_their_total_rank() {
-    for_cases(500, 6, with(Features { ranks: true, ..Features::default() }), |case| {
-        let entry = |tree: &Rc<Tree>| {
-            (-reference::rank_sum(&case.grammar, tree), tree.sexpr(&case.grammar))
-        };
-        let expected = sorted(case.all.iter().map(entry).collect());
-        for (context, got) in case.by_routes(case.builder().ranking_method(RankingMethod::Sum)) {
-            assert_eq!(got.len(), expected.len(), "{context}");
-            let got = expected.iter().zip(got).map(|((sum, _), tree)| (*sum, tree));
-            assert_eq!(sorted(got.collect()), expected, "{context}");
-        }
-    });
+    let grammars = with(Features { ranks: true, ..Features::default() });
+    for_cases(500, 6, grammars, |case| case.expect_sum_order());
 }
 
 #[test]
 fn ordered_lists_trees_as_a_backtracking_parser_meets_them() {
-    let expect_order = |case: &Case, builder: ParserBuilder, trees: &[Rc<Tree>]| {
-        let expected = case.print(&reference::written_order(&case.grammar, trees));
-        for (context, got) in case.by_routes(builder.ranking_method(RankingMethod::Ordered)) {
-            assert_eq!(got, expected, "{context}");
-        }
-    };
     for_cases(1500, 7, with(Features { ranks: true, ..Features::default() }), |case| {
-        expect_order(case, case.builder(), &case.all);
+        case.expect_written_order(case.builder(), &case.all);
     });
     for_cases(300, 5, with(Features { overlapping_tokens: true, ..Features::default() }), |case| {
         let left = reference::best_tokens(&case.grammar, case.all.clone(), Lexical::Off);
-        expect_order(case, case.builder().lexical(Lexical::Off), &left);
+        case.expect_written_order(case.builder().lexical(Lexical::Off), &left);
+    });
+}
+
+/// Matches of `S` that can be stretches, with other choices before, between, around and after them.
+fn with_stretches(inner: impl Fn(&mut Rng) -> String) -> impl Fn(&mut Rng) -> String {
+    move |rng| {
+        let top = [
+            "Top: P X P X P;",
+            "Top: P (X P)+;",
+            "Top: X L X | X R X {rank: 1}; L: P P; R: P;",
+            "Top: X P | X Q | Top P {rank: -1} | Top X;",
+            "Top: S ')' P | Top S ')' | Top Q;",
+            "Top: '(' S P ')' X?;",
+        ];
+        let others = "X: '(' S ')'; P: 'p' | Q {rank: 1} | P 'p'; Q: 'p';";
+        format!("{} {others}\n{}", random::pick(rng, &top), inner(rng))
+    }
+}
+
+#[test]
+fn the_trees_of_stretches_take_their_places_in_each_order() {
+    let features = Features { ranks: true, ..Features::default() };
+    for_cases(200, 14, with_stretches(without_cycles(features)), |case| {
+        case.expect(case.builder(), &case.all);
+        case.expect_rule_order();
+        let builder = case.builder().ranking_method(RankingMethod::HighRuleOnly);
+        case.expect(builder, &reference::high_rule_only(&case.grammar, &case.all));
+    });
+    for_cases(200, 14, with_stretches(with(features)), |case| {
+        case.expect(case.builder(), &case.all);
+        case.expect_sum_order();
+        case.expect_written_order(case.builder(), &case.all);
     });
 }
 
@@ -381,7 +422,7 @@ fn all_filters_together_keep_the_same_trees_by_every_route() {
     for overlapping_tokens in [false, true] {
         let features =
             Features { priorities: true, greed: true, overlapping_tokens, ..Features::default() };
-        for_cases(600, 6, with(features), |case| {
+        let test = |case: &mut Case| {
             let all = case.print(&reference::best_tokens(
                 &case.grammar,
                 case.all.clone(),
@@ -394,7 +435,9 @@ fn all_filters_together_keep_the_same_trees_by_every_route() {
                 assert!(got.iter().all(|tree| all.contains(tree)), "{context}");
                 assert_eq!(sorted(got.clone()), sorted(routes[0].1.clone()), "{context}");
             }
-        });
+        };
+        for_cases(600, 6, with(features), test);
+        for_cases(200, 14, with_stretches(with(features)), test);
     }
 }
 

@@ -94,6 +94,14 @@ impl Graph<'_> {
     }
 }
 
+/// Multiplying in pairs keeps the numbers of a size, which is far quicker when there are many.
+pub(crate) fn product(mut factors: Vec<BigUint>) -> BigUint {
+    while factors.len() > 1 {
+        factors = factors.chunks(2).map(|pair| pair.iter().product()).collect();
+    }
+    factors.pop().unwrap_or(BigUint::from(1_u8))
+}
+
 #[derive(Clone, Debug)]
 enum Count {
     Small(u64),

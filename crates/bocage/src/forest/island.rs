@@ -144,8 +144,8 @@ const BLANK: ScannedToken = ScannedToken {
 };
 
 impl Islands {
-    /// The number of trees in the whole forest.
-    pub fn count(&self) -> Result<BigUint, Limit> {
+    /// The number of trees of each island.
+    pub fn counts(&self) -> Result<Vec<BigUint>, Limit> {
         let mut graph = GraphBuf::default();
         let mut factors = Vec::with_capacity(self.list.len());
         for island in &self.list {
@@ -153,10 +153,6 @@ impl Islands {
             graph.load_island(&self.packs, &self.chains, island.root, Vertices::Packed, budget)?;
             factors.push(graph.view().count());
         }
-        // Multiplying in pairs keeps the numbers of a size, which is far quicker when there are many.
-        while factors.len() > 1 {
-            factors = factors.chunks(2).map(|pair| pair.iter().product()).collect();
-        }
-        Ok(factors.pop().unwrap_or(BigUint::from(1_u8)))
+        Ok(factors)
     }
 }

@@ -19,8 +19,8 @@ mod variants;
 mod walk;
 
 pub(crate) use branches::{Branches, GraphBranches, Split};
-pub(crate) use count::Counts;
 pub use count::TreeCount;
+pub(crate) use count::{Counts, product};
 pub(crate) use graph::{Graph, GraphBuf};
 pub(crate) use island::Vertices;
 pub(crate) use numbering::{PAGE, Paged};

@@ -2,7 +2,7 @@
 
 use bocage_grammar::{RuleId, SymbolId, SymbolKind};
 
-use super::{GraphBuf, Subtree, Vertices};
+use super::{Graph, GraphBuf, Subtree, Vertices};
 use crate::{
     base::{
         ids::{IdVec, SetId, TokenId, UserDot},
@@ -23,10 +23,10 @@ const USUAL_DEPTH: usize = 24;
 /// What a graph is wanted for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
-    /// For those who walk or fold a forest: it has a vertex for every node.
+    /// For those who walk or fold a forest: it has a vertex for every node, those of stretches too.
     Walking,
-    /// For picking trees by rank. It has only the islands and the ways down to them, and its tokens
-    /// stand for the rest: see [`Graph::finished`](super::Graph::finished).
+    /// For picking trees by rank. It has only the islands, the placeholders of stretches and the ways down to them.
+    /// Its tokens stand for the rest: see [`Graph::finished`](super::Graph::finished).
     Ranking,
     /// As `Ranking`, but with the islands just as they were packed, so that the first branches make
     /// the stored tree.
@@ -52,6 +52,7 @@ struct Restater<'r> {
     compiled: &'r Compiled,
     chunks: &'r [&'r [Record]],
     islands: &'r Islands,
+    stretches: &'r [Graph<'r>],
     purpose: Purpose,
     graph: GraphBuf,
     tasks: Vec<Task<'r>>,
@@ -63,11 +64,13 @@ struct Restater<'r> {
 }
 
 impl GraphBuf {
+    /// The graphs of the `stretches` are needed only for walking.
     pub fn restate(
         compiled: &Compiled,
         root: Record,
         chunks: &[&[Record]],
         islands: &Islands,
+        stretches: &[Graph],
         purpose: Purpose,
     ) -> Result<Self, Limit> {
         let root = Subtree::one(compiled.cfg.user[compiled.cfg.start], root);
@@ -75,6 +78,7 @@ impl GraphBuf {
             compiled,
             chunks,
             islands,
+            stretches,
             purpose,
             graph: Self::default(),
             tasks: Vec::with_capacity(USUAL_DEPTH),
@@ -130,9 +134,9 @@ impl<'r> Restater<'r> {
                 self.add_run(subtree.symbol(), &[subtree.first()]);
             }
             Task::Run(items, run) => self.add_run(items, run),
-            Task::Visit(subtree) => self.open(subtree, self.purpose != Purpose::Walking, false),
-            Task::Open(subtree) => self.open(subtree, false, false),
-            Task::OpenEdge(subtree) => self.open(subtree, false, true),
+            Task::Visit(subtree) => self.open(subtree, self.purpose != Purpose::Walking, false)?,
+            Task::Open(subtree) => self.open(subtree, false, false)?,
+            Task::OpenEdge(subtree) => self.open(subtree, false, true)?,
             Task::Close(rule) => {
                 let first = self.done.len() - self.compiled.grammar[rule].slots().len();
                 let dot = self.compiled.dots.first(rule);
@@ -155,7 +159,12 @@ impl<'r> Restater<'r> {
     }
 
     /// With `may_shorten`, its vertex need not have its true rule.
-    fn open(&mut self, subtree: Subtree<'r>, may_shorten: bool, opens_edge: bool) {
+    fn open(
+        &mut self,
+        subtree: Subtree<'r>,
+        may_shorten: bool,
+        opens_edge: bool,
+    ) -> Result<(), Limit> {
         let (grammar, islands) = (&self.compiled.grammar, self.islands);
         if let Some(island) = islands.at(subtree.spot()) {
             self.tasks.push(Task::Append(island));
@@ -170,10 +179,10 @@ impl<'r> Restater<'r> {
                 };
                 self.tasks.push(task(own.expect("only items begin with items")));
             }
-            return;
+            return Ok(());
         }
         if may_shorten && self.open_long_list(subtree) {
-            return;
+            return Ok(());
         }
         let chunks = self.chunks;
         match subtree.open(grammar, |link| Chunks::read(chunks, link), &mut self.children) {
@@ -193,11 +202,18 @@ impl<'r> Restater<'r> {
                 }
             }
             None if subtree.first().kind() == Kind::Nulled => self.done.push(Child::NULL),
-            None => {
-                let token = self.add_token(subtree, subtree.first().link);
-                self.done.push(token);
-            }
+            None => match islands.stretch_of(subtree.first()) {
+                Some(stretch) if self.purpose == Purpose::Walking => {
+                    self.append_stretch(stretch)?
+                }
+                Some(_) => self.add_run(subtree.symbol(), &[subtree.first()]),
+                None => {
+                    let token = self.add_token(subtree, subtree.first().link);
+                    self.done.push(token);
+                }
+            },
         }
+        Ok(())
     }
 
     /// If `subtree` is items of which the last few have no island, takes those as one.
@@ -244,6 +260,17 @@ impl<'r> Restater<'r> {
         let set = SetId::new(self.graph.tokens.len());
         let token = ScannedToken { terminal, start, end, set, payload };
         Child::token(self.graph.tokens.push_and_get_key(token))
+    }
+
+    fn append_stretch(&mut self, index: usize) -> Result<(), Limit> {
+        let (stretch, first) = (self.stretches[index], self.graph.tokens.len());
+        let mut children: IdVec<TokenId, Child> = IdVec::with_capacity(stretch.tokens.len());
+        for token in stretch.tokens {
+            let token = ScannedToken { set: SetId::new(first + token.set.index()), ..*token };
+            children.push(Child::token(self.graph.tokens.push_and_get_key(token)));
+        }
+        self.done.push(self.graph.append(stretch, &children, &mut self.budget)?);
+        Ok(())
     }
 
     fn append(&mut self, island: &Island) -> Result<(), Limit> {

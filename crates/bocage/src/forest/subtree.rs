@@ -80,7 +80,8 @@ impl<'r> Subtree<'r> {
         }
     }
 
-    /// Appends a child for each slot of its rule and returns that, unless it is a token or nulled.
+    /// Appends a child for each slot of its rule and returns that, unless it is a token, a placeholder or
+    /// nulled.
     /// `from` gives the stored records from a link on.
     pub fn open(
         self,
@@ -89,6 +90,8 @@ impl<'r> Subtree<'r> {
         children: &mut Vec<Self>,
     ) -> Option<RuleId> {
         let symbol = &grammar[self.symbol];
+        let is_own =
+            |record: Record| record.kind() == Kind::Nulled || record.id() == self.symbol.index();
         let record = match self.records {
             Records::Items(records) => {
                 // Its first rule makes its shortest run.
@@ -97,9 +100,7 @@ impl<'r> Subtree<'r> {
                 let rule = symbol.rules()[usize::from(records.len().div_ceil(stride) > least)];
                 return Some(Self::open_flat(grammar, rule, records, children));
             }
-            Records::One(record) if record.kind() == Kind::Nulled || symbol.is_terminal() => {
-                return None;
-            }
+            Records::One(record) if record.kind() != Kind::Rule && is_own(record) => return None,
             Records::One(record) => record,
         };
         let own = (record.kind() == Kind::Rule).then(|| &grammar.rules()[record.id()]);

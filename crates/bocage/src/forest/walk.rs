@@ -19,11 +19,16 @@ pub(crate) trait Packed: Sync {
     fn compiled(&self) -> &Compiled;
     fn text(&self) -> &str;
     fn extras(&self) -> &Extras;
+
+    /// Tells apart the graphs of one parse, since the dynamic filter is shown one for each stretch.
+    fn serial(&self) -> u32 {
+        0
+    }
 }
 
 /// Tells the nodes of one forest apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ForestNodeId(Spot);
+pub struct ForestNodeId(u32, Spot);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Spot {
@@ -68,7 +73,7 @@ impl<'f> ForestNode<'f> {
 
     /// A key for this node in maps and sets.
     pub fn id(&self) -> ForestNodeId {
-        ForestNodeId(self.spot)
+        ForestNodeId(self.packed.serial(), self.spot)
     }
 
     /// Its symbol.

@@ -28,6 +28,8 @@ pub enum Route {
     GuidedLr,
     /// The LR path on the stratified rules, and not only once the plain ones fork too much.
     StratifiedLr,
+    /// The LR path hands over whatever it can once the stack has forked, however short the input.
+    Stretches,
     /// No LR path.
     General,
     /// No LR path, all priorities left to the filter, and all cycles folded.
@@ -56,6 +58,11 @@ pub(crate) struct Plan {
     /// Whether all the tokens must be found before the LR path runs. A hook must be told just what
     /// is expected, and a prefix ends where all readings have ended. Only the survey knows either.
     pub surveys_first: bool,
+    /// Whether the LR path may leave stretches to the general parser. Weights are added up over one
+    /// chart of the whole input, so it may not if there are any.
+    pub hands_over: bool,
+    /// Whether a filter may leave an input no tree.
+    pub may_drop: bool,
     /// Whether a short input goes to the span chart with no survey.
     pub charts_at_once: bool,
     pub prunes_by_priority: bool,
@@ -79,6 +86,7 @@ impl Plan {
         let surveys_first = terminals.hook.is_some() || !demands.consumes_input;
         let needs_sets =
             surveys_first || prunes_by_priority || demands.has_callback || method.orders_rules();
+        let may_drop = demands.has_callback || compiled.precedence.may_refuse();
         let rewrites = !matches!(route, Route::Unstratified | Route::Graph);
         // Weights count the derivations that go round a cycle, which untied rules lack.
         let unties = rewrites && compiled.cfg.has_cycles && !compiled.grammar.is_weighted();
@@ -87,6 +95,8 @@ impl Plan {
             route,
             no_lr: obstacle_to_lr(compiled, terminals, demands),
             surveys_first,
+            hands_over: !compiled.grammar.is_weighted(),
+            may_drop,
             charts_at_once: route == Route::Usual && !needs_sets && is_natural(compiled, terminals),
             prunes_by_priority,
             walks_by_priorities: method == RankingMethod::None && !compiled.precedence.may_refuse(),
@@ -95,9 +105,8 @@ impl Plan {
             untied_slots: if unties { untied_slots } else { 0 },
             defers_forests: terminals.are_by_automata()
                 && !demands.is_eager
-                && !demands.has_callback
-                && !compiled.cfg.has_cycles
-                && !compiled.precedence.may_refuse(),
+                && !may_drop
+                && !compiled.cfg.has_cycles,
         }
     }
 }

@@ -27,6 +27,8 @@ pub enum PassKind {
     Chart,
     /// It works out every reading, for a filter that must see them.
     Graph,
+    /// The stretches that the LR path has passed over are parsed, each as an input of its own.
+    Stretches,
 }
 
 impl fmt::Display for PassKind {
@@ -40,6 +42,7 @@ impl fmt::Display for PassKind {
             Self::General => "general",
             Self::Chart => "chart",
             Self::Graph => "graph",
+            Self::Stretches => "stretches",
         })
     }
 }
@@ -123,7 +126,7 @@ impl Pass {
         self.steps
     }
 
-    /// The place and the cause, if it left the input to the next pass.
+    /// The place and the cause, if it left the input or some stretches of it to the next pass.
     pub fn gave_up(&self) -> Option<(Place, &str)> {
         self.gave_up.as_ref().map(|(place, why)| (*place, why.as_str()))
     }

@@ -43,12 +43,16 @@ impl Packed for Draft<'_> {
     fn extras(&self) -> &Extras {
         self.extras
     }
+
+    fn serial(&self) -> u32 {
+        self.buf.tokens.first().map_or(0, |token| token.start)
+    }
 }
 
 struct Pass<'a> {
     old: Graph<'a>,
     draft: Draft<'a>,
-    callback: Callback,
+    callback: &'a mut Callback,
     /// The new id of each old vertex, unless it is dead.
     ids: IdVec<VertexId, Option<VertexId>>,
     /// Whether each token is used and has not been dropped.
@@ -60,7 +64,7 @@ pub(crate) fn prune(
     compiled: &Compiled,
     text: &str,
     extras: &Extras,
-    callback: Callback,
+    callback: &mut Callback,
     budget: &mut Budget,
 ) -> Result<(), Failure> {
     let old = buf.view();

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::{Chooser, Part, Way};
 use crate::{
-    base::ids::UserDot,
+    base::ids::{TokenId, UserDot},
     compile::{Compiled, Crossing},
     forest::{Branches, Misfits, Split, Variants},
     store::links::ChildKind,
@@ -64,13 +64,27 @@ pub(crate) struct ByRule<'a, B: Branches> {
     /// Those of the latest point.
     splits: Vec<Split<B::Vertex>>,
     misfits: Misfits<B::Vertex>,
+    /// The last token before the decision in which the current tree differs from the one before.
+    pub parts_after: Option<TokenId>,
+    /// How many decisions it has from that tree, the one that differs included.
+    inherited: usize,
 }
 
 impl<'a, B: Branches> ByRule<'a, B> {
     /// It stands at the first tree.
     pub fn new(forest: B, compiled: &'a Compiled, best_only: bool) -> Self {
         let (decisions, splits, misfits) = Default::default();
-        Self { forest, compiled, best_only, decisions, next: 0, splits, misfits }
+        Self {
+            forest,
+            compiled,
+            best_only,
+            decisions,
+            next: 0,
+            splits,
+            misfits,
+            parts_after: None,
+            inherited: 0,
+        }
     }
 
     /// Moves on from the tree last chosen. False if that was the last.
@@ -79,6 +93,7 @@ impl<'a, B: Branches> ByRule<'a, B> {
         while let Some(Decision { point, choice, .. }) = self.decisions.pop() {
             self.list_splits(point);
             if self.decide(point, Some(&choice)) {
+                (self.parts_after, self.inherited) = (None, self.decisions.len());
                 return true;
             }
         }
@@ -223,7 +238,12 @@ impl<B: Branches> Chooser for ByRule<'_, B> {
     fn way(&mut self, node: Self::Node, hint: Hint) -> (Way<Self::Node>, [Hint; 2]) {
         let vertex = match node {
             ChildKind::Node(vertex) => vertex,
-            ChildKind::Token(token) => return (Way::Token(token), [Hint::Nothing; 2]),
+            ChildKind::Token(token) => {
+                if self.next < self.inherited {
+                    self.parts_after = Some(token);
+                }
+                return (Way::Token(token), [Hint::Nothing; 2]);
+            }
             ChildKind::Null => unreachable!("no way has a nulled part"),
         };
         let rule = match hint {

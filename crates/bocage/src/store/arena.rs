@@ -158,6 +158,11 @@ pub(crate) struct Parsed<'a> {
 }
 
 impl Parsed<'_> {
+    /// Whether what is stored here has several trees.
+    pub fn has_choices(&self) -> bool {
+        self.stored().graph.is_ambiguous() || !self.islands.is_empty()
+    }
+
     #[inline]
     pub fn stored(&self) -> &Stored<'_> {
         match &self.home {

@@ -5,6 +5,9 @@
 //! are tokens and finished subtrees. A finished subtree is part of every tree of the island, and
 //! may have islands of its own inside. So the islands are independent: a tree of the forest is one
 //! tree of each, and the count is the product of theirs.
+//!
+//! A *stretch* is a symbol that the LR path has left to the general parser. It is part of every tree
+//! too, but the stored one has only a placeholder for it.
 
 use std::ops::Range;
 
@@ -15,7 +18,7 @@ use crate::{
         ids::{IdVec, LinkId, UserDot, id_types},
         limits::{Budget, Limit},
     },
-    store::record::Record,
+    store::{lattice::Lattice, record::Record},
 };
 
 id_types! {
@@ -178,6 +181,14 @@ pub(crate) struct Finished {
     pub len: u32,
 }
 
+#[derive(Debug)]
+pub(crate) struct Stretch {
+    /// A token of the stretch's symbol and span. Its payload is its index in [`Islands::stretches`].
+    pub placeholder: Record,
+    /// Its tokens, until they are parsed.
+    pub lattice: Lattice,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Islands {
     /// In the order of their ends.
@@ -186,9 +197,12 @@ pub(crate) struct Islands {
     pub records: Vec<Record>,
     pub packs: Packs,
     pub chains: Chains,
+    /// From left to right.
+    pub stretches: Vec<Stretch>,
 }
 
 impl Islands {
+    /// Whether there is no island. There may be stretches.
     pub fn is_empty(&self) -> bool {
         self.list.is_empty()
     }
@@ -199,15 +213,29 @@ impl Islands {
         later.take_while(|island| island.spot.last.end == spot.last.end).find(|i| i.spot == spot)
     }
 
-    /// False only if no island lies within these offsets.
-    pub fn may_lie_within(&self, start: u32, end: u32) -> bool {
-        self.ending_from(start + 1).first().is_some_and(|island| island.spot.last.end <= end)
+    /// The index of the stretch that `record` is the placeholder of.
+    pub fn stretch_of(&self, record: Record) -> Option<usize> {
+        let index = record.link as usize;
+        (self.stretches.get(index)?.placeholder == record).then_some(index)
     }
 
-    /// Where the last island ends that does not end after `offset`.
+    /// False only if no island or stretch lies within these offsets.
+    pub fn may_lie_within(&self, start: u32, end: u32) -> bool {
+        self.last_end_up_to(end).is_some_and(|last| last > start)
+    }
+
+    /// Where the last island or stretch ends that does not end after `offset`.
     pub fn last_end_up_to(&self, offset: u32) -> Option<u32> {
-        let earlier = self.list.len() - self.ending_from(offset + 1).len();
-        self.list[..earlier].last().map(|island| island.spot.last.end)
+        let islands = self.list.len() - self.ending_from(offset + 1).len();
+        let stretches = self.stretches.partition_point(|it| it.placeholder.end <= offset);
+        let island = self.list[..islands].last().map(|island| island.spot.last.end);
+        island.max(self.stretches[..stretches].last().map(|it| it.placeholder.end))
+    }
+
+    /// Drops the islands and stretches that end after `offset`.
+    pub fn drop_after(&mut self, offset: u32) {
+        self.list.retain(|island| island.spot.last.end <= offset);
+        self.stretches.truncate(self.stretches.partition_point(|it| it.placeholder.end <= offset));
     }
 
     fn ending_from(&self, offset: u32) -> &[Island] {
@@ -224,5 +252,6 @@ impl Islands {
             + size_of_val(&self.records[..])
             + size_of_val(&self.packs.packs.raw[..])
             + size_of_val(&self.packs.tokens[..])
+            + self.stretches.iter().map(|it| size_of_val(it) + it.lattice.bytes()).sum::<usize>()
     }
 }

@@ -12,6 +12,7 @@ mod places;
 mod score;
 mod sexpr;
 mod skipped;
+mod splice;
 mod walk;
 mod xml;
 

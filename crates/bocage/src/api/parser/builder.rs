@@ -284,11 +284,7 @@ impl ParserBuilder {
             .start
             .as_ref()
             .map_or(Ok(grammar.start()), |name| self.find(name, "rule", is_rule))?;
-        let precedence =
-            Precedence::new(grammar, self.prefer_shifts, self.prefer_shifts_over_empty);
-        let mut compiled = Compiled::new(grammar, start, precedence);
-        compiled.marpa_ties = self.marpa_ties.then(|| MarpaTies::new(grammar, &compiled.cfg));
-        compiled.scoring = Scoring::new(self.ranking_method, self.limits.clone());
+        let compiled = self.compile(start);
 
         let is_custom = |symbol: &Symbol| symbol.pattern() == Some(&Pattern::Custom);
         let recognizers = self.recognizers.iter().map(|(name, recognizer)| {
@@ -310,6 +306,20 @@ impl ParserBuilder {
         let roots = layout.into_iter().chain(self.token_hook.is_none().then_some(cfg.start));
 
         let unrecognized = terminals.unrecognized(&cfg.reachable(roots));
+        Ok(Parser(Arc::new(Engine { unrecognized, ..self.into_engine(compiled, terminals) })))
+    }
+
+    pub(super) fn compile(&self, start: SymbolId) -> Compiled {
+        let grammar = &self.grammar;
+        let precedence =
+            Precedence::new(grammar, self.prefer_shifts, self.prefer_shifts_over_empty);
+        let mut compiled = Compiled::new(grammar, start, precedence);
+        compiled.marpa_ties = self.marpa_ties.then(|| MarpaTies::new(grammar, &compiled.cfg));
+        compiled.scoring = Scoring::new(self.ranking_method, self.limits.clone());
+        compiled
+    }
+
+    pub(super) fn into_engine(self, compiled: Compiled, terminals: Arc<Terminals>) -> Engine {
         let demands = Demands {
             route: self.route,
             method: self.ranking_method,
@@ -321,18 +331,19 @@ impl ParserBuilder {
         };
         let plan = Plan::new(&compiled, &terminals, demands);
         let compiled = Arc::new(compiled);
-        Ok(Parser(Arc::new(Engine {
+        Engine {
             plan,
             general: Arc::new(General::new(Arc::clone(&compiled), plan)),
             lr: Default::default(),
-            unrecognized,
+            unrecognized: None,
             terminals,
             compiled,
             settings: self,
+            for_stretches: Default::default(),
             starts: Default::default(),
             calls: Default::default(),
             pool: Default::default(),
-        })))
+        }
     }
 
     fn find(

@@ -4,13 +4,19 @@ use std::sync::Arc;
 
 use super::{Bookmark, Engine, Forest, General, Run, Scratch, scratch::Automata};
 use crate::{
-    base::{error::ParseError, ids::SetId, limits::Budget, options::Filter, tuning::TOKEN_BYTES},
+    base::{
+        error::ParseError,
+        ids::SetId,
+        limits::Budget,
+        options::Filter,
+        tuning::{HANDOVER_SHARE, TOKEN_BYTES},
+    },
     engines::{
         futures::Futures,
         guide::Guide,
         lr::{
-            Automaton, FromLattice, FromList, FromText, Halt, LrGrammar, Machine, Reached,
-            Rewinder, Rivalry, Source,
+            Automaton, Credit, FromLattice, FromList, FromText, Halt, Handover, LrGrammar, Machine,
+            Reached, Rewinder, Rivalry, Source,
         },
     },
     forest::GraphBuf,
@@ -192,7 +198,7 @@ impl<'e, 'a> Run<'e, 'a> {
             let (mut before, built) = (self.budget.clone(), automaton.bytes());
             before.refund(assignment.bookmark.as_ref().map_or(0, |it| it.bytes));
             let reason = match self.attempt(automaton, assignment) {
-                Ok(forest) => return Some(Ok(forest)),
+                Ok((home, islands)) => return Some(self.with_stretches(home, islands)),
                 Err(Halt::Limit(limit)) => return Some(Err(self.stopped(limit))),
                 Err(Halt::GaveUp(reason)) => reason,
             };
@@ -214,11 +220,26 @@ impl<'e, 'a> Run<'e, 'a> {
         }
     }
 
+    /// What a pass over so many bytes may spend on forks, and how many bytes on stretches.
+    fn means(&self, size: usize, is_guided: bool) -> (Credit, usize) {
+        let (plan, dots) = (&self.engine.plan, self.engine.compiled.cfg.dots.len());
+        let credit =
+            if is_guided { Credit::with_guide(size, dots) } else { Credit::new(size, dots) };
+        // A filter that is forgiven is passed over for the whole input.
+        if self.is_stretch || !plan.hands_over || (plan.may_drop && self.forgiven.is_some()) {
+            (credit, 0)
+        } else if plan.route == Route::Stretches {
+            (credit.low_after(size % 4 * 3), usize::MAX)
+        } else {
+            (credit, size / HANDOVER_SHARE)
+        }
+    }
+
     fn attempt(
         &mut self,
         automaton: &mut Automaton,
         assignment: &mut Assignment<'_, 'a, impl Source>,
-    ) -> Result<Forest<'a>, Halt> {
+    ) -> Result<(Home<'a>, Islands), Halt> {
         let guide = assignment.guide.take();
         let Assignment { ref mut source, size, leaves_bookmark, .. } = *assignment;
         let kind = if guide.is_some() { PassKind::GuidedLr } else { self.rules.pass() };
@@ -226,7 +247,10 @@ impl<'e, 'a> Run<'e, 'a> {
             assignment.bookmark.take().map(|it| (it.home, (it.at, it.headway))).unzip();
         let first = resumed.as_ref().map_or(0, |&(at, _)| source.offset(at));
         let mut progress = Reached::default();
+        let (credit, allowance) = self.means(size, guide.is_some());
         let Self { engine, budget, stuck_at, .. } = self;
+        let general_cfg = || engine.general.cfg();
+        let mut handover = Handover::new(&general_cfg, allowance);
         let prune = |graph: &mut GraphBuf, budget: &mut Budget| engine.prune_island(graph, budget);
         let has_filters = engine.plan.prunes_by_priority || engine.plan.prunes_by_rank;
         let (mut islands, mut left) = (Islands::default(), None);
@@ -234,13 +258,13 @@ impl<'e, 'a> Run<'e, 'a> {
             let filters = has_filters.then_some(&prune as _);
             let at = resumed.as_ref().map_or_else(|| source.start(budget), |&(at, _)| Ok(at))?;
             let mut machine =
-                Machine::new(&engine.compiled, automaton, filters, guide, size, bump, budget);
+                Machine::new(&engine.compiled, automaton, filters, guide, credit, bump, budget);
             match resumed {
                 Some((_, headway)) => machine.take_up(chunks, headway)?,
                 None => machine.begin()?,
             }
-            let (rewinder, by) = (&mut Rewinder::new(size), engine.settings.token_rules().0);
-            let root = machine.run(source, at, rewinder, &engine.terminals, by);
+            let rewinder = &mut Rewinder::new(size);
+            let root = machine.run(source, at, rewinder, &mut handover);
             progress = machine.reached;
             *stuck_at = stuck_at.or(progress.stuck_at);
             if leaves_bookmark
@@ -262,9 +286,14 @@ impl<'e, 'a> Run<'e, 'a> {
             home = Err(Halt::STUCK);
         }
         self.log_pass(kind, first..progress.read_to.max(first));
-        if let Err(Halt::GaveUp(reason)) = home {
-            self.give_up(reason, progress.trouble_at);
+        self.budget.refund(handover.sets.bytes());
+        match (&home, handover.first_cause) {
+            (&Err(Halt::GaveUp(reason)), _) => self.give_up(reason, progress.trouble_at),
+            (Ok(_), Some((reason, at))) if !islands.stretches.is_empty() => {
+                self.give_up(reason, at)
+            }
+            _ => {}
         }
-        Ok(self.forest(home?, islands))
+        Ok((home?, islands))
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use hashbrown::HashSet;
+use num_bigint::BigUint;
 
 use super::{Forest, Run, spans::Spans};
 use crate::{
@@ -21,7 +22,7 @@ use crate::{
 pub(crate) struct Compact {
     pub(super) form: Form,
     /// What the parse had left. Each later piece of work may spend all of it.
-    pub(super) budget: Budget,
+    budget: Budget,
     is_ambiguous: OnceLock<bool>,
     graph: OnceLock<GraphBuf>,
 }
@@ -71,20 +72,16 @@ impl Compact {
         }
     }
 
-    pub fn count(&self, forest: &Forest) -> TreeCount {
-        unlimited(|budget| self.count_within(forest, budget))
-    }
-
-    fn count_within(&self, forest: &Forest, budget: &mut Budget) -> Result<TreeCount, Limit> {
+    pub fn count(&self, forest: &Forest, budget: &mut Budget) -> Result<BigUint, Limit> {
         let counted = match &self.form {
             _ if !self.is_ambiguous(forest.compiled()) => Some(1_u8.into()),
             Form::Spans(spans) if self.graph.get().is_none() => spans.count(budget)?,
             _ => None,
         };
-        Ok(TreeCount(match counted {
-            Some(count) => count,
-            None => self.expand(forest, budget)?.count(),
-        }))
+        match counted {
+            Some(count) => Ok(count),
+            None => Ok(self.expand(forest, budget)?.count()),
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -146,12 +143,8 @@ impl Forest<'_> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn try_count(&self) -> Result<TreeCount, LimitError> {
-        match &self.compact {
-            Some(compact) => compact
-                .count_within(self, &mut compact.budget.clone())
-                .map_err(|limit| self.limit_error(limit)),
-            None => Ok(self.count()),
-        }
+        let count = self.count_within(&mut self.budget());
+        count.map(TreeCount).map_err(|limit| self.limit_error(limit))
     }
 
     /// Works out every node and reading, within the parse's limits, deadline and cancel token.
@@ -162,11 +155,28 @@ impl Forest<'_> {
     /// and [`sample`](Self::sample) do, and work them out with no limit unless this has been called
     /// first. [`best_first`](crate::Actions::best_first) calls it where it has to.
     pub fn expand(&self) -> Result<(), LimitError> {
+        self.expand_within(&mut self.budget()).map_err(|limit| self.limit_error(limit))
+    }
+
+    fn expand_within(&self, budget: &mut Budget) -> Result<(), Limit> {
         if let Some(compact) = &self.compact {
-            let expanded = compact.expand(self, &mut compact.budget.clone());
-            expanded.map_err(|limit| self.limit_error(limit))?;
+            compact.expand(self, budget)?;
+        }
+        for stretch in &self.stretches {
+            stretch.expand_within(budget)?;
+            // The graph of the whole has a copy of it.
+            budget.charge(size_of_val(stretch.graph().branches))?;
         }
         Ok(())
+    }
+
+    /// What the parse had left, as far as later work has any use for it.
+    pub(crate) fn budget(&self) -> Budget {
+        let mut compacts = self.stretches.iter().chain([self]).filter_map(|it| it.compact.as_ref());
+        match compacts.next_back() {
+            Some(compact) => compact.budget.clone(),
+            None => Budget::new(&self.compiled().scoring.limits, None, None),
+        }
     }
 
     pub(crate) fn limit_error(&self, limit: Limit) -> LimitError {

@@ -93,7 +93,8 @@ impl<'a> Run<'_, 'a> {
             (self.engine, &mut self.budget);
         match (filter, settings.callback()) {
             (Filter::Dynamic, Some(fresh)) => {
-                prune::dynamic::prune(graph, compiled, self.text, &self.extras, fresh(), budget)
+                let callback = self.callback.get_or_insert_with(|| fresh());
+                prune::dynamic::prune(graph, compiled, self.text, &self.extras, callback, budget)
             }
             _ if !graph.view().is_ambiguous() => Ok(()),
             (Filter::Tokens, _) => {

@@ -7,13 +7,22 @@ use std::{
 
 use bocage_grammar::Grammar;
 use hashbrown::HashMap;
+use num_bigint::BigUint;
 
-use super::{Trees, compact::Compact, weights::Inside};
+use super::{
+    Trees,
+    compact::{Compact, unlimited},
+    weights::Inside,
+};
 use crate::{
-    base::options::RankingMethod,
+    base::{
+        limits::{Budget, Limit},
+        options::RankingMethod,
+    },
     compile::Compiled,
     forest::{
         Counts, ForestNode, ForestNodeId, Graph, GraphBuf, Packed, Purpose, Reading, TreeCount,
+        product,
     },
     rank::ByIndex,
     store::{
@@ -43,6 +52,8 @@ pub struct Forest<'a> {
     /// The stored tree and its islands as a graph for each [`Purpose`], once that has been needed.
     restated: [OnceLock<GraphBuf>; 3],
     counts: OnceLock<Counts>,
+    /// The forest of each stretch that the stored tree has a placeholder for.
+    pub(super) stretches: Vec<Forest<'a>>,
     /// If present, it holds the forest, and the arena nothing.
     pub(super) compact: Option<Box<Compact>>,
     pub(super) inside: OnceLock<Box<Inside>>,
@@ -55,6 +66,7 @@ impl<'a> Forest<'a> {
             ranking_method,
             restated: Default::default(),
             counts: OnceLock::new(),
+            stretches: Vec::new(),
             compact: None,
             inside: OnceLock::new(),
         }
@@ -62,7 +74,7 @@ impl<'a> Forest<'a> {
 
     /// The same forest with another borrow of its text. It must be in no arena of the user's.
     pub(crate) fn borrowing<'b>(self, text: &'b str) -> Forest<'b> {
-        let Self { parsed, ranking_method, compact, .. } = self;
+        let Self { parsed, ranking_method, stretches, compact, .. } = self;
         let parsed = Arc::into_inner(parsed).expect("a tree of the forest is still in use");
         let Parsed { compiled, terminals, home, islands, extras, text: _ } = parsed;
         let home = match home {
@@ -72,7 +84,8 @@ impl<'a> Forest<'a> {
             Home::Lent(Stored { tree, .. }) => Home::Lent(Stored { tree, ..Stored::default() }),
         };
         let parsed = Parsed { compiled, terminals, text, home, islands, extras };
-        Forest { compact, ..Forest::new(parsed, ranking_method) }
+        let stretches = stretches.into_iter().map(|stretch| stretch.borrowing(text)).collect();
+        Forest { stretches, compact, ..Forest::new(parsed, ranking_method) }
     }
 
     /// The input, which spans point into.
@@ -90,21 +103,29 @@ impl<'a> Forest<'a> {
         if let Some(compact) = &self.compact {
             return compact.is_ambiguous(self.compiled());
         }
-        self.parsed.stored().graph.is_ambiguous() || !self.parsed.islands.is_empty()
+        self.parsed.has_choices() || self.stretches.iter().any(Self::is_ambiguous)
     }
 
     /// The exact number of trees, from one pass over the forest.
     ///
     /// No limit applies. If the grammar may have long cycles, use [`try_count`](Self::try_count).
     pub fn count(&self) -> TreeCount {
-        if let Some(compact) = &self.compact {
-            return compact.count(self);
-        }
+        TreeCount(unlimited(|budget| self.count_within(budget)))
+    }
+
+    pub(super) fn count_within(&self, budget: &mut Budget) -> Result<BigUint, Limit> {
         let stored = self.parsed.stored();
-        TreeCount(match stored.tree {
-            Some(_) => self.parsed.islands.count().expect("out of memory"),
-            None => stored.graph.count(),
-        })
+        match (&self.compact, stored.tree) {
+            (Some(compact), _) => compact.count(self, budget),
+            (None, None) => Ok(stored.graph.count()),
+            (None, Some(_)) => {
+                let mut factors = self.parsed.islands.counts()?;
+                for stretch in &self.stretches {
+                    factors.push(stretch.count_within(budget)?);
+                }
+                Ok(product(factors))
+            }
+        }
     }
 
     /// Each tree once, in the order of the ranking method. They are made on demand.
@@ -126,8 +147,7 @@ impl<'a> Forest<'a> {
         if !self.is_ambiguous() {
             return (index.bits() == 0).then(|| self.first_tree());
         }
-        let (graph, compiled, counts) =
-            (self.graph_for(Purpose::Listing), self.compiled(), self.counts());
+        let (graph, compiled, counts) = (self.numbered_graph(), self.compiled(), self.counts());
         (index < counts.of(graph.root().as_node())).then(|| {
             let picker = ByIndex { graph, dots: &compiled.dots, counts, index };
             Tree::built(Arc::clone(&self.parsed), TreeBuilder::new(graph, compiled, picker).build())
@@ -140,15 +160,20 @@ impl<'a> Forest<'a> {
             return self.first_tree();
         }
         // With 128 bits to spare, the bias of the remainder is below 2^-128.
-        let count = self.counts().of(self.graph_for(Purpose::Listing).root().as_node());
+        let count = self.counts().of(self.numbered_graph().root().as_node());
         let bytes: Vec<u8> =
             (0..count.bits() / 64 + 3).flat_map(|_| random().to_le_bytes()).collect();
-        let index = TreeCount(num_bigint::BigUint::from_bytes_le(&bytes) % count);
+        let index = TreeCount(BigUint::from_bytes_le(&bytes) % count);
         self.tree_at(index).expect("the index is below the count")
     }
 
+    /// The least graph that has all the trees.
+    fn numbered_graph(&self) -> Graph<'_> {
+        self.graph_for(if self.stretches.is_empty() { Purpose::Listing } else { Purpose::Walking })
+    }
+
     fn counts(&self) -> &Counts {
-        self.counts.get_or_init(|| Counts::new(&self.graph_for(Purpose::Listing)))
+        self.counts.get_or_init(|| Counts::new(&self.numbered_graph()))
     }
 
     /// The node of the start symbol.
@@ -230,7 +255,8 @@ impl<'a> Forest<'a> {
         let Graph { vertices, branches, tokens, .. } = stored.graph;
         let records: usize = stored.chunks.iter().map(|chunk| size_of_val(*chunk)).sum();
         let graph = size_of_val(vertices) + size_of_val(branches) + size_of_val(tokens);
-        records + graph + self.parsed.islands.bytes()
+        let stretches: usize = self.stretches.iter().map(Self::size_in_bytes).sum();
+        records + graph + self.parsed.islands.bytes() + stretches
     }
 
     /// The stored graph, or else the stored tree and its islands as one.
@@ -243,7 +269,11 @@ impl<'a> Forest<'a> {
         let Some(root) = stored.tree else {
             return stored.graph;
         };
-        let restate = || GraphBuf::restate(compiled, root, stored.chunks, islands, purpose);
+        let restate = || {
+            let wanted = self.stretches.iter().filter(|_| purpose == Purpose::Walking);
+            let stretches: Vec<Graph> = wanted.map(Self::graph).collect();
+            GraphBuf::restate(compiled, root, stored.chunks, islands, &stretches, purpose)
+        };
         self.restated[purpose as usize].get_or_init(|| restate().expect("out of memory")).view()
     }
 }

@@ -12,6 +12,8 @@ mod pipeline;
 mod scratch;
 mod short_names;
 mod spans;
+mod spliced;
+mod stretches;
 mod survey;
 mod training;
 mod trees;
@@ -75,6 +77,8 @@ pub(crate) struct Engine {
     pub unrecognized: Option<CfgSymbol>,
     pub plan: Plan,
     pub general: Arc<General>,
+    /// The same with each symbol as its start, once a stretch of that has been parsed.
+    for_stretches: OnceLock<Box<[OnceLock<Box<Engine>>]>>,
     /// What `find` needs, once it has been called.
     pub starts: OnceLock<Starts>,
     pub calls: OnceLock<Option<Calls>>,

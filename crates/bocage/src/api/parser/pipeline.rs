@@ -1,6 +1,7 @@
 //! One parse, by the cheapest means that its [`Plan`](crate::plan::Plan) allows and that can finish it.
 //!
-//! 1. The [LR path](super::by_lr) reads the text, trusting its choices. Most parses end here.
+//! 1. The [LR path](super::by_lr) reads the text, trusting its choices. Most parses end here,
+//!    perhaps with some [stretches](super::stretches) that then go through these steps on their own.
 //!    If it cannot, a short sentence of a natural language goes straight to the span chart.
 //! 2. A [survey](super::survey) follows all readings and builds nothing. If the input is wrong, it
 //!    finds the error. Otherwise it leaves the tokens in a lattice.
@@ -27,7 +28,7 @@ use crate::{
     },
     engines::sets::Sets,
     plan::{Log, PassKind, Reason, Route},
-    prune::known_tokens::Outcome,
+    prune::{dynamic::Callback, known_tokens::Outcome},
     scan::{Position, ScanCache, Scanner},
     store::{
         arena::{Home, Parsed},
@@ -71,6 +72,10 @@ pub(crate) struct Run<'e, 'a> {
     pub(super) lr_needs_guide: bool,
     /// Where the LR path first got stuck, while the input may be wrong there.
     pub(super) stuck_at: Option<usize>,
+    /// Whether its input is a stretch of another's, whose extras and callback it has on loan.
+    pub(super) is_stretch: bool,
+    /// The dynamic filter, if it has been asked about an earlier stretch.
+    pub(super) callback: Option<Callback>,
 }
 
 impl<'e, 'a> Run<'e, 'a> {
@@ -92,6 +97,8 @@ impl<'e, 'a> Run<'e, 'a> {
             rules: Rules::Plain,
             lr_needs_guide: engine.plan.route == Route::GuidedLr,
             stuck_at: None,
+            is_stretch: false,
+            callback: None,
         }
     }
 
@@ -118,6 +125,7 @@ impl<'e, 'a> Run<'e, 'a> {
         *scratch = Scratch::default();
         self.budget = fresh;
         self.rules = Rules::Plain;
+        self.callback = None;
         self.budget.charge(scratch.bytes()).map_err(|limit| self.stopped(limit))?;
         self.parse_text(scratch)
     }
@@ -251,8 +259,9 @@ impl<'e, 'a> Run<'e, 'a> {
     }
 
     pub(super) fn forest(&mut self, home: Home<'a>, islands: Islands) -> Forest<'a> {
-        let (compiled, extras) =
-            (Arc::clone(&self.engine.compiled), std::mem::take(&mut self.extras));
+        let compiled = Arc::clone(&self.engine.compiled);
+        let extras =
+            if self.is_stretch { Extras::default() } else { std::mem::take(&mut self.extras) };
         let terminals = Arc::clone(&self.engine.terminals);
         let parsed = Parsed { compiled, terminals, text: self.text, home, islands, extras };
         Forest::new(parsed, self.engine.settings.ranking_method)

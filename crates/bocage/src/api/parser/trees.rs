@@ -7,6 +7,7 @@ use self_cell::self_cell;
 use super::{
     Forest, Spans,
     compact::{Form, unfold, unlimited},
+    spliced::Spliced,
 };
 use crate::{
     base::options::RankingMethod,
@@ -22,16 +23,17 @@ use crate::{
 /// The iterator of [`Forest::trees`].
 pub struct Trees<'f, 'a> {
     forest: &'f Forest<'a>,
-    source: Source<'f>,
+    source: Source<'f, 'a>,
     started: bool,
 }
 
-enum Source<'f> {
+enum Source<'f, 'a> {
     /// The tree that the parse left in the arena. Any others are listed only if they are asked for.
     Stored(Record),
     InTurn(Box<TreeBuilder<'f, InTurn<'f>>>),
     Graph(Box<OfGraph<'f>>),
     Spans(Box<OfSpans<'f>>, &'f Spans),
+    Spliced(Box<Spliced<'f, 'a>>),
     Exhausted,
 }
 
@@ -51,6 +53,14 @@ enum OfSpans<'f> {
 
 impl<'f, 'a> Trees<'f, 'a> {
     pub(super) fn new(forest: &'f Forest<'a>) -> Self {
+        if forest.stretches.is_empty() {
+            return Self::with_placeholders(forest);
+        }
+        Self { forest, source: Source::Spliced(Box::new(Spliced::new(forest))), started: false }
+    }
+
+    /// The trees as far as they lie outside stretches. The placeholders are among their own records.
+    pub(super) fn with_placeholders(forest: &'f Forest<'a>) -> Self {
         let (compiled, method) = (&forest.parsed.compiled, forest.ranking_method);
         let is_ranked = !matches!(method, RankingMethod::None | RankingMethod::HighRuleOnly);
         let source = match (forest.compact.as_ref().map(|it| &it.form), forest.parsed.stored().tree)
@@ -61,13 +71,27 @@ impl<'f, 'a> Trees<'f, 'a> {
             (Some(Form::Folded { graph, best_only }), _) => {
                 Source::Graph(Box::new(OfGraph::of_folded(graph.view(), *best_only, compiled)))
             }
-            (None, _) if is_ranked && forest.is_ambiguous() => {
+            (None, _) if is_ranked && forest.parsed.has_choices() => {
                 Source::Graph(Box::new(OfGraph::new(forest.graph_for(Purpose::Ranking), compiled)))
             }
-            (None, Some(root)) => Source::Stored(root),
-            (None, None) => Source::InTurn(in_turn(forest)),
+            (None, Some(root)) if forest.stretches.is_empty() => Source::Stored(root),
+            (None, _) => Source::InTurn(in_turn(forest)),
         };
         Self { forest, source, started: false }
+    }
+
+    /// If its order goes by the first choice in which two trees differ: how far into the text the
+    /// latest tree had come by then. Otherwise 0.
+    pub(super) fn parts_at(&self) -> u32 {
+        let token = match &self.source {
+            Source::Graph(trees) => match &**trees {
+                OfGraph::ByRule(order) => order.parts_after,
+                OfGraph::TopDown(walk) => walk.parts_after,
+                OfGraph::FoldedByRule(_) | OfGraph::ByScore(_) => None,
+            },
+            _ => None,
+        };
+        token.map_or(0, |token| self.forest.graph_for(Purpose::Ranking).tokens[token].end)
     }
 }
 
@@ -210,6 +234,7 @@ impl<'a> Iterator for Trees<'_, 'a> {
             Source::Stored(root) if !started => {
                 return Some(Tree::stored(Arc::clone(parsed), *root));
             }
+            Source::Spliced(trees) => return trees.next(),
             Source::Stored(_) if self.forest.is_ambiguous() => {
                 // The first in turn is the stored tree over again.
                 let mut builder = in_turn(self.forest);

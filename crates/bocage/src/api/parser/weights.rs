@@ -180,13 +180,6 @@ impl<'a> Forest<'a> {
         self.compiled().cfg.user[self.compiled().cfg.start]
     }
 
-    pub(crate) fn budget(&self) -> Budget {
-        match &self.compact {
-            Some(compact) => compact.budget.clone(),
-            None => Budget::new(&self.compiled().scoring.limits, None, None),
-        }
-    }
-
     pub(super) fn folded(&self) -> Option<Graph<'_>> {
         match &self.compact.as_ref()?.form {
             Form::Folded { graph, best_only: false } => Some(graph.view()),

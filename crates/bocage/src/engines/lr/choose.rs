@@ -3,7 +3,7 @@
 use bocage_grammar::SymbolId;
 
 use super::{
-    Automaton, Halt, Machine, Reached, Source,
+    Automaton, Halt, Handover, Machine, Reached, Source,
     automaton::Closing,
     bit_sets::BitsId,
     dash::Pause,
@@ -21,7 +21,7 @@ use crate::{
         tuning::PROBE_STEPS,
     },
     plan::Reason,
-    scan::{Comparison, Shortlist, Terminals},
+    scan::Shortlist,
     store::record::Record,
 };
 
@@ -30,6 +30,21 @@ const REMEMBERED_TRIALS: usize = 16;
 /// How many closings are followed with no trials, which cost more but draw on the credit.
 const PLAIN_CLOSINGS: usize = 32;
 
+/// The best tokens at one position that can be taken. There are none at the end of the input.
+#[derive(Clone)]
+pub(super) struct Choice<P> {
+    /// They have one span, and lead to one position.
+    pub tokens: Vec<Found<P>>,
+    /// Whether several tied, if only with one that cannot be taken.
+    pub is_tie: bool,
+}
+
+impl<P> Choice<P> {
+    pub fn terminals(&self) -> impl Iterator<Item = CfgSymbol> {
+        self.tokens.iter().map(|token| token.lexeme.terminal)
+    }
+}
+
 impl Machine<'_, '_> {
     /// Parses all that `source` has from `at` on, and returns the root of the tree.
     pub fn run<S: Source>(
@@ -37,36 +52,41 @@ impl Machine<'_, '_> {
         source: &mut S,
         mut at: S::Position,
         rewinder: &mut Rewinder<S::Position>,
-        terminals: &Terminals,
-        by: Comparison,
+        handover: &mut Handover<S::Position>,
     ) -> Result<Record, Halt> {
         loop {
-            let outcome = self.read_from(source, &mut at, rewinder, terminals, by);
-            if outcome == Err(Halt::STUCK)
-                && let Some(earlier) = self.rewind(rewinder, source, at)
-            {
-                at = earlier;
+            let mut outcome = self.read_from(source, &mut at, rewinder, handover);
+            let read_to = source.offset(at);
+            let next = match outcome {
+                Err(Halt::STUCK) => {
+                    handover.latest = None;
+                    self.rewind(rewinder, source, at)
+                }
+                Err(Halt::GaveUp(Reason::TokensPart) | Halt::Limit(_)) | Ok(_) => None,
+                Err(Halt::GaveUp(reason)) => {
+                    self.hand_over(source, read_to, Some(reason), rewinder, handover)?
+                }
+            };
+            if let Some(next) = next {
+                at = next;
                 continue;
             }
-            let read_to = source.offset(at);
             let stuck_at = rewinder.stuck_at.filter(|&offset| offset >= read_to);
             self.reached = Reached { read_to, trouble_at: stuck_at.unwrap_or(read_to), stuck_at };
-            return match outcome {
-                // Going back has made the stack fork, so the cost is not the grammar's.
-                Err(Halt::GaveUp(Reason::Forks(_))) if stuck_at.is_some() => Err(Halt::STUCK),
-                Err(Halt::GaveUp(Reason::Forks(symbol))) => Err(self.blame_fork(symbol)),
-                outcome => outcome,
-            };
+            if let Err(Halt::GaveUp(Reason::Forks(symbol))) = outcome {
+                // If going back has made the stack fork, the cost is not the grammar's.
+                outcome = Err(stuck_at.map_or_else(|| self.blame_fork(symbol), |_| Halt::STUCK));
+            }
+            return outcome;
         }
     }
 
     /// Why a stack that forks too much gives up: the innermost of the user's symbols that was open
     /// where it forked, or else the `latest` that it made.
     fn blame_fork(&mut self, latest: SymbolId) -> Halt {
-        let plain = self.stack.segments.first().map_or(self.stack.frames.len(), |it| it.floor);
-        let frames = &self.stack.frames[..plain];
-        let last =
-            frames[plain - 1].top.checked_sub(1).and_then(|it| self.tree.stack.get(it as usize));
+        let frames = self.stack.shared_frames();
+        let top = frames[frames.len() - 1].top as usize;
+        let last = self.tree.stack[..top].last();
         self.reached.trouble_at = last.map_or(0, |record| record.end as usize);
         let cfg = self.automaton.grammar.cfg();
         let dots = frames.iter().rev().flat_map(|frame| self.automaton.kernel_dots(frame.state));
@@ -80,12 +100,19 @@ impl Machine<'_, '_> {
         source: &mut S,
         at: &mut S::Position,
         rewinder: &mut Rewinder<S::Position>,
-        terminals: &Terminals,
-        by: Comparison,
+        handover: &mut Handover<S::Position>,
     ) -> Result<Record, Halt> {
         // Whether several tokens tied at the position before.
         let mut after_tie = false;
         loop {
+            rewinder.keep_landmarks(source, *at);
+            if self.credit.has_run_low()
+                && (!self.tops.is_empty() || self.stack.floor > 0)
+                && let Some(next) =
+                    self.hand_over(source, source.offset(*at), None, rewinder, handover)?
+            {
+                *at = next;
+            }
             let mut seen = None;
             if self.tops.is_empty() && !after_tie && self.guide.is_none() {
                 self.keep_checkpoints(rewinder, source, *at);
@@ -115,9 +142,11 @@ impl Machine<'_, '_> {
                 self.read_found(source, *at, &found)?;
                 after_tie = false;
                 *at = found.next;
-            } else if let Some(root) =
-                self.read_with_care(source, at, &mut after_tie, terminals, by)?
-            {
+                continue;
+            }
+            // The token after a stretch has been chosen with it, and no worse one may take its place.
+            let may_probe = !self.has_decided && handover.latest.is_none_or(|(end, _)| end != *at);
+            if let Some(root) = self.read_with_care(source, at, &mut after_tie, may_probe)? {
                 return Ok(root);
             }
         }
@@ -169,10 +198,33 @@ impl Machine<'_, '_> {
         source: &mut S,
         at: &mut S::Position,
         after_tie: &mut bool,
-        terminals: &Terminals,
-        by: Comparison,
+        may_probe: bool,
     ) -> Result<Option<Record>, Halt> {
         let candidates = self.candidates(*after_tie)?;
+        let choice = self.choose(source, *at, candidates, may_probe, Self::can_take)?;
+        match &choice.tokens[..] {
+            [] => return self.end(source.stop(*at)).map(Some),
+            [only] => self.read_found(source, *at, only)?,
+            several => {
+                let tokens: Vec<Token> = several.iter().map(|found| self.token(found)).collect();
+                self.read_forked(&tokens)?
+            }
+        };
+        *after_tie = choice.is_tie;
+        *at = choice.tokens[0].next;
+        Ok(None)
+    }
+
+    /// The best of the `candidates` at `at` that something `can_take`. Only the stack can be probed,
+    /// and only before any decision: after one, a token that is dead here may live on in a reading that lost.
+    pub(super) fn choose<S: Source>(
+        &mut self,
+        source: &mut S,
+        at: S::Position,
+        candidates: BitsId,
+        may_probe: bool,
+        mut can_take: impl FnMut(&mut Self, CfgSymbol) -> Result<bool, Halt>,
+    ) -> Result<Choice<S::Position>, Halt> {
         let mut refused: Vec<CfgSymbol> = Vec::new();
         let mut best = Vec::new();
         loop {
@@ -180,33 +232,30 @@ impl Machine<'_, '_> {
             let expected =
                 |terminal| bits.has(candidates, terminal) && !refused.contains(&terminal);
             best.clear();
-            let may_end = source.scan(*at, expected, &mut best, self.budget)?;
-            terminals.keep_best(by, &mut best, |found| found.lexeme);
+            let may_end = source.scan(at, expected, &mut best, self.budget)?;
+            source.keep_best(&mut best);
             if best.is_empty() {
-                return if may_end {
-                    self.end(source.stop(*at)).map(Some)
-                } else {
-                    Err(Halt::STUCK)
-                };
+                return may_end
+                    .then_some(Choice { tokens: best, is_tie: false })
+                    .ok_or(Halt::STUCK);
             }
 
-            let (mut taken, mut all_hopeless) = (Vec::new(), true);
+            let (mut tokens, mut all_hopeless) = (Vec::new(), true);
             for found in &best {
                 let is_doubtful = source.is_doubtful(found.lexeme);
                 let has_hope = !is_doubtful || self.may_be_followed(source, found)?;
                 all_hopeless &= !has_hope;
-                // After a decision, a token that is dead here may live on in a reading that lost.
-                let is_probed = is_doubtful && !self.has_decided;
-                let can_take = has_hope && self.can_take(found.lexeme.terminal)?;
-                match can_take && (!is_probed || self.may_lead_on(source, found, PROBE_STEPS)?) {
-                    true => taken.push(found),
+                let is_probed = is_doubtful && may_probe;
+                let is_open = has_hope && can_take(self, found.lexeme.terminal)?;
+                match is_open && (!is_probed || self.may_lead_on(source, found, PROBE_STEPS)?) {
+                    true => tokens.push(*found),
                     false => refused.push(found.lexeme.terminal),
                 }
             }
-            if !self.has_decided {
-                self.drop_dead_ends(source, &mut taken)?;
+            if may_probe {
+                self.drop_dead_ends(source, &mut tokens)?;
             }
-            let Some(&&first) = taken.first() else {
+            let Some(first) = tokens.first() else {
                 // A token that this stack refuses may be one that a reading which lost would take.
                 // Even `STOP` beats ending without it.
                 if self.has_decided && !all_hopeless {
@@ -216,21 +265,12 @@ impl Machine<'_, '_> {
             };
             // All readings must go through the same positions, those that lost included, or tokens
             // would have to be compared at positions that only some of them have.
-            let elsewhere = |found: &Found<S::Position>| found.parts_from(&first);
-            if taken.iter().copied().any(elsewhere)
-                || (self.has_decided && best.iter().any(elsewhere))
-            {
+            let elsewhere = |found: &Found<S::Position>| found.parts_from(first);
+            if tokens.iter().any(elsewhere) || (self.has_decided && best.iter().any(elsewhere)) {
                 return Err(Halt::GaveUp(Reason::TokensPart));
             }
-            if let [only] = taken[..] {
-                self.read_found(source, *at, only)?;
-            } else {
-                let tokens: Vec<Token> = taken.iter().map(|found| self.token(found)).collect();
-                self.read_forked(&tokens)?;
-            }
-            *after_tie = best.len() > 1;
-            *at = first.next;
-            return Ok(None);
+            self.has_tied |= best.len() > 1;
+            return Ok(Choice { tokens, is_tie: best.len() > 1 });
         }
     }
 
@@ -314,6 +354,17 @@ impl Machine<'_, '_> {
             }
             self.add_trials(state, top, 0, terminal)?;
         }
+        self.run_trials(terminal)
+    }
+
+    /// Whether `terminal` could be taken after closing a rule, if `frame` were the top.
+    pub(super) fn could_close_for(
+        &mut self,
+        frame: usize,
+        terminal: CfgSymbol,
+    ) -> Result<bool, Halt> {
+        self.trials.clear();
+        self.add_trials(self.stack.frames[frame].state, Place::Frame(frame as u32), 0, terminal)?;
         self.run_trials(terminal)
     }
 

@@ -48,10 +48,11 @@ pub(super) struct Heads {
 }
 
 impl Heads {
-    /// Forgets what a run that got stuck has left.
+    /// Forgets what a step that failed has left.
     pub fn abandon(&mut self) {
         self.agenda.clear();
         self.postponed.clear();
+        self.next_tops.clear();
     }
 
     fn clear(&mut self) {

@@ -14,6 +14,7 @@ pub(crate) struct Headway {
     /// The offset of the furthest token that it has taken or looked at.
     pub looked_to: usize,
     has_decided: bool,
+    has_tied: bool,
     stack: Stack,
     records: Vec<Record>,
     islands: Islands,
@@ -30,14 +31,15 @@ impl<'b> Machine<'_, 'b> {
     /// The stored records and the rest, once it has [retreated](Self::retreat).
     pub fn into_headway(mut self) -> (&'b [&'b [Record]], Headway) {
         let records = take(&mut self.tree.stack);
-        let Self { looked_to, has_decided, stack, islands, writer, tree, .. } = self;
-        (tree.store.finish(), Headway { looked_to, has_decided, stack, records, islands, writer })
+        let Self { looked_to, has_decided, has_tied, stack, islands, writer, tree, .. } = self;
+        let headway = Headway { looked_to, has_decided, has_tied, stack, records, islands, writer };
+        (tree.store.finish(), headway)
     }
 
     /// In place of [`begin`](Self::begin). The automaton must be the one that made the headway.
     pub fn take_up(&mut self, chunks: &[&'b [Record]], headway: Headway) -> Result<(), Halt> {
-        let Headway { looked_to, has_decided, stack, records, islands, writer } = headway;
-        (self.looked_to, self.has_decided) = (looked_to, has_decided);
+        let Headway { looked_to, has_decided, has_tied, stack, records, islands, writer } = headway;
+        (self.looked_to, self.has_decided, self.has_tied) = (looked_to, has_decided, has_tied);
         (self.stack, self.tree.stack, self.islands, self.writer) =
             (stack, records, islands, writer);
         Ok(self.tree.store.follow(chunks, self.budget)?)

@@ -66,6 +66,8 @@ pub(crate) struct Machine<'a, 'b> {
     pub(super) wary: Range<usize>,
     /// Whether a winner has been taken on trust.
     pub(super) has_decided: bool,
+    /// Whether tokens have ever tied.
+    pub(super) has_tied: bool,
     /// The offset of the furthest token that a peek or a probe has looked at.
     pub(super) looked_to: usize,
     /// How many frames have stayed as they are since the guide last looked.
@@ -81,13 +83,13 @@ pub(crate) struct Machine<'a, 'b> {
 }
 
 impl<'a, 'b> Machine<'a, 'b> {
-    /// `size` is that of the input, in bytes. `filters` is `None` if no filter prunes islands.
+    /// `filters` is `None` if no filter prunes islands.
     pub fn new(
         compiled: &'a Compiled,
         automaton: &'a mut Automaton,
         filters: Option<Filters<'a>>,
         guide: Option<Guide<'a>>,
-        size: usize,
+        credit: Credit,
         bump: &'b Bump,
         budget: &'a mut Budget,
     ) -> Self {
@@ -97,11 +99,7 @@ impl<'a, 'b> Machine<'a, 'b> {
             automaton,
             budget,
             filters,
-            credit: if guide.is_some() {
-                Credit::with_guide(size)
-            } else {
-                Credit::new(size, compiled.cfg.dots.len())
-            },
+            credit,
             guide,
             tree: Assembler::new(&compiled.grammar, &compiled.shapes, Chunks::new(bump)),
             islands: Islands::default(),
@@ -109,6 +107,7 @@ impl<'a, 'b> Machine<'a, 'b> {
             tops: Vec::new(),
             wary: 0..0,
             has_decided: false,
+            has_tied: false,
             looked_to: 0,
             unchanged: 0,
             reached: Reached::default(),
@@ -130,7 +129,7 @@ impl<'a, 'b> Machine<'a, 'b> {
     pub fn finish(mut self) -> (&'b [&'b [Record]], Islands) {
         let mut islands = self.islands;
         if islands.is_empty() {
-            islands = Islands::default();
+            islands = Islands { stretches: islands.stretches, ..Islands::default() };
         } else {
             islands.list.sort_by_key(|island| island.spot.last.end);
             islands.chains.clone_from(&self.automaton.chains);
@@ -203,8 +202,8 @@ impl<'a, 'b> Machine<'a, 'b> {
                     }
                     let first = frames.len() - passed as usize;
                     let below = frames[first - 1];
-                    self.tree.close(rule, below.top as usize, self.budget)?;
                     state = self.automaton.after(below.state, lhs, self.budget)?;
+                    self.tree.close(rule, below.top as usize, self.budget)?;
                     frames[first] = Frame { state, top: self.tree.stack.len() as u32 };
                     frames.truncate(first + 1);
                     self.unchanged = self.unchanged.min(first);
@@ -222,7 +221,7 @@ impl<'a, 'b> Machine<'a, 'b> {
     }
 
     #[inline(always)]
-    fn push(&mut self, state: State, record: Record) -> Result<(), Halt> {
+    pub(super) fn push(&mut self, state: State, record: Record) -> Result<(), Halt> {
         self.budget.push(&mut self.tree.stack, record)?;
         let top = self.tree.stack.len() as u32;
         Ok(self.budget.push(&mut self.stack.frames, Frame { state, top })?)

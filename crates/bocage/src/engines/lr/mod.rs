@@ -9,7 +9,9 @@
 //! them all ([`fork`]). As soon as one reading is left, or all have met in one state, it writes what
 //! the survivors made into the tree and is plain again ([`rejoin`]), much as McPeak's Elkhound does.
 //! A symbol that is left with several readings becomes an [island](crate::store::islands), and the
-//! filters prune that at once ([`settle`]). So an ambiguity costs only where it is.
+//! filters prune that at once ([`settle`]). So an ambiguity costs only where it is. A symbol whose
+//! readings are too many for that, or that has a cycle or something dynamic in it, is left to the
+//! general parser ([`handover`]), and the stack goes on after it.
 //!
 //! The path is optimistic. Where tokens or priorities compete, it takes the token or step that
 //! beats all the others ([`choose`], [`decide`]), without knowing whether that leads to a parse. If
@@ -27,15 +29,18 @@ mod contests;
 mod credit;
 mod dash;
 mod decide;
+mod forced;
 mod fork;
 mod grammar;
 mod guided;
+mod handover;
 mod headway;
 mod lookahead;
 mod machine;
 mod peek;
 mod probe;
 mod rejoin;
+mod retrace;
 mod rewind;
 mod settle;
 mod source;
@@ -45,7 +50,9 @@ mod table;
 
 pub(crate) use automaton::Automaton;
 pub(crate) use contests::Contests;
+pub(crate) use credit::Credit;
 pub(crate) use grammar::LrGrammar;
+pub(crate) use handover::Handover;
 pub(crate) use headway::Headway;
 pub(crate) use machine::{Filters, Machine};
 pub(crate) use rewind::Rewinder;

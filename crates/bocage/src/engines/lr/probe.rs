@@ -47,15 +47,15 @@ impl Machine<'_, '_> {
     pub(super) fn drop_dead_ends<S: Source>(
         &mut self,
         source: &mut S,
-        tokens: &mut Vec<&Found<S::Position>>,
+        tokens: &mut Vec<Found<S::Position>>,
     ) -> Result<(), Halt> {
         if tokens.len() > PROBED_TOKENS {
             return Ok(());
         }
         for most_steps in [PROBE_STEPS / 8, PROBE_STEPS] {
             let mut index = 0;
-            while index < tokens.len() && tokens.iter().any(|it| it.parts_from(tokens[0])) {
-                match self.may_lead_on(source, tokens[index], most_steps)? {
+            while index < tokens.len() && tokens.iter().any(|it| it.parts_from(&tokens[0])) {
+                match self.may_lead_on(source, &tokens[index], most_steps)? {
                     true => index += 1,
                     false => _ = tokens.remove(index),
                 }

@@ -64,8 +64,8 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    /// Forgets what a run that got stuck has left.
-    pub fn abandon(&mut self) {
+    /// Forgets what a step that failed has left.
+    fn abandon(&mut self) {
         self.path.clear();
         self.frames.clear();
         self.tasks.clear();
@@ -94,7 +94,9 @@ impl Machine<'_, '_> {
         self.set_aside(kept);
         self.writer.first_settled = self.islands.packs.packs.len();
         while let Some((state, value)) = self.writer.path.pop() {
-            self.write(value, self.automaton.states[state].user_symbol)?;
+            let written = self.write(value, self.automaton.states[state].user_symbol);
+            // The records of the later frames are no longer where those say.
+            written.inspect_err(|_| self.stack.frames.truncate(kept))?;
             self.writer.frames.push(Frame { state, top: self.tree.stack.len() as u32 });
         }
 
@@ -128,8 +130,18 @@ impl Machine<'_, '_> {
         }
     }
 
+    /// Drops all forks, and whatever was under way on them.
+    pub(super) fn abandon_forks(&mut self) {
+        self.tops.clear();
+        self.heads.abandon();
+        self.writer.abandon();
+        self.stack.segments.clear();
+        self.stack.floor = 0;
+        self.forget_dead_readings();
+    }
+
     /// Drops all that was made above the last segment, but for what islands need.
-    pub(super) fn forget_dead_readings(&mut self) {
+    fn forget_dead_readings(&mut self) {
         let mark = self.stack.segments.last().map_or(Mark::default(), |segment| segment.mark);
         self.stack.nodes.truncate(mark.nodes);
         self.stack.edges.truncate(mark.edges);

@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     base::tuning::{
-        DISTRUSTED_BYTES, FREQUENT_CHECKPOINTS, KEPT_RECORDS, RARE_CHECKPOINTS, WARY_BYTES,
+        DISTRUSTED_BYTES, FREQUENT_CHECKPOINTS, KEPT_RECORDS, LANDMARK_BYTES, RARE_CHECKPOINTS,
+        WARY_BYTES,
     },
     store::record::Record,
 };
@@ -27,7 +28,7 @@ struct Checkpoint<P> {
     records: Vec<Record>,
     first_record: usize,
     /// The lengths of the islands' own lists, and what they need of the packs.
-    islands: [usize; 3],
+    islands: [usize; 4],
     packs: Mark,
 }
 
@@ -41,6 +42,11 @@ pub(crate) struct Rewinder<P> {
     allowance: usize,
     /// The furthest offset at which the parser has been stuck.
     pub stuck_at: Option<usize>,
+    /// Positions that the parser has passed, each with its offset. The way to any other can be
+    /// [retraced](super::retrace) from the last one before it.
+    landmarks: Vec<(usize, P)>,
+    /// The offset from which the next of those is due.
+    landmark_due: usize,
 }
 
 impl<P: Copy> Rewinder<P> {
@@ -52,7 +58,33 @@ impl<P: Copy> Rewinder<P> {
             due: 0,
             allowance: 4 * RARE_CHECKPOINTS + size,
             stuck_at: None,
+            landmarks: Vec::new(),
+            landmark_due: 0,
         }
+    }
+
+    /// Notes a landmark if one is due.
+    #[inline(always)]
+    pub(super) fn keep_landmarks(&mut self, source: &impl Source<Position = P>, at: P) {
+        let offset = source.offset(at);
+        if offset >= self.landmark_due {
+            self.landmarks.push((offset, at));
+            self.landmark_due = offset + LANDMARK_BYTES;
+        }
+    }
+
+    /// The last landmark before `offset`.
+    pub(super) fn landmark_before(&self, offset: usize) -> Option<(usize, P)> {
+        let earlier = self.landmarks.partition_point(|&(own, _)| own < offset);
+        self.landmarks[..earlier].last().copied()
+    }
+
+    /// Forgets what it has kept from after `offset`, and makes no checkpoint before `due`.
+    pub(super) fn forget_after(&mut self, offset: usize, due: usize) {
+        self.checkpoints.retain(|checkpoint| checkpoint.offset <= offset);
+        self.landmarks.truncate(self.landmarks.partition_point(|&(own, _)| own <= offset));
+        self.landmark_due = offset;
+        self.due = due;
     }
 }
 
@@ -88,6 +120,7 @@ impl Machine<'_, '_> {
                 self.islands.list.len(),
                 self.islands.finished.len(),
                 self.islands.records.len(),
+                self.islands.stretches.len(),
             ],
             packs: self.writer.kept,
         });
@@ -128,9 +161,10 @@ impl Machine<'_, '_> {
         source.distrust(if repeats { checkpoint.offset..stuck_at } else { window });
         self.wary = stuck_at.saturating_sub(WARY_BYTES)..stuck_at + 1;
         self.restore(checkpoint);
+        let Checkpoint { at, offset, .. } = *checkpoint;
         rewinder.interval = FREQUENT_CHECKPOINTS;
-        rewinder.due = checkpoint.offset + FREQUENT_CHECKPOINTS;
-        Some(checkpoint.at)
+        rewinder.forget_after(offset, offset + FREQUENT_CHECKPOINTS);
+        Some(at)
     }
 
     /// Goes back to the earliest checkpoint that is left after a run, and returns where that is.
@@ -144,19 +178,15 @@ impl Machine<'_, '_> {
     fn restore<P>(&mut self, checkpoint: &Checkpoint<P>) {
         self.has_decided = checkpoint.has_decided;
         self.looked_to = checkpoint.looked_to;
-        self.tops.clear();
-        self.heads.abandon();
-        self.writer.abandon();
-        self.stack.segments.clear();
-        self.stack.floor = 0;
         self.stack.frames.clone_from(&checkpoint.frames);
         self.tree.stack.truncate(checkpoint.first_record);
         self.tree.stack.extend(&checkpoint.records);
-        let [list, finished, records] = checkpoint.islands;
+        let [list, finished, records, stretches] = checkpoint.islands;
         self.islands.list.truncate(list);
         self.islands.finished.truncate(finished);
         self.islands.records.truncate(records);
+        self.islands.stretches.truncate(stretches);
         self.writer.kept = checkpoint.packs;
-        self.forget_dead_readings();
+        self.abandon_forks();
     }
 }

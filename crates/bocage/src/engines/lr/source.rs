@@ -73,6 +73,9 @@ pub(crate) trait Source {
         budget: &mut Budget,
     ) -> Result<bool, Limit>;
 
+    /// Drops the tokens that others beat.
+    fn keep_best(&self, _tokens: &mut Vec<Found<Self::Position>>) {}
+
     /// Whether a token that beats its rivals is likely to be wrong even so.
     fn is_doubtful(&self, _token: Lexeme) -> bool {
         false
@@ -115,6 +118,10 @@ impl<'a> Rivalry<'a> {
         (by, is_eager): (Comparison, bool),
     ) -> Self {
         Self { text, terminals, by, is_eager: is_eager || terminals.longest, distrusted: 0..0 }
+    }
+
+    fn keep_best<P>(&self, tokens: &mut Vec<Found<P>>) {
+        self.terminals.keep_best(self.by, tokens, |found| found.lexeme);
     }
 
     /// A literal that ends inside a word is.
@@ -219,6 +226,10 @@ impl Source for FromText<'_, '_> {
         Ok(self.scanner.is_end(at))
     }
 
+    fn keep_best(&self, tokens: &mut Vec<Found<Position>>) {
+        self.rivalry.keep_best(tokens);
+    }
+
     #[inline(always)]
     fn is_doubtful(&self, token: Lexeme) -> bool {
         self.rivalry.is_doubtful(token)
@@ -305,6 +316,10 @@ impl Source for FromLattice<'_> {
     ) -> Result<bool, Limit> {
         found.extend(self.leaving(at).filter(|token| expected(token.lexeme.terminal)));
         Ok(at == self.lattice.end())
+    }
+
+    fn keep_best(&self, tokens: &mut Vec<Found<SetId>>) {
+        self.rivalry.keep_best(tokens);
     }
 
     #[inline(always)]

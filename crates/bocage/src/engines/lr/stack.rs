@@ -94,6 +94,12 @@ impl Stack {
         Place::Frame(self.frames.len() as u32 - 1)
     }
 
+    /// The frames that all readings have.
+    pub fn shared_frames(&self) -> &[Frame] {
+        let first_fork = self.segments.first().map_or(usize::MAX, |segment| segment.floor);
+        &self.frames[..first_fork.min(self.frames.len())]
+    }
+
     #[inline(always)]
     pub fn state(&self, place: Place) -> State {
         match place {

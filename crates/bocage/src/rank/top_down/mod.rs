@@ -123,6 +123,8 @@ pub(crate) struct TopDown<'a, O: Outlook> {
     compiled: &'a Compiled,
     order: &'a RuleOrder,
     pub choices: Choices,
+    /// The last token before the choice in which the current tree differs from the one before.
+    pub parts_after: Option<TokenId>,
     frames: Vec<Frame<O>>,
     /// For each frame in turn, the depths of the frames from which on all choices have been those of
     /// the first empty derivation of the goal's symbol. The frame's own depth comes last.
@@ -141,6 +143,7 @@ impl<'a, O: Outlook> TopDown<'a, O> {
             compiled,
             order: compiled.rule_order(),
             choices: Choices::default(),
+            parts_after: None,
             frames: Vec::new(),
             vanishing: Vec::new(),
             null_rules: Vec::new(),
@@ -171,6 +174,7 @@ impl<'a, O: Outlook> TopDown<'a, O> {
 
     fn start(&mut self, budget: &mut Budget) -> Result<(), Limit> {
         self.choices.rewind();
+        self.parts_after = None;
         self.tree.stack.clear();
         self.tree.store = vec![Record::blank(0, 0)];
         self.vanishing.clear();
@@ -221,6 +225,9 @@ impl<'a, O: Outlook> TopDown<'a, O> {
         let rule = match opening {
             Opening::Rule(rule) => rule,
             Opening::Token(token) => {
+                if !self.choices.are_all_passed() {
+                    self.parts_after = Some(token);
+                }
                 let matched = self.outlook.take(token, &mut self.tree.stack);
                 return self.go_on_after(matched, goal, base, budget);
             }

@@ -1,0 +1,79 @@
+//! Parses the stretches that the LR path has [handed over](crate::engines::lr::Handover).
+//!
+//! Each is an input of its own, for a parser that has the stretch's symbol as its start. So it goes
+//! through the whole pipeline, and whatever a filter must do there costs nothing elsewhere.
+
+use std::{mem::take, sync::Arc};
+
+use hashbrown::HashMap;
+
+use super::{Engine, Forest, ParseOptions, Run, Scratch};
+use crate::{
+    base::error::ParseError,
+    engines::sets::Sets,
+    plan::PassKind,
+    store::{arena::Home, islands::Islands, lattice::Lattice},
+};
+
+impl Engine {
+    /// The same with another start, which is given by its index. It has the same numbers for symbols.
+    fn starting_with(&self, symbol: usize) -> &Engine {
+        let symbols = self.compiled.grammar.symbols();
+        let all =
+            self.for_stretches.get_or_init(|| symbols.iter().map(|_| Default::default()).collect());
+        all[symbol].get_or_init(|| {
+            let compiled = self.settings.compile(symbols[symbol].id());
+            Box::new(self.settings.clone().into_engine(compiled, Arc::clone(&self.terminals)))
+        })
+    }
+}
+
+impl<'a> Run<'_, 'a> {
+    /// The forest of a tree that the LR path has finished, once its stretches are parsed.
+    pub(super) fn with_stretches(
+        &mut self,
+        home: Home<'a>,
+        mut islands: Islands,
+    ) -> Result<Forest<'a>, ParseError> {
+        let (Some(first), Some(last)) = (islands.stretches.first(), islands.stretches.last())
+        else {
+            return Ok(self.forest(home, islands));
+        };
+        let span = first.placeholder.start as usize..last.placeholder.end as usize;
+        let mut workspaces: HashMap<usize, (Scratch, Sets)> = HashMap::new();
+        let stretches = islands.stretches.iter_mut().map(|stretch| {
+            let symbol = stretch.placeholder.id();
+            self.parse_stretch(
+                symbol,
+                take(&mut stretch.lattice),
+                workspaces.entry(symbol).or_default(),
+            )
+        });
+        let stretches = stretches.collect::<Result<Vec<_>, _>>();
+        self.log_pass(PassKind::Stretches, span);
+        let stretches = stretches?;
+        let mut forest = self.forest(home, islands);
+        forest.stretches = stretches;
+        Ok(forest)
+    }
+
+    fn parse_stretch(
+        &mut self,
+        symbol: usize,
+        lattice: Lattice,
+        (scratch, sets): &mut (Scratch, Sets),
+    ) -> Result<Forest<'a>, ParseError> {
+        let mut run = Run {
+            arena: self.arena,
+            budget: self.budget.clone(),
+            extras: take(&mut self.extras),
+            callback: self.callback.take(),
+            keeps_sets: true,
+            is_stretch: true,
+            ..Run::new(self.engine.starting_with(symbol), self.text, ParseOptions::new())
+        };
+        let forest = run.parse_lattice(scratch, lattice, sets, None);
+        (self.budget, self.extras, self.callback) = (run.budget, run.extras, run.callback);
+        forest
+    }
+}
