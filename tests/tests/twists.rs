@@ -187,6 +187,13 @@ fn a_link_for_every_split_is_beyond_the_bound() {
 #[case("E: E '+' E | T; T: E | 'n';", "n + ", "n", RankingMethod::Rule)]
 #[case("S: S S | 'a' | EMPTY;", "a ", "", RankingMethod::Ordered)]
 #[case("S: S S | 'a' | EMPTY;", "a ", "", RankingMethod::Rule)]
+#[case(
+    "E: E '+' E {weight: 0.3} | T; T: E {weight: 0.1} | 'n';",
+    "n + ",
+    "n",
+    RankingMethod::Ordered
+)]
+#[case("E: E '+' E {weight: 0.3} | T; T: E {weight: 0.1} | 'n';", "n + ", "n", RankingMethod::Rule)]
 #[case("E: E '+' E | E '*' E {20} | 'n';", "n + n * ", "n", RankingMethod::None)]
 #[case(
     "Doc: Block*; Block: S+; S: 'if' S {right} | 'if' S 'else' S | 'x';",
@@ -209,14 +216,13 @@ fn cycles_and_priorities_among_dense_readings_need_no_graph(
 }
 
 #[test]
-fn a_cycle_among_statements_keeps_the_lr_path() {
+fn a_cycle_in_each_statement_keeps_the_lr_path() {
     let parser = Parser::new(&grammar("Doc: ('w' | Z)+; Z: Z | Y | 'z'; Y: Z | 'z';")).unwrap();
-    for text in twisted(TOKENS, "w ", "z") {
-        let (forest, passes) = parser.parse_traced(&text, ParseOptions::new());
-        assert_eq!(forest.unwrap().count(), 2);
-        let kinds: Vec<_> = passes.iter().map(|pass| pass.kind()).collect();
-        assert_eq!(kinds, [PassKind::Lr, PassKind::StratifiedLr]);
-    }
+    let text = "w z ".repeat(TOKENS / 2);
+    let (forest, passes) = parser.parse_traced(&text, ParseOptions::new());
+    assert!(forest.unwrap().is_ambiguous());
+    let kinds: Vec<_> = passes.iter().map(|pass| pass.kind()).collect();
+    assert_eq!(kinds, [PassKind::Lr, PassKind::StratifiedLr]);
 }
 
 /// Runs `keeps_it` on each twist of each random grammar, with nothing between the items.

@@ -188,6 +188,40 @@ fn cycles_give_the_same_trees_however_far_they_are_unfolded(
 }
 
 /// Operators among the rules of a cycle, of which one symbol or several are used from outside.
+/// Under `ordered` the trees come from rules that have no cycles.
+#[rstest]
+fn untying_a_cycle_keeps_the_derivations_that_go_round_it(
+    #[values(Route::Usual, Route::General)] route: Route,
+) {
+    let mut cyclic = 0;
+    for seed in seeds(200) {
+        let mut rng = Rng::with_seed(seed);
+        let source = weighted_grammar(&mut rng, &["0.1", "0.2", "0.05"]);
+        let grammar = grammar(&source);
+        let input = random::sentence(&mut rng, &grammar, 5).unwrap_or_default();
+        let shares = |builder: ParserBuilder| {
+            let forest = builder.build().unwrap().parse(&input).ok()?;
+            let mut all = vec![forest.total().ok()?];
+            all.extend(forest.expected_counts().ok()?.iter().map(|(_, count)| count));
+            let posteriors = forest.posteriors().ok()?;
+            all.extend(grammar.symbols().iter().map(|it| posteriors.get(it.id(), 0..input.len())));
+            Some(all)
+        };
+        let Some(folded) = shares(by_probability(&grammar).route(Route::Unstratified)) else {
+            continue;
+        };
+        let untied = Parser::builder(&grammar).ranking_method(RankingMethod::Ordered).route(route);
+        let context = format!("on {input:?}\n{source}");
+        let untied = shares(untied).expect(&context);
+        untied
+            .iter()
+            .zip(folded)
+            .for_each(|(&got, expected)| assert_close(got, expected, &context));
+        cyclic += usize::from(reference::is_cyclic(&grammar));
+    }
+    assert!(cyclic > 30, "only {cyclic} grammars had cycles");
+}
+
 #[test]
 fn priorities_keep_the_same_trees_of_a_cycle_that_stays_folded() {
     let (mut folded, mut pruned) = (0, 0);

@@ -25,6 +25,8 @@ pub(crate) const HANDOVER_STEPS: usize = 4096;
 pub(crate) const HANDOVER_STEPS_PER_DOT: usize = 32;
 /// The search for stretches may read one byte in so many of the input.
 pub(crate) const HANDOVER_SHARE: usize = 4;
+/// Where that could save building the graph, it may read the input so many times.
+pub(crate) const HANDOVER_ROUNDS: usize = 8;
 /// What a stretch counts as besides its bytes, and what trying a frame as its start does.
 pub(crate) const STRETCH_BYTES: usize = 512;
 pub(crate) const FRAME_BYTES: usize = 32;

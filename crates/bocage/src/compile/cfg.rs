@@ -43,8 +43,6 @@ pub(crate) struct Cfg {
     pub has_cycles: bool,
     /// Whether some symbol can start with itself after nulled symbols.
     pub has_hidden_left_recursion: bool,
-    /// Whether some greedy repetition or option can be nulled at the very start of itself.
-    pub has_nested_greed: bool,
     /// Whether a symbol is the last thing matched by a dot marked `leo`.
     pub right_recursive: IdVec<CfgSymbol, bool>,
     /// If operators that are nonterminals have been split by level, the level of each.
@@ -284,19 +282,12 @@ impl Cfg {
             .hidden
             .iter()
             .any(|&(lhs, first)| left_cycle[lhs].is_some() && left_cycle[lhs] == left_cycle[first]);
-        let can_yield = |symbol: &CfgSymbol| {
-            let symbol = &grammar[user[*symbol]];
-            symbol.is_greedy() && symbol.is_nullable()
-        };
-        let has_nested_greed =
-            ids::all(len).filter(can_yield).any(|symbol| left_cycle[symbol].is_some());
         Self {
             rules_of: Buckets::new(len, firsts.iter().copied()),
             corners: Buckets::new(len, corners.iter().copied()),
             starts: Buckets::new(len, ends.starts.iter().copied()),
             has_cycles: cycle.iter().any(Option::is_some),
             has_hidden_left_recursion,
-            has_nested_greed,
             end,
             start,
             user,

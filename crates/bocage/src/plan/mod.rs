@@ -58,9 +58,9 @@ pub(crate) struct Plan {
     /// Whether all the tokens must be found before the LR path runs. A hook must be told just what
     /// is expected, and a prefix ends where all readings have ended. Only the survey knows either.
     pub surveys_first: bool,
-    /// Whether the LR path may leave stretches to the general parser. Weights are added up over one
-    /// chart of the whole input, so it may not if there are any.
-    pub hands_over: bool,
+    /// Whether the grammar has weights. Those are added up over one chart of the whole input, loops
+    /// included, so the LR path then neither runs untied rules nor hands over stretches.
+    pub sums_weights: bool,
     /// Whether a filter may leave an input no tree.
     pub may_drop: bool,
     /// Whether a short input goes to the span chart with no survey.
@@ -86,16 +86,18 @@ impl Plan {
         let surveys_first = terminals.hook.is_some() || !demands.consumes_input;
         let needs_sets =
             surveys_first || prunes_by_priority || demands.has_callback || method.orders_rules();
+        let sums_weights = compiled.grammar.is_weighted();
         let may_drop = demands.has_callback || compiled.precedence.may_refuse();
         let rewrites = !matches!(route, Route::Unstratified | Route::Graph);
-        // Weights count the derivations that go round a cycle, which untied rules lack.
-        let unties = rewrites && compiled.cfg.has_cycles && !compiled.grammar.is_weighted();
+        // A graph of untied rules has lost the symbols that only loops have, and so their posteriors.
+        let keeps_loops = !sums_weights || (method.orders_rules() && !prunes_by_priority);
+        let unties = rewrites && compiled.cfg.has_cycles && keeps_loops;
         let untied_slots = UNTIED_SLOTS.min(compiled.scoring.limits.cycle_work);
         Self {
             route,
             no_lr: obstacle_to_lr(compiled, terminals, demands),
             surveys_first,
-            hands_over: !compiled.grammar.is_weighted(),
+            sums_weights,
             may_drop,
             charts_at_once: route == Route::Usual && !needs_sets && is_natural(compiled, terminals),
             prunes_by_priority,
@@ -119,9 +121,6 @@ fn obstacle_to_lr(compiled: &Compiled, terminals: &Terminals, demands: Demands) 
         Some(Reason::Words)
     } else if (cfg.len() - cfg.end.index()) * cfg.end.index() > MOST_FIRST_BITS {
         Some(Reason::HugeGrammar)
-    } else if demands.filters_priorities && cfg.has_nested_greed {
-        // Whether the inner one may be nulled depends on the outer one, which its island lacks.
-        Some(Reason::NestedGreed)
     } else {
         None
     }

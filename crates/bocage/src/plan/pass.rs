@@ -53,13 +53,13 @@ pub(crate) enum Reason {
     Forced,
     Words,
     HugeGrammar,
-    NestedGreed,
     /// No reading that the LR path followed can go on. Either the input is wrong or a choice was.
     Stuck,
     /// The stack forked in this symbol, so much that the general parser would be quicker.
     Forks(SymbolId),
     Cycle(SymbolId),
     Dynamic(SymbolId),
+    NestedGreed(SymbolId),
     TokensPart,
     /// An ambiguous stretch of this symbol cannot be kept apart from what is around it.
     NoIsland(SymbolId),
@@ -80,11 +80,11 @@ impl Reason {
             Self::Forced => "it is switched off".to_owned(),
             Self::Words => "a grammar of words has a conflict in nearly every state".to_owned(),
             Self::HugeGrammar => "the grammar is too large for its tables".to_owned(),
-            Self::NestedGreed => "a greedy repetition can start with itself".to_owned(),
             Self::Stuck => "no reading that it had followed could go on".to_owned(),
             Self::Forks(symbol) => format!("several readings of {} stayed open", name(symbol)),
             Self::Cycle(symbol) => format!("{} can derive itself", name(symbol)),
             Self::Dynamic(symbol) => format!("the dynamic filter must see {}", name(symbol)),
+            Self::NestedGreed(symbol) => format!("{} can start with itself", name(symbol)),
             Self::TokensPart => "tokens of different lengths tie".to_owned(),
             Self::NoIsland(symbol) => {
                 format!("the readings of {} cannot be settled on their own", name(symbol))

@@ -9,7 +9,7 @@ use crate::{
         ids::SetId,
         limits::Budget,
         options::Filter,
-        tuning::{HANDOVER_SHARE, TOKEN_BYTES},
+        tuning::{HANDOVER_ROUNDS, HANDOVER_SHARE, TOKEN_BYTES},
     },
     engines::{
         futures::Futures,
@@ -52,6 +52,15 @@ impl Rules {
     }
 }
 
+/// What it costs if a pass gives up, and so how much that may spend on stretches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stakes {
+    /// Reading the input a few more times.
+    Time,
+    /// Working out every reading of the input.
+    Graph,
+}
+
 /// The outcome of the whole parse, or `None` if it must go on by other means.
 pub(crate) type Conclusion<'a> = Option<Result<Forest<'a>, ParseError>>;
 
@@ -61,6 +70,7 @@ struct Assignment<'r, 'a, S: Source> {
     /// In bytes.
     size: usize,
     guide: Option<Guide<'r>>,
+    stakes: Stakes,
     /// Where to start. Afterwards it is what the pass has left, if it was asked to leave one.
     bookmark: Option<Bookmark<'a, S::Position>>,
     leaves_bookmark: bool,
@@ -68,7 +78,14 @@ struct Assignment<'r, 'a, S: Source> {
 
 impl<S: Source> Assignment<'_, '_, S> {
     fn new(source: S, size: usize) -> Self {
-        Self { source, size, guide: None, bookmark: None, leaves_bookmark: false }
+        Self {
+            source,
+            size,
+            guide: None,
+            stakes: Stakes::Time,
+            bookmark: None,
+            leaves_bookmark: false,
+        }
     }
 }
 
@@ -87,6 +104,7 @@ impl Engine {
             let rewritten = match rules {
                 Rules::Plain => None,
                 Rules::Stratified => Some(self.general.rewritten()?),
+                Rules::Untied if self.plan.sums_weights => return None,
                 Rules::Untied => Some(self.general.untied()?.rewritten()?),
             };
             let filters = self.settings.runs(Filter::Priorities);
@@ -164,6 +182,7 @@ impl<'e, 'a> Run<'e, 'a> {
         general: &General,
         lattice: &Lattice,
         futures: &Futures,
+        stakes: Stakes,
     ) -> Conclusion<'a> {
         self.rules = match general.rewritten() {
             None => Rules::Plain,
@@ -172,7 +191,7 @@ impl<'e, 'a> Run<'e, 'a> {
         };
         let guide = Some(general.guide(futures, lattice));
         let assignment = Assignment::of_lattice(lattice, self.rivalry());
-        self.by_lr(automata, &mut Assignment { guide, ..assignment })
+        self.by_lr(automata, &mut Assignment { guide, stakes, ..assignment })
     }
 
     fn by_lr(
@@ -220,18 +239,26 @@ impl<'e, 'a> Run<'e, 'a> {
         }
     }
 
-    /// What a pass over so many bytes may spend on forks, and how many bytes on stretches.
-    fn means(&self, size: usize, is_guided: bool) -> (Credit, usize) {
-        let (plan, dots) = (&self.engine.plan, self.engine.compiled.cfg.dots.len());
-        let credit =
-            if is_guided { Credit::with_guide(size, dots) } else { Credit::new(size, dots) };
-        // A filter that is forgiven is passed over for the whole input.
-        if self.is_stretch || !plan.hands_over || (plan.may_drop && self.forgiven.is_some()) {
-            (credit, 0)
-        } else if plan.route == Route::Stretches {
-            (credit.low_after(size % 4 * 3), usize::MAX)
-        } else {
-            (credit, size / HANDOVER_SHARE)
+    /// A filter that is forgiven is passed over for the whole input, so it must see all that at once.
+    pub(super) fn may_hand_over(&self) -> bool {
+        let plan = &self.engine.plan;
+        !(self.is_stretch || plan.sums_weights || (plan.may_drop && self.forgiven.is_some()))
+    }
+
+    /// What a pass may spend on forks, and how many bytes it may read in search of stretches.
+    fn means(&self, assignment: &Assignment<impl Source>) -> (Credit, usize) {
+        let (size, cfg) = (assignment.size, &self.engine.compiled.cfg);
+        let credit = match assignment.guide {
+            Some(_) => Credit::with_guide(size, cfg.dots.len()),
+            None => Credit::new(size, cfg.dots.len()),
+        };
+        match assignment.stakes {
+            _ if !self.may_hand_over() => (credit, 0),
+            _ if self.engine.plan.route == Route::Stretches => {
+                (credit.low_after(size % 4 * 3), usize::MAX)
+            }
+            Stakes::Graph => (credit, size.saturating_mul(HANDOVER_ROUNDS)),
+            Stakes::Time => (credit, size / HANDOVER_SHARE),
         }
     }
 
@@ -240,6 +267,7 @@ impl<'e, 'a> Run<'e, 'a> {
         automaton: &mut Automaton,
         assignment: &mut Assignment<'_, 'a, impl Source>,
     ) -> Result<(Home<'a>, Islands), Halt> {
+        let (credit, allowance) = self.means(assignment);
         let guide = assignment.guide.take();
         let Assignment { ref mut source, size, leaves_bookmark, .. } = *assignment;
         let kind = if guide.is_some() { PassKind::GuidedLr } else { self.rules.pass() };
@@ -247,7 +275,6 @@ impl<'e, 'a> Run<'e, 'a> {
             assignment.bookmark.take().map(|it| (it.home, (it.at, it.headway))).unzip();
         let first = resumed.as_ref().map_or(0, |&(at, _)| source.offset(at));
         let mut progress = Reached::default();
-        let (credit, allowance) = self.means(size, guide.is_some());
         let Self { engine, budget, stuck_at, .. } = self;
         let general_cfg = || engine.general.cfg();
         let mut handover = Handover::new(&general_cfg, allowance);

@@ -5,8 +5,12 @@ use std::sync::Arc;
 use bocage_grammar::{Rule, SymbolId, analysis::priority};
 
 use super::{
-    Engine, Forest, General, Run, by_lr::Conclusion, compact::Form, scratch::Automata,
-    spans::Spans, survey::Recognized,
+    Engine, Forest, General, Run,
+    by_lr::{Conclusion, Stakes},
+    compact::Form,
+    scratch::Automata,
+    spans::Spans,
+    survey::Recognized,
 };
 use crate::{
     base::{
@@ -78,32 +82,31 @@ impl<'a> Run<'_, 'a> {
         let is_cyclic =
             |rule: &&Rule| compiled.cfg.cycle[compiled.cfg.number[rule.symbol().index()]].is_some();
         let mut has_cycles = used.iter().any(is_cyclic);
+        let mut tied = None;
         // Scores can choose among the paths of a folded cycle, and nothing else can.
         if has_cycles
             && (settings.ranking_method.orders_rules() || plan.prunes_by_priority)
             && let Some(untied) = general.untied()
         {
-            self.budget.refund(futures.bytes());
             let mut sets = Sets::default();
             let left = self.recognize(untied.cfg(), &lattice, &mut sets)?;
             let mut lore = Lore::default();
-            futures = self.futures(untied, &mut lore, &lattice, left, &sets)?;
+            let own = self.futures(untied, &mut lore, &lattice, left, &sets)?;
+            tied = Some((Arc::clone(general), std::mem::replace(&mut futures, own)));
             (general, has_cycles) = (untied, false);
             self.budget.refund(sets.bytes() + lore.bytes());
         }
         if tokens.are_in_step()
-            && let Some(outcome) = self.lattice_by_guided_lr(automata, general, &lattice, &futures)
+            && let Some(outcome) =
+                self.lattice_by_guided_lr(automata, general, &lattice, &futures, Stakes::Time)
         {
             return outcome;
         }
-        let spans = Spans::new(
-            Arc::clone(general),
-            lattice,
-            Some(futures),
-            has_cycles,
-            plan.prunes_by_rank,
-        );
-        self.by_spans(spans, &used, tokens)
+        let best_only = plan.prunes_by_rank;
+        let mut spans =
+            Spans::new(Arc::clone(general), lattice, Some(futures), has_cycles, best_only);
+        spans.tied = tied;
+        self.by_spans(automata, spans, &used, tokens)
     }
 
     fn futures(
@@ -123,6 +126,7 @@ impl<'a> Run<'_, 'a> {
     /// not `used`.
     fn by_spans(
         &mut self,
+        automata: &mut Automata,
         spans: Spans,
         used: &[&Rule],
         tokens: Outcome,
@@ -140,6 +144,21 @@ impl<'a> Run<'_, 'a> {
         }
         if let Some(reason) = need {
             self.give_up(reason, span.start);
+            // What the filter must see and what is dense may lie in different stretches.
+            if tokens.are_in_step()
+                && spans.lattice.end().index() > SHORT_SENTENCE
+                && self.may_hand_over()
+                && let Some(futures) = &spans.futures
+                && let Some(outcome) = self.lattice_by_guided_lr(
+                    automata,
+                    &spans.general,
+                    &spans.lattice,
+                    futures,
+                    Stakes::Graph,
+                )
+            {
+                return outcome;
+            }
             let mut scratch = self.budget.clone();
             let graph = spans.graph(&mut scratch).map_err(|limit| self.stopped(limit))?;
             self.budget.take_over(&scratch, graph.bytes()).map_err(|limit| self.stopped(limit))?;

@@ -11,11 +11,11 @@ use crate::{
         limits::{Budget, Limit},
         options::RankingMethod,
     },
-    compile::Totals,
+    compile::{Cfg, Totals},
     engines::{
         futures::Futures,
         lr::Contests,
-        span::{self, ChartBranches, ChartWays, Counted, Job, SpanChart, Tables},
+        span::{self, ChartBranches, ChartWays, Counted, Job, SpanChart},
     },
     forest::GraphBuf,
     prune::{
@@ -30,7 +30,10 @@ pub(crate) struct Spans {
     pub general: Arc<General>,
     pub lattice: Lattice,
     /// `None` for a short sentence that went straight to the chart.
-    futures: Option<Futures>,
+    pub futures: Option<Futures>,
+    /// If its rules are untied, the others with their futures. A total counts the derivations that go
+    /// round a cycle, which only those have.
+    pub tied: Option<(Arc<General>, Futures)>,
     /// Whether some tree may have a symbol that is in a cycle.
     pub has_cycles: bool,
     /// Whether only the trees count that `high_rule_only` keeps.
@@ -55,6 +58,7 @@ impl Spans {
             general,
             lattice,
             futures,
+            tied: None,
             has_cycles,
             best_only,
             has_contests: false,
@@ -68,17 +72,24 @@ impl Spans {
         Self { has_contests: true, is_ambiguous: OnceLock::new(), ..self }
     }
 
-    fn job<'s>(&'s self, tables: &'s Tables) -> Job<'s> {
-        let compiled = &self.general.compiled;
-        Job { compiled, tables, lattice: &self.lattice, futures: self.futures.as_ref() }
-    }
-
     fn best_job(&self) -> Job<'_> {
-        self.job(self.general.best_tables())
+        let Self { general, lattice, futures, .. } = self;
+        Job {
+            compiled: &general.compiled,
+            tables: general.best_tables(),
+            lattice,
+            futures: futures.as_ref(),
+        }
     }
 
-    fn total_job(&self, totals: &Totals) -> Job<'_> {
-        self.job(self.general.total_tables(totals))
+    /// The job of a total, and the rules that it is about.
+    fn total_job(&self, totals: &Totals) -> (Job<'_>, &Cfg) {
+        let (general, futures) = match &self.tied {
+            Some((general, futures)) => (general, Some(futures)),
+            None => (&self.general, self.futures.as_ref()),
+        };
+        let (compiled, tables) = (&general.compiled, general.total_tables(totals));
+        (Job { compiled, tables, lattice: &self.lattice, futures }, general.cfg())
     }
 
     /// Whether its charts have just its own trees, and tell where they lie in the text.
@@ -171,13 +182,13 @@ impl Spans {
     }
 
     pub fn total_chart(&self, totals: &Totals, budget: &mut Budget) -> Result<SpanChart, Limit> {
-        span::total_chart(self.total_job(totals), totals, budget)
+        span::total_chart(self.total_job(totals).0, totals, budget)
     }
 
     /// `chart` is from [`total_chart`](Self::total_chart).
     pub fn total_ways<'s>(&'s self, totals: &'s Totals, chart: &'s SpanChart) -> ChartWays<'s> {
-        let (job, measure) = (self.total_job(totals), Measure::Total(totals));
-        ChartWays { job, cfg: self.general.cfg(), measure, chart }
+        let (job, cfg) = self.total_job(totals);
+        ChartWays { job, cfg, measure: Measure::Total(totals), chart }
     }
 
     /// Every reading, with the cycles folded and before `high_rule_only` prunes it.
@@ -196,6 +207,7 @@ impl Spans {
     pub fn bytes(&self) -> usize {
         self.lattice.bytes()
             + self.futures.as_ref().map_or(0, Futures::bytes)
+            + self.tied.as_ref().map_or(0, |(_, futures)| futures.bytes())
             + self.chart.get().map_or(0, SpanChart::bytes)
     }
 }

@@ -370,6 +370,9 @@ impl Automaton {
         if cfg.cycle[symbol].is_some() {
             return Err(Halt::GaveUp(Reason::Cycle(cfg.user[symbol])));
         }
+        if self.grammar.nested_greed.contains(&cfg.user[symbol]) {
+            return Err(Halt::GaveUp(Reason::NestedGreed(cfg.user[symbol])));
+        }
         let by_rule = closings.iter().find(|it| grammar[it.rule].is_dynamic()).map(|it| it.lhs);
         let by_token =
             (symbol < cfg.end && grammar[cfg.user[symbol]].is_dynamic()).then_some(symbol);

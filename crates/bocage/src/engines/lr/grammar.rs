@@ -1,8 +1,8 @@
 //! What building states needs besides the [`Cfg`].
 
-use std::sync::Arc;
+use std::{cell::LazyCell, sync::Arc};
 
-use bocage_grammar::SymbolId;
+use bocage_grammar::{Symbol, SymbolId};
 
 use super::lookahead::Lookaheads;
 use crate::{
@@ -27,6 +27,9 @@ pub(crate) struct LrGrammar {
     pub(super) decides: bool,
     /// The nonterminals that are the operator of some rule, where that has levels left to decide.
     pub(super) operators: Vec<SymbolId>,
+    /// The greedy symbols that can be nulled at the very start of themselves. Whether the inner one may
+    /// be depends on the outer one, which its island lacks.
+    pub(super) nested_greed: Vec<SymbolId>,
     /// Whether a callback must be asked about the rules and terminals marked `dynamic`.
     pub(super) avoids_dynamic: bool,
 }
@@ -56,6 +59,7 @@ impl LrGrammar {
         }
         Self {
             operators,
+            nested_greed: if filters_priorities { nested_greed(compiled) } else { Vec::new() },
             compiled: Arc::clone(compiled),
             rewritten: rewritten.cloned(),
             lookaheads: Lookaheads::new(cfg),
@@ -73,6 +77,13 @@ impl LrGrammar {
     pub fn cfg(&self) -> &Cfg {
         self.rewritten.as_deref().unwrap_or(&self.compiled.cfg)
     }
+}
+
+fn nested_greed(compiled: &Compiled) -> Vec<SymbolId> {
+    let left_cycles = LazyCell::new(|| compiled.cfg.left_cycles());
+    let symbols = compiled.grammar.symbols().iter();
+    let can_yield = symbols.filter(|it| it.is_greedy() && it.is_nullable()).map(Symbol::id);
+    can_yield.filter(|id| left_cycles[compiled.cfg.number[id.index()]].is_some()).collect()
 }
 
 /// Each rule's left side, first symbol and first dot.
