@@ -29,7 +29,7 @@ pub(crate) const HANDOVER_SHARE: usize = 4;
 pub(crate) const HANDOVER_ROUNDS: usize = 8;
 /// What a stretch counts as besides its bytes, and what trying a frame as its start does.
 pub(crate) const STRETCH_BYTES: usize = 512;
-pub(crate) const FRAME_BYTES: usize = 32;
+pub(crate) const FRAME_BYTES: usize = 64;
 /// The bytes between the positions that are kept, to find from them where a stretch starts.
 pub(crate) const LANDMARK_BYTES: usize = 512;
 

@@ -19,16 +19,19 @@ pub(crate) trait Packed: Sync {
     fn compiled(&self) -> &Compiled;
     fn text(&self) -> &str;
     fn extras(&self) -> &Extras;
-
-    /// Tells apart the graphs of one parse, since the dynamic filter is shown one for each stretch.
-    fn serial(&self) -> u32 {
-        0
-    }
 }
 
 /// Tells the nodes of one forest apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ForestNodeId(u32, Spot);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ForestNodeId(Spot, u32);
+
+/// Nearly always, the spot alone tells.
+impl Hash for ForestNodeId {
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Spot {
@@ -48,16 +51,23 @@ enum Spot {
 pub struct ForestNode<'f> {
     packed: &'f dyn Packed,
     spot: Spot,
+    /// Tells apart the graphs of one parse, since the dynamic filter is shown one for each stretch.
+    serial: u32,
 }
 
 impl<'f> ForestNode<'f> {
     /// `child` is a token or a symbol's vertex.
     pub(crate) fn visible(packed: &'f dyn Packed, child: Child) -> Self {
-        Self { packed, spot: Spot::Visible(child) }
+        Self { packed, spot: Spot::Visible(child), serial: 0 }
+    }
+
+    /// The same node, with an id that no other graph of the parse has.
+    pub(crate) fn with_unique_id(self) -> Self {
+        Self { serial: self.packed.graph().tokens.first().map_or(0, |token| token.start), ..self }
     }
 
     pub(crate) fn nulled(packed: &'f dyn Packed, symbol: usize, at: u32) -> Self {
-        Self { packed, spot: Spot::Nulled { symbol: symbol as u32, at } }
+        Self { packed, spot: Spot::Nulled { symbol: symbol as u32, at }, serial: 0 }
     }
 
     pub(crate) fn child(&self) -> Child {
@@ -73,7 +83,7 @@ impl<'f> ForestNode<'f> {
 
     /// A key for this node in maps and sets.
     pub fn id(&self) -> ForestNodeId {
-        ForestNodeId(self.packed.serial(), self.spot)
+        ForestNodeId(self.spot, self.serial)
     }
 
     /// Its symbol.

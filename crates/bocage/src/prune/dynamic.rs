@@ -27,6 +27,12 @@ struct Draft<'a> {
     extras: &'a Extras,
 }
 
+impl Draft<'_> {
+    fn node(&self, child: Child) -> ForestNode<'_> {
+        ForestNode::visible(self, child).with_unique_id()
+    }
+}
+
 impl Packed for Draft<'_> {
     fn graph(&self) -> Graph<'_> {
         self.buf.view()
@@ -42,10 +48,6 @@ impl Packed for Draft<'_> {
 
     fn extras(&self) -> &Extras {
         self.extras
-    }
-
-    fn serial(&self) -> u32 {
-        self.buf.tokens.first().map_or(0, |token| token.start)
     }
 }
 
@@ -106,7 +108,7 @@ pub(crate) fn prune(
 
 impl Pass<'_> {
     fn token(&mut self, token: TokenId, position: impl Iterator<Item = TokenId>) {
-        let reading = |at| Reading::of_leaf(ForestNode::visible(&self.draft, Child::token(at)));
+        let reading = |at| Reading::of_leaf(self.draft.node(Child::token(at)));
         let rivals = position.filter(|&at| at != token && self.standing[at]);
         let rivals: Vec<_> = rivals.map(reading).collect();
         self.standing[token] = (self.callback)(&reading(token), &rivals);
@@ -144,7 +146,7 @@ impl Pass<'_> {
         let compiled = self.draft.compiled;
         let mut readings = Vec::new();
         let mut bytes = 0;
-        for reading in ForestNode::visible(&self.draft, Child::node(whole)).readings() {
+        for reading in self.draft.node(Child::node(whole)).readings() {
             let size = size_of::<Reading>() + size_of_val(reading.children());
             budget.charge(size)?;
             budget.tick(1)?;

@@ -21,6 +21,7 @@ impl<'f, 'a> Spliced<'f, 'a> {
         }
     }
 
+    #[inline(never)]
     pub fn next(&mut self) -> Option<Tree<'a>> {
         match self {
             Self::ByChoice(odometer) => odometer.next(),
