@@ -199,7 +199,7 @@ def broken_rows(inputs: Path) -> Iterator[Row]:
 
 
 def cliff_rows(inputs: Path) -> Iterator[Row]:
-    """Each case is a long text, and its twin with one ambiguity, typo or keyword used as a name."""
+    """Each case is a long text, and its twin with one ambiguity, dense stretch, typo or keyword used as a name."""
     for line in (ROOT / "benches" / "cliffs.jsonl").read_text().splitlines():
         case = json.loads(line)
         grammar, plain, twin = (inputs / f"{case['name']}.{ending}" for ending in ("pg", "plain", "twin"))

@@ -28,7 +28,7 @@ const ROUTES: [(&str, Route); 7] = [
     ("the graph", Route::Graph),
     ("LR with a guide", Route::GuidedLr),
     ("LR, stratified", Route::StratifiedLr),
-    ("LR with stretches", Route::Stretches),
+    ("LR with enclaves", Route::Enclaves),
 ];
 
 /// The same parser by every route through the engine, each with its name.
@@ -48,7 +48,7 @@ pub fn trees_by(route: &str, parser: &Parser, input: &str) -> (Vec<String>, Opti
     let last = passes.last().map(Pass::kind).filter(|_| outcome.is_ok());
     let has_tokens = outcome.as_ref().is_ok_and(|forest| !forest.first_tree().root().is_nulled());
     let is_taken = match route {
-        Route::Usual | Route::StratifiedLr | Route::Stretches => true,
+        Route::Usual | Route::StratifiedLr | Route::Enclaves => true,
         Route::GuidedLr => !on_trust,
         Route::General | Route::Unstratified => !on_trust && !ran(PassKind::GuidedLr),
         Route::Graph => !has_tokens || last == Some(PassKind::Graph),

@@ -159,7 +159,7 @@ fn for_cases(
     }
     assert!(ambiguous > count / 2, "only {ambiguous} cases were ambiguous");
     for kind in
-        [PassKind::Lr, PassKind::GuidedLr, PassKind::General, PassKind::Graph, PassKind::Stretches]
+        [PassKind::Lr, PassKind::GuidedLr, PassKind::General, PassKind::Graph, PassKind::Enclaves]
     {
         assert!(finishers.borrow().contains(&kind), "no parse was finished by {kind}");
     }
@@ -260,8 +260,8 @@ fn ordered_lists_trees_as_a_backtracking_parser_meets_them() {
     });
 }
 
-/// Matches of `S` that can be stretches, with other choices before, between, around and after them.
-fn with_stretches(inner: impl Fn(&mut Rng) -> String) -> impl Fn(&mut Rng) -> String {
+/// Matches of `S` that can be enclaves, with other choices before, between, around and after them.
+fn with_enclaves(inner: impl Fn(&mut Rng) -> String) -> impl Fn(&mut Rng) -> String {
     move |rng| {
         let top = [
             "Top: P X P X P;",
@@ -277,15 +277,15 @@ fn with_stretches(inner: impl Fn(&mut Rng) -> String) -> impl Fn(&mut Rng) -> St
 }
 
 #[test]
-fn the_trees_of_stretches_take_their_places_in_each_order() {
+fn the_trees_of_enclaves_take_their_places_in_each_order() {
     let features = Features { ranks: true, ..Features::default() };
-    for_cases(200, 14, with_stretches(without_cycles(features)), |case| {
+    for_cases(200, 14, with_enclaves(without_cycles(features)), |case| {
         case.expect(case.builder(), &case.all);
         case.expect_rule_order();
         let builder = case.builder().ranking_method(RankingMethod::HighRuleOnly);
         case.expect(builder, &reference::high_rule_only(&case.grammar, &case.all));
     });
-    for_cases(200, 14, with_stretches(with(features)), |case| {
+    for_cases(200, 14, with_enclaves(with(features)), |case| {
         case.expect(case.builder(), &case.all);
         case.expect_sum_order();
         case.expect_written_order(case.builder(), &case.all);
@@ -437,7 +437,7 @@ fn all_filters_together_keep_the_same_trees_by_every_route() {
             }
         };
         for_cases(600, 6, with(features), test);
-        for_cases(200, 14, with_stretches(with(features)), test);
+        for_cases(200, 14, with_enclaves(with(features)), test);
     }
 }
 

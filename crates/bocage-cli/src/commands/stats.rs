@@ -137,7 +137,7 @@ fn successor(next: PassKind) -> &'static str {
             ", so it started again with priorities and cycles built into the rules"
         }
         PassKind::GuidedLr => ", so it started again with a guide",
-        PassKind::Stretches => ", so it left that stretch to the general parser and went on",
+        PassKind::Enclaves => ", so it left that stretch to the general parser and went on",
         PassKind::Graph => ", so every reading was worked out",
         _ => ", so the general parser took over",
     }

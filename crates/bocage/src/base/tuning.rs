@@ -17,20 +17,20 @@ pub(crate) const TOKEN_BYTES: usize = 4;
 /// A grammar whose FIRST sets would take more bits than this has no LR path: 12 MB.
 pub(crate) const MOST_FIRST_BITS: usize = 100_000_000;
 
-// Leaving a stretch to the general parser. That pays where it saves reading much else again.
+// Handing a stretch over to the general parser, as an enclave. That pays where it saves reading much else again.
 
 /// A fork is handed over once it has drawn so many steps from the reserve, which is about what
 /// starting the general parser costs. That takes longer on a large grammar, by so many for each dot.
 pub(crate) const HANDOVER_STEPS: usize = 4096;
 pub(crate) const HANDOVER_STEPS_PER_DOT: usize = 32;
-/// The search for stretches may read one byte in so many of the input.
+/// The search for enclaves may read one byte in so many of the input.
 pub(crate) const HANDOVER_SHARE: usize = 4;
 /// Where that could save building the graph, it may read the input so many times.
 pub(crate) const HANDOVER_ROUNDS: usize = 8;
-/// What a stretch counts as besides its bytes, and what trying a frame as its start does.
-pub(crate) const STRETCH_BYTES: usize = 512;
+/// What an enclave counts as besides its bytes, and what trying a frame as its start does.
+pub(crate) const ENCLAVE_BYTES: usize = 512;
 pub(crate) const FRAME_BYTES: usize = 64;
-/// The bytes between the positions that are kept, to find from them where a stretch starts.
+/// The bytes between the positions that are kept, to find from them where an enclave starts.
 pub(crate) const LANDMARK_BYTES: usize = 512;
 
 // Peeking ahead at a conflict, in place of a fork.

@@ -23,9 +23,9 @@ const USUAL_DEPTH: usize = 24;
 /// What a graph is wanted for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
-    /// For those who walk or fold a forest: it has a vertex for every node, those of stretches too.
+    /// For those who walk or fold a forest: it has a vertex for every node, those of enclaves too.
     Walking,
-    /// For picking trees by rank. It has only the islands, the placeholders of stretches and the ways down to them.
+    /// For picking trees by rank. It has only the islands, the placeholders of enclaves and the ways down to them.
     /// Its tokens stand for the rest: see [`Graph::finished`](super::Graph::finished).
     Ranking,
     /// As `Ranking`, but with the islands just as they were packed, so that the first branches make
@@ -52,7 +52,7 @@ struct Restater<'r> {
     compiled: &'r Compiled,
     chunks: &'r [&'r [Record]],
     islands: &'r Islands,
-    stretches: &'r [Graph<'r>],
+    enclaves: &'r [Graph<'r>],
     purpose: Purpose,
     graph: GraphBuf,
     tasks: Vec<Task<'r>>,
@@ -64,13 +64,13 @@ struct Restater<'r> {
 }
 
 impl GraphBuf {
-    /// The graphs of the `stretches` are needed only for walking.
+    /// The graphs of the `enclaves` are needed only for walking.
     pub fn restate(
         compiled: &Compiled,
         root: Record,
         chunks: &[&[Record]],
         islands: &Islands,
-        stretches: &[Graph],
+        enclaves: &[Graph],
         purpose: Purpose,
     ) -> Result<Self, Limit> {
         let root = Subtree::one(compiled.cfg.user[compiled.cfg.start], root);
@@ -78,7 +78,7 @@ impl GraphBuf {
             compiled,
             chunks,
             islands,
-            stretches,
+            enclaves,
             purpose,
             graph: Self::default(),
             tasks: Vec::with_capacity(USUAL_DEPTH),
@@ -202,9 +202,9 @@ impl<'r> Restater<'r> {
                 }
             }
             None if subtree.first().kind() == Kind::Nulled => self.done.push(Child::NULL),
-            None => match islands.stretch_of(subtree.first()) {
-                Some(stretch) if self.purpose == Purpose::Walking => {
-                    self.append_stretch(stretch)?
+            None => match islands.enclave_of(subtree.first()) {
+                Some(enclave) if self.purpose == Purpose::Walking => {
+                    self.append_enclave(enclave)?
                 }
                 Some(_) => self.add_run(subtree.symbol(), &[subtree.first()]),
                 None => {
@@ -262,14 +262,14 @@ impl<'r> Restater<'r> {
         Child::token(self.graph.tokens.push_and_get_key(token))
     }
 
-    fn append_stretch(&mut self, index: usize) -> Result<(), Limit> {
-        let (stretch, first) = (self.stretches[index], self.graph.tokens.len());
-        let mut children: IdVec<TokenId, Child> = IdVec::with_capacity(stretch.tokens.len());
-        for token in stretch.tokens {
+    fn append_enclave(&mut self, index: usize) -> Result<(), Limit> {
+        let (enclave, first) = (self.enclaves[index], self.graph.tokens.len());
+        let mut children: IdVec<TokenId, Child> = IdVec::with_capacity(enclave.tokens.len());
+        for token in enclave.tokens {
             let token = ScannedToken { set: SetId::new(first + token.set.index()), ..*token };
             children.push(Child::token(self.graph.tokens.push_and_get_key(token)));
         }
-        self.done.push(self.graph.append(stretch, &children, &mut self.budget)?);
+        self.done.push(self.graph.append(enclave, &children, &mut self.budget)?);
         Ok(())
     }
 

@@ -51,7 +51,7 @@ enum Spot {
 pub struct ForestNode<'f> {
     packed: &'f dyn Packed,
     spot: Spot,
-    /// Tells apart the graphs of one parse, since the dynamic filter is shown one for each stretch.
+    /// Tells apart the graphs of one parse, since the dynamic filter is shown one for each enclave.
     serial: u32,
 }
 

@@ -29,7 +29,7 @@ pub enum Route {
     /// The LR path on the stratified rules, and not only once the plain ones fork too much.
     StratifiedLr,
     /// The LR path hands over whatever it can once the stack has forked, however short the input.
-    Stretches,
+    Enclaves,
     /// No LR path.
     General,
     /// No LR path, all priorities left to the filter, and all cycles folded.
@@ -59,7 +59,7 @@ pub(crate) struct Plan {
     /// is expected, and a prefix ends where all readings have ended. Only the survey knows either.
     pub surveys_first: bool,
     /// Whether the grammar has weights. Those are added up over one chart of the whole input, loops
-    /// included, so the LR path then neither runs untied rules nor hands over stretches.
+    /// included, so the LR path then neither runs untied rules nor hands over enclaves.
     pub sums_weights: bool,
     /// Whether a filter may leave an input no tree.
     pub may_drop: bool,

@@ -27,8 +27,9 @@ pub enum PassKind {
     Chart,
     /// It works out every reading, for a filter that must see them.
     Graph,
-    /// The stretches that the LR path has passed over are parsed, each as an input of its own.
-    Stretches,
+    /// The *enclaves* are parsed, each as an input of its own. They are the symbols that the LR path has
+    /// left to the general parser, to go on after them.
+    Enclaves,
 }
 
 impl fmt::Display for PassKind {
@@ -42,7 +43,7 @@ impl fmt::Display for PassKind {
             Self::General => "general",
             Self::Chart => "chart",
             Self::Graph => "graph",
-            Self::Stretches => "stretches",
+            Self::Enclaves => "enclaves",
         })
     }
 }
@@ -126,7 +127,7 @@ impl Pass {
         self.steps
     }
 
-    /// The place and the cause, if it left the input or some stretches of it to the next pass.
+    /// The place and the cause, if it left the input or an enclave to the next pass.
     pub fn gave_up(&self) -> Option<(Place, &str)> {
         self.gave_up.as_ref().map(|(place, why)| (*place, why.as_str()))
     }

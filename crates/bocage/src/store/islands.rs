@@ -6,7 +6,7 @@
 //! may have islands of its own inside. So the islands are independent: a tree of the forest is one
 //! tree of each, and the count is the product of theirs.
 //!
-//! A *stretch* is a symbol that the LR path has left to the general parser. It is part of every tree
+//! An *enclave* is a symbol that the LR path has left to the general parser. It is part of every tree
 //! too, but the stored one has only a placeholder for it.
 
 use std::ops::Range;
@@ -182,8 +182,8 @@ pub(crate) struct Finished {
 }
 
 #[derive(Debug)]
-pub(crate) struct Stretch {
-    /// A token of the stretch's symbol and span. Its payload is its index in [`Islands::stretches`].
+pub(crate) struct Enclave {
+    /// A token of the enclave's symbol and span. Its payload is its index in [`Islands::enclaves`].
     pub placeholder: Record,
     /// Its tokens, until they are parsed.
     pub lattice: Lattice,
@@ -198,11 +198,11 @@ pub(crate) struct Islands {
     pub packs: Packs,
     pub chains: Chains,
     /// From left to right.
-    pub stretches: Vec<Stretch>,
+    pub enclaves: Vec<Enclave>,
 }
 
 impl Islands {
-    /// Whether there is no island. There may be stretches.
+    /// Whether there is no island. There may be enclaves.
     pub fn is_empty(&self) -> bool {
         self.list.is_empty()
     }
@@ -213,29 +213,29 @@ impl Islands {
         later.take_while(|island| island.spot.last.end == spot.last.end).find(|i| i.spot == spot)
     }
 
-    /// The index of the stretch that `record` is the placeholder of.
-    pub fn stretch_of(&self, record: Record) -> Option<usize> {
+    /// The index of the enclave that `record` is the placeholder of.
+    pub fn enclave_of(&self, record: Record) -> Option<usize> {
         let index = record.link as usize;
-        (self.stretches.get(index)?.placeholder == record).then_some(index)
+        (self.enclaves.get(index)?.placeholder == record).then_some(index)
     }
 
-    /// False only if no island or stretch lies within these offsets.
+    /// False only if no island or enclave lies within these offsets.
     pub fn may_lie_within(&self, start: u32, end: u32) -> bool {
         self.last_end_up_to(end).is_some_and(|last| last > start)
     }
 
-    /// Where the last island or stretch ends that does not end after `offset`.
+    /// Where the last island or enclave ends that does not end after `offset`.
     pub fn last_end_up_to(&self, offset: u32) -> Option<u32> {
         let islands = self.list.len() - self.ending_from(offset + 1).len();
-        let stretches = self.stretches.partition_point(|it| it.placeholder.end <= offset);
+        let enclaves = self.enclaves.partition_point(|it| it.placeholder.end <= offset);
         let island = self.list[..islands].last().map(|island| island.spot.last.end);
-        island.max(self.stretches[..stretches].last().map(|it| it.placeholder.end))
+        island.max(self.enclaves[..enclaves].last().map(|it| it.placeholder.end))
     }
 
-    /// Drops the islands and stretches that end after `offset`.
+    /// Drops the islands and enclaves that end after `offset`.
     pub fn drop_after(&mut self, offset: u32) {
         self.list.retain(|island| island.spot.last.end <= offset);
-        self.stretches.truncate(self.stretches.partition_point(|it| it.placeholder.end <= offset));
+        self.enclaves.truncate(self.enclaves.partition_point(|it| it.placeholder.end <= offset));
     }
 
     fn ending_from(&self, offset: u32) -> &[Island] {
@@ -252,6 +252,6 @@ impl Islands {
             + size_of_val(&self.records[..])
             + size_of_val(&self.packs.packs.raw[..])
             + size_of_val(&self.packs.tokens[..])
-            + self.stretches.iter().map(|it| size_of_val(it) + it.lattice.bytes()).sum::<usize>()
+            + self.enclaves.iter().map(|it| size_of_val(it) + it.lattice.bytes()).sum::<usize>()
     }
 }

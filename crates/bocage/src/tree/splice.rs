@@ -1,4 +1,4 @@
-//! Puts the trees of stretches in the places that a tree holds for them.
+//! Puts the trees of enclaves in the places that a tree holds for them.
 
 use std::sync::Arc;
 
@@ -6,13 +6,13 @@ use super::Tree;
 use crate::store::record::{Kind, Record, finish_run};
 
 impl<'a> Tree<'a> {
-    /// A copy that has `part(index)` for the placeholder of each stretch. Those must be among its own
+    /// A copy that has `part(index)` for the placeholder of each enclave. Those must be among its own
     /// records, and not in the arena.
     pub(crate) fn spliced<'p>(&'p self, part: impl Fn(usize) -> &'p Self) -> Self {
         let mut records = self.records.clone().unwrap_or_default();
         for at in 0..records.len() {
-            if let Some(stretch) = self.parsed.islands.stretch_of(records[at]) {
-                records[at] = part(stretch).copy_into(&mut records);
+            if let Some(enclave) = self.parsed.islands.enclave_of(records[at]) {
+                records[at] = part(enclave).copy_into(&mut records);
             }
         }
         Self::built(Arc::clone(&self.parsed), records)

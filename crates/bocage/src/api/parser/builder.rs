@@ -339,7 +339,7 @@ impl ParserBuilder {
             terminals,
             compiled,
             settings: self,
-            for_stretches: Default::default(),
+            for_enclaves: Default::default(),
             starts: Default::default(),
             calls: Default::default(),
             pool: Default::default(),

@@ -52,7 +52,7 @@ impl Rules {
     }
 }
 
-/// What it costs if a pass gives up, and so how much that may spend on stretches.
+/// What it costs if a pass gives up, and so how much that may spend on enclaves.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stakes {
     /// Reading the input a few more times.
@@ -217,7 +217,7 @@ impl<'e, 'a> Run<'e, 'a> {
             let (mut before, built) = (self.budget.clone(), automaton.bytes());
             before.refund(assignment.bookmark.as_ref().map_or(0, |it| it.bytes));
             let reason = match self.attempt(automaton, assignment) {
-                Ok((home, islands)) => return Some(self.with_stretches(home, islands)),
+                Ok((home, islands)) => return Some(self.with_enclaves(home, islands)),
                 Err(Halt::Limit(limit)) => return Some(Err(self.stopped(limit))),
                 Err(Halt::GaveUp(reason)) => reason,
             };
@@ -242,10 +242,10 @@ impl<'e, 'a> Run<'e, 'a> {
     /// A filter that is forgiven is passed over for the whole input, so it must see all that at once.
     pub(super) fn may_hand_over(&self) -> bool {
         let plan = &self.engine.plan;
-        !(self.is_stretch || plan.sums_weights || (plan.may_drop && self.forgiven.is_some()))
+        !(self.is_enclave || plan.sums_weights || (plan.may_drop && self.forgiven.is_some()))
     }
 
-    /// What a pass may spend on forks, and how many bytes it may read in search of stretches.
+    /// What a pass may spend on forks, and how many bytes it may read in search of enclaves.
     fn means(&self, assignment: &Assignment<impl Source>) -> (Credit, usize) {
         let (size, cfg) = (assignment.size, &self.engine.compiled.cfg);
         let credit = match assignment.guide {
@@ -254,7 +254,8 @@ impl<'e, 'a> Run<'e, 'a> {
         };
         match assignment.stakes {
             _ if !self.may_hand_over() => (credit, 0),
-            _ if self.engine.plan.route == Route::Stretches => {
+            // Some forks are let pass, more or fewer by the input, so that islands come with enclaves.
+            _ if self.engine.plan.route == Route::Enclaves => {
                 (credit.low_after(size % 4 * 3), usize::MAX)
             }
             Stakes::Graph => (credit, size.saturating_mul(HANDOVER_ROUNDS)),
@@ -316,9 +317,7 @@ impl<'e, 'a> Run<'e, 'a> {
         self.budget.refund(handover.sets.bytes());
         match (&home, handover.first_cause) {
             (&Err(Halt::GaveUp(reason)), _) => self.give_up(reason, progress.trouble_at),
-            (Ok(_), Some((reason, at))) if !islands.stretches.is_empty() => {
-                self.give_up(reason, at)
-            }
+            (Ok(_), Some((reason, at))) if !islands.enclaves.is_empty() => self.give_up(reason, at),
             _ => {}
         }
         Ok((home?, islands))

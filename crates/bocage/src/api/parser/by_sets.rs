@@ -144,7 +144,7 @@ impl<'a> Run<'_, 'a> {
         }
         if let Some(reason) = need {
             self.give_up(reason, span.start);
-            // What the filter must see and what is dense may lie in different stretches.
+            // What the filter must see and what is dense may lie in different enclaves.
             if tokens.are_in_step()
                 && spans.lattice.end().index() > SHORT_SENTENCE
                 && self.may_hand_over()

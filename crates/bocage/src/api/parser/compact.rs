@@ -162,17 +162,17 @@ impl Forest<'_> {
         if let Some(compact) = &self.compact {
             compact.expand(self, budget)?;
         }
-        for stretch in &self.stretches {
-            stretch.expand_within(budget)?;
+        for enclave in &self.enclaves {
+            enclave.expand_within(budget)?;
             // The graph of the whole has a copy of it.
-            budget.charge(size_of_val(stretch.graph().branches))?;
+            budget.charge(size_of_val(enclave.graph().branches))?;
         }
         Ok(())
     }
 
     /// What the parse had left, as far as later work has any use for it.
     pub(crate) fn budget(&self) -> Budget {
-        let mut compacts = self.stretches.iter().chain([self]).filter_map(|it| it.compact.as_ref());
+        let mut compacts = self.enclaves.iter().chain([self]).filter_map(|it| it.compact.as_ref());
         match compacts.next_back() {
             Some(compact) => compact.budget.clone(),
             None => Budget::new(&self.compiled().scoring.limits, None, None),

@@ -52,8 +52,8 @@ pub struct Forest<'a> {
     /// The stored tree and its islands as a graph for each [`Purpose`], once that has been needed.
     restated: [OnceLock<GraphBuf>; 3],
     counts: OnceLock<Counts>,
-    /// The forest of each stretch that the stored tree has a placeholder for.
-    pub(super) stretches: Vec<Forest<'a>>,
+    /// The forest of each enclave that the stored tree has a placeholder for.
+    pub(super) enclaves: Vec<Forest<'a>>,
     /// If present, it holds the forest, and the arena nothing.
     pub(super) compact: Option<Box<Compact>>,
     pub(super) inside: OnceLock<Box<Inside>>,
@@ -66,7 +66,7 @@ impl<'a> Forest<'a> {
             ranking_method,
             restated: Default::default(),
             counts: OnceLock::new(),
-            stretches: Vec::new(),
+            enclaves: Vec::new(),
             compact: None,
             inside: OnceLock::new(),
         }
@@ -74,7 +74,7 @@ impl<'a> Forest<'a> {
 
     /// The same forest with another borrow of its text. It must be in no arena of the user's.
     pub(crate) fn borrowing<'b>(self, text: &'b str) -> Forest<'b> {
-        let Self { parsed, ranking_method, stretches, compact, .. } = self;
+        let Self { parsed, ranking_method, enclaves, compact, .. } = self;
         let parsed = Arc::into_inner(parsed).expect("a tree of the forest is still in use");
         let Parsed { compiled, terminals, home, islands, extras, text: _ } = parsed;
         let home = match home {
@@ -84,8 +84,8 @@ impl<'a> Forest<'a> {
             Home::Lent(Stored { tree, .. }) => Home::Lent(Stored { tree, ..Stored::default() }),
         };
         let parsed = Parsed { compiled, terminals, text, home, islands, extras };
-        let stretches = stretches.into_iter().map(|stretch| stretch.borrowing(text)).collect();
-        Forest { stretches, compact, ..Forest::new(parsed, ranking_method) }
+        let enclaves = enclaves.into_iter().map(|enclave| enclave.borrowing(text)).collect();
+        Forest { enclaves, compact, ..Forest::new(parsed, ranking_method) }
     }
 
     /// The input, which spans point into.
@@ -103,7 +103,7 @@ impl<'a> Forest<'a> {
         if let Some(compact) = &self.compact {
             return compact.is_ambiguous(self.compiled());
         }
-        self.parsed.has_choices() || self.stretches.iter().any(Self::is_ambiguous)
+        self.parsed.has_choices() || self.enclaves.iter().any(Self::is_ambiguous)
     }
 
     /// The exact number of trees, from one pass over the forest.
@@ -120,8 +120,8 @@ impl<'a> Forest<'a> {
             (None, None) => Ok(stored.graph.count()),
             (None, Some(_)) => {
                 let mut factors = self.parsed.islands.counts()?;
-                for stretch in &self.stretches {
-                    factors.push(stretch.count_within(budget)?);
+                for enclave in &self.enclaves {
+                    factors.push(enclave.count_within(budget)?);
                 }
                 Ok(product(factors))
             }
@@ -169,7 +169,7 @@ impl<'a> Forest<'a> {
 
     /// The least graph that has all the trees.
     fn numbered_graph(&self) -> Graph<'_> {
-        self.graph_for(if self.stretches.is_empty() { Purpose::Listing } else { Purpose::Walking })
+        self.graph_for(if self.enclaves.is_empty() { Purpose::Listing } else { Purpose::Walking })
     }
 
     fn counts(&self) -> &Counts {
@@ -255,8 +255,8 @@ impl<'a> Forest<'a> {
         let Graph { vertices, branches, tokens, .. } = stored.graph;
         let records: usize = stored.chunks.iter().map(|chunk| size_of_val(*chunk)).sum();
         let graph = size_of_val(vertices) + size_of_val(branches) + size_of_val(tokens);
-        let stretches: usize = self.stretches.iter().map(Self::size_in_bytes).sum();
-        records + graph + self.parsed.islands.bytes() + stretches
+        let enclaves: usize = self.enclaves.iter().map(Self::size_in_bytes).sum();
+        records + graph + self.parsed.islands.bytes() + enclaves
     }
 
     /// The stored graph, or else the stored tree and its islands as one.
@@ -270,9 +270,9 @@ impl<'a> Forest<'a> {
             return stored.graph;
         };
         let restate = || {
-            let wanted = self.stretches.iter().filter(|_| purpose == Purpose::Walking);
-            let stretches: Vec<Graph> = wanted.map(Self::graph).collect();
-            GraphBuf::restate(compiled, root, stored.chunks, islands, &stretches, purpose)
+            let wanted = self.enclaves.iter().filter(|_| purpose == Purpose::Walking);
+            let enclaves: Vec<Graph> = wanted.map(Self::graph).collect();
+            GraphBuf::restate(compiled, root, stored.chunks, islands, &enclaves, purpose)
         };
         self.restated[purpose as usize].get_or_init(|| restate().expect("out of memory")).view()
     }

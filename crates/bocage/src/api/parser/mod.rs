@@ -5,6 +5,7 @@ mod builder;
 mod by_lr;
 mod by_sets;
 mod compact;
+mod enclaves;
 mod filters;
 mod forest;
 mod general;
@@ -13,7 +14,6 @@ mod scratch;
 mod short_names;
 mod spans;
 mod spliced;
-mod stretches;
 mod survey;
 mod training;
 mod trees;
@@ -77,8 +77,8 @@ pub(crate) struct Engine {
     pub unrecognized: Option<CfgSymbol>,
     pub plan: Plan,
     pub general: Arc<General>,
-    /// The same with each symbol as its start, once a stretch of that has been parsed.
-    for_stretches: OnceLock<Box<[OnceLock<Box<Engine>>]>>,
+    /// The same with each symbol as its start, once an enclave of that has been parsed.
+    for_enclaves: OnceLock<Box<[OnceLock<Box<Engine>>]>>,
     /// What `find` needs, once it has been called.
     pub starts: OnceLock<Starts>,
     pub calls: OnceLock<Option<Calls>>,

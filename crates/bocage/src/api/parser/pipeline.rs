@@ -1,7 +1,7 @@
 //! One parse, by the cheapest means that its [`Plan`](crate::plan::Plan) allows and that can finish it.
 //!
 //! 1. The [LR path](super::by_lr) reads the text, trusting its choices. Most parses end here,
-//!    perhaps with some [stretches](super::stretches) that then go through these steps on their own.
+//!    perhaps with some [enclaves](super::enclaves) that then go through these steps on their own.
 //!    If it cannot, a short sentence of a natural language goes straight to the span chart.
 //! 2. A [survey](super::survey) follows all readings and builds nothing. If the input is wrong, it
 //!    finds the error. Otherwise it leaves the tokens in a lattice.
@@ -72,9 +72,9 @@ pub(crate) struct Run<'e, 'a> {
     pub(super) lr_needs_guide: bool,
     /// Where the LR path first got stuck, while the input may be wrong there.
     pub(super) stuck_at: Option<usize>,
-    /// Whether its input is a stretch of another's, whose extras and callback it has on loan.
-    pub(super) is_stretch: bool,
-    /// The dynamic filter, if it has been asked about an earlier stretch.
+    /// Whether its input is an enclave of another's, whose extras and callback it has on loan.
+    pub(super) is_enclave: bool,
+    /// The dynamic filter, if it has been asked about an earlier enclave.
     pub(super) callback: Option<Callback>,
 }
 
@@ -97,7 +97,7 @@ impl<'e, 'a> Run<'e, 'a> {
             rules: Rules::Plain,
             lr_needs_guide: engine.plan.route == Route::GuidedLr,
             stuck_at: None,
-            is_stretch: false,
+            is_enclave: false,
             callback: None,
         }
     }
@@ -261,7 +261,7 @@ impl<'e, 'a> Run<'e, 'a> {
     pub(super) fn forest(&mut self, home: Home<'a>, islands: Islands) -> Forest<'a> {
         let compiled = Arc::clone(&self.engine.compiled);
         let extras =
-            if self.is_stretch { Extras::default() } else { std::mem::take(&mut self.extras) };
+            if self.is_enclave { Extras::default() } else { std::mem::take(&mut self.extras) };
         let terminals = Arc::clone(&self.engine.terminals);
         let parsed = Parsed { compiled, terminals, text: self.text, home, islands, extras };
         Forest::new(parsed, self.engine.settings.ranking_method)

@@ -1,6 +1,6 @@
-//! Lists the trees of a forest that has stretches.
+//! Lists the trees of a forest that has enclaves.
 //!
-//! A tree is one *shell*, which is all that lies outside the stretches, and one tree of each stretch.
+//! A tree is one *shell*, which is all that lies outside the enclaves, and one tree of each enclave.
 //! Each of those has an iterator of its own, and here they are combined in the order of the whole.
 
 use std::{cmp::Ordering, collections::BinaryHeap};
@@ -34,38 +34,38 @@ fn first<'a>(trees: &mut Trees<'_, 'a>) -> Tree<'a> {
     trees.next().expect("a forest holds a tree")
 }
 
-/// Takes the next option at the last choice that has one. All the choices of a stretch lie side by
+/// Takes the next option at the last choice that has one. All the choices of an enclave lie side by
 /// side, but those of the shell may lie before it and after it.
 pub(super) struct Odometer<'f, 'a> {
     forest: &'f Forest<'a>,
     shells: Trees<'f, 'a>,
     /// The current shell and its index, once the first tree has been given.
     shell: Option<(Tree<'a>, usize)>,
-    /// The shell after that, once it has been looked for, and how many stretches lie before the choice
+    /// The shell after that, once it has been looked for, and how many enclaves lie before the choice
     /// in which it differs.
     following: Option<(Tree<'a>, usize)>,
     wheels: Vec<Wheel<'f, 'a>>,
 }
 
-/// The current tree of one stretch.
+/// The current tree of one enclave.
 struct Wheel<'f, 'a> {
     tree: Tree<'a>,
     later: Trees<'f, 'a>,
     is_first: bool,
-    /// The index of the first shell that makes the current one's choices up to this stretch.
+    /// The index of the first shell that makes the current one's choices up to this enclave.
     first_shell: usize,
 }
 
 impl<'f, 'a> Wheel<'f, 'a> {
-    fn new(stretch: &'f Forest<'a>) -> Self {
-        let mut later = stretch.trees();
+    fn new(enclave: &'f Forest<'a>) -> Self {
+        let mut later = enclave.trees();
         Self { tree: first(&mut later), later, is_first: true, first_shell: 0 }
     }
 }
 
 impl<'f, 'a> Odometer<'f, 'a> {
     fn new(forest: &'f Forest<'a>) -> Self {
-        let wheels = forest.stretches.iter().map(Wheel::new).collect();
+        let wheels = forest.enclaves.iter().map(Wheel::new).collect();
         Self {
             forest,
             shells: Trees::with_placeholders(forest),
@@ -86,8 +86,8 @@ impl<'f, 'a> Odometer<'f, 'a> {
     /// Returns the next tree's shell, with its index.
     fn advance(&mut self, (shell, index): (Tree<'a>, usize)) -> Option<(Tree<'a>, usize)> {
         if self.following.is_none() {
-            let stretches = &self.forest.parsed.islands.stretches;
-            let before = |offset| stretches.partition_point(|it| it.placeholder.end <= offset);
+            let enclaves = &self.forest.parsed.islands.enclaves;
+            let before = |offset| enclaves.partition_point(|it| it.placeholder.end <= offset);
             self.following = self.shells.next().map(|it| (it, before(self.shells.parts_at())));
         }
         let before = self.following.as_ref().map_or(0, |&(_, before)| before);
@@ -110,9 +110,9 @@ impl<'f, 'a> Odometer<'f, 'a> {
 
     /// Turns the wheels from this one on back to their first trees.
     fn reset_wheels(&mut self, from: usize, first_shell: usize) {
-        for (wheel, stretch) in self.wheels.iter_mut().zip(&self.forest.stretches).skip(from) {
+        for (wheel, enclave) in self.wheels.iter_mut().zip(&self.forest.enclaves).skip(from) {
             if !wheel.is_first {
-                *wheel = Wheel::new(stretch);
+                *wheel = Wheel::new(enclave);
             }
             wheel.first_shell = first_shell;
         }
@@ -121,7 +121,7 @@ impl<'f, 'a> Odometer<'f, 'a> {
 
 /// Lists the sums of one score from each of some lists, from the best down.
 pub(super) struct Merger<'f, 'a> {
-    /// That of each stretch, and then that of the shells.
+    /// That of each enclave, and then that of the shells.
     lists: Vec<List<'f, 'a>>,
     /// The tree that was given last.
     latest: Option<Candidate>,
@@ -177,7 +177,7 @@ impl PartialOrd for Candidate {
 impl<'f, 'a> Merger<'f, 'a> {
     fn new(forest: &'f Forest<'a>) -> Self {
         let all =
-            forest.stretches.iter().map(Forest::trees).chain([Trees::with_placeholders(forest)]);
+            forest.enclaves.iter().map(Forest::trees).chain([Trees::with_placeholders(forest)]);
         Self {
             lists: all.map(List::new).collect(),
             latest: None,

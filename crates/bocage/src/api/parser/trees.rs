@@ -53,13 +53,13 @@ enum OfSpans<'f> {
 
 impl<'f, 'a> Trees<'f, 'a> {
     pub(super) fn new(forest: &'f Forest<'a>) -> Self {
-        if forest.stretches.is_empty() {
+        if forest.enclaves.is_empty() {
             return Self::with_placeholders(forest);
         }
         Self { forest, source: Source::Spliced(Box::new(Spliced::new(forest))), started: false }
     }
 
-    /// The trees as far as they lie outside stretches. The placeholders are among their own records.
+    /// The trees as far as they lie outside enclaves. The placeholders are among their own records.
     pub(super) fn with_placeholders(forest: &'f Forest<'a>) -> Self {
         let (compiled, method) = (&forest.parsed.compiled, forest.ranking_method);
         let is_ranked = !matches!(method, RankingMethod::None | RankingMethod::HighRuleOnly);
@@ -74,7 +74,7 @@ impl<'f, 'a> Trees<'f, 'a> {
             (None, _) if is_ranked && forest.parsed.has_choices() => {
                 Source::Graph(Box::new(OfGraph::new(forest.graph_for(Purpose::Ranking), compiled)))
             }
-            (None, Some(root)) if forest.stretches.is_empty() => Source::Stored(root),
+            (None, Some(root)) if forest.enclaves.is_empty() => Source::Stored(root),
             (None, _) => Source::InTurn(in_turn(forest)),
         };
         Self { forest, source, started: false }

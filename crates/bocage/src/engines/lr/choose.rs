@@ -4,7 +4,6 @@ use bocage_grammar::SymbolId;
 
 use super::{
     Automaton, Halt, Handover, Machine, Reached, Source,
-    automaton::Closing,
     bit_sets::BitsId,
     dash::Pause,
     lookahead,
@@ -13,7 +12,6 @@ use super::{
     rewind::Rewinder,
     source::{Found, Glance},
     stack::Place,
-    table::State,
 };
 use crate::{
     base::{
@@ -25,21 +23,16 @@ use crate::{
     store::record::Record,
 };
 
-/// How many of the latest trials a new one is compared with, so as not to make it twice.
-const REMEMBERED_TRIALS: usize = 16;
-/// How many closings are followed with no trials, which cost more but draw on the credit.
-const PLAIN_CLOSINGS: usize = 32;
-
 /// The best tokens at one position that can be taken. There are none at the end of the input.
 #[derive(Clone)]
-pub(super) struct Choice<P> {
+pub(super) struct BestTokens<P> {
     /// They have one span, and lead to one position.
     pub tokens: Vec<Found<P>>,
     /// Whether several tied, if only with one that cannot be taken.
     pub is_tie: bool,
 }
 
-impl<P> Choice<P> {
+impl<P> BestTokens<P> {
     pub fn terminals(&self) -> impl Iterator<Item = CfgSymbol> {
         self.tokens.iter().map(|token| token.lexeme.terminal)
     }
@@ -144,7 +137,7 @@ impl Machine<'_, '_> {
                 *at = found.next;
                 continue;
             }
-            // The token after a stretch has been chosen with it, and no worse one may take its place.
+            // The token after an enclave has been chosen with it, and no worse one may take its place.
             let may_probe = !self.has_decided && handover.latest.is_none_or(|(end, _)| end != *at);
             if let Some(root) = self.read_with_care(source, at, &mut after_tie, may_probe)? {
                 return Ok(root);
@@ -224,7 +217,7 @@ impl Machine<'_, '_> {
         candidates: BitsId,
         may_probe: bool,
         mut can_take: impl FnMut(&mut Self, CfgSymbol) -> Result<bool, Halt>,
-    ) -> Result<Choice<S::Position>, Halt> {
+    ) -> Result<BestTokens<S::Position>, Halt> {
         let mut refused: Vec<CfgSymbol> = Vec::new();
         let mut best = Vec::new();
         loop {
@@ -236,7 +229,7 @@ impl Machine<'_, '_> {
             source.keep_best(&mut best);
             if best.is_empty() {
                 return may_end
-                    .then_some(Choice { tokens: best, is_tie: false })
+                    .then_some(BestTokens { tokens: best, is_tie: false })
                     .ok_or(Halt::STUCK);
             }
 
@@ -270,7 +263,7 @@ impl Machine<'_, '_> {
                 return Err(Halt::GaveUp(Reason::TokensPart));
             }
             self.has_tied |= best.len() > 1;
-            return Ok(Choice { tokens, is_tie: best.len() > 1 });
+            return Ok(BestTokens { tokens, is_tie: best.len() > 1 });
         }
     }
 
@@ -314,116 +307,5 @@ impl Machine<'_, '_> {
             terminal: lexeme.terminal,
             record: Record::token(symbol, lexeme.start, lexeme.end, payload),
         }
-    }
-
-    /// Whether some reading on the stack can take `terminal`, priorities aside.
-    #[inline(always)]
-    fn can_take(&mut self, terminal: CfgSymbol) -> Result<bool, Halt> {
-        if self.tops.is_empty() && self.takes_with_no_choice(terminal)? {
-            return Ok(true);
-        }
-        self.can_take_after_closing(terminal)
-    }
-
-    /// Whether a plain stack can take `terminal` after closing a few rules that have no rival.
-    fn takes_with_no_choice(&mut self, terminal: CfgSymbol) -> Result<bool, Halt> {
-        let frames = &self.stack.frames[self.stack.floor..];
-        let mut top = frames.len() - 1;
-        let mut state = frames[top].state;
-        for _ in 0..PLAIN_CLOSINGS {
-            if self.automaton.reads(state, terminal) {
-                return Ok(true);
-            }
-            let cell = self.automaton.cell(state, terminal, self.budget)?;
-            let Some(closing) = cell.as_close() else { break };
-            let Closing { lhs, passed, .. } = self.automaton.closings[closing];
-            let Some(below) = top.checked_sub(passed as usize) else { break };
-            state = self.automaton.after(frames[below].state, lhs, self.budget)?;
-            top = below + 1;
-        }
-        Ok(false)
-    }
-
-    fn can_take_after_closing(&mut self, terminal: CfgSymbol) -> Result<bool, Halt> {
-        self.trials.clear();
-        for index in 0..self.tops.len().max(1) {
-            let top = self.tops.get(index).copied().unwrap_or(self.stack.top());
-            let state = self.stack.state(top);
-            if self.automaton.reads(state, terminal) {
-                return Ok(true);
-            }
-            self.add_trials(state, top, 0, terminal)?;
-        }
-        self.run_trials(terminal)
-    }
-
-    /// Whether `terminal` could be taken after closing a rule, if `frame` were the top.
-    pub(super) fn could_close_for(
-        &mut self,
-        frame: usize,
-        terminal: CfgSymbol,
-    ) -> Result<bool, Halt> {
-        self.trials.clear();
-        self.add_trials(self.stack.frames[frame].state, Place::Frame(frame as u32), 0, terminal)?;
-        self.run_trials(terminal)
-    }
-
-    /// Whether `terminal` can be taken once `state` has been pushed on `below`.
-    pub(super) fn could_take(
-        &mut self,
-        state: State,
-        below: Place,
-        terminal: CfgSymbol,
-    ) -> Result<bool, Halt> {
-        self.trials.clear();
-        self.trials.push((state, below));
-        self.run_trials(terminal)
-    }
-
-    /// Goes through the steps before `terminal` without building anything. A *trial* is a state on
-    /// top of a place.
-    fn run_trials(&mut self, terminal: CfgSymbol) -> Result<bool, Halt> {
-        self.credit.earn();
-        let mut next = 0;
-        while let Some(&(state, below)) = self.trials.get(next) {
-            let under = self.stack.state(below);
-            let (_, state) = self.automaton.skip_chain(under, state, terminal, self.budget)?;
-            if self.automaton.reads(state, terminal) {
-                return Ok(true);
-            }
-            self.add_trials(state, below, 1, terminal)?;
-            next += 1;
-        }
-        Ok(false)
-    }
-
-    /// Adds a trial for each rule that `state` may close. It lies `above` steps over `from`.
-    fn add_trials(
-        &mut self,
-        state: State,
-        from: Place,
-        above: u32,
-        terminal: CfgSymbol,
-    ) -> Result<(), Halt> {
-        for id in self.automaton.states[state].closings() {
-            let closing = self.automaton.closings[id];
-            if !self.automaton.may_close(&closing, terminal) {
-                continue;
-            }
-            let length = (closing.passed - above) as usize;
-            let mut path =
-                Some(self.paths.first(None, from, length, &self.stack, &self.tree.stack));
-            while let Some(below) = path {
-                let after =
-                    self.automaton.after(self.stack.state(below), closing.lhs, self.budget)?;
-                self.pay_for(after)?;
-                let mut latest = self.trials.iter().rev().take(REMEMBERED_TRIALS);
-                if !latest.any(|&trial| trial == (after, below)) {
-                    self.budget.push(&mut self.trials, (after, below))?;
-                }
-                path = self.paths.next(&self.stack, &self.tree.stack);
-            }
-        }
-        Ok(())
     }
 }

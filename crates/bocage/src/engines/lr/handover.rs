@@ -4,17 +4,17 @@
 //! forks there until its credit runs low. An `E` is [forced](super::forced) where the sum starts, so
 //! [sets](crate::engines::sets) read on from there, with `E` as their root. The first token that could come
 //! after the `E` is a `;`, and they cannot take that. So every parse has an `E` over just these
-//! tokens. It becomes a [stretch](crate::store::islands), and the stack gets a placeholder for it.
+//! tokens. It becomes an [enclave](crate::store::islands), and the stack gets a placeholder for it.
 //!
 //! Had both sides been able to take some token, the symbol might end in several places, and one further
-//! out would have been tried. Stretches are parsed once the whole run has succeeded.
+//! out would have been tried. Enclaves are parsed once the whole run has succeeded.
 
 use hashbrown::HashMap;
 
 use super::{
     Few, Halt, Machine, Rewinder, Source,
     bit_sets::BitsId,
-    choose::Choice,
+    choose::BestTokens,
     forced::{Depth, Forced, Side},
     retrace::Boundary,
     source::Found,
@@ -23,24 +23,24 @@ use crate::{
     base::{
         ids::CfgSymbol,
         limits::Limit,
-        tuning::{FRAME_BYTES, STRETCH_BYTES},
+        tuning::{ENCLAVE_BYTES, FRAME_BYTES},
     },
     compile::Cfg,
     engines::sets::Sets,
     plan::Reason,
-    store::{islands::Stretch, lattice::Lattice, record::Record},
+    store::{islands::Enclave, lattice::Lattice, record::Record},
 };
 
-/// What one run needs for handing stretches over.
+/// What one run needs for handing enclaves over.
 pub(crate) struct Handover<'a, P> {
     /// Gives the rules of the general parser, which are made when they are first needed.
     cfg: &'a dyn Fn() -> &'a Cfg,
-    /// The bytes that may still be read in search of stretches.
+    /// The bytes that may still be read in search of enclaves.
     allowance: usize,
     pub sets: Sets,
-    /// Where the latest stretch ends, and how deep it lies.
+    /// Where the latest enclave ends, and how deep it lies.
     pub(super) latest: Option<(P, Depth)>,
-    /// Why the first stretch was handed over, and where it starts.
+    /// Why the first enclave was handed over, and where it starts.
     pub first_cause: Option<(Reason, usize)>,
 }
 
@@ -49,9 +49,9 @@ impl<'a, P> Handover<'a, P> {
         Self { cfg, allowance, sets: Sets::default(), latest: None, first_cause: None }
     }
 
-    /// Whether so many more bytes may be read, with enough left over for a stretch.
+    /// Whether so many more bytes may be read, with enough left over for an enclave.
     fn affords(&self, bytes: usize) -> bool {
-        bytes + STRETCH_BYTES <= self.allowance
+        bytes + ENCLAVE_BYTES <= self.allowance
     }
 
     /// Takes these bytes from the allowance. False if it could not afford them.
@@ -79,7 +79,7 @@ fn unless_given_up<T>(outcome: Result<Option<T>, Halt>) -> Result<Option<T>, Lim
 }
 
 impl Machine<'_, '_> {
-    /// Makes a stretch that reaches the offset `trouble`, and returns the position after it. If there
+    /// Makes an enclave that reaches the offset `trouble`, and returns the position after it. If there
     /// is none, the stack stays as it is. With no `reason`, that has only forked a lot.
     #[cold]
     pub(super) fn hand_over<S: Source>(
@@ -103,10 +103,10 @@ impl Machine<'_, '_> {
             let (start, symbol) = (lattice.extent().start, self.compiled.cfg.user[forced.symbol]);
             let cause = reason.filter(|it| !matches!(it, Reason::Forks(_)));
             handover.first_cause.get_or_insert((cause.unwrap_or(Reason::Forks(symbol)), start));
-            handover.spend(STRETCH_BYTES);
+            handover.spend(ENCLAVE_BYTES);
             handover.latest = Some((end, forced.depth()));
             rewinder.forget_after(start, source.offset(end) + 1);
-            self.push_stretch(&forced, lattice)?;
+            self.push_enclave(&forced, lattice)?;
             return Ok(Some(end));
         }
         self.credit = credit;
@@ -114,7 +114,7 @@ impl Machine<'_, '_> {
     }
 
     /// Drops all that lies above the frame of a forced symbol, and puts a placeholder there.
-    fn push_stretch(&mut self, forced: &Forced, lattice: Lattice) -> Result<(), Halt> {
+    fn push_enclave(&mut self, forced: &Forced, lattice: Lattice) -> Result<(), Halt> {
         let top = self.stack.frames[forced.frame].top as usize;
         let (start, end) = (lattice.extent().start as u32, lattice.extent().end as u32);
         self.abandon_forks();
@@ -125,9 +125,9 @@ impl Machine<'_, '_> {
         self.islands.drop_after(start);
 
         let symbol = self.compiled.cfg.user[forced.symbol];
-        let placeholder = Record::token(symbol, start, end, self.islands.stretches.len() as u32);
+        let placeholder = Record::token(symbol, start, end, self.islands.enclaves.len() as u32);
         self.budget.charge(lattice.bytes())?;
-        self.budget.push(&mut self.islands.stretches, Stretch { placeholder, lattice })?;
+        self.budget.push(&mut self.islands.enclaves, Enclave { placeholder, lattice })?;
         self.push(forced.state, placeholder)
     }
 
@@ -159,7 +159,7 @@ impl Machine<'_, '_> {
                 continue;
             };
             let found = unless_given_up(self.only_match(forced, &first, source, handover))?;
-            // Islands and stretches are told apart by their bytes, so each must have some.
+            // Islands and enclaves are told apart by their bytes, so each must have some.
             let fits = |Match { forced, lattice, end }: &Match<S::Position>| {
                 let is_new = handover.latest.is_none_or(|it| it.0 != *end || forced.depth() < it.1);
                 is_new && !lattice.extent().is_empty() && source.offset(*end) >= trouble
@@ -176,7 +176,7 @@ impl Machine<'_, '_> {
     fn only_match<S: Source>(
         &mut self,
         forced: Forced,
-        first: &Choice<S::Position>,
+        first: &BestTokens<S::Position>,
         source: &mut S,
         handover: &mut Handover<S::Position>,
     ) -> Result<Option<Match<S::Position>>, Halt> {

@@ -129,7 +129,7 @@ impl<'a, 'b> Machine<'a, 'b> {
     pub fn finish(mut self) -> (&'b [&'b [Record]], Islands) {
         let mut islands = self.islands;
         if islands.is_empty() {
-            islands = Islands { stretches: islands.stretches, ..Islands::default() };
+            islands = Islands { enclaves: islands.enclaves, ..Islands::default() };
         } else {
             islands.list.sort_by_key(|island| island.spot.last.end);
             islands.chains.clone_from(&self.automaton.chains);

@@ -47,6 +47,7 @@ mod source;
 mod stack;
 mod sure;
 mod table;
+mod trials;
 
 pub(crate) use automaton::Automaton;
 pub(crate) use contests::Contests;

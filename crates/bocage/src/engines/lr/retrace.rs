@@ -64,9 +64,9 @@ impl Machine<'_, '_> {
         let mut pending: Vec<Record> = self.visible_records(frame).take_while(is_late).collect();
         let mut tokens = Vec::new();
         while let Some(record @ Record { start, end, .. }) = pending.pop() {
-            match (record.kind(), self.islands.stretch_of(record)) {
-                (_, Some(stretch)) => {
-                    let lattice = &self.islands.stretches[stretch].lattice;
+            match (record.kind(), self.islands.enclave_of(record)) {
+                (_, Some(enclave)) => {
+                    let lattice = &self.islands.enclaves[enclave].lattice;
                     let stops = ids::all::<SetId>(lattice.end().index());
                     let all = stops.filter_map(|stop| lattice.leaving(stop).next());
                     tokens.extend(all.map(|it| lattice.lexeme(it)).filter(|it| it.end >= offset));

@@ -120,7 +120,7 @@ impl Machine<'_, '_> {
                 self.islands.list.len(),
                 self.islands.finished.len(),
                 self.islands.records.len(),
-                self.islands.stretches.len(),
+                self.islands.enclaves.len(),
             ],
             packs: self.writer.kept,
         });
@@ -181,11 +181,11 @@ impl Machine<'_, '_> {
         self.stack.frames.clone_from(&checkpoint.frames);
         self.tree.stack.truncate(checkpoint.first_record);
         self.tree.stack.extend(&checkpoint.records);
-        let [list, finished, records, stretches] = checkpoint.islands;
+        let [list, finished, records, enclaves] = checkpoint.islands;
         self.islands.list.truncate(list);
         self.islands.finished.truncate(finished);
         self.islands.records.truncate(records);
-        self.islands.stretches.truncate(stretches);
+        self.islands.enclaves.truncate(enclaves);
         self.writer.kept = checkpoint.packs;
         self.abandon_forks();
     }

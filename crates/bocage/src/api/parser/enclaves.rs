@@ -1,6 +1,6 @@
-//! Parses the stretches that the LR path has [handed over](crate::engines::lr::Handover).
+//! Parses the enclaves that the LR path has [handed over](crate::engines::lr::Handover).
 //!
-//! Each is an input of its own, for a parser that has the stretch's symbol as its start. So it goes
+//! Each is an input of its own, for a parser that has the enclave's symbol as its start. So it goes
 //! through the whole pipeline, and whatever a filter must do there costs nothing elsewhere.
 
 use std::{mem::take, sync::Arc};
@@ -20,7 +20,7 @@ impl Engine {
     fn starting_with(&self, symbol: usize) -> &Engine {
         let symbols = self.compiled.grammar.symbols();
         let all =
-            self.for_stretches.get_or_init(|| symbols.iter().map(|_| Default::default()).collect());
+            self.for_enclaves.get_or_init(|| symbols.iter().map(|_| Default::default()).collect());
         all[symbol].get_or_init(|| {
             let compiled = self.settings.compile(symbols[symbol].id());
             Box::new(self.settings.clone().into_engine(compiled, Arc::clone(&self.terminals)))
@@ -29,35 +29,34 @@ impl Engine {
 }
 
 impl<'a> Run<'_, 'a> {
-    /// The forest of a tree that the LR path has finished, once its stretches are parsed.
-    pub(super) fn with_stretches(
+    /// The forest of a tree that the LR path has finished, once its enclaves are parsed.
+    pub(super) fn with_enclaves(
         &mut self,
         home: Home<'a>,
         mut islands: Islands,
     ) -> Result<Forest<'a>, ParseError> {
-        let (Some(first), Some(last)) = (islands.stretches.first(), islands.stretches.last())
-        else {
+        let (Some(first), Some(last)) = (islands.enclaves.first(), islands.enclaves.last()) else {
             return Ok(self.forest(home, islands));
         };
         let span = first.placeholder.start as usize..last.placeholder.end as usize;
         let mut workspaces: HashMap<usize, (Scratch, Sets)> = HashMap::new();
-        let stretches = islands.stretches.iter_mut().map(|stretch| {
-            let symbol = stretch.placeholder.id();
-            self.parse_stretch(
+        let enclaves = islands.enclaves.iter_mut().map(|enclave| {
+            let symbol = enclave.placeholder.id();
+            self.parse_enclave(
                 symbol,
-                take(&mut stretch.lattice),
+                take(&mut enclave.lattice),
                 workspaces.entry(symbol).or_default(),
             )
         });
-        let stretches = stretches.collect::<Result<Vec<_>, _>>();
-        self.log_pass(PassKind::Stretches, span);
-        let stretches = stretches?;
+        let enclaves = enclaves.collect::<Result<Vec<_>, _>>();
+        self.log_pass(PassKind::Enclaves, span);
+        let enclaves = enclaves?;
         let mut forest = self.forest(home, islands);
-        forest.stretches = stretches;
+        forest.enclaves = enclaves;
         Ok(forest)
     }
 
-    fn parse_stretch(
+    fn parse_enclave(
         &mut self,
         symbol: usize,
         lattice: Lattice,
@@ -69,7 +68,7 @@ impl<'a> Run<'_, 'a> {
             extras: take(&mut self.extras),
             callback: self.callback.take(),
             keeps_sets: true,
-            is_stretch: true,
+            is_enclave: true,
             ..Run::new(self.engine.starting_with(symbol), self.text, ParseOptions::new())
         };
         let forest = run.parse_lattice(scratch, lattice, sets, None);

@@ -1,4 +1,4 @@
-//! Giving up is local: the LR path leaves a stretch to the general parser, and goes on after it.
+//! Giving up is local: the LR path leaves an enclave to the general parser, and goes on after it.
 //! Work is counted in steps, not timed. `properties.rs` holds short inputs to brute force.
 
 use std::{
@@ -27,11 +27,11 @@ fn kinds(passes: &[Pass]) -> Vec<PassKind> {
     passes.iter().map(Pass::kind).collect()
 }
 
-/// The forest of a text that the LR path reads once, with a stretch that is short beside it.
+/// The forest of a text that the LR path reads once, with an enclave that is short beside it.
 #[track_caller]
-fn with_a_stretch<'a>(parser: &Parser, text: &'a str) -> Forest<'a> {
+fn with_an_enclave<'a>(parser: &Parser, text: &'a str) -> Forest<'a> {
     let (forest, passes) = parser.parse_traced(text, ParseOptions::new());
-    assert_eq!(kinds(&passes), [PassKind::Lr, PassKind::Stretches], "{passes:?}");
+    assert_eq!(kinds(&passes), [PassKind::Lr, PassKind::Enclaves], "{passes:?}");
     assert!(passes[1].span().len() < text.len() / 20, "{passes:?}");
     assert_eq!(passes[0].gave_up().unwrap().0.offset(), passes[1].span().start);
     forest.unwrap()
@@ -52,7 +52,7 @@ fn summary(parser: &Parser, forest: &Forest) -> (String, Vec<String>) {
 fn expect_local(builder: &ParserBuilder, text: &str) {
     let parser = builder.clone().build().unwrap();
     let whole = builder.clone().route(Route::General).build().unwrap().parse(text).unwrap();
-    assert!(summary(&parser, &with_a_stretch(&parser, text)) == summary(&parser, &whole));
+    assert!(summary(&parser, &with_an_enclave(&parser, text)) == summary(&parser, &whole));
 }
 
 #[rstest]
@@ -104,7 +104,7 @@ fn a_dense_stretch_adds_no_steps_to_the_text_around_it() {
     "w ",
     &format!("({})", "n ".repeat(80)),
 )]
-fn other_kinds_of_stretch_cost_only_where_they_are(
+fn other_kinds_of_enclave_cost_only_where_they_are(
     #[case] source: &str,
     #[case] unit: &str,
     #[case] twist: &str,
@@ -114,7 +114,7 @@ fn other_kinds_of_stretch_cost_only_where_they_are(
     expect_local(&builder, &format!("{half}{twist}{half}"));
 }
 
-/// Without a stretch, the conflict would have the filter see every reading of the sum.
+/// Without an enclave, the conflict would have the filter see every reading of the sum.
 #[rstest]
 fn a_conflict_beside_a_dense_stretch_needs_no_graph(
     #[values(RankingMethod::Ordered, RankingMethod::Rule, RankingMethod::Sum)]
@@ -129,7 +129,7 @@ fn a_conflict_beside_a_dense_stretch_needs_no_graph(
 }
 
 #[test]
-fn one_dynamic_filter_is_asked_about_all_the_stretches_as_about_the_whole() {
+fn one_dynamic_filter_is_asked_about_all_the_enclaves_as_about_the_whole() {
     let source = "Doc: (Line ';')+; Line: 'w' | E; E: left=E '+' right=E {dynamic} | 'n';";
     let plain = "w; ".repeat(3000);
     let text = format!("{plain} n+n+n; w; n+n+n; n+n+n+n; {plain}");
@@ -147,7 +147,7 @@ fn one_dynamic_filter_is_asked_about_all_the_stretches_as_about_the_whole() {
         });
         let parser = builder.build().unwrap();
         let forest = match route {
-            Route::Usual => with_a_stretch(&parser, &text),
+            Route::Usual => with_an_enclave(&parser, &text),
             _ => parser.parse(&text).unwrap(),
         };
         assert!(!forest.is_ambiguous());
@@ -157,10 +157,10 @@ fn one_dynamic_filter_is_asked_about_all_the_stretches_as_about_the_whole() {
 }
 
 #[test]
-fn the_forest_of_a_stretch_lasts_as_any_other_and_keeps_to_the_limits() {
+fn the_forest_of_an_enclave_lasts_as_any_other_and_keeps_to_the_limits() {
     let parser = limited(SUMS, |limits| limits.memory = 4 << 20).build().unwrap();
     let text = format!("{}{};", "w; ".repeat(5000), sum(150));
-    let forest = with_a_stretch(&parser, &text);
+    let forest = with_an_enclave(&parser, &text);
     let first = forest.first_tree().sexpr().to_string();
     assert_eq!(forest.expand().unwrap_err().limit(), Limit::Memory);
 
@@ -176,7 +176,7 @@ fn the_forest_of_a_stretch_lasts_as_any_other_and_keeps_to_the_limits() {
 }
 
 #[test]
-fn stretches_of_random_grammars_make_the_forest_of_the_whole() {
+fn enclaves_of_random_grammars_make_the_forest_of_the_whole() {
     let tops = [
         "Doc: (Part | 'w')+; Part: '(' S ')';",
         "Doc: Doc Part | Part; Part: 'w' | S ';' | 'w' 'w';",
@@ -194,18 +194,18 @@ fn stretches_of_random_grammars_make_the_forest_of_the_whole() {
             let sentence = random::sentence(&mut rng, &inner, 14).unwrap_or_default();
             if seed % 2 == 0 { format!("( {sentence} ) w") } else { format!("{sentence} ; w w") }
         };
-        // Wide blanks make the stretches short beside the text.
+        // Wide blanks make the enclaves short beside the text.
         let text = (0..6).map(&mut part).collect::<Vec<_>>().join(&" ".repeat(3000));
         let builder = Parser::builder(&grammar(&source)).ranking_method(methods[rng.usize(..3)]);
         let general = builder.clone().route(Route::General).build().unwrap();
         let Ok(whole) = general.parse(&text) else { continue };
-        for route in [Route::Usual, Route::Stretches] {
+        for route in [Route::Usual, Route::Enclaves] {
             let parser = builder.clone().route(route).build().unwrap();
             let (forest, passes) = parser.parse_traced(&text, ParseOptions::new());
             let is_same = summary(&parser, &forest.unwrap()) == summary(&general, &whole);
             assert!(is_same, "by {route:?} on {:?}\n{source}", text.replace("  ", ""));
-            local += usize::from(kinds(&passes).contains(&PassKind::Stretches));
+            local += usize::from(kinds(&passes).contains(&PassKind::Enclaves));
         }
     }
-    assert!(local > 20, "only {local} parses had stretches");
+    assert!(local > 20, "only {local} parses had enclaves");
 }
