@@ -176,6 +176,34 @@ fn the_forest_of_an_enclave_lasts_as_any_other_and_keeps_to_the_limits() {
 }
 
 #[test]
+fn trouble_at_the_end_of_a_list_of_tokens_is_handed_over_once() {
+    let source = "Doc: ('w' | '(' Z)+; Z: A A | Z; A: 'a' 'a';";
+    let parser = Parser::new(&grammar(source)).unwrap();
+    let text = "w".repeat(3000) + "(aaaa";
+    let terminal = |c| parser.grammar().find(&format!("'{c}'")).unwrap().id();
+    let tokens = text.char_indices().map(|(at, c)| (Some(terminal(c)), at..at + 1, ()));
+    let tree = parser.parse_tokens(&text, tokens).unwrap().0.first_tree();
+    assert_eq!(
+        tree.sexpr().to_string(),
+        with_an_enclave(&parser, &text).first_tree().sexpr().to_string()
+    );
+}
+
+#[test]
+fn a_chain_that_nonassoc_forbids_is_refused_after_an_enclave_too() {
+    let source =
+        "%nonassoc '<'; Doc: ('w' | '(' E '<' ')')+; E: E '<' E | Z | 'n'; Z: Y; Y: Z | 'z';";
+    let builder = Parser::builder(&grammar(source));
+    for (chain, is_valid) in [("z < n", true), ("z < n < n", false)] {
+        let text = format!("{} ( {chain} < )", "w ".repeat(3000));
+        for route in [Route::Usual, Route::Enclaves, Route::General] {
+            let parser = builder.clone().route(route).build().unwrap();
+            assert_eq!(parser.parse(&text).is_ok(), is_valid, "{chain} by {route:?}");
+        }
+    }
+}
+
+#[test]
 fn enclaves_of_random_grammars_make_the_forest_of_the_whole() {
     let tops = [
         "Doc: (Part | 'w')+; Part: '(' S ')';",

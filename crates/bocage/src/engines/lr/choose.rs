@@ -194,8 +194,8 @@ impl Machine<'_, '_> {
         may_probe: bool,
     ) -> Result<Option<Record>, Halt> {
         let candidates = self.candidates(*after_tie)?;
-        let choice = self.choose(source, *at, candidates, may_probe, Self::can_take)?;
-        match &choice.tokens[..] {
+        let best = self.choose(source, *at, candidates, may_probe, Self::can_take)?;
+        match &best.tokens[..] {
             [] => return self.end(source.stop(*at)).map(Some),
             [only] => self.read_found(source, *at, only)?,
             several => {
@@ -203,8 +203,8 @@ impl Machine<'_, '_> {
                 self.read_forked(&tokens)?
             }
         };
-        *after_tie = choice.is_tie;
-        *at = choice.tokens[0].next;
+        *after_tie = best.is_tie;
+        *at = best.tokens[0].next;
         Ok(None)
     }
 

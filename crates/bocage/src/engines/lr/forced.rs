@@ -5,6 +5,7 @@
 //! are *forced*. Of the many `E` that start there, the outermost is meant.
 
 use bocage_grammar::SymbolKind;
+use hashbrown::HashMap;
 
 use super::{Halt, Machine, automaton::Closing, stack::Place, table::State};
 use crate::base::ids::{CfgDot, CfgSymbol};
@@ -17,6 +18,8 @@ pub(super) struct Forced {
     pub state: State,
     /// The forced symbols that begin with it.
     around: Vec<CfgSymbol>,
+    /// Whether each terminal that has been asked about can follow it.
+    followers: HashMap<CfgSymbol, bool>,
 }
 
 /// Of two forced symbols that end together, the outer has the less.
@@ -34,7 +37,7 @@ impl Forced {
 
 /// The rules that go on after a forced symbol.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Side {
+enum Side {
     /// Those that make it the start of a longer match of itself.
     Inside,
     Outside,
@@ -101,11 +104,39 @@ impl Machine<'_, '_> {
             return Ok(None);
         }
         let state = self.automaton.after(self.stack.frames[frame].state, symbol, self.budget)?;
-        Ok(Some(Forced { frame, symbol, state, around: around.to_vec() }))
+        Ok(Some(Forced {
+            frame,
+            symbol,
+            state,
+            around: around.to_vec(),
+            followers: HashMap::new(),
+        }))
     }
 
-    /// Whether the rules on one side can take `terminal` after a match of a forced symbol.
-    pub(super) fn goes_on_after(
+    /// Whether the stack can take `terminal` once a forced symbol has ended for good.
+    pub(super) fn can_follow(
+        &mut self,
+        forced: &mut Forced,
+        terminal: CfgSymbol,
+    ) -> Result<bool, Halt> {
+        if let Some(&known) = forced.followers.get(&terminal) {
+            return Ok(known);
+        }
+        let can = self.goes_on_after(forced, Side::Outside, terminal)?;
+        forced.followers.insert(terminal, can);
+        Ok(can)
+    }
+
+    /// Whether the stack can take `terminal` after a match of a forced symbol, as part of a longer one.
+    pub(super) fn can_continue(
+        &mut self,
+        forced: &Forced,
+        terminal: CfgSymbol,
+    ) -> Result<bool, Halt> {
+        self.goes_on_after(forced, Side::Inside, terminal)
+    }
+
+    fn goes_on_after(
         &mut self,
         forced: &Forced,
         side: Side,

@@ -9,13 +9,11 @@
 //! Had both sides been able to take some token, the symbol might end in several places, and one further
 //! out would have been tried. Enclaves are parsed once the whole run has succeeded.
 
-use hashbrown::HashMap;
-
 use super::{
     Few, Halt, Machine, Rewinder, Source,
     bit_sets::BitsId,
     choose::BestTokens,
-    forced::{Depth, Forced, Side},
+    forced::{Depth, Forced},
     retrace::Boundary,
     source::Found,
 };
@@ -159,10 +157,12 @@ impl Machine<'_, '_> {
                 continue;
             };
             let found = unless_given_up(self.only_match(forced, &first, source, handover))?;
-            // Islands and enclaves are told apart by their bytes, so each must have some.
+            // Islands and enclaves are told apart by their bytes, so each must have some. One that ends
+            // where the latest did must lie further out, or the same trouble would come again.
             let fits = |Match { forced, lattice, end }: &Match<S::Position>| {
-                let is_new = handover.latest.is_none_or(|it| it.0 != *end || forced.depth() < it.1);
-                is_new && !lattice.extent().is_empty() && source.offset(*end) >= trouble
+                let end = source.offset(*end);
+                let gains = |(at, depth)| source.offset(at) < end || forced.depth() < depth;
+                end >= trouble && !lattice.extent().is_empty() && handover.latest.is_none_or(gains)
             };
             if let Some(found) = found.filter(fits) {
                 return Ok(Some(found));
@@ -175,7 +175,7 @@ impl Machine<'_, '_> {
     /// `None` if the symbol can take that too.
     fn only_match<S: Source>(
         &mut self,
-        forced: Forced,
+        mut forced: Forced,
         first: &BestTokens<S::Position>,
         source: &mut S,
         handover: &mut Handover<S::Position>,
@@ -184,53 +184,53 @@ impl Machine<'_, '_> {
         let mut set = handover.sets.start(cfg, forced.symbol, self.budget)?;
         // Only a lattice that is kept stays charged.
         let mut memory = self.budget.clone();
-        let mut known = HashMap::new();
-        let mut can_follow = |machine: &mut Self, terminal| match known.get(&terminal) {
-            Some(&can) => Ok::<_, Halt>(can),
-            None => {
-                let can = machine.goes_on_after(&forced, Side::Outside, terminal)?;
-                known.insert(terminal, can);
-                Ok(can)
-            }
-        };
-        let mut choice = first.clone();
+        let mut best = first.clone();
         let mut read_to = first.tokens.first().map_or(0, |token| token.lexeme.start as usize);
-        while let Some(&token) = choice.tokens.first()
+        while let Some(&token) = best.tokens.first()
             && let Some(next) =
-                handover.sets.step_over_any(cfg, set, choice.terminals(), self.budget)?
+                handover.sets.step_over_any(cfg, set, best.terminals(), self.budget)?
             && handover.spend(source.offset(token.next).saturating_sub(read_to).max(1))
         {
             self.budget.tick(1)?;
             let add = |it: &Found<_>| lattice.add_token(it.lexeme, it.payload, &mut memory);
-            let added = choice.tokens.iter().map(add).collect::<Result<Few<_>, _>>()?;
+            let added = best.tokens.iter().map(add).collect::<Result<Few<_>, _>>()?;
             lattice.add_stop(added, &mut memory)?;
             (set, read_to) = (next, source.offset(token.next));
 
             let sets = &handover.sets;
             let may_end = sets.accepts(cfg, set);
-            let candidates = self.candidates_after(token.lexeme.terminal, choice.is_tie)?;
-            choice = self.choose(source, token.next, candidates, false, |machine, terminal| {
-                Ok(sets.expects(set, terminal) || (may_end && can_follow(machine, terminal)?))
+            let candidates = self.candidates_after(token.lexeme.terminal, best.is_tie)?;
+            best = self.choose(source, token.next, candidates, false, |machine, terminal| {
+                Ok(sets.expects(set, terminal)
+                    || (may_end && machine.can_follow(&mut forced, terminal)?))
             })?;
-            let mut ends = may_end && choice.tokens.is_empty() && can_follow(self, cfg.end)?;
-            for terminal in choice.terminals().filter(|_| may_end) {
-                ends |= can_follow(self, terminal)?;
-            }
-            if !ends {
-                continue;
-            }
-            // The stack's rules allow more than those of the sets, where `%nonassoc` is built into these.
-            for terminal in choice.terminals() {
-                if sets.expects(set, terminal)
-                    || self.goes_on_after(&forced, Side::Inside, terminal)?
-                {
-                    return Ok(None);
+            if may_end && self.can_end_before(&mut forced, &best)? {
+                // The stack's rules allow more than those of the sets, where `%nonassoc` is built into these.
+                for terminal in best.terminals() {
+                    if sets.expects(set, terminal) || self.can_continue(&forced, terminal)? {
+                        return Ok(None);
+                    }
                 }
+                lattice.set_end(lattice.newest());
+                return Ok(Some(Match { forced, lattice, end: token.next }));
             }
-            lattice.set_end(lattice.newest());
-            return Ok(Some(Match { forced, lattice, end: token.next }));
         }
         Ok(None)
+    }
+
+    /// Whether one of the `next` tokens can follow a forced symbol, or with none the end of the input.
+    fn can_end_before<P>(
+        &mut self,
+        forced: &mut Forced,
+        next: &BestTokens<P>,
+    ) -> Result<bool, Halt> {
+        let end = next.tokens.is_empty().then_some(self.compiled.cfg.end);
+        for terminal in next.terminals().chain(end) {
+            if self.can_follow(forced, terminal)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The terminals that can come after a token of `terminal` in any reading. It may have tied.

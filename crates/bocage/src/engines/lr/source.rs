@@ -383,6 +383,7 @@ impl Source for FromList<'_> {
     }
 
     fn offset(&self, at: u32) -> usize {
-        self.0.get(at as usize).map_or(0, |token| token.start as usize)
+        let start = self.0.get(at as usize).map(|token| token.start);
+        start.or(self.0.last().map(|token| token.end)).unwrap_or(0) as usize
     }
 }
