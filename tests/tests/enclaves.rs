@@ -94,6 +94,11 @@ fn a_dense_stretch_adds_no_steps_to_the_text_around_it() {
 #[case::cycle("Doc: ('w' | Z)+; Z: Z | Y | 'z'; Y: Z | 'z';", "w ", "z")]
 #[case::nested_greed("Doc: ('w' | '(' G ')')+; G: (G 'z')*!;", "w ", "( z z z )")]
 #[case::ties("%lexical off; Doc: ('w' | '(' E ')')+; E: E E | 'n' | /n/;", "w ", &format!("({})", "n".repeat(60)))]
+#[case::in_an_operator(
+    "Doc: Item+; Item: 'w' {5} | '(' E ')' {15}; E: E '+' E | 'n';",
+    "w ",
+    &format!("({})", sum(60)),
+)]
 #[case::indentation(
     "%indent N I D outside '(' ')'; Doc: L+; L: 'w' N | 'if' N I L+ D | E N; E: E '+' E | 'n' | '(' E ')';",
     "if\n  w\n  w\nw\n",
@@ -179,7 +184,7 @@ fn the_forest_of_an_enclave_lasts_as_any_other_and_keeps_to_the_limits() {
 fn trouble_at_the_end_of_a_list_of_tokens_is_handed_over_once() {
     let source = "Doc: ('w' | '(' Z)+; Z: A A | Z; A: 'a' 'a';";
     let parser = Parser::new(&grammar(source)).unwrap();
-    let text = "w".repeat(3000) + "(aaaa";
+    let text = "w".repeat(8000) + "(aaaa";
     let terminal = |c| parser.grammar().find(&format!("'{c}'")).unwrap().id();
     let tokens = text.char_indices().map(|(at, c)| (Some(terminal(c)), at..at + 1, ()));
     let tree = parser.parse_tokens(&text, tokens).unwrap().0.first_tree();
@@ -191,14 +196,19 @@ fn trouble_at_the_end_of_a_list_of_tokens_is_handed_over_once() {
 
 #[test]
 fn a_chain_that_nonassoc_forbids_is_refused_after_an_enclave_too() {
-    let source =
-        "%nonassoc '<'; Doc: ('w' | '(' E '<' ')')+; E: E '<' E | Z | 'n'; Z: Y; Y: Z | 'z';";
+    let source = "%nonassoc '<' '>'; Doc: ('w' | '(' P ')')+; P: E '>';
+                  E: E '<' E | E '>' E | Z | 'n'; Z: Y; Y: Z | 'z';";
     let builder = Parser::builder(&grammar(source));
-    for (chain, is_valid) in [("z < n", true), ("z < n < n", false)] {
-        let text = format!("{} ( {chain} < )", "w ".repeat(3000));
+    for (chain, is_valid) in [("z < n", true), ("z < n > n", false)] {
+        let text = format!("{} ( {chain} > )", "w ".repeat(3000));
         for route in [Route::Usual, Route::Enclaves, Route::General] {
             let parser = builder.clone().route(route).build().unwrap();
-            assert_eq!(parser.parse(&text).is_ok(), is_valid, "{chain} by {route:?}");
+            let (forest, passes) = parser.parse_traced(&text, ParseOptions::new());
+            assert_eq!(forest.is_ok(), is_valid, "{chain} by {route:?}");
+            assert_eq!(
+                kinds(&passes).contains(&PassKind::Enclaves),
+                is_valid && route != Route::General
+            );
         }
     }
 }

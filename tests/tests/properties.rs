@@ -371,6 +371,16 @@ fn ending_with_stop_or_without_gives_the_same_trees_by_every_route() {
 #[test]
 fn operators_group_as_declared_between_blanks_and_behind_rules() {
     for_cases(800, 10, random::indirect_operator_grammar, Case::expect_priorities);
+    // An operator has a part with several readings, which may be an enclave.
+    let with_parts = |rng: &mut Rng| {
+        let part = random::pick(rng, &["'<' Part", "Part", "'<' Part '>'", "Part '>'"]);
+        let [own, first, second] =
+            [(); 3].map(|()| random::pick(rng, &["", "{1}", "{3, left}", "{3, right}"]));
+        format!(
+            "E: E Op E | 'n'; Op: {part} {own} | '+' {{2, left}}; Part: 'x' A {first} | 'x' B {second}; A: 'y'; B: 'y';"
+        )
+    };
+    for_cases(200, 13, with_parts, Case::expect_priorities);
 }
 
 #[test]

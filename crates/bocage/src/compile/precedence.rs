@@ -220,6 +220,19 @@ impl Precedence {
         self.in_operator.get(self.grammar[rule].symbol().index()) == Some(&true)
     }
 
+    /// Whether an operator may have the level of the alternative that `symbol` has matched.
+    pub fn may_give_level(&self, symbol: SymbolId) -> bool {
+        let (rules, symbols) = (self.grammar.rules(), self.grammar.symbols());
+        let operator = |rule: &Rule| Some(rule.slots()[self.operator_slot(rule.id())?].symbol());
+        let only_children = |parent: u32| {
+            let own = symbols[parent as usize].rules().iter().map(|rule| &rules[rule.index()]);
+            let chains = own.filter(|rule| priority::passes_level_on(rule));
+            chains.map(|rule| rule.slots()[0].symbol().index() as u32)
+        };
+        let operators = rules.iter().filter_map(operator).map(|it| it.index() as u32);
+        self.has_operators && reach(symbols.len(), operators, only_children).raw[symbol.index()]
+    }
+
     /// Whether the levels of their operators may decide between these two rules.
     pub fn turns_on_operators(&self, closing: RuleId, reading: RuleId) -> bool {
         let [closing, reading] = [closing, reading].map(|rule| &self.rules[rule.index()]);

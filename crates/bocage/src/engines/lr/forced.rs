@@ -98,7 +98,7 @@ impl Machine<'_, '_> {
         }
         let inside = cfg.left_corners([symbol]);
         if compiled.cfg.cycle[symbol].is_some()
-            || own.rules().iter().any(|&rule| compiled.precedence.bears_on_levels(rule))
+            || compiled.precedence.may_give_level(own.id())
             || around.iter().any(|&outer| inside[outer])
         {
             return Ok(None);
