@@ -23,7 +23,7 @@ pub(crate) const MOST_FIRST_BITS: usize = 100_000_000;
 /// starting the general parser costs. That takes longer on a large grammar, by so many for each dot.
 pub(crate) const HANDOVER_STEPS: usize = 4096;
 pub(crate) const HANDOVER_STEPS_PER_DOT: usize = 32;
-/// The search for enclaves may read one byte in so many of the input.
+/// The search for enclaves, by all the passes together, may read one byte in so many of the input.
 pub(crate) const HANDOVER_SHARE: usize = 4;
 /// Where that could save building the graph, it may read the input so many times.
 pub(crate) const HANDOVER_ROUNDS: usize = 8;

@@ -259,7 +259,7 @@ impl<'e, 'a> Run<'e, 'a> {
                 (credit.low_after(size % 4 * 3), usize::MAX)
             }
             Stakes::Graph => (credit, size.saturating_mul(HANDOVER_ROUNDS)),
-            Stakes::Time => (credit, size / HANDOVER_SHARE),
+            Stakes::Time => (credit, (size / HANDOVER_SHARE).saturating_sub(self.searched)),
         }
     }
 
@@ -315,6 +315,7 @@ impl<'e, 'a> Run<'e, 'a> {
         }
         self.log_pass(kind, first..progress.read_to.max(first));
         self.budget.refund(handover.sets.bytes());
+        self.searched += allowance - handover.allowance;
         match (&home, handover.first_cause) {
             (&Err(Halt::GaveUp(reason)), _) => self.give_up(reason, progress.trouble_at),
             (Ok(_), Some((reason, at))) if !islands.enclaves.is_empty() => self.give_up(reason, at),

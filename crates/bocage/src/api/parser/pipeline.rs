@@ -72,6 +72,8 @@ pub(crate) struct Run<'e, 'a> {
     pub(super) lr_needs_guide: bool,
     /// Where the LR path first got stuck, while the input may be wrong there.
     pub(super) stuck_at: Option<usize>,
+    /// The bytes that its passes have read in search of enclaves.
+    pub(super) searched: usize,
     /// Whether its input is an enclave of another's, whose extras and callback it has on loan.
     pub(super) is_enclave: bool,
     /// The dynamic filter, if it has been asked about an earlier enclave.
@@ -97,6 +99,7 @@ impl<'e, 'a> Run<'e, 'a> {
             rules: Rules::Plain,
             lr_needs_guide: engine.plan.route == Route::GuidedLr,
             stuck_at: None,
+            searched: 0,
             is_enclave: false,
             callback: None,
         }
@@ -125,6 +128,7 @@ impl<'e, 'a> Run<'e, 'a> {
         *scratch = Scratch::default();
         self.budget = fresh;
         self.rules = Rules::Plain;
+        self.searched = 0;
         self.callback = None;
         self.budget.charge(scratch.bytes()).map_err(|limit| self.stopped(limit))?;
         self.parse_text(scratch)

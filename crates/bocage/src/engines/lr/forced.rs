@@ -7,7 +7,7 @@
 use bocage_grammar::SymbolKind;
 use hashbrown::HashMap;
 
-use super::{Halt, Machine, automaton::Closing, stack::Place, table::State};
+use super::{Halt, Machine, automaton::Closing, lookahead, stack::Place, table::State};
 use crate::base::ids::{CfgDot, CfgSymbol};
 
 /// A symbol that is forced on top of a frame.
@@ -90,7 +90,9 @@ impl Machine<'_, '_> {
         let Some((&symbol, around)) = forced.split_last() else { return Ok(None) };
         let (compiled, cfg) = (self.compiled, self.automaton.grammar.cfg());
         let own = &compiled.grammar[cfg.user[symbol]];
-        let is_whole_input = frame == 0 && around.is_empty();
+        let follow = self.automaton.grammar.lookaheads.follow(symbol);
+        let is_last = around.is_empty() || !cfg.terminals().any(|it| lookahead::has(follow, it));
+        let is_whole_input = frame == 0 && is_last;
         let is_copy = cfg.number[own.id().index()] != symbol;
         // The items of a repetition have no node.
         if is_whole_input || is_copy || own.kind() == SymbolKind::Items {

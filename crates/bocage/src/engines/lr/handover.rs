@@ -34,7 +34,7 @@ pub(crate) struct Handover<'a, P> {
     /// Gives the rules of the general parser, which are made when they are first needed.
     cfg: &'a dyn Fn() -> &'a Cfg,
     /// The bytes that may still be read in search of enclaves.
-    allowance: usize,
+    pub allowance: usize,
     pub sets: Sets,
     /// Where the latest enclave ends, and how deep it lies.
     pub(super) latest: Option<(P, Depth)>,
