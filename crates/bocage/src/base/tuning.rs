@@ -6,10 +6,11 @@
 /// The steps that any input may take, so that a short ambiguous one stays on the LR path. There is one
 /// more for each dot of the grammar, since the general parser takes longer to start on a large one.
 pub(crate) const FORK_BASE: usize = 1200;
-/// The same with a guide, when the general parser has done its work already.
-pub(crate) const GUIDED_FORK_BASE: usize = 200;
 /// The reserve has one step for so many bytes. A step costs about what reading them plainly does.
 pub(crate) const FORK_BYTES_PER_STEP: usize = 8;
+/// Those two with a guide, when the general parser has done most of its work already.
+pub(crate) const GUIDED_FORK_BASE: usize = 200;
+pub(crate) const GUIDED_BYTES_PER_STEP: usize = 64;
 /// The steps that each token earns. The most ambiguous grammars of Java take about half as many.
 pub(crate) const FORK_PER_TOKEN: usize = 64;
 /// A token that is given ready is reckoned to be so many bytes long.

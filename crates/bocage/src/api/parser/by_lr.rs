@@ -52,7 +52,7 @@ impl Rules {
     }
 }
 
-/// What it costs if a pass gives up, and so how much that may spend on enclaves.
+/// What it costs if a pass gives up, and so how much that may spend on forks and enclaves.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stakes {
     /// Reading the input a few more times.
@@ -239,25 +239,19 @@ impl<'e, 'a> Run<'e, 'a> {
         }
     }
 
-    /// A filter that is forgiven is passed over for the whole input, so it must see all that at once.
-    pub(super) fn may_hand_over(&self) -> bool {
-        let plan = &self.engine.plan;
-        !(self.is_enclave || plan.sums_weights || (plan.may_drop && self.forgiven.is_some()))
-    }
-
     /// What a pass may spend on forks, and how many bytes it may read in search of enclaves.
     fn means(&self, assignment: &Assignment<impl Source>) -> (Credit, usize) {
-        let (size, cfg) = (assignment.size, &self.engine.compiled.cfg);
-        let credit = match assignment.guide {
-            Some(_) => Credit::with_guide(size, cfg.dots.len()),
-            None => Credit::new(size, cfg.dots.len()),
+        let (size, cfg, plan) = (assignment.size, &self.engine.compiled.cfg, &self.engine.plan);
+        let credit = match (&assignment.guide, assignment.stakes) {
+            (Some(_), Stakes::Time) => Credit::with_guide(size, cfg.dots.len()),
+            _ => Credit::new(size, cfg.dots.len()),
         };
         match assignment.stakes {
-            _ if !self.may_hand_over() => (credit, 0),
+            _ if self.is_enclave || plan.sums_weights => (credit, 0),
+            // A filter that is forgiven is passed over for the whole input, so it must see all that at once.
+            _ if plan.may_drop && self.forgiven.is_some() => (credit, 0),
             // Some forks are let pass, more or fewer by the input, so that islands come with enclaves.
-            _ if self.engine.plan.route == Route::Enclaves => {
-                (credit.low_after(size % 4 * 3), usize::MAX)
-            }
+            _ if plan.route == Route::Enclaves => (credit.low_after(size % 4 * 3), usize::MAX),
             Stakes::Graph => (credit, size.saturating_mul(HANDOVER_ROUNDS)),
             Stakes::Time => (credit, (size / HANDOVER_SHARE).saturating_sub(self.searched)),
         }

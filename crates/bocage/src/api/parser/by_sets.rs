@@ -147,7 +147,6 @@ impl<'a> Run<'_, 'a> {
             // What the filter must see and what is dense may lie in different enclaves.
             if tokens.are_in_step()
                 && spans.lattice.end().index() > SHORT_SENTENCE
-                && self.may_hand_over()
                 && let Some(futures) = &spans.futures
                 && let Some(outcome) = self.lattice_by_guided_lr(
                     automata,

@@ -5,8 +5,8 @@ use bocage_grammar::SymbolId;
 use super::Halt;
 use crate::{
     base::tuning::{
-        FORK_BASE, FORK_BYTES_PER_STEP, FORK_PER_TOKEN, GUIDED_FORK_BASE, HANDOVER_STEPS,
-        HANDOVER_STEPS_PER_DOT,
+        FORK_BASE, FORK_BYTES_PER_STEP, FORK_PER_TOKEN, GUIDED_BYTES_PER_STEP, GUIDED_FORK_BASE,
+        HANDOVER_STEPS, HANDOVER_STEPS_PER_DOT,
     },
     plan::Reason,
 };
@@ -34,7 +34,7 @@ impl Credit {
 
     /// The same once the futures are known. Giving up then costs little, so the reserve is smaller.
     pub fn with_guide(size: usize, dots: usize) -> Self {
-        Self::of(GUIDED_FORK_BASE + size / FORK_BYTES_PER_STEP, dots)
+        Self::of(GUIDED_FORK_BASE + size / GUIDED_BYTES_PER_STEP, dots)
     }
 
     fn of(most: usize, dots: usize) -> Self {
