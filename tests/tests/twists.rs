@@ -215,6 +215,21 @@ fn cycles_and_priorities_among_dense_readings_need_no_graph(
     assert!(keeps_the_bound(&parser, &text));
 }
 
+/// The LR path decides nothing under hidden left recursion, as that of `S` after `Pad`.
+#[rstest]
+fn priorities_that_leave_one_tree_need_no_graph(
+    #[values(RankingMethod::None, RankingMethod::Ordered, RankingMethod::Sum)]
+    method: RankingMethod,
+) {
+    let source = "%nonassoc '<'; Doc: S | S '<' S; S: 'if' S {right} | 'if' S 'else' S | Pad S '!' | 'x'; Pad: '_'?;";
+    let parser = Parser::builder(&grammar(source)).ranking_method(method).build().unwrap();
+    let text = format!("{}x {}", "if ".repeat(200), "else x ".repeat(100));
+    let (forest, passes) = parser.parse_traced(&text, ParseOptions::new());
+    assert_eq!(forest.unwrap().count(), 1);
+    assert_eq!(passes.last().unwrap().kind(), PassKind::General);
+    assert!(keeps_the_bound(&parser, &text));
+}
+
 #[test]
 fn a_cycle_in_each_statement_keeps_the_lr_path() {
     let parser = Parser::new(&grammar("Doc: ('w' | Z)+; Z: Z | Y | 'z'; Y: Z | 'z';")).unwrap();

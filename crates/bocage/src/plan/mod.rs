@@ -66,7 +66,7 @@ pub(crate) struct Plan {
     /// Whether a short input goes to the span chart with no survey.
     pub charts_at_once: bool,
     pub prunes_by_priority: bool,
-    /// Whether trees may be listed with no graph where priorities choose among them. No order can then
+    /// Whether trees may be listed with no graph where priorities leave several. No order can then
     /// be asked for, and a step that survives must lead to a tree.
     pub walks_by_priorities: bool,
     pub prunes_by_rank: bool,

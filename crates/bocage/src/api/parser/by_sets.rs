@@ -216,11 +216,13 @@ impl<'a> Run<'_, 'a> {
             let mut levels = lattice.leaving(stop).map(level);
             levels.next().is_none_or(|first| levels.all(|other| other == first))
         };
-        Ok(self.engine.plan.walks_by_priorities
-            && !spans.has_cycles
+        let can_walk = !spans.has_cycles
             && (!compiled.precedence.has_operators || spans.general.cfg().has_operator_levels())
             && ids::all(lattice.end().index()).all(has_one_level)
-            && !spans.contests(used).may_differ_in_greed(&mut self.budget)?)
+            && !spans.contests(used).may_differ_in_greed(&mut self.budget)?;
+        Ok(can_walk
+            && (self.engine.plan.walks_by_priorities
+                || spans.priorities_leave_one(&mut self.budget)?))
     }
 
     /// A short sentence of a natural language, by a span chart alone. `None` if the input is left

@@ -116,6 +116,16 @@ impl Spans {
         Some(BottomUp::new(self.general.guide(futures, &self.lattice)))
     }
 
+    /// Whether priorities leave just one tree. [`BottomUp`] must be able to tell, but for `%nonassoc`.
+    pub fn priorities_leave_one(&self, budget: &mut Budget) -> Result<bool, Limit> {
+        let Some(futures) = &self.futures else { return Ok(false) };
+        let mut scratch = budget.clone();
+        let walk = BottomUp::new(self.general.guide(futures, &self.lattice));
+        let is_lone = walk.has_a_lone_tree(&mut scratch)?;
+        budget.take_over(&scratch, 0)?;
+        Ok(is_lone)
+    }
+
     /// Whether its trees come from the chart, and not from a [`walk`](Self::walk).
     pub fn needs_chart(&self) -> bool {
         let method = self.general.compiled.scoring.method;
@@ -162,7 +172,7 @@ impl Spans {
         }
         let mut scratch = budget.clone();
         let is_ambiguous = match (self.walk_by_priorities(), self.walk()) {
-            (Some(walk), _) => walk.meets_a_choice(&mut scratch)?,
+            (Some(walk), _) => !walk.has_a_lone_tree(&mut scratch)?,
             (None, Some(walk)) => walk.meets_a_choice(&mut scratch)?,
             (None, None) => has_several_trees(&self.ways(&mut scratch)?, &self.general.compiled),
         };

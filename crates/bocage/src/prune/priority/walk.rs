@@ -102,11 +102,11 @@ impl<'a> BottomUp<'a> {
         Ok(records)
     }
 
-    /// Whether there are several trees. The walk ends at the first choice.
-    pub fn meets_a_choice(mut self, budget: &mut Budget) -> Result<bool, Limit> {
+    /// Whether there is just one tree. The walk ends at the first choice, or where `%nonassoc` leaves no step.
+    pub fn has_a_lone_tree(mut self, budget: &mut Budget) -> Result<bool, Limit> {
         self.start(budget)?;
         while !self.choices.are_any() && self.step(budget)? {}
-        Ok(self.choices.are_any())
+        Ok(!self.choices.are_any())
     }
 
     fn start(&mut self, budget: &mut Budget) -> Result<(), Limit> {
@@ -147,7 +147,7 @@ impl<'a> BottomUp<'a> {
         leaf.child.as_token().map_or(nulled, Step::Take)
     }
 
-    /// Takes one of the steps that survive. False once the tree is whole.
+    /// Takes one of the steps that survive. False once the tree is whole. Having none counts as a choice.
     fn step(&mut self, budget: &mut Budget) -> Result<bool, Limit> {
         budget.tick(1)?;
         let Steps { closes, leaves } = self.survivors(budget)?;
@@ -155,7 +155,7 @@ impl<'a> BottomUp<'a> {
         steps.extend(closes.iter().map(|entry| Step::Close(entry.dot)));
         steps.sort_unstable();
         steps.dedup();
-        let step = steps[self.choices.choose(steps.len())];
+        let Some(&step) = steps.get(self.choices.choose(steps.len())) else { return Ok(false) };
         let (cfg, lattice, mut stop) = (self.guide.cfg, self.guide.lattice, self.stop());
         match step {
             Step::Close(dot) => {
