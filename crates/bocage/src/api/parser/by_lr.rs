@@ -244,6 +244,10 @@ impl<'e, 'a> Run<'e, 'a> {
         let (size, cfg, plan) = (assignment.size, &self.engine.compiled.cfg, &self.engine.plan);
         let credit = match (&assignment.guide, assignment.stakes) {
             (Some(_), Stakes::Time) => Credit::with_guide(size, cfg.dots.len()),
+            // Handing an enclave over must not cost a graph that forks in the whole text would have saved.
+            (_, Stakes::Graph) if self.is_enclave => {
+                Credit::new(size.max(self.text.len()), cfg.dots.len())
+            }
             _ => Credit::new(size, cfg.dots.len()),
         };
         match assignment.stakes {
