@@ -1,7 +1,7 @@
 //! Filters and scanning options in the places that random grammars seldom reach.
 
 use bocage::{Filter, Lexical, ParseError, Parser, ParserBuilder, RankingMethod, SetupError};
-use bocage_tests::{grammar, parser, routes, sorted, trees};
+use bocage_tests::{grammar, parser, random::Rng, routes, seeds, sorted, trees};
 use rstest::rstest;
 
 /// The trees by every route, without quotes or names.
@@ -260,4 +260,41 @@ fn a_nonassoc_token_that_is_also_a_prefix_is_refused_by_every_route() {
         assert!(parser.parse("- n - n").is_err(), "by {route}");
         assert!(parser.parse("n - - n").is_ok(), "by {route}");
     }
+}
+
+/// This is why priorities under a ranking method are outside the bound.
+///
+/// Each `v` is read as true or false, and stays on the stack. A clause has a sign for each variable, from
+/// the last back. Closing a `Hit` beats reading past the clause, and leads to a parse just if the stack
+/// makes all its signs false. So a `Sat` is left just if some stack passes every clause.
+#[rstest]
+fn the_best_tree_that_priorities_leave_tells_whether_a_formula_can_be_satisfied(
+    #[values(RankingMethod::Ordered, RankingMethod::Rule, RankingMethod::Sum)]
+    method: RankingMethod,
+) {
+    const VARIABLES: usize = 4;
+    let source = "Top: Sat Rest* {rank: 1} | Unsat Rest*;
+        Sat: True Sat NotPlus | False Sat NotMinus | Passed '!';
+        Unsat: True Unsat NotPlus | False Unsat NotMinus | Passed Hit;
+        True: 'v'; False: 'v'; NotPlus: '-' | '.'; NotMinus: '+' | '.';
+        Hit: '[' {20}; Passed: Passed Clause | EMPTY; Clause: '[' ('+' | '-' | '.')+ ']';
+        Rest: '[' | ']' | '!' | '+' | '-' | '.';";
+    let parser = Parser::builder(&grammar(source)).ranking_method(method).build().unwrap();
+    let mut outcomes = [0, 0];
+    for seed in seeds(30) {
+        let mut rng = Rng::with_seed(seed);
+        let mut clause = |_| (0..VARIABLES).map(|_| rng.choice(['+', '-', '.']).unwrap()).collect();
+        let clauses: Vec<String> = (0..10).map(&mut clause).collect();
+        let holds = |values: u32, clause: &String| {
+            let is_true = |(at, sign)| sign == if values >> at & 1 == 1 { '+' } else { '-' };
+            clause.chars().enumerate().any(is_true)
+        };
+        let can_hold = (0..1 << VARIABLES).any(|values| clauses.iter().all(|it| holds(values, it)));
+        let text =
+            format!("{}[{}]!{}", "v".repeat(VARIABLES), clauses.join("]["), ".".repeat(VARIABLES));
+        let tree = parser.parse(&text).unwrap().first_tree();
+        assert_eq!(tree.root().children().next().unwrap().name() == "Sat", can_hold, "{text}");
+        outcomes[usize::from(can_hold)] += 1;
+    }
+    assert!(outcomes.iter().all(|&count| count > 3), "{outcomes:?}");
 }

@@ -312,7 +312,7 @@ impl<'e, 'a> Run<'e, 'a> {
             home = Err(Halt::STUCK);
         }
         self.log_pass(kind, first..progress.read_to.max(first));
-        self.budget.refund(handover.sets.bytes());
+        self.budget.refund(handover.bytes());
         self.searched += allowance - handover.allowance;
         match (&home, handover.first_cause) {
             (&Err(Halt::GaveUp(reason)), _) => self.give_up(reason, progress.trouble_at),

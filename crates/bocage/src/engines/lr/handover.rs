@@ -35,7 +35,8 @@ pub(crate) struct Handover<'a, P> {
     cfg: &'a dyn Fn() -> &'a Cfg,
     /// The bytes that may still be read in search of enclaves.
     pub allowance: usize,
-    pub sets: Sets,
+    /// Most runs need none, and making them would be much of a short one.
+    sets: Option<Box<Sets>>,
     /// Where the latest enclave ends, and how deep it lies.
     pub(super) latest: Option<(P, Depth)>,
     /// Why the first enclave was handed over, and where it starts.
@@ -44,7 +45,16 @@ pub(crate) struct Handover<'a, P> {
 
 impl<'a, P> Handover<'a, P> {
     pub fn new(cfg: &'a dyn Fn() -> &'a Cfg, allowance: usize) -> Self {
-        Self { cfg, allowance, sets: Sets::default(), latest: None, first_cause: None }
+        Self { cfg, allowance, sets: None, latest: None, first_cause: None }
+    }
+
+    /// What it has charged to the budget.
+    pub fn bytes(&self) -> usize {
+        self.sets.as_deref().map_or(0, Sets::bytes)
+    }
+
+    fn sets(&mut self) -> &mut Sets {
+        self.sets.get_or_insert_default()
     }
 
     /// Whether so many more bytes may be read, with enough left over for an enclave.
@@ -181,14 +191,14 @@ impl Machine<'_, '_> {
         handover: &mut Handover<S::Position>,
     ) -> Result<Option<Match<S::Position>>, Halt> {
         let (cfg, mut lattice) = ((handover.cfg)(), Lattice::default());
-        let mut set = handover.sets.start(cfg, forced.symbol, self.budget)?;
+        let mut set = handover.sets().start(cfg, forced.symbol, self.budget)?;
         // Only a lattice that is kept stays charged.
         let mut memory = self.budget.clone();
         let mut best = first.clone();
         let mut read_to = first.tokens.first().map_or(0, |token| token.lexeme.start as usize);
         while let Some(&token) = best.tokens.first()
             && let Some(next) =
-                handover.sets.step_over_any(cfg, set, best.terminals(), self.budget)?
+                handover.sets().step_over_any(cfg, set, best.terminals(), self.budget)?
             && handover.spend(source.offset(token.next).saturating_sub(read_to).max(1))
         {
             self.budget.tick(1)?;
@@ -197,7 +207,7 @@ impl Machine<'_, '_> {
             lattice.add_stop(added, &mut memory)?;
             (set, read_to) = (next, source.offset(token.next));
 
-            let sets = &handover.sets;
+            let sets = &*handover.sets();
             let may_end = sets.accepts(cfg, set);
             let candidates = self.candidates_after(token.lexeme.terminal, best.is_tie)?;
             best = self.choose(source, token.next, candidates, false, |machine, terminal| {

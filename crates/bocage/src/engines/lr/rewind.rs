@@ -6,7 +6,7 @@
 //! does not mend is left to the pipeline, at the cost of reading the whole input again.
 
 use super::{
-    Machine, Source,
+    Few, Machine, Source,
     stack::{Frame, Mark},
 };
 use crate::{
@@ -44,7 +44,7 @@ pub(crate) struct Rewinder<P> {
     pub stuck_at: Option<usize>,
     /// Positions that the parser has passed, each with its offset. The way to any other can be
     /// [retraced](super::retrace) from the last one before it.
-    landmarks: Vec<(usize, P)>,
+    landmarks: Few<(usize, P)>,
     /// The offset from which the next of those is due.
     landmark_due: usize,
 }
@@ -58,7 +58,7 @@ impl<P: Copy> Rewinder<P> {
             due: 0,
             allowance: 4 * RARE_CHECKPOINTS + size,
             stuck_at: None,
-            landmarks: Vec::new(),
+            landmarks: Few::new(),
             landmark_due: 0,
         }
     }
