@@ -88,11 +88,15 @@ impl<'a> Run<'_, 'a> {
             && (settings.ranking_method.orders_rules() || plan.prunes_by_priority)
             && let Some(untied) = general.untied()
         {
+            // With no weights, a cycle has no total.
+            match plan.sums_weights {
+                true => tied = Some((Arc::clone(general), futures)),
+                false => self.budget.refund(futures.bytes()),
+            }
             let mut sets = Sets::default();
             let left = self.recognize(untied.cfg(), &lattice, &mut sets)?;
             let mut lore = Lore::default();
-            let own = self.futures(untied, &mut lore, &lattice, left, &sets)?;
-            tied = Some((Arc::clone(general), std::mem::replace(&mut futures, own)));
+            futures = self.futures(untied, &mut lore, &lattice, left, &sets)?;
             (general, has_cycles) = (untied, false);
             self.budget.refund(sets.bytes() + lore.bytes());
         }

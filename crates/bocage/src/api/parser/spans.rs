@@ -31,7 +31,7 @@ pub(crate) struct Spans {
     pub lattice: Lattice,
     /// `None` for a short sentence that went straight to the chart.
     pub futures: Option<Futures>,
-    /// If its rules are untied, the others with their futures. A total counts the derivations that go
+    /// If its rules are untied and weighted, the others with their futures. A total counts the derivations that go
     /// round a cycle, which only those have.
     pub tied: Option<(Arc<General>, Futures)>,
     /// Whether some tree may have a symbol that is in a cycle.

@@ -196,8 +196,19 @@ impl Automaton {
         lookahead::has(self.grammar.lookaheads.follow(closing.lhs), terminal)
     }
 
-    /// What can follow `terminal` anywhere, and the bytes that working it out took.
-    pub(super) fn followers(&mut self, terminal: CfgSymbol) -> (BitsId, usize) {
+    /// What can follow `terminal` anywhere.
+    pub(super) fn followers(
+        &mut self,
+        terminal: CfgSymbol,
+        budget: &mut Budget,
+    ) -> Result<BitsId, Limit> {
+        let (id, bytes) = self.intern_followers(terminal);
+        self.spend(bytes, budget)?;
+        Ok(id)
+    }
+
+    /// The same, and the bytes that working it out took.
+    fn intern_followers(&mut self, terminal: CfgSymbol) -> (BitsId, usize) {
         if let Some(known) = self.followers[terminal] {
             return (known, 0);
         }
@@ -339,7 +350,7 @@ impl Automaton {
         let (reads, reads_bytes) = self.intern_bits(&reads);
         let (expected, expected_bytes) = self.intern_bits(&expected);
         let (followers, followers_bytes) = match symbol < cfg.end && grammar.decides {
-            true => self.followers(symbol),
+            true => self.intern_followers(symbol),
             false => (expected, 0),
         };
         let first = self.closings.len() as u32;

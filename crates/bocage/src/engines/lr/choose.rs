@@ -164,24 +164,33 @@ impl Machine<'_, '_> {
         self.automaton.states[self.stack.state(top)].candidates(self.has_decided)
     }
 
-    /// The terminals that compete at the next position.
-    fn candidates(&mut self, after_tie: bool) -> Result<BitsId, Halt> {
-        let first = self.tops.first().copied().unwrap_or(self.stack.top());
-        let first = self.candidates_at(first);
-        if self.has_decided && after_tie {
-            self.expected.fill(u64::MAX);
-        } else if self.tops.iter().all(|&top| self.candidates_at(top) == first) {
-            return Ok(first);
-        } else {
-            self.expected.fill(0);
-            for &top in &self.tops {
-                let own = self.candidates_at(top);
-                lookahead::include(&mut self.expected, self.automaton.bits.get(own));
-            }
-        }
+    pub(super) fn all_terminals(&mut self) -> Result<BitsId, Halt> {
+        self.expected.fill(u64::MAX);
+        self.intern_expected()
+    }
+
+    fn intern_expected(&mut self) -> Result<BitsId, Halt> {
         let (id, bytes) = self.automaton.intern_bits(&self.expected);
         self.automaton.spend(bytes, self.budget)?;
         Ok(id)
+    }
+
+    /// The terminals that compete at the next position.
+    fn candidates(&mut self, after_tie: bool) -> Result<BitsId, Halt> {
+        if self.has_decided && after_tie {
+            return self.all_terminals();
+        }
+        let first = self.tops.first().copied().unwrap_or(self.stack.top());
+        let first = self.candidates_at(first);
+        if self.tops.iter().all(|&top| self.candidates_at(top) == first) {
+            return Ok(first);
+        }
+        self.expected.fill(0);
+        for &top in &self.tops {
+            let own = self.candidates_at(top);
+            lookahead::include(&mut self.expected, self.automaton.bits.get(own));
+        }
+        self.intern_expected()
     }
 
     /// Takes the best tokens that the stack can, or ends the input and returns the root.

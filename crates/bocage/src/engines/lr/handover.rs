@@ -245,11 +245,10 @@ impl Machine<'_, '_> {
 
     /// The terminals that can come after a token of `terminal` in any reading. It may have tied.
     fn candidates_after(&mut self, terminal: CfgSymbol, is_tie: bool) -> Result<BitsId, Halt> {
-        let (id, bytes) = match is_tie {
-            true => self.automaton.intern_bits(&vec![u64::MAX; self.expected.len()]),
-            false => self.automaton.followers(terminal),
-        };
-        self.automaton.spend(bytes, self.budget)?;
-        Ok(id)
+        if is_tie {
+            self.all_terminals()
+        } else {
+            Ok(self.automaton.followers(terminal, self.budget)?)
+        }
     }
 }

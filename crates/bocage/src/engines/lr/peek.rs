@@ -230,8 +230,7 @@ impl Rehearsal<'_> {
         let mut survivors: Few<Contender> = Few::new();
         for round in 0..=PEEK_TOKENS {
             if round > 0 {
-                let (wanted, bytes) = self.automaton.followers(terminal);
-                self.automaton.spend(bytes, self.budget)?;
+                let wanted = self.automaton.followers(terminal, self.budget)?;
                 let Some(next) = self.ask(Question::Token(wanted))? else { return Ok(None) };
                 terminal = CfgSymbol::new(next as usize);
                 for contender in survivors.drain(..) {

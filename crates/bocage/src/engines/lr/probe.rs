@@ -34,8 +34,7 @@ impl Machine<'_, '_> {
         source: &mut S,
         token: &Found<S::Position>,
     ) -> Result<bool, Halt> {
-        let (followers, bytes) = self.automaton.followers(token.lexeme.terminal);
-        self.automaton.spend(bytes, self.budget)?;
+        let followers = self.automaton.followers(token.lexeme.terminal, self.budget)?;
         self.looked_to = self.looked_to.max(source.offset(token.next));
         let (bits, mut found) = (&self.automaton.bits, Vec::new());
         let follows = |terminal| bits.has(followers, terminal);
